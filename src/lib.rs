@@ -1,0 +1,4 @@
+//! Tomolens, a medical volume viewer. `docs/architecture.md` explains the layers.
+
+pub mod import;
+pub mod volume;

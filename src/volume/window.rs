@@ -1,0 +1,61 @@
+//! From values to shades of grey: DICOM's VOI transformation (PS3.3 C.11.2).
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Window {
+    pub center: f64,
+    pub width: f64,
+}
+
+impl Window {
+    pub fn spanning(low: f64, high: f64) -> Self {
+        Self { center: (low + high) / 2.0, width: high - low }
+    }
+
+    pub fn low(self) -> f64 {
+        self.center - self.width / 2.0
+    }
+
+    pub fn high(self) -> f64 {
+        self.center + self.width / 2.0
+    }
+}
+
+/// The shape of the ramp inside a window.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub enum Tone {
+    /// DICOM's default, which is made for whole numbers: the ramp ends one value below the window's top.
+    #[default]
+    Linear,
+    LinearExact,
+    Sigmoid,
+    /// Shades from 0 to 1, spread evenly from the window's low end to its high end.
+    Table(Arc<[f32]>),
+}
+
+impl Tone {
+    /// The values below and above which the shade no longer changes.
+    pub fn ends(&self, window: Window) -> [f64; 2] {
+        match self {
+            Self::Linear if window.width >= 2.0 => [window.low(), window.high() - 1.0],
+            // Two widths from the centre, the sigmoid is within a tenth of an 8-bit step of its limit.
+            Self::Sigmoid => [window.center - 2.0 * window.width, window.center + 2.0 * window.width],
+            _ => [window.low(), window.high()],
+        }
+    }
+
+    /// The shade, from 0 to 1, at `share` of the way between the [`ends`](Self::ends).
+    pub fn shade(&self, share: f32) -> f32 {
+        match self {
+            Self::Linear | Self::LinearExact => share,
+            Self::Sigmoid => 1.0 / (1.0 + (-16.0 * (share - 0.5)).exp()),
+            Self::Table(shades) => {
+                let index = (share * shades.len().saturating_sub(1) as f32).round() as usize;
+                shades.get(index).copied().unwrap_or(share)
+            }
+        }
+    }
+}
