@@ -1,4 +1,9 @@
 //! Tomolens, a medical volume viewer. `docs/architecture.md` explains the layers.
 
+pub mod export;
 pub mod import;
+pub mod mesh;
+pub mod preset;
+pub mod transfer;
+pub mod view;
 pub mod volume;

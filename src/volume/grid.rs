@@ -193,6 +193,11 @@ impl Grid {
         self.normal.angle_between(self.lattice().patient_from_voxel.matrix3.z_axis).to_degrees()
     }
 
+    /// Whether a plane with this unit normal is the slices' own, to within the rounding of a file's direction cosines.
+    pub fn is_parallel_to(&self, normal: DVec3) -> bool {
+        self.normal.cross(normal).length() < 1e-4
+    }
+
     /// Whether columns, rows and slices form a left-handed system.
     pub fn is_mirrored(&self) -> bool {
         self.column_step.cross(self.row_step).dot(self.normal) < 0.0

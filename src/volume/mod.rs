@@ -1,16 +1,23 @@
 //! Acquired voxels in patient space: the one copy from which every number and picture comes.
 
+mod blocks;
 mod grid;
+mod histogram;
 mod info;
+pub mod phantom;
 mod pixels;
+mod resample;
 mod slice;
 mod window;
 
 use glam::DVec3;
 
+pub use blocks::{BLOCK_SIDE, BlockRanges};
 pub use grid::{Grid, GridError, Lattice};
+pub use histogram::{GradientHistogram, Histogram};
 pub use info::{Identity, Info};
 pub use pixels::{PixelKind, Pixels};
+pub use resample::Sheet;
 pub use slice::{Calibration, Rescale, Slice, ValueRange};
 pub use window::{Tone, Window};
 
@@ -73,6 +80,15 @@ impl Volume {
 
     pub fn is_color(&self) -> bool {
         self.phases[0][0].is_color()
+    }
+
+    /// Whether there is anything to see in 3D.
+    pub fn is_stack(&self) -> bool {
+        self.grid.size()[2] > 1
+    }
+
+    pub fn has_whole_values(&self) -> bool {
+        self.phases.iter().flatten().all(Slice::has_whole_values)
     }
 
     pub fn byte_count(&self) -> u64 {

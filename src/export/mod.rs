@@ -1,0 +1,3 @@
+//! From volumes, meshes and pictures to files.
+
+pub mod stl;

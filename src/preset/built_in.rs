@@ -1,0 +1,119 @@
+//! Our presets. Tissues have the colours of a dissection: yellow fat, dark red muscle, bright red blood, ivory bone.
+
+use super::{Preset, Scale};
+use crate::transfer::{Color, OpacityPoint, Transfer};
+use crate::view::{Material, Mode};
+
+const MATT: Material = Material { ambient: 0.28, diffuse: 0.78, specular: 0.08, shininess: 16.0 };
+const DRY: Material = Material { ambient: 0.26, diffuse: 0.76, specular: 0.14, shininess: 36.0 };
+const WET: Material = Material { ambient: 0.28, diffuse: 0.78, specular: 0.26, shininess: 60.0 };
+const GLASSY: Material = Material { ambient: 0.5, diffuse: 0.6, specular: 0.2, shininess: 50.0 };
+const GLOWING: Material = Material { ambient: 0.75, diffuse: 0.35, specular: 0.05, shininess: 20.0 };
+
+/// Points of value, `0xRRGGBB` and opacity.
+fn preset(modality: &str, name: &str, description: &str, material: Material, points: &[(f32, u32, f32)]) -> Preset {
+    Preset {
+        name: name.into(),
+        modality: modality.into(),
+        description: description.into(),
+        scale: if modality == "CT" { Scale::Absolute } else { Scale::Relative },
+        transfer: Transfer::from_points(points.iter().map(|&(value, rgb, opacity)| (value, Color::hex(rgb), opacity))),
+        material: Some(material),
+        ..Preset::default()
+    }
+}
+
+impl Preset {
+    /// Fades what is flatter than `steep`, so that borders show and the inside of a tissue does not.
+    fn at_borders(mut self, flat_factor: f32, steep: f32) -> Self {
+        self.transfer.gradient_opacity =
+            vec![OpacityPoint { value: 0.0, opacity: flat_factor }, OpacityPoint { value: steep, opacity: 1.0 }];
+        self
+    }
+
+    fn projected(self, mode: Mode) -> Self {
+        Self { mode, ..self }
+    }
+}
+
+#[rustfmt::skip]
+pub fn built_in() -> Vec<Preset> {
+    vec![
+        preset("CT", "Bone", "The skeleton in ivory, with soft tissue gone.", DRY, &[
+            (150.0, 0xa8613c, 0.0), (260.0, 0xd9b488, 0.35), (480.0, 0xefe0c2, 0.85), (1400.0, 0xfffaee, 0.98),
+        ]),
+        preset("CT", "Skin", "The body's surface.", MATT, &[
+            (-560.0, 0xd59c80, 0.0), (-400.0, 0xe3b196, 0.85), (-100.0, 0xe6b69a, 0.98), (100.0, 0xb5524a, 0.98), (400.0, 0xf0e4cc, 0.98),
+        ]),
+        preset("CT", "Muscle", "Muscle and tendon over bone, with skin and fat taken off.", WET, &[
+            (5.0, 0xd8a468, 0.0), (30.0, 0x9c3a2c, 0.25), (70.0, 0x9a2a24, 0.7), (120.0, 0xc46a56, 0.8), (220.0, 0xe8cfae, 0.9), (700.0, 0xfaf2e0, 0.98),
+        ]),
+        preset("CT", "Angiography", "Contrast-filled vessels in red, with bone for bearings.", WET, &[
+            (110.0, 0x70140f, 0.0), (170.0, 0xb3231a, 0.22), (300.0, 0xdc4a34, 0.7), (430.0, 0xe89a74, 0.8), (620.0, 0xf2e4c8, 0.9), (1400.0, 0xfffaee, 0.98),
+        ]),
+        preset("CT", "Head", "The skull, seen through a veil of skin.", GLASSY, &[
+            (-620.0, 0xe6b69a, 0.0), (-420.0, 0xe6b69a, 0.16), (-220.0, 0xe6b69a, 0.0),
+            (170.0, 0xb3402a, 0.0), (320.0, 0xdcb48c, 0.45), (600.0, 0xf0e2c6, 0.9), (1400.0, 0xfffaee, 0.98),
+        ]),
+        preset("CT", "Thorax", "Ribs, heart and the lungs' vessels together.", WET, &[
+            (-800.0, 0xd98c8c, 0.0), (-600.0, 0xe0a0a0, 0.02), (-350.0, 0xd97a70, 0.03), (-200.0, 0xd97a70, 0.0),
+            (90.0, 0x7c1a14, 0.0), (180.0, 0xbe3424, 0.3), (340.0, 0xe0a07c, 0.7), (600.0, 0xf4e8d0, 0.95),
+        ]),
+        preset("CT", "Lung", "The lungs and airways as a translucent cast.", GLASSY, &[
+            (-930.0, 0x7fb2dc, 0.0), (-840.0, 0x9cc4e4, 0.012), (-700.0, 0xe8b4b4, 0.03), (-560.0, 0xf08c80, 0.09), (-420.0, 0xf08c80, 0.0),
+        ]),
+        preset("CT", "Heart and coronaries", "Heart muscle, chambers and coronary arteries. Crop the ribs away.", WET, &[
+            (40.0, 0x5c1410, 0.0), (90.0, 0x8e261e, 0.12), (170.0, 0xc03a28, 0.55), (300.0, 0xe88a5c, 0.85), (480.0, 0xf6dcb4, 0.95), (900.0, 0xffffff, 0.98),
+        ]),
+        preset("CT", "Abdomen", "Enhancing organs and vessels under translucent skin.", WET, &[
+            (-600.0, 0xe6b69a, 0.0), (-420.0, 0xe6b69a, 0.05), (-240.0, 0xe6c880, 0.0),
+            (75.0, 0x6e2018, 0.0), (115.0, 0x93382a, 0.14), (170.0, 0xcc5a3c, 0.5), (280.0, 0xecc49c, 0.8), (600.0, 0xfaf2e0, 0.95),
+        ]),
+        preset("CT", "Aorta", "The large arteries solid, with dense bone faded.", WET, &[
+            (140.0, 0x801810, 0.0), (210.0, 0xc42c1e, 0.4), (360.0, 0xec6a48, 0.85), (480.0, 0xf0c8a4, 0.25), (640.0, 0xf0e8dc, 0.05),
+        ]),
+        preset("CT", "Calcified arteries", "White calcium on a translucent red lumen.", GLASSY, &[
+            (130.0, 0x9c1c14, 0.0), (220.0, 0xc8301f, 0.05), (430.0, 0xdc5038, 0.07), (540.0, 0xfff4d8, 0.8), (1000.0, 0xffffff, 0.98),
+        ]),
+        preset("CT", "Stent or metal", "Metal solid and bright, in a ghost of the bone.", GLASSY, &[
+            (180.0, 0xd8c8b0, 0.0), (400.0, 0xe4d8c4, 0.035), (1500.0, 0xece4d4, 0.04), (2000.0, 0x58b4f0, 0.85), (3000.0, 0xc8ecff, 0.99),
+        ]),
+        preset("CT", "Tumour", "Spreads the soft-tissue range over several colours, to tell a mass from its organ. Cut into the body to see it.", MATT, &[
+            (-30.0, 0xe0c070, 0.0), (15.0, 0xe8d8a0, 0.25), (50.0, 0xc88860, 0.5), (90.0, 0x8c3024, 0.7), (150.0, 0xc83c2c, 0.85), (300.0, 0xf4e8d0, 0.95),
+        ]),
+        preset("CT", "Haematoma", "Fresh blood in dark red, inside faint brain and bone.", GLASSY, &[
+            (15.0, 0xd8c0b8, 0.0), (35.0, 0xd8c0b8, 0.004), (52.0, 0xb02020, 0.004), (64.0, 0xa01018, 0.3), (82.0, 0xa01018, 0.3), (98.0, 0xd0a090, 0.0),
+            (300.0, 0xe8dcc8, 0.0), (700.0, 0xf0e8d8, 0.02),
+        ]),
+        preset("CT", "Foot", "Small bones with the tendons that join them.", DRY, &[
+            (60.0, 0xa04030, 0.0), (90.0, 0xd8b0a0, 0.1), (130.0, 0xe8d8cc, 0.3), (220.0, 0xe4c89c, 0.7), (600.0, 0xf8eed8, 0.97),
+        ]),
+        preset("CT", "Child's skull", "Thin, lightly mineralised bone, with its sutures open.", DRY, &[
+            (100.0, 0xb87c58, 0.0), (170.0, 0xe0c49c, 0.45), (320.0, 0xf0e2c4, 0.92), (900.0, 0xfffaee, 0.99),
+        ]),
+        preset("CT", "MIP", "The densest value along each ray, for vessels and calcium.", DRY, &[
+            (0.0, 0x000000, 1.0), (500.0, 0x909090, 1.0), (1600.0, 0xffffff, 1.0),
+        ]).projected(Mode::Mip),
+        preset("CT", "X-ray", "The mean along each ray, as a radiograph shows it.", DRY, &[
+            (-950.0, 0x000000, 1.0), (-500.0, 0x50565c, 1.0), (-50.0, 0xffffff, 1.0),
+        ]).projected(Mode::Average),
+        preset("MR", "MR surface", "Skin and what lies just beneath it.", MATT, &[
+            (0.1, 0xc08a70, 0.0), (0.2, 0xdca98e, 0.55), (0.5, 0xe6b89c, 0.95), (1.0, 0xf4dcc0, 0.98),
+        ]),
+        preset("MR", "MR brain", "Grey and white matter of a T1 scan. Cut the scalp away to see the cortex.", WET, &[
+            (0.16, 0x7a3030, 0.0), (0.27, 0xb87c74, 0.5), (0.42, 0xdcb4a4, 0.9), (0.58, 0xf4e8d8, 0.95), (0.9, 0xecc868, 0.95),
+        ]),
+        preset("MR", "MR joint", "Muscle in red, with fat, marrow or fluid bright.", WET, &[
+            (0.08, 0x501410, 0.0), (0.2, 0x942c24, 0.2), (0.42, 0xc06a50, 0.45), (0.7, 0xecd090, 0.7), (1.1, 0xfff8e8, 0.9),
+        ]),
+        preset("MR", "MR angiography", "The brightest flow or contrast, in a ghost of the tissue.", GLASSY, &[
+            (0.15, 0xc8b0a8, 0.0), (0.4, 0xc8b0a8, 0.004), (1.05, 0xb03024, 0.004), (1.3, 0xd83424, 0.6), (2.2, 0xffc090, 0.95),
+        ]).at_borders(0.3, 0.1),
+        preset("PT", "PET", "Uptake from blue through orange to white, inside the body's outline.", GLOWING, &[
+            (0.03, 0x284878, 0.0), (0.1, 0x3c64a8, 0.004), (0.35, 0x8c3cb4, 0.008), (0.7, 0xf06428, 0.1), (1.2, 0xffc840, 0.45), (2.5, 0xffffe8, 0.8),
+        ]),
+        preset("PT", "PET MIP", "The hottest value along each ray, dark on white.", GLOWING, &[
+            (0.0, 0xffffff, 1.0), (1.4, 0x000000, 1.0),
+        ]).projected(Mode::Mip),
+    ]
+}

@@ -1,0 +1,13 @@
+//! Ways of looking at patient space: slice planes, cameras, cuts and the ray caster's options.
+
+mod camera;
+mod cut;
+mod labels;
+mod rendering;
+mod slice;
+
+pub use camera::{Camera, Eye, Lens, Navigation, Side};
+pub use cut::{Bounds, ClipPlane};
+pub use labels::{direction_letters, position_text, round_length};
+pub use rendering::{Classification, Gradients, Light, Lighting, Material, Mode, Quality, Rendering, Sampling};
+pub use slice::{Pages, Plane, SliceFrame, SliceView};

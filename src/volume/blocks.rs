@@ -1,0 +1,147 @@
+//! The least and greatest value in each block of cells, by which ray casting and extraction skip empty space.
+
+use super::{Phase, ValueRange};
+
+/// Cells along a block's side.
+pub const BLOCK_SIDE: usize = 8;
+
+const NOTHING: ValueRange = ValueRange { min: f32::MAX, max: f32::MIN };
+
+/// Block `b` spans the voxels `8b - 1 ..= 8b + 7`: neighbours share a plane, so that each cell lies in one
+/// block with all its corners, and the cells that close the volume's border have a block too.
+#[derive(Debug, Clone, PartialEq)]
+pub struct BlockRanges {
+    voxel_size: [usize; 3],
+    size: [usize; 3],
+    ranges: Vec<ValueRange>,
+}
+
+impl BlockRanges {
+    /// With no slice added yet.
+    pub fn new(voxel_size: [usize; 3]) -> Self {
+        let size = voxel_size.map(|count| count / BLOCK_SIDE + 1);
+        Self { voxel_size, size, ranges: vec![NOTHING; size.iter().product()] }
+    }
+
+    pub fn of(phase: Phase) -> Self {
+        let size @ [columns, rows, slices] = phase.volume.grid().size();
+        let (mut blocks, mut values) = (Self::new(size), vec![0.0; columns * rows]);
+        for slice in 0..slices {
+            phase.write_finite_values(slice, &mut values);
+            blocks.add_slice(slice, &values);
+        }
+        blocks
+    }
+
+    pub fn add_slice(&mut self, slice: usize, values: &[f32]) {
+        let [columns, rows, _] = self.voxel_size;
+        let layers = slice / BLOCK_SIDE..=(slice + 1) / BLOCK_SIDE;
+        let (mut mins, mut maxes) = (vec![0.0; columns], vec![0.0; columns]);
+        for y in 0..self.size[1] {
+            mins.fill(NOTHING.min);
+            maxes.fill(NOTHING.max);
+            for row in voxels_of_block(y, rows) {
+                for ((min, max), &value) in mins.iter_mut().zip(&mut maxes).zip(&values[row * columns..][..columns]) {
+                    (*min, *max) = (lesser(*min, value), greater(*max, value));
+                }
+            }
+            for x in 0..self.size[0] {
+                let min = mins[voxels_of_block(x, columns)].iter().copied().fold(NOTHING.min, lesser);
+                let max = maxes[voxels_of_block(x, columns)].iter().copied().fold(NOTHING.max, greater);
+                for z in layers.clone() {
+                    let range = &mut self.ranges[(z * self.size[1] + y) * self.size[0] + x];
+                    *range = ValueRange { min: lesser(range.min, min), max: greater(range.max, max) };
+                }
+            }
+        }
+    }
+
+    pub fn size(&self) -> [usize; 3] {
+        self.size
+    }
+
+    /// x fastest.
+    pub fn ranges(&self) -> &[ValueRange] {
+        &self.ranges
+    }
+
+    /// The blocks of layer `z` that hold part of the closed surface around the values above `level`.
+    pub fn crossed(&self, z: usize, level: f32) -> impl Iterator<Item = [usize; 3]> {
+        let [width, height, _] = self.size;
+        let layer = self.ranges[z * width * height..][..width * height].iter().enumerate();
+        layer.filter(move |(_, range)| range.max > level).filter_map(move |(index, range)| {
+            let block = [index % width, index / width, z];
+            let on_border = || (0..3).any(|axis| block[axis] == 0 || block[axis] + 1 == self.size[axis]);
+            (range.min <= level || on_border()).then_some(block)
+        })
+    }
+
+    /// Ranges that also hold for a filter which reaches into the neighbouring blocks.
+    pub fn dilated(&self) -> Self {
+        let [width, height, _] = self.size;
+        let mut ranges = self.ranges.clone();
+        for (stride, count) in [1, width, width * height].into_iter().zip(self.size) {
+            let before = ranges.clone();
+            for index in (0..ranges.len()).filter(|index| index / stride % count > 0) {
+                ranges[index] = ranges[index].union(before[index - stride]);
+                ranges[index - stride] = ranges[index - stride].union(before[index]);
+            }
+        }
+        Self { ranges, ..*self }
+    }
+
+    /// The ranges after each slice's values have passed through a monotonic function of that slice.
+    pub fn mapped(&self, map: impl Fn(usize, f32) -> f32) -> Self {
+        let ranges = self.ranges.iter().enumerate().map(|(index, range)| {
+            let slices = voxels_of_block(index / (self.size[0] * self.size[1]), self.voxel_size[2]);
+            let ends = slices.flat_map(|slice| [map(slice, range.min), map(slice, range.max)]);
+            ends.fold(NOTHING, |all, value| all.union(ValueRange { min: value, max: value }))
+        });
+        Self { ranges: ranges.collect(), ..*self }
+    }
+
+    /// For each block, how many blocks away the nearest visible one is, counting a diagonal step as one.
+    pub fn distances_to(&self, is_visible: impl Fn(ValueRange) -> bool) -> Vec<u8> {
+        let [width, height, depth] = self.size;
+        // A margin all round saves the bounds tests.
+        let (row, layer) = (width + 2, (width + 2) * (height + 2));
+        let starts: Vec<_> = (1..=depth).flat_map(|z| (1..=height).map(move |y| z * layer + y * row + 1)).collect();
+        let mut padded = vec![u8::MAX; layer * (depth + 2)];
+        for (&start, ranges) in starts.iter().zip(self.ranges.chunks(width)) {
+            for (distance, &range) in padded[start..].iter_mut().zip(ranges) {
+                *distance = if is_visible(range) { 0 } else { u8::MAX };
+            }
+        }
+        // Rosenfeld and Pfaltz's two sweeps. The margins are symmetric, so the second is the first on the reversed grid.
+        let mut nearest = vec![0; row];
+        for _ in 0..2 {
+            for &start in &starts {
+                nearest.fill(u8::MAX);
+                for back in [row, layer - row, layer, layer + row] {
+                    let earlier = &padded[start - 1 - back..][..row];
+                    nearest.iter_mut().zip(earlier).for_each(|(nearest, &distance)| *nearest = distance.min(*nearest));
+                }
+                let mut left = u8::MAX;
+                for (distance, around) in padded[start..][..width].iter_mut().zip(nearest.windows(3)) {
+                    left = left.min(around[0]).min(around[1]).min(around[2]).saturating_add(1).min(*distance);
+                    *distance = left;
+                }
+            }
+            padded.reverse();
+        }
+        starts.iter().flat_map(|&start| &padded[start..][..width]).copied().collect()
+    }
+}
+
+fn voxels_of_block(block: usize, voxel_count: usize) -> std::ops::Range<usize> {
+    (block * BLOCK_SIDE).saturating_sub(1)..((block + 1) * BLOCK_SIDE).min(voxel_count)
+}
+
+// Unlike `f32::min` and `f32::max`, these compile to one SIMD instruction.
+fn lesser(a: f32, b: f32) -> f32 {
+    if b < a { b } else { a }
+}
+
+fn greater(a: f32, b: f32) -> f32 {
+    if a < b { b } else { a }
+}
