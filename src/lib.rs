@@ -1,9 +1,12 @@
 //! Tomolens, a medical volume viewer. `docs/architecture.md` explains the layers.
 
 pub mod export;
+#[cfg(feature = "viewer")]
+pub mod gpu;
 pub mod import;
 pub mod mesh;
 pub mod preset;
 pub mod transfer;
 pub mod view;
 pub mod volume;
+pub mod workspace;

@@ -1,6 +1,7 @@
 //! From values to colour and opacity: transfer functions for 3D, and colour ramps for slices.
 
 mod color;
+mod handles;
 mod ramp;
 mod table;
 
@@ -8,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::volume::ValueRange;
 pub use color::{Blend, Color};
+pub use handles::{Handle, Plot};
 pub use ramp::{ColorMap, Coloring, Ramp};
 pub use table::{TABLE_LENGTH, Table};
 

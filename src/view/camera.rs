@@ -44,7 +44,7 @@ impl Side {
 pub enum Navigation {
     Parallel,
     Perspective,
-    /// The camera turns about itself, with a wide lens, and can enter the volume.
+    /// The camera sits at the crosshair, with a wide lens, so that the slices show where it is.
     Fly,
 }
 
@@ -66,8 +66,16 @@ impl Default for Camera {
 }
 
 impl Camera {
-    pub fn eye(&self, lattice: &Lattice, size_px: DVec2) -> Eye {
-        let pivot = lattice.center() + self.pivot_mm;
+    /// From the front, with the whole volume in sight.
+    pub fn reset(self) -> Self {
+        Self {
+            navigation: if self.navigation == Navigation::Fly { Navigation::Perspective } else { self.navigation },
+            ..Self::default()
+        }
+    }
+
+    pub fn eye(&self, lattice: &Lattice, crosshair: DVec3, size_px: DVec2) -> Eye {
+        let pivot = if self.navigation == Navigation::Fly { crosshair } else { lattice.center() + self.pivot_mm };
         let height_mm = self.height_mm(lattice, size_px);
         let (distance_mm, lens) = match self.navigation {
             Navigation::Parallel => (
@@ -97,13 +105,9 @@ impl Camera {
         Self { patient_from_view: (self.patient_from_view * turn).normalize(), ..self }
     }
 
-    /// Moves along the view's right, up and backwards.
-    pub fn moved(self, by_mm: DVec3) -> Self {
-        Self { pivot_mm: self.pivot_mm + self.patient_from_view * by_mm, ..self }
-    }
-
     pub fn panned(self, lattice: &Lattice, size_px: DVec2, by_px: DVec2) -> Self {
-        self.moved(DVec3::new(-by_px.x, by_px.y, 0.0) * self.height_mm(lattice, size_px) / size_px.y.max(1.0))
+        let by_mm = DVec3::new(-by_px.x, by_px.y, 0.0) * self.height_mm(lattice, size_px) / size_px.y.max(1.0);
+        Self { pivot_mm: self.pivot_mm + self.patient_from_view * by_mm, ..self }
     }
 
     pub fn zoomed(self, factor: f64) -> Self {

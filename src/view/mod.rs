@@ -3,11 +3,13 @@
 mod camera;
 mod cut;
 mod labels;
+mod layout;
 mod rendering;
 mod slice;
 
 pub use camera::{Camera, Eye, Lens, Navigation, Side};
 pub use cut::{Bounds, ClipPlane};
 pub use labels::{direction_letters, position_text, round_length};
+pub use layout::{Rect, tiles};
 pub use rendering::{Classification, Gradients, Light, Lighting, Material, Mode, Quality, Rendering, Sampling};
 pub use slice::{Pages, Plane, SliceFrame, SliceView};

@@ -63,6 +63,12 @@ impl Default for Material {
     }
 }
 
+impl Material {
+    pub fn to_array(self) -> [f32; 4] {
+        [self.ambient, self.diffuse, self.specular, self.shininess]
+    }
+}
+
 /// The light moves with the camera. At zero angles it shines from it.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Light {

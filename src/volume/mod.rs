@@ -53,6 +53,8 @@ impl Volume {
             return Err(ShapeError(size));
         }
         let range = phases.iter().flatten().filter_map(Slice::range).reduce(ValueRange::union).unwrap_or_default();
+        // A channel can lie outside the range of the luminance.
+        let range = if first.is_color() { ValueRange { min: 0.0, max: 255.0 } } else { range };
         Ok(Self { info, grid, phases, range })
     }
 

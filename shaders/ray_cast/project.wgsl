@@ -1,0 +1,61 @@
+// The modes in which a ray yields one value, given here with its distance.
+
+fn maximum(ray: Ray) -> vec2f {
+    // A minimum is the maximum of the negated values.
+    let sense = select(1.0, -1.0, MODE_MINIP);
+    let limits = select(scene.projection_span, -scene.projection_span.yx, MODE_MINIP);
+    var best = vec2f(limits.x, NOWHERE);
+    var run = next_run(ray, 0.0, true, best.x);
+    while run.x < ray.count && best.x < limits.y {
+        for (var index = run.x; index < run.y; index += 1.0) {
+            let distance = middle(segment(ray, index));
+            let value = sense * value_at(position_at(ray, distance));
+            best = select(best, vec2f(value, distance), value > best.x);
+        }
+        run = next_run(ray, run.y, true, best.x);
+    }
+    return vec2f(sense * best.x, best.y);
+}
+
+fn average(ray: Ray) -> vec2f {
+    var sum = 0.0;
+    for (var index = 0.0; index < ray.count; index += 1.0) {
+        let ends = segment(ray, index);
+        sum += value_at(position_at(ray, middle(ends))) * (ends.y - ends.x);
+    }
+    return vec2f(sum / (ray.end - ray.start), (ray.start + ray.end) / 2.0);
+}
+
+// With VESSEL_FIRST_MAXIMUM this is the local MIP of Sato et al. 1998.
+fn closest_vessel(ray: Ray) -> vec2f {
+    var best = vec2f(-NOWHERE, NOWHERE);
+    for (var index = first_above_threshold(ray); index < ray.count; index += 1.0) {
+        let distance = middle(segment(ray, index));
+        let value = value_at(position_at(ray, distance));
+        if value < best.x {
+            break;
+        }
+        best = vec2f(value, distance);
+        if !VESSEL_FIRST_MAXIMUM {
+            break;
+        }
+    }
+    return best;
+}
+
+fn project(ray: Ray) -> Outcome {
+    var found: vec2f;
+    if MODE_AVERAGE {
+        found = average(ray);
+    } else if MODE_VESSEL {
+        found = closest_vessel(ray);
+        if found.y == NOWHERE {
+            return NOTHING;
+        }
+    } else {
+        found = maximum(ray);
+    }
+    let color = textureLoad(tables, vec2i(table_index(scene.projection_axis, found.x), PROJECTION_ROW), 0).rgb;
+    // A projection has no opacity of its own: what lies behind shows where it is dark.
+    return Outcome(color, 1.0 - max(color.r, max(color.g, color.b)), found.y);
+}

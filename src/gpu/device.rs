@@ -1,0 +1,118 @@
+//! The device, and waiting for it.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use futures::channel::oneshot;
+
+use super::pass::PipelineKey;
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum GpuError {
+    #[error("the browser offers no graphics adapter ({0})")]
+    NoAdapter(String),
+    #[error("the graphics adapter refused to start ({0})")]
+    NoDevice(String),
+    #[error("the graphics card has run out of memory: close a series or a surface, and try again")]
+    OutOfMemory,
+    #[error("the graphics card stopped answering: reload the page")]
+    Lost,
+}
+
+/// Cheap to clone.
+#[derive(Clone)]
+pub struct Gpu {
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    pub(super) linear: wgpu::Sampler,
+    pub(super) pipelines: Rc<RefCell<HashMap<PipelineKey, wgpu::RenderPipeline>>>,
+}
+
+impl Gpu {
+    pub async fn adapter(instance: &wgpu::Instance) -> Result<wgpu::Adapter, GpuError> {
+        let power_preference = wgpu::PowerPreference::HighPerformance;
+        let options = wgpu::RequestAdapterOptions { power_preference, ..Default::default() };
+        instance.request_adapter(&options).await.map_err(|error| GpuError::NoAdapter(error.to_string()))
+    }
+
+    /// Takes what the adapter offers beyond WebGPU's defaults, where that helps.
+    pub async fn generous(adapter: &wgpu::Adapter) -> Result<Self, GpuError> {
+        // Some drivers clear a new texture through a buffer of its size.
+        let limits = wgpu::Limits { max_buffer_size: adapter.limits().max_buffer_size, ..wgpu::Limits::defaults() };
+        Self::with(adapter, adapter.features() & wgpu::Features::FLOAT32_FILTERABLE, limits).await
+    }
+
+    /// With WebGPU's default limits and no optional feature.
+    pub async fn modest(adapter: &wgpu::Adapter) -> Result<Self, GpuError> {
+        Self::with(adapter, wgpu::Features::empty(), wgpu::Limits::defaults()).await
+    }
+
+    pub async fn with(
+        adapter: &wgpu::Adapter,
+        features: wgpu::Features,
+        limits: wgpu::Limits,
+    ) -> Result<Self, GpuError> {
+        let descriptor =
+            wgpu::DeviceDescriptor { required_features: features, required_limits: limits, ..Default::default() };
+        let (device, queue) =
+            adapter.request_device(&descriptor).await.map_err(|error| GpuError::NoDevice(error.to_string()))?;
+        let filter = wgpu::FilterMode::Linear;
+        let linear = device.create_sampler(&wgpu::SamplerDescriptor {
+            mag_filter: filter,
+            min_filter: filter,
+            ..Default::default()
+        });
+        Ok(Self { device, queue, linear, pipelines: Rc::default() })
+    }
+
+    pub(super) fn submit(&self, record: impl FnOnce(&mut wgpu::CommandEncoder)) {
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        record(&mut encoder);
+        self.queue.submit([encoder.finish()]);
+    }
+
+    /// Resolves when all that was submitted or written before this call is done.
+    pub fn finished(&self) -> impl Future<Output = ()> + use<> {
+        let (done, waiting) = oneshot::channel();
+        self.queue.submit([]);
+        self.queue.on_submitted_work_done(move || _ = done.send(()));
+        let gpu = self.clone();
+        async move { _ = gpu.wait(waiting).await }
+    }
+
+    /// Runs `allocate`, and tells whether the memory was there.
+    pub(super) async fn allocating<T>(&self, allocate: impl FnOnce() -> T) -> Result<T, GpuError> {
+        // A resource that did not fit is invalid, so each use of it is a validation error too.
+        let uses = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
+        let memory = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
+        let made = allocate();
+        match futures::join!(memory.pop(), uses.pop()) {
+            (None, None) => Ok(made),
+            (None, Some(error)) if cfg!(debug_assertions) => panic!("{error}"),
+            _ => Err(GpuError::OutOfMemory),
+        }
+    }
+
+    /// Hands `read` the bytes that `copy` writes into a buffer of `byte_count` bytes.
+    pub(super) async fn read_back<T>(
+        &self,
+        byte_count: u64,
+        copy: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::Buffer),
+        read: impl FnOnce(&[u8]) -> T,
+    ) -> Result<T, GpuError> {
+        let buffer = self.buffer(byte_count, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
+        self.submit(|encoder| copy(encoder, &buffer));
+        let (done, waiting) = oneshot::channel();
+        buffer.map_async(wgpu::MapMode::Read, .., move |result| _ = done.send(result));
+        self.wait(waiting).await.and_then(Result::ok).ok_or(GpuError::Lost)?;
+        let bytes = buffer.get_mapped_range(..).map_err(|_| GpuError::Lost)?;
+        Ok(read(&bytes))
+    }
+
+    async fn wait<T>(&self, callback: oneshot::Receiver<T>) -> Option<T> {
+        // A browser runs callbacks by itself, and polling there does nothing.
+        self.device.poll(wgpu::PollType::wait_indefinitely()).ok()?;
+        callback.await.ok()
+    }
+}

@@ -1,0 +1,85 @@
+//! The compute pipelines of marching cubes, and the prefix sum between its passes.
+
+use wgpu::{BindingResource, BufferUsages, ComputePipeline};
+
+use crate::gpu::Gpu;
+use crate::gpu::resources::Buffer;
+use crate::gpu::shaders::{self, Options};
+use crate::mesh::cases;
+
+const WORKGROUP: u32 = 256;
+const SCAN_CHUNK: u64 = 64;
+/// A count of vertices and one of triangles.
+pub const COUNT_BYTES: u64 = 8;
+
+/// An entry point, with the numbers of the bindings that it uses.
+pub struct Kernel(ComputePipeline, &'static [u32]);
+
+pub struct Kernels {
+    pub classify: Kernel,
+    pub count: Kernel,
+    pub compact: Kernel,
+    pub emit_vertices: Kernel,
+    pub emit_triangles: Kernel,
+    sum_chunks: Kernel,
+    add_totals: Kernel,
+    pub cases: Buffer,
+}
+
+impl Kernels {
+    pub fn new(gpu: &Gpu) -> Self {
+        let [cubes, scan] =
+            ["marching_cubes.wgsl", "scan.wgsl"].map(|name| shaders::module(&gpu.device, name, &Options::default()));
+        let kernel = |module, entry_point, bindings| {
+            let descriptor = wgpu::ComputePipelineDescriptor {
+                label: Some(entry_point),
+                layout: None,
+                module,
+                entry_point: Some(entry_point),
+                compilation_options: Default::default(),
+                cache: None,
+            };
+            Kernel(gpu.device.create_compute_pipeline(&descriptor), bindings)
+        };
+        Self {
+            classify: kernel(&cubes, "classify", &[0, 1, 2, 4]),
+            count: kernel(&cubes, "count", &[0, 1, 2, 4, 5, 6, 7]),
+            compact: kernel(&cubes, "compact", &[0, 1, 2, 4, 5, 6, 7, 9, 10]),
+            emit_vertices: kernel(&cubes, "emit_vertices", &[0, 1, 8, 9]),
+            emit_triangles: kernel(&cubes, "emit_triangles", &[0, 3, 5, 6, 10]),
+            sum_chunks: kernel(&scan, "sum_chunks", &[0, 1]),
+            add_totals: kernel(&scan, "add_totals", &[0, 1]),
+            cases: gpu.buffer_with(&cases::packed(), BufferUsages::STORAGE),
+        }
+    }
+
+    /// Replaces each pair of counts by the sum of those before it.
+    pub fn scan(&self, gpu: &Gpu, items: &Buffer) {
+        let count = items.size() / COUNT_BYTES;
+        let chunks = count.div_ceil(SCAN_CHUNK);
+        let totals = gpu.buffer(chunks * COUNT_BYTES, BufferUsages::STORAGE);
+        let resources = [items.as_entire_binding(), totals.as_entire_binding()];
+        self.sum_chunks.run(gpu, &resources, chunks as u32);
+        if chunks > 1 {
+            self.scan(gpu, &totals);
+            self.add_totals.run(gpu, &resources, count as u32);
+        }
+    }
+}
+
+impl Kernel {
+    /// `resources` are in the order of the shader's binding numbers.
+    pub fn run(&self, gpu: &Gpu, resources: &[BindingResource], threads: u32) {
+        let Self(pipeline, used) = self;
+        let used = used.iter().map(|&binding| (binding, resources[binding as usize].clone()));
+        let bindings = gpu.bind_group(&pipeline.get_bind_group_layout(0), used);
+        let groups = threads.div_ceil(WORKGROUP);
+        let rows = groups.div_ceil(gpu.device.limits().max_compute_workgroups_per_dimension);
+        gpu.submit(|encoder| {
+            let mut pass = encoder.begin_compute_pass(&Default::default());
+            pass.set_pipeline(pipeline);
+            pass.set_bind_group(0, &bindings, &[]);
+            pass.dispatch_workgroups(groups.div_ceil(rows), rows, 1);
+        });
+    }
+}

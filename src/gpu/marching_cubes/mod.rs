@@ -1,0 +1,156 @@
+//! Marching cubes in compute shaders, slab by slab, on the acquired voxels.
+
+mod kernels;
+mod slab;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::resources::Buffer;
+use super::{Gpu, GpuError, VolumeTexture};
+use crate::mesh::{Mesh, Vertex};
+use crate::volume::{BLOCK_SIDE, BlockRanges, Phase};
+use kernels::Kernels;
+use slab::Slab;
+
+/// A gigabyte of buffers, and an STL file of two and a half.
+const MOST_TRIANGLES: u64 = 50_000_000;
+/// Keeps a slab's working buffers near 50 MB, and its submission short.
+const SLAB_BLOCKS: usize = 48 << 10;
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum ExtractError {
+    #[error("no voxel lies above this level, so there is no surface: choose a lower one")]
+    Empty,
+    #[error("this level lies in the noise, and gives more triangles than a surface may have: choose another")]
+    TooManyTriangles,
+    #[error("a surface can be made from slices of up to {0} pixels a side: open a half-resolution copy")]
+    TooWide(usize),
+    #[error(transparent)]
+    Gpu(#[from] GpuError),
+}
+
+/// One slab's part of a mesh. It repeats the next piece's first vertices after its own, so that it draws alone.
+pub(super) struct Piece {
+    pub vertices: Buffer,
+    pub triangles: Buffer,
+    pub own_vertex_count: u32,
+    pub triangle_count: u32,
+}
+
+pub struct GpuMesh {
+    pub(super) pieces: Vec<Piece>,
+}
+
+impl GpuMesh {
+    pub fn triangle_count(&self) -> u64 {
+        self.pieces.iter().map(|piece| u64::from(piece.triangle_count)).sum()
+    }
+
+    pub fn vertex_count(&self) -> u64 {
+        self.pieces.iter().map(|piece| u64::from(piece.own_vertex_count)).sum()
+    }
+
+    pub async fn read(&self, gpu: &Gpu) -> Result<Mesh, GpuError> {
+        let mut mesh = Mesh::default();
+        mesh.vertices.try_reserve_exact(self.vertex_count() as usize).map_err(|_| GpuError::OutOfMemory)?;
+        mesh.triangles.try_reserve_exact(self.triangle_count() as usize).map_err(|_| GpuError::OutOfMemory)?;
+        for piece in &self.pieces {
+            let first = mesh.vertices.len() as u32;
+            mesh.vertices.extend(read::<Vertex>(gpu, &piece.vertices, piece.own_vertex_count).await?);
+            let triangles = read::<[u32; 3]>(gpu, &piece.triangles, piece.triangle_count).await?;
+            mesh.triangles.extend(triangles.iter().map(|triangle| triangle.map(|vertex| first + vertex)));
+        }
+        Ok(mesh)
+    }
+}
+
+async fn read<T: bytemuck::Pod>(gpu: &Gpu, source: &Buffer, count: u32) -> Result<Vec<T>, GpuError> {
+    let byte_count = u64::from(count) * size_of::<T>() as u64;
+    let copy = |encoder: &mut wgpu::CommandEncoder, target: &_| {
+        encoder.copy_buffer_to_buffer(source, 0, target, 0, byte_count)
+    };
+    gpu.read_back(byte_count.max(4), copy, |bytes| bytemuck::pod_collect_to_vec(&bytes[..byte_count as usize])).await
+}
+
+pub struct Extractor {
+    gpu: Gpu,
+    kernels: Kernels,
+}
+
+impl Extractor {
+    pub fn new(gpu: &Gpu) -> Self {
+        Self { gpu: gpu.clone(), kernels: Kernels::new(gpu) }
+    }
+
+    /// The closed surface around the values above `level`. If the phase's `texture` is missing or not exact, the
+    /// acquired voxels are sent slab by slab.
+    pub async fn extract(
+        &self,
+        phase: Phase<'_>,
+        texture: Option<&VolumeTexture>,
+        level: f64,
+    ) -> Result<GpuMesh, ExtractError> {
+        // Rounded down, a level parts single-precision values as it did before.
+        let level =
+            if f64::from(level as f32) > level { (level as f32).next_down() } else { level as f32 }.max(f32::MIN / 4.0);
+        let resident = texture.filter(|texture| texture.is_exact);
+        let [columns, rows, _] = phase.volume.grid().size();
+        let limits = self.gpu.device.limits();
+        let longest = limits.max_texture_dimension_3d as usize;
+        if columns.max(rows) > longest {
+            return Err(ExtractError::TooWide(longest));
+        }
+        let ranges =
+            resident.map_or_else(|| Cow::Owned(BlockRanges::of(phase)), |texture| Cow::Borrowed(&texture.blocks));
+        let crossed: Vec<Vec<_>> = (0..ranges.size()[2]).map(|layer| ranges.crossed(layer, level).collect()).collect();
+        let sent_slices = (limits.max_storage_buffer_binding_size as usize / (columns * rows * 4)).min(longest);
+        let most_layers =
+            if resident.is_some() { usize::MAX } else { (sent_slices / BLOCK_SIDE).saturating_sub(2).max(1) };
+
+        let mut mesh = GpuMesh { pieces: Vec::new() };
+        let mut slabs = slabs(&crossed, most_layers);
+        slabs.reverse();
+        while let Some(layers) = slabs.pop() {
+            if crossed[layers.clone()].iter().all(Vec::is_empty) {
+                continue;
+            }
+            let slab = Slab {
+                phase,
+                resident,
+                level,
+                layers: layers.clone(),
+                crossed: &crossed,
+                blocks_across: ranges.size(),
+            };
+            match slab.extract(&self.gpu, &self.kernels).await {
+                Err(ExtractError::TooManyTriangles) if layers.len() > 1 => {
+                    let middle = layers.start.midpoint(layers.end);
+                    slabs.extend([middle..layers.end, layers.start..middle]);
+                }
+                piece => mesh.pieces.extend(piece?),
+            }
+            if mesh.triangle_count() > MOST_TRIANGLES {
+                return Err(ExtractError::TooManyTriangles);
+            }
+        }
+        self.gpu.finished().await;
+        if mesh.pieces.is_empty() { Err(ExtractError::Empty) } else { Ok(mesh) }
+    }
+}
+
+/// Runs of block layers, each as long as the bounds on layers and blocks allow.
+fn slabs(crossed: &[Vec<[usize; 3]>], most_layers: usize) -> Vec<Range<usize>> {
+    let (mut slabs, mut blocks) = (Vec::<Range<usize>>::new(), 0);
+    for (layer, count) in crossed.iter().map(Vec::len).enumerate() {
+        blocks += count;
+        match slabs.last_mut() {
+            Some(slab) if slab.len() < most_layers && blocks <= SLAB_BLOCKS => slab.end += 1,
+            _ => {
+                slabs.push(layer..layer + 1);
+                blocks = count;
+            }
+        }
+    }
+    slabs
+}

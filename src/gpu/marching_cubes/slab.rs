@@ -1,0 +1,138 @@
+//! The passes over one slab of block layers. `marching_cubes.wgsl` explains the buffers.
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+use glam::Vec3;
+use wgpu::BufferUsages;
+
+use super::kernels::{COUNT_BYTES, Kernels};
+use super::{ExtractError, Piece};
+use crate::gpu::resources::Texture;
+use crate::gpu::{Gpu, GpuError, VolumeTexture};
+use crate::mesh::Vertex;
+use crate::volume::{BLOCK_SIDE, Phase};
+
+const ROWS_IN_BLOCK: u64 = (BLOCK_SIDE * BLOCK_SIDE) as u64;
+const POINT_ROWS_IN_BLOCK: u64 = ((BLOCK_SIDE + 1) * (BLOCK_SIDE + 1)) as u64;
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Uniform {
+    column_step: Vec3,
+    level: f32,
+    row_step: Vec3,
+    first_slice: u32,
+    size: [u32; 3],
+    is_mirrored: u32,
+    blocks_across: [u32; 2],
+    first_layer: u32,
+    own_blocks: u32,
+}
+
+pub struct Slab<'a> {
+    pub phase: Phase<'a>,
+    pub resident: Option<&'a VolumeTexture>,
+    pub level: f32,
+    pub layers: Range<usize>,
+    /// For each layer of the whole volume, its crossed blocks.
+    pub crossed: &'a [Vec<[usize; 3]>],
+    pub blocks_across: [usize; 3],
+}
+
+impl Slab<'_> {
+    /// `None` if the blocks turn out to hold no triangle.
+    pub async fn extract(&self, gpu: &Gpu, kernels: &Kernels) -> Result<Option<Piece>, ExtractError> {
+        let grid = self.phase.volume.grid();
+        let own_blocks: usize = self.crossed[self.layers.clone()].iter().map(Vec::len).sum();
+        let (blocks, slots) = self.block_lists();
+        let (rows, point_rows) = (blocks.len() as u64 * ROWS_IN_BLOCK, blocks.len() as u64 * POINT_ROWS_IN_BLOCK);
+        let origins: Vec<_> =
+            (-1..=grid.size()[2] as i32).map(|slice| grid.origin_at(slice.into()).as_vec3().extend(0.0)).collect();
+
+        let sent;
+        let (values, first_slice) = if let Some(resident) = self.resident {
+            (&resident.texture, 0)
+        } else {
+            sent = self.send_slices(gpu).await?;
+            (&sent.0, sent.1)
+        };
+        let uniform = gpu.uniform(&Uniform {
+            column_step: grid.column_step().as_vec3(),
+            level: self.level,
+            row_step: grid.row_step().as_vec3(),
+            first_slice: first_slice as u32,
+            size: grid.size().map(|count| count as u32),
+            is_mirrored: grid.is_mirrored().into(),
+            blocks_across: [self.blocks_across[0] as u32, self.blocks_across[1] as u32],
+            first_layer: self.layers.start as u32,
+            own_blocks: own_blocks as u32,
+        });
+        let storage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
+        let [blocks, slots] = [&blocks, &slots].map(|list| gpu.buffer_with(list, storage));
+        let origins = gpu.buffer_with(&origins, storage);
+        // The scan turns one count more than there are rows into the total.
+        let sizes = [point_rows * 4, rows * 4, (rows + 1) * COUNT_BYTES];
+        let [insides, marks, counts] = gpu.allocating(|| sizes.map(|size| gpu.buffer(size, storage))).await?;
+        let mut resources = vec![uniform.as_entire_binding(), wgpu::BindingResource::TextureView(&values.view)];
+        resources.extend(
+            [&blocks, &slots, &insides, &marks, &counts, &kernels.cases, &origins]
+                .map(|buffer| buffer.as_entire_binding()),
+        );
+
+        kernels.classify.run(gpu, &resources, point_rows as u32);
+        kernels.count.run(gpu, &resources, rows as u32);
+        kernels.scan(gpu, &counts);
+        let copy_totals = |encoder: &mut wgpu::CommandEncoder, target: &_| {
+            for (place, row) in (0..).zip([own_blocks as u64 * ROWS_IN_BLOCK, rows]) {
+                encoder.copy_buffer_to_buffer(&counts, row * COUNT_BYTES, target, place * COUNT_BYTES, COUNT_BYTES);
+            }
+        };
+        let [own_vertex_count, _, vertex_count, triangle_count]: [u32; 4] =
+            gpu.read_back(2 * COUNT_BYTES, copy_totals, bytemuck::pod_read_unaligned).await?;
+        let (vertex_bytes, triangle_bytes) =
+            (u64::from(vertex_count) * size_of::<Vertex>() as u64, u64::from(triangle_count) * 12);
+        if triangle_count == 0 {
+            return Ok(None);
+        } else if vertex_bytes.max(triangle_bytes) > gpu.device.limits().max_storage_buffer_binding_size {
+            return Err(ExtractError::TooManyTriangles);
+        }
+
+        let outputs = [(vertex_bytes, BufferUsages::VERTEX), (triangle_bytes, BufferUsages::INDEX)];
+        let [vertices, triangles] =
+            gpu.allocating(|| outputs.map(|(size, usage)| gpu.buffer(size, storage | usage))).await?;
+        resources.extend([vertices.as_entire_binding(), triangles.as_entire_binding()]);
+        kernels.compact.run(gpu, &resources, rows as u32);
+        kernels.emit_vertices.run(gpu, &resources, vertex_count);
+        kernels.emit_triangles.run(gpu, &resources, triangle_count);
+        Ok(Some(Piece { vertices, triangles, own_vertex_count, triangle_count }))
+    }
+
+    /// The crossed blocks of the slab and of the layer after it, and for every block its place among those.
+    fn block_lists(&self) -> (Vec<u32>, Vec<u32>) {
+        let [width, height, _] = self.blocks_across;
+        let (mut blocks, mut slots) = (Vec::new(), vec![0; width * height * (self.layers.len() + 1)]);
+        for &[x, y, z] in self.crossed[self.layers.start..].iter().take(self.layers.len() + 1).flatten() {
+            slots[((z - self.layers.start) * height + y) * width + x] = blocks.len() as u32;
+            blocks.push((x | y << 10 | z << 20) as u32);
+        }
+        (blocks, slots)
+    }
+
+    /// The slices that those blocks and their gradients read, and the index of the first.
+    async fn send_slices(&self, gpu: &Gpu) -> Result<(Texture, usize), GpuError> {
+        let [columns, rows, slices] = self.phase.volume.grid().size();
+        let needed =
+            (self.layers.start * BLOCK_SIDE).saturating_sub(2)..((self.layers.end + 1) * BLOCK_SIDE + 1).min(slices);
+        let size = [columns, rows, needed.len()];
+        let texture = gpu
+            .allocating(|| gpu.texture_3d(size, wgpu::TextureFormat::R32Float, wgpu::TextureUsages::COPY_DST))
+            .await?;
+        let mut values = vec![0.0; columns * rows];
+        for (layer, slice) in (0..).zip(needed.clone()) {
+            self.phase.write_finite_values(slice, &mut values);
+            texture.write(gpu, [0, layer], &values);
+        }
+        Ok((texture, needed.start))
+    }
+}

@@ -1,0 +1,101 @@
+//! Finished 3D pictures that go to memory: for scripts, saved images, thumbnails and picking.
+
+use glam::{DVec2, DVec3, UVec2, Vec4};
+
+use super::film::Exposure;
+use super::pass::Canvas;
+use super::picture::DEEP_FORMAT;
+use super::ray_caster::{GEOMETRY_FORMAT, RayCaster};
+use super::{Gpu, GpuError, Picture, Scene, Style};
+
+const TILE_SIDE: u32 = 1024;
+/// Samples in one submission if nothing could be skipped: well under a second on a modest GPU.
+const SUBMISSION_SAMPLES: f64 = 2e8;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Hit {
+    pub point: DVec3,
+    /// Towards lower values.
+    pub normal: DVec3,
+}
+
+#[derive(Default)]
+pub struct Offscreen {
+    caster: RayCaster,
+}
+
+impl Offscreen {
+    /// Red, green, blue and an opaque alpha, row after row. `progress` hears the share that is done, and
+    /// stops the work by answering `false`, which gives `None`.
+    pub async fn picture(
+        &mut self,
+        gpu: &Gpu,
+        scene: &Scene,
+        style: Style,
+        ([width, height], passes): ([u32; 2], u32),
+        mut progress: impl FnMut(f64) -> bool,
+    ) -> Result<Option<Vec<u8>>, GpuError> {
+        let mut pixels = vec![0; width as usize * height as usize * 4];
+        let steps = |side: u32| (0..side).step_by(TILE_SIDE as usize);
+        let corners: Vec<_> =
+            steps(height).flat_map(|top| steps(width).map(move |left| UVec2::new(left, top))).collect();
+        for (index, &corner) in corners.iter().enumerate() {
+            let size = (UVec2::new(width, height) - corner).min(UVec2::splat(TILE_SIDE));
+            let tile =
+                Picture::new(gpu, size.into(), if passes > 1 { DEEP_FORMAT } else { wgpu::TextureFormat::Rgba8Unorm });
+            for pass in 0..passes {
+                if pass > 0 {
+                    gpu.finished().await;
+                }
+                if !progress((index as f64 + f64::from(pass) / f64::from(passes)) / corners.len() as f64) {
+                    return Ok(None);
+                }
+                let exposure = Exposure {
+                    tile_corner_px: corner.into(),
+                    tile_px: size.into(),
+                    ..Exposure::whole([width, height], pass)
+                };
+                let weight = (passes > 1).then(|| 1.0 / f64::from(pass + 1));
+                self.draw_in_bands(gpu, scene, style, exposure, Canvas { weight, ..tile.canvas() });
+            }
+            let rows = pixels.chunks_mut(width as usize * 4).skip(corner.y as usize);
+            for (row, tile_row) in rows.zip(tile.read(gpu).await?.chunks(size.x as usize * 4)) {
+                row[corner.x as usize * 4..][..tile_row.len()].copy_from_slice(tile_row);
+            }
+        }
+        Ok(Some(pixels))
+    }
+
+    /// What each pixel of a rectangle of the picture mostly shows, row after row.
+    pub async fn hits(
+        &mut self,
+        gpu: &Gpu,
+        scene: &Scene,
+        style: Style,
+        picture_px: DVec2,
+        (corner_px, size): (DVec2, [u32; 2]),
+    ) -> Result<Vec<Option<Hit>>, GpuError> {
+        let exposure = Exposure { picture_px, tile_corner_px: corner_px, ..Exposure::whole(size, 0) };
+        let target = gpu.target(size, GEOMETRY_FORMAT);
+        self.draw_in_bands(gpu, scene, style, exposure, Canvas::whole(&target.view));
+        let texels: Vec<Vec4> = bytemuck::pod_collect_to_vec(&target.read(gpu).await?);
+        let hits = (0..).zip(texels).map(|(index, texel)| {
+            let px = corner_px + UVec2::new(index % size[0], index / size[0]).as_dvec2() + 0.5;
+            let at_depth = |depth_mm| scene.eye.patient_from_px(px, depth_mm, picture_px);
+            let stretch = at_depth(1.0).distance(at_depth(0.0));
+            (texel.w >= 0.0)
+                .then(|| Hit { point: at_depth(f64::from(texel.w) / stretch), normal: texel.truncate().as_dvec3() })
+        });
+        Ok(hits.collect())
+    }
+
+    fn draw_in_bands(&mut self, gpu: &Gpu, scene: &Scene, style: Style, exposure: Exposure, canvas: Canvas) {
+        let [width, height] = exposure.tile_px.as_uvec2().into();
+        let row_samples = exposure.tile_px.x * scene.bounds.diagonal_mm() / f64::from(style.step_mm);
+        let band = (SUBMISSION_SAMPLES / row_samples).max(1.0) as u32;
+        for top in (0..height).step_by(band as usize) {
+            let scissor = Some([0, top, width, band.min(height - top)]);
+            self.caster.draw(gpu, scene, style, exposure, Canvas { scissor, ..canvas });
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! What a ray looks up besides the volume: the tables of colours, and the map of blocks that it can skip.
+
+use glam::Vec2;
+use wgpu::TextureFormat;
+
+use super::prepare::{Field, Filter};
+use crate::gpu::resources::Texture;
+use crate::gpu::{Gpu, Layer, Shared, VolumeTexture};
+use crate::transfer::{Ramp, TABLE_LENGTH, Table, Transfer};
+use crate::view::{Classification, Mode, Rendering, Sampling};
+use crate::volume::ValueRange;
+
+#[derive(PartialEq)]
+pub struct LookupKey {
+    texture: Shared<VolumeTexture>,
+    filter: Option<Filter>,
+    transfer: Transfer,
+    ramp: Option<Ramp>,
+    mode: Mode,
+    threshold: f32,
+    density: f32,
+    project_through_transfer: bool,
+    preintegrated: bool,
+    tricubic: bool,
+}
+
+impl LookupKey {
+    pub fn new(layer: &Layer, rendering: &Rendering, field: &Field) -> Self {
+        Self {
+            texture: layer.texture.clone(),
+            filter: field.filter.clone(),
+            transfer: layer.transfer.clone(),
+            ramp: layer.ramp.clone(),
+            mode: rendering.mode,
+            threshold: rendering.threshold,
+            density: rendering.density,
+            project_through_transfer: rendering.project_through_transfer,
+            preintegrated: rendering.classification == Classification::Preintegrated,
+            tricubic: rendering.sampling == Sampling::Tricubic,
+        }
+    }
+}
+
+pub struct Lookup {
+    /// Rows of matter, ramp, projection, gradient factor, and the two parts of the running sums.
+    pub tables: Texture,
+    /// For each of the first four rows: the first entry's value, and the entries per unit of value.
+    pub axes: [Vec2; 4],
+    pub projection_span: ValueRange,
+    pub blocks: Texture,
+}
+
+impl Lookup {
+    pub fn new(gpu: &Gpu, key: &LookupKey) -> Self {
+        let filtered = key.filter.as_ref().map(|filter| filter.block_ranges(&key.texture.blocks));
+        let ranges = filtered.as_ref().unwrap_or(&key.texture.blocks);
+        let dilated = key.tricubic.then(|| ranges.dilated());
+        let ranges = dilated.as_ref().unwrap_or(ranges);
+        let values =
+            filtered.iter().flat_map(|blocks| blocks.ranges()).copied().fold(key.texture.range, ValueRange::union);
+
+        let mut matter = Table::of_matter(&key.transfer, values);
+        matter.entries.iter_mut().for_each(|entry| entry[3] *= key.density);
+        let ramp = key.ramp.as_ref().map(|ramp| ramp.table(values));
+        let projection = ramp.clone().filter(|_| !key.project_through_transfer);
+        let projection = projection.unwrap_or_else(|| Table::of_projection(&key.transfer, values));
+        let rows =
+            [&matter, ramp.as_ref().unwrap_or(&projection), &projection, &Table::of_gradient_factor(&key.transfer)];
+        let tables = gpu.image([TABLE_LENGTH, 6], TextureFormat::Rgba32Float);
+        let sums = key.preintegrated.then(|| matter.running_sums());
+        for (row, entries) in (0..).zip(rows.iter().map(|table| &table.entries).chain(sums.iter().flatten())) {
+            tables.write(gpu, [row, 0], entries);
+        }
+
+        let has_matter = matter.visibility();
+        let in_region = |range: ValueRange| {
+            key.transfer.regions.iter().any(|region| range.max > region.values[0] && range.min < region.values[1])
+        };
+        let distances = ranges.distances_to(|range| match key.mode {
+            Mode::Composite => has_matter(range) || in_region(range),
+            Mode::Mip => range.max > projection.span.min,
+            Mode::Minip => range.min < projection.span.max,
+            Mode::Average => true,
+            Mode::ClosestVessel | Mode::Surface => range.max >= key.threshold,
+        });
+        let extreme = |range: &ValueRange| if key.mode == Mode::Minip { -range.min } else { range.max };
+        let entries: Vec<_> =
+            distances.iter().zip(ranges.ranges()).map(|(&far, range)| [far.into(), extreme(range)]).collect();
+        let blocks = gpu.texture_3d(ranges.size(), TextureFormat::Rg32Float, wgpu::TextureUsages::COPY_DST);
+        blocks.write::<[f32; 2]>(gpu, [0, 0], &entries);
+
+        let axes = rows.map(|table| Vec2::new(table.span.min, table.entries_per_value()));
+        Self { tables, axes, projection_span: projection.span, blocks }
+    }
+}

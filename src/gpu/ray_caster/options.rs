@@ -1,0 +1,52 @@
+//! The constants that specialise the ray caster's shaders.
+
+use crate::gpu::shaders::Options;
+use crate::gpu::{Layer, Scene, Style};
+use crate::transfer::MOST_REGIONS;
+use crate::view::{Classification, Gradients, Lighting, Mode, Sampling};
+
+/// Those of `shared/field.wgsl`.
+pub fn of_field(sampling: Sampling, gradients: Gradients) -> [(&'static str, bool); 4] {
+    [
+        ("NEAREST", sampling == Sampling::Nearest),
+        ("TRICUBIC", sampling == Sampling::Tricubic),
+        ("WIDE_GRADIENTS", gradients.wide),
+        ("WINDOWED_GRADIENTS", gradients.windowed),
+    ]
+}
+
+pub fn of_cast(scene: &Scene, layer: &Layer, style: Style, geometry: bool) -> Options {
+    let rendering = &scene.rendering;
+    let mode = rendering.mode;
+    let classifies = |classification| mode == Mode::Composite && rendering.classification == classification;
+    let lit = style.lighting != Lighting::Off && !mode.is_projection();
+    let flags = [
+        ("MODE_COMPOSITE", mode == Mode::Composite),
+        ("MODE_MINIP", mode == Mode::Minip),
+        ("MODE_AVERAGE", mode == Mode::Average),
+        ("MODE_VESSEL", mode == Mode::ClosestVessel),
+        ("MODE_SURFACE", mode == Mode::Surface),
+        ("VESSEL_FIRST_MAXIMUM", rendering.vessel_first_maximum),
+        ("SURFACE_BY_DISTANCE", rendering.surface_by_distance),
+        ("MIP_BLEND", rendering.blends_mip()),
+        // With nearest sampling there is nothing to classify before.
+        ("PRECLASSIFIED", classifies(Classification::Pre) && rendering.sampling != Sampling::Nearest),
+        ("PREINTEGRATED", classifies(Classification::Preintegrated)),
+        ("GRADIENT_TRANSFER", layer.transfer.needs_gradients()),
+        ("PRECOMPUTED_GRADIENTS", rendering.gradients.precomputed),
+        ("LEAST_GRADIENT", rendering.gradients.least_magnitude > 0.0),
+        ("LIT", lit),
+        ("CINEMATIC", lit && style.lighting == Lighting::Cinematic),
+        ("FLAT_CUTS", style.flat_cuts),
+        ("DEPTH_CUE", rendering.depth_cue > 0.0),
+        ("CROP", rendering.crop.is_some()),
+        ("CLIP", rendering.clip.is_some()),
+        ("SLICE_ON_CUT", rendering.slice_on_cut && rendering.is_cut()),
+        ("SLICE_PLANES", layer.planes_point.is_some()),
+        ("BACKDROP", !scene.meshes.is_empty()),
+        ("SKIPPING", style.skipping),
+        ("GEOMETRY", geometry),
+    ];
+    Options::flags(flags.into_iter().chain(of_field(rendering.sampling, rendering.gradients)))
+        .with("REGION_COUNT", layer.transfer.regions.len().min(MOST_REGIONS))
+}

@@ -1,0 +1,200 @@
+//! Buffers and textures that give their memory back when dropped; a browser would wait for its garbage collector.
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use bytemuck::Pod;
+use wgpu::{BufferUsages, TextureDimension, TextureFormat, TextureUsages};
+
+use super::Gpu;
+
+pub struct Buffer(wgpu::Buffer);
+
+impl Deref for Buffer {
+    type Target = wgpu::Buffer;
+
+    fn deref(&self) -> &wgpu::Buffer {
+        &self.0
+    }
+}
+
+impl Drop for Buffer {
+    fn drop(&mut self) {
+        self.0.destroy();
+    }
+}
+
+pub struct Texture {
+    pub texture: wgpu::Texture,
+    pub view: wgpu::TextureView,
+}
+
+impl Drop for Texture {
+    fn drop(&mut self) {
+        self.texture.destroy();
+    }
+}
+
+impl Texture {
+    fn texel_bytes(&self) -> u32 {
+        self.texture.format().block_copy_size(None).unwrap_or(4)
+    }
+
+    /// Writes whole rows, or whole layers, from `origin` on.
+    pub fn write<T: Pod>(&self, gpu: &Gpu, [row, layer]: [u32; 2], texels: &[T]) {
+        let bytes: &[u8] = bytemuck::cast_slice(texels);
+        let (width, row_bytes) = (self.texture.width(), self.texture.width() * self.texel_bytes());
+        let rows = bytes.len() as u32 / row_bytes;
+        let height = rows.min(self.texture.height());
+        gpu.queue.write_texture(
+            wgpu::TexelCopyTextureInfo {
+                origin: wgpu::Origin3d { x: 0, y: row, z: layer },
+                ..self.texture.as_image_copy()
+            },
+            bytes,
+            wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(row_bytes), rows_per_image: Some(height) },
+            wgpu::Extent3d { width, height, depth_or_array_layers: rows / height },
+        );
+    }
+
+    /// The texels of a flat texture, row after row.
+    pub async fn read(&self, gpu: &Gpu) -> Result<Vec<u8>, super::GpuError> {
+        let row_bytes = self.texture.width() * self.texel_bytes();
+        let padded = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+        let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(padded), rows_per_image: None };
+        gpu.read_back(
+            u64::from(padded) * u64::from(self.texture.height()),
+            |encoder, buffer| {
+                let target = wgpu::TexelCopyBufferInfo { buffer, layout };
+                encoder.copy_texture_to_buffer(self.texture.as_image_copy(), target, self.texture.size());
+            },
+            |bytes| bytes.chunks(padded as usize).map(|row| &row[..row_bytes as usize]).collect::<Vec<_>>().concat(),
+        )
+        .await
+    }
+}
+
+impl Gpu {
+    pub(super) fn buffer(&self, size: u64, usage: BufferUsages) -> Buffer {
+        Buffer(self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size,
+            usage,
+            mapped_at_creation: false,
+        }))
+    }
+
+    pub(super) fn buffer_with<T: Pod>(&self, items: &[T], usage: BufferUsages) -> Buffer {
+        let buffer = self.buffer(size_of_val(items) as u64, usage | BufferUsages::COPY_DST);
+        self.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(items));
+        buffer
+    }
+
+    pub(super) fn uniform<T: Pod>(&self, value: &T) -> Buffer {
+        const { assert!(size_of::<T>().is_multiple_of(16), "WGSL rounds a uniform's size up to 16 bytes") };
+        self.buffer_with(std::slice::from_ref(value), BufferUsages::UNIFORM)
+    }
+
+    /// Flat, to be drawn to and read.
+    pub(super) fn target(&self, [width, height]: [u32; 2], format: TextureFormat) -> Texture {
+        self.texture(
+            [width, height, 1],
+            TextureDimension::D2,
+            format,
+            TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_SRC,
+        )
+    }
+
+    /// Flat, to be written from the CPU.
+    pub(super) fn image(&self, [width, height]: [usize; 2], format: TextureFormat) -> Texture {
+        self.texture([width as u32, height as u32, 1], TextureDimension::D2, format, TextureUsages::COPY_DST)
+    }
+
+    pub(super) fn texture_3d(&self, size: [usize; 3], format: TextureFormat, usage: TextureUsages) -> Texture {
+        self.texture(size.map(|count| count as u32), TextureDimension::D3, format, usage)
+    }
+
+    /// For a binding that the shader's options leave unread.
+    pub(super) fn unread(&self, dimension: TextureDimension) -> Texture {
+        self.texture([1; 3], dimension, TextureFormat::Rgba8Unorm, TextureUsages::COPY_DST)
+    }
+
+    fn texture(
+        &self,
+        size: [u32; 3],
+        dimension: TextureDimension,
+        format: TextureFormat,
+        usage: TextureUsages,
+    ) -> Texture {
+        let texture = self.device.create_texture(&wgpu::TextureDescriptor {
+            label: None,
+            size: wgpu::Extent3d { width: size[0], height: size[1], depth_or_array_layers: size[2] },
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension,
+            format,
+            usage: usage | TextureUsages::TEXTURE_BINDING,
+            view_formats: &[],
+            texture_binding_view_dimension: None,
+        });
+        Texture { view: texture.create_view(&Default::default()), texture }
+    }
+}
+
+/// A large, unchanging thing in draw data, compared by identity.
+pub struct Shared<T>(Arc<T>);
+
+impl<T> Shared<T> {
+    pub fn new(value: T) -> Self {
+        Self(Arc::new(value))
+    }
+}
+
+impl<T> Clone for Shared<T> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}
+
+impl<T> PartialEq for Shared<T> {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl<T> Deref for Shared<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+/// A value that is made again only when what it is made from changes.
+pub struct Cached<K, V>(Option<(K, V)>);
+
+impl<K, V> Default for Cached<K, V> {
+    fn default() -> Self {
+        Self(None)
+    }
+}
+
+impl<K: PartialEq, V> Cached<K, V> {
+    pub fn get(&mut self, key: K, make: impl FnOnce(&K) -> V) -> &V {
+        // The old value goes first, so that two large ones never take memory together.
+        self.0.take_if(|(known, _)| *known != key);
+        let (_, value) = self.0.get_or_insert_with(|| {
+            let value = make(&key);
+            (key, value)
+        });
+        value
+    }
+
+    pub fn value(&self) -> Option<&V> {
+        self.0.as_ref().map(|(_, value)| value)
+    }
+
+    pub fn clear(&mut self) {
+        self.0 = None;
+    }
+}

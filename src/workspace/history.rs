@@ -1,0 +1,85 @@
+//! Undo and redo, one step for each gesture.
+
+use super::{Command, Workspace};
+
+const MOST_STEPS: usize = 500;
+
+/// Commands of one kind that follow each other with the same gesture make one step.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Gesture(pub u64);
+
+#[derive(Debug)]
+struct Step {
+    workspace: Workspace,
+    label: &'static str,
+}
+
+#[derive(Debug, Default)]
+pub struct History {
+    present: Workspace,
+    past: Vec<Step>,
+    future: Vec<Step>,
+    open_step: Option<(Gesture, &'static str)>,
+}
+
+impl History {
+    pub fn present(&self) -> &Workspace {
+        &self.present
+    }
+
+    pub fn apply(&mut self, command: Command, gesture: Gesture) {
+        let (before, label) = (self.present.clone(), command.label());
+        self.present.apply(command);
+        if self.present == before {
+            return;
+        }
+        self.future.clear();
+        if self.open_step.replace((gesture, label)) != Some((gesture, label)) {
+            self.past.drain(..(self.past.len() + 1).saturating_sub(MOST_STEPS));
+            self.past.push(Step { workspace: before, label });
+        }
+    }
+
+    /// Applies what is no step of its own, such as playback moving on.
+    pub fn drift(&mut self, command: Command) {
+        self.present.apply(command);
+    }
+
+    /// Changes every step alike, for what cannot be undone: a series' arrival, or its closing.
+    pub fn amend(&mut self, change: impl Fn(&mut Workspace)) {
+        change(&mut self.present);
+        for steps in [&mut self.past, &mut self.future] {
+            steps.iter_mut().for_each(|step| change(&mut step.workspace));
+            // Steps that now change nothing go.
+            steps.reverse();
+            steps.dedup_by(|a, b| a.workspace == b.workspace);
+            steps.reverse();
+            steps.pop_if(|step| step.workspace == self.present);
+        }
+        self.open_step = None;
+    }
+
+    pub fn undo_label(&self) -> Option<&'static str> {
+        self.past.last().map(|step| step.label)
+    }
+
+    pub fn redo_label(&self) -> Option<&'static str> {
+        self.future.last().map(|step| step.label)
+    }
+
+    pub fn undo(&mut self) {
+        self.open_step = None;
+        travel(&mut self.present, &mut self.past, &mut self.future);
+    }
+
+    pub fn redo(&mut self) {
+        self.open_step = None;
+        travel(&mut self.present, &mut self.future, &mut self.past);
+    }
+}
+
+fn travel(present: &mut Workspace, from: &mut Vec<Step>, to: &mut Vec<Step>) {
+    if let Some(Step { workspace, label }) = from.pop() {
+        to.push(Step { workspace: std::mem::replace(present, workspace), label });
+    }
+}

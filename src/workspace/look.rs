@@ -1,0 +1,201 @@
+//! How one series is shown, in every view that shows it.
+
+use std::collections::BTreeMap;
+
+use glam::DVec3;
+
+use crate::preset::{Preset, automatic};
+use crate::transfer::{ColorMap, Coloring, Ramp, Transfer};
+use crate::view::Rendering;
+use crate::volume::{Histogram, Tone, ValueRange, Volume, Window};
+
+/// For Hounsfield units, in the order of the keys that choose them.
+pub const WINDOW_PRESETS: [(&str, Window); 6] = [
+    ("Soft tissue", Window { center: 40.0, width: 400.0 }),
+    ("Lung", Window { center: -600.0, width: 1500.0 }),
+    ("Bone", Window { center: 500.0, width: 2000.0 }),
+    ("Brain", Window { center: 40.0, width: 80.0 }),
+    ("Liver", Window { center: 90.0, width: 160.0 }),
+    ("Vessels", Window { center: 200.0, width: 700.0 }),
+];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum WindowScope {
+    Series,
+    /// Each acquired slice has a window of its own; the views use that of the crosshair's.
+    Slice,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Look {
+    pub crosshair: DVec3,
+    pub phase: usize,
+    pub window: Window,
+    pub window_scope: WindowScope,
+    /// Those that the user has set. The others are the files' own.
+    pub slice_windows: BTreeMap<usize, Window>,
+    pub coloring: Coloring,
+    pub color_bar: bool,
+    /// The name of the preset that the transfer function still equals.
+    pub preset: Option<String>,
+    pub transfer: Transfer,
+    pub window_drives_transfer: bool,
+    pub rendering: Rendering,
+    pub volume_visible: bool,
+}
+
+/// A change to a look.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Edit {
+    Crosshair(DVec3),
+    Phase(usize),
+    /// Of one slice, or of the series.
+    Window(Option<usize>, Window),
+    /// Sets the series' window, and returns each slice to its file's.
+    ResetWindows(Window),
+    WindowScope(WindowScope),
+    Coloring(Coloring),
+    ColorBar(bool),
+    /// One that is [placed](Preset::placed) in the series' values.
+    Preset(Box<Preset>),
+    Transfer(Transfer),
+    WindowDrivesTransfer(bool),
+    Rendering(Box<Rendering>),
+    VolumeVisible(bool),
+}
+
+impl Look {
+    pub fn first(volume: &Volume, histogram: &Histogram) -> Self {
+        let mut look = Self {
+            crosshair: volume.grid().middle(),
+            phase: 0,
+            window: Self::first_window(volume, histogram),
+            window_scope: WindowScope::Series,
+            slice_windows: BTreeMap::new(),
+            coloring: Coloring::Map(ColorMap::Grey),
+            color_bar: false,
+            preset: None,
+            transfer: Transfer::default(),
+            window_drives_transfer: false,
+            rendering: Rendering::default(),
+            volume_visible: true,
+        };
+        if !volume.info.is_hounsfield() {
+            look.rendering.threshold = histogram.otsu(histogram.percentile(0.98)) as f32;
+        }
+        look.apply(Edit::Preset(automatic::first_preset(&volume.info, histogram).placed(histogram).into()));
+        look
+    }
+
+    /// The middle slice's own window, if the file has one.
+    pub fn file_window(volume: &Volume) -> Option<Window> {
+        let slices = volume.nearest_phase(0).slices;
+        slices[slices.len() / 2].calibration().window
+    }
+
+    pub fn first_window(volume: &Volume, histogram: &Histogram) -> Window {
+        if volume.is_color() {
+            Window::spanning(0.0, 255.0)
+        } else {
+            Self::file_window(volume).unwrap_or_else(|| histogram.window())
+        }
+    }
+
+    /// The acquired slice whose window is in use; `None` if that is the series'.
+    pub fn windowed_slice(&self, volume: &Volume) -> Option<usize> {
+        let nearest = volume.grid().slice_at(self.crosshair).round() as usize;
+        (self.window_scope == WindowScope::Slice).then_some(nearest.min(volume.grid().size()[2] - 1))
+    }
+
+    pub fn window_of(&self, volume: &Volume, slice: Option<usize>) -> Window {
+        let own = |slice: usize| {
+            let files = || volume.nearest_phase(self.phase).slices.get(slice)?.calibration().window;
+            self.slice_windows.get(&slice).copied().or_else(files)
+        };
+        slice.and_then(own).unwrap_or(self.window)
+    }
+
+    pub fn shown_window(&self, volume: &Volume) -> Window {
+        self.window_of(volume, self.windowed_slice(volume))
+    }
+
+    pub fn ramp(&self, volume: &Volume) -> Ramp {
+        let slices = volume.nearest_phase(self.phase).slices;
+        let tone = match &slices[self.windowed_slice(volume).unwrap_or(slices.len() / 2)].calibration().tone {
+            Tone::Linear if volume.is_color() || !volume.has_whole_values() => Tone::LinearExact,
+            tone => tone.clone(),
+        };
+        let (map, tint) = match self.coloring {
+            Coloring::Map(map) => (map, None),
+            Coloring::Transfer => (ColorMap::Grey, Some(self.transfer.clone())),
+        };
+        Ramp { window: self.shown_window(volume), tone, inverted: volume.info.inverted, map, tint }
+    }
+
+    pub(super) fn apply(&mut self, edit: Edit) {
+        match edit {
+            Edit::Crosshair(point) => self.crosshair = point,
+            Edit::Phase(phase) => self.phase = phase,
+            Edit::Window(Some(slice), window) => _ = self.slice_windows.insert(slice, window),
+            Edit::Window(None, window) => {
+                if self.window_drives_transfer {
+                    self.remap_transfer(range_of(self.window), range_of(window));
+                }
+                self.window = window;
+            }
+            Edit::ResetWindows(window) => {
+                self.slice_windows.clear();
+                self.apply(Edit::Window(None, window));
+            }
+            Edit::WindowScope(scope) => self.window_scope = scope,
+            Edit::Coloring(coloring) => self.coloring = coloring,
+            Edit::ColorBar(shown) => self.color_bar = shown,
+            Edit::Preset(preset) => self.apply_preset(*preset),
+            Edit::Transfer(transfer) => (self.transfer, self.preset) = (transfer.sorted(), None),
+            Edit::WindowDrivesTransfer(drives) => {
+                if drives {
+                    self.remap_transfer(self.transfer.span(), range_of(self.window));
+                }
+                self.window_drives_transfer = drives;
+            }
+            Edit::Rendering(rendering) => self.rendering = *rendering,
+            Edit::VolumeVisible(visible) => self.volume_visible = visible,
+        }
+    }
+
+    fn remap_transfer(&mut self, from: ValueRange, to: ValueRange) {
+        self.apply(Edit::Transfer(self.transfer.clone().remapped(from, to)));
+    }
+
+    fn apply_preset(&mut self, preset: Preset) {
+        let Preset { name, transfer, mode, threshold, material, .. } = preset;
+        let has_only_colors = transfer.opacity.is_empty() && transfer.tissues.is_empty() && transfer.regions.is_empty();
+        if has_only_colors {
+            (self.transfer.colors, self.transfer.blend) = (transfer.colors, transfer.blend);
+        } else {
+            (self.transfer, self.rendering.mode) = (transfer, mode);
+        }
+        self.rendering.project_through_transfer = self.rendering.mode.is_projection();
+        self.rendering.threshold = threshold.unwrap_or(self.rendering.threshold);
+        self.rendering.material = material.unwrap_or(self.rendering.material);
+        (self.preset, self.volume_visible) = (Some(name), true);
+    }
+}
+
+impl Edit {
+    pub fn label(&self) -> &'static str {
+        match self {
+            Self::Crosshair(_) => "crosshair",
+            Self::Phase(_) => "phase",
+            Self::Window(..) | Self::ResetWindows(_) | Self::WindowScope(_) => "window",
+            Self::Coloring(_) | Self::ColorBar(_) => "slice colours",
+            Self::Preset(_) => "preset",
+            Self::Transfer(_) | Self::WindowDrivesTransfer(_) => "transfer function",
+            Self::Rendering(_) | Self::VolumeVisible(_) => "3D setting",
+        }
+    }
+}
+
+fn range_of(window: Window) -> ValueRange {
+    ValueRange { min: window.low() as f32, max: window.high() as f32 }
+}
