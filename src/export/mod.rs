@@ -1,3 +1,6 @@
 //! From volumes, meshes and pictures to files.
 
+pub mod file_name;
+pub mod png;
 pub mod stl;
+pub mod webm;

@@ -2,6 +2,7 @@
 
 pub mod automatic;
 mod built_in;
+pub mod files;
 
 use serde::{Deserialize, Serialize};
 

@@ -1,0 +1,41 @@
+//! Our own JSON, for files and for the browser's storage.
+
+use serde::{Deserialize, Serialize};
+
+use super::source::Source;
+use super::{ReadError, json};
+use crate::preset::Preset;
+
+const FORMAT: &str = "tomolens-presets";
+const VERSION: u64 = 1;
+
+pub fn write(presets: &[Preset]) -> String {
+    #[derive(Serialize)]
+    struct File<'a> {
+        format: &'a str,
+        version: u64,
+        presets: &'a [Preset],
+    }
+    json::pretty(&File { format: FORMAT, version: VERSION, presets })
+}
+
+pub fn recognises(text: &str) -> bool {
+    json::has_entry(text, "format", FORMAT)
+}
+
+pub fn read(text: &str) -> Result<Vec<Preset>, ReadError> {
+    #[derive(Deserialize)]
+    struct Head {
+        version: u64,
+    }
+    #[derive(Deserialize)]
+    struct Body {
+        presets: Vec<Preset>,
+    }
+    let text = json::respelled(text, &["gradientOpacity"], &["scale", "mode", "blend"]);
+    // The version comes first, as a newer body may not parse.
+    match json::parse(Source(&text))? {
+        Head { version } if version > VERSION => Err(ReadError::NewerVersion(version)),
+        Head { .. } => json::parse(Source(&text)).map(|Body { presets }| presets),
+    }
+}
