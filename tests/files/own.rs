@@ -43,6 +43,7 @@ fn every_field() -> Preset {
 #[test]
 fn version_1_opens() {
     assert_eq!(read(OWN), [every_field()]);
+    assert_eq!(read(OWN.replace("\"version\": 1", "\"version\": 1.0")), [every_field()]);
 }
 
 #[test]

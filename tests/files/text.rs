@@ -35,6 +35,13 @@ fn line_ends_and_blank_lines_make_no_difference() {
 }
 
 #[test]
+fn comment_lines_are_passed_over() {
+    for sample in SAMPLES.into_iter().filter(|sample| !sample.starts_with('<')) {
+        assert_eq!(read(format!("// \"exported {{\n# by hand\n{sample}")), read(sample));
+    }
+}
+
+#[test]
 fn letter_case_makes_no_difference() {
     let looks =
         |text: &str| {

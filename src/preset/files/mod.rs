@@ -36,15 +36,16 @@ pub fn read(file_name: &str, bytes: &[u8]) -> Result<Vec<Preset>, ReadError> {
     if bytes.len() as u64 > MOST_BYTES {
         return Err(ReadError::Unrecognised);
     }
-    let text = encoding::decode(bytes);
+    let decoded = encoding::decode(bytes);
+    let text = source::without_comments(&decoded);
     let presets = if own::recognises(&text) {
         own::read(&text)
     } else if slicer::json::recognises(&text) {
         slicer::json::read(&text)
     } else if paraview::json::recognises(&text) {
         paraview::json::read(&text)
-    } else if paraview::xml::recognises(&text) {
-        paraview::xml::read(Source(&text))
+    } else if paraview::xml::recognises(&decoded) {
+        paraview::xml::read(Source(&decoded))
     } else if slicer::vp::recognises(Source(&text), file_name) {
         slicer::vp::read(Source(&text))
     } else if table::recognises(Source(&text)) {

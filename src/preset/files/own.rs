@@ -26,7 +26,8 @@ pub fn recognises(text: &str) -> bool {
 pub fn read(text: &str) -> Result<Vec<Preset>, ReadError> {
     #[derive(Deserialize)]
     struct Head {
-        version: u64,
+        /// Tools that rewrite JSON may spell it `1.0`.
+        version: f64,
     }
     #[derive(Deserialize)]
     struct Body {
@@ -35,7 +36,7 @@ pub fn read(text: &str) -> Result<Vec<Preset>, ReadError> {
     let text = json::respelled(text, &["gradientOpacity"], &["scale", "mode", "blend"]);
     // The version comes first, as a newer body may not parse.
     match json::parse(Source(&text))? {
-        Head { version } if version > VERSION => Err(ReadError::NewerVersion(version)),
+        Head { version } if version > VERSION as f64 => Err(ReadError::NewerVersion(version.ceil() as u64)),
         Head { .. } => json::parse(Source(&text)).map(|Body { presets }| presets),
     }
 }

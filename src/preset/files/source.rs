@@ -11,9 +11,9 @@ const MOST_QUOTED_BYTES: usize = 160;
 pub struct Source<'a>(pub &'a str);
 
 impl<'a> Source<'a> {
-    /// Trimmed, and without the blank ones and comments.
+    /// Trimmed, and without the blank ones.
     pub fn lines(self) -> impl Iterator<Item = &'a str> {
-        self.0.lines().map(str::trim).filter(|line| !(line.is_empty() || line.starts_with(['#', '/'])))
+        self.0.lines().map(str::trim).filter(|line| !line.is_empty())
     }
 
     /// `place` is a slice of the text.
@@ -35,8 +35,16 @@ impl<'a> Source<'a> {
     }
 }
 
+/// The word may be in quotes.
 pub fn number(word: &str, limits: Limits) -> Result<f32, Fault> {
+    let word = word.trim_matches('"');
     limits.admit(parse(word).ok_or_else(|| Fault::NotANumber(quotable(word)))?)
+}
+
+/// Lines that start with `#` or `//` become blank, so that the others keep their numbers.
+pub fn without_comments(text: &str) -> String {
+    let is_comment = |line: &str| ["#", "//"].iter().any(|mark| line.trim_start().starts_with(mark));
+    text.split_inclusive('\n').map(|line| if is_comment(line) { "\n" } else { line }).collect()
 }
 
 pub fn is_number(word: &str) -> bool {
@@ -48,7 +56,7 @@ pub fn quotable(text: &str) -> String {
     one_line(text, MOST_QUOTED_BYTES)
 }
 
-/// Also in quotes, with a decimal comma or with a typographic minus.
+/// Also with a decimal comma or with a typographic minus.
 fn parse(word: &str) -> Option<f32> {
-    word.trim_matches('"').trim().replace(',', ".").replace('−', "-").parse().ok()
+    word.trim().replace(',', ".").replace('−', "-").parse().ok()
 }

@@ -40,7 +40,7 @@ impl<L> Node<L> {
 }
 
 impl Easing {
-    /// The share of the change that is made at a share of the way.
+    /// The share of the change that is made at a share of the way, as in `GetTable`.
     fn at(self, way: f32) -> f32 {
         let Self { midpoint, sharpness } = self;
         let way = if way < midpoint { 0.5 * way / midpoint } else { 0.5 + 0.5 * (way - midpoint) / (1.0 - midpoint) };
