@@ -1,0 +1,83 @@
+//! The attributes that tell apart images at one position: their type, echo, time and diffusion weighting.
+
+use dicom_core::VR;
+use dicom_core::chrono::Datelike;
+use dicom_dictionary_std::tags;
+
+use super::data_set::DataSet;
+use super::describe::parse_date;
+use super::groups::Groups;
+use crate::import::image::Acquisition;
+use crate::import::text::parse_number;
+
+pub fn read(groups: Groups) -> Acquisition {
+    let top = groups.top;
+    let content = |tag| groups.hint(tags::FRAME_CONTENT_SEQUENCE, tag);
+    let cardiac = |tag| groups.hint(tags::CARDIAC_SYNCHRONIZATION_SEQUENCE, tag);
+    let indices = groups.holder(tags::FRAME_CONTENT_SEQUENCE, tags::DIMENSION_INDEX_VALUES);
+    let indices = indices.get(tags::DIMENSION_INDEX_VALUES).into_iter().flat_map(|values| values.numbers(VR::UL));
+    Acquisition {
+        kind: kind(groups),
+        echo_ms: groups.hint(tags::MR_ECHO_SEQUENCE, tags::EFFECTIVE_ECHO_TIME).or(top.hint(tags::ECHO_TIME)),
+        time_point: content(tags::TEMPORAL_POSITION_INDEX).or(top.hint(tags::TEMPORAL_POSITION_IDENTIFIER)),
+        cycle_percent: cardiac(tags::NOMINAL_PERCENTAGE_OF_CARDIAC_PHASE)
+            .or(groups.hint(tags::RESPIRATORY_SYNCHRONIZATION_SEQUENCE, tags::NOMINAL_PERCENTAGE_OF_RESPIRATORY_PHASE)),
+        number: top.hint(tags::ACQUISITION_NUMBER),
+        time_s: time_s(groups),
+        trigger_ms: cardiac(tags::NOMINAL_CARDIAC_TRIGGER_DELAY_TIME).or(top.hint(tags::TRIGGER_TIME)),
+        inversion_ms: groups.hint(tags::MR_MODIFIER_SEQUENCE, tags::INVERSION_TIMES).or(top.hint(tags::INVERSION_TIME)),
+        b_value: groups.hint(tags::MR_DIFFUSION_SEQUENCE, tags::DIFFUSION_B_VALUE).or_else(|| private_b_value(top)),
+        dimension_indices: indices.flatten().take(8).map(|index| index as u32).collect(),
+    }
+}
+
+fn kind(groups: Groups) -> String {
+    let top = groups.top;
+    let frame_types =
+        [tags::MR_IMAGE_FRAME_TYPE_SEQUENCE, tags::CT_IMAGE_FRAME_TYPE_SEQUENCE, tags::PET_FRAME_TYPE_SEQUENCE];
+    let frame_type =
+        frame_types.iter().map(|&group| groups.code(group, tags::FRAME_TYPE)).find(|code| !code.is_empty());
+    // GE states the part of the complex signal only in private.
+    let ge_component = top.private(0x0043, "GEMS_PARM_01", 0x2F).and_then(|element| element.numbers(VR::SS).next()?);
+    let ge_component = ge_component.and_then(|index| ["MAGNITUDE", "PHASE", "REAL", "IMAGINARY"].get(index as usize));
+    let stack = groups.code(tags::FRAME_CONTENT_SEQUENCE, tags::STACK_ID);
+    let terms = [
+        frame_type.unwrap_or_else(|| top.code(tags::IMAGE_TYPE)),
+        groups.code(tags::MR_IMAGE_FRAME_TYPE_SEQUENCE, tags::COMPLEX_IMAGE_COMPONENT),
+        ge_component.copied().unwrap_or_default().to_owned(),
+        top.code(tags::CONVOLUTION_KERNEL),
+        if stack.is_empty() { stack } else { format!("stack {stack}") },
+    ];
+    terms.join("\\")
+}
+
+/// Where Siemens, Philips and GE keep the b-value in classic images.
+fn private_b_value(data: &DataSet) -> Option<f64> {
+    let number = |group, creator, offset, vr| data.private(group, creator, offset)?.numbers(vr).next()?;
+    number(0x0019, "SIEMENS MR HEADER", 0x0C, VR::IS)
+        .or_else(|| number(0x2001, "Philips Imaging DD 001", 0x03, VR::FL))
+        // GE adds a flag in the billions.
+        .or_else(|| {
+            number(0x0043, "GEMS_PARM_01", 0x39, VR::IS).filter(|_| data.code(tags::MODALITY) == "MR").map(|b| b % 1e9)
+        })
+}
+
+fn time_s(groups: Groups) -> Option<f64> {
+    let top = groups.top;
+    let stamp = groups.code(tags::FRAME_CONTENT_SEQUENCE, tags::FRAME_ACQUISITION_DATE_TIME);
+    let stamp = if stamp.is_empty() { top.code(tags::ACQUISITION_DATE_TIME) } else { stamp };
+    let seconds = |date: &str, time: &str| Some(day_number(date).unwrap_or(0.0) * 86_400.0 + seconds_of_day(time)?);
+    let stamped = stamp.split_at_checked(8).and_then(|(date, time)| seconds(date, time));
+    stamped.or_else(|| seconds(&top.code(tags::ACQUISITION_DATE), &top.code(tags::ACQUISITION_TIME)))
+}
+
+fn day_number(date: &str) -> Option<f64> {
+    Some(parse_date(date)?.num_days_from_ce().into())
+}
+
+/// Of `HHMMSS.FFFFFF`, which may end early, have colons, or be followed by a time zone (PS3.5 6.2).
+fn seconds_of_day(time: &str) -> Option<f64> {
+    let time = time.split(['+', '-']).next()?.replace(':', "");
+    let part = |digits: Option<&str>| digits.filter(|it| !it.is_empty()).map_or(Some(0.0), parse_number);
+    Some(part(Some(time.get(..2)?))? * 3600.0 + part(time.get(2..4))? * 60.0 + part(time.get(4..))?)
+}

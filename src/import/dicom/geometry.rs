@@ -1,0 +1,158 @@
+//! Where each frame lies in patient space (PS3.3 C.7.6.2), and how large its pixels are (10.7).
+
+use dicom_core::Tag;
+use dicom_dictionary_std::tags;
+use glam::DVec3;
+
+use super::data_set::{DataSet, name};
+use super::groups::{Groups, has_type};
+use crate::import::error::{Error, Result};
+use crate::import::image::Plane;
+use crate::import::text::rounded;
+
+pub fn planes(data: &DataSet, frame_count: usize, notices: &mut Vec<String>) -> Result<Vec<Plane>> {
+    let first = Groups::of_frame(data, 0);
+    if first.is_enhanced() {
+        return (0..frame_count).map(|frame| plane(Groups::of_frame(data, frame), notices)).collect();
+    }
+    let plane = plane(first, notices)?;
+    let Some(offsets_mm) = frame_offsets_mm(data, &plane, frame_count)? else { return Ok(vec![plane; frame_count]) };
+    let origin = plane.origin.unwrap_or_default();
+    Ok(offsets_mm.iter().map(|&offset| Plane { origin: Some(origin + plane.normal() * offset), ..plane }).collect())
+}
+
+fn plane(groups: Groups, notices: &mut Vec<String>) -> Result<Plane> {
+    let top = groups.top;
+    // Nuclear medicine keeps its geometry with the detector, and only that of a reconstruction is a slice's (C.8.4.11).
+    let detector = top.item(tags::DETECTOR_INFORMATION_SEQUENCE).filter(|_| !is_planar_nuclear(top));
+    let holder = |group: Tag, tag: Tag| {
+        Some(groups.holder(group, tag)).filter(|holder| holder.get(tag).is_some()).or(detector).unwrap_or(top)
+    };
+    let (orientation, position) = (tags::IMAGE_ORIENTATION_PATIENT, tags::IMAGE_POSITION_PATIENT);
+    let cosines = holder(tags::PLANE_ORIENTATION_SEQUENCE, orientation).array(orientation)?;
+    let position = holder(tags::PLANE_POSITION_SEQUENCE, position).array(position)?.map(DVec3::from_array);
+
+    let stated = cosines.and_then(|[a, b, c, d, e, f]| axes(DVec3::new(a, b, c), DVec3::new(d, e, f)));
+    if cosines.is_some() && stated.is_none() {
+        notices.push(format!("{} describes no plane, and was ignored.", name(orientation)));
+    }
+    let known = stated.or_else(|| lettered_axes(top));
+    let [along_row, along_column] = known.unwrap_or([DVec3::X, DVec3::Y]);
+    let spacing_mm = spacing_mm(groups, notices)?;
+    let [row_mm, column_mm] = spacing_mm.unwrap_or_else(|| [pixel_aspect(top), 1.0]);
+
+    // Without a full position, slices still stack by their location, but which end is which stays unknown.
+    let placed = stated.and(position);
+    let location = || top.hint(tags::SLICE_LOCATION).or(position.map(|position| position.z));
+    let located = placed.is_none().then(location).flatten().filter(|_| spacing_mm.is_some());
+    Ok(Plane {
+        column_step: along_row * column_mm,
+        row_step: along_column * row_mm,
+        origin: placed.or(located.map(|location| along_row.cross(along_column) * location)),
+        thickness_mm: groups.hint(tags::PIXEL_MEASURES_SEQUENCE, tags::SLICE_THICKNESS).filter(|&mm| mm > 1e-6),
+        unscaled: spacing_mm.is_none(),
+        unoriented: known.is_none() || located.is_some(),
+    })
+}
+
+/// Unit vectors along a row and along a column, if they span a plane.
+fn axes(along_row: DVec3, along_column: DVec3) -> Option<[DVec3; 2]> {
+    let axes = [along_row.try_normalize()?, along_column.try_normalize()?];
+    (axes[0].cross(axes[1]).length() > 0.5).then_some(axes)
+}
+
+/// The principal directions in Patient Orientation (C.7.6.1.1.1), whose letters mean others for quadrupeds.
+fn lettered_axes(data: &DataSet) -> Option<[DVec3; 2]> {
+    let direction = |letters: &str| match letters.trim().chars().next()? {
+        'L' => Some(DVec3::X),
+        'R' => Some(DVec3::NEG_X),
+        'P' => Some(DVec3::Y),
+        'A' => Some(DVec3::NEG_Y),
+        'H' => Some(DVec3::Z),
+        'F' => Some(DVec3::NEG_Z),
+        _ => None,
+    };
+    let letters = data.code(tags::PATIENT_ORIENTATION);
+    let (row, column) =
+        letters.split_once('\\').filter(|_| data.code(tags::ANATOMICAL_ORIENTATION_TYPE) != "QUADRUPED")?;
+    axes(direction(row)?, direction(column)?)
+}
+
+/// The distance between rows, then that between columns.
+fn spacing_mm(groups: Groups, notices: &mut Vec<String>) -> Result<Option<[f64; 2]>> {
+    let top = groups.top;
+    let usable = |spacing: Option<[f64; 2]>| spacing.filter(|spacing| spacing.iter().all(|&mm| mm > 0.0));
+    let in_patient = usable(groups.array(tags::PIXEL_MEASURES_SEQUENCE, tags::PIXEL_SPACING)?);
+    let at_detector = usable(groups.array(tags::FRAME_PIXEL_DATA_PROPERTIES_SEQUENCE, tags::IMAGER_PIXEL_SPACING)?);
+    // A Pixel Spacing that equals the detector's was not corrected for magnification (10.7.1.1).
+    if in_patient.is_some() && in_patient != at_detector {
+        return Ok(in_patient);
+    }
+    let factor = top.hint(tags::ESTIMATED_RADIOGRAPHIC_MAGNIFICATION_FACTOR).filter(|&factor| factor > 1.0);
+    if let Some((spacing, factor)) = at_detector.zip(factor) {
+        notices.push(format!("Lengths are corrected for an estimated magnification of {}.", rounded(factor, 3)));
+        return Ok(Some(spacing.map(|mm| mm / factor)));
+    }
+    let on_image = at_detector
+        .or(usable(top.array(tags::IMAGE_PLANE_PIXEL_SPACING)?))
+        .or(usable(top.array(tags::NOMINAL_SCANNED_PIXEL_SPACING)?));
+    if on_image.is_some() {
+        notices.push("Lengths are those on the detector or film, where anatomy appears larger than it is.".into());
+    }
+    Ok(on_image.or_else(|| usable(ultrasound_spacing_mm(top))))
+}
+
+/// The scale of an ultrasound image, if all of its regions are pictures of tissue at one scale (C.8.5.5).
+fn ultrasound_spacing_mm(data: &DataSet) -> Option<[f64; 2]> {
+    const CENTIMETRES: Option<f64> = Some(3.0);
+    const NO_UNIT: Option<f64> = Some(0.0);
+    let units = |region: &DataSet| {
+        [tags::PHYSICAL_UNITS_Y_DIRECTION, tags::PHYSICAL_UNITS_X_DIRECTION].map(|tag| region.hint(tag))
+    };
+    // Colour bars and physiological traces have no vertical unit, and are not measured.
+    let regions = data.items(tags::SEQUENCE_OF_ULTRASOUND_REGIONS).iter().take(64);
+    let mut scales = regions.filter(|region| units(region)[0] != NO_UNIT).map(|region| {
+        let deltas = [region.hint(tags::PHYSICAL_DELTA_Y)?, region.hint(tags::PHYSICAL_DELTA_X)?];
+        (units(region) == [CENTIMETRES; 2]).then(|| deltas.map(|cm| 10.0 * cm.abs()))
+    });
+    let first = scales.next()?;
+    first.filter(|_| scales.all(|scale| scale == first))
+}
+
+/// A pixel's height over its width.
+fn pixel_aspect(data: &DataSet) -> f64 {
+    let ratio = data.array(tags::PIXEL_ASPECT_RATIO).ok().flatten().map(|[height, width]| height / width);
+    ratio.filter(|ratio| (0.01..100.0).contains(ratio)).unwrap_or(1.0)
+}
+
+/// Whether a gamma camera's frames are projections (C.8.4.9.1.1).
+fn is_planar_nuclear(data: &DataSet) -> bool {
+    data.code(tags::MODALITY) == "NM"
+        && ["STATIC", "DYNAMIC", "GATED", "WHOLE BODY", "TOMO", "GATED TOMO"].iter().any(|term| has_type(data, term))
+}
+
+/// How far along the normal each frame lies, in files that give one position for a whole stack.
+fn frame_offsets_mm(data: &DataSet, plane: &Plane, frame_count: usize) -> Result<Option<Vec<f64>>> {
+    if frame_count == 1 {
+        return Ok(None);
+    }
+    // A dose grid's offsets start at zero, or are z coordinates that start at the position's (C.8.8.3.2).
+    for tag in [tags::GRID_FRAME_OFFSET_VECTOR, tags::SLICE_LOCATION_VECTOR] {
+        if let offsets @ [first, ..] = &data.list(tag)?[..] {
+            let whole = offsets
+                .get(..frame_count)
+                .ok_or_else(|| Error::damaged(format!("{} lists fewer values than there are frames", name(tag))))?;
+            return Ok(Some(whole.iter().map(|offset| offset - first).collect()));
+        }
+    }
+    // The sign of the spacing says on which side of the first slice the others lie (C.8.4.15).
+    let step_mm = data.number(tags::SPACING_BETWEEN_SLICES)?.filter(|&mm| mm != 0.0);
+    let slices = data.list(tags::SLICE_VECTOR)?;
+    if slices.len() == frame_count {
+        let offsets = |step_mm: f64| slices.iter().map(|slice| (slice - 1.0) * step_mm).collect();
+        return Ok(step_mm.or(plane.thickness_mm).map(offsets));
+    }
+    let is_cine = [tags::FRAME_TIME, tags::FRAME_TIME_VECTOR].iter().any(|&tag| data.get(tag).is_some());
+    let is_stack = plane.origin.is_some() && !is_cine && !is_planar_nuclear(data);
+    Ok(step_mm.filter(|_| is_stack).map(|step_mm| (0..frame_count).map(|frame| frame as f64 * step_mm).collect()))
+}

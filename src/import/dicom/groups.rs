@@ -1,0 +1,48 @@
+//! One frame's attributes, wherever the file keeps them (PS3.3 C.7.6.16).
+
+use dicom_core::Tag;
+use dicom_dictionary_std::tags;
+
+use super::data_set::DataSet;
+use crate::import::error::Result;
+
+#[derive(Clone, Copy)]
+pub struct Groups<'a> {
+    pub top: &'a DataSet,
+    shared: Option<&'a DataSet>,
+    own: Option<&'a DataSet>,
+}
+
+impl<'a> Groups<'a> {
+    pub fn of_frame(top: &'a DataSet, frame: usize) -> Self {
+        let shared = top.item(tags::SHARED_FUNCTIONAL_GROUPS_SEQUENCE);
+        Self { top, shared, own: top.items(tags::PER_FRAME_FUNCTIONAL_GROUPS_SEQUENCE).get(frame) }
+    }
+
+    pub fn is_enhanced(self) -> bool {
+        self.own.is_some()
+    }
+
+    /// The data set that holds `tag`: the frame's own functional `group`, the shared one, or else the top level.
+    pub fn holder(self, group: Tag, tag: Tag) -> &'a DataSet {
+        let mut items = [self.own, self.shared].into_iter().filter_map(|groups| groups?.item(group));
+        items.find(|item| item.get(tag).is_some()).unwrap_or(self.top)
+    }
+
+    pub fn array<const N: usize>(self, group: Tag, tag: Tag) -> Result<Option<[f64; N]>> {
+        self.holder(group, tag).array(tag)
+    }
+
+    pub fn hint(self, group: Tag, tag: Tag) -> Option<f64> {
+        self.holder(group, tag).hint(tag)
+    }
+
+    pub fn code(self, group: Tag, tag: Tag) -> String {
+        self.holder(group, tag).code(tag)
+    }
+}
+
+/// Whether Image Type (0008,0008) holds `term`.
+pub fn has_type(data: &DataSet, term: &str) -> bool {
+    data.code(tags::IMAGE_TYPE).split('\\').any(|value| value.trim() == term)
+}

@@ -1,0 +1,73 @@
+//! A data set as the rows of the tag table.
+
+use dicom_core::VR;
+use dicom_core::dictionary::UidDictionary;
+use dicom_dictionary_std::StandardSopClassDictionary;
+
+use super::charset::Charset;
+use super::data_set::{DataSet, Element, Value, keyword};
+use crate::import::TagRow;
+use crate::import::text::{clean, counted};
+
+/// More than anyone searches; an enhanced file can hold millions.
+const MAX_ROWS: usize = 100_000;
+const MAX_NUMBERS: usize = 16;
+
+pub fn rows(data: &DataSet) -> Vec<TagRow> {
+    let mut rows = Vec::new();
+    append(data, Charset::default(), 0, &mut rows);
+    if rows.len() >= MAX_ROWS {
+        rows.push(TagRow { depth: 0, tag: String::new(), name: "…".into(), value: "The rest is not listed.".into() });
+    }
+    rows
+}
+
+fn append(data: &DataSet, inherited: Charset, depth: usize, rows: &mut Vec<TagRow>) {
+    let charset = inherited.within(data);
+    for element in data.elements() {
+        if rows.len() >= MAX_ROWS {
+            return;
+        }
+        let unlisted = if element.tag.group() % 2 == 1 { "Private" } else { "Unknown" };
+        let name = keyword(element.tag).unwrap_or(unlisted).to_owned();
+        rows.push(TagRow { depth, tag: element.tag.to_string(), name, value: value(element, charset) });
+        for (index, item) in element.items().iter().enumerate() {
+            if rows.len() < MAX_ROWS {
+                let name = format!("Item {}", index + 1);
+                rows.push(TagRow { depth: depth + 1, tag: String::new(), name, value: String::new() });
+                append(item, charset, depth + 1, rows);
+            }
+        }
+    }
+}
+
+fn value(element: &Element, charset: Charset) -> String {
+    let bytes = match &element.value {
+        Value::Items(items) => return counted(items.len(), "item", "items"),
+        Value::Bulk(Some(length)) => return format!("{length} bytes"),
+        Value::Bulk(None) => return "Encapsulated".into(),
+        Value::Bytes(bytes) => bytes,
+    };
+    let is_text = || bytes.strip_suffix(&[0]).unwrap_or(bytes).iter().all(|byte| (b' '..=b'~').contains(byte));
+    match element.vr {
+        VR::UN if is_text() => element.code(),
+        VR::UN | VR::OB | VR::OW | VR::OL | VR::OV | VR::OF | VR::OD => counted(bytes.len(), "byte", "bytes"),
+        VR::AT => {
+            let words: Vec<_> = element.words().take(2 * MAX_NUMBERS).collect();
+            words.as_chunks().0.iter().map(|[group, element]| format!("({group:04X},{element:04X})")).collect()
+        }
+        VR::US | VR::SS | VR::UL | VR::SL | VR::UV | VR::SV | VR::FL | VR::FD => {
+            let mut numbers = element.numbers(element.vr).map(|number| number.unwrap_or(f64::NAN));
+            let write =
+                |number: f64| if element.vr == VR::FL { (number as f32).to_string() } else { number.to_string() };
+            let mut shown: Vec<_> = numbers.by_ref().take(MAX_NUMBERS).map(write).collect();
+            shown.extend(numbers.next().map(|_| "…".to_owned()));
+            clean(&shown.join("\\"))
+        }
+        VR::UI => match (element.code(), StandardSopClassDictionary.by_uid(&element.code())) {
+            (uid, Some(class)) => format!("{uid} ({})", class.name),
+            (uid, None) => uid,
+        },
+        _ => charset.text(element),
+    }
+}

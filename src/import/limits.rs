@@ -1,0 +1,22 @@
+//! The bounds on input. Each lies above what scanners write, and is checked before the memory that it guards is taken.
+
+/// In one drop, and in one archive.
+pub const FILES: u64 = 200_000;
+/// In one drop, and unpacked from one archive.
+pub const BYTES: u64 = 64 << 30;
+/// Counting each colour channel.
+pub const SAMPLES_PER_IMAGE: u64 = 1 << 27;
+/// In all phases of one series.
+pub const VOXELS: u64 = 1 << 34;
+pub const FRAMES_PER_DICOM_FILE: u64 = 100_000;
+/// In all phases of one research volume.
+pub const SLICES_PER_VOLUME: u64 = 1_000_000;
+/// What one DICOM header may take in memory.
+pub const DICOM_HEADER_BYTES: u64 = 512 << 20;
+pub const SEQUENCE_DEPTH: u64 = 32;
+/// Of an NRRD, MetaImage or BINVOX file.
+pub const TEXT_HEADER_BYTES: u64 = 1 << 20;
+pub const ARCHIVE_DEPTH: u64 = 6;
+/// An archive may unpack to this many times its size, or to [`ARCHIVE_FREE_BYTES`] if that is more.
+pub const ARCHIVE_RATIO: u64 = 100;
+pub const ARCHIVE_FREE_BYTES: u64 = 512 << 20;

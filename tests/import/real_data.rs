@@ -1,0 +1,82 @@
+//! Public scans against an independent reader's answers. `TOMOLENS_DATA` names the folder that holds them and their
+//! `expected.json`; without it there is nothing to check.
+
+use std::path::{Path, PathBuf};
+
+use glam::DVec3;
+use serde_json::Value;
+
+use crate::driver::{File, Opened, open, values};
+
+fn files_under(path: &Path) -> Vec<File> {
+    match path.read_dir() {
+        Ok(entries) => entries.flat_map(|entry| files_under(&entry.unwrap().path())).collect(),
+        Err(_) => vec![(path.display().to_string(), std::fs::read(path).unwrap())],
+    }
+}
+
+fn numbers(list: &Value) -> Vec<f64> {
+    list.as_array().into_iter().flatten().filter_map(Value::as_f64).collect()
+}
+
+fn check_all(section: &str, check: fn(&Opened, &Value) -> Result<(), String>) {
+    let Some(root) = std::env::var_os("TOMOLENS_DATA").map(PathBuf::from) else { return };
+    let expected: Value = serde_json::from_slice(&std::fs::read(root.join("expected.json")).unwrap()).unwrap();
+    let cases = expected[section].as_object().unwrap().iter();
+    let faults = cases.filter_map(|(name, answer)| {
+        let opened = open(files_under(&root.join(name)));
+        check(&opened, answer).err().map(|fault| format!("{name}: {fault} {:?}", opened.problems.first()))
+    });
+    let faults: Vec<_> = faults.collect();
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+#[test]
+fn folders_give_their_stacks_with_the_right_values_in_the_right_places() {
+    check_all("sets", |opened, answer| {
+        let phases = opened.volumes.iter().flat_map(|it| (0..it.phase_count()).filter_map(|phase| it.phase(phase)));
+        let phases: Vec<_> = phases.collect();
+        let mut sizes: Vec<_> = phases.iter().map(|phase| phase.volume.grid().size()).collect();
+        sizes.iter_mut().for_each(|size| size.sort_unstable());
+        for stack in answer["stacks"].as_array().unwrap().iter().map(numbers) {
+            let found = sizes.iter().position(|size| size.map(|count| count as f64) == stack[..]);
+            sizes.swap_remove(found.ok_or(format!("no stack of {stack:?} among {sizes:?}"))?);
+        }
+        for probe in answer["probes"].as_array().unwrap().iter().map(numbers) {
+            let mut found = phases.iter().filter_map(|phase| phase.probe(DVec3::from_slice(&probe)));
+            if !found.any(|found| (found.value - probe[3]).abs() <= 1e-3 + 1e-4 * probe[3].abs()) {
+                return Err(format!("no phase matches the probe {probe:?}"));
+            }
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn single_files_give_their_values_or_are_named_as_no_images() {
+    check_all("files", |opened, answer| {
+        let is = |flag: &str| answer[flag] == true;
+        if !opened.problems.is_empty() || (opened.volumes.is_empty() && !is("optional")) {
+            return Err("did not open".into());
+        }
+        if is("optional") {
+            return (opened.volumes.len() + opened.skipped.len() > 0).then_some(()).ok_or("not named".into());
+        }
+        if opened.volumes.iter().any(|volume| volume.is_color() != is("colour")) {
+            return Err("colour and grey are confused".into());
+        }
+        let Some(expected_sum) = answer["sum"].as_f64().filter(|_| !is("colour")) else { return Ok(()) };
+        let all = opened.volumes.iter().flat_map(|it| (0..it.phase_count()).flat_map(|phase| values(it, phase)));
+        let all: Vec<f64> = all.collect();
+        let sum: f64 = all.iter().sum();
+        let slack = if is("lossy") { 0.6 * all.len() as f64 } else { 1e-6 * expected_sum.abs() + 1e-3 };
+        if (sum - expected_sum).abs() > slack {
+            return Err(format!("sum {sum}, expected {expected_sum}"));
+        }
+        let [low, high] = numbers(&answer["range"])[..] else { return Ok(()) };
+        let range = [all.iter().copied().fold(f64::MAX, f64::min), all.iter().copied().fold(f64::MIN, f64::max)];
+        let slack = if is("lossy") { ((high - low) / 100.0).max(5.0) } else { 1e-3 };
+        let holds = (range[0] - low).abs().max((range[1] - high).abs()) <= slack;
+        holds.then_some(()).ok_or(format!("range {range:?}, expected {low} to {high}"))
+    });
+}
