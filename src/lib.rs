@@ -1,4 +1,5 @@
 //! Tomolens, a medical volume viewer. `docs/architecture.md` explains the layers.
 
+pub mod export;
 pub mod import;
 pub mod volume;

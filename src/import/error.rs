@@ -22,6 +22,10 @@ pub enum Error {
     Unsupported(String),
     #[error("The images cannot be placed: {0}. Check the spacing and orientation in the header.")]
     Geometry(#[from] GridError),
+    #[error("The layout needs {needed} bytes, but the file has {present}. Check the size, the type and the header.")]
+    Layout { needed: u64, present: u64 },
+    #[error("The archive {0}. Unpack it first, then open its files.")]
+    Archive(String),
     #[error("This is past the limit of {limit} {what}. Open a smaller part of the data.")]
     Limit { what: &'static str, limit: u64 },
 }

@@ -56,13 +56,15 @@ pub struct FileEntry {
     pub(super) depth: u64,
     /// How many bytes it may unpack to.
     pub(super) allowance: u64,
+    /// It is what a gzip file held, under that file's name less `.gz`.
+    pub(super) gunzipped: bool,
 }
 
 impl FileEntry {
     pub fn dropped(path: String, byte_count: u64) -> Self {
         let allowance =
             byte_count.saturating_mul(limits::ARCHIVE_RATIO).clamp(limits::ARCHIVE_FREE_BYTES, limits::BYTES);
-        Self { path: text::clean_path(&path), byte_count, depth: 0, allowance }
+        Self { path: text::clean_path(&path), byte_count, depth: 0, allowance, gunzipped: false }
     }
 }
 

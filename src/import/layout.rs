@@ -96,12 +96,23 @@ pub enum Storage {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Packing {
-    Gzip,
-    Zlib,
+    /// With the wrapping of gzip or of zlib.
+    Deflate,
     /// Numbers written out, which unpack to the format's samples.
     Text,
     /// Pairs of a value and how often it repeats.
     Runs,
+}
+
+impl Packing {
+    /// The most bytes that one packed byte can give.
+    pub fn best_ratio(self) -> u64 {
+        match self {
+            Self::Deflate => 1032,
+            Self::Text => 8,
+            Self::Runs => 128,
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

@@ -2,6 +2,7 @@
 
 mod family;
 mod notices;
+mod pairing;
 mod phases;
 mod plan;
 mod sort;
@@ -11,7 +12,10 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use self::family::{Family, FamilyKey, ScannedFile};
+use self::pairing::Pairing;
+use super::image::Role;
 use super::scan::Content;
+use super::voxels::{DataFile, Voxels};
 use super::{FileEntry, FileId, Finding, Problem, RawLayout};
 
 pub use plan::{SeriesId, SeriesPlan};
@@ -23,6 +27,7 @@ pub struct Catalog {
     series: HashMap<SeriesId, Listing>,
     /// How many decoding jobs read each file.
     readers: HashMap<FileId, usize>,
+    pairing: Pairing,
     ids: Ids,
 }
 
@@ -67,30 +72,42 @@ impl Catalog {
         findings.sort_by(|a, b| (&a.1.path, a.0).cmp(&(&b.1.path, b.0)));
         let mut arrival = Arrival::default();
         let mut families: BTreeMap<FamilyKey, Vec<ScannedFile>> = BTreeMap::new();
-        for (id, FileEntry { path, .. }, Finding(content)) in findings {
+        let mut loose = Vec::new();
+        for (id, entry, Finding { content, byte_count }) in findings {
+            let file = DataFile { id, path: entry.path, byte_count, gunzipped: entry.gunzipped };
             match content {
                 Content::Images(header) => {
-                    arrival.problems.extend(header.damage.iter().map(|damage| Problem::new(&path, damage)));
-                    families.entry(FamilyKey::of(&header.info)).or_default().push(ScannedFile {
-                        id,
-                        path,
-                        header: *header,
-                    });
+                    arrival.problems.extend(header.damage.iter().map(|damage| Problem::new(&file.path, damage)));
+                    let family = families.entry(FamilyKey::of(&header.info)).or_default();
+                    family.push(ScannedFile { id, path: file.path, header: *header });
                 }
-                Content::Other(what) => arrival.skipped.push(Problem::new(&path, what)),
-                Content::Unknown => arrival.skipped.push(Problem::new(&path, "Not an image.")),
-                Content::Failed(message) => arrival.problems.push(Problem::new(&path, message)),
+                Content::Voxels(voxels) if voxels.data_files.is_empty() => {
+                    self.add_volume(&voxels, &[file], &mut arrival)
+                }
+                Content::Voxels(voxels) => self.pairing.wait(file.path, *voxels),
+                Content::Container(problems) => arrival.problems.extend(problems),
+                content => loose.push((file, content)),
             }
         }
         for (key, files) in families {
             self.add_to_family(key, files, &mut arrival);
         }
+        self.add_loose(loose, &mut arrival);
         arrival.series.sort_by_cached_key(|plan| (Reverse(plan.usefulness()), plan.info.identity.series_number));
         arrival
     }
 
-    pub fn add_raw(&mut self, _file: FileId, _layout: &RawLayout) -> Arrival {
-        Arrival::default()
+    /// Reads one of [`Arrival::raw_candidates`] as bare voxels. It stays a candidate, for a try with another layout.
+    pub fn add_raw(&mut self, file: FileId, layout: &RawLayout) -> Arrival {
+        let mut arrival = Arrival::default();
+        match self.pairing.spare(file).cloned() {
+            Some(file) => match layout.voxels(&file.path, file.byte_count) {
+                Ok(voxels) => self.add_volume(&voxels, &[file], &mut arrival),
+                Err(error) => arrival.problems.push(Problem::new(&file.path, error)),
+            },
+            None => arrival.problems.push(Problem::new("Raw voxels", "The file is no longer open. Drop it again.")),
+        }
+        arrival
     }
 
     /// An id for a series that comes from no file.
@@ -108,11 +125,53 @@ impl Catalog {
                 self.families.remove(&key);
             }
         }
+        // With the last series go the stray files that came with it.
+        if self.series.is_empty() {
+            self.pairing.forget_spares();
+        }
     }
 
     /// Whether the catalog may still ask for this file's bytes.
     pub fn needs(&self, file: FileId) -> bool {
-        self.readers.contains_key(&file)
+        self.readers.contains_key(&file) || self.pairing.spare(file).is_some()
+    }
+
+    /// Offers the files that are no images to the detached headers, and reports on those that none claims.
+    fn add_loose(&mut self, loose: Vec<(DataFile, Content)>, arrival: &mut Arrival) {
+        // Voxels can start with any bytes, so that a data file may have been taken for anything.
+        self.pairing.offer(loose.iter().map(|(file, _)| file.clone()));
+        for (voxels, files) in self.pairing.take_pairs() {
+            self.add_volume(&voxels, &files, arrival);
+        }
+        arrival.waiting = self.pairing.waiting();
+        for (DataFile { id, path, .. }, content) in loose {
+            if self.pairing.spare(id).is_none() {
+                continue;
+            }
+            if !matches!(content, Content::Unknown { .. }) {
+                self.pairing.withdraw(id);
+            }
+            match content {
+                Content::Failed(message) => arrival.problems.push(Problem::new(&path, message)),
+                Content::Other(what) => arrival.skipped.push(Problem::new(&path, what)),
+                Content::Unknown { is_text: true } => arrival.skipped.push(Problem::new(&path, "Text, not an image.")),
+                _ => {
+                    arrival.skipped.push(Problem::new(&path, "Not an image in any format that Tomolens knows."));
+                    arrival.raw_candidates.push(id);
+                }
+            }
+        }
+    }
+
+    fn add_volume(&mut self, voxels: &Voxels, files: &[DataFile], arrival: &mut Arrival) {
+        let id = self.ids.next();
+        let plan = voxels
+            .jobs(files)
+            .and_then(|jobs| SeriesPlan::new(id, voxels.info.clone(), voxels.grid()?, Role::Original, jobs));
+        match plan {
+            Ok(plan) => arrival.series.push(self.list(plan, None)),
+            Err(error) => arrival.problems.extend(files.first().map(|file| Problem::new(&file.path, error))),
+        }
     }
 
     fn add_to_family(&mut self, key: FamilyKey, files: Vec<ScannedFile>, arrival: &mut Arrival) {

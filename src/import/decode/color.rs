@@ -4,12 +4,12 @@ use crate::import::error::{Error, Result};
 use crate::import::layout::{Color, PixelFormat};
 use crate::volume::Pixels;
 
-pub fn apply(samples: Pixels, format: &PixelFormat) -> Result<Pixels> {
+pub fn apply(samples: Pixels, color: &Color, format: &PixelFormat) -> Result<Pixels> {
     if samples.len() < format.sample_count() {
         return Err(Error::Cut);
     }
     let count = format.pixel_count();
-    let colors = match &format.color {
+    let colors: Vec<[u8; 3]> = match color {
         Color::Grey => return Ok(samples),
         Color::Palette { first, colors } => {
             let entry = |index| (samples.stored(index) - f64::from(*first)).max(0.0) as usize;
@@ -26,7 +26,6 @@ pub fn apply(samples: Pixels, format: &PixelFormat) -> Result<Pixels> {
             pairs.flat_map(|&[left, right, cb, cr]| [[left, cb, cr], [right, cb, cr]]).map(rgb_from_ybr).collect()
         }
     };
-    let colors: Vec<[u8; 3]> = colors;
     if colors.len() < count { Err(Error::Cut) } else { Ok(Pixels::Rgb8(colors)) }
 }
 

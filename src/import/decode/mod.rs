@@ -2,42 +2,77 @@
 
 mod color;
 mod samples;
+mod stream;
 
 use std::io::Read;
 use std::ops::Range;
 
+use flate2::bufread::DeflateDecoder;
+
+use self::stream::Stream;
 use super::error::{Error, Result};
 use super::file::Cursor;
-use super::layout::{FrameSource, PixelFormat, Storage, View};
-use super::{DecodeJob, Problem, Slot, Source};
+use super::layout::{Codec, Color, FrameSource, PixelFormat, Storage, View};
+use super::{DecodeJob, Problem, Slot, Source, codec, dicom};
 use crate::volume::{Calibration, Pixels, Slice};
 
 /// Hands each slice to `deliver` as it is ready, and returns what went wrong with the others.
 pub fn decode(job: &DecodeJob, source: &dyn Source, deliver: &mut dyn FnMut(Slot, Slice)) -> Vec<Problem> {
     let format = &job.format;
-    let mut errors = Vec::new();
-    for sharing in job.frames.chunk_by(|(_, a), (_, b)| a.bytes == b.bytes) {
-        let Some((_, first)) = sharing.first() else { continue };
-        let mut emit = |(slot, frame): &(Slot, FrameSource), pixels| {
+    let mut stored_frames = job.frames.chunk_by(|(_, a), (_, b)| a.bytes == b.bytes).map(|all| (&all[0].1.bytes, all));
+    let mut emit = |mut stored: Pixels, slices: &[(Slot, FrameSource)]| {
+        for (slot, frame) in slices {
+            let pixels = match slices.len() == 1 && stored.len() == job.view.pixel_count() {
+                true => std::mem::replace(&mut stored, Pixels::U8(Vec::new())),
+                false => cut_out(&stored, job.view, frame.first_pixel)?,
+            };
             deliver(*slot, Slice::new(pixels, calibration(format, frame)));
-        };
-        let outcome = stored_frame(source, format, &first.bytes).and_then(|stored| match sharing {
-            [only] if stored.len() == job.view.pixel_count() => Ok(emit(only, stored)),
-            _ => sharing.iter().try_for_each(|each| Ok(emit(each, cut_out(&stored, job.view, each.1.first_pixel)?))),
-        });
-        errors.extend(outcome.err());
-    }
+        }
+        Ok(())
+    };
+    let mut errors: Vec<Error> = match format.storage {
+        Storage::Plain => stored_frames
+            .filter_map(|(bytes, slices)| {
+                let stored = plain(&mut Cursor::new(source, bytes.start), bytes.end - bytes.start, format);
+                stored.and_then(|stored| emit(stored, slices)).err()
+            })
+            .collect(),
+        Storage::Fragments(codec) => stored_frames
+            .filter_map(|(bytes, slices)| {
+                compressed(source, bytes, codec, format).and_then(|it| emit(it, slices)).err()
+            })
+            .collect(),
+        Storage::Stream { start, packing } => {
+            let mut stream = Stream::new(source, start, packing, format.sample);
+            let outcome = stored_frames.try_for_each(|(bytes, slices)| {
+                emit(plain(stream.advance_to(bytes)?, bytes.end - bytes.start, format)?, slices)
+            });
+            Vec::from_iter(outcome.and_then(|()| Ok(stream.finish()?)).err())
+        }
+    };
     errors.dedup();
     errors.into_iter().map(|error| Problem::new(&job.path, error)).collect()
 }
 
-fn stored_frame(source: &dyn Source, format: &PixelFormat, bytes: &Range<u64>) -> Result<Pixels> {
-    match format.storage {
-        Storage::Plain => {
-            let mut reader = Cursor::new(source, bytes.start).take(bytes.end - bytes.start);
-            color::apply(samples::read(&mut reader, (bytes.end - bytes.start) as usize, format)?, format)
+fn plain(reader: &mut dyn Read, byte_count: u64, format: &PixelFormat) -> Result<Pixels> {
+    color::apply(samples::read(reader, byte_count as usize, format)?, &format.color, format)
+}
+
+fn compressed(source: &dyn Source, items: &Range<u64>, codec: Codec, format: &PixelFormat) -> Result<Pixels> {
+    let byte_count = format.bits_per_frame().div_ceil(8);
+    // No codec swells a frame by this much, so what lies further on is not part of it.
+    let longest = (4 * byte_count + (1 << 20)).min(1 << 30);
+    let stream = dicom::join_fragments(&source.read(items.start..items.end.min(items.start + longest))?)?;
+    match codec {
+        Codec::Uncompressed if byte_count > stream.len() as u64 => Err(Error::Cut),
+        Codec::Uncompressed => plain(&mut stream.as_slice(), byte_count, format),
+        Codec::Deflate => plain(&mut DeflateDecoder::new(stream.as_slice()), byte_count, format),
+        Codec::Rle => plain(&mut codec::rle::decode(&stream, format)?.as_slice(), byte_count, format),
+        Codec::Jpeg => {
+            let raster = codec::decode_jpeg_family(&stream, format)?;
+            let color = if format.color == Color::Ybr && !raster.is_ybr { &Color::Rgb } else { &format.color };
+            color::apply(samples::of_raster(raster, format.sample)?, color, format)
         }
-        _ => Err(Error::unsupported("compressed images")),
     }
 }
 

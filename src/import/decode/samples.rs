@@ -5,7 +5,8 @@ use std::ops::{Range, Shl, Shr};
 
 use bytemuck::Pod;
 
-use crate::import::error::Result;
+use crate::import::codec::Raster;
+use crate::import::error::{Error, Result};
 use crate::import::layout::{PixelFormat, Sample};
 use crate::volume::Pixels;
 
@@ -33,6 +34,24 @@ pub fn read(reader: &mut dyn Read, byte_count: usize, format: &PixelFormat) -> R
     })
 }
 
+/// A codec's samples in the type that the header gives them, which alone knows their sign (PS3.5 8.2.1).
+pub fn of_raster(raster: Raster, sample: Sample) -> Result<Pixels> {
+    let used = 0..raster.value_bits.min(sample.bits()).min(16);
+    let unsigned = |samples| keep_bits::<u16>(samples, &used);
+    let signed = |samples| keep_bits::<i16>(bytemuck::cast_vec(samples), &used);
+    Ok(match sample {
+        Sample::Bit | Sample::U8 if raster.samples.iter().any(|&value| value > 0xFF) => {
+            return Err(Error::damaged("its compressed image has more bits than its header says"));
+        }
+        Sample::Bit | Sample::U8 => Pixels::U8(unsigned(raster.samples).into_iter().map(|value| value as u8).collect()),
+        Sample::U16 => Pixels::U16(unsigned(raster.samples)),
+        Sample::I8 | Sample::I16 => Pixels::I16(signed(raster.samples)),
+        Sample::U32 => Pixels::U32(unsigned(raster.samples).into_iter().map(u32::from).collect()),
+        Sample::I32 => Pixels::I32(signed(raster.samples).into_iter().map(i32::from).collect()),
+        _ => return Err(Error::unsupported("compressed floating-point images")),
+    })
+}
+
 struct Input<'a> {
     reader: &'a mut dyn Read,
     byte_count: usize,
@@ -52,7 +71,7 @@ impl Input<'_> {
 }
 
 /// Drops the bits outside `used`. The shift back down extends the sign of a signed type.
-pub fn keep_bits<T>(mut values: Vec<T>, used: &Range<u32>) -> Vec<T>
+fn keep_bits<T>(mut values: Vec<T>, used: &Range<u32>) -> Vec<T>
 where
     T: Copy + Shl<u32, Output = T> + Shr<u32, Output = T>,
 {

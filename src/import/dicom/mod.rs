@@ -28,7 +28,7 @@ use super::file::Buffered;
 use super::image::{Frame, ImageFile};
 use super::layout::{Color, View};
 use super::scan::Content;
-use super::{TagRow, limits, text};
+use super::{FileEntry, Members, TagRow, archive, limits, text};
 
 pub use frames::join_fragments;
 
@@ -37,26 +37,26 @@ pub fn is_marked(head: &[u8]) -> bool {
     parse::after_mark(head).is_some()
 }
 
-/// Whether a file is marked, or starts as a bare data set would: with the meta or the identifying group.
-pub fn recognises(head: &[u8]) -> bool {
-    is_marked(head) || matches!(head, [2 | 8, 0, _, 0, ..] | [0, 8, 0, ..])
+/// Whether a file starts as a bare data set would: with the meta or the identifying group.
+pub fn may_be_bare(head: &[u8]) -> bool {
+    matches!(head, [2 | 8, 0, _, 0, ..] | [0, 8, 0, ..])
 }
 
-pub fn scan(file: &mut Buffered) -> Result<Content> {
+pub fn scan(entry: &FileEntry, file: &mut Buffered, members: &mut dyn Members) -> Result<Content> {
     let header = parse::parse(file)?;
     let data = &header.data;
     let class = [tags::SOP_CLASS_UID, tags::MEDIA_STORAGE_SOP_CLASS_UID].into_iter().find_map(|tag| data.get(tag));
     let class = class.map(|class| class.code()).unwrap_or_default();
     let has_size = data.get(tags::ROWS).is_some();
     if !(is_marked(file.at(0, 132)?) || class.starts_with("1.") || has_size) {
-        return Ok(Content::Unknown);
+        return Ok(Content::Unknown { is_text: false });
     }
     if let Some(what) = other_than_image(&class, data, matches!(header.end, End::Pixels(_))) {
         return Ok(Content::Other(what));
     }
     match header.end {
         End::Pixels(pixels) => Ok(Content::Images(Box::new(images(&header, pixels, &class, file)?))),
-        End::Deflated(_) => Err(Error::unsupported("deflated files")),
+        End::Deflated(start) => archive::inflate_after(start, entry, file.source(), members),
         End::Fault(error) => Err(error),
         End::OfFile if has_size || class.is_empty() || class_name(&class).is_some() => {
             Err(Error::Missing(data_set::name(tags::PIXEL_DATA)))

@@ -1,0 +1,58 @@
+//! The research formats: NIfTI and Analyze, NRRD, MetaImage and BINVOX.
+
+mod binvox;
+mod fields;
+mod metaimage;
+mod nifti;
+mod nrrd;
+
+use self::fields::Fields;
+use super::error::Result;
+use super::file::Buffered;
+use super::voxels::Voxels;
+
+pub enum Header {
+    Nifti(nifti::Header),
+    Nrrd(Fields),
+    MetaImage(Fields),
+    Binvox(Fields),
+}
+
+impl Header {
+    /// `None` for a file in none of these formats. `head` is the file's start.
+    pub fn read(file: &mut Buffered, head: &[u8]) -> Result<Option<Self>> {
+        if let Some(header) = nifti::Header::read(head)? {
+            return Ok(Some(Self::Nifti(header)));
+        }
+        let text = fields::as_text(head);
+        Ok(Some(if text.starts_with("NRRD00") {
+            Self::Nrrd(Fields::read(file, nrrd::split_line)?)
+        } else if text.starts_with("#binvox") {
+            Self::Binvox(Fields::read(file, binvox::split_line)?)
+        } else if metaimage::recognises(&text) {
+            Self::MetaImage(Fields::read(file, metaimage::split_line)?)
+        } else {
+            return Ok(None);
+        }))
+    }
+
+    pub fn voxels(&self, path: &str) -> Result<Voxels> {
+        let voxels = match self {
+            Self::Nifti(header) => header.voxels(path),
+            Self::Nrrd(fields) => nrrd::voxels(fields, path),
+            Self::MetaImage(fields) => metaimage::voxels(fields, path),
+            Self::Binvox(fields) => binvox::voxels(fields, path),
+        }?;
+        // A header that places nothing is refused now, not once its data file has come.
+        voxels.grid()?;
+        Ok(voxels)
+    }
+
+    /// Names and values, for the tag table.
+    pub fn fields(&self) -> Vec<(String, String)> {
+        match self {
+            Self::Nifti(header) => header.fields(),
+            Self::Nrrd(fields) | Self::MetaImage(fields) | Self::Binvox(fields) => fields.listed(),
+        }
+    }
+}
