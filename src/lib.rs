@@ -6,7 +6,15 @@ pub mod gpu;
 pub mod import;
 pub mod mesh;
 pub mod preset;
+pub mod text;
 pub mod transfer;
 pub mod view;
 pub mod volume;
 pub mod workspace;
+
+#[cfg(all(target_arch = "wasm32", feature = "viewer"))]
+pub mod ui;
+#[cfg(all(target_arch = "wasm32", feature = "viewer"))]
+pub mod web;
+#[cfg(target_arch = "wasm32")]
+pub mod worker;

@@ -54,7 +54,7 @@ fn by_gradient(matter: vec4f, value: f32, magnitude: f32) -> vec4f {
     var sum = weighted(matter) * factor;
     for (var index = 0; index < REGION_COUNT; index++) {
         let bounds = scene.regions[index].bounds;
-        let inwards = min(value - bounds.x, bounds.y - value) / (bounds.y - bounds.x);
+        let inwards = min(value - bounds.x, bounds.y - value) / max(bounds.y - bounds.x, 1e-20);
         let share = saturate(4.0 * inwards) * f32(magnitude >= bounds.z && magnitude <= bounds.w);
         sum += weighted(scene.regions[index].matter) * share;
     }

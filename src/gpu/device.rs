@@ -18,6 +18,8 @@ pub enum GpuError {
     OutOfMemory,
     #[error("the graphics card stopped answering: reload the page")]
     Lost,
+    #[error("the graphics card refused a command: undo the last change, or reload the page")]
+    Refused,
 }
 
 /// Cheap to clone.

@@ -25,16 +25,15 @@ pub struct Offscreen {
 }
 
 impl Offscreen {
-    /// Red, green, blue and an opaque alpha, row after row. `progress` hears the share that is done, and
-    /// stops the work by answering `false`, which gives `None`.
+    /// Red, green, blue and an opaque alpha, row after row. `progress` hears the share that is done.
     pub async fn picture(
         &mut self,
         gpu: &Gpu,
         scene: &Scene,
         style: Style,
         ([width, height], passes): ([u32; 2], u32),
-        mut progress: impl FnMut(f64) -> bool,
-    ) -> Result<Option<Vec<u8>>, GpuError> {
+        progress: impl Fn(f64),
+    ) -> Result<Vec<u8>, GpuError> {
         let mut pixels = vec![0; width as usize * height as usize * 4];
         let steps = |side: u32| (0..side).step_by(TILE_SIDE as usize);
         let corners: Vec<_> =
@@ -47,9 +46,7 @@ impl Offscreen {
                 if pass > 0 {
                     gpu.finished().await;
                 }
-                if !progress((index as f64 + f64::from(pass) / f64::from(passes)) / corners.len() as f64) {
-                    return Ok(None);
-                }
+                progress((index as f64 + f64::from(pass) / f64::from(passes)) / corners.len() as f64);
                 let exposure = Exposure {
                     tile_corner_px: corner.into(),
                     tile_px: size.into(),
@@ -63,7 +60,7 @@ impl Offscreen {
                 row[corner.x as usize * 4..][..tile_row.len()].copy_from_slice(tile_row);
             }
         }
-        Ok(Some(pixels))
+        Ok(pixels)
     }
 
     /// What each pixel of a rectangle of the picture mostly shows, row after row.

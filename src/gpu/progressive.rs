@@ -48,13 +48,18 @@ impl Default for Progressive {
 
 impl Quality {
     /// How many passes make the finished picture, and after how long fewer will do.
-    pub fn passes(&self) -> (u32, f64) {
+    fn passes(&self) -> (u32, f64) {
         let supersampling = self.resolution.map(|resolution| (resolution * resolution).ceil() as u32);
         match (self.lighting, supersampling) {
             (Lighting::Cinematic, _) => (96, 40_000.0),
             (_, Some(passes)) => (passes, f64::MAX),
             (_, None) => (8, 1500.0),
         }
+    }
+
+    /// For a picture that is saved, which must not depend on the GPU's speed.
+    pub fn saved_passes(&self) -> u32 {
+        if self.resolution.is_none() && self.lighting != Lighting::Cinematic { 4 } else { self.passes().0 }
     }
 }
 

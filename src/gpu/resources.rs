@@ -142,7 +142,7 @@ impl Gpu {
 }
 
 /// A large, unchanging thing in draw data, compared by identity.
-pub struct Shared<T>(Arc<T>);
+pub struct Shared<T>(pub Arc<T>);
 
 impl<T> Shared<T> {
     pub fn new(value: T) -> Self {

@@ -6,6 +6,7 @@ use wgpu::TextureFormat;
 
 use super::resources::Texture;
 use super::{Gpu, GpuError};
+use crate::view::Rendering;
 use crate::volume::{BlockRanges, Grid, Lattice, Phase, Sheet, ValueRange};
 
 /// WebGPU does not tell how much memory a card has. Most can spare this for one volume; a failure halves it.
@@ -50,6 +51,13 @@ impl TexturePlan {
 
     pub fn byte_count(&self) -> u64 {
         self.lattice.voxel_count() * if self.half_precision { 2 } else { 4 }
+    }
+
+    /// The textures that a rendering needs, by name.
+    pub fn byte_counts(&self, rendering: &Rendering) -> Vec<(&'static str, u64)> {
+        let filtered = (rendering.smoothed || rendering.slice_windows).then(|| ("filtered copy", self.byte_count()));
+        let gradients = rendering.gradients.precomputed.then(|| ("gradients", self.lattice.voxel_count() * 4));
+        [Some(("volume", self.byte_count())), filtered, gradients].into_iter().flatten().collect()
     }
 }
 

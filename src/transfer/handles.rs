@@ -29,7 +29,7 @@ pub enum Handle {
     /// A tissue, and one of its four corners.
     TissueCorner(usize, usize),
     Region(usize),
-    /// A region, and its lower (0) or upper (1) corner.
+    /// A region, and a corner of it: bit 0 chooses the higher value, bit 1 the steeper gradient.
     RegionCorner(usize, usize),
     /// The whole function.
     Shift,
@@ -75,7 +75,7 @@ impl Transfer {
                 .chain(colors)
                 .collect(),
             Plot::Gradient => (0..self.gradient_opacity.len()).map(Handle::Gradient).collect(),
-            Plot::Regions => (each(self.regions.len(), 2).map(|(region, corner)| Handle::RegionCorner(region, corner)))
+            Plot::Regions => (each(self.regions.len(), 4).map(|(region, corner)| Handle::RegionCorner(region, corner)))
                 .chain((0..self.regions.len()).map(Handle::Region))
                 .collect(),
         }
@@ -104,7 +104,7 @@ impl Transfer {
                 (values[0].midpoint(values[1]), gradients[0].midpoint(gradients[1]))
             }
             Handle::RegionCorner(region, corner) => {
-                self.regions.get(region).map(|region| (region.values[corner], region.gradients[corner]))?
+                self.regions.get(region).map(|region| (region.values[corner % 2], region.gradients[corner / 2]))?
             }
             Handle::Shift => (self.span().min.midpoint(self.span().max), 0.0),
             Handle::Stretch(end) => ([self.span().min, self.span().max][end], 0.0),
@@ -157,8 +157,8 @@ impl Transfer {
             }
             Handle::RegionCorner(region, corner) => {
                 let Region { values, gradients, .. } = &mut self.regions[region];
-                values[corner] = between_neighbours(values, corner, to.x, |&value| value);
-                gradients[corner] = between_neighbours(gradients, corner, to.y.max(0.0), |&steep| steep);
+                values[corner % 2] = between_neighbours(values, corner % 2, to.x, |&value| value);
+                gradients[corner / 2] = between_neighbours(gradients, corner / 2, to.y.max(0.0), |&steep| steep);
             }
             Handle::Shift => {
                 *self = self.clone().remapped(span, ValueRange { min: span.min + by.x, max: span.max + by.x })
@@ -186,7 +186,7 @@ impl Transfer {
             Plot::Regions => (self.regions.len() < MOST_REGIONS).then(|| {
                 let color = Color::from_hsv([0.12 + 0.382 * self.regions.len() as f32, 0.65, 1.0]);
                 self.regions.push(Region { values: [at.x; 2], gradients: [at.y.max(0.0); 2], color, opacity: 0.5 });
-                Handle::RegionCorner(self.regions.len() - 1, 1)
+                Handle::RegionCorner(self.regions.len() - 1, 3)
             }),
         }
     }

@@ -116,6 +116,10 @@ impl Grid {
         below as f64 + self.normal.dot(point - self.origins[below]) / self.normal.dot(self.step_after(below))
     }
 
+    pub fn nearest_slice(&self, point: DVec3) -> usize {
+        (self.slice_at(point).round() as usize).min(self.origins.len() - 1)
+    }
+
     pub fn patient_from_voxel(&self, voxel: DVec3) -> DVec3 {
         self.origin_at(voxel.z) + self.column_step * voxel.x + self.row_step * voxel.y
     }
@@ -141,7 +145,7 @@ impl Grid {
     /// Column, row and slice of the voxel nearest to `point`; `None` outside the volume.
     pub fn nearest_voxel(&self, point: DVec3) -> Option<[usize; 3]> {
         let voxel = self.voxel_from_patient(point);
-        let slice = voxel.z.round().clamp(0.0, self.last_voxel().z);
+        let slice = self.nearest_slice(point) as f64;
         let in_slice = (self.pixel_from_offset() * (point - self.origin_at(slice))).with_z(slice);
         let nearest = in_slice.round().clamp(DVec3::ZERO, self.last_voxel());
         self.contains_voxel(voxel).then(|| nearest.to_array().map(|index| index as usize))

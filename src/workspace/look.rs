@@ -42,6 +42,8 @@ pub struct Look {
     pub window_drives_transfer: bool,
     pub rendering: Rendering,
     pub volume_visible: bool,
+    pub crosshair_in_slices: bool,
+    pub crosshair_in_3d: bool,
 }
 
 /// A change to a look.
@@ -58,10 +60,14 @@ pub enum Edit {
     ColorBar(bool),
     /// One that is [placed](Preset::placed) in the series' values.
     Preset(Box<Preset>),
+    /// The look has been kept as a preset of this name.
+    PresetName(String),
     Transfer(Transfer),
     WindowDrivesTransfer(bool),
     Rendering(Box<Rendering>),
     VolumeVisible(bool),
+    CrosshairInSlices(bool),
+    CrosshairIn3d(bool),
 }
 
 impl Look {
@@ -79,12 +85,30 @@ impl Look {
             window_drives_transfer: false,
             rendering: Rendering::default(),
             volume_visible: true,
+            crosshair_in_slices: volume.is_stack(),
+            crosshair_in_3d: true,
         };
         if !volume.info.is_hounsfield() {
             look.rendering.threshold = histogram.otsu(histogram.percentile(0.98)) as f32;
         }
-        look.apply(Edit::Preset(automatic::first_preset(&volume.info, histogram).placed(histogram).into()));
-        look
+        look.with_preset(automatic::first_preset(&volume.info, histogram).placed(histogram))
+    }
+
+    pub fn to_preset(&self) -> Preset {
+        let Rendering { mode, threshold, material, .. } = self.rendering;
+        Preset {
+            name: self.preset.clone().unwrap_or_else(|| "Custom".into()),
+            transfer: self.transfer.clone(),
+            mode,
+            threshold: mode.has_threshold().then_some(threshold),
+            material: Some(material),
+            ..Preset::default()
+        }
+    }
+
+    pub fn with_preset(mut self, preset: Preset) -> Self {
+        self.apply_preset(preset);
+        self
     }
 
     /// The middle slice's own window, if the file has one.
@@ -103,8 +127,7 @@ impl Look {
 
     /// The acquired slice whose window is in use; `None` if that is the series'.
     pub fn windowed_slice(&self, volume: &Volume) -> Option<usize> {
-        let nearest = volume.grid().slice_at(self.crosshair).round() as usize;
-        (self.window_scope == WindowScope::Slice).then_some(nearest.min(volume.grid().size()[2] - 1))
+        (self.window_scope == WindowScope::Slice).then(|| volume.grid().nearest_slice(self.crosshair))
     }
 
     pub fn window_of(&self, volume: &Volume, slice: Option<usize>) -> Window {
@@ -151,6 +174,7 @@ impl Look {
             Edit::Coloring(coloring) => self.coloring = coloring,
             Edit::ColorBar(shown) => self.color_bar = shown,
             Edit::Preset(preset) => self.apply_preset(*preset),
+            Edit::PresetName(name) => self.preset = Some(name),
             Edit::Transfer(transfer) => (self.transfer, self.preset) = (transfer.sorted(), None),
             Edit::WindowDrivesTransfer(drives) => {
                 if drives {
@@ -159,6 +183,8 @@ impl Look {
                 self.window_drives_transfer = drives;
             }
             Edit::Rendering(rendering) => self.rendering = *rendering,
+            Edit::CrosshairInSlices(shown) => self.crosshair_in_slices = shown,
+            Edit::CrosshairIn3d(shown) => self.crosshair_in_3d = shown,
             Edit::VolumeVisible(visible) => self.volume_visible = visible,
         }
     }
@@ -185,11 +211,11 @@ impl Look {
 impl Edit {
     pub fn label(&self) -> &'static str {
         match self {
-            Self::Crosshair(_) => "crosshair",
+            Self::Crosshair(_) | Self::CrosshairInSlices(_) | Self::CrosshairIn3d(_) => "crosshair",
             Self::Phase(_) => "phase",
             Self::Window(..) | Self::ResetWindows(_) | Self::WindowScope(_) => "window",
             Self::Coloring(_) | Self::ColorBar(_) => "slice colours",
-            Self::Preset(_) => "preset",
+            Self::Preset(_) | Self::PresetName(_) => "preset",
             Self::Transfer(_) | Self::WindowDrivesTransfer(_) => "transfer function",
             Self::Rendering(_) | Self::VolumeVisible(_) => "3D setting",
         }

@@ -110,6 +110,11 @@ impl Catalog {
         arrival
     }
 
+    /// Forgets everything. No id is given out twice.
+    pub fn clear(&mut self) {
+        *self = Self { ids: std::mem::take(&mut self.ids), ..Self::default() };
+    }
+
     /// An id for a series that comes from no file.
     pub fn reserve_id(&mut self) -> SeriesId {
         self.ids.next()

@@ -1,0 +1,30 @@
+//! Numbers as people read them.
+
+/// With a comma between thousands.
+pub fn grouped(count: u64) -> String {
+    match count {
+        ..1000 => count.to_string(),
+        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
+    }
+}
+
+/// With a noun whose plural ends in s.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count as u64), if count == 1 { "" } else { "s" })
+}
+
+pub fn byte_size(byte_count: u64) -> String {
+    match byte_count as f64 {
+        bytes @ ..999_500.0 => format!("{:.0} kB", (bytes / 1e3).ceil()),
+        bytes @ ..999_500_000.0 => format!("{:.0} MB", bytes / 1e6),
+        bytes => format!("{:.1} GB", bytes / 1e9),
+    }
+}
+
+/// To `digits` significant digits, or to the whole number if that has more; without trailing zeros.
+pub fn significant(value: f64, digits: i32) -> String {
+    let magnitude = if value.is_normal() { value.abs().log10().floor() as i32 } else { 0 };
+    let text = format!("{value:.*}", (digits - 1 - magnitude).clamp(0, 15) as usize);
+    let text = if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
+    if text == "-0" { "0" } else { text }.into()
+}

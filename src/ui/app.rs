@@ -1,0 +1,85 @@
+//! The page's frame, and the ways in which files get into it.
+
+use leptos::ev;
+use leptos::html::Input;
+use leptos::prelude::*;
+
+use super::dialogs::Dialogs;
+use super::panels::Panels;
+use super::series_list::SeriesList;
+use super::state::Drawer;
+use super::status::{Messages, StatusBar};
+use super::toolbar::Toolbar;
+use super::views::Stage;
+use super::welcome::Welcome;
+use super::{actions, session, ui};
+use crate::web::files::{self, Handed};
+
+#[component]
+pub fn App() -> impl IntoView {
+    let (session, ui) = (session(), ui());
+    let is_empty = Memo::new(move |_| session.library.read().is_empty());
+    window_event_listener(ev::keydown, move |event| actions::on_key(session, ui, &event));
+    view! {
+        <div
+            class="app"
+            class:empty=is_empty
+            class:wide-panel=ui.is_panel_wide
+            class:series-open=move || ui.drawer.get() == Some(Drawer::Series)
+            class:settings-open=move || ui.drawer.get() == Some(Drawer::Settings)
+        >
+            <Toolbar />
+            <SeriesList />
+            <main>
+                <Stage />
+                {move || is_empty.get().then(Welcome)}
+                <Messages />
+            </main>
+            <Panels />
+            <StatusBar />
+        </div>
+        <Picker node=ui.file_picker label="Files to open" />
+        <Picker node=ui.folder_picker label="Folder to open" of_folder=true />
+        <DropVeil />
+        <Dialogs />
+    }
+}
+
+#[component]
+fn Picker(node: NodeRef<Input>, label: &'static str, #[prop(optional)] of_folder: bool) -> impl IntoView {
+    let session = session();
+    let on_change = move |event| {
+        let input = event_target::<web_sys::HtmlInputElement>(&event);
+        let handed: Handed =
+            input.files().iter().flat_map(|files| (0..files.length()).filter_map(|index| files.get(index))).collect();
+        // Picking the same files again must be a change too.
+        input.set_value("");
+        if !handed.files.is_empty() {
+            session.open_and_tell(async { handed });
+        }
+    };
+    view! { <input node_ref=node type="file" multiple prop:webkitdirectory=of_folder hidden aria-label=label on:change=on_change /> }
+}
+
+/// Takes files that are dropped anywhere on the page.
+#[component]
+fn DropVeil() -> impl IntoView {
+    let session = session();
+    // Each element that the pointer crosses reports an entry and an exit.
+    let depth = RwSignal::new(0u32);
+    let with_files =
+        |event: &ev::DragEvent| event.data_transfer().filter(|transfer| transfer.types().includes(&"Files".into(), 0));
+    window_event_listener(ev::dragenter, move |event| *depth.write() += u32::from(with_files(&event).is_some()));
+    window_event_listener(ev::dragleave, move |_| depth.update(|depth| *depth = depth.saturating_sub(1)));
+    window_event_listener(ev::dragover, move |event| {
+        with_files(&event).into_iter().for_each(|_| event.prevent_default())
+    });
+    window_event_listener(ev::drop, move |event| {
+        depth.set(0);
+        if let Some(transfer) = with_files(&event) {
+            event.prevent_default();
+            session.open_and_tell(files::dropped(&transfer));
+        }
+    });
+    view! { <div class="drop-veil" hidden=move || depth.get() == 0>"Drop to open"</div> }
+}

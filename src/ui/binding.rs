@@ -1,0 +1,134 @@
+//! Ties a control to a value: how to read it, and the command that changes it.
+
+use leptos::prelude::*;
+
+use super::session;
+use crate::view::Rendering;
+use crate::web::{Session, Subject};
+use crate::workspace::{Edit, Look};
+
+pub trait Value: Clone + PartialEq + Send + Sync + 'static {}
+impl<T: Clone + PartialEq + Send + Sync + 'static> Value for T {}
+
+pub struct Binding<T: Value> {
+    value: Memo<T>,
+    change: Callback<T>,
+}
+
+impl<T: Value> Clone for Binding<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T: Value> Copy for Binding<T> {}
+
+impl<T: Value> Binding<T> {
+    pub fn new(read: impl Fn() -> T + Send + Sync + 'static, change: impl Fn(T) + Send + Sync + 'static) -> Self {
+        Self { value: Memo::new(move |_| read()), change: Callback::new(change) }
+    }
+
+    pub fn get(self) -> T {
+        self.value.get()
+    }
+
+    pub fn with<U>(self, read: impl FnOnce(&T) -> U) -> U {
+        self.value.with(read)
+    }
+
+    pub fn set(self, value: T) {
+        self.change.run(value);
+    }
+
+    pub fn update(self, change: impl FnOnce(&mut T)) {
+        let mut value = self.value.get_untracked();
+        change(&mut value);
+        self.set(value);
+    }
+
+    /// Another view of the value, which `write` puts back.
+    pub fn map<U: Value>(
+        self,
+        read: impl Fn(&T) -> U + Send + Sync + 'static,
+        write: impl Fn(&mut T, U) + Send + Sync + 'static,
+    ) -> Binding<U> {
+        Binding::new(move || self.with(&read), move |part| self.update(|whole| write(whole, part)))
+    }
+
+    /// One of the value's fields.
+    pub fn part<U: Value>(self, field: fn(&mut T) -> &mut U) -> Binding<U> {
+        self.map(move |whole| field(&mut whole.clone()).clone(), move |whole, part| *field(whole) = part)
+    }
+
+    /// A single-precision field, for a slider.
+    pub fn number(self, field: fn(&mut T) -> &mut f32) -> Binding<f64> {
+        self.map(move |whole| (*field(&mut whole.clone())).into(), move |whole, number| *field(whole) = number as f32)
+    }
+}
+
+impl Binding<f64> {
+    pub fn percent(self) -> Self {
+        self.map(|share| share * 100.0, |share, percent| *share = percent / 100.0)
+    }
+}
+
+impl<T: Value> From<RwSignal<T>> for Binding<T> {
+    fn from(signal: RwSignal<T>) -> Self {
+        Self::new(move || signal.get(), move |value| signal.set(value))
+    }
+}
+
+/// The series that a view or a panel is about. Its volume stays the same for as long as the component lives.
+#[derive(Clone, Copy)]
+pub struct Bound {
+    pub session: Session,
+    pub subject: Memo<Subject>,
+}
+
+impl Bound {
+    /// Shows `content` for the subject that `find` gives, anew only when that is another volume.
+    pub fn each<V: IntoView + 'static>(
+        find: impl Fn() -> Option<Subject> + Copy + Send + Sync + 'static,
+        content: impl Fn(Self) -> V + Send + Sync + 'static,
+    ) -> impl IntoView {
+        let (session, volume) = (session(), Memo::new(move |_| find().map(|subject| subject.volume)));
+        move || {
+            volume.track();
+            untrack(|| {
+                let first = find()?;
+                // Until the component goes, it keeps its last subject.
+                let subject = Memo::new(move |last: Option<&Subject>| {
+                    find()
+                        .filter(|subject| subject.volume == first.volume)
+                        .unwrap_or_else(|| last.unwrap_or(&first).clone())
+                });
+                Some(content(Self { session, subject }))
+            })
+        }
+    }
+
+    /// Without subscribing.
+    pub fn now(self) -> Subject {
+        self.subject.get_untracked()
+    }
+
+    pub fn edit(self, edit: Edit) {
+        self.session.edit(self.now().id, edit);
+    }
+
+    pub fn memo<T: Value>(self, read: impl Fn(&Subject) -> T + Send + Sync + 'static) -> Memo<T> {
+        Memo::new(move |_| self.subject.with(&read))
+    }
+
+    pub fn look<T: Value>(self, read: fn(&Look) -> T, edit: fn(T) -> Edit) -> Binding<T> {
+        Binding::new(move || read(&self.subject.read().look), move |value| self.edit(edit(value)))
+    }
+
+    pub fn rendering(self) -> Binding<Rendering> {
+        self.look(|look| look.rendering, |rendering| Edit::Rendering(rendering.into()))
+    }
+
+    pub fn unit(self) -> String {
+        self.now().volume.info.unit.clone()
+    }
+}

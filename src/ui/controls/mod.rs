@@ -1,0 +1,17 @@
+//! The controls, each written once.
+
+mod buttons;
+mod choices;
+mod containers;
+mod icon;
+mod numbers;
+mod pixels;
+mod pointer;
+
+pub use buttons::{IconButton, Menu, MenuItem};
+pub use choices::{Check, Segmented, Select, TextField};
+pub use containers::{Dialog, Fold};
+pub use icon::{Icon, Symbol};
+pub use numbers::{NumberField, Slider};
+pub use pixels::Bitmap;
+pub use pointer::{Button, Drag, Input, on_input, size_of};

@@ -1,0 +1,99 @@
+//! The ray-cast volume: presets, the mode and the transfer function.
+
+use leptos::prelude::*;
+
+use super::gallery::Gallery;
+use super::{advanced, cutting, value_slider};
+use crate::ui::binding::Bound;
+use crate::ui::controls::{Check, Fold, Segmented, Select, Slider};
+use crate::ui::editor::Editor;
+use crate::ui::views::camera_of;
+use crate::view::{Lighting, Mode, Navigation};
+use crate::workspace::{Edit, Look};
+
+const MODES: [(Mode, &str); 6] = [
+    (Mode::Composite, "Composite"),
+    (Mode::Mip, "Maximum (MIP)"),
+    (Mode::Minip, "Minimum (MinIP)"),
+    (Mode::Average, "Average (X-ray)"),
+    (Mode::ClosestVessel, "Closest vessel"),
+    (Mode::Surface, "First surface"),
+];
+
+pub fn panel(bound: Bound) -> impl IntoView {
+    let (session, rendering) = (bound.session, bound.rendering());
+    let is_visible = bound.look(|look| look.volume_visible, Edit::VolumeVisible);
+    let mode = rendering.part(|rendering| &mut rendering.mode);
+    let camera = camera_of(session, move || session.space_view().map_or(1, |(view, ..)| view));
+    view! {
+        <div class="stack">
+            <Show when=move || !is_visible.get()><Check label="Show the volume" value=is_visible /></Show>
+            <Gallery bound />
+            <Select label="Mode" tip="How the values along each line of sight become a pixel" value=mode options=MODES />
+            {move || {
+                let mode = mode.get();
+                untrack(|| mode_options(bound, mode))
+            }}
+        </div>
+        <Fold title="Transfer function" open=true><Editor bound /></Fold>
+        <Fold title="Cut">{cutting::section(bound)}</Fold>
+        <Fold title="Camera">
+            <Segmented
+                label="Camera"
+                tip="Parallel keeps sizes true at every depth. Fly puts the camera at the crosshair, as in virtual endoscopy."
+                value=camera.part(|camera| &mut camera.navigation)
+                options=[(Navigation::Perspective, "Perspective"), (Navigation::Parallel, "Parallel"), (Navigation::Fly, "Fly")]
+            />
+            <Check label="Crosshair in 3D" value=bound.look(|look| look.crosshair_in_3d, Edit::CrosshairIn3d) />
+            <Check label="Slice planes in 3D" tip="The three slices through the crosshair, at their true depth" value=rendering.part(|rendering| &mut rendering.slice_planes) />
+        </Fold>
+        <Fold title="Light">{advanced::light(bound)}</Fold>
+        <Fold title="Advanced">{advanced::sampling(bound)}{advanced::quality(bound)}</Fold>
+    }
+}
+
+fn mode_options(bound: Bound, mode: Mode) -> impl IntoView {
+    let (rendering, subject) = (bound.rendering(), bound.now());
+    let threshold = rendering.number(|rendering| &mut rendering.threshold);
+    let first_threshold = Look::first(&subject.volume, &subject.histogram).rendering.threshold.into();
+    let is_cinematic = rendering.map(
+        |rendering| rendering.resting.lighting == Lighting::Cinematic,
+        |rendering, is_on| rendering.resting.lighting = if is_on { Lighting::Cinematic } else { Lighting::Direct },
+    );
+    let blends_mip = Memo::new(move |_| rendering.get().blends_mip());
+    view! {
+        {mode.has_threshold().then(|| value_slider(bound, "Threshold", "Values below this are passed through", threshold, first_threshold))}
+        {(mode == Mode::ClosestVessel).then(|| view! {
+            <Select
+                label="Take"
+                tip="The first maximum shows each vessel's bright core; the first value shows its edge"
+                value=rendering.part(|rendering| &mut rendering.vessel_first_maximum)
+                options=[(true, "The first maximum"), (false, "The first value above")]
+            />
+        })}
+        {(mode == Mode::Surface).then(|| view! {
+            <Select label="Shading" value=rendering.part(|rendering| &mut rendering.surface_by_distance) options=[(false, "Lit"), (true, "By distance")] />
+        })}
+        {(mode == Mode::Composite).then(|| view! {
+            <Slider
+                label="Add MIP"
+                tip="Blends in the maximum projection, so that dense things show through what covers them"
+                value=rendering.number(|rendering| &mut rendering.mip_share).percent()
+                range=[0.0, 100.0]
+                step=1.0
+                unit="%"
+                reset=0.0
+            />
+        })}
+        <Show when=move || mode.is_projection() || blends_mip.get()>
+            <Select
+                label="Colours from"
+                value=rendering.part(|rendering| &mut rendering.project_through_transfer)
+                options=[(false, "The slices' window"), (true, "The transfer function")]
+            />
+        </Show>
+        {(!mode.is_projection()).then(|| view! {
+            <Check label="Cinematic light" tip="Soft shadows and dark crevices, which settle while the camera rests" value=is_cinematic />
+        })}
+    }
+}

@@ -1,0 +1,157 @@
+//! Every series that was dropped, under its patient and study, with what it needs in memory.
+
+use glam::{DVec2, DVec3};
+use leptos::prelude::*;
+
+use super::controls::{Bitmap, Icon, IconButton, Symbol};
+use super::{session, ui};
+use crate::import::SeriesId;
+use crate::text::{byte_size, counted};
+use crate::view::{Plane, SliceView};
+use crate::web::{Series, Subject};
+use crate::workspace::Look;
+
+const THUMBNAIL_PX: usize = 96;
+
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+enum Row {
+    /// Name and id.
+    Patient(String, String),
+    /// Date, description and UID.
+    Study(String, String, String),
+    Series(Option<i64>, SeriesId),
+}
+
+#[component]
+pub fn SeriesList() -> impl IntoView {
+    let session = session();
+    // Each row with the headings above it, which make it unique and sort it.
+    let rows = Memo::new(move |_| {
+        let mut rows = Vec::new();
+        for series in session.library.read().iter() {
+            let Some(who) = series.facts().map(|(info, ..)| info.identity.clone()) else { continue };
+            let path = [
+                Row::Patient(who.patient_name, who.patient_id),
+                Row::Study(who.study_date, who.study_description, who.study_uid),
+                Row::Series(who.series_number, series.id),
+            ];
+            rows.extend((1..=3).map(|depth| path[..depth].to_vec()));
+        }
+        rows.sort();
+        rows.dedup();
+        rows
+    });
+    let row = move |mut path: Vec<Row>| match path.pop() {
+        Some(Row::Patient(name, id)) => {
+            let name = if name.is_empty() && id.is_empty() { "No patient name".into() } else { name };
+            view! { <h2 title=format!("{name} {id}")>{name.clone()}" "<span>{(id != name).then_some(id.clone())}</span></h2> }.into_any()
+        }
+        Some(Row::Study(date, description, _)) => {
+            let text = [date, description].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · ");
+            (!text.is_empty()).then(|| view! { <h3 title=text.clone()>{text.clone()}</h3> }).into_any()
+        }
+        Some(Row::Series(_, id)) => {
+            let series = Memo::new(move |_| session.series(id));
+            (move || series.get().and_then(|series| untrack(|| card(series)))).into_any()
+        }
+        None => ().into_any(),
+    };
+    view! {
+        <nav class="series-list" aria-label="Series">
+            <div class="scroll"><For each=move || rows.get() key=Clone::clone children=row /></div>
+            <p class="memory" title="Series open by themselves up to the budget. Beyond it, they open when you ask.">
+                "Memory "{move || byte_size(session.used_bytes())}" of "{byte_size(session.budget_bytes())}
+            </p>
+        </nav>
+    }
+}
+
+fn card(series: Series) -> Option<impl IntoView + use<>> {
+    let (session, ui, id, title) = (session(), ui(), series.id, series.title());
+    let (info, grid, phases, byte_count) = series.facts()?;
+    let [columns, rows, slices] = grid.size();
+    let size = if slices > 1 { format!("{columns} × {rows} × {slices}") } else { format!("{columns} × {rows}") };
+    let phases = (phases > 1).then(|| counted(phases, if slices > 1 { "phase" } else { "frame" }));
+    let gpu_bytes = (slices > 1).then(|| format!(" · GPU {}", byte_size(session.texture_plan(grid).byte_count())));
+    let is_halved = series.loaded.as_ref().map(|loaded| loaded.is_halved);
+    let offer = |halve: bool, label: &str| {
+        let plan = series.plan.as_ref().filter(|_| is_halved.is_none_or(|is_halved| is_halved && !halve))?;
+        let byte_count = if halve { plan.halved().byte_count } else { plan.byte_count };
+        let text = format!("{label} ({})", byte_size(byte_count));
+        Some(
+            view! { <button type="button" class="offer" on:click=move |_| session.load_and_show(id, halve, None)>{text}</button> },
+        )
+    };
+    let offers = view! { {offer(false, "Open in full")}{offer(true, "Half resolution")} };
+    let is_past_budget = move || is_halved == Some(true) || session.jobs.read().is_empty();
+    let notices = session.notices(info, grid);
+    let show = move || {
+        ui.drawer.set(None);
+        session.load_and_show(id, is_halved.unwrap_or(false), None);
+    };
+    let on_drag = move |event: web_sys::DragEvent| {
+        // Firefox starts no drag without data.
+        _ = event.data_transfer().map(|transfer| transfer.set_data("application/x-tomolens-series", ""));
+        ui.dragged.set(Some(id));
+    };
+    let pixels = session.subject(id).map(|subject| thumbnail(&subject));
+    Some(view! {
+        <article class="series" aria-label=title.clone() class:shown=move || session.with(|workspace| workspace.shows(id))>
+            <div
+                class="summary"
+                role="button"
+                tabindex="0"
+                draggable="true"
+                title="Click to show it, or drag it onto one view"
+                on:click=move |_| show()
+                on:keydown=move |event| if event.key() == "Enter" { show() }
+                on:dragstart=on_drag
+                on:dragend=move |_| ui.dragged.set(None)
+            >
+                <span class="thumbnail">
+                    <Bitmap size=[THUMBNAIL_PX; 2] rgba=move || pixels.clone() />
+                    <span class="modality">{info.modality.clone()}</span>
+                </span>
+                <span class="facts">
+                    <b title=title.clone()>{title.clone()}</b>
+                    <span>{size}</span>
+                    <span>{phases}</span>
+                    <span>{byte_size(byte_count)}{gpu_bytes}</span>
+                </span>
+            </div>
+            <IconButton symbol=Symbol::CLOSE label=format!("Close {title}") on:click=move |_| session.close_series(id) />
+            {(!notices.is_empty()).then(|| view! {
+                <details class="series-notices">
+                    <summary><Icon symbol=Symbol::NOTICE />{counted(notices.len(), "notice")}</summary>
+                    {notices.iter().map(|notice| view! { <p>{notice.clone()}</p> }).collect_view()}
+                </details>
+            })}
+            <div class="offers" hidden=move || !is_past_budget()>{offers}</div>
+        </article>
+    })
+}
+
+/// The middle slice, upright, in its first window.
+fn thumbnail(Subject { volume, histogram, .. }: &Subject) -> Vec<u8> {
+    let (grid, look) = (volume.grid(), Look::first(volume, histogram));
+    let nearness = |plane: &Plane| plane.forward(grid).dot(grid.normal()).abs();
+    let upright =
+        Plane::ANATOMICAL.into_iter().max_by(|a, b| nearness(a).total_cmp(&nearness(b))).filter(|_| volume.is_stack());
+    let frame = SliceView::new(upright.unwrap_or(Plane::Acquired)).frame(
+        grid,
+        look.crosshair,
+        DVec2::splat(THUMBNAIL_PX as f64),
+    );
+    let (phase, ramp) = (volume.nearest_phase(0), look.ramp(volume));
+    let color_at = |point: DVec3| {
+        phase
+            .probe(point)
+            .map_or([0; 3], |probe| probe.color.unwrap_or_else(|| ramp.color_at(probe.value as f32).to_bytes()))
+    };
+    let pixels = (0..THUMBNAIL_PX * THUMBNAIL_PX)
+        .map(|index| DVec2::new((index % THUMBNAIL_PX) as f64, (index / THUMBNAIL_PX) as f64) + 0.5);
+    pixels
+        .map(|px| color_at(frame.patient_from_px(px)))
+        .flat_map(|[red, green, blue]| [red, green, blue, u8::MAX])
+        .collect()
+}

@@ -1,0 +1,83 @@
+//! The interface's own state, which is no part of the workspace: the tool in hand, what is open, what is hovered.
+
+use glam::DVec3;
+use leptos::html::Input;
+use leptos::prelude::*;
+
+use crate::import::SeriesId;
+use crate::preset::Preset;
+use crate::web::{Photo, Screen};
+
+/// What the left button does in a slice.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Tool {
+    Window,
+    Pan,
+    Zoom,
+    Crosshair,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Tab {
+    Slices,
+    Volume,
+    Surface,
+}
+
+/// On a phone, the side panels slide over the view.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Drawer {
+    Series,
+    Settings,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Sheet {
+    Help,
+    Tags,
+    Picture,
+    Turntable,
+    /// The preset to keep, and whether it replaces the one of its name.
+    Preset(Box<Preset>, bool),
+}
+
+#[derive(Clone, Copy)]
+pub struct Ui {
+    pub screen: StoredValue<Screen, LocalStorage>,
+    pub tool: RwSignal<Tool>,
+    pub tab: RwSignal<Tab>,
+    pub drawer: RwSignal<Option<Drawer>>,
+    pub sheet: RwSignal<Option<Sheet>>,
+    pub is_panel_wide: RwSignal<bool>,
+    pub shows_cut_handles: RwSignal<bool>,
+    pub is_playing: RwSignal<bool>,
+    pub hovered: RwSignal<Option<(SeriesId, DVec3)>>,
+    pub shows_stored_value: RwSignal<bool>,
+    /// The series that is being dragged from the list.
+    pub dragged: RwSignal<Option<SeriesId>>,
+    /// For the eyedropper.
+    pub photo: RwSignal<Option<Photo>>,
+    pub file_picker: NodeRef<Input>,
+    pub folder_picker: NodeRef<Input>,
+}
+
+impl Ui {
+    pub fn new(screen: Screen) -> Self {
+        Self {
+            screen: StoredValue::new_local(screen),
+            tool: RwSignal::new(Tool::Window),
+            tab: RwSignal::new(Tab::Volume),
+            drawer: RwSignal::default(),
+            sheet: RwSignal::default(),
+            is_panel_wide: RwSignal::default(),
+            shows_cut_handles: RwSignal::new(true),
+            is_playing: RwSignal::default(),
+            hovered: RwSignal::default(),
+            shows_stored_value: RwSignal::default(),
+            dragged: RwSignal::default(),
+            photo: RwSignal::default(),
+            file_picker: NodeRef::new(),
+            folder_picker: NodeRef::new(),
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! The bar at the bottom, with the probe and progress, and the messages above it.
+
+use leptos::prelude::*;
+
+use super::controls::{Icon, IconButton, Symbol};
+use super::{session, ui};
+use crate::text::{counted, significant};
+use crate::view::position_text;
+use crate::web::{Message, Severity};
+
+const NOTE_SHOWS: std::time::Duration = std::time::Duration::from_secs(10);
+const MOST_FILES_LISTED: usize = 200;
+
+#[component]
+pub fn StatusBar() -> impl IntoView {
+    let session = session();
+    let notices = Memo::new(move |_| {
+        session.is_drawing.track();
+        session
+            .focused_subject()
+            .map(|subject| session.notices(&subject.volume.info, subject.volume.grid()).join(" "))
+            .filter(|text| !text.is_empty())
+    });
+    view! {
+        <footer class="status">
+            <Probe />
+            <span class="notices" title=notices>
+                {move || notices.get().map(|text| view! { <Icon symbol=Symbol::NOTICE /><span>{text}</span> })}
+            </span>
+            <For each=move || session.jobs.get() key=|job| job.id let:job>
+                <span class="job">
+                    <span class="label">{job.progress.label.clone()}</span>
+                    <progress max="100" aria-label=job.progress.label.clone() value=job.progress.percent.clone() />
+                    <button type="button" class="quiet" on:click=move |_| job.cancel.abort()>"Cancel"</button>
+                </span>
+            </For>
+        </footer>
+    }
+}
+
+/// Position and value under the pointer, or else at the crosshair.
+#[component]
+fn Probe() -> impl IntoView {
+    let (session, ui) = (session(), ui());
+    let texts = Memo::new(move |_| {
+        let hovered = ui.hovered.get().and_then(|(series, point)| Some((session.subject(series)?, point)));
+        let (subject, point) =
+            hovered.or_else(|| session.focused_subject().map(|subject| (subject.clone(), subject.look.crosshair)))?;
+        let (info, grid) = (&subject.volume.info, subject.volume.grid());
+        let position = if info.unoriented || info.unscaled {
+            let names = ["Column", "Row", "Slice"].into_iter().take(if subject.volume.is_stack() { 3 } else { 2 });
+            let indices = grid.nearest_voxel(point).into_iter().flatten();
+            names.zip(indices).map(|(name, index)| format!("{name} {}", index + 1)).collect::<Vec<_>>().join("  ")
+        } else {
+            format!("{} mm", [0, 1, 2].map(|axis| position_text(axis, point[axis])).join("  "))
+        };
+        let value = subject.volume.nearest_phase(subject.look.phase).probe(point).map(|probe| match probe.color {
+            Some([red, green, blue]) => format!("R {red}  G {green}  B {blue}"),
+            None if ui.shows_stored_value.get() => {
+                format!("{} {}  (stored {})", significant(probe.value, 5), info.unit, significant(probe.stored, 7))
+            }
+            None => format!("{} {}", significant(probe.value, 5), info.unit),
+        });
+        Some((position, value))
+    });
+    view! {
+        <span class="probe" role="group" aria-label="Position">{move || texts.get().map(|(position, _)| position)}</span>
+        <span class="probe value" role="group" aria-label="Value">{move || texts.get().and_then(|(_, value)| value)}</span>
+    }
+}
+
+#[component]
+pub fn Messages() -> impl IntoView {
+    let session = session();
+    view! {
+        <div class="messages">
+            <For each=move || session.messages.get() key=|message| message.id children=|message| view! { <Card message /> } />
+        </div>
+    }
+}
+
+#[component]
+fn Card(message: Message) -> impl IntoView {
+    let (session, Message { id, severity, text, files, deleted }) = (session(), message);
+    let (is_fault, details) = (severity == Severity::Fault, NodeRef::<leptos::html::Details>::new());
+    if !is_fault {
+        // One whose list is being read stays.
+        let is_read = move || details.try_get_untracked().flatten().is_some_and(|details| details.open());
+        set_timeout(
+            move || {
+                if !is_read() {
+                    session.dismiss(id)
+                }
+            },
+            NOTE_SHOWS,
+        );
+    }
+    let unlisted = files.len().saturating_sub(MOST_FILES_LISTED);
+    let rows = files
+        .iter()
+        .take(MOST_FILES_LISTED)
+        .map(|problem| view! { <li><b>{problem.file.clone()}</b>" "{problem.message.clone()}</li> });
+    let list = view! { <ul>{rows.collect_view()}{(unlisted > 0).then(|| view! { <li>"And "{counted(unlisted, "other")}"."</li> })}</ul> };
+    view! {
+        <div class="message" class:fault=is_fault role=if is_fault { "alert" } else { "status" }>
+            <Icon symbol=if is_fault { Symbol::WARNING } else { Symbol::NOTICE } />
+            {if files.is_empty() {
+                view! { <p>{text}</p> }.into_any()
+            } else {
+                view! { <details node_ref=details open=is_fault><summary>{text}</summary>{list}</details> }.into_any()
+            }}
+            {deleted.map(|preset| {
+                let restore = move |_| {
+                    session.keep_preset(preset.clone(), None);
+                    session.dismiss(id);
+                };
+                view! { <button type="button" on:click=restore>"Bring it back"</button> }
+            })}
+            <IconButton symbol=Symbol::CLOSE label="Dismiss" on:click=move |_| session.dismiss(id) />
+        </div>
+    }
+}

@@ -1,0 +1,55 @@
+//! A view's labelled colour bar.
+
+use leptos::prelude::*;
+
+use crate::text::significant;
+use crate::transfer::Color;
+use crate::ui::binding::Bound;
+use crate::view::Mode;
+use crate::volume::ValueRange;
+
+/// A CSS gradient in `direction`, through the colours and opacities of a range of values.
+pub fn gradient_css(direction: &str, values: ValueRange, at: impl Fn(f32) -> (Color, f32)) -> String {
+    const STOPS: u8 = 128;
+    let stops = (0..=STOPS).map(|stop| at(values.min + values.span() * f32::from(stop) / f32::from(STOPS)));
+    let stops: Vec<_> =
+        stops.map(|(color, opacity)| format!("{}{:02x}", color.css(), (opacity * 255.0) as u8)).collect();
+    format!("linear-gradient({direction}, {})", stops.join(","))
+}
+
+#[component]
+pub fn ColorBar(bound: Bound, in_3d: bool) -> impl IntoView {
+    let bar = bound.memo(move |subject| {
+        let (look, rendering) = (&subject.look, &subject.look.rendering);
+        if !look.color_bar || (in_3d && (rendering.mode == Mode::Surface || !look.volume_visible)) {
+            return None;
+        }
+        Some(if in_3d && (rendering.project_through_transfer || !rendering.mode.is_projection()) {
+            let color = |value| {
+                let matter = look.transfer.matter_at(value);
+                (
+                    matter.color,
+                    if rendering.mode.is_projection() { matter.opacity() } else { matter.opacity().powf(0.25) },
+                )
+            };
+            (look.transfer.span(), gradient_css("to top", look.transfer.span(), color))
+        } else {
+            let ramp = look.ramp(&subject.volume);
+            let span = ValueRange { min: ramp.window.low() as f32, max: ramp.window.high() as f32 };
+            (span, gradient_css("to top", span, |value| (ramp.color_at(value), 1.0)))
+        })
+    });
+    move || {
+        let (span, gradient) = bar.get()?;
+        let label = |share: f32| significant((span.min + span.span() * share).into(), 3);
+        Some(view! {
+            <div class="color-bar" role="img" aria-label=format!("Colour bar from {} to {}", label(0.0), label(1.0))>
+                <span class="ramp" style:background-image=gradient />
+                <span class="labels">
+                    <span>{label(1.0)}" "{bound.unit()}</span>
+                    {[0.75, 0.5, 0.25, 0.0].map(|share| view! { <span>{label(share)}</span> })}
+                </span>
+            </div>
+        })
+    }
+}

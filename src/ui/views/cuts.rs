@@ -1,0 +1,173 @@
+//! The crop box and the clip plane as outlines with handles, in slices and in 3D alike.
+
+use glam::{DVec2, DVec3};
+use leptos::prelude::*;
+
+use super::path_of;
+use crate::ui::binding::Bound;
+use crate::ui::controls::{Button, Drag};
+use crate::ui::ui;
+use crate::view::{Bounds, ClipPlane, Eye, SliceFrame};
+use crate::workspace::Edit;
+
+/// Handles 0 to 5 are the box's faces.
+const CLIP_SHIFT: usize = 6;
+const CLIP_TURN: usize = 7;
+const ARROW_PX: f64 = 56.0;
+
+/// How a view maps patient space to its pixels.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Projection {
+    Slice(SliceFrame),
+    /// With the view's size.
+    Space(Eye, DVec2),
+}
+
+impl Projection {
+    fn px(&self, point: DVec3) -> Option<DVec2> {
+        match self {
+            Self::Slice(frame) => Some(frame.px_from_patient(point)),
+            Self::Space(eye, size_px) => eye.px_from_patient(point, *size_px),
+        }
+    }
+
+    fn mm_per_px(&self, at: DVec3) -> f64 {
+        match self {
+            Self::Slice(frame) => frame.mm_per_px,
+            Self::Space(eye, size_px) => eye.mm_per_px(eye.depth_of(at), *size_px),
+        }
+    }
+
+    /// The screen's right and down.
+    fn axes(&self) -> [DVec3; 2] {
+        match self {
+            Self::Slice(frame) => [frame.right, frame.down],
+            Self::Space(eye, _) => [DVec3::X, -DVec3::Y].map(|axis| eye.patient_from_view * axis),
+        }
+    }
+
+    /// How far along `direction` a point goes when its image is dragged. What points at the viewer follows the drag's height.
+    fn along(&self, point: DVec3, direction: DVec3, by_px: DVec2) -> f64 {
+        let mm_per_px = self.mm_per_px(point);
+        let image =
+            self.px(point + direction * mm_per_px).zip(self.px(point)).map_or(DVec2::ZERO, |(to, from)| to - from);
+        mm_per_px * if image.length() > 0.15 { by_px.dot(image) / image.length_squared() } else { by_px.y }
+    }
+
+    /// Where the clip plane's handles sit; in a slice, on the line in which the two planes meet.
+    fn clip_anchor(&self, clip: &ClipPlane) -> Option<(DVec3, DVec3)> {
+        let Self::Slice(frame) = self else { return Some((clip.point, clip.normal)) };
+        let across =
+            Some(clip.normal.reject_from_normalized(frame.normal())).filter(|across| across.length() > 0.05)?;
+        let near = clip.point - (clip.point - frame.center).project_onto_normalized(frame.normal());
+        let anchor = near - across * clip.height_of(near) / across.length_squared();
+        // Beside the crosshair, which often lies on the plane.
+        Some((anchor + across.normalize().cross(frame.normal()) * 40.0 * frame.mm_per_px, across.normalize()))
+    }
+}
+
+#[derive(Clone, Default, PartialEq)]
+struct Drawing {
+    crop: String,
+    clip: String,
+    handles: [Option<DVec2>; 8],
+}
+
+fn drawing(projection: &Projection, volume: Bounds, crop: Option<Bounds>, clip: Option<ClipPlane>) -> Drawing {
+    let path = |lines: Vec<[DVec3; 2]>| {
+        path_of(lines.into_iter().filter_map(|[from, to]| Some([projection.px(from)?, projection.px(to)?])))
+    };
+    let outline = |points: Vec<DVec3>| {
+        (0..points.len()).map(|at| [points[at], points[(at + 1) % points.len()]]).collect::<Vec<_>>()
+    };
+    let slice = if let Projection::Slice(frame) = projection {
+        Some(ClipPlane { point: frame.center, normal: frame.normal() })
+    } else {
+        None
+    };
+    let mut drawing = Drawing::default();
+    if let Some(crop) = crop {
+        // A slice beyond the box still shows where that lies.
+        drawing.crop = path(slice.map_or_else(
+            || crop.edges().collect(),
+            |slice| outline(crop.section(&ClipPlane { point: crop.center(), ..slice })),
+        ));
+        for face in (0..6).filter(|face| slice.is_none_or(|slice| slice.normal[face / 2].abs() < 0.9)) {
+            drawing.handles[face] = projection.px(crop.face_center(face / 2, face % 2 == 1));
+        }
+    }
+    if let Some((clip, (anchor, direction))) = clip.and_then(|clip| Some((clip, projection.clip_anchor(&clip)?))) {
+        let mut lines = outline(crop.unwrap_or(volume).section(&clip));
+        if let Some(slice) = slice {
+            let ends: Vec<_> = lines.iter().filter_map(|&line| slice.crossing(line)).collect();
+            lines = ends.first_chunk().copied().into_iter().collect();
+        }
+        let tip = anchor + direction * ARROW_PX * projection.mm_per_px(anchor);
+        drawing.clip = path([lines, vec![[anchor, tip]]].concat());
+        (drawing.handles[CLIP_SHIFT], drawing.handles[CLIP_TURN]) = (projection.px(anchor), projection.px(tip));
+    }
+    drawing
+}
+
+pub fn overlay(bound: Bound, projection: Memo<Projection>) -> impl IntoView {
+    let is_shown = ui().shows_cut_handles;
+    let drawing = bound.memo(move |subject| {
+        let rendering = &subject.look.rendering;
+        if is_shown.get() && rendering.is_cut() {
+            drawing(&projection.get(), subject.bounds(), rendering.crop, rendering.clip)
+        } else {
+            Drawing::default()
+        }
+    });
+    let handle = move |handle: usize| {
+        let at = Memo::new(move |_| drawing.read().handles[handle]);
+        view! {
+            <Show when=move || at.read().is_some()>
+                <circle
+                    class=if handle < CLIP_SHIFT { "handle crop" } else { "handle clip" }
+                    r=if handle == CLIP_TURN { 4.5 } else { 6.0 }
+                    data-handle=handle
+                    cx=move || at.get().map(|at| at.x)
+                    cy=move || at.get().map(|at| at.y)
+                />
+            </Show>
+        }
+    };
+    view! {
+        <path class="outline crop" d=move || drawing.read().crop.clone() />
+        <path class="outline clip" d=move || drawing.read().clip.clone() />
+        {[0, 1, 2, 3, 4, 5, CLIP_TURN, CLIP_SHIFT].map(handle)}
+    }
+}
+
+/// Moves the handle on which a drag began, and tells whether there is one.
+pub fn drag(bound: Bound, projection: &Projection, drag: &Drag) -> bool {
+    let subject = bound.now();
+    let mut rendering = subject.look.rendering;
+    match (drag.handle.filter(|_| drag.button == Button::Left), &mut rendering.crop, &mut rendering.clip) {
+        (Some(face @ ..CLIP_SHIFT), Some(crop), _) => {
+            let (axis, is_upper) = (face / 2, face % 2 == 1);
+            let center = crop.face_center(axis, is_upper);
+            *crop = crop.with_face(
+                axis,
+                is_upper,
+                center[axis] + projection.along(center, DVec3::AXES[axis], drag.by),
+                &subject.bounds(),
+            );
+        }
+        (Some(CLIP_SHIFT), _, Some(clip)) => {
+            let Some((anchor, direction)) = projection.clip_anchor(clip) else { return true };
+            let bounds = subject.bounds();
+            clip.point =
+                (clip.point + direction * projection.along(anchor, direction, drag.by)).clamp(bounds.min, bounds.max);
+        }
+        (Some(CLIP_TURN), _, Some(clip)) => {
+            let [right, down] = projection.axes();
+            clip.normal =
+                (clip.normal * ARROW_PX + right * drag.by.x + down * drag.by.y).try_normalize().unwrap_or(clip.normal);
+        }
+        _ => return false,
+    }
+    bound.edit(Edit::Rendering(rendering.into()));
+    true
+}

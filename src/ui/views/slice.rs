@@ -1,0 +1,205 @@
+//! A slice view's gestures and annotations.
+
+use glam::{DVec2, DVec3};
+use leptos::prelude::*;
+
+use super::color_bar::ColorBar;
+use super::cuts::{self, Projection};
+use super::{heading, path_of};
+use crate::text::significant;
+use crate::ui::actions::{page, set_window, toggle_maximized};
+use crate::ui::binding::{Binding, Bound};
+use crate::ui::controls::{Button, Drag, Input, on_input};
+use crate::ui::state::Tool;
+use crate::ui::ui;
+use crate::view::{Pages, Plane, SliceFrame, SliceView, direction_letters, position_text, round_length};
+use crate::volume::Window;
+use crate::web::PLANE_COLORS;
+use crate::workspace::{Command, Edit, ViewKind};
+
+/// The crosshair leaves its centre clear, so that it never covers what it points at.
+const CROSSHAIR_GAP_PX: f64 = 14.0;
+const CROSSHAIR_HANDLE: usize = 100;
+
+pub fn view(bound: Bound, index: usize, plane: Plane, size: Memo<DVec2>) -> impl IntoView {
+    let (session, ui) = (bound.session, ui());
+    let view = Binding::new(
+        move || match session.with(|workspace| workspace.views[index].kind) {
+            ViewKind::Slice(view) if view.plane == plane => view,
+            _ => SliceView::new(plane),
+        },
+        move |view| session.send(Command::SetView(index, ViewKind::Slice(view))),
+    );
+    let frame = bound.memo(move |subject| view.get().frame(subject.volume.grid(), subject.look.crosshair, size.get()));
+    let projection = Memo::new(move |_| Projection::Slice(frame.get()));
+    let surface = NodeRef::new();
+    listen(surface, bound, index, view, frame);
+
+    let window = bound.memo(|subject| subject.look.shown_window(&subject.volume));
+    let is_oriented = !bound.now().volume.info.unoriented;
+    let letters = move |side: &'static str, direction: fn(&SliceFrame) -> DVec3| {
+        is_oriented.then(|| view! { <span class=format!("letters {side}")>{move || direction_letters(direction(&frame.get()))}</span> })
+    };
+    view! {
+        <div class="surface" node_ref=surface data-tool=move || format!("{:?}", ui.tool.get())>
+            <svg class="overlay" aria-hidden="true">
+                <Crosshair bound frame />
+                {cuts::overlay(bound, projection)}
+            </svg>
+        </div>
+        {heading(bound, plane.name())}
+        {letters("left", |frame| -frame.right)}
+        {letters("right", |frame| frame.right)}
+        {letters("top", |frame| -frame.down)}
+        {letters("bottom", |frame| frame.down)}
+        <span class="corner bottom-left">
+            <span>{move || place_text(bound, plane, &frame.get())}</span>
+            <span>{move || format!("W {}  L {}", significant(window.get().width, 4), significant(window.get().center, 4))}</span>
+        </span>
+        <Ruler frame unit=bound.now().volume.info.length_unit() />
+        <Pager bound plane frame />
+        <ColorBar bound in_3d=false />
+    }
+}
+
+fn place_text(bound: Bound, plane: Plane, frame: &SliceFrame) -> String {
+    let (axis, info) = (frame.normal().abs().max_position(), &bound.now().volume.info);
+    let count = if frame.page_count > 1 { format!("{} / {}", frame.page + 1, frame.page_count) } else { String::new() };
+    if plane == Plane::Acquired || info.unoriented || info.unscaled {
+        return count;
+    }
+    format!("{count}  {} mm", position_text(axis, frame.center[axis]))
+}
+
+fn listen(
+    surface: NodeRef<leptos::html::Div>,
+    bound: Bound,
+    index: usize,
+    view: Binding<SliceView>,
+    frame: Memo<SliceFrame>,
+) {
+    let (session, ui) = (bound.session, ui());
+    let (notches_left, hovered_px) = (StoredValue::new(0.0), RwSignal::new(None));
+    // The probe follows the image when that pages or moves under a resting pointer.
+    Effect::new(move || {
+        if let Some(px) = hovered_px.get() {
+            ui.hovered.set(Some((bound.now().id, frame.get().patient_from_px(px))));
+        }
+    });
+    on_cleanup(move || ui.hovered.set(None));
+    let tool_of = move |drag: &Drag| match drag.button {
+        Button::Middle => Tool::Pan,
+        Button::Right => Tool::Zoom,
+        Button::Left if drag.shift || drag.handle == Some(CROSSHAIR_HANDLE) => Tool::Crosshair,
+        Button::Left => ui.tool.get_untracked(),
+    };
+    on_input(surface, move |input| {
+        let (subject, frame) = (bound.now(), frame.get_untracked());
+        match input {
+            Input::Drag(drag) if cuts::drag(bound, &Projection::Slice(frame), &drag) => {}
+            Input::Press(drag) | Input::Drag(drag)
+                if tool_of(&drag) == Tool::Crosshair && drag.handle.is_none_or(|handle| handle == CROSSHAIR_HANDLE) =>
+            {
+                let bounds = subject.bounds();
+                hovered_px.set(Some(drag.at));
+                bound.edit(Edit::Crosshair(frame.patient_from_px(drag.at).clamp(bounds.min, bounds.max)));
+            }
+            Input::Drag(drag) => match tool_of(&drag) {
+                Tool::Pan => view.update(|view| *view = view.panned(&frame, drag.by)),
+                Tool::Zoom => view.update(|view| *view = view.zoomed(&frame, (-drag.by.y / 150.0).exp(), drag.start)),
+                _ => drag_window(bound, drag.by),
+            },
+            Input::Pinch { at, by, factor } => {
+                view.update(|view| *view = view.panned(&frame, by).zoomed(&frame, factor, at))
+            }
+            Input::Scroll { notches, .. } => {
+                // A trackpad's small steps add up; a change of direction starts afresh.
+                let total: f64 =
+                    notches + Some(notches_left.get_value()).filter(|left| left * notches > 0.0).unwrap_or(0.0);
+                notches_left.set_value(total.fract());
+                if total.abs() >= 1.0 {
+                    page(session, &subject, untrack(|| view.get()).plane, total as isize);
+                }
+            }
+            Input::DoubleClick(drag) if !drag.shift => toggle_maximized(session, index),
+            Input::Hover(at) => {
+                hovered_px.set(at);
+                if at.is_none() {
+                    ui.hovered.set(None);
+                }
+            }
+            _ => {}
+        }
+    });
+}
+
+/// Across for the width, down for the level. Both move in proportion to the width, so that a narrow window is tuned finely.
+pub fn drag_window(bound: Bound, by_px: DVec2) {
+    let subject = bound.now();
+    let Window { center, width } = subject.look.shown_window(&subject.volume);
+    let [low, high] = subject.usual_values();
+    let step = width.clamp((high - low) / 200.0, high - low) / 250.0;
+    let width = (width + by_px.x * step).max((high - low) / 4000.0);
+    set_window(bound.session, &subject, Window { center: center + by_px.y * step, width });
+}
+
+#[component]
+fn Crosshair(bound: Bound, frame: Memo<SliceFrame>) -> impl IntoView {
+    let center = bound.memo(move |subject| {
+        subject.look.crosshair_in_slices.then(|| frame.get().px_from_patient(subject.look.crosshair))
+    });
+    let arm = move |along: DVec2| {
+        let lines = move || {
+            let (center, frame) = (center.get()?, frame.get());
+            let (reach, tick_px) = (
+                center.abs().max((frame.size_px - center).abs()).dot(along),
+                round_length(30.0 * frame.mm_per_px) / frame.mm_per_px,
+            );
+            let ticks = (1..=(reach / tick_px).min(400.0) as u32)
+                .map(|tick| f64::from(tick) * tick_px)
+                .filter(|&px| px > CROSSHAIR_GAP_PX);
+            let half = ticks
+                .map(|px| [along * px - along.perp() * 2.0, along * px + along.perp() * 2.0])
+                .chain([[along * CROSSHAIR_GAP_PX, along * reach]]);
+            Some(path_of(
+                half.flat_map(|line| [1.0, -1.0].map(|side| line.map(|offset| center.floor() + 0.5 + offset * side))),
+            ))
+        };
+        // An arm is the trace of the plane that lies across the other arm.
+        let color = move || {
+            frame.with(|frame| PLANE_COLORS[(frame.right * along.y + frame.down * along.x).abs().max_position()].css())
+        };
+        view! { <path class="crosshair" d=lines stroke=color /> }
+    };
+    view! {
+        {arm(DVec2::X)}
+        {arm(DVec2::Y)}
+        <Show when=move || center.read().is_some()>
+            <circle class="grip" r="9" data-handle=CROSSHAIR_HANDLE cx=move || center.get().map(|at| at.x) cy=move || center.get().map(|at| at.y) />
+        </Show>
+    }
+}
+
+#[component]
+fn Ruler(frame: Memo<SliceFrame>, unit: &'static str) -> impl IntoView {
+    let length =
+        Memo::new(move |_| frame.with(|frame| round_length((frame.size_px.x * 0.25).min(160.0) * frame.mm_per_px)));
+    view! {
+        <span class="corner bottom-right ruler" style:width=move || format!("{:.1}px", length.get() / frame.get().mm_per_px)>
+            {move || format!("{} {unit}", significant(length.get(), 2))}
+        </span>
+    }
+}
+
+#[component]
+fn Pager(bound: Bound, plane: Plane, frame: Memo<SliceFrame>) -> impl IntoView {
+    let pages = Pages::new(bound.now().volume.grid(), plane);
+    let count = pages.count();
+    let on_input = move |event| {
+        let page = event_target::<web_sys::HtmlInputElement>(&event).value_as_number() as usize;
+        bound.edit(Edit::Crosshair(pages.onto(page.saturating_sub(1), bound.now().look.crosshair)));
+    };
+    (count > 1).then(|| view! {
+        <input class="pager" type="range" min="1" max=count aria-label=format!("{} slice", plane.name()) prop:value=move || frame.get().page + 1 on:input=on_input />
+    })
+}

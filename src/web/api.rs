@@ -1,0 +1,186 @@
+//! The script API, which `boot.js` publishes as `window.tomolens`. It runs the same code as the controls.
+
+use js_sys::{Array, Float32Array};
+use leptos::prelude::GetValue;
+use serde::{Deserialize, Serialize};
+use wasm_bindgen::prelude::*;
+use web_sys::{Blob, File, ImageData};
+
+use super::files::pause;
+use super::requests::{OpenOptions, RenderRequest, SurfaceRequest, require};
+use super::{Session, Subject, describe};
+use crate::gpu::{Layer, Scene, Style};
+use crate::import::{Problem, SeriesId};
+use crate::volume::Pixels;
+use crate::workspace::{Command, Surface, SurfaceId};
+
+/// A ray of more samples would keep the GPU past the time after which the system resets it.
+const MOST_SAMPLES: f64 = 100_000.0;
+
+#[wasm_bindgen]
+pub struct Api(Session);
+
+#[derive(Serialize)]
+struct OpenResult {
+    volumes: Vec<VolumeFacts>,
+    problems: Vec<Problem>,
+}
+
+#[derive(Serialize)]
+struct VolumeFacts {
+    id: String,
+    modality: String,
+    description: String,
+    size: [usize; 3],
+    phases: usize,
+    unit: String,
+    notices: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct SurfaceFacts {
+    id: String,
+    triangles: u64,
+    vertices: u64,
+}
+
+fn argument<T: for<'a> Deserialize<'a>>(name: &str, value: JsValue) -> Result<T, String> {
+    serde_wasm_bindgen::from_value(value).map_err(|error| format!("{name}: {}", describe(error.into())))
+}
+
+fn result(value: &impl Serialize) -> Result<JsValue, String> {
+    serde_wasm_bindgen::to_value(value).map_err(|error| error.to_string())
+}
+
+impl Api {
+    pub fn new(session: Session) -> Self {
+        Self(session)
+    }
+
+    fn subject(&self, id: &str, phase: Option<usize>) -> Result<(Subject, usize), String> {
+        let number = id.strip_prefix("volume-").and_then(|number| number.parse().ok());
+        let subject =
+            number.and_then(|number| self.0.subject(SeriesId(number))).ok_or(format!("no volume \"{id}\" is open"))?;
+        let (phase, count) = (phase.unwrap_or(0), subject.volume.phase_count());
+        require(phase < count, &format!("{id} has no phase {phase}: they run from 0 to {}", count - 1))?;
+        Ok((subject, phase))
+    }
+
+    fn facts(&self, Subject { id, volume, .. }: Subject) -> VolumeFacts {
+        VolumeFacts {
+            id: format!("volume-{}", id.0),
+            modality: volume.info.modality.clone(),
+            description: volume.info.description.clone(),
+            size: volume.grid().size(),
+            phases: volume.phase_count(),
+            unit: volume.info.unit.clone(),
+            notices: self.0.notices(&volume.info, volume.grid()),
+        }
+    }
+}
+
+/// Each call rejects with a string, which `boot.js` makes an `Error`.
+#[wasm_bindgen]
+impl Api {
+    pub async fn open(&self, files: JsValue, options: JsValue) -> Result<JsValue, String> {
+        // A host page's files are of another realm, where `instanceof` fails.
+        let is_file = |file: &JsValue| js_sys::Reflect::get(file, &"name".into()).is_ok_and(|name| name.is_string());
+        let files =
+            files.is_object().then(|| Array::from(&files)).filter(|files| files.iter().all(|file| is_file(&file)));
+        let handed =
+            files.ok_or("files must be a list of File objects")?.iter().map(JsCast::unchecked_into::<File>).collect();
+        let show = argument::<Option<OpenOptions>>("options", options)?.unwrap_or_default().show.unwrap_or(true);
+        let opened = self.0.open(handed, show).await.ok_or("opening was cancelled")??;
+        if show {
+            self.0.tell_opened(opened.clone());
+        }
+        let volumes: Vec<_> =
+            opened.series.iter().filter_map(|&id| self.0.subject(id)).map(|subject| self.facts(subject)).collect();
+        let unopened = if volumes.is_empty() { [opened.incomplete, opened.skipped].concat() } else { Vec::new() };
+        result(&OpenResult { volumes, problems: [opened.problems, opened.postponed, unopened].concat() })
+    }
+
+    pub async fn close(&self) {
+        self.0.close_all();
+        // The cancelled jobs let go of what they hold.
+        pause().await;
+    }
+
+    pub async fn voxels(&self, volume: JsValue, phase: JsValue) -> Result<Float32Array, String> {
+        let (Subject { volume, .. }, phase) =
+            self.subject(&argument::<String>("volume", volume)?, argument("phase", phase)?)?;
+        let slices = volume.nearest_phase(phase).slices;
+        let mut values = vec![0.0; slices[0].pixels().len() * if volume.is_color() { 3 } else { 1 }];
+        let length = Array::of1(&(values.len() as f64 * slices.len() as f64).into());
+        let all = js_sys::Reflect::construct(Float32Array::new_with_length(0).constructor().as_ref(), &length);
+        let all: Float32Array = all.map_err(describe)?.unchecked_into();
+        for (index, slice) in slices.iter().enumerate() {
+            match slice.pixels() {
+                Pixels::Rgb8(colors) => {
+                    values.iter_mut().zip(colors.as_flattened()).for_each(|(value, &byte)| *value = byte.into())
+                }
+                _ => slice.write_values(&mut values),
+            }
+            all.subarray((index * values.len()) as u32, ((index + 1) * values.len()) as u32).copy_from(&values);
+            if index % 32 == 31 {
+                pause().await;
+            }
+        }
+        Ok(all)
+    }
+
+    #[wasm_bindgen(js_name = valueAt)]
+    pub fn value_at(&self, volume: JsValue, point: JsValue, phase: JsValue) -> Result<JsValue, String> {
+        let (subject, phase) = self.subject(&argument::<String>("volume", volume)?, argument("phase", phase)?)?;
+        let point = glam::DVec3::from_array(argument("point", point)?);
+        require(point.is_finite(), "point must hold three finite numbers")?;
+        Ok(subject.volume.nearest_phase(phase).probe(point).map_or(JsValue::NULL, |probe| probe.value.into()))
+    }
+
+    pub async fn render(&self, request: JsValue) -> Result<ImageData, String> {
+        let request: RenderRequest = argument("request", request)?;
+        let [layer] = &request.layers[..] else { return Err("layers must hold exactly one volume".into()) };
+        let ((rendering, lighting), eye, transfer) = (request.rendering()?, request.eye()?, layer.transfer()?);
+        let (subject, phase) = self.subject(&layer.volume, layer.phase)?;
+        require(subject.volume.is_stack(), "a single image has no 3D view")?;
+        let least_step_mm = subject.bounds().diagonal_mm() / MOST_SAMPLES;
+        require(
+            f64::from(request.step_mm) >= least_step_mm,
+            &format!("stepMm must be at least {least_step_mm:.4} for this volume"),
+        )?;
+
+        let texture = self.0.texture(&subject.volume, phase).await.map_err(|error| error.to_string())?;
+        let scene = Scene::of_layer(Layer::plain(texture, transfer), eye, rendering);
+        let style = Style { step_mm: request.step_mm, lighting, flat_cuts: false, skipping: true };
+        let (graphics, size) = (self.0.graphics.get_value(), [request.width, request.height]);
+        let pixels = graphics.offscreen.lock().await.picture(&graphics.gpu, &scene, style, (size, 1), |_| ()).await;
+        let pixels = js_sys::Uint8ClampedArray::from(&pixels.map_err(|error| error.to_string())?[..]);
+        ImageData::new_with_js_u8_clamped_array(&pixels, request.width).map_err(describe)
+    }
+
+    #[wasm_bindgen(js_name = extractSurface)]
+    pub async fn extract_surface(&self, request: JsValue) -> Result<JsValue, String> {
+        let request: SurfaceRequest = argument("request", request)?;
+        request.check()?;
+        let (subject, phase) = self.subject(&request.volume, None)?;
+        let visible = request.show.unwrap_or(true);
+        let surface = Surface { phase, visible, ..self.0.new_surface(&subject, request.level) };
+        let mesh = self.0.mesh(surface).await?;
+        if visible && !self.0.with(|workspace| workspace.shows(subject.id)) {
+            self.0.show(subject.id, None);
+        }
+        self.0.send(Command::SetSurface(surface));
+        let id = format!("surface-{}", surface.id.0);
+        result(&SurfaceFacts { id, triangles: mesh.triangle_count(), vertices: mesh.vertex_count() })
+    }
+
+    #[wasm_bindgen(js_name = exportSurface)]
+    pub async fn export_surface(&self, surface: JsValue, format: JsValue) -> Result<Blob, String> {
+        let (id, format): (String, String) = (argument("surface", surface)?, argument("format", format)?);
+        let number = id.strip_prefix("surface-").and_then(|number| number.parse().ok());
+        let surface = number.and_then(|number| self.0.with(|workspace| workspace.surface(SurfaceId(number)).copied()));
+        let surface = surface.ok_or(format!("there is no surface \"{id}\""))?;
+        require(format == "stl", &format!("the format \"{format}\" is not supported: use \"stl\""))?;
+        self.0.stl(surface).await
+    }
+}

@@ -1,0 +1,57 @@
+//! Tells which commands belong to one gesture, from the raw input alone: no control needs to know about undo.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use gloo::events::{EventListener, EventListenerOptions};
+use wasm_bindgen::JsCast;
+use web_sys::{Event, KeyboardEvent, PointerEvent};
+
+use super::now_ms;
+use crate::workspace::Gesture;
+
+/// Turns of the wheel this close together are one gesture.
+const WHEEL_GAP_MS: f64 = 500.0;
+
+#[derive(Default)]
+pub struct Gestures {
+    count: Cell<u64>,
+    /// Until then, commands continue the current gesture.
+    open_until_ms: Cell<f64>,
+}
+
+impl Gestures {
+    pub fn listening() -> Rc<Self> {
+        let gestures = Rc::new(Self::default());
+        for name in ["pointerdown", "pointerup", "pointercancel", "keydown", "keyup", "wheel", "blur"] {
+            let (gestures, early) = (Rc::clone(&gestures), EventListenerOptions::run_in_capture_phase());
+            EventListener::new_with_options(&gloo::utils::window(), name, early, move |event| gestures.hear(event))
+                .forget();
+        }
+        gestures
+    }
+
+    pub fn current(&self) -> Gesture {
+        self.begin_if_over();
+        Gesture(self.count.get())
+    }
+
+    fn begin_if_over(&self) {
+        if now_ms() > self.open_until_ms.get() {
+            self.count.update(|count| count + 1);
+        }
+    }
+
+    fn hear(&self, event: &Event) {
+        let (begins, open_until_ms) = match event.type_().as_str() {
+            "pointerdown" => (event.dyn_ref().is_some_and(PointerEvent::is_primary), f64::MAX),
+            "keydown" => (!event.dyn_ref().is_some_and(KeyboardEvent::repeat), f64::MAX),
+            "wheel" => (now_ms() > self.open_until_ms.get(), now_ms() + WHEEL_GAP_MS),
+            // Focus that moves within the page, as at the start of a drag, ends nothing.
+            "blur" if event.target() != event.current_target() => return,
+            _ => (false, 0.0),
+        };
+        self.count.update(|count| count + u64::from(begins));
+        self.open_until_ms.set(open_until_ms);
+    }
+}

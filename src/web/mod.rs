@@ -1,0 +1,40 @@
+//! The browser: files, workers, storage, the canvas and the script API, gathered in one [`Session`].
+
+mod api;
+pub mod files;
+mod gestures;
+mod graphics;
+mod importer;
+mod jobs;
+mod library;
+mod opening;
+mod photo;
+mod pool;
+mod presets;
+mod requests;
+mod saving;
+mod scenes;
+mod screen;
+mod session;
+mod video;
+
+pub use api::Api;
+pub use graphics::SurfaceState;
+pub use jobs::{Message, Progress, Severity};
+pub use library::{Loaded, Series, Subject};
+pub use opening::RawCandidate;
+pub use photo::Photo;
+pub use pool::WorkerCode;
+pub use presets::PresetFormat;
+pub use screen::{PLANE_COLORS, Screen};
+pub use session::Session;
+
+/// What a thrown value says.
+fn describe(error: wasm_bindgen::JsValue) -> String {
+    let message = js_sys::Reflect::get(&error, &"message".into()).ok().and_then(|message| message.as_string());
+    message.or_else(|| error.as_string()).unwrap_or_else(|| "the browser gave no reason".into())
+}
+
+pub fn now_ms() -> f64 {
+    gloo::utils::window().performance().map_or(0.0, |performance| performance.now())
+}

@@ -1,0 +1,263 @@
+//! Opening files: the workers scan every header, the catalog sorts them, and the workers decode what fits.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use leptos::prelude::*;
+use web_sys::Blob;
+
+use super::files::Handed;
+use super::importer::Importer;
+use super::{Loaded, Progress, Series, Session, Severity};
+use crate::gpu::Shared;
+use crate::import::{self, Arrival, FileEntry, FileId, Problem, RawLayout, SeriesId, SeriesPlan, Slot, TagRow};
+use crate::text::{byte_size, counted};
+use crate::volume::{Volume, phantom};
+use crate::worker::{Tags, Task};
+
+/// A file that may hold bare voxels.
+#[derive(Debug, Clone, PartialEq)]
+pub struct RawCandidate {
+    pub file: FileId,
+    pub path: String,
+    pub byte_count: u64,
+}
+
+#[derive(Clone, Default)]
+pub struct Opened {
+    /// Those that are decoded, the most useful first.
+    pub series: Vec<SeriesId>,
+    pub problems: Vec<Problem>,
+    /// Series past the memory budget.
+    pub postponed: Vec<Problem>,
+    /// Headers that wait for their data file.
+    pub incomplete: Vec<Problem>,
+    pub skipped: Vec<Problem>,
+    pub preset_count: usize,
+    pub raw_candidate: Option<RawCandidate>,
+}
+
+impl Session {
+    /// What dropping the files does, less telling the user. `None` if it was cancelled.
+    pub(super) async fn open(self, handed: Handed, show: bool) -> Option<Result<Opened, String>> {
+        self.in_turn("Reading headers", async |importer, progress| {
+            let mut opened = Opened { problems: handed.unreadable, ..Opened::default() };
+            let entry = |(path, blob): &(String, Blob)| FileEntry::dropped(path.clone(), blob.size() as u64);
+            if let Err(refusal) = import::check_drop(&handed.files.iter().map(entry).collect::<Vec<_>>()) {
+                opened.problems.push(refusal);
+                return opened;
+            }
+            let files = self.take_presets(handed.files, &mut opened, show).await;
+            let findings =
+                importer.scan(files.into_iter().map(|file| (entry(&file), file.1)).collect(), progress).await;
+            let sizes: HashMap<_, _> =
+                findings.iter().map(|(id, entry, _)| (*id, (entry.byte_count, entry.path.clone()))).collect();
+            let arrival = importer.catalog.borrow_mut().add(findings);
+            let largest =
+                arrival.raw_candidates.iter().filter_map(|&file| Some((sizes.get(&file)?.clone(), file))).max();
+            opened.raw_candidate = largest.map(|((byte_count, path), file)| RawCandidate { file, path, byte_count });
+            self.receive(arrival, &mut opened, show, progress).await;
+            opened
+        })
+        .await
+    }
+
+    async fn in_turn<T>(
+        self,
+        label: &str,
+        work: impl AsyncFnOnce(&Importer, &Progress) -> T,
+    ) -> Option<Result<T, String>> {
+        let importer = self.importer.get_value();
+        self.job(label, async |progress| {
+            let _turn = importer.turn.lock().await;
+            importer.pool.ready().await?;
+            let outcome = work(&importer, progress).await;
+            importer.release_files();
+            Ok(outcome)
+        })
+        .await
+    }
+
+    async fn receive(self, arrival: Arrival, opened: &mut Opened, show: bool, progress: &Progress) {
+        opened.problems.extend(arrival.problems);
+        opened.incomplete.extend(arrival.waiting);
+        opened.skipped.extend(arrival.skipped);
+        arrival.retired.into_iter().for_each(|id| self.unshelve(id));
+        let plans: Vec<_> = arrival.series.into_iter().map(Shared).collect();
+        for plan in
+            plans.iter().filter(|&plan| self.series(plan.id).is_none_or(|known| known.plan.as_ref() != Some(plan)))
+        {
+            self.shelve(Series { id: plan.id, plan: Some(plan.clone()), loaded: None });
+        }
+        for plan in plans {
+            let Some(series) = self.series(plan.id) else { continue };
+            if series.loaded.is_none() && self.used_bytes() + plan.byte_count > self.budget_bytes() {
+                let message = format!(
+                    "It needs {}, which is past the memory budget. Open it from the series list.",
+                    byte_size(plan.byte_count)
+                );
+                opened.postponed.push(Problem { file: series.title(), message });
+                continue;
+            } else if series.loaded.is_none() {
+                opened.problems.extend(self.decode(&series, false, progress).await);
+            }
+            let Some(subject) = self.subject(plan.id) else { continue };
+            opened.series.push(plan.id);
+            if opened.series.len() == 1 {
+                if show {
+                    self.show(plan.id, None);
+                }
+                if subject.volume.is_stack() {
+                    progress.begin("Preparing 3D");
+                    _ = self.texture(&subject.volume, subject.look.phase).await;
+                }
+            }
+        }
+    }
+
+    async fn decode(self, series: &Series, halve: bool, progress: &Progress) -> Vec<Problem> {
+        let (importer, Some(full)) = (self.importer.get_value(), &series.plan) else { return Vec::new() };
+        let plan: Shared<SeriesPlan> = if halve { Shared::new(full.halved()) } else { full.clone() };
+        let failure = |message| Problem { file: series.title(), message };
+        // Growing the memory once is quicker than by the slice, and shows whether it can grow.
+        if !self.has_room_for(plan.byte_count)
+            || Vec::<u8>::new().try_reserve((plan.byte_count as usize).min(1 << 30)).is_err()
+        {
+            let size = byte_size(plan.byte_count);
+            return vec![failure(format!(
+                "There is no room for its {size}. Close another series, or open it at half resolution."
+            ))];
+        }
+        progress.begin(format!("Opening {}", series.title()));
+        let tasks = plan.jobs.iter().map(|job| (Task::Decode(job.clone()), importer.file(job.file), job.path.as_str()));
+        let (slices, mut problems) = importer.slices(tasks.collect(), progress).await;
+        match plan.assemble(slices) {
+            // It may have been closed meanwhile.
+            Ok(_) if self.series(series.id).is_none() => {}
+            Ok(volume) => self.shelve(Series { loaded: Some(Loaded::new(volume, halve)), ..series.clone() }),
+            Err(message) => {
+                problems.extend(problems.is_empty().then(|| failure(message)));
+                self.close_series(series.id);
+            }
+        }
+        problems
+    }
+
+    /// Opens what the user has handed over, and tells how it went.
+    pub fn open_and_tell(self, handed: impl Future<Output = Handed> + 'static) {
+        wasm_bindgen_futures::spawn_local(async move {
+            let outcome = self.open(handed.await, true).await;
+            if let Some(Ok(opened)) = &outcome
+                && opened.series.is_empty()
+                && opened.postponed.is_empty()
+                && opened.incomplete.is_empty()
+            {
+                self.raw_candidate.set(opened.raw_candidate.clone());
+            }
+            self.tell_outcome(outcome);
+        });
+    }
+
+    pub fn open_raw(self, file: FileId, layout: RawLayout) {
+        self.spawn_opening("Opening raw voxels", async move |importer, progress, opened| {
+            let arrival = importer.catalog.borrow_mut().add_raw(file, &layout);
+            self.receive(arrival, opened, true, progress).await;
+        });
+    }
+
+    /// Decodes a listed series if it is not decoded so, and shows it in one view or in all.
+    pub fn load_and_show(self, id: SeriesId, halve: bool, view: Option<usize>) {
+        if self.series(id).and_then(|series| series.loaded).is_some_and(|loaded| loaded.is_halved == halve) {
+            return self.show(id, view);
+        }
+        self.spawn_opening("Opening", async move |_, progress, opened| {
+            let Some(series) = self.series(id) else { return };
+            if series.loaded.as_ref().is_none_or(|loaded| loaded.is_halved != halve) {
+                opened.problems = self.decode(&series, halve, progress).await;
+            }
+            opened.series.push(id);
+            self.show(id, view);
+        });
+    }
+
+    pub fn open_demo(self) {
+        self.spawn_opening("Drawing the demo", async move |importer, progress, opened| {
+            let known =
+                self.library.read_untracked().iter().find(|series| series.plan.is_none()).map(|series| series.id);
+            let id = known.unwrap_or_else(|| importer.catalog.borrow_mut().reserve_id());
+            if known.is_none() {
+                let count = phantom::SIZE[2];
+                let tasks =
+                    (0..count).step_by(5).map(|first| (Task::Phantom(first..count.min(first + 5)), None, "The demo"));
+                let (mut slices, problems) = importer.slices(tasks.collect(), progress).await;
+                slices.sort_by_key(|(slot, _)| slot.slice);
+                let slices = slices.into_iter().map(|(_, slice)| slice).collect();
+                let Ok(volume) = Volume::new(phantom::info(), phantom::grid(), vec![slices]) else {
+                    return opened.problems = problems;
+                };
+                self.shelve(Series { id, plan: None, loaded: Some(Loaded::new(volume, false)) });
+            }
+            opened.series.push(id);
+            self.show(id, None);
+        });
+    }
+
+    fn spawn_opening(self, label: &'static str, work: impl AsyncFnOnce(&Importer, &Progress, &mut Opened) + 'static) {
+        wasm_bindgen_futures::spawn_local(async move {
+            let outcome = self.in_turn(label, async |importer, progress| {
+                let mut opened = Opened::default();
+                work(importer, progress, &mut opened).await;
+                opened
+            });
+            self.tell_outcome(outcome.await);
+        });
+    }
+
+    fn tell_outcome(self, outcome: Option<Result<Opened, String>>) {
+        match outcome {
+            Some(Ok(opened)) => self.tell_opened(opened),
+            Some(Err(cause)) => self.fault("Nothing could be opened", &cause),
+            None => {}
+        }
+    }
+
+    pub(super) fn tell_opened(self, opened: Opened) {
+        let waiting = [opened.postponed, opened.incomplete].concat();
+        let is_fruitless = opened.series.is_empty() && opened.preset_count == 0 && waiting.is_empty();
+        if is_fruitless && opened.problems.is_empty() && self.raw_candidate.read_untracked().is_none() {
+            return self.tell(Severity::Fault, "No images were found in these files.".into(), opened.skipped);
+        }
+        if !opened.skipped.is_empty() && self.raw_candidate.read_untracked().is_none() {
+            self.tell(
+                Severity::Note,
+                format!("Skipped {} without images.", counted(opened.skipped.len(), "file")),
+                opened.skipped,
+            );
+        }
+        if opened.preset_count > 0 {
+            self.tell(
+                Severity::Note,
+                format!("Added {} to the gallery.", counted(opened.preset_count, "preset")),
+                Vec::new(),
+            );
+        }
+        if !waiting.is_empty() {
+            self.tell(Severity::Fault, "Not open yet:".into(), waiting);
+        }
+        if !opened.problems.is_empty() {
+            self.tell(
+                Severity::Fault,
+                format!("{} could not be opened.", counted(opened.problems.len(), "file")),
+                opened.problems,
+            );
+        }
+    }
+
+    /// The header of the file that holds a slice.
+    pub async fn tags(self, id: SeriesId, slot: Slot) -> Result<Vec<TagRow>, String> {
+        let importer = self.importer.get_value();
+        let file = self.series(id).and_then(|series| importer.file(series.plan?.file_of(slot)?));
+        let file = file.ok_or("This series comes from no file, so it has no tags.")?;
+        Rc::clone(&importer.pool).run::<Tags>(Task::Tags, Some(file)).await?.0
+    }
+}

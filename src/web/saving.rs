@@ -1,0 +1,94 @@
+//! Saving surfaces, volumes, pictures and turntable videos.
+
+use std::f64::consts::TAU;
+
+use glam::{DQuat, UVec2};
+use web_sys::Blob;
+
+use super::files::{blob_of, download};
+use super::video::Video;
+use super::{Session, Subject};
+use crate::export::{file_name, nifti, png, stl};
+use crate::gpu::{Offscreen, Scene};
+use crate::import::SeriesId;
+use crate::text::significant;
+use crate::view::Camera;
+use crate::workspace::Surface;
+
+const VIDEO_FRAMES_PER_SECOND: u32 = 30;
+
+impl Session {
+    /// After the series' description, never after the patient.
+    fn file_name(self, series: SeriesId, detail: &str, extension: &str) -> String {
+        let title = self.series(series).map(|series| series.title()).unwrap_or_default();
+        file_name::safe(format!("{title} {detail}").trim(), extension)
+    }
+
+    pub(super) async fn stl(self, surface: Surface) -> Result<Blob, String> {
+        let mesh = self.mesh(surface).await?.read(&self.gpu()).await.map_err(|error| error.to_string())?;
+        blob_of(stl::chunks(&mesh), "model/stl").await
+    }
+
+    pub fn save_stl(self, surface: Surface) {
+        self.start("Saving the surface", "The surface could not be saved", async move |_| {
+            let name = self.file_name(surface.series, &format!("surface {}", significant(surface.level, 5)), "stl");
+            download(&self.stl(surface).await?, &name)
+        });
+    }
+
+    pub fn save_nifti(self, Subject { id, volume, .. }: Subject) {
+        self.start("Saving the volume", "The volume could not be saved", async move |_| {
+            let chunks = nifti::write(volume.0).map_err(|error| error.to_string())?;
+            download(&blob_of(chunks, "application/octet-stream").await?, &self.file_name(id, "", "nii"))
+        });
+    }
+
+    /// The 3D view's scene, once all of it is on the GPU.
+    async fn finished_scene(self, subject: &Subject, camera: &Camera, size: [u32; 2]) -> Result<Scene, String> {
+        self.texture(&subject.volume, subject.look.phase).await.map_err(|error| error.to_string())?;
+        let surfaces = self.with(|workspace| workspace.surfaces.clone());
+        for surface in surfaces.into_iter().filter(|surface| surface.series == subject.id && surface.visible) {
+            _ = self.mesh(surface).await;
+        }
+        self.scene(subject, camera, UVec2::from(size).as_dvec2()).ok_or_else(|| "this series has no 3D view".into())
+    }
+
+    pub fn save_picture(self, size: [u32; 2]) {
+        self.start("Drawing the picture", "The picture could not be saved", async move |progress| {
+            let (_, subject, camera) = self.space_view().ok_or("there is no 3D view")?;
+            let scene = self.finished_scene(&subject, &camera, size).await?;
+            let (gpu, quality, mut offscreen) = (self.gpu(), scene.rendering.resting, Offscreen::default());
+            let pixels =
+                offscreen.picture(&gpu, &scene, scene.style(quality), (size, quality.saved_passes()), |share| {
+                    progress.reach(share)
+                });
+            let pixels = pixels.await.map_err(|error| error.to_string())?;
+            let chunks = png::chunks(size, &pixels).map_err(|error| error.to_string())?;
+            download(&blob_of(chunks, "image/png").await?, &self.file_name(subject.id, "3D", "png"))
+        });
+    }
+
+    /// One turn about the patient's long axis.
+    pub fn save_turntable(self, size: [u32; 2], seconds: f64) {
+        self.start("Drawing the video", "The video could not be saved", async move |progress| {
+            let (_, subject, camera) = self.space_view().ok_or("there is no 3D view")?;
+            let mut scene = self.finished_scene(&subject, &camera, size).await?;
+            let (gpu, quality, mut offscreen) = (self.gpu(), scene.rendering.resting, Offscreen::default());
+            let mut video = Video::new(size, VIDEO_FRAMES_PER_SECOND).await?;
+            let frames = (seconds * f64::from(VIDEO_FRAMES_PER_SECOND)).round();
+            for share in (0..frames as u32).map(|frame| f64::from(frame) / frames) {
+                let patient_from_view = DQuat::from_rotation_z(TAU * share) * camera.patient_from_view;
+                scene.eye = subject.eye(&Camera { patient_from_view, ..camera }, UVec2::from(size).as_dvec2());
+                // Motion hides the noise that further passes would remove.
+                let passes = quality.saved_passes().div_ceil(4);
+                let pixels =
+                    offscreen.picture(&gpu, &scene, scene.style(quality), (size, passes), |_| progress.reach(share));
+                video.add(&pixels.await.map_err(|error| error.to_string())?).await?;
+            }
+            download(
+                &blob_of([video.finish().await?], "video/webm").await?,
+                &self.file_name(subject.id, "turntable", "webm"),
+            )
+        });
+    }
+}

@@ -1,0 +1,90 @@
+// The script API, `window.tomolens`: how a host page, a test or a benchmark drives the viewer.
+// It runs the same code as the controls do. A call that cannot be done rejects with an Error that names the cause.
+
+/** Patient coordinates in millimetres, as in DICOM: x to the left, y to the back, z to the head. */
+export type Point = [number, number, number];
+
+export interface Tomolens {
+  /** Rejects if the browser has no WebGPU. */
+  ready: Promise<{ backend: 'webgpu' | 'webgl2' }>;
+  /**
+   * What dropping the files does: images, archives or presets. Resolves when every volume in `volumes` is decoded
+   * and the first is on the GPU. Series that would pass the memory budget stay in the series list, each named in
+   * `problems`. The result covers this call's files only. Where it has no volume, `problems` also names the files
+   * that were skipped or wait for their images. `show: false` leaves the views as they are.
+   */
+  open(files: File[], options?: { show?: boolean }): Promise<{ volumes: Volume[]; problems: Problem[] }>;
+  /** Forgets everything that was opened or made, and frees its memory. The user's presets stay. */
+  close(): Promise<void>;
+  /** Rescaled values, columns fastest, then rows, then slices. Colour: R, G, B for each pixel. */
+  voxels(volume: string, phase?: number): Promise<Float32Array>;
+  /** The rescaled value of the acquired voxel nearest to `point`; null outside the volume. Colour: the luminance. */
+  valueAt(volume: string, point: Point, phase?: number): Promise<number | null>;
+  /** One finished frame of the 3D view's ray caster, on black, with no overlay and no stored frame reused. */
+  render(request: RenderRequest): Promise<ImageData>;
+  /** Resolves when the finished mesh, with normals, can be drawn. Rejects if no voxel lies above the level. */
+  extractSurface(request: SurfaceRequest): Promise<{ id: string; triangles: number; vertices: number }>;
+  /** Binary STL in patient millimetres. */
+  exportSurface(surface: string, format: 'stl'): Promise<Blob>;
+}
+
+export interface Volume {
+  id: string;
+  modality: string;
+  description: string;
+  /** Columns, rows and slices as acquired. A single image has one slice. */
+  size: [number, number, number];
+  /** Time points, echoes or cine frames on the same grid; 1 for a plain series. */
+  phases: number;
+  /** 'HU', 'Bq/ml', ... or '' */
+  unit: string;
+  /** What the reader should know: tilt, uneven spacing, lossy compression, a reduced 3D view. */
+  notices: string[];
+}
+
+export interface Problem {
+  file: string;
+  message: string;
+}
+
+/** Linear between points, constant beyond the ends. `opacity` is that of 1 mm of path. Colours are 0..1, as displayed. */
+export interface TransferPoint {
+  value: number;
+  color: [number, number, number];
+  opacity: number;
+}
+
+export interface RenderRequest {
+  /** One volume. */
+  layers: { volume: string; phase?: number; transfer: TransferPoint[] }[];
+  /**
+   * A projection's pixel is the transfer function's colour times opacity at the projected value.
+   * 'closest-vessel' projects the first maximum above `threshold`; 'surface' shows where a ray first passes it.
+   */
+  mode: 'composite' | 'mip' | 'minip' | 'average' | 'closest-vessel' | 'surface';
+  threshold?: number;
+  /** Default 'post'. */
+  classification?: 'pre' | 'post' | 'preintegrated';
+  /** Two-sided, lit from the camera: color * (ambient + diffuse * |n.l|) + specular * |n.h|^shininess. Default: unlit. */
+  shading?: { ambient: number; diffuse: number; specular: number; shininess: number };
+  stepMm: number;
+  /** Each at most 8192. */
+  width: number;
+  height: number;
+  /** Parallel with `heightMm`, perspective with `fovDegrees`; both are vertical. Nothing behind `position` is seen. */
+  camera: { position: Point; target: Point; up: Point } & ({ heightMm: number } | { fovDegrees: number });
+}
+
+export interface SurfaceRequest {
+  volume: string;
+  /** Inside is where the value is above `level`. The surface is closed where the volume ends. */
+  level: number;
+  /** Default true. */
+  show?: boolean;
+}
+
+declare global {
+  interface Window {
+    tomolens: Tomolens;
+  }
+}
