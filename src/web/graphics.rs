@@ -29,6 +29,8 @@ struct TextureSlot {
 /// What a mesh is made from: volume, phase and level.
 type Recipe = (Shared<Volume>, usize, f64);
 
+type Extracted = Result<Shared<GpuMesh>, String>;
+
 /// How a surface's last extraction ended.
 #[derive(Debug, Clone, PartialEq)]
 pub struct SurfaceState {
@@ -43,7 +45,7 @@ pub struct Graphics {
     extractor: OnceCell<Extractor>,
     /// The most recently used last.
     textures: RefCell<Vec<TextureSlot>>,
-    meshes: RefCell<BTreeMap<SurfaceId, (Recipe, Result<Shared<GpuMesh>, String>)>>,
+    meshes: RefCell<BTreeMap<SurfaceId, (Recipe, Extracted)>>,
     is_extracting: Cell<bool>,
 }
 
@@ -171,7 +173,7 @@ impl Session {
     }
 
     /// The surface's mesh, extracted now unless it is on the GPU already.
-    pub(super) async fn mesh(self, surface: Surface) -> Result<Shared<GpuMesh>, String> {
+    pub(super) async fn mesh(self, surface: Surface) -> Extracted {
         let (graphics, recipe) = (self.graphics.get_value(), self.recipe(&surface).ok_or("its series is closed")?);
         if let Some((_, mesh)) = graphics.meshes.borrow().get(&surface.id).filter(|(made_from, _)| *made_from == recipe)
         {
