@@ -162,20 +162,29 @@ fn stored(start: u64, member: FileEntry, source: &dyn Source, members: &mut dyn 
     Ok(())
 }
 
-/// Hands out all that `reader` gives, unless that is more than `limit`.
+/// Hands out all that `reader` gives, unless that is damaged or more than `limit`. What precedes a cut is sound, and
+/// may be most of a tar file.
 fn copy(reader: &mut dyn Read, limit: u64, member: FileEntry, members: &mut dyn Members) -> Result<()> {
     const CHUNK_BYTES: u64 = 4 << 20;
     let mut chunk = Vec::with_capacity(member.byte_count.min(CHUNK_BYTES) as usize + 1);
     let mut reader = reader.take(limit.saturating_add(1));
     members.begin(member);
     let mut pass_on = || -> io::Result<()> {
-        while reader.by_ref().take(CHUNK_BYTES).read_to_end(&mut chunk)? > 0 {
-            members.append(&chunk);
+        loop {
             chunk.clear();
+            let count = reader.by_ref().take(CHUNK_BYTES).read_to_end(&mut chunk);
+            if !chunk.is_empty() {
+                members.append(&chunk);
+            }
+            if count? == 0 {
+                return Ok(());
+            }
         }
-        Ok(())
     };
     let outcome = pass_on().map_err(Error::from);
     let outcome = outcome.and(if reader.limit() == 0 { Err(too_large(limit)) } else { Ok(()) });
-    outcome.inspect_err(|_| members.abandon())
+    if outcome.as_ref().is_err_and(|error| *error != Error::Cut) {
+        members.abandon();
+    }
+    outcome
 }

@@ -1,5 +1,18 @@
 //! The import layer, from files in memory to volumes.
 #![cfg(not(target_arch = "wasm32"))]
 
+mod catalog;
+mod checks;
+mod containers;
 mod driver;
+mod encodings;
+mod export;
+mod fixtures;
+mod geometry;
+mod headers;
+mod limits;
+mod properties;
 mod real_data;
+mod research;
+mod sorting;
+mod values;

@@ -199,9 +199,9 @@ fn plan(id: SeriesId, stack: &Stack) -> Result<SeriesPlan> {
 fn info(first: &Image, stack: &Stack) -> Info {
     let images = || stack.phases.iter().flatten();
     let mut info = first.header().info.clone();
-    let is_scout = first.header().role == Role::Scout;
+    let is_unnamed_scout = first.header().role == Role::Scout && !info.description.to_lowercase().contains("scout");
     let labels: Vec<_> =
-        is_scout.then_some("scout").into_iter().chain(stack.labels.iter().map(String::as_str)).collect();
+        is_unnamed_scout.then_some("scout").into_iter().chain(stack.labels.iter().map(String::as_str)).collect();
     if !labels.is_empty() {
         info.description = format!("{} ({})", info.description, labels.join(", ")).trim_start().to_owned();
     }

@@ -8,7 +8,7 @@ use crate::import::error::Result;
 use crate::import::layout::{Color, PixelFormat};
 
 pub fn decode(stream: &[u8], frame: &FrameHeader, format: &PixelFormat) -> Result<Raster> {
- let stream = &with_whole_spectrum(stream, frame)?;
+    let stream = &with_whole_spectrum(stream, frame)?;
     let markers = jpeg_markers(stream, None).map_err(|error| corrupt("JPEG", error))?;
     // The header names the stream's colour space (PS3.5 8.2.1), but a stream that says so itself is the better witness.
     let is_subsampled = markers.sampling.windows(2).any(|pair| pair[0] != pair[1]);

@@ -12,13 +12,14 @@ pub fn decode(stream: &[u8], format: &PixelFormat) -> Result<Raster> {
     // DICOM forbids the JP2 wrapper (PS3.5 A.4.4), but some writers keep it.
     let start = stream.windows(4).position(|bytes| bytes == CODESTREAM_START);
     let stream = &stream[start.ok_or_else(|| corrupt("compressed", "it is no JPEG, JPEG-LS or JPEG 2000"))?..];
-    let size = Size::read(stream).ok_or_else(|| corrupt(NAME, "bad image size"))?;
+    let size = Size::read(stream).ok_or_else(|| corrupt(NAME, "bad size, or channels that differ in size or depth"))?;
     check_shape(size.pixels, size.channels, size.precision, format)?;
     // The decoders take a stream that ends early for one of lower quality. Coded data never holds this marker.
     if !stream.windows(2).rev().any(|bytes| bytes == CODESTREAM_END) {
         return Err(Error::Cut);
     }
-    let mut samples = if size.is_high_throughput { high_throughput(stream) } else { classic(stream, &size) }?;
+    let style = Style::read(stream).ok_or_else(|| corrupt(NAME, "no coding style"))?;
+    let mut samples = if style.is_high_throughput { high_throughput(stream) } else { classic(stream, &size) }?;
 
     // Both decoders shift every sample up by half the range, which a signed one must not be (G.1.2).
     if size.is_signed {
@@ -28,7 +29,7 @@ pub fn decode(stream: &[u8], format: &PixelFormat) -> Result<Raster> {
         (false, true) => size.precision.min(format.used_bits.len() as u32),
         _ => size.precision,
     };
-    Ok(Raster { samples, value_bits, is_ybr: format.color == Color::Ybr && !transforms_colors(stream) })
+    Ok(Raster { samples, value_bits, is_ybr: format.color == Color::Ybr && !style.transforms_colors })
 }
 
 fn classic(stream: &[u8], size: &Size) -> Result<Vec<u16>> {
@@ -62,7 +63,6 @@ struct Size {
     channels: usize,
     precision: u32,
     is_signed: bool,
-    is_high_throughput: bool,
 }
 
 impl Size {
@@ -72,27 +72,37 @@ impl Size {
         let channels = usize::from(half(40)?);
         let components = stream.get(42..42 + 3 * channels)?.as_chunks::<3>().0;
         let &[depth, ..] = components.first()?;
-        // All channels are alike, and the first is not subsampled.
-        components.iter().all(|component| component[0] == depth).then_some(())?;
-        (components[0][1..] == [1, 1]).then_some(())?;
+        if components.iter().any(|component| *component != [depth, 1, 1]) {
+            return None;
+        }
         Some(Self {
             pixels: [word(8)?.checked_sub(word(16)?)?, word(12)?.checked_sub(word(20)?)?],
             channels,
             precision: u32::from(depth & 0x7F) + 1,
             is_signed: depth & 0x80 != 0,
-            is_high_throughput: half(6)? & 0x4000 != 0,
         })
     }
 }
 
-/// Whether the COD segment (A.6.1) asks for the colour transformation, so that the decoder gives RGB.
-fn transforms_colors(stream: &[u8]) -> bool {
-    let mut rest = stream.get(2..);
-    while let Some(segment @ &[0xFF, marker, high, low, ..]) = rest {
-        if marker == 0x52 {
-            return segment.get(8) == Some(&1);
+/// The COD segment (A.6.1).
+struct Style {
+    /// The decoder then gives RGB.
+    transforms_colors: bool,
+    is_high_throughput: bool,
+}
+
+impl Style {
+    fn read(stream: &[u8]) -> Option<Self> {
+        let mut rest = stream.get(2..)?;
+        while let [0xFF, marker, high, low, ..] = *rest {
+            if marker == 0x52 {
+                return Some(Self {
+                    transforms_colors: *rest.get(8)? == 1,
+                    is_high_throughput: rest.get(12)? & 0x40 != 0,
+                });
+            }
+            rest = rest.get(2 + usize::from(u16::from_be_bytes([high, low]))..)?;
         }
-        rest = segment.get(2 + usize::from(u16::from_be_bytes([high, low]))..);
+        None
     }
-    false
 }

@@ -11,7 +11,7 @@ use flate2::bufread::DeflateDecoder;
 
 use self::stream::Stream;
 use super::error::{Error, Result};
-use super::file::Cursor;
+use super::file::{Buffered, Cursor};
 use super::layout::{Codec, Color, FrameSource, PixelFormat, Storage, View};
 use super::{DecodeJob, Problem, Slot, Source, codec, dicom};
 use crate::volume::{Calibration, Pixels, Slice};
@@ -30,16 +30,16 @@ pub fn decode(job: &DecodeJob, source: &dyn Source, deliver: &mut dyn FnMut(Slot
         }
         Ok(())
     };
+    let mut file = Buffered::new(source);
     let mut errors: Vec<Error> = match format.storage {
         Storage::Plain => stored_frames
             .filter_map(|(bytes, slices)| {
-                let stored = plain(&mut Cursor::new(source, bytes.start), bytes.end - bytes.start, format);
-                stored.and_then(|stored| emit(stored, slices)).err()
+                uncompressed(&mut file, bytes, format).and_then(|stored| emit(stored, slices)).err()
             })
             .collect(),
         Storage::Fragments(codec) => stored_frames
             .filter_map(|(bytes, slices)| {
-                compressed(source, bytes, codec, format).and_then(|it| emit(it, slices)).err()
+                compressed(&mut file, bytes, codec, format).and_then(|it| emit(it, slices)).err()
             })
             .collect(),
         Storage::Stream { start, packing } => {
@@ -58,11 +58,20 @@ fn plain(reader: &mut dyn Read, byte_count: u64, format: &PixelFormat) -> Result
     color::apply(samples::read(reader, byte_count as usize, format)?, &format.color, format)
 }
 
-fn compressed(source: &dyn Source, items: &Range<u64>, codec: Codec, format: &PixelFormat) -> Result<Pixels> {
+fn uncompressed(file: &mut Buffered, bytes: &Range<u64>, format: &PixelFormat) -> Result<Pixels> {
+    // Copying a frame this small costs less than a read of its own.
+    const SMALL_FRAME_BYTES: u64 = 128 << 10;
+    match bytes.end - bytes.start {
+        length @ ..SMALL_FRAME_BYTES => plain(&mut file.at(bytes.start, length as usize)?, length, format),
+        length => plain(&mut Cursor::new(file.source(), bytes.start), length, format),
+    }
+}
+
+fn compressed(file: &mut Buffered, items: &Range<u64>, codec: Codec, format: &PixelFormat) -> Result<Pixels> {
     let byte_count = format.bits_per_frame().div_ceil(8);
     // No codec swells a frame by this much, so what lies further on is not part of it.
     let longest = (4 * byte_count + (1 << 20)).min(1 << 30);
-    let stream = dicom::join_fragments(&source.read(items.start..items.end.min(items.start + longest))?)?;
+    let stream = dicom::join_fragments(file.at(items.start, (items.end - items.start).min(longest) as usize)?)?;
     match codec {
         Codec::Uncompressed if byte_count > stream.len() as u64 => Err(Error::Cut),
         Codec::Uncompressed => plain(&mut stream.as_slice(), byte_count, format),

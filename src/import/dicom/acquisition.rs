@@ -11,22 +11,24 @@ use crate::import::image::Acquisition;
 use crate::import::text::parse_number;
 
 pub fn read(groups: Groups) -> Acquisition {
-    let top = groups.top;
+    let classic = |tag| groups.classic(tag).hint(tag);
     let content = |tag| groups.hint(tags::FRAME_CONTENT_SEQUENCE, tag);
     let cardiac = |tag| groups.hint(tags::CARDIAC_SYNCHRONIZATION_SEQUENCE, tag);
     let indices = groups.holder(tags::FRAME_CONTENT_SEQUENCE, tags::DIMENSION_INDEX_VALUES);
     let indices = indices.get(tags::DIMENSION_INDEX_VALUES).into_iter().flat_map(|values| values.numbers(VR::UL));
     Acquisition {
         kind: kind(groups),
-        echo_ms: groups.hint(tags::MR_ECHO_SEQUENCE, tags::EFFECTIVE_ECHO_TIME).or(top.hint(tags::ECHO_TIME)),
-        time_point: content(tags::TEMPORAL_POSITION_INDEX).or(top.hint(tags::TEMPORAL_POSITION_IDENTIFIER)),
+        echo_ms: groups.hint(tags::MR_ECHO_SEQUENCE, tags::EFFECTIVE_ECHO_TIME).or(classic(tags::ECHO_TIME)),
+        time_point: content(tags::TEMPORAL_POSITION_INDEX).or(classic(tags::TEMPORAL_POSITION_IDENTIFIER)),
         cycle_percent: cardiac(tags::NOMINAL_PERCENTAGE_OF_CARDIAC_PHASE)
             .or(groups.hint(tags::RESPIRATORY_SYNCHRONIZATION_SEQUENCE, tags::NOMINAL_PERCENTAGE_OF_RESPIRATORY_PHASE)),
-        number: top.hint(tags::ACQUISITION_NUMBER),
+        number: classic(tags::ACQUISITION_NUMBER),
         time_s: time_s(groups),
-        trigger_ms: cardiac(tags::NOMINAL_CARDIAC_TRIGGER_DELAY_TIME).or(top.hint(tags::TRIGGER_TIME)),
-        inversion_ms: groups.hint(tags::MR_MODIFIER_SEQUENCE, tags::INVERSION_TIMES).or(top.hint(tags::INVERSION_TIME)),
-        b_value: groups.hint(tags::MR_DIFFUSION_SEQUENCE, tags::DIFFUSION_B_VALUE).or_else(|| private_b_value(top)),
+        trigger_ms: cardiac(tags::NOMINAL_CARDIAC_TRIGGER_DELAY_TIME).or(classic(tags::TRIGGER_TIME)),
+        inversion_ms: groups.hint(tags::MR_MODIFIER_SEQUENCE, tags::INVERSION_TIMES).or(classic(tags::INVERSION_TIME)),
+        b_value: groups
+            .hint(tags::MR_DIFFUSION_SEQUENCE, tags::DIFFUSION_B_VALUE)
+            .or_else(|| private_b_value(groups.top)),
         dimension_indices: indices.flatten().take(8).map(|index| index as u32).collect(),
     }
 }
@@ -51,11 +53,12 @@ fn kind(groups: Groups) -> String {
     terms.join("\\")
 }
 
-/// Where Siemens, Philips and GE keep the b-value in classic images.
+/// Where Siemens, Philips, UIH and GE keep the b-value in classic images.
 fn private_b_value(data: &DataSet) -> Option<f64> {
     let number = |group, creator, offset, vr| data.private(group, creator, offset)?.numbers(vr).next()?;
     number(0x0019, "SIEMENS MR HEADER", 0x0C, VR::IS)
         .or_else(|| number(0x2001, "Philips Imaging DD 001", 0x03, VR::FL))
+        .or_else(|| number(0x0065, "Image Private Header", 0x09, VR::FD))
         // GE adds a flag in the billions.
         .or_else(|| {
             number(0x0043, "GEMS_PARM_01", 0x39, VR::IS).filter(|_| data.code(tags::MODALITY) == "MR").map(|b| b % 1e9)
@@ -63,12 +66,12 @@ fn private_b_value(data: &DataSet) -> Option<f64> {
 }
 
 fn time_s(groups: Groups) -> Option<f64> {
-    let top = groups.top;
+    let classic = |tag| groups.classic(tag).code(tag);
     let stamp = groups.code(tags::FRAME_CONTENT_SEQUENCE, tags::FRAME_ACQUISITION_DATE_TIME);
-    let stamp = if stamp.is_empty() { top.code(tags::ACQUISITION_DATE_TIME) } else { stamp };
+    let stamp = if stamp.is_empty() { classic(tags::ACQUISITION_DATE_TIME) } else { stamp };
     let seconds = |date: &str, time: &str| Some(day_number(date).unwrap_or(0.0) * 86_400.0 + seconds_of_day(time)?);
     let stamped = stamp.split_at_checked(8).and_then(|(date, time)| seconds(date, time));
-    stamped.or_else(|| seconds(&top.code(tags::ACQUISITION_DATE), &top.code(tags::ACQUISITION_TIME)))
+    stamped.or_else(|| seconds(&classic(tags::ACQUISITION_DATE), &classic(tags::ACQUISITION_TIME)))
 }
 
 fn day_number(date: &str) -> Option<f64> {

@@ -99,7 +99,7 @@ fn is_lossy(data: &DataSet) -> bool {
 fn unit(data: &DataSet, class: &str) -> String {
     let groups = Groups::of_frame(data, 0);
     let rescale_type = groups.code(tags::PIXEL_VALUE_TRANSFORMATION_SEQUENCE, tags::RESCALE_TYPE);
-    let stated = [data.code(tags::UNITS), data.code(tags::DOSE_UNITS), rescale_type];
+    let stated = [groups.classic(tags::UNITS).code(tags::UNITS), data.code(tags::DOSE_UNITS), rescale_type];
     let stated = stated.into_iter().find(|code| !code.is_empty()).unwrap_or_default().to_uppercase();
     // CT names its unit only where that is not Hounsfield's, which in original images it always is (C.8.2.1).
     let is_ct = data.code(tags::MODALITY) == "CT"
@@ -125,9 +125,23 @@ fn unit(data: &DataSet, class: &str) -> String {
         "MGML" => "mg/ml",
         "PCNT" | "PCT" => "%",
         "GY" => "Gy",
-        _ => "",
+        _ => return mapped_unit(groups).unwrap_or_default(),
     };
     unit.to_owned()
+}
+
+/// The unit of the Real World Value Mapping (C.7.6.16.2.11), where that maps values just as the rescale does.
+fn mapped_unit(groups: Groups) -> Option<String> {
+    let mapping = groups.holder(tags::REAL_WORLD_VALUE_MAPPING_SEQUENCE, tags::MEASUREMENT_UNITS_CODE_SEQUENCE);
+    let agrees = |mapped, rescaled, default| {
+        let rescaled = groups.hint(tags::PIXEL_VALUE_TRANSFORMATION_SEQUENCE, rescaled).unwrap_or(default);
+        mapping.hint(mapped).is_some_and(|mapped| (mapped - rescaled).abs() <= 1e-4 * rescaled.abs())
+    };
+    let is_rescale = agrees(tags::REAL_WORLD_VALUE_SLOPE, tags::RESCALE_SLOPE, 1.0)
+        && agrees(tags::REAL_WORLD_VALUE_INTERCEPT, tags::RESCALE_INTERCEPT, 0.0);
+    let code = mapping.item(tags::MEASUREMENT_UNITS_CODE_SEQUENCE)?.code(tags::CODE_VALUE);
+    // In UCUM, braces hold a comment and 1 is no unit.
+    Some(code.split(['{', '}']).step_by(2).collect::<String>()).filter(|unit| is_rescale && unit != "1")
 }
 
 /// From the Cine module (C.7.6.5).

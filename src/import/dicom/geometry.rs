@@ -32,7 +32,7 @@ fn plane(groups: Groups, notices: &mut Vec<String>) -> Result<Plane> {
     let cosines = holder(tags::PLANE_ORIENTATION_SEQUENCE, orientation).array(orientation)?;
     let position = holder(tags::PLANE_POSITION_SEQUENCE, position).array(position)?.map(DVec3::from_array);
 
-    let stated = cosines.and_then(|[a, b, c, d, e, f]| axes(DVec3::new(a, b, c), DVec3::new(d, e, f)));
+    let stated = cosines.and_then(axes_of);
     if cosines.is_some() && stated.is_none() {
         notices.push(format!("{} describes no plane, and was ignored.", name(orientation)));
     }
@@ -53,6 +53,10 @@ fn plane(groups: Groups, notices: &mut Vec<String>) -> Result<Plane> {
         unscaled: spacing_mm.is_none(),
         unoriented: known.is_none() || located.is_some(),
     })
+}
+
+pub fn axes_of(cosines: [f64; 6]) -> Option<[DVec3; 2]> {
+    axes(DVec3::from_slice(&cosines[..3]), DVec3::from_slice(&cosines[3..]))
 }
 
 /// Unit vectors along a row and along a column, if they span a plane.

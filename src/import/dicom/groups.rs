@@ -23,10 +23,18 @@ impl<'a> Groups<'a> {
         self.own.is_some()
     }
 
-    /// The data set that holds `tag`: the frame's own functional `group`, the shared one, or else the top level.
+    /// The data set that holds `tag`: the frame's own functional `group`, the shared one, or else the classic place.
     pub fn holder(self, group: Tag, tag: Tag) -> &'a DataSet {
         let mut items = [self.own, self.shared].into_iter().filter_map(|groups| groups?.item(group));
-        items.find(|item| item.get(tag).is_some()).unwrap_or(self.top)
+        items.find(|item| item.get(tag).is_some()).unwrap_or_else(|| self.classic(tag))
+    }
+
+    /// The data set that holds an attribute of single-frame images: the top level, unless the file was converted from
+    /// such images (C.7.6.16.2.25).
+    pub fn classic(self, tag: Tag) -> &'a DataSet {
+        let own = self.own.and_then(|own| own.item(tags::UNASSIGNED_PER_FRAME_CONVERTED_ATTRIBUTES_SEQUENCE));
+        let shared = self.shared.and_then(|shared| shared.item(tags::UNASSIGNED_SHARED_CONVERTED_ATTRIBUTES_SEQUENCE));
+        [own, shared].into_iter().flatten().find(|item| item.get(tag).is_some()).unwrap_or(self.top)
     }
 
     pub fn array<const N: usize>(self, group: Tag, tag: Tag) -> Result<Option<[f64; N]>> {

@@ -1,0 +1,4 @@
+//! Zip, tar, gzip and deflated DICOM, within one another.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| tomolens_fuzz::exercise(bytes));

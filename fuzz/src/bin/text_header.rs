@@ -1,0 +1,4 @@
+//! NRRD, MetaImage and BINVOX.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| tomolens_fuzz::exercise(bytes));

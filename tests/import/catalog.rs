@@ -1,0 +1,88 @@
+//! Series across drops, and plans.
+
+use std::sync::Arc;
+
+use dicom_dictionary_std::{tags, uids};
+use tomolens::import::{FileId, Slot};
+
+use crate::checks::*;
+use crate::driver::{File, Session, values};
+use crate::fixtures::dicom::Dicom;
+
+fn slices(depths: impl IntoIterator<Item = u16>) -> Vec<File> {
+    files(depths.into_iter().map(|z| Dicom::slice(z.into()).filled(z)))
+}
+
+#[test]
+fn a_second_drop_adds_to_a_series_which_keeps_its_id() {
+    let mut session = Session::default();
+    let first = session.add(slices([0, 2, 4])).series.remove(0);
+    let second = session.add(slices([1, 3]));
+    assert_eq!((second.series[0].id, &second.retired[..]), (first.id, &[][..]));
+    assert_eq!(slice_values(&session.decode(&second.series[0]).0.unwrap(), 0), [0.0, 1.0, 2.0, 3.0, 4.0]);
+}
+
+#[test]
+fn dropping_known_files_changes_nothing() {
+    let mut session = Session::default();
+    let first = session.add(slices(0..3)).series.remove(0);
+    assert!(Arc::ptr_eq(&first, &session.add(slices(0..3)).series[0]));
+    assert_eq!([2, 3].map(|file| session.catalog.needs(FileId(file))), [true, false]);
+}
+
+#[test]
+fn completing_a_phase_retires_the_part_that_stood_alone() {
+    let image = |z: u16, phase: u16| Dicom::slice(z.into()).text(tags::TEMPORAL_POSITION_IDENTIFIER, phase);
+    let mut session = Session::default();
+    let parts = session.add(files([image(0, 1), image(1, 1), image(2, 1), image(0, 2), image(1, 2)])).series;
+    let joined = session.add(files([image(2, 2)]));
+    assert_eq!(
+        (joined.series[0].id, joined.series[0].phase_count, joined.retired),
+        (parts[0].id, 2, vec![parts[1].id])
+    );
+}
+
+#[test]
+fn closing_a_series_frees_its_files_and_lets_it_open_anew() {
+    let mut session = Session::default();
+    let first = session.add(slices(0..3).into_iter().chain([file("stray", vec![1; 9])])).series.remove(0);
+    session.catalog.remove(first.id);
+    assert!((0..4).all(|file| !session.catalog.needs(FileId(file))));
+    let again = session.add(slices(0..2)).series.remove(0);
+    assert_eq!((again.id == first.id, again.grid.size()[2]), (false, 2));
+}
+
+#[test]
+fn a_plan_knows_its_cost_and_its_files() {
+    let plan = Session::default().add(slices([5, 1, 3])).series.remove(0);
+    assert_eq!(plan.byte_count, 7 * 5 * 3 * 2);
+    assert_eq!([0, 2, 3].map(|slice| plan.file_of(Slot { phase: 0, slice })), [Some(FileId(1)), Some(FileId(0)), None]);
+}
+
+#[test]
+fn a_halved_series_holds_acquired_voxels_in_their_places() {
+    let mut session = Session::default();
+    let numbered = |z: u16| Dicom::slice(z.into()).pixels([7, 5], &Vec::from_iter(100 * z..100 * z + 35));
+    let plan = session.add(files((0..5).map(numbered))).series.remove(0);
+    let halved = plan.halved();
+    let [whole, half] = [&plan, &halved].map(|plan| session.decode(plan).0.unwrap());
+    assert_eq!((half.grid().size(), half.byte_count(), halved.jobs.len()), ([4, 3, 3], halved.byte_count, 3));
+    for (index, value) in values(&half, 0).into_iter().enumerate() {
+        let voxel = [index % 4, index / 4 % 3, index / 12].map(|index| index as f64);
+        assert_eq!(value_at(&whole, half.grid().patient_from_voxel(voxel.into()).into()), Some(value));
+    }
+    assert_notice(&half, "reduced copy");
+}
+
+#[test]
+fn an_unreadable_image_of_one_phase_is_blank() {
+    let image =
+        |z: u16, phase: u16| Dicom::slice(z.into()).filled(phase).text(tags::TEMPORAL_POSITION_IDENTIFIER, phase);
+    let unreadable = image(1, 2).fragments(uids::JPEG_LOSSLESS, false, &[vec![b"nonsense"]]);
+    let opened = Session::default().open(files([image(0, 1), image(1, 1), image(0, 2), unreadable]));
+    assert_eq!(
+        (format!("{:?}", slice_values(&opened.volumes[0], 1)).as_str(), opened.problems.len()),
+        ("[2.0, NaN]", 1)
+    );
+    assert_notice(&opened.volumes[0], "left blank");
+}

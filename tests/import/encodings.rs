@@ -1,0 +1,103 @@
+//! Transfer syntaxes and codecs.
+
+use dicom_dictionary_std::{tags, uids};
+use tomolens::volume::{Pixels, Volume};
+
+use crate::checks::*;
+use crate::driver::{open, values};
+use crate::fixtures::SIZE;
+use crate::fixtures::codecs::{self, content, file_of};
+use crate::fixtures::dicom::{Dicom, Syntax};
+
+const PIXELS: usize = SIZE[0] * SIZE[1];
+
+fn samples(volume: &Volume) -> Vec<u16> {
+    match volume.phase(0).unwrap().slices[0].pixels() {
+        Pixels::Rgb8(colors) => colors.as_flattened().iter().map(|&level| level.into()).collect(),
+        _ => values(volume, 0).into_iter().map(|value| value as u16).collect(),
+    }
+}
+
+#[test]
+fn every_uncompressed_syntax_gives_the_same_pixels() {
+    for syntax in [Syntax::Explicit, Syntax::Implicit, Syntax::BigEndian, Syntax::Deflated] {
+        assert_eq!(samples(&series([Dicom::slice(0.0).syntax(syntax)])), content(1), "{syntax:?}");
+    }
+}
+
+#[test]
+fn every_lossless_codec_is_exact_in_grey_and_colour() {
+    for channels in [1, 3] {
+        for (name, stream) in codecs::streams(channels) {
+            assert_eq!(samples(&series([file_of(&stream, channels)])), content(channels), "{name} of {channels}");
+        }
+    }
+}
+
+#[test]
+fn lossless_jpeg_has_seven_predictors() {
+    for predictor in 1..=7 {
+        let stream = codecs::lossless_jpeg(&content(1), 1, predictor, 0);
+        assert_eq!(samples(&series([file_of(&stream, 1)])), content(1), "predictor {predictor}");
+    }
+}
+
+#[test]
+fn near_lossless_jpeg_ls_keeps_its_bound_and_is_named_lossy() {
+    let stream = codecs::jpeg_ls(&content(1), 1, 3);
+    let volume = series([file_of(&stream, 1).fragments(uids::JPEGLS_NEAR_LOSSLESS, false, &[vec![&stream]])]);
+    assert_eq!(samples(&volume).into_iter().zip(content(1)).map(|(found, true_)| found.abs_diff(true_)).max(), Some(3));
+    assert_notice(&volume, "compressed with loss");
+}
+
+#[test]
+fn the_header_gives_a_codec_s_samples_their_sign() {
+    let flat = [3096; PIXELS];
+    for stream in
+        [codecs::jpeg_ls(&flat, 1, 0), codecs::jpeg_2000(&flat, 1, false), codecs::lossless_jpeg(&flat, 1, 1, 0)]
+    {
+        assert_eq!(values(&series([file_of(&stream, 1).bits(16, 12, true)]), 0), [-1000.0; PIXELS]);
+    }
+}
+
+fn three_frames(with_offsets: bool, damage: impl Fn(&mut Vec<u8>)) -> Dicom {
+    let mut streams = [5, 6, 7].map(|value| codecs::lossless_jpeg(&[value; PIXELS], 1, 1, 0));
+    damage(&mut streams[1]);
+    let frames: Vec<Vec<_>> =
+        streams.iter().zip([20, 500, 30]).map(|(it, length)| it.chunks(length).collect()).collect();
+    let stack = Dicom::enhanced([0.0, 1.0, 2.0].map(Dicom::frame_at).into());
+    stack.fragments(uids::JPEG_LOSSLESS_SV1, with_offsets, &frames)
+}
+
+#[test]
+fn frames_in_several_fragments_are_found_with_or_without_an_offset_table() {
+    for with_offsets in [true, false] {
+        assert_eq!(slice_values(&series([three_frames(with_offsets, |_| {})]), 0), [5.0, 6.0, 7.0]);
+    }
+}
+
+#[test]
+fn a_damaged_frame_costs_only_itself() {
+    let opened = open(files([three_frames(true, |stream| stream.truncate(30))]));
+    assert_eq!((slice_values(&opened.volumes[0], 0), opened.problems.len()), (vec![5.0, 7.0], 1));
+    assert_notice(&opened.volumes[0], "1 unreadable image is left out");
+}
+
+#[test]
+fn a_stream_that_ends_early_is_refused_by_every_codec() {
+    for (name, stream) in codecs::streams(1) {
+        let opened = open(files([file_of(&stream[..stream.len() - 12], 1)]));
+        assert_eq!((opened.volumes.len(), opened.problems.len()), (0, 1), "{name}");
+    }
+}
+
+#[test]
+fn a_stream_of_another_size_than_its_header_is_refused() {
+    let image = file_of(&codecs::jpeg_ls(&content(1), 1, 0), 1).words(tags::ROWS, &[6]);
+    assert_refused(image.bytes(), "7 x 5 x 1 samples, but its header says 7 x 6 x 1");
+}
+
+#[test]
+fn video_is_refused_by_name() {
+    assert_refused(Dicom::picture().fragments(uids::MPEG4HP41, false, &[vec![&[0; 8]]]).bytes(), "video");
+}
