@@ -117,6 +117,14 @@ fn a_detached_header_finds_its_data_in_the_same_drop_or_another() {
 }
 
 #[test]
+fn only_a_detached_header_may_be_saved_as_utf16() {
+    let wide = |text: String| little_endian(&Vec::from_iter(format!("\u{FEFF}{text}").encode_utf16()));
+    let detached = wide(format!("{METAIMAGE}ElementDataFile = ä.raw"));
+    assert_standard(&volume([file("a.mhd", detached), file("ä.raw", counting(COUNT))]));
+    assert_refused(wide(format!("{NRRD}encoding: ascii\n\n1 2 3")), "UTF-16");
+}
+
+#[test]
 fn each_header_takes_the_data_in_its_own_folder() {
     let header = format!("{METAIMAGE}ElementDataFile = a.raw\n").into_bytes();
     let arrival = Session::default().add([

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::family::Image;
-use super::sort::{LOOKBACK, Stack, split_by};
+use super::sort::{LOOKBACK, Stack, sorted, split_by};
 use crate::import::image::{Acquisition, compare};
 use crate::import::text::rounded;
 
@@ -46,9 +46,8 @@ impl Positions {
     }
 
     /// The images at each position, in the order of their phases.
-    fn piles<'a>(&self, mut images: Vec<&'a Image>) -> Vec<Vec<&'a Image>> {
-        images.sort_by(|a, b| a.order_in_time(b));
-        split_by(images, |a, b| self.index(a).cmp(&self.index(b)))
+    fn piles<'a>(&self, images: Vec<&'a Image>) -> Vec<Vec<&'a Image>> {
+        split_by(sorted(images, &Image::order_in_time), &|a, b| self.index(a).cmp(&self.index(b)))
     }
 
     fn are_evenly_spaced(&self, piles: &[Vec<&Image>]) -> bool {
@@ -66,7 +65,7 @@ pub fn sort<'a>(images: Vec<&'a Image>, positions: &Positions) -> Vec<Stack<'a>>
 
     // Counting alone would put an image into the place of a missing one, so the headers divide the images first.
     let contrasts = match has_repeats {
-        true => split_by(images, |a, b| compare(&a.acquisition().contrast(), &b.acquisition().contrast())),
+        true => split_by(images, &|a, b| compare(&a.acquisition().contrast(), &b.acquisition().contrast())),
         false => vec![images],
     };
     let passes = contrasts.into_iter().flat_map(|contrast| passes(contrast, positions));
@@ -113,7 +112,7 @@ fn passes<'a>(images: Vec<&'a Image>, positions: &Positions) -> Vec<Vec<&'a Imag
         last_position: usize,
         last_number: f64,
     }
-    let mut acquisitions = split_by(images, |a, b| compare(&[a.acquisition().number], &[b.acquisition().number]));
+    let mut acquisitions = split_by(images, &|a, b| compare(&[a.acquisition().number], &[b.acquisition().number]));
     acquisitions.sort_by_cached_key(|images| positions.span(images));
     let mut passes: Vec<Pass> = Vec::new();
     for images in acquisitions {

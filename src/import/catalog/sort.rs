@@ -37,10 +37,9 @@ impl<'a> Stack<'a> {
     }
 }
 
-pub fn sort(mut images: Vec<&Image>) -> Vec<Stack<'_>> {
-    images.sort_by(|a, b| a.order_in_series(b));
+pub fn sort(images: Vec<&Image>) -> Vec<Stack<'_>> {
     let mut stacks = Vec::new();
-    for alike in cluster(images, have_same_pixels) {
+    for alike in cluster(sorted(images, &Image::order_in_series), have_same_pixels) {
         let planes = cluster(alike, are_parallel);
         let (lone, mut planes): (Vec<_>, Vec<_>) =
             planes.into_iter().partition(|plane| matches!(plane[..], [only] if only.plane().origin.is_some()));
@@ -67,10 +66,17 @@ fn cluster(images: Vec<&Image>, alike: impl Fn(&Image, &Image) -> bool) -> Vec<V
     groups
 }
 
-/// Groups images that are equal by `order`, keeping their order within each group.
-pub fn split_by(mut images: Vec<&Image>, order: impl Fn(&Image, &Image) -> Ordering) -> Vec<Vec<&Image>> {
+/// Not generic, as each instance of a sort adds tens of kilobytes to the page.
+type Order<'a> = &'a dyn Fn(&Image, &Image) -> Ordering;
+
+pub fn sorted<'a>(mut images: Vec<&'a Image>, order: Order) -> Vec<&'a Image> {
     images.sort_by(|a, b| order(a, b));
-    images.chunk_by(|a, b| order(a, b).is_eq()).map(<[_]>::to_vec).collect()
+    images
+}
+
+/// Groups images that are equal by `order`, keeping their order within each group.
+pub fn split_by<'a>(images: Vec<&'a Image>, order: Order) -> Vec<Vec<&'a Image>> {
+    sorted(images, order).chunk_by(|a, b| order(a, b).is_eq()).map(<[_]>::to_vec).collect()
 }
 
 /// Whether two steps differ by no more than the rounding of the numbers in a header.
@@ -85,7 +91,7 @@ fn have_same_pixels(first: &Image, second: &Image) -> bool {
         let is_color = file.format.kind() == PixelKind::Rgb8;
         // A loop without positions is a whole of its own.
         let own_loop = (plane.origin.is_none() && file.frames.len() > 1).then(|| image.file_id());
-        let space = (&info.identity.frame_of_reference_uid, plane.origin.is_some(), plane.unscaled, plane.unoriented);
+        let space = (plane.origin.is_some(), plane.unscaled, plane.unoriented);
         let projection = plane.origin.is_none().then_some(&info.description);
         (file.view.size, is_color, info.inverted, &info.unit, file.role == Role::Scout, own_loop, space, projection)
     }
@@ -114,8 +120,8 @@ fn sort_parallel(images: Vec<&Image>) -> Vec<Stack<'_>> {
 
 /// Separates stacks that lie side by side, as those of a spine do. A tilted stack also drifts sideways, but never has
 /// two places at one depth.
-fn stations<'a>(mut images: Vec<&'a Image>, positions: &Positions) -> Vec<Vec<&'a Image>> {
-    images.sort_by_key(|image| positions.index(image));
+fn stations<'a>(images: Vec<&'a Image>, positions: &Positions) -> Vec<Vec<&'a Image>> {
+    let images = sorted(images, &|a, b| positions.index(a).cmp(&positions.index(b)));
     let in_line = |first: &Image, second: &Image| {
         let offset = second.origin() - first.origin();
         offset.reject_from_normalized(positions.normal).length() <= first.plane().pixel_mm()
@@ -126,7 +132,7 @@ fn stations<'a>(mut images: Vec<&'a Image>, positions: &Positions) -> Vec<Vec<&'
 
 /// Separates images of different types at the same position, such as magnitude and phase, and names each type.
 fn kinds<'a>(images: Vec<&'a Image>, positions: &Positions) -> Vec<(Option<String>, Vec<&'a Image>)> {
-    let kinds = split_by(images.clone(), |a, b| a.acquisition().kind.cmp(&b.acquisition().kind));
+    let kinds = split_by(images.clone(), &|a, b| a.acquisition().kind.cmp(&b.acquisition().kind));
     let clashes = |pair: &[&Image]| {
         positions.index(pair[0]) == positions.index(pair[1]) && pair[0].acquisition().kind != pair[1].acquisition().kind
     };
@@ -134,9 +140,11 @@ fn kinds<'a>(images: Vec<&'a Image>, positions: &Positions) -> Vec<(Option<Strin
         return vec![(None, images)];
     }
     let terms = |kind: &[&'a Image]| kind[0].acquisition().kind.split('\\').map(str::trim);
-    let is_common = |term: &str| kinds.iter().take(LOOKBACK).all(|kind| terms(kind).any(|other| other == term));
+    let common: Vec<_> =
+        terms(&kinds[0]).filter(|&term| kinds.iter().all(|kind| terms(kind).any(|it| it == term))).collect();
     let label = |kind: &[&'a Image]| {
-        let mut own: Vec<_> = terms(kind).filter(|term| !term.is_empty() && !is_common(term)).map(plain_term).collect();
+        let mut own: Vec<_> =
+            terms(kind).filter(|term| !term.is_empty() && !common.contains(term)).map(plain_term).collect();
         own.dedup();
         Some(own.join(" ")).filter(|label| !label.is_empty())
     };

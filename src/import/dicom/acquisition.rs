@@ -8,7 +8,7 @@ use super::data_set::DataSet;
 use super::describe::parse_date;
 use super::groups::Groups;
 use crate::import::image::Acquisition;
-use crate::import::text::parse_number;
+use crate::import::text::{clean, parse_number};
 
 pub fn read(groups: Groups) -> Acquisition {
     let classic = |tag| groups.classic(tag).hint(tag);
@@ -28,7 +28,7 @@ pub fn read(groups: Groups) -> Acquisition {
         inversion_ms: groups.hint(tags::MR_MODIFIER_SEQUENCE, tags::INVERSION_TIMES).or(classic(tags::INVERSION_TIME)),
         b_value: groups
             .hint(tags::MR_DIFFUSION_SEQUENCE, tags::DIFFUSION_B_VALUE)
-            .or_else(|| private_b_value(groups.top)),
+            .or_else(|| private_b_value(groups.classic_only()?)),
         dimension_indices: indices.flatten().take(8).map(|index| index as u32).collect(),
     }
 }
@@ -40,7 +40,8 @@ fn kind(groups: Groups) -> String {
     let frame_type =
         frame_types.iter().map(|&group| groups.code(group, tags::FRAME_TYPE)).find(|code| !code.is_empty());
     // GE states the part of the complex signal only in private.
-    let ge_component = top.private(0x0043, "GEMS_PARM_01", 0x2F).and_then(|element| element.numbers(VR::SS).next()?);
+    let ge_component =
+        groups.classic_only().and_then(|top| top.private(0x0043, "GEMS_PARM_01", 0x2F)?.numbers(VR::SS).next()?);
     let ge_component = ge_component.and_then(|index| ["MAGNITUDE", "PHASE", "REAL", "IMAGINARY"].get(index as usize));
     let stack = groups.code(tags::FRAME_CONTENT_SEQUENCE, tags::STACK_ID);
     let terms = [
@@ -50,7 +51,7 @@ fn kind(groups: Groups) -> String {
         top.code(tags::CONVOLUTION_KERNEL),
         if stack.is_empty() { stack } else { format!("stack {stack}") },
     ];
-    terms.join("\\")
+    clean(&terms.join("\\"))
 }
 
 /// Where Siemens, Philips, UIH and GE keep the b-value in classic images.

@@ -68,15 +68,19 @@ impl Element {
         text::clean(&String::from_utf8_lossy(self.leading_bytes()))
     }
 
-    /// As much as any single value or short list needs.
+    /// As much as any single value or short list needs. The bound keeps a lookup cheap, which every frame repeats.
     pub fn leading_bytes(&self) -> &[u8] {
         self.bytes().get(..1024).unwrap_or(self.bytes())
     }
 
-    /// Each value as a finite number, or `None` where it is none. `assumed` serves where the file states no type.
+    /// The leading values as finite numbers, each `None` where it is none. `assumed` serves where the file states no type.
     pub fn numbers(&self, assumed: VR) -> impl Iterator<Item = Option<f64>> {
+        self.numbers_in(self.leading_bytes(), assumed)
+    }
+
+    fn numbers_in(&self, bytes: &[u8], assumed: VR) -> impl Iterator<Item = Option<f64>> {
         let vr = if self.vr == VR::UN { assumed } else { self.vr };
-        let (binary, written) = if word_size(vr) > 1 { (self.bytes(), &[][..]) } else { (&[][..], self.bytes()) };
+        let (binary, written) = if word_size(vr) > 1 { (bytes, &[][..]) } else { (&[][..], bytes) };
         let binary = binary.chunks_exact(word_size(vr)).map(move |word| binary_number(vr, word));
         let written = written.split(|&byte| byte == b'\\').filter_map(|value| {
             let value = str::from_utf8(value).unwrap_or("?").trim_matches([' ', '\0']);
@@ -161,7 +165,7 @@ impl DataSet {
     /// All of an attribute's numbers; none where it is absent.
     pub fn list(&self, tag: Tag) -> Result<Vec<f64>> {
         let Some(element) = self.get(tag) else { return Ok(Vec::new()) };
-        element.numbers(VR::DS).collect::<Option<_>>().ok_or_else(|| element.bad_value())
+        element.numbers_in(element.bytes(), VR::DS).collect::<Option<_>>().ok_or_else(|| element.bad_value())
     }
 
     /// The first number of an attribute that the image can do without, so that an unreadable one counts as absent.

@@ -23,6 +23,11 @@ impl<'a> Groups<'a> {
         self.own.is_some()
     }
 
+    /// The top level of a file without functional groups, where vendors keep in private what those would say.
+    pub fn classic_only(self) -> Option<&'a DataSet> {
+        Some(self.top).filter(|_| !self.is_enhanced())
+    }
+
     /// The data set that holds `tag`: the frame's own functional `group`, the shared one, or else the classic place.
     pub fn holder(self, group: Tag, tag: Tag) -> &'a DataSet {
         let mut items = [self.own, self.shared].into_iter().filter_map(|groups| groups?.item(group));

@@ -106,14 +106,17 @@ fn images(header: &Header, pixels: PixelData, class: &str, file: &mut Buffered) 
         format.calibration = calibration::read(Groups::of_frame(data, 0), format.sample, &mut notices)?;
     }
     let planes = geometry::planes(data, declared, &mut notices)?;
+    let common = acquisition::read(Groups::of_frame(data, 0));
     let mut frames = Vec::with_capacity(sources.len());
     for (index, (mut source, plane)) in sources.into_iter().zip(planes).enumerate() {
         let groups = Groups::of_frame(data, index);
-        if is_grey && index > 0 && groups.is_enhanced() {
+        let may_differ = index > 0 && groups.is_enhanced();
+        if may_differ && is_grey {
             source.rescale = calibration::linear_rescale(groups, &mut notices)?;
             source.window = calibration::window(groups);
         }
-        frames.push(Frame { source, plane, acquisition: acquisition::read(groups) });
+        let acquisition = if may_differ { acquisition::read(groups) } else { common.clone() };
+        frames.push(Frame { source, plane, acquisition });
     }
     let mut view = View::whole(format.size);
     if let [frame] = frames.as_slice()

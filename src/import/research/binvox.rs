@@ -18,7 +18,7 @@ pub fn split_line(line: &str) -> Line<'_> {
 pub fn voxels(fields: &Fields, path: &str) -> Result<Voxels> {
     let sizes = fields.sizes("dim", 3)?;
     let mut voxels = Voxels::new(path, Shape::new([sizes[2], sizes[1], sizes[0]], 1), Sample::U8, Color::Grey)?;
-    fields.locate(&mut voxels, Some(Packing::Runs), 0);
+    fields.locate(&mut voxels, Some(Packing::Runs), 0)?;
 
     // The scale is the length of the grid's longest side, and the translation leads to its corner.
     let scale = fields.numbers("scale", 1)?;

@@ -26,6 +26,8 @@ pub struct Fields {
     listed_files: Vec<String>,
     /// Where the header ends in its file.
     pub end: u64,
+    /// The file is UTF-16 text, in which no data can follow the header.
+    is_wide: bool,
 }
 
 /// By its byte-order mark, else as UTF-8, else as Western text.
@@ -43,7 +45,7 @@ impl Fields {
         let first_break = bytes.iter().position(|byte| b"\r\n".contains(byte)).and_then(|at| bytes.get(at..));
         let line_end = if matches!(first_break, Some([b'\r', next, ..]) if *next != b'\n') { b'\r' } else { b'\n' };
 
-        let mut header = Self { fields: Vec::new(), listed_files: Vec::new(), end: 0 };
+        let mut header = Self { fields: Vec::new(), listed_files: Vec::new(), end: 0, is_wide };
         let mut lines = bytes.split_inclusive(|&byte| byte == line_end);
         while let Some(line) = lines.next() {
             header.end += line.len() as u64;
@@ -137,7 +139,10 @@ impl Fields {
     }
 
     /// Says where in its files a volume's data starts: `skip` bytes in, or with -1 as far back from the end as it needs.
-    pub fn locate(&self, voxels: &mut Voxels, packing: Option<Packing>, skip: i64) {
+    pub fn locate(&self, voxels: &mut Voxels, packing: Option<Packing>, skip: i64) -> Result<()> {
+        if self.is_wide && voxels.data_files.is_empty() {
+            return Err(Error::damaged("it was saved as UTF-16 text, where the format needs ASCII"));
+        }
         let start = if voxels.data_files.is_empty() { self.end } else { 0 };
         let skip = u64::try_from(skip).ok();
         (voxels.format.storage, voxels.offset) = match packing {
@@ -145,6 +150,7 @@ impl Fields {
             Some(packing @ Packing::Deflate) => (Storage::Stream { start, packing }, skip),
             Some(packing) => (Storage::Stream { start: start + skip.unwrap_or(0), packing }, Some(0)),
         };
+        Ok(())
     }
 }
 

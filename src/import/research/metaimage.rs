@@ -59,7 +59,7 @@ pub fn voxels(fields: &Fields, path: &str) -> Result<Voxels> {
         size @ 1.. if voxels.data_files.is_empty() => (size - fields.end.cast_signed()).max(0),
         size => size,
     };
-    fields.locate(&mut voxels, packing, skip);
+    fields.locate(&mut voxels, packing, skip)?;
     let big_endian = flag(fields, "BinaryDataByteOrderMSB")?.or(flag(fields, "ElementByteOrderMSB")?);
     voxels.set_big_endian(big_endian == Some(true) && packing != Some(Packing::Text));
 

@@ -142,7 +142,7 @@ fn locate(fields: &Fields, voxels: &mut Voxels) -> Result<()> {
     if fields.get("data file").is_some() {
         voxels.data_files = fields.file_names("data file")?;
     }
-    fields.locate(voxels, packing, fields.integer("byte skip")?.unwrap_or(0));
+    fields.locate(voxels, packing, fields.integer("byte skip")?.unwrap_or(0))?;
     if voxels.format.sample.byte_count() > 1 && packing != Some(Packing::Text) {
         match fields.required("endian")?.to_ascii_lowercase().as_str() {
             "little" => {}
