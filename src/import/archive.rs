@@ -5,18 +5,17 @@
 
 use std::io::{self, BufReader, Read};
 
-use flate2::bufread::{DeflateDecoder, MultiGzDecoder};
+use flate2::bufread::DeflateDecoder;
 use zip::result::ZipError;
 use zip::{CompressionMethod, ZipArchive};
 
 use super::error::{Error, Result, within};
 use super::file::Cursor;
+use super::gzip::{self, Gunzip};
 use super::layout::Packing;
 use super::scan::Content;
 use super::text::{clean_path, without_suffix};
 use super::{FileEntry, Members, Problem, Source, limits};
-
-pub const GZIP_MARK: &[u8] = b"\x1F\x8B\x08";
 
 /// What a member costs besides its bytes, so that the allowance also bounds how many there are.
 const MEMBER_BYTES: u64 = 2048;
@@ -32,7 +31,7 @@ pub fn unpack(
 ) -> Option<Result<Content>> {
     let unpack = match head {
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => zip,
-        _ if head.starts_with(GZIP_MARK) => gzip,
+        _ if head.starts_with(gzip::MARK) => gzip,
         _ if head.get(257..262) == Some(b"ustar") => tar,
         _ => return None,
     };
@@ -55,7 +54,7 @@ fn gzip(entry: &FileEntry, source: &dyn Source, members: &mut dyn Members) -> Re
     let is_possible = claimed <= source.byte_count().saturating_mul(Packing::Deflate.best_ratio());
     let byte_count = if is_possible { claimed } else { source.byte_count() };
     let member = FileEntry { gunzipped: true, ..Shares::new(entry, [byte_count])?.member(path, byte_count) };
-    copy(&mut MultiGzDecoder::new(Cursor::streaming(source, 0)), entry.allowance, member, members)?;
+    copy(&mut Gunzip::new(Cursor::streaming(source, 0)), entry.allowance, member, members)?;
     Ok(Content::Container(Vec::new()))
 }
 

@@ -11,6 +11,7 @@ mod decode;
 mod dicom;
 mod error;
 mod file;
+mod gzip;
 mod image;
 mod layout;
 pub mod limits;

@@ -22,6 +22,13 @@ fn archives_are_recognised_by_content_and_may_nest() {
 }
 
 #[test]
+fn a_gzip_file_may_have_several_members_and_padding() {
+    let whole = slice(7);
+    let (start, end) = whole.split_at(200);
+    assert_eq!(slice_values(&volume([file("padded", [gzip(start), gzip(end), vec![0; 50]].concat())]), 0), [7.0]);
+}
+
+#[test]
 fn a_damaged_member_costs_only_itself() {
     let mut archive = zip(&[("0", &slice(0)), ("1", &slice(1)), ("2", &slice(2))]);
     archive[100] ^= 0x10;

@@ -37,8 +37,9 @@ pub fn decode_jpeg_family(stream: &[u8], format: &PixelFormat) -> Result<Raster>
 
 fn check_shape(size: [usize; 2], channels: usize, precision: u32, format: &PixelFormat) -> Result<()> {
     let describe = |[columns, rows]: [usize; 2], channels| format!("{columns} x {rows} x {channels}");
-    let (found, stated) = (describe(size, channels), describe(format.size, format.color.samples_per_pixel()));
-    if found != stated {
+    let stated_channels = format.color.samples_per_pixel();
+    if (size, channels) != (format.size, stated_channels) {
+        let (found, stated) = (describe(size, channels), describe(format.size, stated_channels));
         return Err(Error::damaged(format!("its compressed image has {found} samples, but its header says {stated}")));
     }
     if !(1..=16).contains(&precision) {

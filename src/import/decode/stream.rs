@@ -4,11 +4,11 @@ use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
 
-use flate2::bufread::{MultiGzDecoder, ZlibDecoder};
+use flate2::bufread::ZlibDecoder;
 
 use crate::import::Source;
-use crate::import::archive::GZIP_MARK;
 use crate::import::file::Cursor;
+use crate::import::gzip::{self, Gunzip};
 use crate::import::layout::{Packing, Sample};
 
 pub struct Stream<'a> {
@@ -19,9 +19,9 @@ pub struct Stream<'a> {
 impl<'a> Stream<'a> {
     pub fn new(source: &'a dyn Source, start: u64, packing: Packing, sample: Sample) -> Self {
         let mut packed = Cursor::streaming(source, start);
-        let is_gzip = packed.fill_buf().is_ok_and(|head| head.starts_with(GZIP_MARK));
+        let is_gzip = packed.fill_buf().is_ok_and(|head| head.starts_with(gzip::MARK));
         let unpacked: Box<dyn Read> = match packing {
-            Packing::Deflate if is_gzip => Box::new(MultiGzDecoder::new(packed)),
+            Packing::Deflate if is_gzip => Box::new(Gunzip::new(packed)),
             Packing::Deflate => Box::new(ZlibDecoder::new(packed)),
             Packing::Text => Box::new(Generated::new(move |bytes| next_number(&mut packed, sample, bytes))),
             Packing::Runs => Box::new(Generated::new(move |bytes| next_run(&mut packed, bytes))),

@@ -73,7 +73,7 @@ impl Element {
         self.bytes().get(..1024).unwrap_or(self.bytes())
     }
 
-    /// The leading values as finite numbers, each `None` where it is none. `assumed` serves where the file states no type.
+    /// The leading values, each a finite number or else `None`. `assumed` serves where the file states no type.
     pub fn numbers(&self, assumed: VR) -> impl Iterator<Item = Option<f64>> {
         self.numbers_in(self.leading_bytes(), assumed)
     }

@@ -138,7 +138,7 @@ impl Fields {
         if names.is_empty() { Err(self.bad_value(name)) } else { Ok(names) }
     }
 
-    /// Says where in its files a volume's data starts: `skip` bytes in, or with -1 as far back from the end as it needs.
+    /// Says where in its files a volume's data starts: `skip` bytes in, or with -1 so that it ends with the file.
     pub fn locate(&self, voxels: &mut Voxels, packing: Option<Packing>, skip: i64) -> Result<()> {
         if self.is_wide && voxels.data_files.is_empty() {
             return Err(Error::damaged("it was saved as UTF-16 text, where the format needs ASCII"));

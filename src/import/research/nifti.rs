@@ -2,11 +2,10 @@
 
 use std::io::Read;
 
-use flate2::bufread::MultiGzDecoder;
 use glam::{DAffine3, DMat3, DQuat, DVec3};
 
-use crate::import::archive::GZIP_MARK;
 use crate::import::error::{Error, Result};
+use crate::import::gzip::{self, Gunzip};
 use crate::import::layout::{Color, Packing, Sample, Storage};
 use crate::import::text::{clean, rounded, split_path, without_suffix};
 use crate::import::voxels::{Shape, Voxels};
@@ -45,15 +44,15 @@ pub struct Header {
     /// 0 for version 1 and Analyze, 1 for version 2.
     layout: usize,
     big_endian: bool,
-    /// The whole file is a gzip stream. It is read as that, since masks and the like unpack to a thousand times their size.
+    /// The whole file is a gzip stream. It is read as one, since a mask unpacks to a thousand times its size.
     gzipped: bool,
 }
 
 impl Header {
     /// `None` for another format.
     pub fn read(head: &[u8]) -> Result<Option<Self>> {
-        let gzipped = head.starts_with(GZIP_MARK);
-        let reader: Box<dyn Read> = if gzipped { Box::new(MultiGzDecoder::new(head)) } else { Box::new(head) };
+        let gzipped = head.starts_with(gzip::MARK);
+        let reader: Box<dyn Read> = if gzipped { Box::new(Gunzip::new(head)) } else { Box::new(head) };
         let mut bytes = Vec::new();
         // Unpacking fails where `head` ends, and what came before that is all that is wanted.
         let _ = reader.take(HEADER_BYTES[1] as u64).read_to_end(&mut bytes);
