@@ -5,18 +5,17 @@
 
 use std::io::{self, BufReader, Read};
 
-use flate2::bufread::{DeflateDecoder, MultiGzDecoder};
+use flate2::bufread::DeflateDecoder;
 use zip::result::ZipError;
 use zip::{CompressionMethod, ZipArchive};
 
 use super::error::{Error, Result, within};
 use super::file::Cursor;
+use super::gzip::{self, Gunzip};
 use super::layout::Packing;
 use super::scan::Content;
 use super::text::{clean_path, without_suffix};
 use super::{FileEntry, Members, Problem, Source, limits};
-
-pub const GZIP_MARK: &[u8] = b"\x1F\x8B\x08";
 
 /// What a member costs besides its bytes, so that the allowance also bounds how many there are.
 const MEMBER_BYTES: u64 = 2048;
@@ -32,7 +31,7 @@ pub fn unpack(
 ) -> Option<Result<Content>> {
     let unpack = match head {
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => zip,
-        _ if head.starts_with(GZIP_MARK) => gzip,
+        _ if head.starts_with(gzip::MARK) => gzip,
         _ if head.get(257..262) == Some(b"ustar") => tar,
         _ => return None,
     };
@@ -55,7 +54,7 @@ fn gzip(entry: &FileEntry, source: &dyn Source, members: &mut dyn Members) -> Re
     let is_possible = claimed <= source.byte_count().saturating_mul(Packing::Deflate.best_ratio());
     let byte_count = if is_possible { claimed } else { source.byte_count() };
     let member = FileEntry { gunzipped: true, ..Shares::new(entry, [byte_count])?.member(path, byte_count) };
-    copy(&mut MultiGzDecoder::new(Cursor::streaming(source, 0)), entry.allowance, member, members)?;
+    copy(&mut Gunzip::new(Cursor::streaming(source, 0)), entry.allowance, member, members)?;
     Ok(Content::Container(Vec::new()))
 }
 
@@ -162,20 +161,29 @@ fn stored(start: u64, member: FileEntry, source: &dyn Source, members: &mut dyn 
     Ok(())
 }
 
-/// Hands out all that `reader` gives, unless that is more than `limit`.
+/// Hands out all that `reader` gives, unless that is damaged or more than `limit`. What precedes a cut is sound, and
+/// may be most of a tar file.
 fn copy(reader: &mut dyn Read, limit: u64, member: FileEntry, members: &mut dyn Members) -> Result<()> {
     const CHUNK_BYTES: u64 = 4 << 20;
     let mut chunk = Vec::with_capacity(member.byte_count.min(CHUNK_BYTES) as usize + 1);
     let mut reader = reader.take(limit.saturating_add(1));
     members.begin(member);
     let mut pass_on = || -> io::Result<()> {
-        while reader.by_ref().take(CHUNK_BYTES).read_to_end(&mut chunk)? > 0 {
-            members.append(&chunk);
+        loop {
             chunk.clear();
+            let count = reader.by_ref().take(CHUNK_BYTES).read_to_end(&mut chunk);
+            if !chunk.is_empty() {
+                members.append(&chunk);
+            }
+            if count? == 0 {
+                return Ok(());
+            }
         }
-        Ok(())
     };
     let outcome = pass_on().map_err(Error::from);
     let outcome = outcome.and(if reader.limit() == 0 { Err(too_large(limit)) } else { Ok(()) });
-    outcome.inspect_err(|_| members.abandon())
+    if outcome.as_ref().is_err_and(|error| *error != Error::Cut) {
+        members.abandon();
+    }
+    outcome
 }
