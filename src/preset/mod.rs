@@ -64,7 +64,7 @@ impl Preset {
 /// Counting the body alone makes it independent of how much air was scanned.
 pub fn tissue_span(histogram: &Histogram) -> ValueRange {
     let min = histogram.percentile(0.01);
-    let body = histogram.otsu(histogram.percentile(0.98));
+    let body = histogram.body_level();
     let max = histogram.percentile_above(body, 0.99).max(min + histogram.bin_width);
     ValueRange { min: min as f32, max: max as f32 }
 }

@@ -93,7 +93,7 @@ impl Bound {
     ) -> impl IntoView {
         let (session, volume) = (session(), Memo::new(move |_| find().map(|subject| subject.volume)));
         move || {
-            volume.track();
+            volume.get()?;
             untrack(|| {
                 let first = find()?;
                 // Until the component goes, it keeps its last subject.

@@ -2,7 +2,7 @@
 
 use glam::{DMat3, DQuat, DVec2, DVec3};
 
-use crate::volume::Lattice;
+use super::Bounds;
 
 const ORBIT_FOV_DEGREES: f64 = 30.0;
 const FLIGHT_FOV_DEGREES: f64 = 90.0;
@@ -51,9 +51,9 @@ pub enum Navigation {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Camera {
     pub patient_from_view: DQuat,
-    /// From the volume's centre to the point that the camera turns about.
+    /// From the middle of the body to the point that the camera turns about.
     pub pivot_mm: DVec3,
-    /// At 1, the whole volume fits.
+    /// At 1, the body fits.
     pub zoom: f64,
     pub navigation: Navigation,
 }
@@ -74,12 +74,13 @@ impl Camera {
         }
     }
 
-    pub fn eye(&self, lattice: &Lattice, crosshair: DVec3, size_px: DVec2) -> Eye {
-        let pivot = if self.navigation == Navigation::Fly { crosshair } else { lattice.center() + self.pivot_mm };
-        let height_mm = self.height_mm(lattice, size_px);
+    /// `framed` is what fits the picture at a zoom of 1, and `whole` all that there is to see.
+    pub fn eye(&self, [framed, whole]: [Bounds; 2], crosshair: DVec3, size_px: DVec2) -> Eye {
+        let pivot = if self.navigation == Navigation::Fly { crosshair } else { framed.center() + self.pivot_mm };
+        let height_mm = self.height_mm(framed, size_px);
         let (distance_mm, lens) = match self.navigation {
             Navigation::Parallel => (
-                lattice.corners()[0].distance(lattice.corners()[7]) + self.pivot_mm.length(),
+                whole.diagonal_mm() + self.pivot_mm.length(),
                 Lens::Parallel { height_mm },
             ),
             Navigation::Perspective => (
@@ -93,8 +94,8 @@ impl Camera {
     }
 
     /// What the picture spans at the pivot. It does not depend on the direction, so that turning never zooms.
-    fn height_mm(&self, lattice: &Lattice, size_px: DVec2) -> f64 {
-        let [width, depth, height] = DVec3::AXES.map(|axis| lattice.span_along(axis)).map(|[low, high]| high - low);
+    fn height_mm(&self, framed: Bounds, size_px: DVec2) -> f64 {
+        let [width, depth, height] = (framed.max - framed.min).to_array();
         let across = width.max(depth);
         (height + 0.25 * across).max(0.8 * across).max(across * size_px.y / size_px.x.max(1.0)) / self.zoom
     }
@@ -105,8 +106,8 @@ impl Camera {
         Self { patient_from_view: (self.patient_from_view * turn).normalize(), ..self }
     }
 
-    pub fn panned(self, lattice: &Lattice, size_px: DVec2, by_px: DVec2) -> Self {
-        let by_mm = DVec3::new(-by_px.x, by_px.y, 0.0) * self.height_mm(lattice, size_px) / size_px.y.max(1.0);
+    pub fn panned(self, framed: Bounds, size_px: DVec2, by_px: DVec2) -> Self {
+        let by_mm = DVec3::new(-by_px.x, by_px.y, 0.0) * self.height_mm(framed, size_px) / size_px.y.max(1.0);
         Self { pivot_mm: self.pivot_mm + self.patient_from_view * by_mm, ..self }
     }
 

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use crate::volume::Lattice;
+use crate::volume::{Histogram, Lattice, Phase};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Bounds {
@@ -14,6 +14,23 @@ impl Bounds {
     pub fn around(lattice: &Lattice) -> Self {
         let corners = lattice.corners().into_iter();
         Self { min: corners.clone().fold(DVec3::MAX, DVec3::min), max: corners.fold(DVec3::MIN, DVec3::max) }
+    }
+
+    /// Around the bulk of the patient, however much air was scanned.
+    pub fn of_body(phase: Phase, histogram: &Histogram) -> Self {
+        let (whole, level) = (Self::around(&phase.volume.grid().lattice()), histogram.body_level());
+        let mut points: Vec<_> = phase.sampled_points_above(level).collect();
+        let mut body = whole;
+        if points.is_empty() {
+ return whole;
+}
+for axis in 0..3 {
+            points.sort_unstable_by(|a, b| a[axis].total_cmp(&b[axis]));
+            let (low, high) = (points[points.len() / 50][axis], points[points.len() * 49 / 50][axis]);
+            let margin = ((high - low) * 0.16).max((whole.max[axis] - whole.min[axis]) / 20.0);
+            (body.min[axis], body.max[axis]) = ((low - margin).max(whole.min[axis]), (high + margin).min(whole.max[axis]));
+        }
+        body
     }
 
     pub fn center(&self) -> DVec3 {

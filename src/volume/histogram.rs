@@ -22,9 +22,7 @@ impl Histogram {
 
     /// Of the voxels whose centres pass a test in patient space.
     pub fn of_region(phase: Phase, contains: impl Fn(DVec3) -> bool) -> Self {
-        let grid = phase.volume.grid();
-        let centre = |voxel: &[usize; 3]| grid.patient_from_voxel(DVec3::from_array(voxel.map(|index| index as f64)));
-        Self::of_voxels(phase, sampled_voxels(phase, MOST_SAMPLES).filter(|voxel| contains(centre(voxel))))
+        Self::of_voxels(phase, sampled_voxels(phase, MOST_SAMPLES).filter(|&voxel| contains(center_of(phase, voxel))))
     }
 
     /// Of the voxels nearest to some patient points.
@@ -97,6 +95,11 @@ impl Histogram {
         (best.1 + best.2 + self.bin_width) / 2.0
     }
 
+    /// Parts the patient from the air around, whatever a few very bright voxels hold.
+    pub fn body_level(&self) -> f64 {
+        self.otsu(self.percentile(0.98))
+    }
+
     /// A window over all but the rarest values.
     pub fn window(&self) -> Window {
         let spans = [[0.005, 0.998], [0.0, 1.0]].map(|shares| shares.map(|share| self.percentile(share)));
@@ -148,6 +151,18 @@ impl GradientHistogram {
         }
         Self { values, steepest, counts }
     }
+}
+
+impl Phase<'_> {
+    /// The centres of an even sample of the voxels above a level.
+    pub fn sampled_points_above(self, level: f64) -> impl Iterator<Item = DVec3> {
+        let voxels = sampled_voxels(self, MOST_SAMPLES / 16).filter(move |&voxel| value_at(self, voxel) > Some(level));
+        voxels.map(move |voxel| center_of(self, voxel))
+    }
+}
+
+fn center_of(phase: Phase, voxel: [usize; 3]) -> DVec3 {
+    phase.volume.grid().patient_from_voxel(DVec3::from_array(voxel.map(|index| index as f64)))
 }
 
 fn value_at(phase: Phase, [column, row, slice]: [usize; 3]) -> Option<f64> {

@@ -17,7 +17,7 @@ impl Subject {
     }
 
     pub fn eye(&self, camera: &Camera, size_px: DVec2) -> crate::view::Eye {
-        camera.eye(&self.volume.grid().lattice(), self.look.crosshair, size_px)
+        camera.eye([self.look.body, self.bounds()], self.look.crosshair, size_px)
     }
 
     fn layer(&self, texture: Shared<VolumeTexture>) -> Layer {

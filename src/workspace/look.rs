@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use crate::preset::{Preset, automatic};
 use crate::transfer::{ColorMap, Coloring, Ramp, Transfer};
-use crate::view::Rendering;
+use crate::view::{Bounds, Rendering};
 use crate::volume::{Histogram, Tone, ValueRange, Volume, Window};
 
 /// For Hounsfield units, in the order of the keys that choose them.
@@ -30,6 +30,8 @@ pub enum WindowScope {
 pub struct Look {
     pub crosshair: DVec3,
     pub phase: usize,
+    /// What the 3D camera frames and turns about.
+    pub body: Bounds,
     pub window: Window,
     pub window_scope: WindowScope,
     /// Those that the user has set. The others are the files' own.
@@ -75,6 +77,7 @@ impl Look {
         let mut look = Self {
             crosshair: volume.grid().middle(),
             phase: 0,
+            body: Bounds::of_body(volume.nearest_phase(0), histogram),
             window: Self::first_window(volume, histogram),
             window_scope: WindowScope::Series,
             slice_windows: BTreeMap::new(),
@@ -89,7 +92,7 @@ impl Look {
             crosshair_in_3d: true,
         };
         if !volume.info.is_hounsfield() {
-            look.rendering.threshold = histogram.otsu(histogram.percentile(0.98)) as f32;
+            look.rendering.threshold = histogram.body_level() as f32;
         }
         look.with_preset(automatic::first_preset(&volume.info, histogram).placed(histogram))
     }

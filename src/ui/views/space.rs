@@ -68,7 +68,7 @@ fn listen(
         };
         let pan = |by: DVec2| match is_flying {
             true => fly(session, DVec3::new(-by.x, by.y, 0.0) / 20.0),
-            false => camera.update(|camera| *camera = camera.panned(&subject.volume.grid().lattice(), size_px, by)),
+            false => camera.update(|camera| *camera = camera.panned(subject.look.body, size_px, by)),
         };
         let zoom = |factor: f64| match is_flying {
             true => fly(session, -DVec3::Z * factor.ln() * 12.0),

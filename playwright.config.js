@@ -1,0 +1,13 @@
+import { defineConfig } from '@playwright/test';
+import { launchOptions } from './scripts/lib/browser.js';
+
+// The software adapter takes every core, and its speed varies: the limits only stop a test that hangs.
+export default defineConfig({
+  testDir: 'tests/browser',
+  workers: 1,
+  forbidOnly: true,
+  timeout: 300_000,
+  expect: { timeout: 60_000 },
+  reporter: 'list',
+  use: { viewport: { width: 1100, height: 700 }, actionTimeout: 60_000, launchOptions: launchOptions() },
+});

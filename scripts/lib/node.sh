@@ -1,0 +1,32 @@
+# shellcheck shell=bash
+# Sets up Node's packages and Chromium. Needs common.sh.
+
+# npm_packages FOLDER: installs what its lock file names, unless that is there already.
+npm_packages() {
+  cmp -s "$1/package-lock.json" "$1/node_modules/.installed" && return
+  say "Installing npm packages into $1/node_modules"
+  (cd "$1" && npm ci --no-audit --no-fund --loglevel=error >&2 && cp package-lock.json node_modules/.installed)
+}
+
+find_chromium() {
+  local candidate
+  for candidate in "${CHROMIUM:-}" chromium chromium-browser google-chrome \
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"; do
+    [ -n "$candidate" ] && command -v "$candidate" && return
+  done
+}
+
+set_up_browser() {
+  need npm npm node
+  [ "$(node -p 'parseInt(process.versions.node)')" -ge 20 ] || fail "Node 20 or later is needed, and this is $(node -v)"
+  npm_packages .
+  if ! find_chromium >/dev/null && have apt-get; then
+    apt_install chromium fonts-dejavu-core
+  fi
+  if CHROMIUM=$(find_chromium); then
+    export CHROMIUM
+  else
+    say "Installing Playwright's Chromium"
+    playwright install chromium
+  fi
+}

@@ -1,0 +1,77 @@
+// Writes the DICOM files that the browser tests open.
+
+function element(tag, vr, value) {
+  let data = Buffer.isBuffer(value) ? value : vr === 'US' ? Buffer.from(Uint16Array.of(value).buffer) : Buffer.from([value].flat().join('\\'));
+  if (data.length % 2) data = Buffer.concat([data, Buffer.from(vr === 'UI' ? '\0' : ' ')]);
+  const head = Buffer.alloc(vr === 'OW' ? 12 : 8);
+  head.writeUInt16LE(tag >>> 16, 0);
+  head.writeUInt16LE(tag & 0xffff, 2);
+  head.write(vr, 4);
+  if (vr === 'OW') head.writeUInt32LE(data.length, 8);
+  else head.writeUInt16LE(data.length, 6);
+  return Buffer.concat([head, data]);
+}
+
+const along = (origin, ...steps) => origin.map((start, axis) => steps.reduce((sum, [step, count]) => sum + step[axis] * count, start));
+const length = (vector) => Math.hypot(...vector);
+const decimals = (numbers) => numbers.map((number) => Number(number.toFixed(6)));
+
+/** 1000 HU inside and 0 outside, passing 500 at the radius over a ramp of 4 mm. */
+export const ball = (center, radius) => (point) =>
+  Math.min(1000, Math.max(0, 500 + 250 * (radius - length(along(point, [center, -1])))));
+
+export const MARKER = { center: [14, -8, 10], radius: 9 };
+
+/** A body of 40 HU in air, with a ball of bone on the patient's left, towards the front and the head. */
+export const body = ([x, y, z]) => (Math.hypot(x / 31, y / 27, z / 35) < 1 ? Math.max(40, ball(MARKER.center, MARKER.radius)([x, y, z])) : -1000);
+
+export const AXIAL = { size: [65, 49, 37], steps: [[1, 0, 0], [0, 1.25, 0], [0, 0, 2]] };
+export const SAGITTAL = { size: [49, 73, 33], steps: [[0, 1.25, 0], [0, 0, -1], [-2, 0, 0]] };
+
+/** A CT series centred on the origin, a file for each slice and phase, named against their order. */
+export function series({ size: [columns, rows, slices], steps, valueAt = body, number = 1, description = 'Test body', name = 'Test^Patient', phases = 1, frames = 1 }) {
+  const files = [];
+  for (let index = 0; index < slices * phases; index++) {
+    const phase = Math.floor(index / slices);
+    const origin = along([0, 0, 0], [steps[0], (1 - columns) / 2], [steps[1], (1 - rows) / 2], [steps[2], (index % slices) + (1 - slices) / 2]);
+    const pixels = Uint16Array.from({ length: columns * rows * frames }, (_, at) => {
+      const point = along(origin, [steps[0], at % columns], [steps[1], Math.floor(at / columns) % rows]);
+      return Math.round(valueAt(point, phase + Math.floor(at / columns / rows))) + 1024;
+    });
+    const meta = element(0x00020010, 'UI', '1.2.840.10008.1.2.1');
+    const buffer = Buffer.concat([
+      Buffer.alloc(128), Buffer.from('DICM'), meta,
+      element(0x00080016, 'UI', '1.2.840.10008.5.1.4.1.1.2'),
+      element(0x00080018, 'UI', `2.25.${number}.${index + 1}`),
+      element(0x00080060, 'CS', 'CT'),
+      element(0x0008103e, 'LO', description),
+      element(0x00100010, 'PN', name),
+      element(0x0020000d, 'UI', '2.25.1'),
+      element(0x0020000e, 'UI', `2.25.2.${number}`),
+      element(0x00200011, 'IS', number),
+      element(0x00200013, 'IS', index + 1),
+      element(0x00200032, 'DS', decimals(origin)),
+      element(0x00200037, 'DS', decimals(steps.slice(0, 2).flatMap((step) => step.map((part) => part / length(step))))),
+      element(0x00200100, 'IS', phase + 1),
+      element(0x00280002, 'US', 1),
+      element(0x00280004, 'CS', 'MONOCHROME2'),
+      ...(frames > 1 ? [element(0x00280008, 'IS', frames)] : []),
+      element(0x00280010, 'US', rows),
+      element(0x00280011, 'US', columns),
+      element(0x00280030, 'DS', decimals([length(steps[1]), length(steps[0])])),
+      element(0x00280100, 'US', 16),
+      element(0x00280101, 'US', 16),
+      element(0x00280102, 'US', 15),
+      element(0x00280103, 'US', 0),
+      element(0x00281050, 'DS', 50),
+      element(0x00281051, 'DS', 500),
+      element(0x00281052, 'DS', -1024),
+      element(0x00281053, 'DS', 1),
+      element(0x7fe00010, 'OW', Buffer.from(pixels.buffer)),
+    ]);
+    files.push(file(`S${number}-${String(999 - index)}`, buffer));
+  }
+  return files;
+}
+
+export const file = (name, content) => ({ name, mimeType: 'application/octet-stream', buffer: Buffer.from(content) });
