@@ -34,7 +34,7 @@ struct Slab {
 // For each row its vertices and triangles; after the scan, the index of the first of each.
 @group(0) @binding(6) var<storage, read_write> counts: array<vec2u>;
 @group(0) @binding(7) var<storage> cases: array<u32>;
-// Each slice's origin, with one more before the first and after the last.
+// Each slice's origin and its depth along the normal, with one more before the first and after the last.
 @group(0) @binding(8) var<storage> origins: array<vec4f>;
 // Compaction leaves a note in the place of each vertex and triangle; emission replaces it.
 @group(0) @binding(9) var<storage, read_write> vertices: array<vec4u>;
@@ -192,13 +192,19 @@ fn compact(thread: Thread) {
     }
 }
 
+// How far apart two points are along one axis: in voxels, but in millimetres across slices, whose gaps may differ.
+fn apart(low: vec3i, high: vec3i) -> f32 {
+    let slices = clamp(vec2i(low.z, high.z), vec2i(0), vec2i(slab.size.z + 1));
+    return f32(high.x - low.x + high.y - low.y) + (origins[slices.y].w - origins[slices.x].w);
+}
+
 fn slope(point: vec3i, step: vec3i) -> f32 {
-    return value(point + step) - value(point - step);
+    return (value(point + step) - value(point - step)) / apart(point - step, point + step);
 }
 
 struct Crossing {
     point: vec3f,
-    // Per two voxels.
+    // In the units of `apart`.
     gradient: vec3f,
 }
 
@@ -208,10 +214,10 @@ fn crossing(cell: vec3u, edge: u32) -> Crossing {
     let end = start + along;
     let values = vec2f(value(start), value(end));
     let share = clamp((slab.level - values.x) / (values.y - values.x), END_GAP, 1.0 - END_GAP);
-    let forwards = mix(values.y - value(start - along), value(end + along) - values.x, share);
+    let forwards = mix((values.y - value(start - along)) / apart(start - along, end), (value(end + along) - values.x) / apart(start, end + along), share);
     // Over a wall one voxel thin, central differences can point the wrong way along the edge.
-    let lengthwise = select(2.0 * (values.y - values.x), forwards, forwards * (values.y - values.x) > 0.0);
-    let gradient = vec3f(along) * lengthwise
+    let rise = (values.y - values.x) / apart(start, end);
+    let gradient = vec3f(along) * select(rise, forwards, forwards * rise > 0.0)
         + vec3f(along.zxy) * mix(slope(start, along.zxy), slope(end, along.zxy), share)
         + vec3f(along.yzx) * mix(slope(start, along.yzx), slope(end, along.yzx), share);
     // The lid on the volume's border lies on the outer voxels' faces.
@@ -248,7 +254,8 @@ fn emit_vertices(thread: Thread) {
     let offset = slab.column_step * (point.x - 1.0) + slab.row_step * (point.y - 1.0) + slice_step * (point.z - f32(cell.z));
     // The cofactors of the three steps turn a gradient into patient space, up to the determinant.
     let cofactors = mat3x3f(cross(slab.row_step, slice_step), cross(slice_step, slab.column_step), cross(slab.column_step, slab.row_step));
-    let outward = cofactors * gradient * select(-1.0, 1.0, slab.is_mirrored != 0u);
+    let gap_mm = origins[cell.z + 1u].w - origins[cell.z].w;
+    let outward = cofactors * (gradient * vec3f(1.0, 1.0, gap_mm)) * select(-1.0, 1.0, slab.is_mirrored != 0u);
     let normal = select(vec3f(0.0, 0.0, 1.0), outward, any(outward != vec3f(0.0)));
     vertices[index] = vec4u(bitcast<vec3u>(origin + offset), pack2x16snorm(folded(normal)));
 }

@@ -38,6 +38,8 @@ struct Scene {
     gradient_axis: vec2f,
     // The values below and above which a projection's colour no longer changes.
     projection_span: vec2f,
+    // The values outside which there is no matter.
+    visible_span: vec2f,
     // The depths of the volume's front and back.
     cue_span_mm: vec2f,
     least_gradient: f32,

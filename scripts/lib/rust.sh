@@ -71,4 +71,6 @@ set_up_rust() {
   cargo_tool trunk trunk "$trunk_version" 0 --locked --no-default-features
   # The command and the crate must be of one version.
   cargo_tool wasm-bindgen wasm-bindgen-cli "$(sed -n '/^name = "wasm-bindgen"$/{n;s/.*"\(.*\)"/\1/p;}' Cargo.lock)" 1
+  # Trunk is told to download nothing, and passes that on to cargo.
+  cargo fetch --quiet --locked
 }

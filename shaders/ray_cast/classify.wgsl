@@ -67,7 +67,13 @@ struct Sample {
     gradient: vec3f,
 }
 
-fn classify(ray: Ray, ends: vec2f) -> Sample {
+// A quick test on a segment's middle value, which spares most table lookups.
+fn may_show(value: f32) -> bool {
+    return PREINTEGRATED || PRECLASSIFIED || (value >= scene.visible_span.x && value <= scene.visible_span.y);
+}
+
+// `value` is that of the segment's middle.
+fn classify(ray: Ray, ends: vec2f, value: f32) -> Sample {
     let position = position_at(ray, middle(ends));
     var sample: Sample;
     if PREINTEGRATED {
@@ -75,11 +81,11 @@ fn classify(ray: Ray, ends: vec2f) -> Sample {
     } else if PRECLASSIFIED {
         sample.matter = preclassified(position);
     } else {
-        sample.matter = matter_of(value_at(position));
+        sample.matter = matter_of(value);
     }
     if GRADIENT_TRANSFER && (sample.matter.a > 0.0 || REGION_COUNT > 0) {
         sample.gradient = gradient_at(position);
-        sample.matter = by_gradient(sample.matter, value_at(position), length(sample.gradient));
+        sample.matter = by_gradient(sample.matter, value, length(sample.gradient));
     }
     return sample;
 }

@@ -2,6 +2,32 @@
 
 const SURFACE_COLOR = vec3f(0.94, 0.88, 0.77);
 
+// A ray's way through its segments.
+struct Cursor {
+    run: vec2f,
+    // Whether it stands on a segment, and that segment's ends and middle value.
+    is_on_segment: bool,
+    ends: vec2f,
+    value: f32,
+}
+
+// On to the next segment that may show. Seeking apart from shading lets neighbouring rays do the costly part together.
+fn seek(ray: Ray, after: vec2f) -> Cursor {
+    var cursor = Cursor(after, false, vec2f(0.0), 0.0);
+    while cursor.run.x < ray.count && !cursor.is_on_segment {
+        if cursor.run.x >= cursor.run.y {
+            cursor.run = next_run(ray, cursor.run.y, false, 0.0);
+        }
+        while cursor.run.x < cursor.run.y && !cursor.is_on_segment {
+            cursor.ends = segment(ray, cursor.run.x);
+            cursor.value = value_at(position_at(ray, middle(cursor.ends)));
+            cursor.is_on_segment = may_show(cursor.value);
+            cursor.run.x += 1.0;
+        }
+    }
+    return cursor;
+}
+
 fn composite(ray: Ray, line: Line, span: Span) -> Outcome {
     let lamp = lamp_for(line);
     var sum = Lit(vec3f(0.0), vec3f(0.0));
@@ -11,17 +37,12 @@ fn composite(ray: Ray, line: Line, span: Span) -> Outcome {
     // The normal and distance of one sample, drawn by its weight, for the cinematic rays.
     var drawn = vec4f(0.0);
 
-    var run = next_run(ray, 0.0, false, 0.0);
-    while run.x < ray.count {
-        // Seeking apart from shading lets neighbouring rays do the costly part together.
-        var sample: Sample;
-        var ends: vec2f;
-        while run.x < run.y && sample.matter.a <= 0.0 {
-            ends = segment(ray, run.x);
-            sample = classify(ray, ends);
-            run.x += 1.0;
-        }
-        if sample.matter.a > 0.0 {
+    var cursor = Cursor(vec2f(0.0), true, vec2f(0.0), 0.0);
+    while cursor.is_on_segment && through > scene.least_through {
+        cursor = seek(ray, cursor.run);
+        let ends = cursor.ends;
+        var sample = classify(ray, ends, cursor.value);
+        if cursor.is_on_segment && sample.matter.a > 0.0 {
             let distance = middle(ends);
             let weight = through * (1.0 - exp(-sample.matter.a * (ends.y - ends.x)));
             through -= weight;
@@ -39,12 +60,6 @@ fn composite(ray: Ray, line: Line, span: Span) -> Outcome {
             }
             let share = weight * depth_cue(line, distance);
             sum = Lit(sum.ambient + colors.ambient * share, sum.direct + colors.direct * share);
-            if through <= scene.least_through {
-                break;
-            }
-        }
-        if run.x >= run.y {
-            run = next_run(ray, run.y, false, 0.0);
         }
     }
     if through == 1.0 {

@@ -86,10 +86,11 @@ fn transmittance(line: Line, reach_mm: f32) -> f32 {
     while run.x < ray.count && thickness < 4.0 {
         for (var index = run.x; index < run.y; index += 1.0) {
             let ends = segment(ray, index);
+            let value = value_at(position_at(ray, middle(ends)));
             if MODE_SURFACE {
-                thickness += 9.0 * f32(value_at(position_at(ray, middle(ends))) >= scene.threshold);
+                thickness += 9.0 * f32(value >= scene.threshold);
             } else {
-                thickness += classify(ray, ends).matter.a * (ends.y - ends.x);
+                thickness += classify(ray, ends, value).matter.a * (ends.y - ends.x);
             }
         }
         run = next_run(ray, run.y, false, 0.0);

@@ -113,7 +113,8 @@ impl Gpu {
     }
 
     async fn wait<T>(&self, callback: oneshot::Receiver<T>) -> Option<T> {
-        // A browser runs callbacks by itself, and polling there does nothing.
+        // A browser cannot be waited for, and runs the callbacks by itself.
+        #[cfg(not(target_arch = "wasm32"))]
         self.device.poll(wgpu::PollType::wait_indefinitely()).ok()?;
         callback.await.ok()
     }

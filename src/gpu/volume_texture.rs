@@ -13,7 +13,7 @@ use crate::volume::{BlockRanges, Grid, Lattice, Phase, Sheet, ValueRange};
 const BUDGET_BYTES: u64 = 1 << 30;
 const LEAST_BUDGET_BYTES: u64 = 16 << 20;
 /// Between such pieces of an upload, the page gets on with other things.
-const PIECE_BYTES: usize = 16 << 20;
+const PIECE_BYTES: usize = 8 << 20;
 
 /// The texture that a grid gets on one device.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -115,9 +115,11 @@ impl VolumeTexture {
 }
 
 async fn allocate(gpu: &Gpu, grid: &Grid) -> Result<(TexturePlan, Texture), GpuError> {
+    // A new texture must be zeroed. The GPU does that itself only for one that it may draw to.
+    let usage = wgpu::TextureUsages::COPY_DST | wgpu::TextureUsages::RENDER_ATTACHMENT;
     let mut plan = TexturePlan::new(gpu, grid);
     loop {
-        match gpu.allocating(|| gpu.texture_3d(plan.lattice.size, plan.format(), wgpu::TextureUsages::COPY_DST)).await {
+        match gpu.allocating(|| gpu.texture_3d(plan.lattice.size, plan.format(), usage)).await {
             Ok(texture) => return Ok((plan, texture)),
             Err(error) if plan.byte_count() <= LEAST_BUDGET_BYTES => return Err(error),
             Err(_) => plan = TexturePlan::within(gpu, grid, plan.byte_count() / 2),

@@ -40,7 +40,7 @@ impl Preset {
 pub fn built_in() -> Vec<Preset> {
     vec![
         preset("CT", "Bone", "The skeleton in ivory, with soft tissue gone.", DRY, &[
-            (150.0, 0xa8613c, 0.0), (260.0, 0xd9b488, 0.35), (480.0, 0xefe0c2, 0.85), (1400.0, 0xfffaee, 0.98),
+            (160.0, 0xc9a888, 0.0), (270.0, 0xe4d2b4, 0.4), (480.0, 0xf2e8d4, 0.88), (1400.0, 0xfffcf4, 0.98),
         ]),
         preset("CT", "Skin", "The body's surface.", MATT, &[
             (-560.0, 0xd59c80, 0.0), (-400.0, 0xe3b196, 0.85), (-100.0, 0xe6b69a, 0.98), (100.0, 0xb5524a, 0.98), (400.0, 0xf0e4cc, 0.98),

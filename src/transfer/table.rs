@@ -57,6 +57,17 @@ impl Table {
         (((value - self.span.min) * self.entries_per_value() + 0.5) as usize).min(TABLE_LENGTH - 1)
     }
 
+    /// The values outside which the fourth component is zero; inside out if it is zero everywhere.
+    pub fn visible_span(&self) -> ValueRange {
+        let is_visible = |entry: &[f32; 4]| entry[3] > 0.0;
+        let ends = self.entries.iter().position(is_visible).zip(self.entries.iter().rposition(is_visible));
+        let value = |index: f32| self.span.min + index / self.entries_per_value();
+        ends.map_or(ValueRange { min: f32::MAX, max: f32::MIN }, |(first, last)| ValueRange {
+            min: if first == 0 { f32::MIN } else { value(first as f32 - 1.0) },
+            max: if last == TABLE_LENGTH - 1 { f32::MAX } else { value(last as f32 + 1.0) },
+        })
+    }
+
     /// Tells in constant time whether any value of a range has a fourth component above zero.
     pub fn visibility(&self) -> impl Fn(ValueRange) -> bool {
         let mut visible_before = vec![0u16; TABLE_LENGTH + 1];

@@ -79,10 +79,7 @@ impl Camera {
         let pivot = if self.navigation == Navigation::Fly { crosshair } else { framed.center() + self.pivot_mm };
         let height_mm = self.height_mm(framed, size_px);
         let (distance_mm, lens) = match self.navigation {
-            Navigation::Parallel => (
-                whole.diagonal_mm() + self.pivot_mm.length(),
-                Lens::Parallel { height_mm },
-            ),
+            Navigation::Parallel => (whole.diagonal_mm() + self.pivot_mm.length(), Lens::Parallel { height_mm }),
             Navigation::Perspective => (
                 height_mm / 2.0 / (ORBIT_FOV_DEGREES.to_radians() / 2.0).tan(),
                 Lens::Perspective { fov_degrees: ORBIT_FOV_DEGREES },

@@ -22,13 +22,14 @@ impl Bounds {
         let mut points: Vec<_> = phase.sampled_points_above(level).collect();
         let mut body = whole;
         if points.is_empty() {
- return whole;
-}
-for axis in 0..3 {
+            return whole;
+        }
+        for axis in 0..3 {
             points.sort_unstable_by(|a, b| a[axis].total_cmp(&b[axis]));
             let (low, high) = (points[points.len() / 50][axis], points[points.len() * 49 / 50][axis]);
             let margin = ((high - low) * 0.16).max((whole.max[axis] - whole.min[axis]) / 20.0);
-            (body.min[axis], body.max[axis]) = ((low - margin).max(whole.min[axis]), (high + margin).min(whole.max[axis]));
+            (body.min[axis], body.max[axis]) =
+                ((low - margin).max(whole.min[axis]), (high + margin).min(whole.max[axis]));
         }
         body
     }

@@ -59,7 +59,8 @@ pub struct Pool {
 
 impl Pool {
     pub fn new(code: WorkerCode) -> Rc<Self> {
-        let size = (gloo::utils::window().navigator().hardware_concurrency() as usize).clamp(2, 8);
+        // More than there are cores, as a worker spends half its time waiting for the browser to read.
+        let size = (2 * gloo::utils::window().navigator().hardware_concurrency() as usize).clamp(4, 8);
         Rc::new(Self { code, size, lanes: RefCell::default(), waiting: RefCell::default() })
     }
 

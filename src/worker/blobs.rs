@@ -11,10 +11,29 @@ use crate::import::{FileEntry, Members, Source};
 /// Bytes beyond this go into a blob, which the browser may keep on disk.
 const LOOSE_BYTES: usize = 32 << 20;
 
+const SLICE_COST_BYTES: u64 = 64 << 10;
+
 pub struct BlobSource(pub Blob);
 
 fn part(blob: &Blob, range: Range<u64>) -> Result<Blob, JsValue> {
     blob.slice_with_f64_and_f64(range.start as f64, range.end as f64)
+}
+
+impl BlobSource {
+    fn bytes(&self, range: Range<u64>) -> std::io::Result<Uint8Array> {
+        let size = self.byte_count();
+        let range = range.start.min(size)..range.end.min(size);
+        // Slicing a blob is a round trip to the browser, which costs more than reading a header again.
+        let (blob, wanted) = if size.saturating_sub(range.end.saturating_sub(range.start)) < SLICE_COST_BYTES {
+            (Ok(self.0.clone()), range)
+        } else {
+            (part(&self.0, range), 0..size)
+        };
+        let buffer = blob.and_then(|blob| FileReaderSync::new()?.read_as_array_buffer(&blob));
+        let unreadable = |_| std::io::Error::other("it was moved or changed, or its disc is out of reach");
+        Ok(Uint8Array::new(&buffer.map_err(unreadable)?)
+            .subarray(wanted.start as u32, wanted.end.min(i32::MAX as u64) as u32))
+    }
 }
 
 impl Source for BlobSource {
@@ -23,9 +42,13 @@ impl Source for BlobSource {
     }
 
     fn read(&self, range: Range<u64>) -> std::io::Result<Vec<u8>> {
-        let buffer = part(&self.0, range).and_then(|part| FileReaderSync::new()?.read_as_array_buffer(&part));
-        let unreadable = |_| std::io::Error::other("it was moved or changed, or its disc is out of reach");
-        buffer.map(|buffer| Uint8Array::new(&buffer).to_vec()).map_err(unreadable)
+        Ok(self.bytes(range)?.to_vec())
+    }
+
+    fn read_into(&self, start: u64, buffer: &mut [u8]) -> std::io::Result<usize> {
+        let bytes = self.bytes(start..start.saturating_add(buffer.len() as u64))?;
+        bytes.copy_to(&mut buffer[..bytes.length() as usize]);
+        Ok(bytes.length() as usize)
     }
 }
 

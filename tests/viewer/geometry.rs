@@ -77,8 +77,11 @@ fn the_distance_map_equals_a_search_of_all_blocks() {
     let volume = volume(grid([70, 45, 52], DVec3::AXES), |_| f64::from(random.random_bool(4e-5)));
     let blocks = BlockRanges::of(volume.nearest_phase(0));
     let [width, height, _] = blocks.size();
-    let place = |index: usize| glam::ivec3((index % width) as i32, (index / width % height) as i32, (index / width / height) as i32);
-    let visible: Vec<_> = (0..blocks.ranges().len()).filter(|&index| blocks.ranges()[index].max > 0.0).map(place).collect();
+    let place = |index: usize| {
+        glam::ivec3((index % width) as i32, (index / width % height) as i32, (index / width / height) as i32)
+    };
+    let visible: Vec<_> =
+        (0..blocks.ranges().len()).filter(|&index| blocks.ranges()[index].max > 0.0).map(place).collect();
     for (index, distance) in blocks.distances_to(|range| range.max > 0.0).into_iter().enumerate() {
         assert_eq!(Some(distance.into()), visible.iter().map(|block| (block - place(index)).abs().max_element()).min());
     }
@@ -86,6 +89,12 @@ fn the_distance_map_equals_a_search_of_all_blocks() {
 
 #[test]
 fn numbers_read_plainly() {
-    assert_eq!([significant(-1024.0, 3), significant(0.012_345, 3), significant(300.5, 5), significant(-1e-20, 3)], ["-1024", "0.0123", "300.5", "0"]);
-    assert_eq!([grouped(3_600_042), byte_size(144_179_200), byte_size(2_147_483_648)], ["3,600,042", "144 MB", "2.1 GB"]);
+    assert_eq!(
+        [significant(-1024.0, 3), significant(0.012_345, 3), significant(300.5, 5), significant(-1e-20, 3)],
+        ["-1024", "0.0123", "300.5", "0"]
+    );
+    assert_eq!(
+        [grouped(3_600_042), byte_size(144_179_200), byte_size(2_147_483_648)],
+        ["3,600,042", "144 MB", "2.1 GB"]
+    );
 }

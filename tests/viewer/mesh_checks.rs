@@ -24,16 +24,20 @@ pub fn assert_closed_manifold(triangles: &[Triangle]) {
         }
     }
     for fan in fans.values() {
-        let walk = std::iter::successors(fan.keys().next(), |from| Some(fan.get(*from).expect("an edge has one triangle")));
+        let walk =
+            std::iter::successors(fan.keys().next(), |from| Some(fan.get(*from).expect("an edge has one triangle")));
         assert_eq!(walk.take(fan.len()).collect::<HashSet<_>>().len(), fan.len(), "two fans meet in a vertex");
     }
 }
 
 /// The signed volume, and its centre.
 pub fn solid(triangles: &[Triangle]) -> (f64, DVec3) {
-    let (volume, moment) = triangles.iter().map(|triangle| triangle.map(|corner| corner.as_dvec3())).fold((0.0, DVec3::ZERO), |(volume, moment), [a, b, c]| {
-        let part = a.dot(b.cross(c)) / 6.0;
-        (volume + part, moment + (a + b + c) / 4.0 * part)
-    });
+    let (volume, moment) = triangles.iter().map(|triangle| triangle.map(|corner| corner.as_dvec3())).fold(
+        (0.0, DVec3::ZERO),
+        |(volume, moment), [a, b, c]| {
+            let part = a.dot(b.cross(c)) / 6.0;
+            (volume + part, moment + (a + b + c) / 4.0 * part)
+        },
+    );
     (volume, moment / volume)
 }

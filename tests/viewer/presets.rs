@@ -12,7 +12,8 @@ use crate::support::*;
 fn onion(values: [f64; 4], noise: f64) -> Histogram {
     let mut random = SmallRng::seed_from_u64(1);
     let shell = |point: DVec3| [22.0, 16.0, 9.0].into_iter().filter(|&radius| point.length() < radius).count();
-    let volume = volume(axial(), |point| values[shell(point)] + noise * (random.random::<f64>() - random.random::<f64>()));
+    let volume =
+        volume(axial(), |point| values[shell(point)] + noise * (random.random::<f64>() - random.random::<f64>()));
     Histogram::of(volume.nearest_phase(0))
 }
 
@@ -41,7 +42,8 @@ fn the_first_preset_follows_modality_and_contrast() {
 
 #[test]
 fn an_mr_preset_lands_on_the_same_tissue_at_any_scale() {
-    let [dim, bright] = [1.0, 37.0].map(|gain| onion([5.0, 300.0, 500.0, 800.0].map(|value| value * gain), 10.0 * gain));
+    let [dim, bright] =
+        [1.0, 37.0].map(|gain| onion([5.0, 300.0, 500.0, 800.0].map(|value| value * gain), 10.0 * gain));
     let preset = built_in().into_iter().find(|preset| preset.name == "MR brain").unwrap();
     let [low, high] = [&dim, &bright].map(|histogram| f64::from(preset.placed(histogram).transfer.span().max));
     assert_near(high / low, 37.0, 0.1, "scale");
@@ -52,7 +54,13 @@ fn an_mr_preset_lands_on_the_same_tissue_at_any_scale() {
 #[test]
 fn each_peak_but_the_background_becomes_a_trapezoid() {
     let transfer = automatic::from_peaks(&ct(), &onion([-1000.0, -100.0, 50.0, 700.0], 30.0));
-    let tissue_at = |value| transfer.tissues.iter().find(|tissue| tissue.opacity_at(value) == tissue.opacity).map(|tissue| tissue.name.as_str());
+    let tissue_at = |value| {
+        transfer
+            .tissues
+            .iter()
+            .find(|tissue| tissue.opacity_at(value) == tissue.opacity)
+            .map(|tissue| tissue.name.as_str())
+    };
     assert_eq!([-1000.0, -100.0, 50.0, 700.0].map(tissue_at), [None, Some("Fat"), Some("Soft tissue"), Some("Bone")]);
     assert_eq!(automatic::from_peaks(&Info::default(), &onion([5.0, 300.0, 500.0, 800.0], 30.0)).tissues.len(), 3);
 }
@@ -61,7 +69,9 @@ fn each_peak_but_the_background_becomes_a_trapezoid() {
 fn without_a_window_in_the_file_one_comes_from_the_values_less_padding() {
     let calibration = Calibration { padding: Some([-2000.0; 2]), ..Calibration::default() };
     let pixels = Pixels::I16((0..400).map(|index| if index < 199 { -2000 } else { index - 99 }).collect());
-    let volume = Volume::new(Info::default(), grid([20, 20, 1], DVec3::AXES), vec![vec![Slice::new(pixels, calibration)]]).unwrap();
+    let volume =
+        Volume::new(Info::default(), grid([20, 20, 1], DVec3::AXES), vec![vec![Slice::new(pixels, calibration)]])
+            .unwrap();
     let window = Look::first(&volume, &Histogram::of(volume.nearest_phase(0))).window;
     assert_eq!([window.low(), window.high()], [101.0, 300.0]);
 }
@@ -69,7 +79,14 @@ fn without_a_window_in_the_file_one_comes_from_the_values_less_padding() {
 #[test]
 fn the_demo_has_skin_skull_brain_and_vessels() {
     let slice = phantom::slices(170..171).next().unwrap();
-    let share = |low: f64, high: f64| (0..slice.pixels().len()).filter(|&index| (low..high).contains(&slice.value(index))).count();
-    assert!(share(-110.0, -60.0) > 500 && share(600.0, 1400.0) > 1000 && share(20.0, 45.0) > 8000 && share(250.0, 400.0) > 100);
+    let share = |low: f64, high: f64| {
+        (0..slice.pixels().len()).filter(|&index| (low..high).contains(&slice.value(index))).count()
+    };
+    assert!(
+        share(-110.0, -60.0) > 500
+            && share(600.0, 1400.0) > 1000
+            && share(20.0, 45.0) > 8000
+            && share(250.0, 400.0) > 100
+    );
     assert!(phantom::info().synthetic);
 }

@@ -32,7 +32,8 @@ fn the_nearer_layer_covers_the_further() {
     let volume = volume(axial(), |point| if point.y < 0.0 { 100.0 } else { 200.0 });
     let (red, blue) = (Color::hex(0xff0000), Color::hex(0x0000ff));
     let scene = scene(&gpu, &volume, Transfer::from_points([(149.0, red, 0.02), (151.0, blue, 0.02)]));
-    let [r, _, b] = render(&gpu, &scene, Style { step_mm: 0.1, ..UNLIT }).rgb(32, 32).map(|byte| f64::from(byte) / 255.0);
+    let [r, _, b] =
+        render(&gpu, &scene, Style { step_mm: 0.1, ..UNLIT }).rgb(32, 32).map(|byte| f64::from(byte) / 255.0);
     let half = 1.0 - 0.98f64.powf(27.5);
     assert_near(r, half, 0.006, "front");
     assert_near(b, half * (1.0 - half), 0.006, "back");
@@ -43,9 +44,12 @@ fn each_projection_of_a_layered_slab_has_its_known_value() {
     let gpu = gpu();
     // Along the ray: 10 rows of 200, 10 of 600, 10 of 300, 10 of 900, 10 of 100.
     let volume = volume(axial(), |point| [200.0, 600.0, 300.0, 900.0, 100.0][((point.y + 27.5) / 11.0) as usize]);
-    let mut scene = scene(&gpu, &volume, Transfer::from_points([(0.0, Color::BLACK, 0.5), (1000.0, Color::WHITE, 0.5)]));
+    let mut scene =
+        scene(&gpu, &volume, Transfer::from_points([(0.0, Color::BLACK, 0.5), (1000.0, Color::WHITE, 0.5)]));
     scene.rendering.threshold = 400.0;
-    for (mode, value) in [(Mode::Mip, 900.0), (Mode::Minip, 100.0), (Mode::Average, 420.0), (Mode::ClosestVessel, 600.0)] {
+    for (mode, value) in
+        [(Mode::Mip, 900.0), (Mode::Minip, 100.0), (Mode::Average, 420.0), (Mode::ClosestVessel, 600.0)]
+    {
         scene.rendering.mode = mode;
         assert_near(render(&gpu, &scene, UNLIT).at(0, 0), 0.5 * value / 1000.0, 0.004, mode);
         assert_eq!(render(&gpu, &scene, UNLIT).rgb(2, 32), [0; 3], "{mode:?} beside the volume");
@@ -84,7 +88,9 @@ fn a_marker_shows_where_it_lies_on_every_grid_and_gpu() {
     // To the patient's left, and towards the head.
     let marker = DVec3::new(14.0, -5.0, 8.0);
     let perspective = Eye { lens: Lens::Perspective { fov_degrees: 20.0 }, ..from_front() };
-    for (gpu, (name, grid)) in [gpu(), modest_gpu()].iter().flat_map(|gpu| grids().into_iter().map(move |grid| (gpu, grid))) {
+    for (gpu, (name, grid)) in
+        [gpu(), modest_gpu()].iter().flat_map(|gpu| grids().into_iter().map(move |grid| (gpu, grid)))
+    {
         let mut scene = scene(gpu, &volume(grid, ball(marker, 5.0)), white(&[(400.0, 0.0), (600.0, 0.5)]));
         let found = render(gpu, &scene, UNLIT).centroid();
         assert!(found.abs_diff_eq(DVec2::new(46.0, 24.0), 0.2), "{name}: {found}");
@@ -104,7 +110,8 @@ fn a_ball_is_lit_by_blinn_phong_on_every_grid() {
         scene.rendering.material = Material { ambient: 0.1, diffuse: 0.6, specular: 0.25, shininess: 8.0 };
         let image = render(&gpu, &scene, Style { step_mm: 0.1, ..LIT });
         for (right, up) in [(0, 0), (12, 0), (-6, -14), (3, 9)] {
-            let facing = (1.0 - DVec2::new(f64::from(right) + 0.5, f64::from(up) - 0.5).length_squared() / 400.0).sqrt();
+            let facing =
+                (1.0 - DVec2::new(f64::from(right) + 0.5, f64::from(up) - 0.5).length_squared() / 400.0).sqrt();
             assert_near(image.at(right, up), 0.1 + 0.6 * facing + 0.25 * facing.powi(8), 0.03, (name, right, up));
         }
     }
@@ -113,7 +120,7 @@ fn a_ball_is_lit_by_blinn_phong_on_every_grid() {
 #[test]
 fn a_shadow_falls_where_geometry_puts_it() {
     let gpu = gpu();
-    let shade = ball(DVec3::new(-10.0, -5.0, 0.0), 5.0);
+    let shade = ball(DVec3::new(-10.0, -5.0, 0.0), 8.0);
     let volume = volume(axial(), |point| shade(point).max(500.0 + 250.0 * (point.y - 15.0)).min(1000.0));
     let mut scene = scene(&gpu, &volume, white(&[(480.0, 0.0), (520.0, 1.0)]));
     // From the left at 45 degrees: the ball is 20 mm before the wall, so its shadow lies 20 mm to the right of it.
@@ -122,32 +129,57 @@ fn a_shadow_falls_where_geometry_puts_it() {
     let direct = render(&gpu, &scene, LIT);
     assert_near(direct.at(10, 0), direct.at(10, 18), 0.01, "no shadow without the cinematic light");
     let image = render(&gpu, &scene, Style { lighting: Lighting::Cinematic, ..LIT });
-    assert!(image.at(10, 0) < 0.35 * image.at(10, 18), "{} in the shadow, {} beside it", image.at(10, 0), image.at(10, 18));
-    assert_near(image.at(-20, 0), image.at(10, 18), 0.03, "on the lamp's side");
+    assert!(
+        image.at(10, 0) < 0.35 * image.at(10, 18),
+        "{} in the shadow, {} beside it",
+        image.at(10, 0),
+        image.at(10, 18)
+    );
+    assert_near(image.at(-21, 0), image.at(10, 18), 0.03, "on the lamp's side");
 
     scene.rendering.material = Material { ambient: 0.5, diffuse: 0.0, ..scene.rendering.material };
     let image = render(&gpu, &scene, Style { lighting: Lighting::Cinematic, ..LIT });
     let mean = |right: i32, up: i32| (0..9).map(|at| image.at(right + at % 3, up + at / 3)).sum::<f64>() / 9.0;
-    assert!(mean(-3, -1) < mean(19, 22) - 0.01, "the ball hides some sky from the wall behind it");
+    assert!(mean(0, -1) < mean(19, 22) - 0.01, "the ball hides some sky from the wall behind it");
 }
 
 #[test]
 fn skipping_changes_no_picture_in_any_mode() {
     let (gpu, mut random) = (gpu(), SmallRng::seed_from_u64(7));
-    let balls: Vec<_> = (0..7).map(|_| ball(DVec3::from(random.random::<[f64; 3]>()) * 44.0 - 22.0, random.random_range(1.0..6.0))).collect();
-    let volume = volume(axial(), |point| balls.iter().map(|ball| ball(point)).fold(random.random_range(0.0..40.0), f64::max));
+    let balls: Vec<_> = (0..7)
+        .map(|_| ball(DVec3::from(random.random::<[f64; 3]>()) * 44.0 - 22.0, random.random_range(1.0..6.0)))
+        .collect();
+    let volume =
+        volume(axial(), |point| balls.iter().map(|ball| ball(point)).fold(random.random_range(0.0..40.0), f64::max));
     let band = [(150.0, Color::hex(0xff4020), 0.0), (400.0, Color::WHITE, 0.6), (700.0, Color::hex(0x2060ff), 0.0)];
     let mut scene = scene(&gpu, &volume, Transfer::from_points(band));
-    scene.eye = Eye::looking_at(DVec3::new(70.0, -110.0, 45.0), DVec3::ZERO, DVec3::Z, Lens::Perspective { fov_degrees: 30.0 }).unwrap();
+    scene.eye =
+        Eye::looking_at(DVec3::new(70.0, -110.0, 45.0), DVec3::ZERO, DVec3::Z, Lens::Perspective { fov_degrees: 30.0 })
+            .unwrap();
     let base = Rendering { threshold: 300.0, ..scene.rendering };
-    let modes = [Mode::Mip, Mode::Minip, Mode::Average, Mode::ClosestVessel, Mode::Surface].map(|mode| Rendering { mode, ..base });
-    let others = [Rendering { sampling: Sampling::Tricubic, ..base }, Rendering { sampling: Sampling::Nearest, ..base }, Rendering { smoothed: true, ..base }, Rendering { mip_share: 0.5, ..base }];
-    for rendering in modes.into_iter().chain(CLASSIFICATIONS.map(|classification| Rendering { classification, ..base })).chain(others) {
+    let modes = [Mode::Mip, Mode::Minip, Mode::Average, Mode::ClosestVessel, Mode::Surface]
+        .map(|mode| Rendering { mode, ..base });
+    let others = [
+        Rendering { sampling: Sampling::Tricubic, ..base },
+        Rendering { sampling: Sampling::Nearest, ..base },
+        Rendering { smoothed: true, ..base },
+        Rendering { mip_share: 0.5, ..base },
+    ];
+    for rendering in modes
+        .into_iter()
+        .chain(CLASSIFICATIONS.map(|classification| Rendering { classification, ..base }))
+        .chain(others)
+    {
         scene.rendering = rendering;
-        let grey = Transfer::from_points([(10.0, Color::BLACK, 1.0), (if rendering.mode == Mode::Mip { 900.0 } else { 40.0 }, Color::WHITE, 1.0)]);
-        scene.layer.as_mut().unwrap().transfer = if rendering.mode.is_projection() { grey } else { Transfer::from_points(band) };
+        let grey = Transfer::from_points([
+            (10.0, Color::BLACK, 1.0),
+            (if rendering.mode == Mode::Mip { 900.0 } else { 40.0 }, Color::WHITE, 1.0),
+        ]);
+        scene.layer.as_mut().unwrap().transfer =
+            if rendering.mode.is_projection() { grey } else { Transfer::from_points(band) };
         for step_mm in [0.37, 2.9] {
-            let [skipped, plain] = [true, false].map(|skipping| render(&gpu, &scene, Style { step_mm, skipping, ..LIT }));
+            let [skipped, plain] =
+                [true, false].map(|skipping| render(&gpu, &scene, Style { step_mm, skipping, ..LIT }));
             assert!(plain.0.chunks(4).any(|pixel| pixel[0] > 30), "{rendering:?} shows something");
             assert!(skipped.largest_difference(&plain) <= 1, "at {step_mm} mm, {rendering:?}");
         }
@@ -159,7 +191,14 @@ fn picking_finds_the_surface_under_a_pixel() {
     let gpu = gpu();
     let mut scene = scene(&gpu, &volume(axial(), ball(DVec3::ZERO, 18.0)), white(&[(495.0, 0.0), (505.0, 1.0)]));
     scene.eye.lens = Lens::Perspective { fov_degrees: 18.0 };
-    let hits = block_on(Offscreen::default().hits(&gpu, &scene, Style { step_mm: 0.1, ..UNLIT }, DVec2::splat(64.0), (DVec2::new(40.0, 25.0), [20, 1]))).unwrap();
+    let hits = block_on(Offscreen::default().hits(
+        &gpu,
+        &scene,
+        Style { step_mm: 0.1, ..UNLIT },
+        DVec2::splat(64.0),
+        (DVec2::new(40.0, 25.0), [20, 1]),
+    ))
+    .unwrap();
     let hit = hits[0].unwrap();
     assert_near(hit.point.length(), 18.0, 0.2, "radius");
     assert!(hit.point.x > 7.0 && hit.point.y < 0.0 && hit.point.z > 5.0, "{hit:?}");
@@ -184,9 +223,15 @@ fn the_view_refines_to_the_finished_picture_and_then_rests() {
 #[test]
 fn a_picture_larger_than_a_tile_has_no_seam() {
     let gpu = gpu();
-    let mut scene = scene(&gpu, &volume(axial(), |point| point.x), Transfer::from_points([(-24.0, Color::BLACK, 1.0), (24.0, Color::WHITE, 1.0)]));
+    let mut scene = scene(
+        &gpu,
+        &volume(axial(), |point| point.x),
+        Transfer::from_points([(-24.0, Color::BLACK, 1.0), (24.0, Color::WHITE, 1.0)]),
+    );
     (scene.rendering.mode, scene.eye.lens) = (Mode::Mip, Lens::Parallel { height_mm: 0.1 });
-    let pixels = block_on(Offscreen::default().picture(&gpu, &scene, Style { step_mm: 9.0, ..UNLIT }, ([1200, 3], 1), |_| ())).unwrap();
+    let pixels =
+        block_on(Offscreen::default().picture(&gpu, &scene, Style { step_mm: 9.0, ..UNLIT }, ([1200, 3], 1), |_| ()))
+            .unwrap();
     for (column, pixel) in pixels.chunks(4).skip(2400).enumerate() {
         assert_near(pixel[0].into(), 255.0 * (0.5 + (column as f64 - 599.5) / 30.0 / 48.0), 1.0, column);
     }

@@ -39,13 +39,20 @@ fn the_cut_face_and_the_slice_planes_show_the_windowed_values() {
     let gpu = gpu();
     let mut scene = scene(&gpu, &volume(axial(), |point| 100.0 + 10.0 * point.y + point.x), Transfer::default());
     scene.layer.as_mut().unwrap().ramp = Some(Ramp::grey(Window::spanning(0.0, 200.0)));
-    (scene.rendering.clip, scene.rendering.slice_on_cut) = (Some(ClipPlane { point: DVec3::Y * -4.0, normal: -DVec3::Y }), true);
+    (scene.rendering.clip, scene.rendering.slice_on_cut) =
+        (Some(ClipPlane { point: DVec3::Y * -4.0, normal: -DVec3::Y }), true);
     assert_near(render(&gpu, &scene, UNLIT).at(10, 0), 70.5 / 200.0, 0.004, "cut face");
 
     scene.rendering.clip = None;
     let layer = scene.layer.as_mut().unwrap();
-    (layer.planes_point, layer.transfer) = (Some(DVec3::new(0.0, 2.5, 0.0)), Transfer::from_points([(0.0, Color::BLACK, 0.02)]));
-    assert_near(render(&gpu, &scene, UNLIT).at(10, 5), 135.5 / 200.0 * (1.0 - through(30.0)), 0.004, "plane behind 30 mm of smoke");
+    (layer.planes_point, layer.transfer) =
+        (Some(DVec3::new(0.0, 2.5, 0.0)), Transfer::from_points([(0.0, Color::BLACK, 0.02)]));
+    assert_near(
+        render(&gpu, &scene, UNLIT).at(10, 5),
+        135.5 / 200.0 * (1.0 - through(30.0)),
+        0.004,
+        "plane behind 30 mm of smoke",
+    );
 }
 
 #[test]
@@ -81,14 +88,21 @@ fn each_filter_spreads_one_voxel_by_its_kernel() {
     let grid = grid([20, 22, 24], DVec3::AXES);
     let mut scene = scene(&gpu, &volume(grid, |point| f64::from(point == DVec3::splat(0.5)) * 1000.0), grey());
     scene.rendering.mode = Mode::Mip;
-    let peak_and_neighbour = |scene: &_| Some(render(&gpu, scene, Style { step_mm: 0.02, ..UNLIT })).map(|image| [image.at(0, 1), image.at(1, 1)]).unwrap();
+    let peak_and_neighbour = |scene: &_| {
+        Some(render(&gpu, scene, Style { step_mm: 0.02, ..UNLIT }))
+            .map(|image| [image.at(0, 1), image.at(1, 1)])
+            .unwrap()
+    };
     for (sampling, smoothed, expected) in [
         (Sampling::Nearest, false, [1.0, 0.0]),
         (Sampling::Tricubic, false, [8.0 / 27.0, 2.0 / 27.0]),
         (Sampling::Trilinear, true, [1.0 / 8.0, 1.0 / 16.0]),
     ] {
         (scene.rendering.sampling, scene.rendering.smoothed) = (sampling, smoothed);
-        peak_and_neighbour(&scene).into_iter().zip(expected).for_each(|(found, expected)| assert_near(found, expected, 0.005, sampling));
+        peak_and_neighbour(&scene)
+            .into_iter()
+            .zip(expected)
+            .for_each(|(found, expected)| assert_near(found, expected, 0.005, sampling));
     }
     scene.layer.as_mut().unwrap().ramp = Some(Ramp::grey(Window::spanning(0.0, 400.0)));
     scene.rendering.smooth_windowed = true;
@@ -103,7 +117,8 @@ fn slices_own_windows_even_out_their_brightness() {
     scene.rendering.mode = Mode::Mip;
     let layer = scene.layer.as_mut().unwrap();
     layer.ramp = Some(Ramp::grey(Window::spanning(0.0, 1000.0)));
-    layer.layer_windows = axial().origins().iter().map(|origin| Window::spanning(0.0, 1500.0 * gain(origin.z))).collect();
+    layer.layer_windows =
+        axial().origins().iter().map(|origin| Window::spanning(0.0, 1500.0 * gain(origin.z))).collect();
     let image = render(&gpu, &scene, UNLIT);
     [-20, 0, 13].into_iter().for_each(|up| assert_near(image.at(0, up), 0.2, 0.004, up));
 }
@@ -111,7 +126,8 @@ fn slices_own_windows_even_out_their_brightness() {
 #[test]
 fn every_gradient_gives_a_ball_the_same_shading() {
     let gpu = gpu();
-    let mut scene = scene(&gpu, &volume(axial(), |point| 1000.0 - 25.0 * point.length()), white(&[(499.0, 0.0), (501.0, 1.0)]));
+    let mut scene =
+        scene(&gpu, &volume(axial(), |point| 1000.0 - 25.0 * point.length()), white(&[(499.0, 0.0), (501.0, 1.0)]));
     scene.layer.as_mut().unwrap().ramp = Some(Ramp::grey(Window::spanning(300.0, 700.0)));
     let plain = render(&gpu, &scene, LIT);
     for options in 1..8 {
@@ -135,7 +151,8 @@ fn opacity_follows_the_gradient_and_its_regions() {
     // Flat on the patient's right, and 10 a millimetre on the left.
     let mut scene = scene(&gpu, &volume(axial(), |point| 10.0 * point.x.max(0.0)), white(&[(0.0, 0.02)]));
     let transfer = &mut scene.layer.as_mut().unwrap().transfer;
-    transfer.gradient_opacity = vec![OpacityPoint { value: 0.0, opacity: 0.0 }, OpacityPoint { value: 20.0, opacity: 1.0 }];
+    transfer.gradient_opacity =
+        vec![OpacityPoint { value: 0.0, opacity: 0.0 }, OpacityPoint { value: 20.0, opacity: 1.0 }];
     let image = render(&gpu, &scene, UNLIT);
     assert_eq!(image.at(-10, 0), 0.0);
     assert_near(image.at(10, 0), through(27.5), 0.005, "half the extinction");
@@ -158,7 +175,8 @@ fn depth_darkens_the_first_surface_and_the_cue() {
     let image = render(&gpu, &scene, Style { step_mm: 0.1, ..UNLIT });
     assert_near(image.at(-10, 0), 1.0 - 0.5 * 0.3, 0.006, "near");
     assert_near(image.at(10, 0), 1.0 - 0.5 * 0.7, 0.006, "far");
-    (scene.rendering.mode, scene.rendering.threshold, scene.rendering.surface_by_distance) = (Mode::Surface, 500.0, true);
+    (scene.rendering.mode, scene.rendering.threshold, scene.rendering.surface_by_distance) =
+        (Mode::Surface, 500.0, true);
     assert_near(render(&gpu, &scene, Style { step_mm: 3.0, ..LIT }).at(10, 0), 1.0 - 0.9 * 0.7, 0.004, "by distance");
 }
 
@@ -166,14 +184,16 @@ fn depth_darkens_the_first_surface_and_the_cue() {
 fn a_modest_gpu_draws_the_same_picture() {
     // Past what half floats reach, as PET in Bq/ml is.
     let volume = volume(axial(), |point| 200.0 * ball(DVec3::new(3.0, 0.0, -2.0), 15.0)(point));
-    let [first, second] = [gpu(), modest_gpu()].map(|gpu| render(&gpu, &scene(&gpu, &volume, white(&[(6e4, 0.0), (1.6e5, 0.7)])), LIT));
+    let [first, second] =
+        [gpu(), modest_gpu()].map(|gpu| render(&gpu, &scene(&gpu, &volume, white(&[(6e4, 0.0), (1.6e5, 0.7)])), LIT));
     assert!(first.at(0, 0) > 0.9 && first.largest_difference(&second) <= 2);
 }
 
 #[test]
 fn a_volume_past_the_texture_limit_is_reduced_in_place() {
     let gpu = gpu_with(wgpu::Limits { max_texture_dimension_3d: 32, ..wgpu::Limits::defaults() });
-    let scene = scene(&gpu, &volume(axial(), ball(DVec3::new(9.0, 0.0, -6.0), 8.0)), white(&[(400.0, 0.0), (600.0, 0.5)]));
+    let scene =
+        scene(&gpu, &volume(axial(), ball(DVec3::new(9.0, 0.0, -6.0), 8.0)), white(&[(400.0, 0.0), (600.0, 0.5)]));
     let plan = scene.layer.as_ref().unwrap().texture.plan;
     assert_eq!((plan.reduced, plan.lattice.size), (true, [30, 25, 19]));
     assert!(render(&gpu, &scene, UNLIT).centroid().abs_diff_eq(glam::dvec2(41.0, 38.0), 0.2));

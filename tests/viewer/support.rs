@@ -57,7 +57,8 @@ pub fn grids() -> Vec<(&'static str, Grid)> {
 pub fn volume(grid: Grid, mut value_at: impl FnMut(DVec3) -> f64) -> Volume {
     let [columns, rows, slices] = grid.size();
     let slices = (0..slices).map(|slice| {
-        let voxels = (0..columns * rows).map(|index| DVec3::new((index % columns) as f64, (index / columns) as f64, slice as f64));
+        let voxels = (0..columns * rows)
+            .map(|index| DVec3::new((index % columns) as f64, (index / columns) as f64, slice as f64));
         let values = voxels.map(|voxel| value_at(grid.patient_from_voxel(voxel)) as f32).collect();
         Slice::new(Pixels::F32(values), Calibration::default())
     });
@@ -83,7 +84,8 @@ pub fn from_front() -> Eye {
 
 pub fn scene(gpu: &Gpu, volume: &Volume, transfer: Transfer) -> Scene {
     let texture = Shared::new(block_on(VolumeTexture::upload(gpu, volume.nearest_phase(0))).unwrap());
-    let rendering = Rendering { project_through_transfer: true, termination: 1.0, light: Light::default(), ..Rendering::default() };
+    let rendering =
+        Rendering { project_through_transfer: true, termination: 1.0, light: Light::default(), ..Rendering::default() };
     Scene::of_layer(Layer::plain(texture, transfer), from_front(), rendering)
 }
 
@@ -109,8 +111,11 @@ impl Image {
 
     /// Of the red channel, in pixels from the top left corner.
     pub fn centroid(&self) -> glam::DVec2 {
-        let weights = (0..SIDE * SIDE).map(|index| (glam::uvec2(index % SIDE, index / SIDE), f64::from(self.0[index as usize * 4])));
-        let (sum, total) = weights.fold((glam::DVec2::ZERO, 0.0), |(sum, total), (px, weight)| (sum + (px.as_dvec2() + 0.5) * weight, total + weight));
+        let weights = (0..SIDE * SIDE)
+            .map(|index| (glam::uvec2(index % SIDE, index / SIDE), f64::from(self.0[index as usize * 4])));
+        let (sum, total) = weights.fold((glam::DVec2::ZERO, 0.0), |(sum, total), (px, weight)| {
+            (sum + (px.as_dvec2() + 0.5) * weight, total + weight)
+        });
         sum / total
     }
 

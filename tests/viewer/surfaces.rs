@@ -35,7 +35,8 @@ fn a_sphere_is_closed_true_to_scale_and_in_its_place_on_every_grid() {
         assert_near(volume / (4.0 / 3.0 * PI * 8000.0), 1.0, 0.02, name);
         assert_near(found.distance(center), 0.0, 0.15, name);
         assert_eq!(mesh.vertices.len(), mesh.triangles.len() / 2 + 2, "{name}: indexed, with no vertex twice");
-        let errors = mesh.vertices.iter().map(|vertex| vertex.normal().angle_between(vertex.position_mm - center.as_vec3()));
+        let errors =
+            mesh.vertices.iter().map(|vertex| vertex.normal().angle_between(vertex.position_mm - center.as_vec3()));
         assert_near(errors.fold(0.0, f32::max).to_degrees().into(), 0.0, 4.0, (name, "normals"));
     }
 }
@@ -75,14 +76,21 @@ fn serial(volume: &Volume, level: f64) -> Vec<[DVec3; 3]> {
             let [a, b, c, d] = cases::face_corners(face).map(|corner| above(corner).unwrap());
             if a > 0.0 { a * c > b * d } else { b * d > a * c }
         };
-        let joined = (0..6).filter(|face| cases::ambiguous_faces(inside) >> face & 1 == 1).filter(is_joined).map(|face| 1 << face).sum();
+        let joined = (0..6)
+            .filter(|face| cases::ambiguous_faces(inside) >> face & 1 == 1)
+            .filter(is_joined)
+            .map(|face| 1 << face)
+            .sum();
         let case = cases::case(inside, joined);
         let crossing = |edge: u8| {
             let [from, to] = cases::edge_corners(edge);
             let share = above(from).zip(above(to)).map_or(0.5, |(from, to)| (from / (from - to)).clamp(0.004, 0.996));
             voxel(from).as_dvec3().lerp(voxel(to).as_dvec3(), share)
         };
-        let center = || (0..12).filter(|edge| case.center_edges >> edge & 1 == 1).map(crossing).sum::<DVec3>() / f64::from(case.center_edges.count_ones());
+        let center = || {
+            (0..12).filter(|edge| case.center_edges >> edge & 1 == 1).map(crossing).sum::<DVec3>()
+                / f64::from(case.center_edges.count_ones())
+        };
         let corner = |edge| grid.patient_from_voxel(if edge == cases::CENTER { center() } else { crossing(edge) });
         triangles.extend(case.triangles.iter().map(|triangle| triangle.map(corner)));
     }
@@ -96,7 +104,8 @@ fn noise_with_ties_gives_a_closed_manifold_equal_to_the_serial_one() {
     for (seed, gpu) in (0..6).zip([gpu(), cramped].iter().cycle()) {
         let mut random = SmallRng::seed_from_u64(seed);
         let size = [random.random_range(5..19), random.random_range(5..19), random.random_range(20..60)];
-        let volume = volume(grid(size, [DVec3::X * 0.7, DVec3::Y, DVec3::Z * 1.3]), |_| f64::from(random.random_range(-3..=4)));
+        let volume =
+            volume(grid(size, [DVec3::X * 0.7, DVec3::Y, DVec3::Z * 1.3]), |_| f64::from(random.random_range(-3..=4)));
         let triangles = through_stl(&extract(gpu, &volume, 0.0).unwrap());
         assert_closed_manifold(&triangles);
 
@@ -106,7 +115,10 @@ fn noise_with_ties_gives_a_closed_manifold_equal_to_the_serial_one() {
         for triangle in triangles.iter().map(|triangle| triangle.map(|corner| corner.as_dvec3())) {
             let near = expected[expected.partition_point(|other| other[0].z < triangle[0].z - 1e-4)..].iter();
             let mut near = near.take_while(|other| other[0].z < triangle[0].z + 1e-4);
-            assert!(near.any(|other| (0..3).all(|at| other[at].abs_diff_eq(triangle[at], 1e-4))), "seed {seed}: {triangle:?}");
+            assert!(
+                near.any(|other| (0..3).all(|at| other[at].abs_diff_eq(triangle[at], 1e-4))),
+                "seed {seed}: {triangle:?}"
+            );
         }
     }
 }
@@ -121,7 +133,11 @@ fn every_case_fits_its_packing_and_uses_each_crossed_edge() {
             assert_eq!(fanned as u32, case.center_edges.count_ones(), "one centre at most");
             for edge in 0..12 {
                 let [from, to] = cases::edge_corners(edge).map(|corner| inside >> corner & 1);
-                assert_eq!(case.triangles.as_flattened().contains(&edge), from != to, "case {inside}/{joined}, edge {edge}");
+                assert_eq!(
+                    case.triangles.as_flattened().contains(&edge),
+                    from != to,
+                    "case {inside}/{joined}, edge {edge}"
+                );
             }
         }
     }

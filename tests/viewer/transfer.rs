@@ -51,7 +51,8 @@ fn handles_move_what_they_name() {
 
 #[test]
 fn windows_follow_the_standards_formulas() {
-    let shade = |tone, value| Ramp { tone, ..Ramp::grey(Window { center: 40.0, width: 80.0 }) }.color_at(value).0[0].into();
+    let shade =
+        |tone, value| Ramp { tone, ..Ramp::grey(Window { center: 40.0, width: 80.0 }) }.color_at(value).0[0].into();
     // PS3.3 C.11.2.1.2.1, C.11.2.1.3.2 and C.11.2.1.3.1.
     assert_near(shade(Tone::Linear, 60.0), (60.0 - 39.5) / 79.0 + 0.5, 1e-6, "linear");
     assert_near(shade(Tone::LinearExact, 60.0), 0.75, 1e-6, "exact");

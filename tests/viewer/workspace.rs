@@ -47,7 +47,11 @@ fn any_run_of_commands_undoes_to_the_start_and_redoes_to_the_end() {
         let ((mut history, _), mut random) = (opened(), SmallRng::seed_from_u64(seed));
         let start = history.present().clone();
         for gesture in 0..60 {
-            let (series, number, id) = ([FIRST, SECOND][random.random_range(0..2)], random.random::<f64>(), SurfaceId(random.random_range(0..3)));
+            let (series, number, id) = (
+                [FIRST, SECOND][random.random_range(0..2)],
+                random.random::<f64>(),
+                SurfaceId(random.random_range(0..3)),
+            );
             let commands = [
                 window(series, number),
                 Command::Show { series, is_stack: number < 0.7 },
@@ -55,7 +59,14 @@ fn any_run_of_commands_undoes_to_the_start_and_redoes_to_the_end() {
                 Command::SetView(1, ViewKind::Space(Camera::default().turned(number, 0.0, 0.0))),
                 Command::Edit(series, Edit::Crosshair(DVec3::splat(number))),
                 Command::Edit(series, Edit::Preset(built_in().remove(gesture % 16).into())),
-                Command::SetSurface(Surface { id, series, phase: 0, level: number, color: Color::WHITE, visible: true }),
+                Command::SetSurface(Surface {
+                    id,
+                    series,
+                    phase: 0,
+                    level: number,
+                    color: Color::WHITE,
+                    visible: true,
+                }),
                 Command::RemoveSurface(id),
                 Command::ResetViews,
             ];
@@ -84,7 +95,8 @@ fn closing_a_series_takes_its_steps_out_of_the_history() {
 #[test]
 fn the_window_drives_the_transfer_function_when_linked() {
     let (mut history, _) = opened();
-    for command in [window(FIRST, 200.0), Command::Edit(FIRST, Edit::WindowDrivesTransfer(true)), window(FIRST, 500.0)] {
+    for command in [window(FIRST, 200.0), Command::Edit(FIRST, Edit::WindowDrivesTransfer(true)), window(FIRST, 500.0)]
+    {
         history.apply(command, Gesture(0));
     }
     let ValueRange { min, max } = history.present().looks[&FIRST].transfer.span();

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 use wgpu::BufferUsages;
 
 use super::kernels::{COUNT_BYTES, Kernels};
@@ -47,8 +47,9 @@ impl Slab<'_> {
         let own_blocks: usize = self.crossed[self.layers.clone()].iter().map(Vec::len).sum();
         let (blocks, slots) = self.block_lists();
         let (rows, point_rows) = (blocks.len() as u64 * ROWS_IN_BLOCK, blocks.len() as u64 * POINT_ROWS_IN_BLOCK);
+        let with_depth = |origin: DVec3| origin.extend(grid.normal().dot(origin - grid.origins()[0])).as_vec4();
         let origins: Vec<_> =
-            (-1..=grid.size()[2] as i32).map(|slice| grid.origin_at(slice.into()).as_vec3().extend(0.0)).collect();
+            (-1..=grid.size()[2] as i32).map(|slice| with_depth(grid.origin_at(slice.into()))).collect();
 
         let sent;
         let (values, first_slice) = if let Some(resident) = self.resident {

@@ -47,6 +47,7 @@ pub struct Lookup {
     /// For each of the first four rows: the first entry's value, and the entries per unit of value.
     pub axes: [Vec2; 4],
     pub projection_span: ValueRange,
+    pub visible_span: ValueRange,
     pub blocks: Texture,
 }
 
@@ -90,6 +91,9 @@ impl Lookup {
         blocks.write::<[f32; 2]>(gpu, [0, 0], &entries);
 
         let axes = rows.map(|table| Vec2::new(table.span.min, table.entries_per_value()));
-        Self { tables, axes, projection_span: projection.span, blocks }
+        let regions =
+            key.transfer.regions.iter().map(|region| ValueRange { min: region.values[0], max: region.values[1] });
+        let visible_span = regions.fold(matter.visible_span(), ValueRange::union);
+        Self { tables, axes, projection_span: projection.span, visible_span, blocks }
     }
 }

@@ -53,11 +53,13 @@ struct Uniform {
     threshold: f32,
     table_axes: [Vec2; 4],
     projection_span: Vec2,
+    visible_span: Vec2,
     cue_span_mm: Vec2,
     least_gradient: f32,
     mip_share: f32,
     voxel_mm: f32,
     pass_index: u32,
+    padding: [f32; 2],
     regions: [[[f32; 4]; 2]; MOST_REGIONS],
 }
 
@@ -136,11 +138,13 @@ fn uniform(scene: &Scene, layer: &Layer, lookup: &Lookup, style: Style, exposure
         threshold: rendering.threshold,
         table_axes: lookup.axes,
         projection_span: Vec2::new(lookup.projection_span.min, lookup.projection_span.max),
+        visible_span: Vec2::new(lookup.visible_span.min, lookup.visible_span.max),
         cue_span_mm: Vec2::new(depths.into_iter().fold(f32::MAX, f32::min), depths.into_iter().fold(1e-3, f32::max)),
         least_gradient: rendering.gradients.least_magnitude,
         mip_share: rendering.mip_share,
         voxel_mm: layer.voxel_mm(),
         pass_index: exposure.pass,
+        padding: [0.0; 2],
         regions,
     }
 }

@@ -44,7 +44,7 @@ impl Symbol {
     pub const LOCK: Self = Self("M5 11h14v9H5zM8 11V8a4 4 0 0 1 8 0v3");
     pub const LIST: Self = Self("M4 6h16M4 12h16M4 18h16");
     pub const SLIDERS: Self = Self("M4 7h9M17 7h3M4 17h3M11 17h9M15 4.5v5M9 14.5v5");
-    pub const MORE: Self = Self("M5 12h.5M12 12h.5M19 12h.5");
+    pub const MORE: Self = Self("M4 12a1 1 0 1 0 0-.01M11 12a1 1 0 1 0 0-.01M18 12a1 1 0 1 0 0-.01");
     pub const TAG: Self = Self("M4 4h8l9 9-8 8-9-9zM8.5 8.5h.01");
     pub const DROPPER: Self = Self("M13 6l5 5M15.5 8.5l3.5-3.5M14 7L5 16l-1 4 4-1 9-9");
 }

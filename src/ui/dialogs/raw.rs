@@ -10,21 +10,16 @@ use crate::ui::controls::{Dialog, NumberField, Select};
 use crate::ui::session;
 use crate::web::RawCandidate;
 
-const TYPES: [(SampleType, &str, u64); 8] = [
-    (SampleType::U8, "8-bit unsigned", 1),
-    (SampleType::I8, "8-bit signed", 1),
-    (SampleType::U16, "16-bit unsigned", 2),
-    (SampleType::I16, "16-bit signed", 2),
-    (SampleType::U32, "32-bit unsigned", 4),
-    (SampleType::I32, "32-bit signed", 4),
-    (SampleType::F32, "32-bit float", 4),
-    (SampleType::F64, "64-bit float", 8),
+const TYPES: [(SampleType, &str); 8] = [
+    (SampleType::U8, "8-bit unsigned"),
+    (SampleType::I8, "8-bit signed"),
+    (SampleType::U16, "16-bit unsigned"),
+    (SampleType::I16, "16-bit signed"),
+    (SampleType::U32, "32-bit unsigned"),
+    (SampleType::I32, "32-bit signed"),
+    (SampleType::F32, "32-bit float"),
+    (SampleType::F64, "64-bit float"),
 ];
-
-fn needed_bytes(layout: &RawLayout) -> u64 {
-    let sample_bytes = TYPES.iter().find(|(sample, ..)| *sample == layout.sample).map_or(1, |&(.., bytes)| bytes);
-    layout.size.iter().map(|&count| count as u64).product::<u64>() * sample_bytes + layout.header_bytes
-}
 
 /// A size in the name, such as `256x256x113`, or else a cube or square slices that fill the file exactly.
 fn guess(RawCandidate { path, byte_count, .. }: &RawCandidate) -> RawLayout {
@@ -45,7 +40,7 @@ fn guess(RawCandidate { path, byte_count, .. }: &RawCandidate) -> RawLayout {
         .chain(cubes)
         .chain(squares)
         .flat_map(|size| [SampleType::U8, SampleType::I16, SampleType::F32].map(|sample| layout(size, sample)));
-    layouts.find(|layout| needed_bytes(layout) == *byte_count).unwrap_or_else(|| layout([256, 256, 1], SampleType::U8))
+    layouts.find(|layout| layout.byte_count() == *byte_count).unwrap_or_else(|| layout([256, 256, 1], SampleType::U8))
 }
 
 pub fn dialog(candidate: RawCandidate) -> impl IntoView {
@@ -66,7 +61,7 @@ pub fn dialog(candidate: RawCandidate) -> impl IntoView {
         view! { <NumberField label=format!("{} spacing", ["Column", "Row", "Slice"][axis]) value unit="mm" limits=[1e-5, 1e4] /> }
     };
     let header = layout.map(|layout| layout.header_bytes as f64, |layout, bytes| layout.header_bytes = bytes as u64);
-    let needed = move || layout.with(needed_bytes);
+    let needed = move || layout.with(RawLayout::byte_count);
     let fit = move || match byte_count.abs_diff(needed()) {
         0 => "This layout fills the file exactly.".into(),
         bytes if needed() > byte_count => format!("This layout needs {} bytes more than the file has.", grouped(bytes)),
@@ -78,7 +73,7 @@ pub fn dialog(candidate: RawCandidate) -> impl IntoView {
                 <p class="explanation"><b>{path}</b>" is in no format that Tomolens knows. If it holds bare voxels, say how they are laid out."</p>
                 <div class="row"><span>"Size"</span><span class="pair">{[0, 1, 2].map(size)}</span></div>
                 <div class="row"><span>"Spacing"</span><span class="pair">{[0, 1, 2].map(spacing)}</span></div>
-                <Select label="Type" value=layout.part(|layout| &mut layout.sample) options=TYPES.map(|(sample, name, _)| (sample, name)) />
+                <Select label="Type" value=layout.part(|layout| &mut layout.sample) options=TYPES />
                 <Select label="Byte order" value=layout.part(|layout| &mut layout.big_endian) options=[(false, "Little-endian"), (true, "Big-endian")] />
                 <div class="row"><span>"Skip"</span><NumberField label="Header bytes" value=header unit="bytes" limits=[0.0, 1e12] /></div>
                 <p class="figures" role="status">{fit}</p>
