@@ -18,8 +18,8 @@ pub enum GpuError {
     OutOfMemory,
     #[error("the graphics card stopped answering: reload the page")]
     Lost,
-    #[error("the graphics card refused a command: undo the last change, or reload the page")]
-    Refused,
+    #[error("the graphics card refused a command: undo the last change, or reload the page ({0})")]
+    Refused(String),
 }
 
 /// Cheap to clone.
@@ -83,16 +83,16 @@ impl Gpu {
         async move { _ = gpu.wait(waiting).await }
     }
 
-    /// Runs `allocate`, and tells whether the memory was there.
-    pub(super) async fn allocating<T>(&self, allocate: impl FnOnce() -> T) -> Result<T, GpuError> {
+    /// Runs `work`, and tells whether the GPU had the memory for it and accepted it.
+    pub(super) async fn checked<T>(&self, work: impl FnOnce() -> T) -> Result<T, GpuError> {
         // A resource that did not fit is invalid, so each use of it is a validation error too.
         let uses = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
         let memory = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
-        let made = allocate();
+        let made = work();
         match futures::join!(memory.pop(), uses.pop()) {
             (None, None) => Ok(made),
-            (None, Some(error)) if cfg!(debug_assertions) => panic!("{error}"),
-            _ => Err(GpuError::OutOfMemory),
+            (None, Some(error)) => Err(GpuError::Refused(error.to_string())),
+            (Some(_), _) => Err(GpuError::OutOfMemory),
         }
     }
 

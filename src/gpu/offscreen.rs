@@ -53,7 +53,8 @@ impl Offscreen {
                     ..Exposure::whole([width, height], pass)
                 };
                 let weight = (passes > 1).then(|| 1.0 / f64::from(pass + 1));
-                self.draw_in_bands(gpu, scene, style, exposure, Canvas { weight, ..tile.canvas() });
+                gpu.checked(|| self.draw_in_bands(gpu, scene, style, exposure, Canvas { weight, ..tile.canvas() }))
+                    .await?;
             }
             let rows = pixels.chunks_mut(width as usize * 4).skip(corner.y as usize);
             for (row, tile_row) in rows.zip(tile.read(gpu).await?.chunks(size.x as usize * 4)) {

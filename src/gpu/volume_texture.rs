@@ -119,7 +119,7 @@ async fn allocate(gpu: &Gpu, grid: &Grid) -> Result<(TexturePlan, Texture), GpuE
     let usage = wgpu::TextureUsages::COPY_DST | wgpu::TextureUsages::RENDER_ATTACHMENT;
     let mut plan = TexturePlan::new(gpu, grid);
     loop {
-        match gpu.allocating(|| gpu.texture_3d(plan.lattice.size, plan.format(), usage)).await {
+        match gpu.checked(|| gpu.texture_3d(plan.lattice.size, plan.format(), usage)).await {
             Ok(texture) => return Ok((plan, texture)),
             Err(error) if plan.byte_count() <= LEAST_BUDGET_BYTES => return Err(error),
             Err(_) => plan = TexturePlan::within(gpu, grid, plan.byte_count() / 2),

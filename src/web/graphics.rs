@@ -220,7 +220,11 @@ impl Session {
         device.on_uncaptured_error(Arc::new(move |error| {
             web_sys::console::error_1(&error.to_string().into());
             let is_memory = matches!(error, wgpu::Error::OutOfMemory { .. });
-            _ = faults.unbounded_send(if is_memory { GpuError::OutOfMemory } else { GpuError::Refused });
+            _ = faults.unbounded_send(if is_memory {
+                GpuError::OutOfMemory
+            } else {
+                GpuError::Refused(error.to_string())
+            });
         }));
         device.set_device_lost_callback(move |_, _| _ = losses.unbounded_send(GpuError::Lost));
         spawn_local(async move {

@@ -31,7 +31,7 @@ impl BlobSource {
         };
         let buffer = blob.and_then(|blob| FileReaderSync::new()?.read_as_array_buffer(&blob));
         let unreadable = |_| std::io::Error::other("it was moved or changed, or its disc is out of reach");
-        Ok(Uint8Array::new(&buffer.map_err(unreadable)?)
+        Ok(Uint8Array::new(&buffer.map_err(unreadable)?.into())
             .subarray(wanted.start as u32, wanted.end.min(i32::MAX as u64) as u32))
     }
 }

@@ -74,7 +74,7 @@ impl Slab<'_> {
         let origins = gpu.buffer_with(&origins, storage);
         // The scan turns one count more than there are rows into the total.
         let sizes = [point_rows * 4, rows * 4, (rows + 1) * COUNT_BYTES];
-        let [insides, marks, counts] = gpu.allocating(|| sizes.map(|size| gpu.buffer(size, storage))).await?;
+        let [insides, marks, counts] = gpu.checked(|| sizes.map(|size| gpu.buffer(size, storage))).await?;
         let mut resources = vec![uniform.as_entire_binding(), wgpu::BindingResource::TextureView(&values.view)];
         resources.extend(
             [&blocks, &slots, &insides, &marks, &counts, &kernels.cases, &origins]
@@ -101,7 +101,7 @@ impl Slab<'_> {
 
         let outputs = [(vertex_bytes, BufferUsages::VERTEX), (triangle_bytes, BufferUsages::INDEX)];
         let [vertices, triangles] =
-            gpu.allocating(|| outputs.map(|(size, usage)| gpu.buffer(size, storage | usage))).await?;
+            gpu.checked(|| outputs.map(|(size, usage)| gpu.buffer(size, storage | usage))).await?;
         resources.extend([vertices.as_entire_binding(), triangles.as_entire_binding()]);
         kernels.compact.run(gpu, &resources, rows as u32);
         kernels.emit_vertices.run(gpu, &resources, vertex_count);
@@ -126,9 +126,8 @@ impl Slab<'_> {
         let needed =
             (self.layers.start * BLOCK_SIDE).saturating_sub(2)..((self.layers.end + 1) * BLOCK_SIDE + 1).min(slices);
         let size = [columns, rows, needed.len()];
-        let texture = gpu
-            .allocating(|| gpu.texture_3d(size, wgpu::TextureFormat::R32Float, wgpu::TextureUsages::COPY_DST))
-            .await?;
+        let texture =
+            gpu.checked(|| gpu.texture_3d(size, wgpu::TextureFormat::R32Float, wgpu::TextureUsages::COPY_DST)).await?;
         let mut values = vec![0.0; columns * rows];
         for (layer, slice) in (0..).zip(needed.clone()) {
             self.phase.write_finite_values(slice, &mut values);
