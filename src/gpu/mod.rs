@@ -16,7 +16,7 @@ mod slices;
 mod volume_texture;
 
 pub use device::{Gpu, GpuError};
-pub use marching_cubes::{ExtractError, Extractor, GpuMesh};
+pub use marching_cubes::{ExtractError, Extractor, GpuMesh, Source};
 pub use offscreen::{Hit, Offscreen};
 pub use picture::{Crosshair, Picture, Viewport, present};
 pub use progressive::{Progressive, Work};

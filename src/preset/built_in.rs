@@ -24,10 +24,9 @@ fn preset(modality: &str, name: &str, description: &str, material: Material, poi
 }
 
 impl Preset {
-    /// Fades what is flatter than `steep`, so that borders show and the inside of a tissue does not.
-    fn at_borders(mut self, flat_factor: f32, steep: f32) -> Self {
-        self.transfer.gradient_opacity =
-            vec![OpacityPoint { value: 0.0, opacity: flat_factor }, OpacityPoint { value: steep, opacity: 1.0 }];
+    /// Points of gradient magnitude, and the factor on opacity.
+    fn by_gradient(mut self, points: [(f32, f32); 2]) -> Self {
+        self.transfer.gradient_opacity = points.map(|(value, opacity)| OpacityPoint { value, opacity }).into();
         self
     }
 
@@ -43,74 +42,93 @@ pub fn built_in() -> Vec<Preset> {
             (160.0, 0xc9a888, 0.0), (270.0, 0xe4d2b4, 0.4), (480.0, 0xf2e8d4, 0.88), (1400.0, 0xfffcf4, 0.98),
         ]),
         preset("CT", "Skin", "The body's surface.", MATT, &[
-            (-560.0, 0xd59c80, 0.0), (-400.0, 0xe3b196, 0.85), (-100.0, 0xe6b69a, 0.98), (100.0, 0xb5524a, 0.98), (400.0, 0xf0e4cc, 0.98),
+            (-560.0, 0xd59c80, 0.0), (-400.0, 0xe3b196, 0.85), (-100.0, 0xe6b69a, 0.98), (100.0, 0xb5524a, 0.98),
+            (400.0, 0xf0e4cc, 0.98),
         ]),
         preset("CT", "Muscle", "Muscle and tendon over bone, with skin and fat taken off.", WET, &[
-            (5.0, 0xd8a468, 0.0), (30.0, 0x9c3a2c, 0.25), (70.0, 0x9a2a24, 0.7), (120.0, 0xc46a56, 0.8), (220.0, 0xe8cfae, 0.9), (700.0, 0xfaf2e0, 0.98),
+            (10.0, 0xe0b478, 0.0), (35.0, 0xb8543e, 0.25), (70.0, 0xb03c30, 0.7), (120.0, 0xd08068, 0.8),
+            (220.0, 0xecd8bc, 0.9), (700.0, 0xfaf2e0, 0.98),
         ]),
         preset("CT", "Angiography", "Contrast-filled vessels in red, with bone for bearings.", WET, &[
-            (110.0, 0x70140f, 0.0), (170.0, 0xb3231a, 0.22), (300.0, 0xdc4a34, 0.7), (430.0, 0xe89a74, 0.8), (620.0, 0xf2e4c8, 0.9), (1400.0, 0xfffaee, 0.98),
+            (135.0, 0x8c2018, 0.0), (185.0, 0xc4382a, 0.16), (290.0, 0xe0604a, 0.55), (400.0, 0xecc4a0, 0.8),
+            (560.0, 0xf4ead4, 0.92), (1400.0, 0xfffcf4, 0.98),
         ]),
         preset("CT", "Head", "The skull, seen through a veil of skin.", GLASSY, &[
-            (-620.0, 0xe6b69a, 0.0), (-420.0, 0xe6b69a, 0.16), (-220.0, 0xe6b69a, 0.0),
+            (-620.0, 0xe6b69a, 0.0), (-420.0, 0xe6b69a, 0.3), (-200.0, 0xe6b69a, 0.0),
             (170.0, 0xb3402a, 0.0), (320.0, 0xdcb48c, 0.45), (600.0, 0xf0e2c6, 0.9), (1400.0, 0xfffaee, 0.98),
         ]),
         preset("CT", "Thorax", "Ribs, heart and the lungs' vessels together.", WET, &[
-            (-800.0, 0xd98c8c, 0.0), (-600.0, 0xe0a0a0, 0.02), (-350.0, 0xd97a70, 0.03), (-200.0, 0xd97a70, 0.0),
-            (90.0, 0x7c1a14, 0.0), (180.0, 0xbe3424, 0.3), (340.0, 0xe0a07c, 0.7), (600.0, 0xf4e8d0, 0.95),
+            (-780.0, 0xd98c8c, 0.0), (-600.0, 0xe8b0b0, 0.025), (-380.0, 0xd97a70, 0.05), (-200.0, 0xd97a70, 0.0),
+            (140.0, 0xa83828, 0.0), (220.0, 0xd8906c, 0.25), (360.0, 0xecd8b8, 0.75), (700.0, 0xf8f0dc, 0.95),
         ]),
         preset("CT", "Lung", "The lungs and airways as a translucent cast.", GLASSY, &[
-            (-930.0, 0x7fb2dc, 0.0), (-840.0, 0x9cc4e4, 0.012), (-700.0, 0xe8b4b4, 0.03), (-560.0, 0xf08c80, 0.09), (-420.0, 0xf08c80, 0.0),
+            (-910.0, 0x8cc0ec, 0.0), (-830.0, 0xb0d4f4, 0.025), (-700.0, 0xf4c4c4, 0.04), (-580.0, 0xf8a090, 0.07),
+            (-460.0, 0xf8a090, 0.0),
         ]),
         preset("CT", "Heart and coronaries", "Heart muscle, chambers and coronary arteries. Crop the ribs away.", WET, &[
-            (40.0, 0x5c1410, 0.0), (90.0, 0x8e261e, 0.12), (170.0, 0xc03a28, 0.55), (300.0, 0xe88a5c, 0.85), (480.0, 0xf6dcb4, 0.95), (900.0, 0xffffff, 0.98),
+            (15.0, 0x8c3428, 0.0), (60.0, 0xa43c30, 0.12), (170.0, 0xc84834, 0.55), (300.0, 0xe88a5c, 0.85),
+            (480.0, 0xf6dcb4, 0.95), (900.0, 0xffffff, 0.98),
         ]),
         preset("CT", "Abdomen", "Enhancing organs and vessels under translucent skin.", WET, &[
-            (-600.0, 0xe6b69a, 0.0), (-420.0, 0xe6b69a, 0.05), (-240.0, 0xe6c880, 0.0),
-            (75.0, 0x6e2018, 0.0), (115.0, 0x93382a, 0.14), (170.0, 0xcc5a3c, 0.5), (280.0, 0xecc49c, 0.8), (600.0, 0xfaf2e0, 0.95),
+            (-600.0, 0xe6b69a, 0.0), (-420.0, 0xe6b69a, 0.07), (-240.0, 0xe6c880, 0.0),
+            (85.0, 0x8c4430, 0.0), (120.0, 0xa8583e, 0.12), (165.0, 0xe07850, 0.5), (260.0, 0xf0d4ac, 0.8),
+            (600.0, 0xfaf2e0, 0.95),
         ]),
-        preset("CT", "Aorta", "The large arteries solid, with dense bone faded.", WET, &[
-            (140.0, 0x801810, 0.0), (210.0, 0xc42c1e, 0.4), (360.0, 0xec6a48, 0.85), (480.0, 0xf0c8a4, 0.25), (640.0, 0xf0e8dc, 0.05),
+        preset("CT", "Aorta", "The large arteries of an arterial phase, with the organs gone.", WET, &[
+            (190.0, 0xa82418, 0.0), (260.0, 0xd43c2c, 0.3), (380.0, 0xec7054, 0.7), (480.0, 0xf0d4b4, 0.9),
+            (700.0, 0xf8f0e0, 0.97),
         ]),
         preset("CT", "Calcified arteries", "White calcium on a translucent red lumen.", GLASSY, &[
-            (130.0, 0x9c1c14, 0.0), (220.0, 0xc8301f, 0.05), (430.0, 0xdc5038, 0.07), (540.0, 0xfff4d8, 0.8), (1000.0, 0xffffff, 0.98),
+            (130.0, 0x9c1c14, 0.0), (220.0, 0xc8301f, 0.05), (430.0, 0xdc5038, 0.07), (540.0, 0xfff4d8, 0.8),
+            (1000.0, 0xffffff, 0.98),
         ]),
         preset("CT", "Stent or metal", "Metal solid and bright, in a ghost of the bone.", GLASSY, &[
-            (180.0, 0xd8c8b0, 0.0), (400.0, 0xe4d8c4, 0.035), (1500.0, 0xece4d4, 0.04), (2000.0, 0x58b4f0, 0.85), (3000.0, 0xc8ecff, 0.99),
+            (180.0, 0xd8c8b0, 0.0), (400.0, 0xe4d8c4, 0.035), (1500.0, 0xece4d4, 0.04), (2000.0, 0x58b4f0, 0.85),
+            (3000.0, 0xc8ecff, 0.99),
         ]),
         preset("CT", "Tumour", "Spreads the soft-tissue range over several colours, to tell a mass from its organ. Cut into the body to see it.", MATT, &[
-            (-30.0, 0xe0c070, 0.0), (15.0, 0xe8d8a0, 0.25), (50.0, 0xc88860, 0.5), (90.0, 0x8c3024, 0.7), (150.0, 0xc83c2c, 0.85), (300.0, 0xf4e8d0, 0.95),
+            (-30.0, 0xe0c070, 0.0), (15.0, 0xecd8a4, 0.25), (55.0, 0xd09870, 0.5), (100.0, 0x9c4434, 0.7),
+            (170.0, 0xc8483c, 0.85), (300.0, 0xf4e8d0, 0.95),
         ]),
         preset("CT", "Haematoma", "Fresh blood in dark red, inside faint brain and bone.", GLASSY, &[
-            (15.0, 0xd8c0b8, 0.0), (35.0, 0xd8c0b8, 0.004), (52.0, 0xb02020, 0.004), (64.0, 0xa01018, 0.3), (82.0, 0xa01018, 0.3), (98.0, 0xd0a090, 0.0),
-            (300.0, 0xe8dcc8, 0.0), (700.0, 0xf0e8d8, 0.02),
-        ]),
+            (15.0, 0xd8c0b8, 0.0), (35.0, 0xd8c0b8, 0.006), (56.0, 0xd8c0b8, 0.006), (68.0, 0xb01820, 0.3),
+            (82.0, 0xb01820, 0.3),
+            (94.0, 0xd0a090, 0.0), (300.0, 0xe8dcc8, 0.0), (700.0, 0xf0e8d8, 0.3),
+        ]).by_gradient([(3.0, 1.0), (12.0, 0.04)]),
         preset("CT", "Foot", "Small bones with the tendons that join them.", DRY, &[
-            (60.0, 0xa04030, 0.0), (90.0, 0xd8b0a0, 0.1), (130.0, 0xe8d8cc, 0.3), (220.0, 0xe4c89c, 0.7), (600.0, 0xf8eed8, 0.97),
+            (60.0, 0xa04030, 0.0), (90.0, 0xd8b0a0, 0.1), (130.0, 0xe8d8cc, 0.3), (220.0, 0xe4c89c, 0.7),
+            (600.0, 0xf8eed8, 0.97),
         ]),
         preset("CT", "Child's skull", "Thin, lightly mineralised bone, with its sutures open.", DRY, &[
             (100.0, 0xb87c58, 0.0), (170.0, 0xe0c49c, 0.45), (320.0, 0xf0e2c4, 0.92), (900.0, 0xfffaee, 0.99),
         ]),
+        preset("CT", "Endoscopy", "The wall of an airway or the bowel, for flying through it.", WET, &[
+            (-760.0, 0xc8645c, 0.0), (-620.0, 0xe08c7c, 0.9), (-200.0, 0xe8a090, 0.99),
+        ]),
         preset("CT", "MIP", "The densest value along each ray, for vessels and calcium.", DRY, &[
-            (0.0, 0x000000, 1.0), (500.0, 0x909090, 1.0), (1600.0, 0xffffff, 1.0),
+            (0.0, 0x000000, 1.0), (700.0, 0x909090, 1.0), (2200.0, 0xffffff, 1.0),
         ]).projected(Mode::Mip),
         preset("CT", "X-ray", "The mean along each ray, as a radiograph shows it.", DRY, &[
             (-950.0, 0x000000, 1.0), (-500.0, 0x50565c, 1.0), (-50.0, 0xffffff, 1.0),
         ]).projected(Mode::Average),
         preset("MR", "MR surface", "Skin and what lies just beneath it.", MATT, &[
-            (0.1, 0xc08a70, 0.0), (0.2, 0xdca98e, 0.55), (0.5, 0xe6b89c, 0.95), (1.0, 0xf4dcc0, 0.98),
+            (0.12, 0xcc9a80, 0.0), (0.24, 0xe0b094, 0.55), (0.5, 0xe6b89c, 0.95), (1.0, 0xf4dcc0, 0.98),
         ]),
         preset("MR", "MR brain", "Grey and white matter of a T1 scan. Cut the scalp away to see the cortex.", WET, &[
-            (0.16, 0x7a3030, 0.0), (0.27, 0xb87c74, 0.5), (0.42, 0xdcb4a4, 0.9), (0.58, 0xf4e8d8, 0.95), (0.9, 0xecc868, 0.95),
+            (0.2, 0x9c5048, 0.0), (0.32, 0xc08478, 0.45), (0.52, 0xd8ac9c, 0.9), (0.75, 0xf4e8d8, 0.95),
+            (1.2, 0xfffaec, 0.95),
         ]),
         preset("MR", "MR joint", "Muscle in red, with fat, marrow or fluid bright.", WET, &[
-            (0.08, 0x501410, 0.0), (0.2, 0x942c24, 0.2), (0.42, 0xc06a50, 0.45), (0.7, 0xecd090, 0.7), (1.1, 0xfff8e8, 0.9),
+            (0.08, 0x501410, 0.0), (0.2, 0x942c24, 0.2), (0.42, 0xc06a50, 0.45), (0.7, 0xecd090, 0.7),
+            (1.1, 0xfff8e8, 0.9),
         ]),
         preset("MR", "MR angiography", "The brightest flow or contrast, in a ghost of the tissue.", GLASSY, &[
-            (0.15, 0xc8b0a8, 0.0), (0.4, 0xc8b0a8, 0.004), (1.05, 0xb03024, 0.004), (1.3, 0xd83424, 0.6), (2.2, 0xffc090, 0.95),
-        ]).at_borders(0.3, 0.1),
+            (0.15, 0xd8c4bc, 0.0), (0.4, 0xd8c4bc, 0.008), (1.05, 0xd8c4bc, 0.008), (1.3, 0xd83424, 0.6),
+            (2.2, 0xffc090, 0.95),
+        ]).by_gradient([(0.0, 0.3), (0.1, 1.0)]),
         preset("PT", "PET", "Uptake from blue through orange to white, inside the body's outline.", GLOWING, &[
-            (0.03, 0x284878, 0.0), (0.1, 0x3c64a8, 0.004), (0.35, 0x8c3cb4, 0.008), (0.7, 0xf06428, 0.1), (1.2, 0xffc840, 0.45), (2.5, 0xffffe8, 0.8),
+            (0.03, 0x284878, 0.0), (0.1, 0x3c64a8, 0.004), (0.35, 0x8c3cb4, 0.008), (0.7, 0xf06428, 0.1),
+            (1.2, 0xffc840, 0.45), (2.5, 0xffffe8, 0.8),
         ]),
         preset("PT", "PET MIP", "The hottest value along each ray, dark on white.", GLOWING, &[
             (0.0, 0xffffff, 1.0), (1.4, 0x000000, 1.0),

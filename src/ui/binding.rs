@@ -36,12 +36,17 @@ impl<T: Value> Binding<T> {
         self.value.with(read)
     }
 
+    /// `None` once its component is gone. A field that is removed with typed text in it still reports a change.
+    pub fn current(self) -> Option<T> {
+        self.value.try_get_untracked()
+    }
+
     pub fn set(self, value: T) {
-        self.change.run(value);
+        self.change.try_run(value);
     }
 
     pub fn update(self, change: impl FnOnce(&mut T)) {
-        let mut value = self.value.get_untracked();
+        let Some(mut value) = self.current() else { return };
         change(&mut value);
         self.set(value);
     }

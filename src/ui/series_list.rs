@@ -73,7 +73,7 @@ fn card(series: Series) -> Option<impl IntoView + use<>> {
     let size = if slices > 1 { format!("{columns} × {rows} × {slices}") } else { format!("{columns} × {rows}") };
     let phases = (phases > 1).then(|| counted(phases, if slices > 1 { "phase" } else { "frame" }));
     let gpu_bytes = (slices > 1).then(|| format!(" · GPU {}", byte_size(session.texture_plan(grid).byte_count())));
-    let is_halved = series.loaded.as_ref().map(|loaded| loaded.is_halved);
+    let is_halved = series.decoded_halved();
     let offer = |halve: bool, label: &str| {
         let plan = series.plan.as_ref().filter(|_| is_halved.is_none_or(|is_halved| is_halved && !halve))?;
         let byte_count = if halve { plan.halved().byte_count } else { plan.byte_count };

@@ -93,8 +93,9 @@ impl Camera {
     /// What the picture spans at the pivot. It does not depend on the direction, so that turning never zooms.
     fn height_mm(&self, framed: Bounds, size_px: DVec2) -> f64 {
         let [width, depth, height] = (framed.max - framed.min).to_array();
-        let across = width.max(depth);
-        (height + 0.25 * across).max(0.8 * across).max(across * size_px.y / size_px.x.max(1.0)) / self.zoom
+        // With perspective, the near side looks wider than the middle.
+        let across = 1.1 * width.max(depth);
+        (height + 0.22 * across).max(0.75 * across).max(across * size_px.y / size_px.x.max(1.0)) / self.zoom
     }
 
     /// Turns about the view's up, right and line of sight. In flight the camera turns, otherwise the volume does.

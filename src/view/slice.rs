@@ -4,6 +4,9 @@ use glam::{DVec2, DVec3};
 
 use crate::volume::Grid;
 
+/// A view spans this much more than the volume: at the sides, the page slider needs room.
+const FIT_MARGIN: DVec2 = DVec2::new(1.12, 1.04);
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Plane {
     Axial,
@@ -116,7 +119,7 @@ impl SliceView {
             center: pages.onto(page, center),
             right,
             down,
-            mm_per_px: (extent_mm / size_px.max(DVec2::ONE)).max_element() * 1.04 / self.zoom,
+            mm_per_px: (extent_mm * FIT_MARGIN / size_px.max(DVec2::ONE)).max_element() / self.zoom,
             size_px,
             page,
             page_count: pages.count(),

@@ -23,12 +23,16 @@ impl BlockRanges {
         Self { voxel_size, size, ranges: vec![NOTHING; size.iter().product()] }
     }
 
-    pub fn of(phase: Phase) -> Self {
+    /// Of the acquired voxels. `pause` is awaited after every few slices.
+    pub async fn of(phase: Phase<'_>, pause: impl AsyncFn()) -> Self {
         let size @ [columns, rows, slices] = phase.volume.grid().size();
         let (mut blocks, mut values) = (Self::new(size), vec![0.0; columns * rows]);
         for slice in 0..slices {
             phase.write_finite_values(slice, &mut values);
             blocks.add_slice(slice, &values);
+            if slice % 16 == 15 {
+                pause().await;
+            }
         }
         blocks
     }

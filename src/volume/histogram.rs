@@ -102,7 +102,7 @@ impl Histogram {
 
     /// A window over all but the rarest values.
     pub fn window(&self) -> Window {
-        let spans = [[0.005, 0.998], [0.0, 1.0]].map(|shares| shares.map(|share| self.percentile(share)));
+        let spans = [[0.005, 0.9993], [0.0, 1.0]].map(|shares| shares.map(|share| self.percentile(share)));
         let [low, high] = spans.into_iter().find(|[low, high]| low < high).unwrap_or(spans[1]);
         Window::spanning(low, high.max(low + self.bin_width))
     }

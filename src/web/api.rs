@@ -154,6 +154,8 @@ impl Api {
         let style = Style { step_mm: request.step_mm, lighting, flat_cuts: false, skipping: true };
         let (graphics, size) = (self.0.graphics.get_value(), [request.width, request.height]);
         let pixels = graphics.offscreen.lock().await.picture(&graphics.gpu, &scene, style, (size, 1), |_| ()).await;
+        // The volume may have been closed meanwhile.
+        self.subject(&layer.volume, None).inspect_err(|_| self.0.release_graphics())?;
         let pixels = js_sys::Uint8ClampedArray::from(&pixels.map_err(|error| error.to_string())?[..]);
         ImageData::new_with_js_u8_clamped_array(&pixels, request.width).map_err(describe)
     }
@@ -166,6 +168,7 @@ impl Api {
         let visible = request.show.unwrap_or(true);
         let surface = Surface { phase, visible, ..self.0.new_surface(&subject, request.level) };
         let mesh = self.0.mesh(surface).await?;
+        self.subject(&request.volume, None)?;
         if visible && !self.0.with(|workspace| workspace.shows(subject.id)) {
             self.0.show(subject.id, None);
         }

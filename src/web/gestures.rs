@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use gloo::events::{EventListener, EventListenerOptions};
 use wasm_bindgen::JsCast;
-use web_sys::{Event, KeyboardEvent, PointerEvent};
+use web_sys::{Event, HtmlInputElement, KeyboardEvent, PointerEvent};
 
 use super::now_ms;
 use crate::workspace::Gesture;
@@ -18,12 +18,13 @@ pub struct Gestures {
     count: Cell<u64>,
     /// Until then, commands continue the current gesture.
     open_until_ms: Cell<f64>,
+    is_dragging: Cell<bool>,
 }
 
 impl Gestures {
     pub fn listening() -> Rc<Self> {
         let gestures = Rc::new(Self::default());
-        for name in ["pointerdown", "pointerup", "pointercancel", "keydown", "keyup", "wheel", "blur"] {
+        for name in ["pointerdown", "pointerup", "pointercancel", "keydown", "keyup", "wheel", "input", "blur"] {
             let (gestures, early) = (Rc::clone(&gestures), EventListenerOptions::run_in_capture_phase());
             EventListener::new_with_options(&gloo::utils::window(), name, early, move |event| gestures.hear(event))
                 .forget();
@@ -43,14 +44,25 @@ impl Gestures {
     }
 
     fn hear(&self, event: &Event) {
-        let (begins, open_until_ms) = match event.type_().as_str() {
+        let kind = event.type_();
+        let is_color = || {
+            event
+                .target()
+                .and_then(|target| target.dyn_into::<HtmlInputElement>().ok())
+                .is_some_and(|input| input.type_() == "color")
+        };
+        let (begins, open_until_ms) = match kind.as_str() {
+            "keydown" | "keyup" | "wheel" | "input" if self.is_dragging.get() => return,
+            // The browser's colour picker shows the page no pointer, only a stream of values.
+            "input" if !is_color() => return,
             "pointerdown" => (event.dyn_ref().is_some_and(PointerEvent::is_primary), f64::MAX),
             "keydown" => (!event.dyn_ref().is_some_and(KeyboardEvent::repeat), f64::MAX),
-            "wheel" => (now_ms() > self.open_until_ms.get(), now_ms() + WHEEL_GAP_MS),
+            "wheel" | "input" => (now_ms() > self.open_until_ms.get(), now_ms() + WHEEL_GAP_MS),
             // Focus that moves within the page, as at the start of a drag, ends nothing.
             "blur" if event.target() != event.current_target() => return,
             _ => (false, 0.0),
         };
+        self.is_dragging.set(kind == "pointerdown");
         self.count.update(|count| count + u64::from(begins));
         self.open_until_ms.set(open_until_ms);
     }

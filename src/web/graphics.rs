@@ -9,10 +9,11 @@ use futures::{FutureExt, StreamExt};
 use leptos::prelude::*;
 use wasm_bindgen_futures::spawn_local;
 
+use super::files::pause;
 use super::{Session, Subject};
-use crate::gpu::{Extractor, Gpu, GpuError, GpuMesh, Offscreen, Shared, TexturePlan, VolumeTexture};
+use crate::gpu::{Extractor, Gpu, GpuError, GpuMesh, Offscreen, Shared, Source, TexturePlan, VolumeTexture};
 use crate::transfer::Color;
-use crate::volume::{Grid, Volume};
+use crate::volume::{BlockRanges, Grid, Volume};
 use crate::workspace::{Surface, SurfaceId};
 
 /// Textures that no view shows stay for as long as all together take no more than this.
@@ -47,6 +48,8 @@ pub struct Graphics {
     textures: RefCell<Vec<TextureSlot>>,
     meshes: RefCell<BTreeMap<SurfaceId, (Recipe, Extracted)>>,
     is_extracting: Cell<bool>,
+    /// Of the phase that was last extracted without an exact texture, for the next level.
+    acquired_blocks: RefCell<Option<(Shared<Volume>, usize, Shared<BlockRanges>)>>,
 }
 
 impl TextureSlot {
@@ -57,8 +60,8 @@ impl TextureSlot {
 
 impl Graphics {
     pub fn new(gpu: Gpu) -> Self {
-        let (offscreen, extractor, textures, meshes, is_extracting) = Default::default();
-        Self { gpu, offscreen, extractor, textures, meshes, is_extracting }
+        let (offscreen, extractor, textures, meshes, is_extracting, acquired_blocks) = Default::default();
+        Self { gpu, offscreen, extractor, textures, meshes, is_extracting, acquired_blocks }
     }
 
     /// The plan of a texture that is on the GPU, which is coarser than planned if memory ran out.
@@ -76,6 +79,16 @@ impl Graphics {
 
     pub fn ready_mesh(&self, id: SurfaceId) -> Option<Shared<GpuMesh>> {
         self.meshes.borrow().get(&id)?.1.clone().ok()
+    }
+
+    async fn blocks_of(&self, volume: &Shared<Volume>, phase: usize) -> Shared<BlockRanges> {
+        if let Some((.., blocks)) =
+            self.acquired_blocks.borrow().as_ref().filter(|known| known.0 == *volume && known.1 == phase)
+        {
+            return blocks.clone();
+        }
+        let blocks = BlockRanges::of(volume.nearest_phase(phase), pause).await;
+        self.acquired_blocks.borrow_mut().insert((volume.clone(), phase, Shared::new(blocks))).2.clone()
     }
 
     fn is_uploading(&self) -> bool {
@@ -139,14 +152,18 @@ impl Session {
         });
     }
 
-    /// Frees what belongs to volumes that are no longer in the library.
+    /// Frees what belongs to volumes that are no longer in the library. What has failed gets another try.
     pub(super) fn release_graphics(self) {
         let (graphics, library) = (self.graphics.get_value(), self.library.read_untracked());
         let is_open = |volume: &Shared<Volume>| {
             library.iter().filter_map(|series| series.loaded.as_ref()).any(|loaded| loaded.volume == *volume)
         };
-        graphics.textures.borrow_mut().retain(|slot| is_open(&slot.volume));
-        graphics.meshes.borrow_mut().retain(|_, ((volume, ..), _)| is_open(volume));
+        graphics
+            .textures
+            .borrow_mut()
+            .retain(|slot| is_open(&slot.volume) && !matches!(slot.upload.peek(), Some(Err(_))));
+        graphics.meshes.borrow_mut().retain(|_, ((volume, ..), mesh)| is_open(volume) && mesh.is_ok());
+        graphics.acquired_blocks.borrow_mut().take_if(|(volume, ..)| !is_open(volume));
         if let Some(mut offscreen) = graphics.offscreen.try_lock() {
             *offscreen = Offscreen::default();
         }
@@ -185,9 +202,13 @@ impl Session {
 
         let (volume, phase, level) = &recipe;
         let extractor = graphics.extractor.get_or_init(|| Extractor::new(&graphics.gpu));
-        let mesh = extractor
-            .extract(volume.nearest_phase(*phase), graphics.ready_texture(volume, *phase).as_deref(), *level)
-            .await;
+        let mesh = match graphics.ready_texture(volume, *phase).filter(|texture| texture.is_exact) {
+            Some(texture) => extractor.extract(volume.nearest_phase(*phase), Source::Texture(&texture), *level).await,
+            None => {
+                let blocks = graphics.blocks_of(volume, *phase).await;
+                extractor.extract(volume.nearest_phase(*phase), Source::Voxels(&blocks), *level).await
+            }
+        };
         let mesh = mesh.map(Shared::new).map_err(|error| error.to_string());
         if self.recipe(&surface).is_some_and(|(open, ..)| open == *volume) {
             let triangle_count = mesh.clone().map(|mesh| mesh.triangle_count());
@@ -204,6 +225,11 @@ impl Session {
             graphics.meshes.borrow().get(&surface.id).map(|(recipe, _)| recipe) != self.recipe(surface).as_ref()
         };
         let surfaces = self.with(|workspace| workspace.surfaces.clone());
+        let count = graphics.meshes.borrow().len();
+        graphics.meshes.borrow_mut().retain(|id, _| surfaces.iter().any(|surface| surface.id == *id));
+        if graphics.meshes.borrow().len() < count {
+            self.release_graphics();
+        }
         let Some(&surface) = surfaces.iter().filter(|surface| surface.visible).find(is_stale) else { return };
         if !graphics.is_extracting.replace(true) {
             spawn_local(async move {

@@ -37,10 +37,7 @@ impl Importer {
 
     pub fn forget(&self, series: SeriesId) {
         self.catalog.borrow_mut().remove(series);
-        // During an opening, the catalog has not heard of every file yet.
-        if self.turn.try_lock().is_some() {
-            self.release_files();
-        }
+        self.release_files();
     }
 
     pub fn forget_all(&self) {
@@ -49,6 +46,8 @@ impl Importer {
     }
 
     pub fn release_files(&self) {
+        // During an opening, the catalog has not heard of every file yet.
+        let Some(_turn) = self.turn.try_lock() else { return };
         self.files.borrow_mut().retain(|&file, _| self.catalog.borrow().needs(file));
         let pool = Rc::clone(&self.pool);
         self.idle_timer.replace(Some(gloo::timers::callback::Timeout::new(IDLE_MS, move || pool.retire_idle())));

@@ -27,6 +27,8 @@ pub struct Loaded {
     /// Of the first phase.
     pub histogram: Shared<Histogram>,
     pub is_halved: bool,
+    /// A later drop has added to the series. It stays on screen until it is decoded anew.
+    pub is_outdated: bool,
 }
 
 /// A decoded series with its look: what a view or a panel is about.
@@ -39,6 +41,11 @@ pub struct Subject {
 }
 
 impl Series {
+    /// Whether its voxels are at hand as its files now describe them, and if so whether at half resolution.
+    pub fn decoded_halved(&self) -> Option<bool> {
+        self.loaded.as_ref().filter(|loaded| !loaded.is_outdated).map(|loaded| loaded.is_halved)
+    }
+
     /// Of the decoded volume if there is one, else of the headers: info, grid, phases and bytes.
     pub fn facts(&self) -> Option<(&Info, &Grid, usize, u64)> {
         let decoded = self
@@ -112,13 +119,14 @@ impl Session {
         info.notices.iter().cloned().chain(reduced).collect()
     }
 
-    /// Lists a series, or replaces the one with its id. A look that it had stays.
+    /// Lists a series, or replaces the one with its id. Its look stays, unless that was made for a part of it.
     pub(super) fn shelve(self, series: Series) {
         let id = series.id;
-        if let Some(loaded) =
-            series.loaded.as_ref().filter(|_| !self.with(|workspace| workspace.looks.contains_key(&id)))
+        let before = self.series(id).and_then(|known| known.loaded);
+        if let Some(Loaded { volume, histogram, is_outdated: false, .. }) = &series.loaded
+            && before.as_ref().is_none_or(|before| before.is_outdated && before.volume.grid() != volume.grid())
         {
-            let look = Arc::new(Look::first(&loaded.volume, &loaded.histogram));
+            let look = Arc::new(Look::first(volume, histogram));
             self.history.write().amend(|workspace| _ = workspace.looks.insert(id, Arc::clone(&look)));
         }
         self.library.update(|library| match library.iter_mut().find(|known| known.id == id) {
@@ -165,13 +173,19 @@ impl Session {
         self.library.set(Vec::new());
         self.messages.set(Vec::new());
         self.raw_candidate.set(None);
+        self.surface_states.write().clear();
         self.release_graphics();
     }
 }
 
 impl Loaded {
     pub fn new(volume: Volume, is_halved: bool) -> Self {
-        Self { histogram: Shared::new(Histogram::of(volume.nearest_phase(0))), volume: Shared::new(volume), is_halved }
+        Self {
+            histogram: Shared::new(Histogram::of(volume.nearest_phase(0))),
+            volume: Shared::new(volume),
+            is_halved,
+            is_outdated: false,
+        }
     }
 }
 

@@ -11,9 +11,11 @@ use super::importer::Importer;
 use super::{Loaded, Progress, Series, Session, Severity};
 use crate::gpu::Shared;
 use crate::import::{self, Arrival, FileEntry, FileId, Problem, RawLayout, SeriesId, SeriesPlan, Slot, TagRow};
+use crate::preset::built_in;
 use crate::text::{byte_size, counted};
 use crate::volume::{Volume, phantom};
 use crate::worker::{Tags, Task};
+use crate::workspace::{Command, Edit};
 
 /// A file that may hold bare voxels.
 #[derive(Debug, Clone, PartialEq)]
@@ -68,14 +70,14 @@ impl Session {
         work: impl AsyncFnOnce(&Importer, &Progress) -> T,
     ) -> Option<Result<T, String>> {
         let importer = self.importer.get_value();
-        self.job(label, async |progress| {
+        let outcome = self.job(label, async |progress| {
             let _turn = importer.turn.lock().await;
             importer.pool.ready().await?;
-            let outcome = work(&importer, progress).await;
-            importer.release_files();
-            Ok(outcome)
-        })
-        .await
+            Ok(work(&importer, progress).await)
+        });
+        let outcome = outcome.await;
+        importer.release_files();
+        outcome
     }
 
     async fn receive(self, arrival: Arrival, opened: &mut Opened, show: bool, progress: &Progress) {
@@ -87,18 +89,22 @@ impl Session {
         for plan in
             plans.iter().filter(|&plan| self.series(plan.id).is_none_or(|known| known.plan.as_ref() != Some(plan)))
         {
-            self.shelve(Series { id: plan.id, plan: Some(plan.clone()), loaded: None });
+            let loaded = self
+                .series(plan.id)
+                .and_then(|known| known.loaded)
+                .map(|loaded| Loaded { is_outdated: true, ..loaded });
+            self.shelve(Series { id: plan.id, plan: Some(plan.clone()), loaded });
         }
         for plan in plans {
             let Some(series) = self.series(plan.id) else { continue };
-            if series.loaded.is_none() && self.used_bytes() + plan.byte_count > self.budget_bytes() {
+            if series.decoded_halved().is_none() && self.used_bytes() + plan.byte_count > self.budget_bytes() {
                 let message = format!(
                     "It needs {}, which is past the memory budget. Open it from the series list.",
                     byte_size(plan.byte_count)
                 );
                 opened.postponed.push(Problem { file: series.title(), message });
                 continue;
-            } else if series.loaded.is_none() {
+            } else if series.decoded_halved().is_none() {
                 opened.problems.extend(self.decode(&series, false, progress).await);
             }
             let Some(subject) = self.subject(plan.id) else { continue };
@@ -167,12 +173,12 @@ impl Session {
 
     /// Decodes a listed series if it is not decoded so, and shows it in one view or in all.
     pub fn load_and_show(self, id: SeriesId, halve: bool, view: Option<usize>) {
-        if self.series(id).and_then(|series| series.loaded).is_some_and(|loaded| loaded.is_halved == halve) {
+        if self.series(id).and_then(|series| series.decoded_halved()) == Some(halve) {
             return self.show(id, view);
         }
         self.spawn_opening("Opening", async move |_, progress, opened| {
             let Some(series) = self.series(id) else { return };
-            if series.loaded.as_ref().is_none_or(|loaded| loaded.is_halved != halve) {
+            if series.decoded_halved() != Some(halve) {
                 opened.problems = self.decode(&series, halve, progress).await;
             }
             opened.series.push(id);
@@ -196,6 +202,10 @@ impl Session {
                     return opened.problems = problems;
                 };
                 self.shelve(Series { id, plan: None, loaded: Some(Loaded::new(volume, false)) });
+                let head = built_in().into_iter().find(|preset| preset.name == "Head").unwrap_or_default();
+                for edit in [Edit::Crosshair(phantom::BEST_POINT_MM), Edit::Preset(head.into())] {
+                    self.history.write().amend(|workspace| workspace.apply(Command::Edit(id, edit.clone())));
+                }
             }
             opened.series.push(id);
             self.show(id, None);

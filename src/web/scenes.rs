@@ -96,7 +96,7 @@ impl Session {
         let texture = self.texture(&subject.volume, subject.look.phase).await.ok()?;
         let eye = subject.eye(&Camera::default().turned(-0.45, 0.12, 0.0).zoomed(1.05), DVec2::ONE);
         let scene = Scene::of_layer(subject.layer(texture), eye, subject.look.rendering);
-        let style = scene.style(scene.rendering.moving);
+        let style = scene.style(Quality { step_voxels: 0.7, ..scene.rendering.moving });
         Offscreen::default().picture(&self.gpu(), &scene, style, ([side_px; 2], 1), |_| ()).await.ok()
     }
 }

@@ -19,7 +19,8 @@ pub struct History {
     present: Workspace,
     past: Vec<Step>,
     future: Vec<Step>,
-    open_step: Option<(Gesture, &'static str)>,
+    /// The gesture that the last step belongs to, and the kinds of command that it has sent.
+    open_step: Option<(Gesture, Vec<&'static str>)>,
 }
 
 impl History {
@@ -34,7 +35,11 @@ impl History {
             return;
         }
         self.future.clear();
-        if self.open_step.replace((gesture, label)) != Some((gesture, label)) {
+        // A press can also commit a field's text, which is a step of its own. Kinds that alternate, as in flight, are not.
+        self.open_step.take_if(|(open, _)| *open != gesture);
+        let (_, labels) = self.open_step.get_or_insert((gesture, Vec::new()));
+        if !labels.contains(&label) {
+            labels.push(label);
             self.past.drain(..(self.past.len() + 1).saturating_sub(MOST_STEPS));
             self.past.push(Step { workspace: before, label });
         }

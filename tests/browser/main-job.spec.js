@@ -11,7 +11,7 @@ async function expectGreyOfProbe(viewer, place) {
   await viewer.page.mouse.move(...(await viewer.at(viewer.view('Axial'), place)));
   const [grey] = (await viewer.picture('Axial')).rgb(place);
   const value = parseFloat(await viewer.probe().textContent());
-  const [width, level] = (await viewer.view('Axial').textContent()).match(/W (\S+) +L (-?[\d.]+?)(?=\d+ mm$)/).slice(1).map(Number);
+  const [width, level] = (await viewer.view('Axial').getByText(/^W /).textContent()).match(/-?[\d.]+/g).map(Number);
   expectNear(grey, 255 * Math.min(1, Math.max(0, (value - level + 0.5) / (width - 1) + 0.5)), 6);
   return { grey, value, width };
 }

@@ -31,8 +31,9 @@ test('a dropped CD opens its best series, counts its strays, and names a damaged
 
 test('a second drop adds to the first, a series drags onto a view, and closing frees it', async ({ viewer, page }) => {
   const files = series(AXIAL);
-  await viewer.open(files.slice(0, 20));
-  await viewer.open(files.slice(15));
+  await viewer.open(files.slice(0, 1));
+  await viewer.open(files);
+  await expect(viewer.view('Axial')).toContainText('19 / 37');
   await expect(card(page, 'Test body')).toContainText('65 × 49 × 37');
   await viewer.open(series({ ...SMALL, number: 2, description: 'Second', valueAt: () => 175 }));
   await card(page, 'Test body').getByRole('button').first().click();
@@ -88,7 +89,7 @@ test('tags are searchable, the stored value shows, and text from a file stays te
   await page.getByRole('searchbox').fill('series desc');
   await expect(page.getByRole('cell')).toHaveText(['(0008,103E)', /Series ?Description/, hostile]);
   await expect(page.locator('img')).toHaveCount(0);
-  await page.keyboard.press('Escape');
+  await viewer.button('Close').click();
   await expect(page.getByRole('navigation')).toContainText('<b>Bold</b>');
   expect((await viewer.download(() => viewer.menu('Save', 'Volume'))).name).toMatch(/^[^<>/:]+\.nii$/);
 });

@@ -29,6 +29,9 @@ test('a preset, a curve edit and a crop each change the picture, and undo one by
   await viewer.type('Point opacity', 12);
   await viewer.button('Opacity point 6').press('Shift+ArrowUp');
   expect(Number(await viewer.field('Point opacity').inputValue())).toBeGreaterThan(15);
+  // A field that goes while it holds typed text must not break the page.
+  await viewer.field('Point value').fill('1234');
+  await viewer.drag(await viewer.at(diagram, [0.1, 0.3]), [8, 0]);
   await viewer.button('Opacity point 6').press('Delete');
   await expect(viewer.button('Opacity point 6')).toHaveCount(0);
   for (let step = 0; step < 4; step++) await viewer.undo();
@@ -125,7 +128,6 @@ test('modes, the clip plane, standard views and flight', async ({ viewer, page }
   await viewer.check('Clip plane');
 
   await viewer.button('Fly').click();
-  await page.mouse.click(...(await viewer.at(viewer.view('3D'), [0.3, 0.3])));
   for (const key of 'wwwd') await page.keyboard.press(key);
   await expect(viewer.probe('Position')).toHaveText(/R 1\.5 +A 4\.5 +S 0\.0 mm/);
   expect(await covered(viewer)).toBe(1);

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 use tomolens::text::{byte_size, grouped, significant};
 use tomolens::view::{Bounds, Camera, Navigation, Pages, Plane, Side, SliceView, direction_letters, position_text};
-use tomolens::volume::{BlockRanges, Histogram};
+use tomolens::volume::Histogram;
 
 use crate::support::*;
 
@@ -75,7 +75,7 @@ fn the_camera_frames_the_body_and_not_the_air() {
 fn the_distance_map_equals_a_search_of_all_blocks() {
     let mut random = SmallRng::seed_from_u64(3);
     let volume = volume(grid([70, 45, 52], DVec3::AXES), |_| f64::from(random.random_bool(4e-5)));
-    let blocks = BlockRanges::of(volume.nearest_phase(0));
+    let blocks = blocks_of(&volume);
     let [width, height, _] = blocks.size();
     let place = |index: usize| {
         glam::ivec3((index % width) as i32, (index / width % height) as i32, (index / width / height) as i32)

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 use pollster::block_on;
-use tomolens::gpu::{Extractor, MeshLayer, Shared, Style};
+use tomolens::gpu::{Extractor, MeshLayer, Shared, Source, Style};
 use tomolens::transfer::{Color, OpacityPoint, Ramp, Region, Transfer};
 use tomolens::view::{Bounds, ClipPlane, Gradients, Material, Mode, Sampling};
 use tomolens::volume::Window;
@@ -59,7 +59,10 @@ fn the_cut_face_and_the_slice_planes_show_the_windowed_values() {
 fn rays_stop_at_a_mesh() {
     let gpu = gpu();
     let volume = volume(axial(), ball(DVec3::new(6.0, 0.0, 0.0), 10.0));
-    let mesh = Shared::new(block_on(Extractor::new(&gpu).extract(volume.nearest_phase(0), None, 500.0)).unwrap());
+    let mesh = Shared::new(
+        block_on(Extractor::new(&gpu).extract(volume.nearest_phase(0), Source::Voxels(&blocks_of(&volume)), 500.0))
+            .unwrap(),
+    );
     let mut scene = scene(&gpu, &volume, Transfer::from_points([(0.0, Color::BLACK, 0.02)]));
     scene.meshes.push(MeshLayer { mesh, color: Color::WHITE });
     scene.rendering.material = Material { ambient: 0.0, diffuse: 1.0, specular: 0.0, shininess: 1.0 };

@@ -7,7 +7,7 @@ use pollster::block_on;
 use tomolens::gpu::{Gpu, Layer, Offscreen, Scene, Shared, Style, VolumeTexture};
 use tomolens::transfer::{Color, Transfer};
 use tomolens::view::{Eye, Lens, Light, Lighting, Rendering};
-use tomolens::volume::{Calibration, Grid, Info, Lattice, Pixels, Slice, Volume};
+use tomolens::volume::{BlockRanges, Calibration, Grid, Info, Lattice, Pixels, Slice, Volume};
 
 static ADAPTER: LazyLock<wgpu::Adapter> = LazyLock::new(|| {
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
@@ -64,6 +64,10 @@ pub fn volume(grid: Grid, mut value_at: impl FnMut(DVec3) -> f64) -> Volume {
     });
     let slices = slices.collect();
     Volume::new(Info::default(), grid, vec![slices]).unwrap()
+}
+
+pub fn blocks_of(volume: &Volume) -> BlockRanges {
+    block_on(BlockRanges::of(volume.nearest_phase(0), async || ()))
 }
 
 /// 1000 inside and 0 outside, passing 500 at the surface over a ramp of 4 mm.

@@ -6,7 +6,7 @@ use glam::{DVec3, IVec3};
 use pollster::block_on;
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 use tomolens::export::stl;
-use tomolens::gpu::{ExtractError, Extractor, Gpu, VolumeTexture};
+use tomolens::gpu::{ExtractError, Extractor, Gpu, Source, VolumeTexture};
 use tomolens::mesh::{Mesh, cases};
 use tomolens::volume::Volume;
 
@@ -16,7 +16,9 @@ use crate::support::*;
 /// From the volume's texture where that is exact, else from slabs of the voxels.
 fn extract(gpu: &Gpu, volume: &Volume, level: f64) -> Result<Mesh, ExtractError> {
     let texture = block_on(VolumeTexture::upload(gpu, volume.nearest_phase(0)))?;
-    let mesh = block_on(Extractor::new(gpu).extract(volume.nearest_phase(0), Some(&texture), level))?;
+    let blocks = blocks_of(volume);
+    let source = if texture.is_exact { Source::Texture(&texture) } else { Source::Voxels(&blocks) };
+    let mesh = block_on(Extractor::new(gpu).extract(volume.nearest_phase(0), source, level))?;
     Ok(block_on(mesh.read(gpu))?)
 }
 

@@ -3,7 +3,6 @@
 mod kernels;
 mod slab;
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use super::resources::Buffer;
@@ -73,6 +72,15 @@ async fn read<T: bytemuck::Pod>(gpu: &Gpu, source: &Buffer, count: u32) -> Resul
     gpu.read_back(byte_count.max(4), copy, |bytes| bytemuck::pod_collect_to_vec(&bytes[..byte_count as usize])).await
 }
 
+/// Where the shaders get a phase's values.
+#[derive(Clone, Copy)]
+pub enum Source<'a> {
+    /// One that [is exact](VolumeTexture::is_exact).
+    Texture(&'a VolumeTexture),
+    /// The acquired voxels, sent slab by slab; with their block ranges.
+    Voxels(&'a BlockRanges),
+}
+
 pub struct Extractor {
     gpu: Gpu,
     kernels: Kernels,
@@ -83,26 +91,21 @@ impl Extractor {
         Self { gpu: gpu.clone(), kernels: Kernels::new(gpu) }
     }
 
-    /// The closed surface around the values above `level`. If the phase's `texture` is missing or not exact, the
-    /// acquired voxels are sent slab by slab.
-    pub async fn extract(
-        &self,
-        phase: Phase<'_>,
-        texture: Option<&VolumeTexture>,
-        level: f64,
-    ) -> Result<GpuMesh, ExtractError> {
+    /// The closed surface around the values above `level`.
+    pub async fn extract(&self, phase: Phase<'_>, source: Source<'_>, level: f64) -> Result<GpuMesh, ExtractError> {
         // Rounded down, a level parts single-precision values as it did before.
         let level =
             if f64::from(level as f32) > level { (level as f32).next_down() } else { level as f32 }.max(f32::MIN / 4.0);
-        let resident = texture.filter(|texture| texture.is_exact);
+        let (resident, ranges) = match source {
+            Source::Texture(texture) => (Some(texture), &texture.blocks),
+            Source::Voxels(ranges) => (None, ranges),
+        };
         let [columns, rows, _] = phase.volume.grid().size();
         let limits = self.gpu.device.limits();
         let longest = limits.max_texture_dimension_3d as usize;
         if columns.max(rows) > longest {
             return Err(ExtractError::TooWide(longest));
         }
-        let ranges =
-            resident.map_or_else(|| Cow::Owned(BlockRanges::of(phase)), |texture| Cow::Borrowed(&texture.blocks));
         let crossed: Vec<Vec<_>> = (0..ranges.size()[2]).map(|layer| ranges.crossed(layer, level).collect()).collect();
         let sent_slices = (limits.max_storage_buffer_binding_size as usize / (columns * rows * 4)).min(longest);
         let most_layers =

@@ -24,7 +24,7 @@ pub fn NumberField(
         if input.value_as_number().is_finite() {
             value.set(input.value_as_number().clamp(limits[0], limits[1]));
         }
-        input.set_value(&untrack(text));
+        value.current().inspect(|&value| input.set_value(&significant(value, digits)));
     };
     view! {
         <label class="number">

@@ -67,7 +67,9 @@ impl Axes {
     /// Round values, at least 40 pixels apart.
     pub fn ticks(&self) -> impl Iterator<Item = f64> + use<> {
         let step = round_length(f64::from(self.across.span()) * 100.0 / self.area_px().x.max(100.0));
-        let [first, last] = [self.across.min, self.across.max].map(|value| f64::from(value) / step);
+        // A label at the very edge would lose its sign.
+        let margin = (10.0 / self.area_px().x) as f32;
+        let [first, last] = [margin, 1.0 - margin].map(|share| f64::from(self.value(share)) / step);
         (first.ceil() as i64..=last.floor() as i64).take(40).map(move |tick| tick as f64 * step)
     }
 }

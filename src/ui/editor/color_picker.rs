@@ -39,7 +39,7 @@ pub fn ColorPicker(color: Binding<Color>) -> impl IntoView {
     };
     let on_code = move |event| {
         Color::parse(&event_target_value(&event)).into_iter().for_each(|typed| color.set(typed));
-        event_target::<web_sys::HtmlInputElement>(&event).set_value(&color.get().css());
+        color.current().inspect(|color| event_target::<web_sys::HtmlInputElement>(&event).set_value(&color.css()));
     };
     let (session, photo, picker) = (session(), ui().photo, NodeRef::new());
     let on_photo = move |event| {

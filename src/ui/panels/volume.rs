@@ -24,7 +24,15 @@ pub fn panel(bound: Bound) -> impl IntoView {
     let (session, rendering) = (bound.session, bound.rendering());
     let is_visible = bound.look(|look| look.volume_visible, Edit::VolumeVisible);
     let mode = rendering.part(|rendering| &mut rendering.mode);
-    let camera = camera_of(session, move || session.space_view().map_or(1, |(view, ..)| view));
+    let space_view = move || session.space_view().map_or(1, |(view, ..)| view);
+    let navigation = camera_of(session, space_view).map(
+        |camera| camera.navigation,
+        move |camera, navigation| {
+            camera.navigation = navigation;
+            // The keys for flying go to the focused view.
+            session.active_view.set(space_view());
+        },
+    );
     view! {
         <div class="stack">
             <Show when=move || !is_visible.get()><Check label="Show the volume" value=is_visible /></Show>
@@ -41,7 +49,7 @@ pub fn panel(bound: Bound) -> impl IntoView {
             <Segmented
                 label="Camera"
                 tip="Parallel keeps sizes true at every depth. Fly puts the camera at the crosshair, as in virtual endoscopy."
-                value=camera.part(|camera| &mut camera.navigation)
+                value=navigation
                 options=[(Navigation::Perspective, "Perspective"), (Navigation::Parallel, "Parallel"), (Navigation::Fly, "Fly")]
             />
             <Check label="Crosshair in 3D" value=bound.look(|look| look.crosshair_in_3d, Edit::CrosshairIn3d) />

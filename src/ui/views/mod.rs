@@ -91,7 +91,7 @@ fn Tile(index: usize, rect: Memo<Rect>) -> impl IntoView {
         is_target.set(false);
         if let Some(series) = ui.dragged.get_untracked().and_then(|id| session.series(id)) {
             session.active_view.set(index);
-            session.load_and_show(series.id, series.loaded.is_some_and(|loaded| loaded.is_halved), Some(index));
+            session.load_and_show(series.id, series.decoded_halved() == Some(true), Some(index));
         }
     };
     let px = move |length: fn(Rect) -> f64| move || format!("{}px", length(rect.get()));

@@ -11,6 +11,8 @@ use shapes::coverage;
 
 pub const SIZE: [usize; 3] = [176, 232, 250];
 const CORNER_MM: Vec3 = Vec3::new(-87.5, -123.0, -152.0);
+/// Where the slices show ventricles, sulci and vessels together.
+pub const BEST_POINT_MM: DVec3 = DVec3::new(10.5, -10.0, 26.0);
 const CONTRAST_HU: f32 = 380.0;
 const NOISE_HU: f32 = 3.0;
 
@@ -44,7 +46,7 @@ pub fn slices(indices: std::ops::Range<usize>) -> impl Iterator<Item = Slice> {
             let value = tissue + (CONTRAST_HU.max(tissue) - tissue) * coverage(vessel);
             (value + NOISE_HU * shapes::noise((slice * SIZE[0] * SIZE[1] + index) as u32)).round() as i16
         });
-        let window = Some(Window { center: 70.0, width: 360.0 });
+        let window = Some(Window { center: 50.0, width: 260.0 });
         let calibration = Calibration { rescale: Rescale::default(), window, ..Calibration::default() };
         Slice::new(Pixels::I16(values.collect()), calibration)
     })
