@@ -93,6 +93,11 @@ impl Picture {
 
     /// Red, green, blue and an opaque alpha, row after row.
     pub async fn read(&self, gpu: &Gpu) -> Result<Vec<u8>, super::GpuError> {
+        if self.0.texture.format() == wgpu::TextureFormat::Rgba8Unorm {
+            let mut bytes = self.0.read(gpu).await?;
+            bytes.as_chunks_mut::<4>().0.iter_mut().for_each(|pixel| pixel[3] = u8::MAX);
+            return Ok(bytes);
+        }
         let bytes = Self::new(gpu, self.size(), wgpu::TextureFormat::Rgba8Unorm);
         self.copy_to(gpu, bytes.canvas());
         bytes.0.read(gpu).await

@@ -57,16 +57,16 @@ pub fn built_in() -> Vec<Preset> {
             (-620.0, 0xe6b69a, 0.0), (-420.0, 0xe6b69a, 0.3), (-200.0, 0xe6b69a, 0.0),
             (170.0, 0xb3402a, 0.0), (320.0, 0xdcb48c, 0.45), (600.0, 0xf0e2c6, 0.9), (1400.0, 0xfffaee, 0.98),
         ]),
-        preset("CT", "Thorax", "Ribs, heart and the lungs' vessels together.", WET, &[
-            (-780.0, 0xd98c8c, 0.0), (-600.0, 0xe8b0b0, 0.025), (-380.0, 0xd97a70, 0.05), (-200.0, 0xd97a70, 0.0),
+        preset("CT", "Thorax", "Ribs and spine around translucent lungs; with contrast, the heart too.", WET, &[
+            (-880.0, 0xe8a8a8, 0.0), (-790.0, 0xf0b4b0, 0.02), (-560.0, 0xe88478, 0.05), (-420.0, 0xe88478, 0.0),
             (140.0, 0xa83828, 0.0), (220.0, 0xd8906c, 0.25), (360.0, 0xecd8b8, 0.75), (700.0, 0xf8f0dc, 0.95),
         ]),
         preset("CT", "Lung", "The lungs and airways as a translucent cast.", GLASSY, &[
             (-910.0, 0x8cc0ec, 0.0), (-830.0, 0xb0d4f4, 0.025), (-700.0, 0xf4c4c4, 0.04), (-580.0, 0xf8a090, 0.07),
             (-460.0, 0xf8a090, 0.0),
         ]),
-        preset("CT", "Heart and coronaries", "Heart muscle, chambers and coronary arteries. Crop the ribs away.", WET, &[
-            (15.0, 0x8c3428, 0.0), (60.0, 0xa43c30, 0.12), (170.0, 0xc84834, 0.55), (300.0, 0xe88a5c, 0.85),
+        preset("CT", "Heart and coronaries", "Heart muscle, chambers and coronary arteries, with contrast. Crop the ribs away.", WET, &[
+            (65.0, 0x8c3428, 0.0), (110.0, 0xa43c30, 0.15), (170.0, 0xc84834, 0.55), (300.0, 0xe88a5c, 0.85),
             (480.0, 0xf6dcb4, 0.95), (900.0, 0xffffff, 0.98),
         ]),
         preset("CT", "Abdomen", "Enhancing organs and vessels under translucent skin.", WET, &[
@@ -90,7 +90,7 @@ pub fn built_in() -> Vec<Preset> {
             (-30.0, 0xe0c070, 0.0), (15.0, 0xecd8a4, 0.25), (55.0, 0xd09870, 0.5), (100.0, 0x9c4434, 0.7),
             (170.0, 0xc8483c, 0.85), (300.0, 0xf4e8d0, 0.95),
         ]),
-        preset("CT", "Haematoma", "Fresh blood in dark red, inside faint brain and bone.", GLASSY, &[
+        preset("CT", "Haematoma", "Fresh blood in dark red, inside faint brain and bone. Muscle is as dense, so crop the face away.", GLASSY, &[
             (15.0, 0xd8c0b8, 0.0), (35.0, 0xd8c0b8, 0.006), (56.0, 0xd8c0b8, 0.006), (68.0, 0xb01820, 0.3),
             (82.0, 0xb01820, 0.3),
             (94.0, 0xd0a090, 0.0), (300.0, 0xe8dcc8, 0.0), (700.0, 0xf0e8d8, 0.3),

@@ -27,7 +27,9 @@ pub fn Panels() -> impl IntoView {
             let tab = tab.get();
             untrack(|| match tab {
                 Tab::Slices => slices::panel(bound).into_any(),
-                _ if !volume.is_stack() => view! { <p class="explanation">{why_no_3d(&volume)}</p> }.into_any(),
+                _ if !volume.is_stack() => {
+                    view! { <p class="explanation">{why_no_3d(&volume)}</p>{slices::panel(bound)} }.into_any()
+                }
                 Tab::Volume => volume::panel(bound).into_any(),
                 Tab::Surface => surface::panel(bound).into_any(),
             })
