@@ -30,6 +30,8 @@ struct TextureSlot {
 /// What a mesh is made from: volume, phase and level.
 type Recipe = (Shared<Volume>, usize, f64);
 
+type PhaseBlocks = (Shared<Volume>, usize, Shared<BlockRanges>);
+
 type Extracted = Result<Shared<GpuMesh>, String>;
 
 /// How a surface's last extraction ended.
@@ -49,7 +51,7 @@ pub struct Graphics {
     meshes: RefCell<BTreeMap<SurfaceId, (Recipe, Extracted)>>,
     is_extracting: Cell<bool>,
     /// Of the phase that was last extracted without an exact texture, for the next level.
-    acquired_blocks: RefCell<Option<(Shared<Volume>, usize, Shared<BlockRanges>)>>,
+    acquired_blocks: RefCell<Option<PhaseBlocks>>,
 }
 
 impl TextureSlot {
