@@ -7,8 +7,8 @@ use crate::volume::{Histogram, Info};
 /// The preset with which a volume opens.
 pub fn first_preset(info: &Info, histogram: &Histogram) -> Preset {
     let name = if info.is_hounsfield() {
-        // Without contrast, few voxels lie between soft tissue and bone.
-        let enhanced = histogram.mean_count(100.0, 200.0) > 0.1 * histogram.mean_count(0.0, 100.0);
+        // Without contrast, only noise and spongy bone lie between soft tissue and bone.
+        let enhanced = histogram.mean_count(100.0, 200.0) > 0.3 * histogram.mean_count(0.0, 100.0);
         let has_bone = histogram.percentile(0.9995) > 250.0;
         if !has_bone {
             "Skin"

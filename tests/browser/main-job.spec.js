@@ -49,7 +49,7 @@ async function mainJob(viewer, { open, slices, firstPage, tissue, level }) {
     return parseInt((await figures.textContent()).replaceAll(',', ''));
   };
   const atFirstLevel = await triangles();
-  await viewer.drag(await viewer.at(viewer.slider('Level'), [0.4, 0.5]), [10, 0]);
+  await viewer.drag(await viewer.at(viewer.slider('Level'), [0.58, 0.5]), [10, 0]);
   expect(await triangles()).not.toBe(atFirstLevel);
   await viewer.type('Level', level);
   const count = await triangles();

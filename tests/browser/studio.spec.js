@@ -159,3 +159,48 @@ test('the 3D view saves as a picture of any size and as a video that plays', asy
   }, new Uint8Array(bytes));
   expect(video).toEqual({ size: [96, 64], duration: 1, sides: ['right', 'left'] });
 });
+
+// The native tests know each option's answer. This one shows that a browser's shader compiler agrees.
+test('the advanced options draw much the same body', async ({ viewer, page }) => {
+  await preset(viewer, 'Skin').click();
+  await viewer.button('Advanced').click();
+  await viewer.page.getByRole('group', { name: 'At rest' }).getByLabel('Resolution').selectOption('100%');
+  const plain = await viewer.picture('3D');
+  const changes = [
+    () => viewer.choose('Interpolation', 'Tricubic'),
+    () => viewer.choose('Classification', 'Pre-integrated'),
+    () => viewer.choose('Neighbours', '26'),
+    () => viewer.choose('Computed', 'Once, and stored'),
+    () => viewer.check('Smooth the volume'),
+  ];
+  for (const change of changes) {
+    await change();
+    const difference = (await viewer.picture('3D')).difference(plain);
+    expect([difference > 0, difference < 8]).toEqual([true, true]);
+    await viewer.undo();
+  }
+  await viewer.check('Smooth the volume');
+  await expect(page.getByText(/^Graphics memory/)).toHaveText('Graphics memory 943 kB: volume 472 kB, filtered copy 472 kB.');
+
+  await viewer.undo();
+  await preset(viewer, 'Bone').click();
+  await viewer.check('Slice planes in 3D');
+  expectNear((await viewer.picture('3D')).rgb([0.4, 0.6]), [123, 123, 123], 1);
+});
+
+test('a finger moves a point of the curve, and two zoom a slice', async ({ viewer, page }) => {
+  const protocol = await page.context().newCDPSession(page);
+  const swipe = async (...fingers) => {
+    for (const [type, share] of [['touchStart', 0], ['touchMove', 0.5], ['touchMove', 1], ['touchEnd']]) {
+      const touchPoints = type === 'touchEnd' ? [] : fingers.map(([[x, y], [right, down]], id) => ({ id, x: x + right * share, y: y + down * share }));
+      await protocol.send('Input.dispatchTouchEvent', { type, touchPoints });
+    }
+  };
+  await swipe([await viewer.at(viewer.button('Opacity point 4')), [0, 55]]);
+  expectNear(Number(await viewer.field('Point opacity').inputValue()), 24, 1);
+
+  const before = (await viewer.picture('Axial')).blob().share;
+  const [x, y] = await viewer.at(viewer.view('Axial'), [0.5, 0.4]);
+  await swipe([[x - 80, y], [40, 0]], [[x + 80, y], [-40, 0]]);
+  expectNear((await viewer.picture('Axial')).blob().share / before, 0.25, 0.01);
+});

@@ -36,6 +36,11 @@ fn the_gallery_is_complete_and_survives_its_own_file_format() {
 fn the_first_preset_follows_modality_and_contrast() {
     let name = |info: &Info, values| automatic::first_preset(info, &onion(values, 20.0)).name;
     assert_eq!(name(&ct(), [-1000.0, 40.0, 40.0, 900.0]), "Bone");
+    assert_eq!(
+        automatic::first_preset(&ct(), &onion([-1000.0, 45.0, 45.0, 900.0], 120.0)).name,
+        "Bone",
+        "noise is no contrast"
+    );
     assert_eq!(name(&ct(), [-1000.0, 40.0, 150.0, 900.0]), "Angiography");
     assert_eq!(name(&Info { modality: "PT".into(), ..Info::default() }, [0.0, 9.0, 50.0, 900.0]), "PET");
 }
