@@ -28,12 +28,12 @@ fn interleaved(line: Line, stretch: vec2f, jitter: f32) -> Outcome {
         loop {
             let other_joint = select(NOWHERE, other_ray.phase + other.next * step, other.is_on_segment);
             // Up to the second volume's next matter, the first costs no more than it does alone.
-            let alone_until = (other_joint - ray.phase) / step - 0.5;
-            while cursor.is_on_segment && cursor.next < alone_until && batch.weight + other_batch.weight <= enough {
-                let matter = matter_at(ray, cursor);
-                let weight = (seen.through - batch.weight - other_batch.weight) * opacity_of(matter.a);
-                batch = batched(batch, matter.rgb, weight, middle(ends_of(ray, cursor)));
-                cursor = seek(ray, cursor, values);
+            let limit = min(ceil((other_joint - ray.phase) / step - 1.5), ray.count);
+            if cursor.is_on_segment && cursor.next <= limit && batch.weight + other_batch.weight <= enough {
+                let start = Haul(batch, cursor.next - 1.0, cursor.run_end);
+                let haul = hauled(ray, start, limit, seen.through - other_batch.weight, enough - other_batch.weight);
+                batch = haul.batch;
+                cursor = seek(ray, Cursor(haul.next, haul.run_end, false, 0.0), values);
             }
             if batch.weight + other_batch.weight > enough || !(cursor.is_on_segment || other.is_on_segment) {
                 break;

@@ -7,7 +7,8 @@
 struct Layer {
     // For the layer below, this one and the one above: the factor and offset of its own window.
     windows: array<vec4f, 3>,
-    index: f32,
+    // The voxel of the layer's first texel.
+    origin: vec3f,
 }
 
 @group(0) @binding(0) var<uniform> layer: Layer;
@@ -29,7 +30,7 @@ fn gaussian(position: vec3f) -> f32 {
 
 @fragment
 fn fragment(screen: Screen) -> @location(0) vec4f {
-    let position = vec3f(screen.px.xy - 0.5, layer.index);
+    let position = layer.origin + vec3f(screen.px.xy - 0.5, 0.0);
     if GRADIENTS {
         return vec4f(encoded_gradient(measured_gradient(position)), 1.0);
     }

@@ -79,10 +79,12 @@ fn classify(ray: Ray, ends: vec2f, value: f32) -> vec4f {
     } else {
         matter = matter_of(value);
     }
-    if GRADIENT_TRANSFER && (matter.a > 0.0 || REGION_COUNT > 0) {
+    let values = values_that_may_show();
+    let may_show = value >= values.x && value <= values.y;
+    if GRADIENT_TRANSFER && (matter.a > 0.0 || (REGION_COUNT > 0 && may_show)) {
         matter = by_gradient(matter, value, length(gradient_at(position)));
     }
-    if MASKED && (matter.a > 0.0 || OWNED) {
+    if MASKED && (matter.a > 0.0 || (OWNED && may_show)) {
         let shares = shares_at(position);
         let label = label_at(position, shares);
         if OWNED && label > 0 {

@@ -18,25 +18,62 @@ fn glow_of(batch: Batch, ray: Ray, line: Line, span: Span, lamp: Lamp) -> Glow {
     return Glow(Lit(colors.ambient * cue, colors.direct * cue), batch.weight, batch.distance, normal.xyz);
 }
 
+// A batch, and where its ray stands: on the next segment, in a run with this end.
+struct Haul {
+    batch: Batch,
+    next: f32,
+    run_end: f32,
+}
+
+// Adds the segments before `limit` to a batch until it weighs more than `enough`. `through` is what reaches the batch.
+// Once less than a lit share gets through, the rest of the ray joins it and needs no gradient of its own.
+fn hauled(ray: Ray, before: Haul, limit: f32, through: f32, enough: f32) -> Haul {
+    let whole = through - scene.least_through;
+    var batch = before.batch;
+    var run = vec2f(before.next, before.run_end);
+    var is_full = false;
+    loop {
+        if run.x >= run.y {
+            run = leap(ray, run.x);
+        }
+        let end = min(run.y, limit);
+        if run.x < end {
+            loop {
+                let places = places_of(ray, run.x);
+                let ends = ray.phase + (places + 0.5) * ray.step;
+                let matter = classify(ray, ends, value_on(ray, middle(places)));
+                let weight = (through - batch.weight) * opacity_of(matter.a * (places.y - places.x) * ray.step);
+                let distance = select(batch.distance, middle(ends), batch.weight <= enough);
+                batch = batched(batch, matter.rgb, weight, distance);
+                is_full = batch.weight > select(enough, whole, batch.weight > through - LEAST_LIT_SHARE);
+                run.x += 1.0;
+                continuing {
+                    break if is_full | (run.x >= end);
+                }
+            }
+        }
+        continuing {
+            break if is_full | (run.x >= limit);
+        }
+    }
+    return Haul(batch, run.x, min(run.y, ray.count));
+}
+
 fn composite(ray: Ray, line: Line, span: Span) -> Outcome {
     let lamp = lamp_for(line, scene.light_offset);
     let least_through = scene.least_through;
     var seen = NOTHING_GATHERED;
-    let values = values_that_may_show();
-    var cursor = START;
+    var haul = Haul();
     // The first batch has a random size, so that the batches of neighbouring rays do not end in step.
     var share = LEAST_LIT_SHARE * random();
-    while cursor.is_on_segment && seen.through > least_through {
+    loop {
         let enough = min(share, seen.through - least_through);
-        var batch = Batch();
-        while cursor.is_on_segment && batch.weight <= enough {
-            cursor = seek(ray, cursor, values);
-            let matter = matter_at(ray, cursor);
-            let weight = (seen.through - batch.weight) * opacity_of(matter.a);
-            batch = batched(batch, matter.rgb, weight, middle(ends_of(ray, cursor)));
-        }
-        seen = gathered(seen, glow_of(batch, ray, line, span, lamp));
+        haul = hauled(ray, Haul(Batch(), haul.next, haul.run_end), ray.count, seen.through, enough);
+        seen = gathered(seen, glow_of(haul.batch, ray, line, span, lamp));
         share = LEAST_LIT_SHARE;
+        continuing {
+            break if (haul.next >= ray.count) | (seen.through <= least_through);
+        }
     }
     if seen.through == 1.0 {
         return NOTHING;

@@ -31,10 +31,12 @@ fn label_at(position: vec3f, shares: vec3f) -> i32 {
 // Of the cell's nearest corner that is of a class.
 fn nearest_label(position: vec3f, kind: i32) -> i32 {
     var nearest = vec2f(-1.0, 0.0);
+    let size = vec3f(textureDimensions(classes));
+    let texel = (position + 0.5) * (size / field.size) - 0.5;
     for (var corner = 0u; corner < 8u; corner++) {
-        let place = floor(position) + corner_of_cell(corner);
-        let label = round(textureLoad(classes, vec3i(clamp(place, vec3f(0.0), field.size - 1.0)), 0).b * 255.0);
-        let weight = product(1.0 - abs(place - position));
+        let place = floor(texel) + corner_of_cell(corner);
+        let label = round(textureLoad(classes, vec3i(clamp(place, vec3f(0.0), size - 1.0)), 0).b * 255.0);
+        let weight = product(1.0 - abs(place - texel));
         let is_of_class = label > 0.0 && (i32(label) - 1) % 3 + 1 == kind;
         nearest = select(nearest, vec2f(weight, label), is_of_class && weight > nearest.x);
     }

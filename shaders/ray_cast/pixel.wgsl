@@ -1,6 +1,6 @@
 // A 3D picture's pixel: the matter on its line, between the layers to which meshes have been drawn.
 // Whoever includes this defines `matter_on`, `plane_on` and `gradient_on`.
-// Options: BACKDROP, VEILED, VEIL_COUNT, MATTER_HAS_DEPTH, CINEMATIC, GEOMETRY.
+// Options: BACKDROP, VEILED, VEIL_COUNT, MATTER_HAS_DEPTH, CINEMATIC, GEOMETRY, COUNTING.
 
 #include shared/screen.wgsl
 #include shared/film.wgsl
@@ -19,6 +19,10 @@ struct Frame {
 @group(0) @binding(1) var layers: texture_2d_array<u32>;
 // Of the translucent surfaces behind those: the sums of colour times optical thickness, and of thickness.
 @group(0) @binding(2) var rest: texture_2d<f32>;
+
+var<private> sample_count: f32;
+// Of the 2 x 2 pixels that are shaded together.
+var<private> place_in_quad: vec2f;
 
 fn layer_on(line: Line, px: vec2f, layer: i32) -> Outcome {
     let texel = textureLoad(layers, vec2i(px), layer, 0);
@@ -68,6 +72,7 @@ fn fragment(screen: Screen) -> @location(0) vec4f {
     let line = line_through(frame.film, screen.share);
     let opaque = opaque_on(line, px);
     seed_random(px);
+    place_in_quad = vec2f(vec2i(px) & vec2i(1));
     var seen: Outcome;
     if VEILED {
         seen = over(veiled(line, px, opaque.distance, jitter_at(px)), opaque);
@@ -75,6 +80,9 @@ fn fragment(screen: Screen) -> @location(0) vec4f {
         seen = over(matter_on(line, vec2f(0.0, opaque.distance), jitter_at(px)), opaque);
     }
 
+    if COUNTING {
+        return vec4f(sample_count);
+    }
     let is_hit = seen.distance < NOWHERE;
     if GEOMETRY {
         let gradient = gradient_on(line, seen.distance);

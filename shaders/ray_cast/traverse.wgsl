@@ -1,4 +1,5 @@
 // Which stretch of a line counts, how it is divided into segments, and which of those can be skipped.
+// The inner loops test at their ends: rays in lockstep would else pass once more through a body that none of them needs.
 
 // Distances along a line, in millimetres.
 struct Span {
@@ -34,8 +35,6 @@ struct Ray {
     wall_step: vec3f,
     block_texel: vec3f,
 }
-
-const BLOCK_SIDE = 8.0;
 
 fn nonzero(direction: vec3f) -> vec3f {
     return select(direction, vec3f(1e-12), abs(direction) < vec3f(1e-12));
@@ -110,52 +109,72 @@ fn position_at(ray: Ray, distance: f32) -> vec3f {
     return ray.origin + ray.direction * distance;
 }
 
-// The distances at which a segment starts and ends.
+fn distance_at(ray: Ray, place: f32) -> f32 {
+    return ray.phase + (place + 0.5) * ray.step;
+}
+
+// The places at which a segment starts and ends.
+fn places_of(ray: Ray, index: f32) -> vec2f {
+    return vec2f(max(index - 0.5, ray.ends.x), min(index + 0.5, ray.ends.y));
+}
+
+// The distances at which it does.
 fn segment(ray: Ray, index: f32) -> vec2f {
-    let front = ray.phase + index * ray.step;
-    return vec2f(max(front, ray.start), min(front + ray.step, ray.end));
+    return ray.phase + (places_of(ray, index) + 0.5) * ray.step;
 }
 
 fn middle(ends: vec2f) -> f32 {
-    return (ends.x + ends.y) / 2.0;
+    return (ends.x + ends.y) * 0.5;
 }
 
+// A segment's middle.
 fn place_of(ray: Ray, index: f32) -> f32 {
     return min(max(index, ray.outer_middles.x), ray.outer_middles.y);
 }
 
-// At a segment's middle.
-fn value_of(ray: Ray, index: f32) -> f32 {
-    let texel = ray.first_texel + ray.texel_step * place_of(ray, index);
+fn value_on(ray: Ray, place: f32) -> f32 {
+    if COUNTING {
+        sample_count += 1.0;
+    }
+    let texel = ray.first_texel + ray.texel_step * place;
     if NEAREST || TRICUBIC {
         return value_at(texel * field.size - 0.5);
     }
-    return textureSampleLevel(volume, linear, texel, 0.0).r * field.value_scale;
+    return filtered_texel(texel) * field.value_scale;
 }
 
-// The segments, from one on, that lie in the same block, or in the same stretch of clear blocks.
+// The segments, from one on, that lie in the same stretch of clear blocks, or of blocks that may show.
 struct Run {
     end: f32,
     is_clear: bool,
-    // The greatest value in the block, or for a minimum projection the greatest negated one.
-    extreme: f32,
 }
 
-fn run_from(ray: Ray, index: f32, seeks_extreme: bool) -> Run {
+fn run_from(ray: Ray, index: f32) -> Run {
     if !SKIPPING {
-        return Run(ray.count, false, NOWHERE);
+        return Run(ray.count, false);
     }
     // A pre-integrated segment sees both its ends, any other only its middle.
-    let by_ends = PREINTEGRATED && !seeks_extreme;
-    let place = select(place_of(ray, index), max(index - 0.5, ray.ends.x), by_ends);
+    let place = select(place_of(ray, index), places_of(ray, index).x, PREINTEGRATED);
     let block = floor(ray.first_block + ray.block_step * place);
-    let entry = textureSampleLevel(blocks, unfiltered, (block + 0.5) * ray.block_texel, 0.0).xy;
-    // When MIP is blended in, the distances are the composite picture's.
-    let clearance = select(entry.x, 0.0, MIP_BLEND && seeks_extreme);
-    let exits = ray.first_wall + block * ray.wall_step + abs(ray.wall_step) * max(clearance, 1.0);
+    let entry = textureSampleLevel(blocks, unfiltered, (block + 0.5) * ray.block_texel, 0.0);
+    let clearance = select(entry.x * 255.0, entry.w, MIP_BLEND) - 128.0;
+    let exits = ray.first_wall + block * ray.wall_step + abs(ray.wall_step) * abs(clearance);
     let exit = min(min(exits.x, exits.y), exits.z);
-    let end = select(ceil(exit), floor(exit + 0.5), by_ends);
-    return Run(min(max(end, index + 1.0), ray.count), clearance > 0.0 && !(by_ends && end <= index), entry.y);
+    let end = select(ceil(exit), floor(exit + 0.5), PREINTEGRATED);
+    return Run(max(end, index + 1.0), clearance > 0.0 && !(PREINTEGRATED && end <= index));
+}
+
+// The first segment of the next run that is not clear, and its end.
+fn leap(ray: Ray, start: f32) -> vec2f {
+    var found = vec2f(start);
+    loop {
+        let run = run_from(ray, found.x);
+        found = vec2f(select(found.x, run.end, run.is_clear), run.end);
+        continuing {
+            break if !run.is_clear | (found.x >= ray.count);
+        }
+    }
+    return found;
 }
 
 // A ray's way through its segments.
@@ -170,18 +189,17 @@ struct Cursor {
 
 const START = Cursor(0.0, 0.0, true, 0.0);
 
-// On to the next segment whose value lies between two. Seeking apart from shading lets neighbouring rays do the costly
-// part together; and in one flat loop, none waits while another leaps.
+// On to the next segment whose value lies between two.
 fn seek(ray: Ray, after: Cursor, values: vec2f) -> Cursor {
     var cursor = Cursor(after.next, after.run_end, false, 0.0);
     while cursor.next < ray.count && !cursor.is_on_segment {
         if cursor.next >= cursor.run_end {
-            let run = run_from(ray, cursor.next, false);
-            cursor.run_end = run.end;
+            let run = run_from(ray, cursor.next);
+            cursor.run_end = min(run.end, ray.count);
             cursor.next = select(cursor.next, run.end, run.is_clear);
         }
         if cursor.next < cursor.run_end {
-            cursor.value = value_of(ray, cursor.next);
+            cursor.value = value_on(ray, place_of(ray, cursor.next));
             cursor.is_on_segment = cursor.value >= values.x && cursor.value <= values.y;
             cursor.next += 1.0;
         }

@@ -7,6 +7,7 @@
 #include ray_cast/classify.wgsl
 #include ray_cast/light.wgsl
 #include ray_cast/composite.wgsl
+#include ray_cast/maximum.wgsl
 #include ray_cast/project.wgsl
 
 struct Region {
@@ -47,15 +48,15 @@ struct Scene {
     labels: array<vec4f, 129>,
 }
 
-@group(1) @binding(3) var<uniform> scene: Scene;
-@group(1) @binding(4) var tables: texture_2d<f32>;
-// For each block: how many blocks away the nearest visible one is, and its extreme value.
-@group(1) @binding(5) var blocks: texture_3d<f32>;
-@group(1) @binding(6) var gradients: texture_3d<f32>;
-@group(1) @binding(7) var marks: texture_3d<f32>;
+@group(1) @binding(5) var<uniform> scene: Scene;
 // For the lookups in a ray's inner loops. Unlike a load, a sample needs no test of its bounds.
-@group(1) @binding(8) var unfiltered: sampler;
-@group(1) @binding(9) var classes: texture_3d<f32>;
+@group(1) @binding(6) var unfiltered: sampler;
+@group(1) @binding(7) var tables: texture_2d<f32>;
+// The clearances or the peaks of src/gpu/ray_caster/skipping.rs. With MIP_BLEND, clearances replace the widest peaks.
+@group(1) @binding(8) var blocks: texture_3d<f32>;
+@group(1) @binding(9) var gradients: texture_3d<f32>;
+@group(1) @binding(10) var marks: texture_3d<f32>;
+@group(1) @binding(11) var classes: texture_3d<f32>;
 
 const RAMP_ROW = 1;
 const PROJECTION_ROW = 2;

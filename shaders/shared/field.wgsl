@@ -1,6 +1,8 @@
 // The volume as a continuous field. Positions are in voxels, whole at voxel centres.
 // Options: NEAREST, TRICUBIC, WIDE_GRADIENTS, WINDOWED_GRADIENTS.
 
+#include shared/bricks.wgsl
+
 struct Field {
     voxel_from_patient: mat4x4f,
     size: vec3f,
@@ -12,16 +14,18 @@ struct Field {
     window: vec2f,
 }
 
-@group(1) @binding(0) var<uniform> field: Field;
+@group(1) @binding(0) var<uniform> bricks: Bricks;
 @group(1) @binding(1) var volume: texture_3d<f32>;
-@group(1) @binding(2) var linear: sampler;
+@group(1) @binding(2) var overflow: texture_3d<f32>;
+@group(1) @binding(3) var linear: sampler;
+@group(1) @binding(4) var<uniform> field: Field;
 
 fn trilinear(position: vec3f) -> f32 {
-    return textureSampleLevel(volume, linear, (position + 0.5) * field.texel, 0.0).r * field.value_scale;
+    return filtered_texel((position + 0.5) * field.texel) * field.value_scale;
 }
 
 fn voxel(position: vec3f) -> f32 {
-    return textureLoad(volume, vec3i(clamp(position + 0.5, vec3f(0.0), field.size - 0.5)), 0).r * field.value_scale;
+    return nearest_texel(position) * field.value_scale;
 }
 
 fn corner_of_cell(corner: u32) -> vec3f {

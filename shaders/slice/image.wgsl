@@ -4,6 +4,7 @@
 
 #include shared/screen.wgsl
 #include shared/table.wgsl
+#include shared/bricks.wgsl
 
 struct View {
     // Each takes a place in the viewport, as (right, down, 0, 1). The volume reaches from 0 to 1.
@@ -22,11 +23,13 @@ struct View {
     divider: f32,
 }
 
-@group(0) @binding(0) var<uniform> view: View;
+@group(0) @binding(0) var<uniform> bricks: Bricks;
 @group(0) @binding(1) var volume: texture_3d<f32>;
-@group(0) @binding(2) var linear: sampler;
-@group(0) @binding(3) var sheet: texture_2d<f32>;
-@group(0) @binding(4) var ramp: texture_2d<f32>;
+@group(0) @binding(2) var overflow: texture_3d<f32>;
+@group(0) @binding(3) var linear: sampler;
+@group(0) @binding(4) var<uniform> view: View;
+@group(0) @binding(5) var sheet: texture_2d<f32>;
+@group(0) @binding(6) var ramp: texture_2d<f32>;
 
 fn sheet_texel(px: vec2f) -> vec3f {
     return textureLoad(sheet, vec2i(clamp(px, vec2f(0.0), vec2f(textureDimensions(sheet)) - 1.0)), 0).rgb;
@@ -64,10 +67,9 @@ fn colored(value: f32) -> vec3f {
 
 fn value_at(in_volume: vec3f) -> f32 {
     if NEAREST {
-        let size = vec3f(textureDimensions(volume));
-        return textureLoad(volume, vec3i(clamp(in_volume * size, vec3f(0.0), size - 1.0)), 0).r * view.value_scale;
+        return nearest_texel(in_volume * bricks.size - 0.5) * view.value_scale;
     }
-    return textureSampleLevel(volume, linear, in_volume, 0.0).r * view.value_scale;
+    return filtered_texel(in_volume) * view.value_scale;
 }
 
 // The first and the last of the slab's planes that lie in the volume here.

@@ -3,7 +3,7 @@
 use super::taps::Axis;
 use super::{ExtractError, Field, Filtered, Occupancy};
 use crate::segment::Mask;
-use crate::volume::{BlockRanges, Calibration, Grid, Info, Phase, Pixels, Slice, Volume};
+use crate::volume::{BLOCK_SIDE, BlockRanges, BlockSurvey, Calibration, Grid, Info, Phase, Pixels, Slice, Volume};
 
 pub struct Coarse {
     volume: Volume,
@@ -20,11 +20,11 @@ impl Coarse {
     pub async fn of(phase: Phase<'_>, left_out: Option<&Mask>, pause: impl AsyncFn()) -> Result<Self, ExtractError> {
         let mut field = Filtered::resized(phase, coarse_size(phase.volume.grid(), Self::VOXELS))?;
         let size @ [columns, rows, slice_count] = field.grid().size();
-        let (mut blocks, mut slices) = (BlockRanges::new(size), Vec::new());
+        let (mut blocks, mut slices) = (BlockSurvey::new(size, BLOCK_SIDE), Vec::new());
         for slice in 0..slice_count {
             let mut values = vec![0.0; columns * rows];
             field.write_slice(slice, &mut values);
-            blocks.add_slice(slice, &values);
+            blocks.add_slice(&values);
             slices.push(Slice::new(Pixels::F32(values), Calibration::default()));
             pause().await;
         }
@@ -33,7 +33,7 @@ impl Coarse {
             Some(mask) => Some(coarse_mask(Occupancy::new(mask, phase.volume.grid()), size, pause).await?),
             None => None,
         };
-        Ok(Self { volume: volume.expect("the slices were made to fit the grid"), blocks, left_out })
+        Ok(Self { volume: volume.expect("the slices were made to fit the grid"), blocks: blocks.finish(), left_out })
     }
 
     pub fn phase(&self) -> Phase<'_> {

@@ -27,10 +27,13 @@ pub enum GpuError {
 pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
+    /// What one volume may take. WebGPU does not tell how much memory a card has, so a failure halves it.
+    pub volume_budget_bytes: u64,
     pub(super) linear: wgpu::Sampler,
     pub(super) nearest: wgpu::Sampler,
     pub(super) pipelines: Rc<RefCell<HashMap<PipelineKey, wgpu::RenderPipeline>>>,
     pub(super) written_bytes: Rc<Cell<u64>>,
+    pub(super) held_bytes: Rc<Cell<u64>>,
 }
 
 impl Gpu {
@@ -69,7 +72,19 @@ impl Gpu {
             ..Default::default()
         });
         let nearest = device.create_sampler(&Default::default());
-        Ok(Self { device, queue, linear, nearest, pipelines: Rc::default(), written_bytes: Rc::default() })
+        let (pipelines, written_bytes, held_bytes) = Default::default();
+        let gpu = Self { device, queue, volume_budget_bytes: 0, linear, nearest, pipelines, written_bytes, held_bytes };
+        Ok(Self { volume_budget_bytes: 2 * gpu.texture_bytes(), ..gpu })
+    }
+
+    /// The largest texture to ask for. WebGPU states no such limit, but drivers have one near that of a buffer.
+    pub(super) fn texture_bytes(&self) -> u64 {
+        self.device.limits().max_buffer_size.min(1 << 30)
+    }
+
+    /// Of the buffers and textures that exist now.
+    pub fn allocated_bytes(&self) -> u64 {
+        self.held_bytes.get()
     }
 
     /// All that has been written to textures so far.

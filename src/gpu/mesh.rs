@@ -17,6 +17,8 @@ pub(super) struct Piece {
 #[derive(Default)]
 pub struct GpuMesh {
     pub(super) pieces: Vec<Piece>,
+    /// By the marching cubes that made it.
+    pub visited_cells: u64,
 }
 
 impl GpuMesh {
@@ -36,7 +38,7 @@ impl GpuMesh {
             own_vertex_count: mesh.vertices.len() as u32,
             triangle_count: mesh.triangles.len() as u32,
         };
-        Ok(Self { pieces: vec![gpu.checked(piece).await?] })
+        Ok(Self { pieces: vec![gpu.checked(piece).await?], visited_cells: 0 })
     }
 
     pub fn triangle_count(&self) -> u64 {
@@ -53,18 +55,31 @@ impl GpuMesh {
         mesh.triangles.try_reserve_exact(self.triangle_count() as usize).map_err(|_| GpuError::OutOfMemory)?;
         for piece in &self.pieces {
             let first = mesh.vertices.len() as u32;
-            mesh.vertices.extend(read::<Vertex>(gpu, &piece.vertices, piece.own_vertex_count).await?);
-            let triangles = read::<[u32; 3]>(gpu, &piece.triangles, piece.triangle_count).await?;
-            mesh.triangles.extend(triangles.iter().map(|triangle| triangle.map(|vertex| first + vertex)));
+            read(gpu, &piece.vertices, piece.own_vertex_count, &mut mesh.vertices, |vertex: Vertex| vertex).await?;
+            let renumbered = |triangle: [u32; 3]| triangle.map(|vertex| first + vertex);
+            read(gpu, &piece.triangles, piece.triangle_count, &mut mesh.triangles, renumbered).await?;
         }
         Ok(mesh)
     }
 }
 
-async fn read<T: bytemuck::Pod>(gpu: &Gpu, source: &Buffer, count: u32) -> Result<Vec<T>, GpuError> {
-    let byte_count = u64::from(count) * size_of::<T>() as u64;
-    let copy = |encoder: &mut wgpu::CommandEncoder, target: &_| {
-        encoder.copy_buffer_to_buffer(source, 0, target, 0, byte_count)
-    };
-    gpu.read_back(byte_count.max(4), copy, |bytes| bytemuck::pod_collect_to_vec(&bytes[..byte_count as usize])).await
+/// In parts, between which the page gets on with other things.
+async fn read<T: bytemuck::Pod>(
+    gpu: &Gpu,
+    source: &Buffer,
+    count: u32,
+    items: &mut Vec<T>,
+    map: impl Fn(T) -> T,
+) -> Result<(), GpuError> {
+    const PART: u32 = 1 << 19;
+    for first in (0..count).step_by(PART as usize) {
+        let [start, length] = [first, PART.min(count - first)].map(|count| u64::from(count) * size_of::<T>() as u64);
+        let copy = |encoder: &mut wgpu::CommandEncoder, target: &_| {
+            encoder.copy_buffer_to_buffer(source, start, target, 0, length)
+        };
+        let keep =
+            |bytes: &[u8]| items.extend(bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).map(&map));
+        gpu.read_back(length, copy, keep).await?;
+    }
+    Ok(())
 }

@@ -1,5 +1,6 @@
 //! Everything that wgpu draws or computes. Renderers are fed with plain draw data, and know no signals.
 
+mod bricks;
 mod device;
 mod film;
 mod marching_cubes;
@@ -7,6 +8,7 @@ mod masks;
 mod mesh;
 mod meshes;
 mod offscreen;
+mod pace;
 mod pass;
 mod picture;
 mod pipeline;
@@ -17,9 +19,11 @@ mod scene;
 mod shaders;
 mod slice_scene;
 mod slices;
+mod texture_plan;
 mod volume_texture;
 
 pub use crate::shared::Shared;
+pub use bricks::BrickLayout;
 pub use device::{Gpu, GpuError};
 pub use marching_cubes::{ExtractError, Extractor, Source};
 pub use mesh::GpuMesh;
@@ -29,4 +33,5 @@ pub use progressive::{Progressive, Work};
 pub use scene::{Fused, Layer, Line, MaskLayer, MeshLayer, Scalars, Scene, SlicePlanes, Style};
 pub use slice_scene::{LevelTint, MeshOutline, Overlay, SegmentLayer, SliceScene};
 pub use slices::SliceRenderer;
-pub use volume_texture::{BlankTexture, TexturePlan, VolumeTexture};
+pub use texture_plan::TexturePlan;
+pub use volume_texture::{BlankTexture, VolumeTexture};

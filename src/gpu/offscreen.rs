@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3, UVec2, Vec4};
 use super::film::Exposure;
 use super::pass::{Canvas, Mixing};
 use super::picture::DEEP_FORMAT;
-use super::ray_caster::{GEOMETRY_FORMAT, RayCaster};
+use super::ray_caster::{COUNT_FORMAT, GEOMETRY_FORMAT, RayCaster};
 use super::{Gpu, GpuError, Picture, Scene, Style};
 
 const TILE_SIDE: u32 = 1024;
@@ -34,6 +34,9 @@ impl Offscreen {
         ([width, height], passes): ([u32; 2], u32),
         progress: impl Fn(f64),
     ) -> Result<Vec<u8>, GpuError> {
+        while self.caster.is_preparing(gpu, scene) {
+            gpu.finished().await;
+        }
         let mut pixels = vec![0; width as usize * height as usize * 4];
         let steps = |side: u32| (0..side).step_by(TILE_SIDE as usize);
         let corners: Vec<_> =
@@ -85,6 +88,20 @@ impl Offscreen {
                 .then(|| Hit { point: at_depth(f64::from(texel.w) / stretch), normal: texel.truncate().as_dvec3() })
         });
         Ok(hits.collect())
+    }
+
+    /// The mean over a picture's pixels: a measure of work that does not depend on the machine.
+    pub async fn samples_per_ray(
+        &mut self,
+        gpu: &Gpu,
+        scene: &Scene,
+        style: Style,
+        size: [u32; 2],
+    ) -> Result<f64, GpuError> {
+        let target = gpu.target(size, COUNT_FORMAT);
+        self.draw_in_bands(gpu, scene, style, Exposure::whole(size, 0), Canvas::whole(&target.view));
+        let counts: Vec<f32> = bytemuck::pod_collect_to_vec(&target.read(gpu).await?);
+        Ok(counts.iter().copied().map(f64::from).sum::<f64>() / counts.len() as f64)
     }
 
     fn draw_in_bands(&mut self, gpu: &Gpu, scene: &Scene, style: Style, exposure: Exposure, canvas: Canvas) {

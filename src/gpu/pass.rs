@@ -9,8 +9,10 @@ use super::shaders::Options;
 #[derive(Clone, Copy)]
 pub enum Binding {
     Uniform,
-    /// Read by the vertex stage.
+    /// Read by the vertex stage, or by a compute shader.
     Storage,
+    /// A buffer that a compute shader reads and writes.
+    Written,
     Sampler,
     NearestSampler,
     Filtered(TextureViewDimension),

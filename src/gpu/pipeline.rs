@@ -30,7 +30,7 @@ impl Gpu {
     }
 
     fn new_pipeline(&self, pass: &Pass, key: &PipelineKey) -> wgpu::RenderPipeline {
-        let module = &shaders::pruned_module(&self.device, pass.shader, &key.options);
+        let module = &shaders::module(&self.device, pass.shader, &key.options);
         let group_layout = |bindings: &&[Binding]| {
             let entries: Vec<_> = (0..).zip(*bindings).map(|(number, binding)| binding.layout(number)).collect();
             self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
@@ -95,6 +95,10 @@ impl Mixing {
 }
 
 impl Binding {
+    pub(super) fn for_compute(self, binding: u32) -> wgpu::BindGroupLayoutEntry {
+        wgpu::BindGroupLayoutEntry { visibility: ShaderStages::COMPUTE, ..self.layout(binding) }
+    }
+
     fn layout(self, binding: u32) -> wgpu::BindGroupLayoutEntry {
         let buffer = |ty| wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
         let texture = |view_dimension, sample_type| wgpu::BindingType::Texture {
@@ -105,6 +109,7 @@ impl Binding {
         let ty = match self {
             Self::Uniform => buffer(wgpu::BufferBindingType::Uniform),
             Self::Storage => buffer(wgpu::BufferBindingType::Storage { read_only: true }),
+            Self::Written => buffer(wgpu::BufferBindingType::Storage { read_only: false }),
             Self::Sampler => wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
             Self::NearestSampler => wgpu::BindingType::Sampler(wgpu::SamplerBindingType::NonFiltering),
             Self::Filtered(dimension) => texture(dimension, TextureSampleType::Float { filterable: true }),

@@ -15,8 +15,14 @@ const LEAST_COARSE_PIXELS: f64 = 160.0 * 160.0;
 /// What one step has submitted.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Work {
-    Coarse { pixels: f64 },
-    Band { rows: u32 },
+    /// Towards a scene that cannot be drawn yet.
+    Upload,
+    Coarse {
+        pixels: f64,
+    },
+    Band {
+        rows: u32,
+    },
 }
 
 pub struct Progressive {
@@ -69,6 +75,8 @@ impl Progressive {
         let shown = (scene, size);
         if self.shown.as_ref() == Some(&shown) {
             return None;
+        } else if self.caster.is_preparing(gpu, &shown.0) {
+            return Some(Work::Upload);
         }
         let (scene, _) = self.shown.insert(shown);
         let fitting = (self.coarse_pixels / pixels(size)).sqrt();
@@ -119,6 +127,7 @@ impl Progressive {
         // One slow step may have compiled a shader, and one quick one may have met only empty space.
         let pace = |goal_ms: f64| (goal_ms / ms.max(1.0)).clamp(0.4, 1.6);
         match work {
+            Work::Upload => {}
             Work::Coarse { pixels } => self.coarse_pixels = (pixels * pace(COARSE_FRAME_MS)).max(LEAST_COARSE_PIXELS),
             Work::Band { rows } => {
                 self.refining_ms += ms;

@@ -1,31 +1,49 @@
 //! Buffers and textures that give their memory back when dropped; a browser would wait for its garbage collector.
 
+use std::cell::Cell;
 use std::ops::Deref;
+use std::rc::Rc;
 
 use bytemuck::Pod;
 use wgpu::{BufferUsages, TextureDimension, TextureFormat, TextureUsages};
 
 use super::Gpu;
 
-pub struct Buffer(wgpu::Buffer);
+/// Counts towards [`Gpu::allocated_bytes`] for as long as it lives.
+struct Allocation {
+    byte_count: u64,
+    total: Rc<Cell<u64>>,
+}
+
+impl Drop for Allocation {
+    fn drop(&mut self) {
+        self.total.update(|total| total - self.byte_count);
+    }
+}
+
+pub struct Buffer {
+    buffer: wgpu::Buffer,
+    _allocation: Allocation,
+}
 
 impl Deref for Buffer {
     type Target = wgpu::Buffer;
 
     fn deref(&self) -> &wgpu::Buffer {
-        &self.0
+        &self.buffer
     }
 }
 
 impl Drop for Buffer {
     fn drop(&mut self) {
-        self.0.destroy();
+        self.buffer.destroy();
     }
 }
 
 pub struct Texture {
     pub texture: wgpu::Texture,
     pub view: wgpu::TextureView,
+    _allocation: Allocation,
 }
 
 impl Drop for Texture {
@@ -46,8 +64,13 @@ impl Texture {
         self.write_box(gpu, [0, row, layer], [self.texture.width(), height, rows / height], texels);
     }
 
-    pub fn write_box<T: Pod>(&self, gpu: &Gpu, [x, y, z]: [u32; 3], [width, height, depth]: [u32; 3], texels: &[T]) {
-        let bytes_per_row = Some(width * self.texel_bytes());
+    pub fn write_box<T: Pod>(&self, gpu: &Gpu, corner: [u32; 3], size: [u32; 3], texels: &[T]) {
+        self.write_rows(gpu, corner, size, size[0], texels);
+    }
+
+    /// A box whose rows start `row_length` apart in `texels`.
+    pub fn write_rows<T: Pod>(&self, gpu: &Gpu, [x, y, z]: [u32; 3], size: [u32; 3], row_length: u32, texels: &[T]) {
+        let ([width, height, depth], bytes_per_row) = (size, Some(row_length * self.texel_bytes()));
         gpu.queue.write_texture(
             wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x, y, z }, ..self.texture.as_image_copy() },
             bytemuck::cast_slice(texels),
@@ -86,12 +109,13 @@ impl Texture {
 
 impl Gpu {
     pub(super) fn buffer(&self, size: u64, usage: BufferUsages) -> Buffer {
-        Buffer(self.device.create_buffer(&wgpu::BufferDescriptor {
-            label: None,
-            size,
-            usage,
-            mapped_at_creation: false,
-        }))
+        let descriptor = wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
+        Buffer { buffer: self.device.create_buffer(&descriptor), _allocation: self.allocation(size) }
+    }
+
+    fn allocation(&self, byte_count: u64) -> Allocation {
+        self.held_bytes.update(|total| total + byte_count);
+        Allocation { byte_count, total: Rc::clone(&self.held_bytes) }
     }
 
     pub(super) fn buffer_with<T: Pod>(&self, items: &[T], usage: BufferUsages) -> Buffer {
@@ -156,7 +180,8 @@ impl Gpu {
             view_formats: &[],
             texture_binding_view_dimension: None,
         });
-        Texture { view: texture.create_view(&Default::default()), texture }
+        let byte_count = size.into_iter().chain([format.block_copy_size(None).unwrap_or(4)]).map(u64::from).product();
+        Texture { view: texture.create_view(&Default::default()), texture, _allocation: self.allocation(byte_count) }
     }
 }
 

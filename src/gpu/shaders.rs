@@ -22,11 +22,13 @@ const FILES: &[(&str, &str)] = files![
     "ray_cast/gather.wgsl",
     "ray_cast/light.wgsl",
     "ray_cast/masks.wgsl",
+    "ray_cast/maximum.wgsl",
     "ray_cast/pixel.wgsl",
     "ray_cast/project.wgsl",
     "ray_cast/random.wgsl",
     "ray_cast/traverse.wgsl",
     "ray_cast/volume.wgsl",
+    "shared/bricks.wgsl",
     "shared/dispatch.wgsl",
     "shared/field.wgsl",
     "shared/film.wgsl",
@@ -124,16 +126,7 @@ fn pruned(source: &str, options: &Options) -> String {
     kept
 }
 
-fn compiled(device: &wgpu::Device, name: &str, source: String, options: &Options) -> wgpu::ShaderModule {
-    let source = wgpu::ShaderSource::Wgsl((source + &options.0).into());
-    device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(name), source })
-}
-
-/// Whole, so that the layout which a pipeline derives from it does not depend on the options.
 pub fn module(device: &wgpu::Device, name: &str, options: &Options) -> wgpu::ShaderModule {
-    compiled(device, name, expanded(name, options), options)
-}
-
-pub fn pruned_module(device: &wgpu::Device, name: &str, options: &Options) -> wgpu::ShaderModule {
-    compiled(device, name, pruned(&expanded(name, options), options), options)
+    let source = wgpu::ShaderSource::Wgsl((pruned(&expanded(name, options), options) + &options.0).into());
+    device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(name), source })
 }

@@ -1,8 +1,11 @@
-//! Which files to read whole with their headers. In a browser each read has a high price of its own, and on a disc
+//! Which file of a drop to read first, and which to read whole with their headers. In a browser each read has a high price of its own, and on a disc
 //! a seek, so the images of a series are best read once. Before a header is known, their equal sizes give them away.
 
 use std::collections::HashMap;
 use std::ops::Range;
+
+use super::FileEntry;
+use super::text::split_path;
 
 /// Smaller files are all header, and larger ones are few.
 const FILE_BYTES: Range<u64> = 16 << 10..4 << 20;
@@ -11,6 +14,15 @@ const SIZE_STEP_BYTES: u64 = 4 << 10;
 const LEAST_FILES: usize = 8;
 /// What waits in memory to be decoded.
 const MOST_BYTES: u64 = 256 << 20;
+
+/// The place of the file that most likely shows the main series: the middle one of the fullest folder.
+pub fn likeliest<'a>(entries: impl Iterator<Item = &'a FileEntry>) -> Option<usize> {
+    let mut folders = HashMap::<_, Vec<_>>::new();
+    for (index, entry) in entries.enumerate() {
+        folders.entry(split_path(&entry.path).0).or_default().push(index);
+    }
+    folders.into_values().max_by_key(|files| (files.len(), files[0])).map(|files| files[files.len() / 2])
+}
 
 pub struct ReadAhead {
     counts_by_size: HashMap<u64, usize>,

@@ -146,5 +146,6 @@ pub fn packed() -> Vec<u32> {
             );
         }
     }
+    debug_assert!(words.len() <= 1 << 16, "the shader notes an index in 16 bits");
     words
 }

@@ -68,7 +68,7 @@ impl Mask {
         shared
     }
 
-    pub(super) fn put(&mut self, place @ [x, y, z]: [usize; 3], block: Block) {
+    pub(crate) fn put(&mut self, place @ [x, y, z]: [usize; 3], block: Block) {
         if *self.block(place) != block {
             let across = self.size_in_blocks()[0];
             Arc::make_mut(&mut self.layers[z])[y * across + x] = block;

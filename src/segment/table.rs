@@ -4,7 +4,7 @@
 use glam::{DAffine3, DVec3};
 
 use super::{Bits, Island, Mask, Progress, Reach, grown, islands, opened, shrunk, threshold, value_at};
-use crate::volume::{Grid, Lattice, Phase};
+use crate::volume::{Calibration, Grid, Lattice, Phase, Pixels, Rescale, Slice};
 
 const SOLID_HU: [f64; 2] = [-500.0, f64::MAX];
 const SOFT_HU: [f64; 2] = [-200.0, 150.0];
@@ -23,6 +23,17 @@ const LEAST_SECTION_MM2: f64 = 40.0;
 const LEAST_LENGTH_SHARE: f64 = 0.4;
 /// The air that stays around the skin, so that its blur and its shading stay too.
 const AIR_VOXELS: f64 = 3.0;
+
+/// As much of a slice as [`table`] looks at, in one byte a voxel: between which of the thresholds each value lies.
+pub fn table_input(slice: &Slice) -> Slice {
+    let thresholds = [SOLID_HU[0], SOFT_HU[0], HARD_HU[0]].map(|threshold| threshold as f32);
+    let mut values = vec![0.0; slice.pixels().len()];
+    slice.write_values(&mut values);
+    let classes = values.iter().map(|&value| thresholds.iter().map(|&least| u8::from(value >= least)).sum());
+    // The four classes then stand for -700, -400, -100 and 200 HU.
+    let rescale = Rescale::Linear { slope: 300.0, intercept: -700.0 };
+    Slice::new(Pixels::U8(classes.collect()), Calibration { rescale, ..Calibration::default() })
+}
 
 /// All of a CT in Hounsfield units that is not the patient; `None` if there is no table in it.
 pub fn table(phase: Phase, progress: Progress) -> Option<Mask> {

@@ -4,6 +4,7 @@ use super::Transfer;
 use crate::volume::ValueRange;
 
 pub const TABLE_LENGTH: usize = 4096;
+const MOST_SPANS: usize = 8;
 
 /// A shader takes the nearest entry; the first and the last serve beyond the ends.
 #[derive(Debug, Clone, PartialEq)]
@@ -53,28 +54,23 @@ impl Table {
         (TABLE_LENGTH - 1) as f32 / self.span.span()
     }
 
-    fn index_of(&self, value: f32) -> usize {
-        (((value - self.span.min) * self.entries_per_value() + 0.5) as usize).min(TABLE_LENGTH - 1)
+    /// The stretches of values outside which the fourth component is zero, in their order. More than a few count as one.
+    pub fn visible_spans(&self) -> impl Iterator<Item = ValueRange> {
+        let is_visible = |index: usize| self.entries.get(index).is_some_and(|entry| entry[3] > 0.0);
+        let edges: Vec<_> =
+            (0..=TABLE_LENGTH).filter(|&index| is_visible(index) != is_visible(index.wrapping_sub(1))).collect();
+        let edges = if edges.len() > 2 * MOST_SPANS { vec![edges[0], edges[edges.len() - 1]] } else { edges };
+        let value = |index: usize| self.span.min + index as f32 / self.entries_per_value();
+        let spans = edges.as_chunks().0.iter().map(|&[first, end]| ValueRange {
+            min: if first == 0 { f32::MIN } else { value(first - 1) },
+            max: if end == TABLE_LENGTH { f32::MAX } else { value(end) },
+        });
+        spans.collect::<Vec<_>>().into_iter()
     }
 
-    /// The values outside which the fourth component is zero; inside out if it is zero everywhere.
+    /// Around all of those; inside out if there is none.
     pub fn visible_span(&self) -> ValueRange {
-        let is_visible = |entry: &[f32; 4]| entry[3] > 0.0;
-        let ends = self.entries.iter().position(is_visible).zip(self.entries.iter().rposition(is_visible));
-        let value = |index: f32| self.span.min + index / self.entries_per_value();
-        ends.map_or(ValueRange { min: f32::MAX, max: f32::MIN }, |(first, last)| ValueRange {
-            min: if first == 0 { f32::MIN } else { value(first as f32 - 1.0) },
-            max: if last == TABLE_LENGTH - 1 { f32::MAX } else { value(last as f32 + 1.0) },
-        })
-    }
-
-    /// Tells in constant time whether any value of a range has a fourth component above zero.
-    pub fn visibility(&self) -> impl Fn(ValueRange) -> bool {
-        let mut visible_before = vec![0u16; TABLE_LENGTH + 1];
-        for (index, entry) in self.entries.iter().enumerate() {
-            visible_before[index + 1] = visible_before[index] + u16::from(entry[3] > 0.0);
-        }
-        move |range| visible_before[self.index_of(range.max) + 1] > visible_before[self.index_of(range.min)]
+        self.visible_spans().fold(ValueRange { min: f32::MAX, max: f32::MIN }, ValueRange::union)
     }
 
     /// Running sums of extinction-weighted colour and of extinction, from which a shader pre-integrates any

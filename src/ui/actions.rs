@@ -53,6 +53,7 @@ pub const GENERAL: &[Action] = &[
     action("Maximise or restore the view", &["M"], |session, _| toggle_maximized(session, session.focused_view())),
     action("Reset the views", &["Space"], |session, _| session.send(Command::ResetViews)),
     action("DICOM tags", &["T"], |_, ui| ui.sheet.set(Some(Sheet::Tags))),
+    action("Performance", &["I"], |_, ui| ui.shows_meter.update(|shows| *shows = !*shows)),
     action("This sheet", &["?"], |_, ui| ui.sheet.set(Some(Sheet::Help))),
 ];
 

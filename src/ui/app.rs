@@ -5,6 +5,8 @@ use leptos::html::Input;
 use leptos::prelude::*;
 
 use super::dialogs::Dialogs;
+use super::glimpse::Glimpse;
+use super::meter::Meter;
 use super::panels::Panels;
 use super::series_list::SeriesList;
 use super::state::Drawer;
@@ -18,7 +20,8 @@ use crate::web::files::{self, Handed};
 #[component]
 pub fn App() -> impl IntoView {
     let (session, ui) = (session(), ui());
-    let is_empty = Memo::new(move |_| session.library.read().is_empty());
+    // From the drop on, the page has the shape in which the images will come.
+    let is_empty = Memo::new(move |_| session.library.read().is_empty() && session.opening_count.get() == 0);
     window_event_listener(ev::keydown, move |event| actions::on_key(session, ui, &event));
     window_event_listener_untyped("beforeprint", |_| actions::commit_typing());
     window_event_listener_untyped("beforeunload", move |event| {
@@ -40,6 +43,8 @@ pub fn App() -> impl IntoView {
             <main>
                 <Stage />
                 {move || is_empty.get().then(Welcome)}
+                <Glimpse />
+                {move || ui.shows_meter.get().then(|| untrack(Meter))}
                 <Messages />
             </main>
             <Panels />

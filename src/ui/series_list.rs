@@ -1,15 +1,13 @@
 //! Every series that was dropped, under its patient and study, with what it needs in memory.
 
-use glam::{DVec2, DVec3};
 use leptos::prelude::*;
 
 use super::controls::{Bitmap, Icon, IconButton, Symbol};
+use super::glimpse::middle_slice;
 use super::{session, ui};
 use crate::import::SeriesId;
 use crate::text::{byte_size, counted};
-use crate::view::{Plane, SliceView};
-use crate::web::{Series, Subject};
-use crate::workspace::Look;
+use crate::web::Series;
 
 const THUMBNAIL_PX: usize = 96;
 
@@ -94,7 +92,7 @@ fn card(series: Series) -> Option<impl IntoView + use<>> {
         _ = event.data_transfer().map(|transfer| transfer.set_data("application/x-tomolens-series", ""));
         ui.dragged.set(Some(id));
     };
-    let pixels = session.subject(id).map(|subject| thumbnail(&subject));
+    let pixels = series.loaded.as_ref().map(|loaded| middle_slice(loaded, loaded.volume.is_stack(), THUMBNAIL_PX));
     Some(view! {
         <article class="series" aria-label=title.clone() class:shown=move || session.with(|workspace| workspace.shows(id) || workspace.shows_fused(id))>
             <div
@@ -129,29 +127,4 @@ fn card(series: Series) -> Option<impl IntoView + use<>> {
             <div class="offers" hidden=move || !is_past_budget()>{offers}</div>
         </article>
     })
-}
-
-/// The middle slice, upright, in its first window.
-fn thumbnail(Subject { volume, histogram, .. }: &Subject) -> Vec<u8> {
-    let (grid, look) = (volume.grid(), Look::first(volume, histogram));
-    let nearness = |plane: &Plane| plane.forward(grid).dot(grid.normal()).abs();
-    let upright =
-        Plane::ANATOMICAL.into_iter().max_by(|a, b| nearness(a).total_cmp(&nearness(b))).filter(|_| volume.is_stack());
-    let frame = SliceView::new(upright.unwrap_or(Plane::Acquired)).frame(
-        grid,
-        look.crosshair,
-        DVec2::splat(THUMBNAIL_PX as f64),
-    );
-    let (phase, ramp) = (volume.nearest_phase(0), look.ramp(volume));
-    let color_at = |point: DVec3| {
-        phase
-            .probe(point)
-            .map_or([0; 3], |probe| probe.color.unwrap_or_else(|| ramp.color_at(probe.value as f32).to_bytes()))
-    };
-    let pixels = (0..THUMBNAIL_PX * THUMBNAIL_PX)
-        .map(|index| DVec2::new((index % THUMBNAIL_PX) as f64, (index / THUMBNAIL_PX) as f64) + 0.5);
-    pixels
-        .map(|px| color_at(frame.patient_from_px(px)))
-        .flat_map(|[red, green, blue]| [red, green, blue, u8::MAX])
-        .collect()
 }

@@ -67,6 +67,8 @@ pub struct Ui {
     pub shows_cut_handles: RwSignal<bool>,
     /// The bar that plays through the slices.
     pub shows_cine: RwSignal<bool>,
+    /// The panel with frame times and memory.
+    pub shows_meter: RwSignal<bool>,
     /// In a fused view, the Slices and Volume tabs are about the second series.
     pub tunes_overlay: RwSignal<bool>,
     pub hovered: RwSignal<Option<(SeriesId, DVec3)>>,
@@ -91,6 +93,7 @@ impl Ui {
             is_panel_wide: RwSignal::default(),
             shows_cut_handles: RwSignal::new(true),
             shows_cine: RwSignal::default(),
+            shows_meter: RwSignal::default(),
             tunes_overlay: RwSignal::default(),
             hovered: RwSignal::default(),
             shows_stored_value: RwSignal::default(),

@@ -35,8 +35,11 @@ pub fn Toolbar() -> impl IntoView {
             <span class="spacer" />
             <UndoRedo />
             <SaveMenu />
-            <span class="not-on-phone">
-                <IconButton symbol=Symbol::HELP label="Help" tip="Mouse and keys (?)" on_click=move |_| ui.sheet.set(Some(Sheet::Help)) />
+            <span class="not-on-phone ends-right">
+                <Menu label="Help" symbol=Symbol::HELP compact=true>
+                    <MenuItem label="Mouse and keys" hint="?" on_click=move |_| ui.sheet.set(Some(Sheet::Help)) />
+                    <MenuItem label="Performance" hint="I" on_click=move |_| ui.shows_meter.set(true) />
+                </Menu>
             </span>
             {drawer(Drawer::Settings, Symbol::SLIDERS, "Settings")}
         </header>

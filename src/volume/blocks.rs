@@ -1,66 +1,108 @@
 //! The least and greatest value in each block of cells, by which ray casting and extraction skip empty space.
 
-use glam::Vec4;
+use glam::{Vec4, Vec4Swizzles};
 
 use super::{Phase, ValueRange};
 
-/// Cells along a block's side.
+/// Cells along the side of a block that marching cubes works on.
 pub const BLOCK_SIDE: usize = 8;
 
 const NOTHING: ValueRange = ValueRange { min: f32::MAX, max: f32::MIN };
 
-/// Block `b` spans the voxels `8b - 1 ..= 8b + 7`: neighbours share a plane, so that each cell lies in one
-/// block with all its corners, and the cells that close the volume's border have a block too.
+/// With a side of 8, block `b` spans the voxels `8b - 1 ..= 8b + 7`: neighbours share a plane, so that each cell lies
+/// in one block with all its corners, and the cells that close the volume's border have a block too.
 #[derive(Debug, Clone, PartialEq)]
 pub struct BlockRanges {
     voxel_size: [usize; 3],
+    side: usize,
     size: [usize; 3],
     ranges: Vec<ValueRange>,
 }
 
-impl BlockRanges {
-    /// With no slice added yet.
-    pub fn new(voxel_size: [usize; 3]) -> Self {
-        let size = voxel_size.map(|count| count / BLOCK_SIDE + 1);
-        Self { voxel_size, size, ranges: vec![NOTHING; size.iter().product()] }
-    }
+/// Takes a volume's slices in their order.
+pub struct BlockSurvey {
+    blocks: BlockRanges,
+    /// For each row of blocks in the unfinished layer, the least and the greatest value in each column of voxels.
+    /// A row has one more at its start, so that block `x` has those from `x * side` on.
+    mins: Vec<f32>,
+    maxes: Vec<f32>,
+    slice_count: usize,
+}
 
-    /// Of the acquired voxels. `pause` is awaited after every few slices.
-    pub async fn of(phase: Phase<'_>, pause: impl AsyncFn()) -> Self {
-        let size @ [columns, rows, slices] = phase.volume.grid().size();
-        let (mut blocks, mut values) = (Self::new(size), vec![0.0; columns * rows]);
-        for slice in 0..slices {
-            phase.write_finite_values(slice, &mut values);
-            blocks.add_slice(slice, &values);
-            if slice % 16 == 15 {
-                pause().await;
-            }
+impl BlockSurvey {
+    /// `side` is a multiple of four.
+    pub fn new(voxel_size: [usize; 3], side: usize) -> Self {
+        let size = voxel_size.map(|count| count / side + 1);
+        let count = (side * size[0] + 1) * size[1];
+        Self {
+            blocks: BlockRanges { voxel_size, side, size, ranges: Vec::with_capacity(size.iter().product()) },
+            mins: vec![NOTHING.min; count],
+            maxes: vec![NOTHING.max; count],
+            slice_count: 0,
         }
-        blocks
     }
 
-    pub fn add_slice(&mut self, slice: usize, values: &[f32]) {
-        let [columns, rows, _] = self.voxel_size;
-        let layers = slice / BLOCK_SIDE..=(slice + 1) / BLOCK_SIDE;
-        // With one more at the start, block `x` has the nine from `8x` on.
-        let mut mins = vec![0.0; BLOCK_SIDE * self.size[0] + 1];
-        let mut maxes = mins.clone();
-        for y in 0..self.size[1] {
-            mins.fill(NOTHING.min);
-            maxes.fill(NOTHING.max);
-            for row in voxels_of_block(y, rows).map(|row| &values[row * columns..][..columns]) {
+    pub fn add_slice(&mut self, values: &[f32]) {
+        self.merge(values);
+        self.slice_count += 1;
+        if self.slice_count.is_multiple_of(self.blocks.side) {
+            self.end_layer();
+            self.merge(values);
+        }
+    }
+
+    pub fn finish(mut self) -> BlockRanges {
+        self.end_layer();
+        self.blocks
+    }
+
+    fn merge(&mut self, values: &[f32]) {
+        let BlockRanges { voxel_size: [columns, rows, _], side, size, .. } = self.blocks;
+        let length = side * size[0] + 1;
+        for (y, (mins, maxes)) in self.mins.chunks_mut(length).zip(self.maxes.chunks_mut(length)).enumerate() {
+            for row in voxels_of_block(y, side, rows).map(|row| &values[row * columns..][..columns]) {
                 merge(&mut mins[1..=columns], row, Vec4::min);
                 merge(&mut maxes[1..=columns], row, Vec4::max);
             }
-            for x in 0..self.size[0] {
-                let min = of_nine(&mins[x * BLOCK_SIDE..], Vec4::min).min_element();
-                let max = of_nine(&maxes[x * BLOCK_SIDE..], Vec4::max).max_element();
-                for z in layers.clone() {
-                    let range = &mut self.ranges[(z * self.size[1] + y) * self.size[0] + x];
-                    *range = ValueRange { min: lesser(range.min, min), max: greater(range.max, max) };
-                }
+        }
+    }
+
+    fn end_layer(&mut self) {
+        let BlockRanges { side, size, ref mut ranges, .. } = self.blocks;
+        let length = side * size[0] + 1;
+        for (mins, maxes) in self.mins.chunks(length).zip(self.maxes.chunks(length)) {
+            ranges.extend((0..size[0]).map(|x| ValueRange {
+                min: of_block(&mins[x * side..][..=side], Vec4::min),
+                max: of_block(&maxes[x * side..][..=side], Vec4::max),
+            }));
+        }
+        self.mins.fill(NOTHING.min);
+        self.maxes.fill(NOTHING.max);
+    }
+}
+
+impl BlockRanges {
+    /// Of the acquired voxels, for marching cubes. `pause` is awaited after every few million of them.
+    pub async fn of(phase: Phase<'_>, pause: impl AsyncFn()) -> Self {
+        let size @ [columns, rows, slices] = phase.volume.grid().size();
+        let (mut survey, mut values) = (BlockSurvey::new(size, BLOCK_SIDE), vec![0.0; columns * rows]);
+        for slice in 0..slices {
+            phase.write_finite_values(slice, &mut values);
+            survey.add_slice(&values);
+            if (slice + 1) % (8usize << 20).div_ceil(values.len()) == 0 {
+                pause().await;
             }
         }
+        survey.finish()
+    }
+
+    pub fn voxel_size(&self) -> [usize; 3] {
+        self.voxel_size
+    }
+
+    /// Cells along a block's side.
+    pub fn side(&self) -> usize {
+        self.side
     }
 
     pub fn size(&self) -> [usize; 3] {
@@ -72,65 +114,65 @@ impl BlockRanges {
         &self.ranges
     }
 
-    /// Ranges that also hold for a filter which reaches into the neighbouring blocks.
-    pub fn dilated(&self) -> Self {
-        let [width, height, _] = self.size;
-        let mut ranges = self.ranges.clone();
-        for (stride, count) in [1, width, width * height].into_iter().zip(self.size) {
-            let before = ranges.clone();
-            for index in (0..ranges.len()).filter(|index| index / stride % count > 0) {
-                ranges[index] = ranges[index].union(before[index - stride]);
-                ranges[index - stride] = ranges[index - stride].union(before[index]);
+    /// With blocks of twice the side.
+    pub fn coarser(&self) -> Self {
+        let (side, [width, height, _]) = (2 * self.side, self.size);
+        let size = self.voxel_size.map(|count| count / side + 1);
+        let mut ranges = vec![NOTHING; size.iter().product()];
+        for (row, fine) in self.ranges.chunks(width).enumerate() {
+            let start = (row / height / 2 * size[1] + row % height / 2) * size[0];
+            for (range, pair) in ranges[start..].iter_mut().zip(fine.chunks(2)) {
+                *range = pair.iter().copied().fold(*range, ValueRange::union);
             }
         }
-        Self { ranges, ..*self }
+        Self { side, size, ranges, ..*self }
+    }
+
+    /// Ranges that also hold for a filter which reaches into the neighbouring blocks.
+    pub fn dilated(&self) -> Self {
+        let towards = |ranges, taps| spread(ranges, self.size, taps, ValueRange::union);
+        Self { ranges: towards(towards(self.ranges.clone(), [1, 0]), [0, 1]), ..*self }
     }
 
     /// The ranges after each slice's values have passed through a monotonic function of that slice.
     pub fn mapped(&self, map: impl Fn(usize, f32) -> f32) -> Self {
-        let ranges = self.ranges.iter().enumerate().map(|(index, range)| {
-            let slices = voxels_of_block(index / (self.size[0] * self.size[1]), self.voxel_size[2]);
-            let ends = slices.flat_map(|slice| [map(slice, range.min), map(slice, range.max)]);
-            ends.fold(NOTHING, |all, value| all.union(ValueRange { min: value, max: value }))
-        });
-        Self { ranges: ranges.collect(), ..*self }
-    }
-
-    /// For each block, how many blocks away the nearest visible one is, counting a diagonal step as one.
-    /// `is_visible` is given a block's index and its range.
-    pub fn distances_to(&self, is_visible: impl Fn(usize, ValueRange) -> bool) -> Vec<u8> {
-        let [width, height, depth] = self.size;
-        // A margin all round saves the bounds tests.
-        let (row, layer) = (width + 2, (width + 2) * (height + 2));
-        let starts: Vec<_> = (1..=depth).flat_map(|z| (1..=height).map(move |y| z * layer + y * row + 1)).collect();
-        let mut padded = vec![u8::MAX; layer * (depth + 2)];
-        let places = starts.iter().flat_map(|&start| start..start + width);
-        for (place, (index, &range)) in places.zip(self.ranges.iter().enumerate()) {
-            padded[place] = if is_visible(index, range) { 0 } else { u8::MAX };
-        }
-        // Rosenfeld and Pfaltz's two sweeps. The margins are symmetric, so the second is the first on the reversed grid.
-        let mut nearest = vec![0; row];
-        for _ in 0..2 {
-            for &start in &starts {
-                nearest.fill(u8::MAX);
-                for back in [row, layer - row, layer, layer + row] {
-                    let earlier = &padded[start - 1 - back..][..row];
-                    nearest.iter_mut().zip(earlier).for_each(|(nearest, &distance)| *nearest = distance.min(*nearest));
-                }
-                let mut left = u8::MAX;
-                for (distance, around) in padded[start..][..width].iter_mut().zip(nearest.windows(3)) {
-                    left = left.min(around[0]).min(around[1]).min(around[2]).saturating_add(1).min(*distance);
-                    *distance = left;
+        let mut ranges = vec![NOTHING; self.ranges.len()];
+        let layer = self.size[0] * self.size[1];
+        for (z, (to, from)) in ranges.chunks_mut(layer).zip(self.ranges.chunks(layer)).enumerate() {
+            for slice in voxels_of_block(z, self.side, self.voxel_size[2]) {
+                for (to, from) in to.iter_mut().zip(from) {
+                    let ends = [from.min, from.max].map(|end| map(slice, end));
+                    *to = ends.into_iter().fold(*to, |all, end| all.union(ValueRange { min: end, max: end }));
                 }
             }
-            padded.reverse();
         }
-        starts.iter().flat_map(|&start| &padded[start..][..width]).copied().collect()
+        Self { ranges, ..*self }
     }
 }
 
-fn voxels_of_block(block: usize, voxel_count: usize) -> std::ops::Range<usize> {
-    (block * BLOCK_SIDE).saturating_sub(1)..((block + 1) * BLOCK_SIDE).min(voxel_count)
+/// Gives each block what `pick` makes of those that lie so many before and after it, along each axis in turn. The outer
+/// blocks stand for those beyond.
+pub fn spread<T: Copy>(mut from: Vec<T>, size: [usize; 3], taps: [usize; 2], pick: impl Fn(T, T) -> T) -> Vec<T> {
+    let mut to = from.clone();
+    for (stride, count) in [1, size[0], size[0] * size[1]].into_iter().zip(size) {
+        let inner = taps[0].min(count)..count.saturating_sub(taps[1]).max(taps[0].min(count));
+        let outer = (0..inner.start).chain(inner.end..count).map(|index| index..index + 1);
+        let stretches: Vec<_> = outer.chain([inner]).filter(|stretch| !stretch.is_empty()).collect();
+        for (to, from) in to.chunks_mut(stride * count).zip(from.chunks(stride * count)) {
+            for stretch in &stretches {
+                let before = &from[stretch.start.saturating_sub(taps[0]) * stride..];
+                let after = &from[(stretch.start + taps[1]).min(count - 1) * stride..];
+                let to = to[stretch.start * stride..stretch.end * stride].iter_mut();
+                to.zip(before.iter().zip(after)).for_each(|(to, (&before, &after))| *to = pick(before, after));
+            }
+        }
+        (from, to) = (to, from);
+    }
+    from
+}
+
+fn voxels_of_block(block: usize, side: usize, voxel_count: usize) -> std::ops::Range<usize> {
+    (block * side).saturating_sub(1)..((block + 1) * side).min(voxel_count)
 }
 
 /// Four at a time: the compiler leaves a plain loop scalar in wasm, where it takes longer than the upload.
@@ -144,15 +186,10 @@ fn merge(kept: &mut [f32], values: &[f32], pick: impl Fn(Vec4, Vec4) -> Vec4) {
     }
 }
 
-fn of_nine(values: &[f32], pick: impl Fn(Vec4, Vec4) -> Vec4) -> Vec4 {
-    pick(pick(Vec4::from_slice(values), Vec4::from_slice(&values[4..])), Vec4::splat(values[BLOCK_SIDE]))
-}
-
-// Unlike `f32::min` and `f32::max`, these compile to one SIMD instruction.
-fn lesser(a: f32, b: f32) -> f32 {
-    if b < a { b } else { a }
-}
-
-fn greater(a: f32, b: f32) -> f32 {
-    if a < b { b } else { a }
+/// Of one value more than a multiple of four.
+fn of_block(values: &[f32], pick: impl Fn(Vec4, Vec4) -> Vec4) -> f32 {
+    let fours = values[1..].as_chunks().0.iter().map(|&four| Vec4::from_array(four));
+    let four = fours.fold(Vec4::splat(values[0]), &pick);
+    let two = pick(four, four.zwxy());
+    pick(two, two.yxwz()).x
 }

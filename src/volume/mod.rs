@@ -12,7 +12,7 @@ mod window;
 
 use glam::DVec3;
 
-pub use blocks::{BLOCK_SIDE, BlockRanges};
+pub use blocks::{BLOCK_SIDE, BlockRanges, BlockSurvey, spread};
 pub use grid::{Grid, GridError, Lattice};
 pub use histogram::{GradientHistogram, Histogram};
 pub use info::{Filing, Identity, ImageReference, Info, Suv, ValueScale};

@@ -68,7 +68,9 @@ pub struct ValueRange {
 
 impl ValueRange {
     pub fn union(self, other: Self) -> Self {
-        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+        // Unlike `f32::min` and `f32::max`, these compile to one instruction in wasm.
+        let min = if other.min < self.min { other.min } else { self.min };
+        Self { min, max: if self.max < other.max { other.max } else { self.max } }
     }
 
     pub fn span(self) -> f32 {
@@ -134,7 +136,7 @@ impl Slice {
         self.calibration.rescale.apply(self.pixels.stored(index))
     }
 
-    pub(super) fn probe(&self, index: usize) -> Probe {
+    pub fn probe(&self, index: usize) -> Probe {
         let color = if let Pixels::Rgb8(colors) = &self.pixels { Some(colors[index]) } else { None };
         Probe { value: self.value(index), stored: self.pixels.stored(index), color }
     }

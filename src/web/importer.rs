@@ -1,7 +1,7 @@
 //! Hands files to the workers, and remembers them for as long as a series may need them.
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::rc::Rc;
 
 use futures::StreamExt;
@@ -10,15 +10,18 @@ use futures::stream::FuturesUnordered;
 use wasm_bindgen::{JsCast, JsValue};
 use web_sys::Blob;
 
+use super::files::pause;
 use super::guests::Guests;
 use super::pool::Pool;
 use super::{Progress, WorkerCode};
-use crate::import::{Catalog, FileEntry, FileId, Finding, Problem, ReadAhead, SeriesId, Slot};
-use crate::volume::Slice;
-use crate::worker::{Decoded, Scanned, Task};
+use crate::import::{Catalog, FileEntry, FileId, Finding, Problem, ReadAhead, SeriesId, Slot, likeliest};
+use crate::volume::{Slice, Volume};
+use crate::worker::{Decoded, Scanned, Task, slices_with};
 
 /// Workers rest this long before they end and give their memory back.
 const IDLE_MS: u32 = 15_000;
+/// Enough to keep the pool busy. Writing ten thousand requests at once would hold the page.
+const TASKS_AT_ONCE: usize = 64;
 
 pub struct Importer {
     pub pool: Rc<Pool>,
@@ -64,8 +67,14 @@ impl Importer {
         self.files.borrow().get(&id).cloned()
     }
 
-    /// Archives add their members to the work as they are unpacked.
-    pub async fn scan(&self, files: Vec<(FileEntry, Blob)>, progress: &Progress) -> Vec<(FileId, FileEntry, Finding)> {
+    /// Archives add their members to the work as they are unpacked. If there is a `glimpse`, one file goes ahead of
+    /// the others, and that is given a slice of it.
+    pub async fn scan(
+        &self,
+        files: Vec<(FileEntry, Blob)>,
+        mut glimpse: Option<impl FnOnce(Volume)>,
+        progress: &Progress,
+    ) -> Vec<(FileId, FileEntry, Finding)> {
         let mut read_ahead = ReadAhead::new(files.iter().map(|(entry, _)| entry.byte_count));
         let mut start = |(entry, blob): (FileEntry, Blob)| {
             let id = FileId(self.file_count.replace(self.file_count.get() + 1));
@@ -73,28 +82,43 @@ impl Importer {
             let task = Task::Scan { entry: entry.clone(), with_bytes: read_ahead.takes(entry.byte_count) };
             async move { (id, Rc::clone(&self.pool).run::<Scanned>(task, &[blob.into()]).await, entry) }
         };
-        let (mut scans, mut findings) =
-            (files.into_iter().map(&mut start).collect::<FuturesUnordered<_>>(), Vec::new());
-        while let Some((id, scanned, entry)) = scans.next().await {
+        let (mut waiting, mut scans, mut findings) = (VecDeque::from(files), FuturesUnordered::new(), Vec::new());
+        loop {
+            if glimpse.is_some() {
+                let first = likeliest(waiting.iter().map(|(entry, _)| entry));
+                scans.extend(first.and_then(|index| waiting.remove(index)).map(&mut start));
+            } else {
+                scans.extend(waiting.drain(..waiting.len().min(TASKS_AT_ONCE - scans.len())).map(&mut start));
+            }
+            let Some((id, scanned, entry)) = scans.next().await else { return findings };
+            let waiting_count = waiting.len();
             let finding = scanned.map_or_else(Finding::failed, |(Scanned { finding, members }, attached)| {
                 let mut attached = attached.into_iter();
                 self.read_ahead
                     .borrow_mut()
                     .extend(attached.next().filter(JsValue::is_object).map(|bytes| (id, bytes)));
-                scans.extend(members.into_iter().zip(attached.map(JsCast::unchecked_into)).map(&mut start));
+                waiting.extend(members.into_iter().zip(attached.map(JsCast::unchecked_into)));
                 finding
             });
+            if let Some(show) = glimpse.take_if(|_| waiting.len() == waiting_count) {
+                self.middle_slice((id, entry.clone(), finding.clone())).await.map(show);
+            }
             findings.push((id, entry, finding));
-            progress.reach(findings.len() as f64 / (findings.len() + scans.len()) as f64);
+            progress.reach(findings.len() as f64 / (findings.len() + scans.len() + waiting.len()) as f64);
         }
-        findings
     }
 
-    /// Each task comes with its file and the name to blame.
+    async fn middle_slice(&self, found: (FileId, FileEntry, Finding)) -> Option<Volume> {
+        let plan = Catalog::default().add(vec![found]).series.first()?.middle_slice()?;
+        let tasks = plan.jobs.iter().map(|job| (Task::Decode(job.clone()), Some(job.file), ""));
+        plan.assemble(self.slices(tasks, |_| ()).await.0).ok()
+    }
+
+    /// Each task comes with its file and the name to blame. `progress` hears the share that is done.
     pub async fn slices(
         &self,
-        tasks: Vec<(Task, Option<FileId>, &str)>,
-        progress: &Progress,
+        tasks: impl ExactSizeIterator<Item = (Task, Option<FileId>, &str)>,
+        progress: impl Fn(f64),
     ) -> (Vec<(Slot, Slice)>, Vec<Problem>) {
         let total = tasks.len() as f64;
         let run = |(task, file, name): (_, Option<FileId>, _)| async move {
@@ -102,19 +126,19 @@ impl Importer {
             let bytes = file.and_then(|file| self.read_ahead.borrow_mut().remove(&file));
             (Rc::clone(&self.pool).run::<Decoded>(task, &Vec::from_iter(blob.into_iter().chain(bytes))).await, name)
         };
-        let (mut running, mut slices, mut problems) =
-            (tasks.into_iter().map(run).collect::<FuturesUnordered<_>>(), vec![], vec![]);
-        while let Some((answer, name)) = running.next().await {
-            match answer {
-                Ok((decoded, buffers)) => {
-                    slices.extend(
-                        decoded.slices.into_iter().zip(&buffers).map(|(head, buffer)| head.with_pixels(buffer)),
-                    );
-                    problems.extend(decoded.problems);
-                }
-                Err(message) => problems.push(Problem { file: String::from(name), message }),
-            }
-            progress.reach(1.0 - running.len() as f64 / total);
+        let mut answers = futures::stream::iter(tasks.map(run)).buffer_unordered(TASKS_AT_ONCE).enumerate();
+        let (mut slices, mut problems) = (Vec::new(), Vec::new());
+        while let Some((index, (answer, name))) = answers.next().await {
+            let failed = |message| {
+                (
+                    Decoded { slices: Vec::new(), problems: vec![Problem { file: String::from(name), message }] },
+                    Vec::new(),
+                )
+            };
+            let (decoded, buffers) = answer.unwrap_or_else(failed);
+            slices.extend(slices_with(decoded.slices, buffers, pause).await);
+            problems.extend(decoded.problems);
+            progress((index + 1) as f64 / total);
         }
         (slices, problems)
     }

@@ -106,11 +106,9 @@ impl Session {
             .sum()
     }
 
-    /// Up to this, series are decoded without being asked for: a quarter of the machine's memory, where that is known.
+    /// Up to this, series are decoded without being asked for.
     pub fn budget_bytes(self) -> u64 {
-        let memory = js_sys::Reflect::get(&gloo::utils::window().navigator(), &"deviceMemory".into());
-        let memory_gib = memory.ok().and_then(|memory| memory.as_f64()).unwrap_or(8.0).min(8.0);
-        (memory_gib * f64::from(1 << 28)) as u64
+        quarter_of_memory()
     }
 
     /// Whether this much more can be held at all.
@@ -212,6 +210,13 @@ impl Session {
         self.workshop.read_value().dismiss_idle();
         self.release_graphics();
     }
+}
+
+/// Of the machine's, or of 8 GiB where that is more or unknown.
+pub(super) fn quarter_of_memory() -> u64 {
+    let memory = js_sys::Reflect::get(&gloo::utils::window().navigator(), &"deviceMemory".into());
+    let memory_gib = memory.ok().and_then(|memory| memory.as_f64()).unwrap_or(8.0).min(8.0);
+    (memory_gib * f64::from(1 << 28)) as u64
 }
 
 impl Loaded {

@@ -16,7 +16,7 @@ use crate::preset::built_in;
 use crate::text::byte_size;
 use crate::volume::{Volume, phantom};
 use crate::worker::{Tags, Task};
-use crate::workspace::{Command, Edit};
+use crate::workspace::{Command, Edit, Workspace};
 
 /// A file that may hold bare voxels.
 #[derive(Debug, Clone, PartialEq)]
@@ -37,8 +37,10 @@ impl Session {
                 return opened;
             }
             let files = self.take_presets(handed.files, &mut opened, show).await;
-            let findings =
-                importer.scan(files.into_iter().map(|file| (entry(&file), file.1)).collect(), progress).await;
+            let glimpse = (show && self.with(Workspace::is_blank))
+                .then_some(|slice| self.glimpse.set(Some(Loaded::new(slice, false))));
+            let files = files.into_iter().map(|file| (entry(&file), file.1)).collect();
+            let findings = importer.scan(files, glimpse, progress).await;
             let (workspaces, findings): (Vec<_>, Vec<_>) = findings.into_iter().partition(|it| it.2.is_workspace());
             for (path, file) in
                 workspaces.into_iter().filter_map(|(id, entry, _)| Some((entry.path, importer.file(id)?)))
@@ -70,8 +72,11 @@ impl Session {
             importer.pool.ready().await?;
             Ok(work(&importer, progress).await)
         });
+        *self.opening_count.write() += 1;
         let outcome = outcome.await;
+        *self.opening_count.write() -= 1;
         importer.release_files();
+        self.glimpse.set(None);
         outcome
     }
 
@@ -110,6 +115,7 @@ impl Session {
             if opened.series.len() == 1 {
                 if show {
                     self.show(plan.id, None);
+                    self.glimpse.set(None);
                 }
                 if subject.volume.is_stack() {
                     progress.begin("Preparing 3D");
@@ -134,7 +140,7 @@ impl Session {
         }
         progress.begin(format!("Opening {}", series.title()));
         let tasks = plan.jobs.iter().map(|job| (Task::Decode(job.clone()), Some(job.file), job.path.as_str()));
-        let (slices, mut problems) = importer.slices(tasks.collect(), progress).await;
+        let (slices, mut problems) = importer.slices(tasks, |share| progress.reach(share)).await;
         match plan.assemble(slices) {
             // It may have been closed meanwhile.
             Ok(_) if self.series(series.id).is_none() => {}
@@ -194,7 +200,7 @@ impl Session {
                 let count = phantom::SIZE[2];
                 let tasks =
                     (0..count).step_by(5).map(|first| (Task::Phantom(first..count.min(first + 5)), None, "The demo"));
-                let (mut slices, problems) = importer.slices(tasks.collect(), progress).await;
+                let (mut slices, problems) = importer.slices(tasks, |share| progress.reach(share)).await;
                 slices.sort_by_key(|(slot, _)| slot.slice);
                 let slices = slices.into_iter().map(|(_, slice)| slice).collect();
                 let Ok(volume) = Volume::new(phantom::info(), phantom::grid(), vec![slices]) else {

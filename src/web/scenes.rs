@@ -47,7 +47,7 @@ impl Subject {
         camera.eye([self.look.body, self.bounds()], self.look.crosshair, size_px)
     }
 
-    fn layer(&self, texture: Shared<VolumeTexture>) -> Layer {
+    pub(super) fn layer(&self, texture: Shared<VolumeTexture>) -> Layer {
         let Self { volume, look, .. } = self;
         let (grid, lattice) = (volume.grid(), texture.plan.lattice);
         let window_of_layer =

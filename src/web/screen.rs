@@ -139,24 +139,31 @@ impl Screen {
         let state = &mut *self.0.borrow_mut();
         state.frame = None;
         state.session.contributors().iter().for_each(|contributor| contributor.keep_up(state.session));
-        let mut has_changed = false;
+        let (started_ms, mut has_changed, mut has_new_slices) = (now_ms(), false, false);
         for view in 0..state.tiles.len() {
             let kind = state.session.with(|workspace| workspace.view(view).kind);
             match (state.session.subject_of_view(view), state.tiles[view], kind) {
                 (Some(subject), Some(tile), ViewKind::Slice(slice)) => {
-                    has_changed |= state.draw_slice(view, &subject, slice, tile)
+                    has_new_slices |= state.draw_slice(view, &subject, slice, tile)
                 }
                 (Some(subject), Some(tile), ViewKind::Space(camera)) if subject.volume.is_stack() => {
                     if let Some(work) = state.draw_space(view, &subject, &camera, tile) {
-                        (has_changed, state.changed_ms) = (true, now_ms());
+                        (has_changed, state.changed_ms) = (has_changed || work != Work::Upload, now_ms());
                         self.await_work(state, view, work);
                     }
                 }
                 _ => state.renderers[view] = Renderer::Idle,
             }
         }
+        if has_new_slices && !state.is_casting {
+            let (times, finished) = (state.session.frame_times, state.session.gpu().finished());
+            wasm_bindgen_futures::spawn_local(async move {
+                finished.await;
+                times.write().slices_ms = Some(now_ms() - started_ms);
+            });
+        }
         self.refine(state);
-        state.present(has_changed);
+        state.present(has_changed || has_new_slices);
         let is_finished = state.unfinished_view().is_none() && !state.session.is_awaiting();
         if is_finished && !state.is_casting {
             state.session.is_drawing.set(false);
@@ -187,6 +194,7 @@ impl Screen {
             if let Some(Renderer::Space(renderer)) = state.renderers.get_mut(view) {
                 renderer.took(work, now_ms() - started_ms);
             }
+            state.session.frame_times.write().add(work, now_ms() - started_ms);
             if matches!(work, Work::Coarse { .. }) {
                 state.changed_ms = now_ms();
             }

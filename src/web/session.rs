@@ -8,10 +8,11 @@ use super::gestures::Gestures;
 use super::graphics::Graphics;
 use super::importer::Importer;
 use super::jobs::{Job, Message};
+use super::library::quarter_of_memory;
 use super::scenes::Contributor;
 use super::workshop::Workshop;
 use super::workspace::WaitingWorkspace;
-use super::{RawCandidate, Series, WorkerCode, designs, plans, segments, surfaces, teaching};
+use super::{FrameTimes, Loaded, RawCandidate, Series, WorkerCode, designs, plans, segments, surfaces, teaching};
 use crate::gpu::Gpu;
 use crate::import::SeriesId;
 use crate::preset::Preset;
@@ -36,9 +37,14 @@ pub struct Session {
     pub teaching: Local<teaching::State>,
     /// A file for which the raw-voxel dialog is open.
     pub raw_candidate: RwSignal<Option<RawCandidate>>,
+    /// Of the openings that run or wait.
+    pub opening_count: RwSignal<u32>,
+    /// One slice of what is being opened onto an empty screen.
+    pub glimpse: RwSignal<Option<Loaded>>,
     pub waiting_workspace: RwSignal<Option<WaitingWorkspace>, LocalStorage>,
     /// True until every view shows its finished picture.
     pub is_drawing: RwSignal<bool>,
+    pub frame_times: RwSignal<FrameTimes>,
     /// Fires when the views have something new to show that is not in the workspace.
     pub(super) graphics_changed: Trigger,
     pub(super) graphics: Local<Graphics>,
@@ -51,7 +57,9 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(gpu: Gpu, worker_code: WorkerCode) -> Self {
+    pub fn new(mut gpu: Gpu, worker_code: WorkerCode) -> Self {
+        // A graphics chip may share the machine's memory.
+        gpu.volume_budget_bytes = gpu.volume_budget_bytes.min(quarter_of_memory());
         let session = Self {
             history: RwSignal::default(),
             library: RwSignal::default(),
@@ -65,8 +73,11 @@ impl Session {
             designs: StoredValue::new_local(Rc::default()),
             teaching: StoredValue::new_local(Rc::default()),
             raw_candidate: RwSignal::default(),
+            opening_count: RwSignal::new(0),
+            glimpse: RwSignal::default(),
             waiting_workspace: RwSignal::new_local(None),
             is_drawing: RwSignal::new(false),
+            frame_times: RwSignal::default(),
             graphics_changed: Trigger::new(),
             graphics: StoredValue::new_local(Rc::new(Graphics::new(gpu))),
             workshop: StoredValue::new_local(Rc::new(Workshop::new(worker_code.clone()))),

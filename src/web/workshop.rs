@@ -1,6 +1,7 @@
 //! The workers for long work. Each holds the volumes that it last worked on. Cancelling work ends its worker.
 
 use std::any::type_name;
+use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::{Arc, Weak};
@@ -17,11 +18,16 @@ use web_sys::{MessageEvent, Worker};
 use super::files::pause;
 use super::{Progress, Session, WorkerCode, describe};
 use crate::gpu::Shared;
-use crate::volume::Volume;
-use crate::worker::{self, Lane, Parcel, Task, Work};
+use crate::import::Slot;
+use crate::volume::{Slice, Volume};
+use crate::worker::{self, Lane, Parcel, SliceHead, Task, Work};
 
 /// After this rest a worker ends, and gives back its copy of the voxels.
 const IDLE_MS: u32 = 180_000;
+/// Of the slices that are on their way to a worker at a time.
+const BATCH_BYTES: usize = 8 << 20;
+/// Volumes that take more are held by one idle worker at most.
+const SHARED_BYTES: u64 = 200_000_000;
 const DIED: &str = "the work broke down, probably for lack of memory";
 
 pub struct Workshop {
@@ -35,6 +41,15 @@ struct Hand {
     worker: Worker,
     held: Vec<(u32, Weak<Volume>)>,
 }
+
+/// A [`Work`]'s constants, so that the code which runs one is not compiled for each.
+struct Kind {
+    lane: Lane,
+    name: &'static str,
+    needed_of: NeededOf,
+}
+
+type NeededOf = fn(Slot, &Slice) -> Option<Cow<'_, Slice>>;
 
 impl Drop for Hand {
     fn drop(&mut self) {
@@ -51,8 +66,9 @@ impl Session {
         volumes: &[&Shared<Volume>],
         progress: Option<&Progress>,
     ) -> Result<W::Output, String> {
-        let workshop = self.workshop.get_value();
-        W::Output::unpack(&workshop.run(W::LANE, type_name::<W>(), work.pack(), volumes, progress).await?)
+        let kind = Kind { lane: W::LANE, name: type_name::<W>(), needed_of: W::needed_of };
+        let output = self.workshop.get_value().run(kind, work.pack(), volumes, progress).await?;
+        W::Output::unpack_gently(&output, pause).await
     }
 }
 
@@ -67,8 +83,7 @@ impl Workshop {
 
     async fn run(
         self: Rc<Self>,
-        lane: Lane,
-        name: &str,
+        Kind { lane, name, needed_of }: Kind,
         work: Array,
         volumes: &[&Shared<Volume>],
         progress: Option<&Progress>,
@@ -80,11 +95,20 @@ impl Workshop {
             Some(hand) => hand,
             None => Hand { worker: self.code.spawn().map_err(describe)?, held: Vec::new() },
         };
+        if !volumes.is_empty() {
+            hand.held.retain(|(_, held)| volumes.iter().any(|volume| held.as_ptr() == Arc::as_ptr(&volume.0)));
+        }
         let (mut parcels, mut keys) = (vec![work.into()], Vec::new());
         for volume in volumes {
-            keys.push(self.key_for(&mut hand, volume, &mut parcels).await);
+            let known = hand.held.iter().find(|(_, held)| held.as_ptr() == Arc::as_ptr(&volume.0));
+            keys.push(match known {
+                Some(&(key, _)) => key,
+                None => {
+                    parcels.push(worker::message(&(&volume.info, volume.grid()), &[]).into());
+                    self.send(&mut hand, volume, needed_of).await?
+                }
+            });
         }
-        hand.held.retain(|(key, _)| keys.is_empty() || keys.contains(key));
         let answer =
             hand.ask(worker::message(&Task::Work { name: name.into(), volumes: keys }, &parcels), progress).await?;
         *lane = stays.then_some(hand);
@@ -93,21 +117,29 @@ impl Workshop {
         worker::content::<Result<(), String>>(&answer)?.map(|()| answer.get(1).unchecked_into())
     }
 
-    /// Packs a volume that the worker does not hold.
-    async fn key_for(&self, hand: &mut Hand, volume: &Shared<Volume>, parcels: &mut Vec<JsValue>) -> u32 {
-        if let Some(&(key, _)) = hand.held.iter().find(|(_, held)| held.as_ptr() == Arc::as_ptr(&volume.0)) {
-            return key;
-        }
-        let (message, buffers) = worker::volume_message(volume);
-        for buffer in buffers {
-            if message.push(&buffer).is_multiple_of(32) {
-                pause().await;
+    /// In batches, so that the voxels are never in memory a third time. Gives the volume's key.
+    async fn send(&self, hand: &mut Hand, volume: &Shared<Volume>, needed_of: NeededOf) -> Result<u32, String> {
+        if volume.byte_count() > SHARED_BYTES {
+            for mut lane in self.lanes.iter().filter_map(Mutex::try_lock) {
+                lane.take_if(|other| !other.held.is_empty());
             }
         }
-        parcels.push(message.into());
         self.last_key.update(|key| key + 1);
-        hand.held.push((self.last_key.get(), Arc::downgrade(&volume.0)));
-        self.last_key.get()
+        let (key, mut left) = (self.last_key.get(), worker::slices_of(volume).peekable());
+        while left.peek().is_some() {
+            let (mut slices, mut buffers, mut byte_count) = (Vec::new(), Vec::new(), 0);
+            while let Some((slot, slice)) = left.next_if(|_| byte_count < BATCH_BYTES) {
+                if let Some(needed) = needed_of(slot, slice) {
+                    slices.push(SliceHead::of(slot, &needed));
+                    buffers.push(worker::buffer_of(needed.pixels().as_bytes()));
+                    byte_count += slice.pixels().as_bytes().len();
+                }
+            }
+            let kept = hand.held.iter().map(|&(key, _)| key).collect();
+            hand.ask(worker::message(&Task::Hold { key, slices, kept }, &buffers), None).await?;
+        }
+        hand.held.push((key, Arc::downgrade(&volume.0)));
+        Ok(key)
     }
 }
 

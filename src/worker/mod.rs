@@ -23,7 +23,7 @@ use wasm_bindgen::prelude::*;
 use crate::import::{self, DecodeJob, FileEntry, Finding, Problem, Slot, TagRow, Target};
 use crate::volume::{Slice, phantom};
 use blobs::{BlobMembers, BlobSource};
-pub use parcel::{Parcel, SliceHead, buffer_of, content, message, volume_message};
+pub use parcel::{Parcel, SliceHead, buffer_of, content, message, slices_of, slices_with};
 pub use work::{Bench, Lane, Work};
 
 const OTHER_VERSION: &str = "the page and its worker are of different versions: reload the page";
@@ -42,6 +42,8 @@ pub enum Task {
     Segments(String, Box<Target>),
     /// The file's path. Answered by [`exchange::ReadMesh`].
     Mesh(String),
+    /// The next slices of a volume that is to be held under a key, and the keys of the others that are to stay.
+    Hold { key: u32, slices: Vec<SliceHead>, kept: Vec<u32> },
     /// A [`Work`] by its type's name, and the keys of its volumes. Answered by a `Result<(), String>` and its output.
     Work { name: String, volumes: Vec<u32> },
 }
@@ -90,7 +92,15 @@ pub fn perform(request: &Array) -> Result<Array, String> {
             let outcome = work::perform(&name, volumes, request.iter().skip(1).map(JsCast::unchecked_into));
             return Ok(message(&outcome.as_ref().map(drop), outcome.clone().ok().map(JsValue::from).as_slice()));
         }
-        Task::Decode(job) => decoded.problems = import::decode(&job, &source, &mut deliver),
+        Task::Hold { key, slices, kept } => {
+            let buffers = request.iter().skip(1);
+            work::hold(key, &kept, slices.into_iter().zip(buffers).map(|(head, it)| head.with_pixels(&it)));
+            return Ok(message(&(), &[]));
+        }
+        Task::Decode(job) => {
+            decoded.problems = import::decode(&job, &source, &mut deliver);
+            source.whole.inspect(|bytes| parcel::free(&bytes.buffer()));
+        }
         Task::Phantom(indices) => {
             indices
                 .clone()

@@ -13,6 +13,11 @@ use crate::volume::{Calibration, Grid, Info, PixelKind, Pixels, Slice, ValueRang
 pub trait Parcel: Sized {
     fn pack(self) -> Array;
     fn unpack(message: &Array) -> Result<Self, String>;
+
+    /// For the page, which a bulky type lets `pause` now and then.
+    fn unpack_gently(message: &Array, _pause: impl AsyncFn()) -> impl Future<Output = Result<Self, String>> {
+        std::future::ready(Self::unpack(message))
+    }
 }
 
 impl<T: Serialize + DeserializeOwned> Parcel for T {
@@ -52,43 +57,79 @@ impl SliceHead {
         Self { slot, kind: slice.pixels().kind(), calibration: slice.calibration().clone(), range: slice.range() }
     }
 
+    /// Empties the buffer.
     pub fn with_pixels(self, buffer: &JsValue) -> (Slot, Slice) {
         let bytes = Uint8Array::new(buffer);
         let mut pixels = Pixels::zeroed(self.kind, bytes.length() as usize / self.kind.byte_count());
         bytes.copy_to(pixels.as_bytes_mut());
+        free(buffer);
         (self.slot, Slice::with_range(pixels, self.calibration, self.range))
     }
 }
 
-/// A volume's message, and the buffers that are yet to be attached to it.
-pub fn volume_message(volume: &Volume) -> (Array, impl Iterator<Item = JsValue>) {
-    let slices = || {
-        let of_phase =
-            |phase| (0..).zip(volume.nearest_phase(phase).slices).map(move |(slice, it)| (Slot { phase, slice }, it));
-        (0..volume.phase_count()).flat_map(of_phase)
-    };
-    let heads: Vec<_> = slices().map(|(slot, slice)| SliceHead::of(slot, slice)).collect();
-    (
-        message(&(&volume.info, volume.grid(), heads), &[]),
-        slices().map(|(_, slice)| buffer_of(slice.pixels().as_bytes())),
-    )
+#[wasm_bindgen]
+extern "C" {
+    type Detachable;
+
+    #[wasm_bindgen(method, catch)]
+    fn transfer(this: &Detachable, byte_count: u32) -> Result<JsValue, JsValue>;
+}
+
+/// Gives an `ArrayBuffer`'s memory back at once. An older browser waits for its garbage collector.
+pub fn free(buffer: &JsValue) {
+    _ = buffer.unchecked_ref::<Detachable>().transfer(0);
+}
+
+/// Awaits `pause` after every few tens of megabytes.
+pub async fn slices_with(
+    heads: Vec<SliceHead>,
+    buffers: impl IntoIterator<Item = JsValue>,
+    pause: impl AsyncFn(),
+) -> Vec<(Slot, Slice)> {
+    let (mut slices, mut copied_bytes) = (Vec::new(), 0);
+    for (slot, slice) in heads.into_iter().zip(buffers).map(|(head, buffer)| head.with_pixels(&buffer)) {
+        copied_bytes += slice.pixels().as_bytes().len();
+        slices.push((slot, slice));
+        if copied_bytes > 32 << 20 {
+            copied_bytes = 0;
+            pause().await;
+        }
+    }
+    slices
+}
+
+/// Of all phases, in their order.
+pub fn slices_of(volume: &Volume) -> impl Iterator<Item = (Slot, &Slice)> {
+    let of_phase =
+        |phase| (0..).zip(volume.nearest_phase(phase).slices).map(move |(slice, it)| (Slot { phase, slice }, it));
+    (0..volume.phase_count()).flat_map(of_phase)
+}
+
+/// From slices in that order.
+pub fn volume_of(info: Info, grid: Grid, slices: impl IntoIterator<Item = (Slot, Slice)>) -> Result<Volume, String> {
+    let mut phases = Vec::new();
+    for (slot, slice) in slices {
+        phases.resize_with(slot.phase + 1, Vec::new);
+        phases[slot.phase].push(slice);
+    }
+    Volume::new(info, grid, phases).map_err(|error| error.to_string())
 }
 
 impl Parcel for Volume {
     fn pack(self) -> Array {
-        let (message, buffers) = volume_message(&self);
-        buffers.for_each(|buffer| _ = message.push(&buffer));
-        message
+        let (heads, buffers): (Vec<_>, Vec<_>) = slices_of(&self)
+            .map(|(slot, slice)| (SliceHead::of(slot, slice), buffer_of(slice.pixels().as_bytes())))
+            .unzip();
+        message(&(&self.info, self.grid(), heads), &buffers)
     }
 
     fn unpack(message: &Array) -> Result<Self, String> {
         let (info, grid, heads): (Info, Grid, Vec<SliceHead>) = content(message)?;
-        let mut phases = Vec::new();
-        for (head, buffer) in heads.into_iter().zip(message.iter().skip(1)) {
-            let (slot, slice) = head.with_pixels(&buffer);
-            phases.resize_with(slot.phase + 1, Vec::new);
-            phases[slot.phase].push(slice);
-        }
-        Self::new(info, grid, phases).map_err(|error| error.to_string())
+        volume_of(info, grid, heads.into_iter().zip(message.iter().skip(1)).map(|(head, it)| head.with_pixels(&it)))
+    }
+
+    async fn unpack_gently(message: &Array, pause: impl AsyncFn()) -> Result<Self, String> {
+        let (info, grid, heads): (Info, Grid, Vec<SliceHead>) = content(message)?;
+        volume_of(info, grid, slices_with(heads, message.iter().skip(1), pause).await)
     }
 }

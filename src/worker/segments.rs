@@ -1,11 +1,15 @@
 //! Work on segments.
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 
 use super::work::{Bench, Kind, Lane, Work, kind};
+use crate::import::Slot;
 use crate::measure::Summary;
+use crate::segment::table_input;
 use crate::segment::{Mask, Operation, Progress, Search, statistics, table};
-use crate::volume::Grid;
+use crate::volume::{Grid, Slice};
 
 pub const KINDS: &[Kind] = &[kind::<Find>(), kind::<FindTable>(), kind::<Operate>(), kind::<Summarize>()];
 
@@ -45,6 +49,10 @@ impl Work for Find {
 impl Work for FindTable {
     type Output = Option<Mask>;
     const LANE: Lane = Lane::Background;
+
+    fn needed_of(slot: Slot, slice: &Slice) -> Option<Cow<'_, Slice>> {
+        (slot.phase == 0).then(|| Cow::Owned(table_input(slice)))
+    }
 
     fn run(self, bench: &mut Bench, progress: Progress) -> Result<Option<Mask>, String> {
         Ok(table(bench.volume(0)?.nearest_phase(0), progress))

@@ -1,6 +1,7 @@
 //! Long work on volumes that the worker holds: what a kind of work is, and how a worker runs one.
 
 use std::any::{Any, type_name};
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -9,8 +10,9 @@ use js_sys::Array;
 use wasm_bindgen::JsCast;
 use web_sys::DedicatedWorkerGlobalScope;
 
-use super::Parcel;
-use crate::volume::Volume;
+use super::parcel::{Parcel, content, volume_of};
+use crate::import::Slot;
+use crate::volume::{Slice, Volume};
 
 /// Each lane is a worker of its own, so that a long decimation never holds up a brush.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,6 +28,11 @@ pub trait Work: Parcel {
     type Output: Parcel;
     const LANE: Lane = Lane::Voxels;
 
+    /// What the worker gets of a slice. Only work in the background may take less, as no other work finds its volumes.
+    fn needed_of(_slot: Slot, slice: &Slice) -> Option<Cow<'_, Slice>> {
+        Some(Cow::Borrowed(slice))
+    }
+
     /// `progress` takes the share that is done. The error is a clause for the user.
     fn run(self, bench: &mut Bench, progress: &mut dyn FnMut(f32)) -> Result<Self::Output, String>;
 }
@@ -35,6 +42,7 @@ pub trait Work: Parcel {
 pub struct Bench {
     /// By the page's keys.
     held: BTreeMap<u32, Rc<Volume>>,
+    arriving: BTreeMap<u32, Vec<(Slot, Slice)>>,
     given: Vec<u32>,
     kept: Vec<Box<dyn Any>>,
 }
@@ -75,7 +83,14 @@ const KINDS: [&[Kind]; 7] = [
 
 thread_local!(static BENCH: RefCell<Bench> = RefCell::default());
 
-/// `parcels` are the work, then each volume among `keys` that the worker does not hold yet.
+pub fn hold(key: u32, kept: &[u32], slices: impl Iterator<Item = (Slot, Slice)>) {
+    BENCH.with_borrow_mut(|bench| {
+        bench.held.retain(|key, _| kept.contains(key));
+        bench.arriving.entry(key).or_default().extend(slices);
+    });
+}
+
+/// `parcels` are the work, then the info and grid of each volume among `keys` whose slices have just arrived.
 pub fn perform(name: &str, keys: Vec<u32>, mut parcels: impl Iterator<Item = Array>) -> Result<Array, String> {
     let Kind(_, run) = KINDS.into_iter().flatten().find(|kind| kind.0() == name).ok_or(super::OTHER_VERSION)?;
     let work = parcels.next().ok_or(super::OTHER_VERSION)?;
@@ -85,7 +100,8 @@ pub fn perform(name: &str, keys: Vec<u32>, mut parcels: impl Iterator<Item = Arr
         }
         for &key in &keys {
             if let std::collections::btree_map::Entry::Vacant(place) = bench.held.entry(key) {
-                place.insert(Rc::new(Volume::unpack(&parcels.next().ok_or(super::OTHER_VERSION)?)?));
+                let (info, grid) = content(&parcels.next().ok_or(super::OTHER_VERSION)?)?;
+                place.insert(Rc::new(volume_of(info, grid, bench.arriving.remove(&key).unwrap_or_default())?));
             }
         }
         bench.given = keys;

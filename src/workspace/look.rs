@@ -9,7 +9,7 @@ use crate::import::SeriesId;
 use crate::preset::{Preset, automatic};
 use crate::transfer::{ColorMap, Coloring, Ramp, Transfer};
 use crate::view::{Bounds, Fusion, Rendering, Slab, SliceFusion, Turns};
-use crate::volume::{Histogram, Tone, ValueRange, ValueScale, Volume, Window};
+use crate::volume::{Histogram, Slice, Tone, ValueRange, ValueScale, Volume, Window};
 
 /// For Hounsfield units, in the order of the keys that choose them.
 pub const WINDOW_PRESETS: [(&str, Window); 6] = [
@@ -160,6 +160,13 @@ impl Look {
         }
     }
 
+    pub fn tone(volume: &Volume, slice: &Slice) -> Tone {
+        match &slice.calibration().tone {
+            Tone::Linear if volume.is_color() || !volume.has_whole_values() => Tone::LinearExact,
+            tone => tone.clone(),
+        }
+    }
+
     /// The acquired slice whose window is in use; `None` if that is the series'.
     pub fn windowed_slice(&self, volume: &Volume) -> Option<usize> {
         (self.window_scope == WindowScope::Slice).then(|| volume.grid().nearest_slice(self.crosshair))
@@ -186,10 +193,7 @@ impl Look {
 
     pub fn ramp(&self, volume: &Volume) -> Ramp {
         let slices = volume.nearest_phase(self.phase).slices;
-        let tone = match &slices[self.windowed_slice(volume).unwrap_or(slices.len() / 2)].calibration().tone {
-            Tone::Linear if volume.is_color() || !volume.has_whole_values() => Tone::LinearExact,
-            tone => tone.clone(),
-        };
+        let tone = Self::tone(volume, &slices[self.windowed_slice(volume).unwrap_or(slices.len() / 2)]);
         let (map, tint) = match self.coloring {
             Coloring::Map(map) => (map, None),
             Coloring::Transfer => (ColorMap::Grey, Some(self.transfer.clone())),

@@ -2,8 +2,10 @@
 
 use glam::{DVec2, DVec3};
 use rand::{Rng, SeedableRng, rngs::SmallRng};
+use tomolens::segment::Region;
 use tomolens::text::{byte_size, grouped, significant};
 use tomolens::view::{Bounds, Camera, Navigation, Pages, Plane, Side, SliceView, direction_letters, position_text};
+use tomolens::volume::BlockSurvey;
 use tomolens::volume::Histogram;
 
 use crate::support::*;
@@ -72,19 +74,22 @@ fn the_camera_frames_the_body_and_not_the_air() {
 }
 
 #[test]
-fn the_distance_map_equals_a_search_of_all_blocks() {
-    let mut random = SmallRng::seed_from_u64(3);
-    let volume = volume(grid([70, 45, 52], DVec3::AXES), |_| f64::from(random.random_bool(4e-5)));
-    let blocks = blocks_of(&volume);
-    let [width, height, _] = blocks.size();
-    let place = |index: usize| {
-        glam::ivec3((index % width) as i32, (index / width % height) as i32, (index / width / height) as i32)
+fn a_blocks_range_is_that_of_its_cells_corners() {
+    let (mut random, size) = (SmallRng::seed_from_u64(3), [21, 16, 19]);
+    let values: Vec<f32> = (0..21 * 16 * 19).map(|_| random.random()).collect();
+    let surveyed = |side| {
+        let mut survey = BlockSurvey::new(size, side);
+        values.chunks(21 * 16).for_each(|slice| survey.add_slice(slice));
+        survey.finish()
     };
-    let visible: Vec<_> =
-        (0..blocks.ranges().len()).filter(|&index| blocks.ranges()[index].max > 0.0).map(place).collect();
-    for (index, distance) in blocks.distances_to(|_, range| range.max > 0.0).into_iter().enumerate() {
-        assert_eq!(Some(distance.into()), visible.iter().map(|block| (block - place(index)).abs().max_element()).min());
+    let fine = surveyed(4);
+    for (block, range) in Region::whole(fine.size()).voxels().zip(fine.ranges()) {
+        let corners = Region { start: block.map(|at| (4 * at).saturating_sub(1)), end: block.map(|at| 4 * at + 4) };
+        let inside = corners.padded([0; 3], size).voxels().map(|voxel| values[Region::whole(size).index_of(voxel)]);
+        let expected = inside.fold([f32::MAX, f32::MIN], |[min, max], value| [min.min(value), max.max(value)]);
+        assert_eq!([range.min, range.max], expected, "{block:?}");
     }
+    assert_eq!(fine.coarser(), surveyed(8));
 }
 
 #[test]

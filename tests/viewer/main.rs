@@ -1,6 +1,8 @@
 //! Everything between import and the browser, on volumes with known answers.
 #![cfg(not(target_arch = "wasm32"))]
 
+mod bricks;
+mod effort;
 mod fusion;
 mod geometry;
 mod masks;

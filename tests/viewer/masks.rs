@@ -74,7 +74,7 @@ fn projections_and_the_first_surface_see_only_what_is_shown() {
 fn a_ball_of_voxels_is_lit_as_a_smooth_one_in_its_place_on_every_grid() {
     let small = gpu_with(wgpu::Limits { max_texture_dimension_3d: 56, ..wgpu::Limits::defaults() });
     let (gpu, center) = (gpu(), DVec3::new(3.0, 1.0, -2.0));
-    let cases = grids().into_iter().map(|(name, grid)| (name, grid, &gpu)).chain([("reduced", axial(), &small)]);
+    let cases = grids().into_iter().map(|(name, grid)| (name, grid, &gpu)).chain([("in bricks", axial(), &small)]);
     for (name, grid, gpu) in cases {
         let noise = volume(grid.clone(), |point| (point.element_product() * 1e3).sin() * 300.0);
         let ball = mask(&grid, |point| point.distance(center) < 18.0);
@@ -158,7 +158,7 @@ fn a_brush_stroke_uploads_its_block_and_gives_the_picture_of_a_fresh_upload() {
         let (bytes, edited) = bytes_for(&hidden);
         let texels = grid.even_lattice().size;
         let lookups =
-            4 * size_of::<[[f32; 4]; TABLE_LENGTH]>() + 8 * texels.map(|count| count / 8 + 1).iter().product::<usize>();
+            4 * size_of::<[[f32; 4]; TABLE_LENGTH]>() + texels.map(|count| count / 4 + 1).iter().product::<usize>();
         assert_eq!(bytes as usize - lookups, 20 * 20 * 20, "{name}: a block of 16 voxels a side, and its rim");
         let fresh = masked(&scene(&gpu, &flat, white(&[(0.0, 0.9)])), [(hidden, Role::Hidden)]);
         assert!(

@@ -194,13 +194,3 @@ fn a_modest_gpu_draws_the_same_picture() {
         [gpu(), modest_gpu()].map(|gpu| render(&gpu, &scene(&gpu, &volume, white(&[(6e4, 0.0), (1.6e5, 0.7)])), LIT));
     assert!(first.at(0, 0) > 0.9 && first.largest_difference(&second) <= 2);
 }
-
-#[test]
-fn a_volume_past_the_texture_limit_is_reduced_in_place() {
-    let gpu = gpu_with(wgpu::Limits { max_texture_dimension_3d: 32, ..wgpu::Limits::defaults() });
-    let scene =
-        scene(&gpu, &volume(axial(), ball(DVec3::new(9.0, 0.0, -6.0), 8.0)), white(&[(400.0, 0.0), (600.0, 0.5)]));
-    let plan = scene.layer.as_ref().unwrap().texture.plan;
-    assert_eq!((plan.reduced, plan.lattice.size), (true, [30, 25, 19]));
-    assert!(render(&gpu, &scene, UNLIT).centroid().abs_diff_eq(glam::dvec2(41.0, 38.0), 0.2));
-}

@@ -27,7 +27,7 @@ fn extract_with(
 ) -> Result<Mesh, ExtractError> {
     let texture = block_on(VolumeTexture::upload(gpu, volume.nearest_phase(0), None))?;
     let blocks = blocks_of(volume);
-    let source = if texture.is_exact { Source::Texture(&texture) } else { Source::Voxels(&blocks) };
+    let source = if texture.serves_extraction() { Source::Texture(&texture) } else { Source::Voxels(&blocks) };
     let mesh = block_on(extractor.extract(volume.nearest_phase(0), source, settings, left_out))?;
     Ok(block_on(mesh.read(gpu))?)
 }

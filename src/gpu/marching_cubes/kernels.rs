@@ -3,6 +3,7 @@
 use wgpu::{BindingResource, BufferUsages, ComputePipeline};
 
 use crate::gpu::Gpu;
+use crate::gpu::pass::Binding;
 use crate::gpu::resources::Buffer;
 use crate::gpu::shaders::{self, Options};
 use crate::mesh::cases;
@@ -30,10 +31,15 @@ impl Kernels {
     pub fn new(gpu: &Gpu, is_cropped: bool) -> Self {
         let cubes = shaders::module(&gpu.device, "marching_cubes.wgsl", &Options::flags([("CROPPED", is_cropped)]));
         let scan = shaders::module(&gpu.device, "scan.wgsl", &Options::default());
-        let kernel = |module, entry_point, bindings| {
+        let kernel = |module, entry_point, bindings: &'static [u32], kind_of: fn(u32) -> Binding| {
+            let entries: Vec<_> = bindings.iter().map(|&number| kind_of(number).for_compute(number)).collect();
+            let group = gpu
+                .device
+                .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
+            let layout = wgpu::PipelineLayoutDescriptor { bind_group_layouts: &[Some(&group)], ..Default::default() };
             let descriptor = wgpu::ComputePipelineDescriptor {
                 label: Some(entry_point),
-                layout: None,
+                layout: Some(&gpu.device.create_pipeline_layout(&layout)),
                 module,
                 entry_point: Some(entry_point),
                 compilation_options: Default::default(),
@@ -41,14 +47,21 @@ impl Kernels {
             };
             Kernel(gpu.device.create_compute_pipeline(&descriptor), bindings)
         };
+        let of_cubes = |number| match number {
+            0 => Binding::Uniform,
+            1 => Binding::Loaded(wgpu::TextureViewDimension::D3),
+            2 => Binding::NearestSampler,
+            3..=7 => Binding::Storage,
+            _ => Binding::Written,
+        };
         Self {
-            classify: kernel(&cubes, "classify", &[0, 1, 2, 4, 9]),
-            count: kernel(&cubes, "count", &[0, 1, 2, 4, 5, 6, 7]),
-            compact: kernel(&cubes, "compact", &[0, 1, 2, 4, 5, 6, 7, 10, 11]),
-            emit_vertices: kernel(&cubes, "emit_vertices", &[0, 1, 8, 9, 10]),
-            emit_triangles: kernel(&cubes, "emit_triangles", &[0, 3, 5, 6, 11]),
-            sum_chunks: kernel(&scan, "sum_chunks", &[0, 1]),
-            add_totals: kernel(&scan, "add_totals", &[0, 1]),
+            classify: kernel(&cubes, "classify", &[0, 1, 2, 3, 7, 8], of_cubes),
+            count: kernel(&cubes, "count", &[0, 1, 2, 3, 5, 8, 9, 10, 11], of_cubes),
+            compact: kernel(&cubes, "compact", &[0, 3, 5, 8, 9, 10, 11, 12, 13], of_cubes),
+            emit_vertices: kernel(&cubes, "emit_vertices", &[0, 1, 2, 5, 6, 7, 12], of_cubes),
+            emit_triangles: kernel(&cubes, "emit_triangles", &[0, 4, 5, 9, 11, 13], of_cubes),
+            sum_chunks: kernel(&scan, "sum_chunks", &[0, 1], |_| Binding::Written),
+            add_totals: kernel(&scan, "add_totals", &[0, 1], |_| Binding::Written),
             cases: gpu.buffer_with(&cases::packed(), BufferUsages::STORAGE),
         }
     }

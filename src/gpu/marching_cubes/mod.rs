@@ -18,8 +18,10 @@ use slab::Job;
 
 /// A gigabyte of buffers, and an STL file of two and a half.
 const MOST_TRIANGLES: u64 = 50_000_000;
-/// Keeps a slab's working buffers near 50 MB, and its submission short.
+/// Keeps a slab's working buffers near 80 MB, and its submission short.
 const SLAB_BLOCKS: usize = 48 << 10;
+/// Of the slices that are sent for one slab.
+const SENT_BYTES: u64 = 256 << 20;
 const TOO_MANY: ExtractError = ExtractError::Refused(extract::ExtractError::TooManyTriangles);
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -36,7 +38,7 @@ pub enum ExtractError {
 /// Where the shaders get a phase's values.
 #[derive(Clone, Copy)]
 pub enum Source<'a> {
-    /// One that [is exact](VolumeTexture::is_exact).
+    /// One that [serves extraction](VolumeTexture::serves_extraction).
     Texture(&'a VolumeTexture),
     /// The acquired voxels, sent slab by slab; with their block ranges.
     Voxels(&'a BlockRanges),
@@ -73,10 +75,13 @@ impl Extractor {
         let left_out = left_out.filter(|mask| mask.size() == grid.size() && !mask.is_empty());
         let (resident, ranges) = match source {
             // The mask is applied to the slices as they are sent, which leaves the shaders as fast as they are.
-            Source::Texture(texture) => (left_out.is_none().then_some(texture), &texture.blocks),
+            Source::Texture(texture) => (left_out.is_none().then_some(texture), &*texture.blocks),
             Source::Voxels(ranges) => (None, ranges),
         };
-        let sent_slices = (limits.max_storage_buffer_binding_size as usize / (columns * rows * 4)).min(longest);
+        let coarser = (ranges.side() < BLOCK_SIDE).then(|| ranges.coarser());
+        let ranges = coarser.as_ref().unwrap_or(ranges);
+        let sent_bytes = limits.max_storage_buffer_binding_size.min(SENT_BYTES) as usize;
+        let sent_slices = (sent_bytes / (columns * rows * 4)).min(longest);
         let most_layers =
             if resident.is_some() { usize::MAX } else { (sent_slices / BLOCK_SIDE).saturating_sub(2).max(1) };
         let is_cropped = frame.crop.is_some();
@@ -95,7 +100,9 @@ impl Extractor {
             blocks_across: ranges.size(),
         };
 
-        let mut mesh = GpuMesh::default();
+        let visited_cells =
+            job.crossed.iter().map(|blocks| blocks.len() as u64).sum::<u64>() * BLOCK_SIDE.pow(3) as u64;
+        let mut mesh = GpuMesh { visited_cells, ..GpuMesh::default() };
         let mut slabs = slabs(&job.crossed, most_layers);
         slabs.reverse();
         while let Some(layers) = slabs.pop() {

@@ -3,13 +3,15 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{IVec3, Vec3};
+use glam::{UVec3, Vec3};
+use wgpu::BindingResource::{Sampler, TextureView};
 use wgpu::BufferUsages;
 
 use super::kernels::{COUNT_BYTES, Kernels};
 use super::{ExtractError, TOO_MANY};
 use crate::extract::{Field, Frame, Settings, Without};
 use crate::gpu::mesh::Piece;
+use crate::gpu::pace::Pace;
 use crate::gpu::resources::{Buffer, Texture};
 use crate::gpu::{Gpu, GpuError, VolumeTexture};
 use crate::mesh::Vertex;
@@ -25,16 +27,19 @@ struct Uniform {
     column_step: Vec3,
     level: f32,
     row_step: Vec3,
-    first_slice: u32,
-    size: IVec3,
     is_mirrored: u32,
-    blocks_across: [u32; 2],
-    first_layer: u32,
+    size: Vec3,
+    first_plane: f32,
+    first_texel: Vec3,
     own_blocks: u32,
+    texel: Vec3,
+    blocks_in_row: u32,
     crop_min: Vec3,
     sign: f32,
     crop_max: Vec3,
     end_gap: f32,
+    blocks_in_layer: u32,
+    padding: [u32; 3],
 }
 
 /// What the slabs of one extraction share.
@@ -63,35 +68,40 @@ impl Job<'_> {
 
         let sent;
         let (values, first_slice) = if let Some(resident) = self.resident {
-            (&resident.texture, 0)
+            (&resident.bricks.textures[0], 0)
         } else {
             sent = self.send_slices(&layers).await?;
             (&sent.0, sent.1)
         };
+        let wgpu::Extent3d { width, height, depth_or_array_layers } = values.texture.size();
+        let texel = UVec3::new(width, height, depth_or_array_layers).as_vec3().recip();
         let [crop_min, crop_max] = frame.crop.as_ref().map_or([Vec3::ZERO; 2], |crop| [crop.min, crop.max]);
         let uniform = gpu.uniform(&Uniform {
             column_step: frame.column_step,
             level: frame.level,
             row_step: frame.row_step,
-            first_slice: first_slice as u32,
-            size: frame.size,
             is_mirrored: frame.is_mirrored.into(),
-            blocks_across: [self.blocks_across[0] as u32, self.blocks_across[1] as u32],
-            first_layer: layers.start as u32,
+            size: frame.size.as_vec3(),
+            first_plane: (layers.start * BLOCK_SIDE) as f32,
+            first_texel: Vec3::new(-0.5, -0.5, -0.5 - first_slice as f32) * texel,
             own_blocks: own_blocks as u32,
+            texel,
+            blocks_in_row: self.blocks_across[0] as u32,
             crop_min,
             sign: frame.sign,
             crop_max,
             end_gap: frame.end_gap,
+            blocks_in_layer: (self.blocks_across[0] * self.blocks_across[1]) as u32,
+            padding: [0; 3],
         });
         let storage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
         let [blocks, slots] = [&blocks, &slots].map(|list| gpu.buffer_with(list, storage));
         // The scan turns one count more than there are rows into the total.
-        let sizes = [point_rows * 4, rows * 4, (rows + 1) * COUNT_BYTES];
-        let [insides, marks, counts] = gpu.checked(|| sizes.map(|size| gpu.buffer(size, storage))).await?;
-        let mut resources = vec![uniform.as_entire_binding(), wgpu::BindingResource::TextureView(&values.view)];
+        let sizes = [point_rows * 4, rows * 4, rows * 8, (rows + 1) * COUNT_BYTES];
+        let [insides, marks, joins, counts] = gpu.checked(|| sizes.map(|size| gpu.buffer(size, storage))).await?;
+        let mut resources = vec![uniform.as_entire_binding(), TextureView(&values.view), Sampler(&gpu.nearest)];
         resources.extend(
-            [&blocks, &slots, &insides, &marks, &counts, &kernels.cases, &self.origins, &self.spans]
+            [&blocks, &slots, &kernels.cases, &self.origins, &self.spans, &insides, &marks, &joins, &counts]
                 .map(|buffer| buffer.as_entire_binding()),
         );
 
@@ -129,7 +139,7 @@ impl Job<'_> {
         let (mut blocks, mut slots) = (Vec::new(), vec![0; width * height * (layers.len() + 1)]);
         for &[x, y, z] in self.crossed[layers.start..].iter().take(layers.len() + 1).flatten() {
             slots[((z - layers.start) * height + y) * width + x] = blocks.len() as u32;
-            blocks.push((x | y << 10 | z << 20) as u32);
+            blocks.push((x | y << 10 | (z - layers.start) << 20) as u32);
         }
         (blocks, slots)
     }
@@ -139,15 +149,24 @@ impl Job<'_> {
         let (gpu, [columns, rows, slices]) = (self.gpu, self.phase.volume.grid().size());
         let needed = (layers.start * BLOCK_SIDE).saturating_sub(2)..((layers.end + 1) * BLOCK_SIDE + 1).min(slices);
         let size = [columns, rows, needed.len()];
-        let texture =
-            gpu.checked(|| gpu.texture_3d(size, wgpu::TextureFormat::R32Float, wgpu::TextureUsages::COPY_DST)).await?;
+        let texture = gpu
+            .checked(|| {
+                gpu.texture_3d(
+                    size,
+                    wgpu::TextureFormat::R32Float,
+                    wgpu::TextureUsages::COPY_DST | wgpu::TextureUsages::RENDER_ATTACHMENT,
+                )
+            })
+            .await?;
         let mut values = vec![0.0; columns * rows];
+        let mut pace = Pace::new(gpu);
         for (layer, slice) in (0..).zip(needed.clone()) {
             match self.left_out {
                 Some(mask) => Without::new(self.phase, mask, self.settings).write_slice(slice, &mut values),
                 None => self.phase.write_finite_values(slice, &mut values),
             }
             texture.write(gpu, [0, layer], &values);
+            pace.after(size_of_val(&values[..])).await;
         }
         Ok((texture, needed.start))
     }

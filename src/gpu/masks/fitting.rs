@@ -1,4 +1,4 @@
-//! A mask on the lattice of its volume's texture, which differs from the acquired grid if that is uneven or too large.
+//! A mask on the lattice of its texture, which differs from the acquired grid if that is uneven or too large.
 
 use glam::{DVec2, DVec3};
 
@@ -13,14 +13,15 @@ pub struct Fitted {
 
 impl Fitted {
     pub fn empty(texture: &VolumeTexture) -> Self {
-        Self { acquired: Mask::empty(texture.grid.size()), on_lattice: Mask::empty(texture.plan.lattice.size) }
+        Self { acquired: Mask::empty(texture.grid.size()), on_lattice: Mask::empty(texture.plan.mask_lattice.size) }
     }
 
-    /// After an edit, of which only the changed blocks are resampled. Each texel takes the nearest voxel.
-    pub fn following(&self, acquired: &Mask, texture: &VolumeTexture) -> Self {
-        let (grid, lattice) = (&texture.grid, texture.plan.lattice);
-        if !texture.plan.reduced && grid.is_regular() {
-            return Self { acquired: acquired.clone(), on_lattice: acquired.clone() };
+    /// After an edit, of which up to so many changed blocks are resampled; with the number of those that are left.
+    /// Each texel takes the nearest voxel.
+    pub fn following(&self, acquired: &Mask, texture: &VolumeTexture, most_blocks: usize) -> (Self, usize) {
+        let (grid, lattice) = (&texture.grid, texture.plan.mask_lattice);
+        if lattice.size == grid.size() && grid.is_regular() {
+            return (Self { acquired: acquired.clone(), on_lattice: acquired.clone() }, 0);
         }
         let stride = (lattice.spacing_mm() / grid.lattice().spacing_mm()).truncate();
         let last = grid.lattice().extent() - 1.0;
@@ -30,8 +31,10 @@ impl Fitted {
             let voxel = starts[layer] + (DVec2::new(x as f64, y as f64) * stride).extend(0.0);
             voxel.min(last).to_array().map(|index| index as usize)
         };
-        let mut on_lattice = self.on_lattice.clone();
-        for [x, y, z] in acquired.changed_blocks(&self.acquired) {
+        let (mut followed, mut on_lattice) = (self.acquired.clone(), self.on_lattice.clone());
+        let mut changed = acquired.changed_blocks(&self.acquired);
+        for place @ [x, y, z] in changed.by_ref().take(most_blocks) {
+            followed.put(place, acquired.block(place).clone());
             let layers_before =
                 |block: usize| starts.partition_point(|start| (start.z.min(last.z) as usize) < block * SIDE);
             for (layer, start) in starts.iter().enumerate().take(layers_before(z + 1)).skip(layers_before(z)) {
@@ -42,6 +45,7 @@ impl Fitted {
                 on_lattice.edit(region, |texel, _| acquired.get(voxel_of(texel)));
             }
         }
-        Self { acquired: acquired.clone(), on_lattice }
+        let left = changed.count();
+        (Self { acquired: if left == 0 { acquired.clone() } else { followed }, on_lattice }, left)
     }
 }

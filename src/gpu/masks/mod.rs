@@ -14,6 +14,7 @@ mod roles;
 mod texels;
 
 use std::cell::RefCell;
+use std::ops::Range;
 use std::rc::Rc;
 
 use wgpu::TextureFormat;
@@ -21,7 +22,7 @@ use wgpu::TextureFormat;
 use super::resources::Texture;
 use super::{Gpu, VolumeTexture};
 use crate::segment::{Block, Region, SIDE};
-use crate::volume::{BLOCK_SIDE, Grid, Lattice};
+use crate::volume::{BlockRanges, Grid, Lattice};
 use painting::Painting;
 pub use roles::Roles;
 
@@ -49,7 +50,7 @@ impl Masks {
     /// All views and pictures of a volume share its masks, which last while one of them holds on. The `earlier` ones
     /// pass from one phase to the next.
     pub fn shared(volume: &VolumeTexture, earlier: Option<Rc<RefCell<Self>>>) -> Rc<RefCell<Self>> {
-        let (grid, lattice) = (&volume.grid, volume.plan.lattice);
+        let (grid, lattice) = (&volume.grid, volume.plan.mask_lattice);
         let known = volume.masks.borrow().upgrade();
         known.unwrap_or_else(|| {
             let earlier = earlier.and_then(Rc::into_inner).map(RefCell::into_inner);
@@ -61,13 +62,16 @@ impl Masks {
         })
     }
 
-    pub fn update(&mut self, gpu: &Gpu, volume: &VolumeTexture, roles: &Roles) {
+    /// Does up to so many pieces of each texture, and tells how much is left.
+    pub fn update(&mut self, gpu: &Gpu, volume: &VolumeTexture, roles: &Roles, most_pieces: usize) -> usize {
         let repaint = |slot: &mut Option<Painting>, format, painted: Vec<_>, erased| {
             // A texture only ever gains channels, so that a preview which comes and goes does not renew it.
             slot.take_if(|painting| painted.is_empty() || !painting.has_channels_of(format));
-            if !painted.is_empty() {
-                slot.get_or_insert_with(|| Painting::new(gpu, volume, format)).update(gpu, volume, painted, erased);
+            if painted.is_empty() {
+                return 0;
             }
+            let painting = slot.get_or_insert_with(|| Painting::new(gpu, volume, format));
+            painting.update(gpu, volume, (painted, erased), most_pieces)
         };
         let labelled = roles.labelled.iter().map(|(mask, label)| (mask, *label));
         // Either way round, the marks are zero in most of the volume, and those blocks need no upload.
@@ -78,11 +82,11 @@ impl Masks {
             (roles.hidden.iter().collect(), &[])
         };
         let marked = marked.into_iter().map(|mask| (mask, u8::MAX)).collect();
-        repaint(&mut self.marks, TextureFormat::R8Unorm, marked, unmarked);
+        let left = repaint(&mut self.marks, TextureFormat::R8Unorm, marked, unmarked);
         let format =
             if roles.transfers.len() > CLASS_COUNT { TextureFormat::Rgba8Unorm } else { TextureFormat::Rg8Unorm };
         // Unless erased, a hidden segment would leave a shell wherever its smoothed border is the wider of the two.
-        repaint(&mut self.labels, format, labelled.collect(), &roles.hidden);
+        left + repaint(&mut self.labels, format, labelled.collect(), &roles.hidden)
     }
 
     /// The marks and the labels.
@@ -91,7 +95,7 @@ impl Masks {
     }
 
     /// For each of the blocks by which rays skip, x fastest.
-    pub fn presence(&self, size_in_blocks: [usize; 3]) -> Vec<Presence> {
+    pub fn presence(&self, blocks: &BlockRanges) -> Vec<Presence> {
         let places = Region::whole(self.lattice.size.map(|count| count.div_ceil(SIDE)));
         let mut coarse = vec![Presence { shown: !self.marks_shown, labelled: false }; places.voxel_count() as usize];
         for (place, block) in self.marks.iter().flat_map(Painting::blocks) {
@@ -102,16 +106,33 @@ impl Masks {
         for (place, _) in self.labels.iter().flat_map(Painting::blocks) {
             coarse[places.index_of(place)].labelled = true;
         }
-        let around = |block: [usize; 3]| {
-            let start = block.map(|index| (index * BLOCK_SIDE).saturating_sub(1 + RIM) / SIDE);
-            let end = block.map(|index| ((index + 1) * BLOCK_SIDE + RIM).div_ceil(SIDE));
-            let touched = Region { start, end }.padded([0; 3], places.end).voxels();
-            let either = |all: Presence, one: Presence| Presence {
-                shown: all.shown || one.shown,
-                labelled: all.labelled || one.labelled,
+        let (mut presence, mut size) = (coarse, places.end);
+        for axis in 0..3 {
+            let texels_per_voxel = self.lattice.size[axis] as f64 / blocks.voxel_size()[axis] as f64;
+            let texel = |block: usize| (block * blocks.side()) as f64 * texels_per_voxel;
+            let touched = |block: usize| {
+                let end = (texel(block + 1).ceil() as usize + RIM).div_ceil(SIDE).min(size[axis]);
+                ((texel(block) as usize).saturating_sub(1 + RIM) / SIDE).min(end - 1)..end
             };
-            touched.map(|place| coarse[places.index_of(place)]).fold(Presence { shown: false, labelled: false }, either)
-        };
-        Region::whole(size_in_blocks).voxels().map(around).collect()
+            presence = gathered(&presence, size, axis, (0..blocks.size()[axis]).map(touched).collect());
+            size[axis] = blocks.size()[axis];
+        }
+        presence
     }
+}
+
+/// Along one axis, what is in any of the places of each range.
+fn gathered(presence: &[Presence], size: [usize; 3], axis: usize, ranges: Vec<Range<usize>>) -> Vec<Presence> {
+    let stride: usize = size[..axis].iter().product();
+    let mut all = vec![Presence { shown: false, labelled: false }; presence.len() / size[axis] * ranges.len()];
+    for (all, presence) in all.chunks_mut(stride * ranges.len()).zip(presence.chunks(stride * size[axis])) {
+        for (all, range) in all.chunks_mut(stride).zip(&ranges) {
+            for place in range.clone() {
+                for (all, one) in all.iter_mut().zip(&presence[place * stride..]) {
+                    *all = Presence { shown: all.shown | one.shown, labelled: all.labelled | one.labelled };
+                }
+            }
+        }
+    }
+    all
 }

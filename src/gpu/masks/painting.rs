@@ -17,17 +17,17 @@ pub struct Painting {
     /// Later ones cover earlier ones, and the erased ones cover all.
     painted: Vec<(Fitted, u8)>,
     erased: Vec<(Fitted, u8)>,
+    size: [usize; 3],
+    /// The blocks that the texture does not show yet, in the order of their rows.
+    outdated: Vec<[usize; 3]>,
 }
 
 impl Painting {
     pub fn new(gpu: &Gpu, volume: &VolumeTexture, format: TextureFormat) -> Self {
         // The GPU itself zeroes only a texture that it may draw to.
         let usage = TextureUsages::COPY_DST | TextureUsages::RENDER_ATTACHMENT;
-        Self {
-            texture: gpu.texture_3d(volume.plan.lattice.size, format, usage),
-            painted: Vec::new(),
-            erased: Vec::new(),
-        }
+        let (size, (painted, erased, outdated)) = (volume.plan.mask_lattice.size, Default::default());
+        Self { texture: gpu.texture_3d(size, format, usage), painted, erased, size, outdated }
     }
 
     pub fn has_channels_of(&self, format: TextureFormat) -> bool {
@@ -39,17 +39,35 @@ impl Painting {
         self.painted.iter().flat_map(|(fitted, _)| fitted.on_lattice.blocks())
     }
 
-    pub fn update(&mut self, gpu: &Gpu, volume: &VolumeTexture, painted: Vec<(&Mask, u8)>, erased: &[Mask]) {
-        let mut changed = follow(&mut self.painted, painted, volume);
+    /// Does up to so many pieces of the work, and tells how much is left, by a measure that falls with each call.
+    pub fn update(
+        &mut self,
+        gpu: &Gpu,
+        volume: &VolumeTexture,
+        (painted, erased): (Vec<(&Mask, u8)>, &[Mask]),
+        most_pieces: usize,
+    ) -> usize {
+        let most_blocks = most_pieces.saturating_mul(LONGEST_RUN);
+        let (mut changed, unfitted) = follow(&mut self.painted, painted, volume, most_blocks);
+        let erased = erased.iter().map(|mask| (mask, 0)).collect();
+        let (erased, unfitted_erased) = follow(&mut self.erased, erased, volume, most_blocks);
         let is_painted =
             |place: &[usize; 3]| self.painted.iter().any(|(fitted, _)| !fitted.on_lattice.block(*place).is_empty());
-        let erased = follow(&mut self.erased, erased.iter().map(|mask| (mask, 0)).collect(), volume);
         changed.extend(erased.into_iter().filter(is_painted));
-        changed.sort_unstable_by_key(|&[x, y, z]| [z, y, x]);
-        changed.dedup();
+        self.outdated.extend(changed);
+        self.outdated.sort_unstable_by_key(|&[x, y, z]| [z, y, x]);
+        self.outdated.dedup();
+        match unfitted + unfitted_erased {
+            0 => self.upload(gpu, most_pieces),
+            unfitted => unfitted + self.size.iter().map(|count| count.div_ceil(SIDE)).product::<usize>(),
+        }
+    }
 
-        let size = volume.plan.lattice.size;
-        for run in changed.chunk_by(|&[x, y, z], &next| next == [x + 1, y, z]).flat_map(|run| run.chunks(LONGEST_RUN)) {
+    /// Of up to so many runs of blocks. Tells how many are left.
+    fn upload(&mut self, gpu: &Gpu, most_runs: usize) -> usize {
+        let (size, rows) = (self.size, self.outdated.chunk_by(|&[x, y, z], &next| next == [x + 1, y, z]));
+        let mut runs = rows.flat_map(|row| row.chunks(LONGEST_RUN));
+        for run in runs.by_ref().take(most_runs) {
             let (start, end) = (run[0].map(|place| place * SIDE), run[run.len() - 1].map(|place| (place + 1) * SIDE));
             let region = Region { start, end }.padded([RIM; 3], size);
             let around = region.padded([RIM; 3], size);
@@ -61,12 +79,23 @@ impl Painting {
             let [start, counts] = [region.start, region.size()].map(|counts| counts.map(|count| count as u32));
             self.texture.write_box(gpu, start, counts, &texels);
         }
+        let left: Vec<_> = runs.collect();
+        let count = left.len();
+        self.outdated = left.concat();
+        count
     }
 }
 
-/// Makes `known` equal to `wanted`, place by place, and gives the blocks in which that changes anything.
-fn follow(known: &mut Vec<(Fitted, u8)>, wanted: Vec<(&Mask, u8)>, volume: &VolumeTexture) -> Vec<[usize; 3]> {
+/// Makes `known` equal to `wanted`, place by place, and gives the blocks in which that changes anything,
+/// with the number of those that are yet to be fitted.
+fn follow(
+    known: &mut Vec<(Fitted, u8)>,
+    wanted: Vec<(&Mask, u8)>,
+    volume: &VolumeTexture,
+    most_blocks: usize,
+) -> (Vec<[usize; 3]>, usize) {
     let (none, earlier, mut changed) = (Fitted::empty(volume), std::mem::take(known), Vec::new());
+    let mut unfitted = 0;
     for index in 0..earlier.len().max(wanted.len()) {
         let (old, new) = (earlier.get(index), wanted.get(index));
         let kept = old.filter(|(_, value)| new.is_some_and(|(_, new_value)| new_value == value));
@@ -75,10 +104,11 @@ fn follow(known: &mut Vec<(Fitted, u8)>, wanted: Vec<(&Mask, u8)>, volume: &Volu
         }
         if let Some(&(mask, value)) = new {
             let before = kept.map_or(&none, |(fitted, _)| fitted);
-            let fitted = before.following(mask, volume);
+            let (fitted, left) = before.following(mask, volume, most_blocks);
+            unfitted += left;
             changed.extend(fitted.on_lattice.changed_blocks(&before.on_lattice));
             known.push((fitted, value));
         }
     }
-    changed
+    (changed, unfitted)
 }

@@ -1,10 +1,11 @@
-//! What a ray looks up besides the volume: the tables of colours, and the map of blocks that it can skip.
+//! What a ray looks up besides the volume: the tables of colours.
 
 use glam::{Vec2, Vec4};
 use wgpu::TextureFormat;
 
+use super::block_map::{BlockMap, Guide, Sought};
 use super::prepare::{Field, Filter};
-use crate::gpu::masks::{Masks, Presence, Roles};
+use crate::gpu::masks::{Masks, Roles};
 use crate::gpu::resources::Texture;
 use crate::gpu::{Gpu, Layer, Shared, VolumeTexture};
 use crate::transfer::{Ramp, TABLE_LENGTH, Table, Transfer};
@@ -20,6 +21,7 @@ pub struct LookupKey {
     transfer: Transfer,
     ramp: Option<Ramp>,
     mode: Mode,
+    blends_mip: bool,
     threshold: f32,
     density: f32,
     project_through_transfer: bool,
@@ -36,6 +38,7 @@ impl LookupKey {
             transfer: layer.transfer.clone(),
             ramp: layer.ramp.clone(),
             mode: rendering.mode,
+            blends_mip: rendering.blends_mip(),
             threshold: rendering.threshold,
             density: rendering.density,
             project_through_transfer: rendering.project_through_transfer,
@@ -55,17 +58,12 @@ pub struct Lookup {
     pub labels: Vec<Vec4>,
     pub projection_span: ValueRange,
     pub visible_span: ValueRange,
-    pub blocks: Texture,
 }
 
 impl Lookup {
-    pub fn new(gpu: &Gpu, key: &LookupKey, masks: Option<&Masks>) -> Self {
-        let filtered = key.filter.as_ref().map(|filter| filter.block_ranges(&key.texture.blocks));
-        let ranges = filtered.as_ref().unwrap_or(&key.texture.blocks);
-        let dilated = key.tricubic.then(|| ranges.dilated());
-        let ranges = dilated.as_ref().unwrap_or(ranges);
-        let values =
-            filtered.iter().flat_map(|blocks| blocks.ranges()).copied().fold(key.texture.range, ValueRange::union);
+    /// Also brings the map of blocks up to date, as that follows from the tables.
+    pub fn new(gpu: &Gpu, key: &LookupKey, blocks: &mut BlockMap, masks: Option<&Masks>) -> Self {
+        let values = blocks.follow(&key.texture, &key.filter, key.tricubic);
 
         let matter_of = |transfer| {
             let mut matter = Table::of_matter(transfer, values);
@@ -87,30 +85,22 @@ impl Lookup {
         (FIRST_OWN_ROW..).zip(&own_matters).for_each(|(row, table)| tables.write(gpu, [row, 0], &table.entries));
 
         let own_span = own_matters.iter().map(Table::visible_span).reduce(ValueRange::union);
-        let has_own_matter =
-            |range: ValueRange| own_span.is_some_and(|span| range.max >= span.min && range.min <= span.max);
-        let presence = masks.map(|masks| masks.presence(ranges.size()));
-        let has_matter = matter.visibility();
-        let in_region = |range: ValueRange| {
-            key.transfer.regions.iter().any(|region| range.max > region.values[0] && range.min < region.values[1])
+        let regions =
+            key.transfer.regions.iter().map(|region| ValueRange { min: region.values[0], max: region.values[1] });
+        let sought = match key.mode {
+            Mode::Composite => {
+                Some(Sought { anywhere: matter.visible_spans().chain(regions.clone()).collect(), labelled: own_span })
+            }
+            Mode::ClosestVessel | Mode::Surface => {
+                Some(Sought { anywhere: vec![ValueRange { min: key.threshold, max: f32::MAX }], labelled: None })
+            }
+            Mode::Mip | Mode::Minip | Mode::Average => None,
         };
-        let distances = ranges.distances_to(|index, range| {
-            let Presence { shown, labelled } =
-                presence.as_ref().map_or(Presence { shown: true, labelled: false }, |presence| presence[index]);
-            shown
-                && match key.mode {
-                    Mode::Composite => has_matter(range) || in_region(range) || (labelled && has_own_matter(range)),
-                    Mode::Mip => range.max > projection.span.min || key.roles.show_alone(),
-                    Mode::Minip => range.min < projection.span.max || key.roles.hide_any(),
-                    Mode::Average => true,
-                    Mode::ClosestVessel | Mode::Surface => range.max >= key.threshold,
-                }
-        });
-        let extreme = |range: &ValueRange| if key.mode == Mode::Minip { -range.min } else { range.max };
-        let entries: Vec<_> =
-            distances.iter().zip(ranges.ranges()).map(|(&far, range)| [far.into(), extreme(range)]).collect();
-        let blocks = gpu.texture_3d(ranges.size(), TextureFormat::Rg32Float, wgpu::TextureUsages::COPY_DST);
-        blocks.write::<[f32; 2]>(gpu, [0, 0], &entries);
+        let sense = match key.mode {
+            Mode::Minip => Some(-1.0),
+            mode => (mode == Mode::Mip || key.blends_mip).then_some(1.0),
+        };
+        blocks.update(gpu, Guide { sought, sense, roles: key.roles.clone() }, masks);
 
         let axis_of = |table: &Table| Vec2::new(table.span.min, table.entries_per_value());
         let axes = rows.map(axis_of);
@@ -118,9 +108,7 @@ impl Lookup {
         let far_below = values.min - 20.0 * values.span().max(1.0);
         let label_of = |table: &Table| axis_of(table).extend(table.visible_span().min.max(far_below)).extend(0.0);
         let labels = std::iter::once(&matter).chain(&own_matters).map(label_of).collect();
-        let regions =
-            key.transfer.regions.iter().map(|region| ValueRange { min: region.values[0], max: region.values[1] });
         let visible_span = regions.chain(own_span).fold(matter.visible_span(), ValueRange::union);
-        Self { tables, axes, labels, projection_span: projection.span, visible_span, blocks }
+        Self { tables, axes, labels, projection_span: projection.span, visible_span }
     }
 }

@@ -1,8 +1,10 @@
 //! Draws a 3D scene: meshes first, then rays through one volume or two, which pass or stop at them.
 
+mod block_map;
 mod lookup;
 mod options;
 mod prepare;
+mod skipping;
 mod volume;
 
 use bytemuck::{Pod, Zeroable};
@@ -10,10 +12,11 @@ use wgpu::BindingResource::TextureView;
 use wgpu::TextureViewDimension::{D2, D2Array};
 
 use super::film::{Exposure, Film};
+use super::masks::Roles;
 use super::meshes::MeshRenderer;
 use super::pass::{Binding, Canvas, Mixing, Pass};
-use super::{Gpu, Scene, Style};
-use crate::view::Fusion;
+use super::{Gpu, Layer, Scene, Style};
+use crate::view::{Fusion, Rendering};
 use volume::{Bound, Derived};
 
 const FRAME: &[Binding] = &[Binding::Uniform, Binding::Unsigned(D2Array), Binding::Loaded(D2)];
@@ -24,8 +27,14 @@ const PASSES: [Pass; 3] = [
     Pass::covering("fuse.wgsl", &[FRAME, volume::BINDINGS, volume::BINDINGS]),
 ];
 
+/// So many take about 30 ms.
+const MASK_PIECES: usize = 128;
+
 /// Drawn to, a pixel gets the outward normal and the distance of what it shows, or -1, instead of a colour.
 pub const GEOMETRY_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Float;
+
+/// Drawn to, a pixel gets the number of segments that its rays have sampled.
+pub const COUNT_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::R32Float;
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -40,9 +49,25 @@ struct Frame {
 pub struct RayCaster {
     meshes: MeshRenderer,
     volumes: Vec<Derived>,
+    mask_pieces_left: Option<usize>,
 }
 
 impl RayCaster {
+    /// Uploads a part of the scene's masks, and tells whether to call again before drawing. A draw would upload them
+    /// all at once, which for a whole scanner's table holds the page for a second.
+    pub fn is_preparing(&mut self, gpu: &Gpu, scene: &Scene) -> bool {
+        let layers = scene.volumes();
+        self.volumes.resize_with(layers.len(), Derived::default);
+        let paint = |(derived, (layer, rendering)): (&mut Derived, &(&Layer, Rendering))| {
+            derived.paint_masks(gpu, layer, &Roles::of(layer, rendering.mode), MASK_PIECES)
+        };
+        let left: usize = self.volumes.iter_mut().zip(&layers).map(paint).sum();
+        // Without headway, another picture is painting other masks into the same textures.
+        self.mask_pieces_left =
+            Some(left).filter(|&left| left > 0 && self.mask_pieces_left.is_none_or(|was| left < was));
+        self.mask_pieces_left.is_some()
+    }
+
     /// The canvas holds the exposure's tile; its scissor may choose a part of that.
     pub fn draw(&mut self, gpu: &Gpu, scene: &Scene, style: Style, exposure: Exposure, canvas: Canvas) {
         let layers = scene.volumes();
@@ -56,7 +81,7 @@ impl RayCaster {
         let frame = [frame.as_entire_binding(), TextureView(&backdrop.layers.view), TextureView(&backdrop.rest.view)];
 
         let cast = |volumes: &[Bound], mixing| {
-            let of_pixel = options::of_pixel(&scene.rendering, style, backdrop, is_geometry);
+            let of_pixel = options::of_pixel(&scene.rendering, style, backdrop, canvas.format);
             let own = volumes
                 .iter()
                 .map(|volume| volume.options.clone())

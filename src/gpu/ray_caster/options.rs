@@ -1,5 +1,6 @@
 //! The constants that specialise the ray caster's shaders.
 
+use super::{COUNT_FORMAT, GEOMETRY_FORMAT};
 use crate::gpu::masks::{CLASS_COUNT, Roles};
 use crate::gpu::meshes::Backdrop;
 use crate::gpu::shaders::Options;
@@ -18,13 +19,14 @@ pub fn of_field(sampling: Sampling, gradients: Gradients) -> [(&'static str, boo
 }
 
 /// Those of `ray_cast/pixel.wgsl`.
-pub fn of_pixel(rendering: &Rendering, style: Style, backdrop: &Backdrop, geometry: bool) -> Options {
+pub fn of_pixel(rendering: &Rendering, style: Style, backdrop: &Backdrop, target: wgpu::TextureFormat) -> Options {
     let flags = [
         ("BACKDROP", !backdrop.is_empty),
         ("VEILED", backdrop.veil_count > 0),
         ("MATTER_HAS_DEPTH", !rendering.mode.is_projection() && !rendering.blends_mip()),
         ("CINEMATIC", style.lighting == Lighting::Cinematic && !rendering.mode.is_projection()),
-        ("GEOMETRY", geometry),
+        ("GEOMETRY", target == GEOMETRY_FORMAT),
+        ("COUNTING", target == COUNT_FORMAT),
     ];
     Options::flags(flags).with("VEIL_COUNT", backdrop.veil_count)
 }
@@ -49,7 +51,7 @@ pub fn of_volume(layer: &Layer, rendering: &Rendering, roles: &Roles, style: Sty
         ("PRECLASSIFIED", classifies(Classification::Pre) && rendering.sampling != Sampling::Nearest),
         ("PREINTEGRATED", classifies(Classification::Preintegrated)),
         ("GRADIENT_TRANSFER", layer.transfer.needs_gradients()),
-        ("PRECOMPUTED_GRADIENTS", rendering.gradients.precomputed),
+        ("PRECOMPUTED_GRADIENTS", layer.texture.plan.stores_gradients(rendering)),
         ("LEAST_GRADIENT", rendering.gradients.least_magnitude > 0.0),
         ("LIT", lit),
         ("FLAT_CUTS", style.flat_cuts),
@@ -66,6 +68,8 @@ pub fn of_volume(layer: &Layer, rendering: &Rendering, roles: &Roles, style: Sty
         ("LABELLED", roles.transfers.len() > CLASS_COUNT),
         ("SKIPPING", style.skipping),
     ];
-    Options::flags(flags.into_iter().chain(of_field(rendering.sampling, rendering.gradients)))
+    let of_field = of_field(rendering.sampling, rendering.gradients);
+    Options::flags(flags.into_iter().chain(of_field).chain(layer.texture.bricks.flags()))
+        .with("BLOCK_SIDE", format!("{}.0", layer.texture.blocks.side()))
         .with("REGION_COUNT", layer.transfer.regions.len().min(MOST_REGIONS))
 }

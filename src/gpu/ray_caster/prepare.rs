@@ -2,12 +2,14 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DMat4, Mat4, Vec3};
-use wgpu::BindingResource::{Sampler, TextureView};
+use wgpu::BindingResource::Sampler;
 use wgpu::TextureFormat;
+use wgpu::TextureViewDimension::D3;
 
 use super::options;
+use crate::gpu::bricks::{Brick, Bricks};
 use crate::gpu::pass::{Binding, Canvas, Pass};
-use crate::gpu::resources::{Buffer, Cached, Texture};
+use crate::gpu::resources::{Buffer, Cached};
 use crate::gpu::shaders::Options;
 use crate::gpu::{Gpu, Layer, Shared, VolumeTexture};
 use crate::view::{Gradients, Rendering, Sampling};
@@ -15,7 +17,10 @@ use crate::volume::{BlockRanges, Window};
 
 const PREPARE: Pass = Pass::covering(
     "prepare.wgsl",
-    &[&[Binding::Uniform], &[Binding::Uniform, Binding::Filtered(wgpu::TextureViewDimension::D3), Binding::Sampler]],
+    &[
+        &[Binding::Uniform],
+        &[Binding::Uniform, Binding::Filtered(D3), Binding::Filtered(D3), Binding::Sampler, Binding::Uniform],
+    ],
 );
 
 #[repr(C)]
@@ -34,8 +39,8 @@ struct FieldUniform {
 #[derive(Clone, Copy, Pod, Zeroable)]
 struct LayerUniform {
     windows: [[f32; 4]; 3],
-    index: f32,
-    padding: [f32; 3],
+    origin: [f32; 3],
+    padding: f32,
 }
 
 /// What is done to the values, in this order.
@@ -78,8 +83,8 @@ impl Filter {
 /// The bindings of `shared/field.wgsl`, with the gradients if they are precomputed.
 pub struct Field<'a> {
     pub uniform: Buffer,
-    pub values: &'a Texture,
-    pub gradients: Option<&'a Texture>,
+    pub values: &'a Bricks,
+    pub gradients: Option<&'a Bricks>,
     pub filter: Option<Filter>,
 }
 
@@ -88,46 +93,52 @@ type GradientKey = (Shared<VolumeTexture>, Option<Filter>, bool, Option<Window>,
 
 #[derive(Default)]
 pub struct Prepared {
-    values: Cached<(Shared<VolumeTexture>, Filter), Texture>,
-    gradients: Cached<GradientKey, Texture>,
+    values: Cached<(Shared<VolumeTexture>, Filter), Bricks>,
+    gradients: Cached<GradientKey, Bricks>,
 }
 
 impl Prepared {
     pub fn field<'a>(&'a mut self, gpu: &Gpu, layer: &'a Layer, rendering: &Rendering) -> Field<'a> {
         let (volume, filter, gradients) = (&layer.texture, Filter::new(layer, rendering), rendering.gradients);
         let uniform = gpu.uniform(&field_uniform(layer, gradients));
-        let derive = |source: &Texture, format, filter: Option<&Filter>| {
+        let derive = |source: &Bricks, format, filter: Option<&Filter>| {
             let flags = [
                 ("GRADIENTS", filter.is_none()),
                 ("SMOOTHED", filter.is_some_and(|filter| filter.smoothed)),
                 ("SMOOTH_WINDOWED", filter.is_some_and(|filter| filter.clamp.is_some())),
             ];
-            let options = Options::flags(flags.into_iter().chain(options::of_field(Sampling::Trilinear, gradients)));
-            let derived = gpu.texture_3d(volume.plan.lattice.size, format, wgpu::TextureUsages::RENDER_ATTACHMENT);
-            for index in 0..volume.plan.lattice.size[2] {
-                let windows = [index.saturating_sub(1), index, index + 1]
-                    .map(|index| filter.map_or([1.0, 0.0], |filter| filter.rewindow_at(index)))
-                    .map(|[factor, offset]| [factor, offset, 0.0, 0.0]);
-                let layer = gpu.uniform(&LayerUniform { windows, index: index as f32, padding: [0.0; 3] });
-                let resources = [uniform.as_entire_binding(), TextureView(&source.view), Sampler(&gpu.linear)];
-                gpu.cover(
-                    Canvas { layer: Some(index as u32), ..Canvas::whole(&derived.view) },
-                    &PREPARE,
-                    options.clone(),
-                    &[&[layer.as_entire_binding()], &resources],
-                );
+            let of_field = options::of_field(Sampling::Trilinear, gradients);
+            let options = Options::flags(flags.into_iter().chain(of_field).chain(source.flags()));
+            let derived = Bricks::new(gpu, source.layout, format, wgpu::TextureUsages::RENDER_ATTACHMENT);
+            let bindings = source.bindings();
+            let resources = [&bindings.resources()[..], &[Sampler(&gpu.linear), uniform.as_entire_binding()]].concat();
+            for Brick { voxels, texture, corner: [left, top, first] } in source.layout.bricks() {
+                let ([x, y, z], [width, height, _]) = (voxels.start, voxels.size());
+                for index in z..voxels.end[2] {
+                    let windows = [index.saturating_sub(1), index, index + 1]
+                        .map(|index| filter.map_or([1.0, 0.0], |filter| filter.rewindow_at(index)))
+                        .map(|[factor, offset]| [factor, offset, 0.0, 0.0]);
+                    let origin = [x as f32 - left as f32, y as f32 - top as f32, index as f32];
+                    let layer = gpu.uniform(&LayerUniform { windows, origin, padding: 0.0 });
+                    let canvas = Canvas {
+                        layer: Some((first + index - z) as u32),
+                        scissor: Some([left, top, width, height].map(|side| side as u32)),
+                        ..Canvas::whole(&derived.textures[texture].view)
+                    };
+                    gpu.cover(canvas, &PREPARE, options.clone(), &[&[layer.as_entire_binding()], &resources]);
+                }
             }
             derived
         };
 
         let values = if let Some(filter) = &filter {
             self.values
-                .get((volume.clone(), filter.clone()), |_| derive(&volume.texture, volume.plan.format(), Some(filter)))
+                .get((volume.clone(), filter.clone()), |_| derive(&volume.bricks, volume.plan.format(), Some(filter)))
         } else {
             self.values.clear();
-            &volume.texture
+            &volume.bricks
         };
-        let gradients = if gradients.precomputed {
+        let gradients = if volume.plan.stores_gradients(rendering) {
             let key = (
                 volume.clone(),
                 filter.clone(),

@@ -8,9 +8,11 @@ use glam::{Vec2, Vec3, Vec4};
 use wgpu::BindingResource::{self, Sampler, TextureView};
 use wgpu::TextureViewDimension::{D2, D3};
 
+use super::block_map::BlockMap;
 use super::lookup::{Lookup, LookupKey};
 use super::options;
 use super::prepare::Prepared;
+use crate::gpu::bricks::BrickBindings;
 use crate::gpu::masks::{Masks, Roles};
 use crate::gpu::pass::Binding;
 use crate::gpu::resources::{Buffer, Cached};
@@ -22,13 +24,15 @@ use crate::view::{MOST_OWN_TRANSFERS, Rendering};
 pub const BINDINGS: &[Binding] = &[
     Binding::Uniform,
     Binding::Filtered(D3),
+    Binding::Filtered(D3),
     Binding::Sampler,
     Binding::Uniform,
+    Binding::Uniform,
+    Binding::NearestSampler,
     Binding::Loaded(D2),
     Binding::Loaded(D3),
     Binding::Filtered(D3),
     Binding::Filtered(D3),
-    Binding::NearestSampler,
     Binding::Filtered(D3),
 ];
 
@@ -63,42 +67,51 @@ struct Uniform {
 pub struct Derived {
     prepared: Prepared,
     lookup: Cached<LookupKey, Lookup>,
+    blocks: BlockMap,
     masks: Option<Rc<RefCell<Masks>>>,
 }
 
 pub struct Bound {
     pub options: Options,
+    values: BrickBindings,
     uniforms: [Buffer; 2],
-    /// Values, tables, blocks, gradients, marks and labels.
-    views: [wgpu::TextureView; 6],
+    /// Tables, blocks, gradients, marks and labels.
+    views: [wgpu::TextureView; 5],
 }
 
 impl Derived {
-    pub fn bind(&mut self, gpu: &Gpu, scene: &Scene, layer: &Layer, rendering: &Rendering, style: Style) -> Bound {
-        let (field, roles) = (self.prepared.field(gpu, layer, rendering), Roles::of(layer, rendering.mode));
-        let options = options::of_volume(layer, rendering, &roles, style);
+    /// Uploads up to so many pieces of the masks, and tells how much is left.
+    pub fn paint_masks(&mut self, gpu: &Gpu, layer: &Layer, roles: &Roles, most_pieces: usize) -> usize {
         let earlier = self.masks.take();
         self.masks = (roles.hide_any() || !roles.transfers.is_empty()).then(|| Masks::shared(&layer.texture, earlier));
-        let mut masks = self.masks.as_ref().map(|masks| masks.borrow_mut());
-        masks.iter_mut().for_each(|masks| masks.update(gpu, &layer.texture, &roles));
+        self.masks.as_ref().map_or(0, |masks| masks.borrow_mut().update(gpu, &layer.texture, roles, most_pieces))
+    }
+
+    pub fn bind(&mut self, gpu: &Gpu, scene: &Scene, layer: &Layer, rendering: &Rendering, style: Style) -> Bound {
+        let roles = Roles::of(layer, rendering.mode);
+        self.paint_masks(gpu, layer, &roles, usize::MAX);
+        let (field, masks) = (self.prepared.field(gpu, layer, rendering), self.masks.as_ref().map(|it| it.borrow()));
+        let options = options::of_volume(layer, rendering, &roles, style);
         let key = LookupKey::new(layer, rendering, &field, roles);
-        let lookup = self.lookup.get(key, |key| Lookup::new(gpu, key, masks.as_deref()));
+        let lookup = self.lookup.get(key, |key| Lookup::new(gpu, key, &mut self.blocks, masks.as_deref()));
         let [marks, labels] = masks.as_deref().map(Masks::textures).unwrap_or_default();
-        let textures = [Some(field.values), Some(&lookup.tables), Some(&lookup.blocks), field.gradients, marks, labels];
+        let gradients = field.gradients.map(|gradients| &gradients.textures[0]);
+        let textures = [Some(&lookup.tables), self.blocks.texture(), gradients, marks, labels];
         Bound {
             options,
+            values: field.values.bindings(),
             // The values stand in for a texture that the options leave unread.
-            views: textures.map(|texture| texture.unwrap_or(field.values).view.clone()),
+            views: textures.map(|texture| texture.unwrap_or(&field.values.textures[0]).view.clone()),
             uniforms: [field.uniform, gpu.uniform(&uniform(scene, layer, rendering, lookup, style))],
         }
     }
 }
 
 impl Bound {
-    pub fn resources<'a>(&'a self, gpu: &'a Gpu) -> [BindingResource<'a>; 10] {
+    pub fn resources<'a>(&'a self, gpu: &'a Gpu) -> Vec<BindingResource<'a>> {
         let [field, scene] = self.uniforms.each_ref().map(|uniform| uniform.as_entire_binding());
-        let [values, tables, blocks, gradients, marks, labels] = self.views.each_ref().map(TextureView);
-        [field, values, Sampler(&gpu.linear), scene, tables, blocks, gradients, marks, Sampler(&gpu.nearest), labels]
+        let own = [Sampler(&gpu.linear), field, scene, Sampler(&gpu.nearest)];
+        self.values.resources().into_iter().chain(own).chain(self.views.iter().map(TextureView)).collect()
     }
 }
 

@@ -7,6 +7,7 @@ use wgpu::TextureViewDimension::{D2, D3};
 use wgpu::{TextureDimension, TextureFormat};
 
 use super::section::{Place, Section};
+use crate::gpu::bricks::Bricks;
 use crate::gpu::pass::{Binding, Canvas, Pass};
 use crate::gpu::resources::{Cached, Texture};
 use crate::gpu::shaders::Options;
@@ -17,7 +18,15 @@ use crate::volume::Sheet;
 
 const IMAGE: Pass = Pass::covering(
     "slice/image.wgsl",
-    &[&[Binding::Uniform, Binding::Filtered(D3), Binding::Sampler, Binding::Loaded(D2), Binding::Loaded(D2)]],
+    &[&[
+        Binding::Uniform,
+        Binding::Filtered(D3),
+        Binding::Filtered(D3),
+        Binding::Sampler,
+        Binding::Uniform,
+        Binding::Loaded(D2),
+        Binding::Loaded(D2),
+    ]],
 );
 
 /// Of a slab that the CPU projects, while the page waits.
@@ -102,14 +111,16 @@ impl Image<'_> {
             padding: 0.0,
         });
 
-        let unread = gpu.unread(if texture.is_some() { TextureDimension::D2 } else { TextureDimension::D3 });
-        let resources = [
-            view.as_entire_binding(),
-            TextureView(&texture.map_or(&unread, |texture| &texture.texture).view),
+        let (no_sheet, no_bricks) = (gpu.unread(TextureDimension::D2), Bricks::unread(gpu));
+        let bricks = texture.map_or(&no_bricks, |texture| &texture.bricks);
+        let bindings = bricks.bindings();
+        let own = [
             Sampler(&gpu.linear),
-            TextureView(&sheet.map_or(&unread, |(_, texture)| texture).view),
+            view.as_entire_binding(),
+            TextureView(&sheet.map_or(&no_sheet, |(_, texture)| texture).view),
             TextureView(&ramp.view),
         ];
+        let resources = [&bindings.resources()[..], &own].concat();
         let options = Options::flags([
             ("FROM_SHEET", texture.is_none()),
             ("COLOR", volume.is_color()),
@@ -121,6 +132,6 @@ impl Image<'_> {
             ("CHECKERBOARD", fusion.pattern == Pattern::Checkerboard),
             ("SWIPE", fusion.pattern == Pattern::Swipe),
         ]);
-        gpu.cover(canvas, &IMAGE, options, &[&resources]);
+        gpu.cover(canvas, &IMAGE, options.and(Options::flags(bricks.flags())), &[&resources]);
     }
 }

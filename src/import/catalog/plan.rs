@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::notices;
 use crate::import::error::{Result, within};
 use crate::import::image::Role;
+use crate::import::layout::Storage;
 use crate::import::text::counted;
 use crate::import::{DecodeJob, FileId, Slot, limits};
 use crate::volume::{Calibration, Grid, GridError, Info, PixelKind, Pixels, Slice, Volume};
@@ -79,6 +80,25 @@ impl SeriesPlan {
         let mut info = self.info_on(&grid);
         info.notices.push("This is a reduced copy that keeps every second voxel, so fine detail is lost.".into());
         Self { info, grid, byte_count: jobs.iter().map(DecodeJob::byte_count).sum(), jobs, ..*self }
+    }
+
+    /// The middle slice alone, unless all before it would have to be unpacked too.
+    pub fn middle_slice(&self) -> Option<Self> {
+        let [columns, rows, slices] = self.grid.size();
+        let slot = Slot { phase: 0, slice: slices / 2 };
+        let holder = self.jobs.iter().find(|job| job.slots().any(|held| held == slot));
+        let mut job = holder.filter(|job| !matches!(job.format.storage, Storage::Stream { .. }))?.clone();
+        job.frames.retain(|(held, _)| *held == slot);
+        job.frames.iter_mut().for_each(|(held, _)| held.slice = 0);
+        let grid = self.subgrid([columns, rows], 1.0, &[slot.slice]).ok()?;
+        Some(Self {
+            info: self.info_on(&grid),
+            grid,
+            phase_count: 1,
+            byte_count: job.byte_count(),
+            jobs: vec![job],
+            ..*self
+        })
     }
 
     /// The file that holds a slice, for [`tags`](crate::import::tags).

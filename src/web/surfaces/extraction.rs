@@ -90,7 +90,8 @@ impl Session {
                 let coarse = derived(&kept.coarse, volume, (*phase, left_out.clone()), shrink).await?;
                 return extractor.extract_coarse(&coarse, settings).await;
             }
-            let (texture, blocks) = (graphics.ready_texture(volume, *phase).filter(|it| it.is_exact), &kept.blocks);
+            let (texture, blocks) =
+                (graphics.ready_texture(volume, *phase).filter(|it| it.serves_extraction()), &kept.blocks);
             let ranges;
             let source = match &texture {
                 Some(texture) => Source::Texture(texture),

@@ -1,0 +1,101 @@
+//! The texture by which rays skip. It outlasts the edits that leave the same values visible, and any change of window.
+
+use wgpu::{TextureFormat, TextureUsages};
+
+use super::prepare::Filter;
+use super::skipping::{clearances, peaks};
+use crate::gpu::masks::{Masks, Presence, Roles};
+use crate::gpu::resources::{Cached, Texture};
+use crate::gpu::{Gpu, Shared, VolumeTexture};
+use crate::volume::{BlockRanges, ValueRange};
+
+/// The values at which a ray must not skip.
+#[derive(PartialEq)]
+pub struct Sought {
+    pub anywhere: Vec<ValueRange>,
+    /// In segments with their own transfer functions.
+    pub labelled: Option<ValueRange>,
+}
+
+#[derive(PartialEq)]
+pub struct Guide {
+    pub sought: Option<Sought>,
+    /// 1 for a projection of the maximum, and -1 for one of the minimum.
+    pub sense: Option<f32>,
+    pub roles: Roles,
+}
+
+/// A texture, what is done to its values, and whether sampling reaches beyond a cell.
+type Source = (Shared<VolumeTexture>, Option<Filter>, bool);
+
+#[derive(Default)]
+pub struct BlockMap {
+    /// The ranges of what rays sample, and of the whole volume.
+    ranges: Cached<Source, (Shared<BlockRanges>, ValueRange)>,
+    texture: Cached<(Shared<BlockRanges>, Guide), Option<Texture>>,
+}
+
+impl BlockMap {
+    /// Gives the range of the filtered values.
+    pub fn follow(
+        &mut self,
+        texture: &Shared<VolumeTexture>,
+        filter: &Option<Filter>,
+        is_tricubic: bool,
+    ) -> ValueRange {
+        let derive = |_: &Source| {
+            let filtered = filter.as_ref().map(|filter| Shared::new(filter.block_ranges(&texture.blocks)));
+            let values = filtered.iter().flat_map(|it| it.ranges()).copied().fold(texture.range, ValueRange::union);
+            let ranges = filtered.unwrap_or_else(|| texture.blocks.clone());
+            (if is_tricubic { Shared::new(ranges.dilated()) } else { ranges }, values)
+        };
+        self.ranges.get((texture.clone(), filter.clone(), is_tricubic), derive).1
+    }
+
+    pub fn update(&mut self, gpu: &Gpu, guide: Guide, masks: Option<&Masks>) {
+        if let Some((ranges, _)) = self.ranges.value() {
+            self.texture.get((ranges.clone(), guide), |(ranges, guide)| texture(gpu, ranges, guide, masks));
+        }
+    }
+
+    pub fn texture(&self) -> Option<&Texture> {
+        self.texture.value()?.as_ref()
+    }
+}
+
+fn texture(gpu: &Gpu, blocks: &BlockRanges, guide: &Guide, masks: Option<&Masks>) -> Option<Texture> {
+    let (ranges, size) = (blocks.ranges(), blocks.size());
+    let everywhere = || vec![Presence { shown: true, labelled: false }; ranges.len()];
+    let presence = masks.map_or_else(everywhere, |masks| masks.presence(blocks));
+    let clearances = guide.sought.as_ref().map(|sought| clearances(&sought.is_in(ranges, &presence), size));
+    let new_texture = |format| gpu.texture_3d(size, format, TextureUsages::COPY_DST);
+    let Some(sense) = guide.sense else {
+        let (clearances, texture) = (clearances?, new_texture(TextureFormat::R8Unorm));
+        texture.write(gpu, [0, 0], &clearances);
+        return Some(texture);
+    };
+    let extreme = |(range, presence): (&ValueRange, &Presence)| match presence.shown {
+        true if sense > 0.0 => range.max,
+        true => -range.min,
+        false => f32::MIN,
+    };
+    let mut peaks = peaks(ranges.iter().zip(&presence).map(extreme).collect(), size);
+    peaks.iter_mut().zip(clearances.unwrap_or_default()).for_each(|(peak, clearance)| peak.w = clearance.into());
+    let texture = new_texture(TextureFormat::Rgba32Float);
+    texture.write(gpu, [0, 0], &peaks);
+    Some(texture)
+}
+
+impl Sought {
+    fn is_in(&self, ranges: &[ValueRange], presence: &[Presence]) -> Vec<bool> {
+        let mut found = vec![false; ranges.len()];
+        let spans = self.anywhere.iter().map(|span| (span, true)).chain(self.labelled.iter().map(|span| (span, false)));
+        for (span, is_anywhere) in spans {
+            for (found, (range, presence)) in found.iter_mut().zip(ranges.iter().zip(presence)) {
+                let is_there = presence.shown & (is_anywhere | presence.labelled);
+                *found |= is_there & (range.max >= span.min) & (range.min <= span.max);
+            }
+        }
+        found
+    }
+}

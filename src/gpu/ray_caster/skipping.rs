@@ -1,0 +1,102 @@
+//! The two maps of blocks by which rays skip: clearances for matter, and peaks for the projections of an extreme.
+
+use glam::Vec4;
+
+use crate::volume::spread;
+
+/// The code of a clearance of zero, which no block has.
+const ZERO: u8 = 128;
+
+/// For a clear block, how many blocks away the nearest visible one is; for a visible block, minus how far the nearest
+/// clear one is. Both are added to 128.
+pub fn clearances(is_visible: &[bool], size: [usize; 3]) -> Vec<u8> {
+    let [to_visible, to_clear] = [true, false].map(|sought| distances(is_visible, sought, size));
+    to_visible.into_iter().zip(to_clear).map(|(out, within)| ZERO + out.min(ZERO - 1) - within.min(ZERO)).collect()
+}
+
+/// For each block's lowest corner, the greatest of the `extremes` within 1, 2, 4 and 8 blocks of it.
+pub fn peaks(extremes: Vec<f32>, size: [usize; 3]) -> Vec<Vec4> {
+    let mut peaks = vec![Vec4::ZERO; extremes.len()];
+    [[1, 0], [1, 1], [2, 2], [4, 4]].into_iter().enumerate().fold(extremes, |narrower, (channel, taps)| {
+        // Unlike `f32::max`, this compiles to one SIMD instruction.
+        let wider = spread(narrower, size, taps, |a, b| if a < b { b } else { a });
+        peaks.iter_mut().zip(&wider).for_each(|(peak, &value)| peak[channel] = value);
+        wider
+    });
+    peaks
+}
+
+/// To the nearest block of a kind, counting a diagonal step as one.
+fn distances(kinds: &[bool], sought: bool, [width, height, depth]: [usize; 3]) -> Vec<u8> {
+    // A margin all round saves the bounds tests.
+    let (row, layer) = (width + 2, (width + 2) * (height + 2));
+    let starts: Vec<_> = (1..=depth).flat_map(|z| (1..=height).map(move |y| z * layer + y * row + 1)).collect();
+    let mut padded = vec![u8::MAX; layer * (depth + 2)];
+    for (&start, kinds) in starts.iter().zip(kinds.chunks(width)) {
+        padded[start..].iter_mut().zip(kinds).for_each(|(far, &kind)| *far = u8::from(kind != sought) * u8::MAX);
+    }
+    // Rosenfeld and Pfaltz's two sweeps. The margins are symmetric, so the second is the first on the reversed grid.
+    let mut nearest = vec![0; width];
+    for _ in 0..2 {
+        for &start in &starts {
+            nearest.fill(u8::MAX);
+            for back in [row, layer - row, layer, layer + row] {
+                let [left, middle, right] = [1, 0, -1].map(|x| &padded[(start - back).wrapping_sub_signed(x)..]);
+                for (nearest, ((&left, &middle), &right)) in nearest.iter_mut().zip(left.iter().zip(middle).zip(right))
+                {
+                    *nearest = left.min(middle).min(right).min(*nearest);
+                }
+            }
+            let here = &mut padded[start..][..width];
+            here.iter_mut().zip(&nearest).for_each(|(far, nearest)| *far = nearest.saturating_add(1).min(*far));
+            here.iter_mut().fold(u32::from(u8::MAX), |left, far| {
+                let least = (left + 1).min((*far).into());
+                *far = least as u8;
+                least
+            });
+        }
+        padded.reverse();
+    }
+    let mut distances = Vec::with_capacity(kinds.len());
+    starts.iter().for_each(|&start| distances.extend_from_slice(&padded[start..][..width]));
+    distances
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::segment::Region;
+
+    const SIZE: [usize; 3] = [21, 6, 11];
+
+    fn places() -> Vec<[usize; 3]> {
+        Region::whole(SIZE).voxels().collect()
+    }
+
+    #[test]
+    fn a_clearance_is_the_distance_to_the_nearest_block_of_the_other_kind() {
+        let places = places();
+        let is_visible: Vec<_> = places.iter().map(|&[x, y, z]| (x < 6 && z > 3) || [x, y, z] == [17, 1, 2]).collect();
+        for (index, code) in clearances(&is_visible, SIZE).into_iter().enumerate() {
+            let others = places.iter().zip(&is_visible).filter(|(_, kind)| **kind != is_visible[index]);
+            let apart = |other: &[usize; 3]| (0..3).map(|axis| other[axis].abs_diff(places[index][axis])).max();
+            let nearest = others.filter_map(|(other, _)| apart(other)).min().unwrap() as i32;
+            assert_eq!(i32::from(code) - 128, if is_visible[index] { -nearest } else { nearest });
+        }
+    }
+
+    #[test]
+    fn a_peak_is_the_greatest_value_around_a_corner() {
+        let places = places();
+        let values: Vec<_> = (0..places.len()).map(|index| (index * 7919 % 1009) as f32).collect();
+        for (corner, peak) in places.iter().zip(peaks(values.clone(), SIZE)) {
+            let within = |reach: usize| {
+                let is_near = |at: &[usize; 3]| {
+                    (0..3).all(|axis| (1..=2 * reach).contains(&(corner[axis] + reach).saturating_sub(at[axis])))
+                };
+                places.iter().zip(&values).filter(|(at, _)| is_near(at)).map(|(_, &value)| value).fold(0.0, f32::max)
+            };
+            assert_eq!(peak.to_array(), [1, 2, 4, 8].map(within), "{corner:?}");
+        }
+    }
+}

@@ -1,0 +1,124 @@
+// What makes the page feel quick, in counts and in the order of events. Times are the benchmark's business.
+import { pick } from '../../scripts/lib/browser.js';
+import { AXIAL, SAGITTAL, series } from './support/dicom.js';
+import { expect, expectNear, Picture, test } from './support/viewer.js';
+
+/** Counts what the page asks of the GPU and of the browser, in `window.counts`. */
+function count() {
+  const counts = (window.counts = { submit: 0, requestAnimationFrame: 0, setTimeout: 0, volumeBytes: 0 });
+  const watch = (owner, name, heard = () => counts[name]++) => {
+    const original = owner[name];
+    owner[name] = function (...parameters) {
+      heard(...parameters);
+      return original.apply(this, parameters);
+    };
+  };
+  watch(GPUQueue.prototype, 'submit');
+  watch(window, 'requestAnimationFrame');
+  watch(window, 'setTimeout');
+  watch(GPUQueue.prototype, 'writeTexture', ({ texture }, data) => (counts.volumeBytes += texture.dimension === '3d' ? data.byteLength : 0));
+}
+
+const figure = (page, name) => page.getByRole('region', { name: 'Performance' }).locator(`dt:text-is("${name}") + dd`);
+
+test('paging and windowing leave the 3D view and the volume alone, and a resting page does nothing', async ({ unloaded: viewer, page }) => {
+  await page.addInitScript(count);
+  await viewer.load();
+  await viewer.open(series(AXIAL));
+  await page.keyboard.press('i');
+  const counts = () => page.evaluate(() => window.counts);
+  const [before, frames] = [await counts(), await figure(page, '3D frames drawn').textContent()];
+  expect(Number(frames)).toBeGreaterThan(0);
+
+  await viewer.drag(await viewer.at(viewer.view('Sagittal')), [40, 30]);
+  await page.mouse.wheel(0, 300);
+  await page.keyboard.press('2');
+  await viewer.settled();
+  const after = await counts();
+  expect(after.submit).toBeGreaterThan(before.submit);
+  expect(after.volumeBytes).toBe(before.volumeBytes);
+  await expect(figure(page, '3D frames drawn')).toHaveText(frames);
+
+  await page.waitForTimeout(1000);
+  expect(await counts()).toEqual(after);
+  expect(await page.evaluate(() => document.getAnimations().length)).toBe(0);
+});
+
+test('an upright slice shows while the other files are still unread', async ({ unloaded: viewer, page }) => {
+  await page.addInitScript(() => {
+    const post = Worker.prototype.postMessage;
+    const held = [];
+    let sent = 0;
+    window.release = () => (sent = -Infinity, held.splice(0).forEach((send) => send()));
+    Worker.prototype.postMessage = function (message, ...rest) {
+      const send = () => post.call(this, message, ...rest);
+      // One header, and one image.
+      if (Array.isArray(message) && ++sent > 2) held.push(send);
+      else send();
+    };
+  });
+  await viewer.load();
+  // Stored upside down, with its one bright corner at the front and the head.
+  const steps = [[0, -1.25, 0], [0, 0, 1], [-2, 0, 0]];
+  await pick(page, series({ ...SAGITTAL, steps, valueAt: ([, y, z]) => (y < 0 && z > 0 ? 1000 : -1000) }));
+  const opening = page.evaluate(() => window.tomolens.open(window.picked));
+  const glimpse = page.getByRole('figure', { name: 'First image' });
+  const { center: [across, down] } = new Picture(await glimpse.screenshot({ style: 'figcaption { opacity: 0 }' })).blob();
+  expectNear([across, down], [0.4, 0.27], 0.06);
+  await page.evaluate(() => window.release());
+  expect((await opening).volumes[0].size).toEqual(SAGITTAL.size);
+  await expect(glimpse).toBeHidden();
+});
+
+test('opening and closing again and again takes no more memory', async ({ viewer, page }) => {
+  await pick(page, series({ ...AXIAL, size: [256, 256, 24], valueAt: ([x]) => x }));
+  await viewer.menu('Help', 'Performance');
+  const round = async () => {
+    await page.evaluate(() => window.tomolens.open(window.picked));
+    await expect(figure(page, 'Voxels')).toHaveText('3 MB');
+    await page.evaluate(() => window.tomolens.close());
+    await viewer.settled();
+    return Promise.all(['Page memory', 'Graphics memory'].map((name) => figure(page, name).textContent()));
+  };
+  await round();
+  const [early] = await round();
+  for (let done = 0; done < 5; done++) await round();
+  const [late, graphics] = await round();
+  expect(parseFloat(late) - parseFloat(early)).toBeLessThan(3);
+  expect(graphics).toBe('0 kB');
+});
+
+test('the benchmark prints figures for this adapter, and changes nothing', async ({ viewer, page }) => {
+  await viewer.open(series(AXIAL));
+  await viewer.menu('Help', 'Performance');
+  await expect(figure(page, 'Graphics')).toHaveText(/\w/);
+  await expect(figure(page, '3D frame in motion')).toHaveText(/^\d+ ms for [\d,]+ pixels$/);
+  await viewer.button('Run the benchmark').click();
+  await viewer.settled();
+  await expect(figure(page, 'Series')).toHaveText('65 × 49 × 37');
+  for (const mode of ['Composite', 'Maximum', 'First surface']) await expect(figure(page, mode)).toHaveText(/^\d+ ms, \d+ samples a ray$/);
+  await expect(figure(page, 'Marching cubes')).toHaveText(/^\d+ ms, [\d,]+ triangles$/);
+  await expect(viewer.button('Undo')).toBeDisabled();
+});
+
+test('a series of more slices than a texture holds keeps them all in 3D', async ({ viewer, page }) => {
+  // One bright slice on either side of the bricks' joint, and one at the far end.
+  const slices = 2101;
+  const valueAt = ([, , z]) => ([-1, 1, 1050].includes(Math.round(z / 0.1)) ? 1000 : 0);
+  await pick(page, series({ size: [8, 8, slices], steps: [[4, 0, 0], [0, 4, 0], [0, 0, 0.1]], valueAt }));
+  const { notices, rows, triangles } = await page.evaluate(async () => {
+    const { id, notices } = (await window.tomolens.open(window.picked, { show: false })).volumes[0];
+    const transfer = [{ value: 0, color: [0, 0, 0], opacity: 1 }, { value: 1000, color: [1, 1, 1], opacity: 1 }];
+    const rowsAround = async (z) => {
+      const camera = { position: [0, -100, z], target: [0, 0, z], up: [0, 0, 1], heightMm: 0.5 };
+      const { data } = await window.tomolens.render({ layers: [{ volume: id, transfer }], mode: 'mip', stepMm: 1, width: 1, height: 5, camera });
+      return [...data.filter((_, index) => index % 4 === 0)];
+    };
+    const { triangles } = await window.tomolens.extractSurface({ volume: id, level: 500, show: false });
+    return { notices, rows: [...(await rowsAround(0)), ...(await rowsAround(104.8))], triangles };
+  });
+  expect(notices).toEqual([]);
+  expectNear(rows, [0, 255, 0, 255, 0, 255, 0, 0, 0, 0], 2);
+  // Each of three closed plates has a vertex above and below each voxel, and 32 around its rim.
+  expect(triangles).toBe(3 * (2 * (2 * 64 + 32) - 4));
+});

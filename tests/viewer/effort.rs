@@ -1,0 +1,87 @@
+//! How much work is done, in counts that do not depend on the machine.
+
+use glam::DVec3;
+use pollster::block_on;
+use tomolens::extract::Settings;
+use tomolens::gpu::{Extractor, Gpu, MaskLayer, Offscreen, Progressive, Scene, Source, Style, Work};
+use tomolens::transfer::{Ramp, TABLE_LENGTH};
+use tomolens::view::{Mode, Role};
+use tomolens::volume::{Volume, Window};
+
+use crate::support::*;
+
+const SIZE: [usize; 3] = [128, 120, 112];
+const TABLE_BYTES: u64 = 4 * size_of::<[[f32; 4]; TABLE_LENGTH]>() as u64;
+
+/// A dense ball in a body that fills the picture.
+fn body() -> Volume {
+    let dense = ball(DVec3::new(5.0, 9.0, -4.0), 14.0);
+    volume(grid(SIZE, DVec3::AXES.map(|axis| axis * 0.6)), |point| dense(point).max(200.0 + point.y.sin()))
+}
+
+fn samples(gpu: &Gpu, scene: &Scene, style: Style) -> f64 {
+    block_on(Offscreen::default().samples_per_ray(gpu, scene, style, [SIDE; 2])).unwrap()
+}
+
+#[test]
+fn rays_sample_only_near_what_can_show() {
+    let gpu = gpu();
+    let mut scene = scene(&gpu, &body(), white(&[(400.0, 0.0), (900.0, 0.9)]));
+    scene.rendering.termination = 0.99;
+    // The ball covers a sixth of the picture.
+    for (mode, most) in [(Mode::Composite, 3.5), (Mode::Surface, 3.0), (Mode::Mip, 6.0)] {
+        (scene.rendering.mode, scene.rendering.threshold) = (mode, 500.0);
+        let [plain, skipping] = [false, true].map(|skipping| samples(&gpu, &scene, Style { skipping, ..UNLIT }));
+        assert!(plain > 150.0 && plain <= 120.0 * 0.6 / 0.4 + 1.0, "{mode:?}: {plain}");
+        assert!(skipping < most, "{mode:?}: {skipping}");
+    }
+}
+
+#[test]
+fn marching_cubes_visits_only_the_blocks_at_the_surface() {
+    let (gpu, body) = (gpu(), body());
+    let (texture, extractor) = (texture(&gpu, &body), Extractor::new(&gpu));
+    let before = gpu.uploaded_bytes();
+    let mesh =
+        block_on(extractor.extract(body.nearest_phase(0), Source::Texture(&texture), &Settings::above(500.0), None));
+    // A plane crosses 1.5 blocks for each block's face of its area, on average over its directions.
+    let blocks = 1.5 * 4.0 * std::f64::consts::PI * (14.0f64 / 0.6 / 8.0).powi(2);
+    assert_near(mesh.unwrap().visited_cells as f64 / 512.0 / blocks, 1.0, 0.1, "blocks");
+    assert_eq!(gpu.uploaded_bytes(), before);
+}
+
+#[test]
+fn the_voxels_go_up_once_and_a_new_window_or_colour_sends_only_the_tables() {
+    let gpu = gpu();
+    let mut scene = scene(&gpu, &body(), white(&[(400.0, 0.0), (900.0, 0.9)]));
+    let voxel_bytes = 4 * SIZE.iter().product::<usize>() as u64;
+    assert_eq!((gpu.uploaded_bytes(), gpu.allocated_bytes() / 4096), (voxel_bytes + 4, voxel_bytes / 4096));
+    let mut view = Progressive::default();
+    let mut sent_for = |scene: &Scene| {
+        let before = gpu.uploaded_bytes();
+        view.show(&gpu, scene.clone(), [SIDE; 2]).map(|_| gpu.uploaded_bytes() - before)
+    };
+    sent_for(&scene);
+    assert_eq!(sent_for(&scene), None);
+    scene.layer.as_mut().unwrap().transfer = white(&[(400.0, 0.0), (900.0, 0.3)]);
+    assert_eq!(sent_for(&scene), Some(TABLE_BYTES));
+    scene.rendering.mode = Mode::Mip;
+    sent_for(&scene);
+    scene.layer.as_mut().unwrap().ramp = Some(Ramp::grey(Window::spanning(100.0, 700.0)));
+    assert_eq!(sent_for(&scene), Some(TABLE_BYTES));
+    drop((view, scene));
+    assert_eq!(gpu.allocated_bytes(), 0);
+}
+
+#[test]
+fn a_large_mask_goes_up_over_several_frames_and_only_then_shows() {
+    let (gpu, grid) = (gpu(), grid([200, 190, 180], DVec3::AXES.map(|axis| axis * 0.3)));
+    let mut scene = scene(&gpu, &volume(grid.clone(), |_| 1.0), white(&[(0.0, 0.9)]));
+    let hidden = mask(&grid, |point| point.x < 20.0);
+    scene.layer.as_mut().unwrap().masks.push(MaskLayer { mask: hidden, role: Role::Hidden });
+    let mut view = Progressive::default();
+    let steps: Vec<_> = std::iter::from_fn(|| view.show(&gpu, scene.clone(), [SIDE; 2])).collect();
+    assert!(matches!(steps[..], [Work::Upload, Work::Upload, Work::Upload, Work::Coarse { .. }]), "{steps:?}");
+    let image = render(&gpu, &scene, UNLIT);
+    assert_eq!([image.at(15, 20), image.at(24, 20)].map(f64::round), [0.0, 1.0]);
+}
