@@ -1,0 +1,98 @@
+// How time and memory grow with a series, and how long the page is held meanwhile. Each series gets a new browser.
+import fs from 'node:fs';
+import { chromium } from '@playwright/test';
+import { launchOptions, pick, serve } from '../lib/browser.js';
+
+/** @typedef {import('@playwright/test').Page} Page */
+
+/**
+ * @param {string[]} files
+ * @param {(page: Page, megabytes: (field: 'VmRSS' | 'VmHWM') => Promise<number>) => Promise<void>} work
+ *   `megabytes` are those of the tab's process, with its workers. Only Linux tells them.
+ * @returns {Promise<void>}
+ */
+async function inNewBrowser(files, work) {
+  const browser = await chromium.launch(launchOptions());
+  const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
+  page.setDefaultTimeout(0);
+  await page.goto(await serve('dist'));
+  await page.evaluate(() => window.tomolens.ready);
+  await pick(page, files);
+  await page.waitForLoadState('networkidle');
+  const session = await browser.newBrowserCDPSession();
+  await work(page, async (field) => {
+    const { processInfo } = await session.send('SystemInfo.getProcessInfo');
+    const tab = processInfo.filter(({ type }) => type === 'renderer').toSorted((a, b) => b.cpuTime - a.cpuTime)[0];
+    const status = process.platform === 'linux' ? fs.readFileSync(`/proc/${tab.id}/status`, 'utf8') : '';
+    return Math.round(Number(status.match(new RegExp(`${field}:\\s*(\\d+)`))?.[1]) * 1.024e-3);
+  });
+  await browser.close();
+}
+
+/** Runs in the page. Each step gives its time and its longest task; the browser tells of those over 50 ms. */
+async function journey({ frame, level }) {
+  const { tomolens } = window;
+  const figures = {};
+  const tasks = [];
+  new PerformanceObserver((list) => tasks.push(...list.getEntries())).observe({ type: 'longtask' });
+  const rest = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+  const step = async (name, work) => {
+    const start = performance.now();
+    const result = await work();
+    const ms = performance.now() - start;
+    await rest(200);
+    const longest = Math.max(0, ...tasks.splice(0).map(({ duration }) => duration));
+    figures[name] = `${ms.toFixed(0)} ms (task ${longest ? longest.toFixed(0) : '<50'})`;
+    return result;
+  };
+
+  const start = performance.now();
+  const watcher = new MutationObserver(() => {
+    if (!document.querySelector('.glimpse')) return;
+    watcher.disconnect();
+    requestAnimationFrame(() => (figures['first slice'] = `${(performance.now() - start).toFixed(0)} ms`));
+  });
+  watcher.observe(document.body, { childList: true, subtree: true });
+  const { volumes: [volume], problems } = await step('open', () => tomolens.open(window.picked));
+  if (!volume) throw new Error(problems[0].message);
+  await step('until at rest', async () => {
+    for (let quiet = 0; quiet < 4; quiet = document.querySelector('progress, [aria-busy=true]') ? 0 : quiet + 1) await rest(50);
+  });
+  const request = { ...frame, layers: [{ ...frame.layers[0], volume: volume.id }] };
+  await tomolens.render(request);
+  await step('bone', () => tomolens.render(request));
+  const surface = await step('extract', () => tomolens.extractSurface({ volume: volume.id, level, show: false }));
+  return { figures, volume, surface };
+}
+
+/**
+ * @param {string[]} files
+ * @param {object} frame A request to render.
+ * @param {number} level
+ * @returns {Promise<void>}
+ */
+export function reportScale(files, frame, level) {
+  return inNewBrowser(files, async (page, megabytes) => {
+    const { figures, volume, surface } = await page.evaluate(journey, { frame, level });
+    const voxelMegabytes = volume.size.reduce((a, b) => a * b, 2e-6).toFixed(0);
+    console.log([
+      volume.size.join(' x '), ...Object.entries(figures).map((pair) => pair.join(' ')), `triangles ${surface.triangles}`,
+      `peak ${await megabytes('VmHWM')} MB for ${voxelMegabytes} MB of voxels`, ...volume.notices,
+    ].join(' | '));
+  });
+}
+
+/**
+ * @param {string[]} files
+ * @returns {Promise<void>}
+ */
+export function reportRounds(files) {
+  return inNewBrowser(files, async (page, megabytes) => {
+    const after = [];
+    for (let round = 0; round < 20; round++) {
+      await page.evaluate(() => window.tomolens.open(window.picked).then(window.tomolens.close));
+      after.push(await megabytes('VmRSS'));
+    }
+    console.log(`rounds | MB after each open and close: ${after.join(' ')}`);
+  });
+}
