@@ -9,5 +9,5 @@ export default defineConfig({
   timeout: 300_000,
   expect: { timeout: 60_000 },
   reporter: 'list',
-  use: { viewport: { width: 1100, height: 700 }, actionTimeout: 60_000, launchOptions: launchOptions() },
+  use: { viewport: { width: 1100, height: 700 }, actionTimeout: 60_000, serviceWorkers: 'block', launchOptions: launchOptions() },
 });

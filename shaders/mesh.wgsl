@@ -36,13 +36,22 @@ fn shared_corner(@location(0) position: vec3f, @location(1) folded_normal: vec2f
     return corner_at(position, folded_normal, scalar, vec3f(1.0));
 }
 
+fn barycentric_of(corner: u32) -> vec3f {
+    return vec3f(vec3u(corner % 3u) == vec3u(0u, 1u, 2u));
+}
+
 // To show its edges, each triangle needs corners of its own.
 @vertex
 fn own_corner(@builtin(vertex_index) corner: u32) -> Corner {
     let index = indices[corner];
-    let barycentric = vec3f(vec3u(corner % 3u) == vec3u(0u, 1u, 2u));
     let folded_normal = unpack2x16snorm(vertices[index].folded_normal);
-    return corner_at(vertices[index].position, folded_normal, scalars[look.first_vertex + index], barycentric);
+    return corner_at(vertices[index].position, folded_normal, scalars[look.first_vertex + index], barycentric_of(corner));
+}
+
+// The same, from buffers that list the corners.
+@vertex
+fn listed_corner(@builtin(vertex_index) corner: u32, @location(0) position: vec3f, @location(1) folded_normal: vec2f, @location(2) scalar: f32) -> Corner {
+    return corner_at(position, folded_normal, scalar, barycentric_of(corner));
 }
 
 fn mapped(scalar: f32) -> vec3f {

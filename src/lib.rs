@@ -1,6 +1,8 @@
 //! Tomolens, a medical volume viewer. `docs/architecture.md` explains the layers.
 
+pub mod anonymous;
 pub mod compare;
+pub mod csv;
 pub mod export;
 pub mod extract;
 #[cfg(feature = "viewer")]
@@ -16,13 +18,10 @@ pub mod surface;
 pub mod synthetic;
 pub mod text;
 pub mod transfer;
+pub mod uid;
 pub mod view;
 pub mod volume;
 pub mod workspace;
 
-#[cfg(all(target_arch = "wasm32", feature = "viewer"))]
-pub mod ui;
-#[cfg(all(target_arch = "wasm32", feature = "viewer"))]
-pub mod web;
 #[cfg(target_arch = "wasm32")]
 pub mod worker;

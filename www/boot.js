@@ -1,48 +1,13 @@
 // Loads the page's wasm, and publishes the script API as `window.tomolens`.
+import { openArrivals } from './arrivals.js';
+import { asset, isSingleFile } from './assets.js';
+import { goOffline } from './offline.js';
 import init, { start } from './page.js';
+import { Rescue } from './rescue.js';
+import { WorkerCode } from './worker-code.js';
 
-/**
- * @param {string} name
- * @returns {Promise<Response>}
- */
-async function fetchOwn(name) {
-  const response = await fetch(new URL(name, import.meta.url));
-  if (!response.ok) throw new Error(`${name}: ${response.status} ${response.statusText}`);
-  return response;
-}
-
-/** Classic workers from a blob URL inherit the page's security policy. All share one compiled module. */
-class WorkerCode {
-  /** @type {Promise<void> | undefined} */
-  #loading;
-  /** @type {{ url: string, module: WebAssembly.Module } | undefined} */
-  #code;
-
-  /** @returns {Promise<void>} */
-  load() {
-    this.#loading ??= Promise.all([
-      Promise.all(['worker.js', 'worker-boot.js'].map(async (name) => `${await (await fetchOwn(name)).text()}\n`)),
-      fetchOwn('worker_bg.wasm').then(async (response) => WebAssembly.compile(await response.arrayBuffer())),
-    ]).then(
-      ([scripts, module]) => {
-        this.#code = { url: URL.createObjectURL(new Blob(scripts, { type: 'text/javascript' })), module };
-      },
-      (error) => {
-        this.#loading = undefined;
-        throw error;
-      },
-    );
-    return this.#loading;
-  }
-
-  /** @returns {Worker} */
-  spawn() {
-    if (!this.#code) throw new Error('the workers are not loaded');
-    const worker = new Worker(this.#code.url);
-    worker.postMessage(this.#code.module);
-    return worker;
-  }
-}
+const workers = new WorkerCode();
+const rescue = new Rescue();
 
 /**
  * Covers the page with one of the notices in `index.html`.
@@ -75,27 +40,34 @@ let panic;
 
 /** @param {string} message */
 function onPanic(message) {
-  const error = (panic ??= stop('stopped', message));
+  if (!panic) {
+    panic = stop('stopped', message);
+    // A modal dialog would stay above the notice, and the controls under it within reach of the keys.
+    document.querySelectorAll('dialog').forEach((dialog) => dialog.remove());
+    document.querySelector('.app')?.setAttribute('inert', '');
+    rescue.offer(workers);
+  }
+  const error = panic;
   console.error(message);
   pending.forEach((reject) => reject(error));
 }
 
 /** @returns {Promise<import('./page.js').Api>} */
 async function launch() {
-  if (!('gpu' in navigator)) throw stop('no-webgpu', 'WebGPU is missing from this browser');
-  await init().catch((cause) => Promise.reject(stop('stopped', cause)));
-  const workers = new WorkerCode();
-  const starting = start(workers, onPanic);
-  const api = await starting.catch((cause) => Promise.reject(stop('no-webgpu', `WebGPU did not start: ${cause}`)));
+  await init({ module_or_path: asset('page_bg.wasm') }).catch((cause) => Promise.reject(stop('stopped', cause)));
+  const api = await start(workers, rescue, onPanic).catch((cause) => Promise.reject(stop('no-graphics', cause)));
+  openArrivals(api);
   // Early, so that the first drop need not wait. A failure is told when they are needed.
-  workers.load().catch(() => {});
+  const loading = workers.load();
+  // Plain http and private windows may have no service worker, and need none.
+  loading.then(() => (isSingleFile ? undefined : goOffline((install) => api.offerUpdate(install)))).catch(() => {});
   return api;
 }
 
 const launched = launch().finally(() => document.getElementById('loading')?.remove());
 
 /**
- * @param {keyof import('./page.js').Api} name
+ * @param {import('./page.js').Call} name
  * @returns {(...parameters: unknown[]) => Promise<any>}
  */
 function call(name) {
@@ -111,7 +83,7 @@ function call(name) {
 }
 
 window.tomolens = {
-  ready: launched.then(() => ({ backend: 'webgpu' })),
+  ready: launched.then(({ backend }) => ({ backend })),
   open: call('open'),
   close: call('close'),
   voxels: call('voxels'),

@@ -5,9 +5,10 @@ const CONTROLS = 'button, input, .menu, .grip, .handle, .turner, .plain .pin';
 
 /**
  * @param {HTMLElement} view
+ * @param {boolean} withTitle
  * @returns {Promise<ImageData>}
  */
-export async function captureView(view) {
+export async function captureView(view, withTitle) {
   const stage = view.parentElement?.querySelector('canvas');
   const context = document.createElement('canvas').getContext('2d');
   if (!stage || !context) throw new Error('the view is not on screen');
@@ -18,17 +19,18 @@ export async function captureView(view) {
   Object.assign(context.canvas, { width, height });
   context.fillRect(0, 0, width, height);
   context.drawImage(stage, -left, -top);
-  context.drawImage(await annotationsOf(view), 0, 0, width, height);
+  context.drawImage(await annotationsOf(view, withTitle), 0, 0, width, height);
   return context.getImageData(0, 0, width, height);
 }
 
 /**
  * @param {HTMLElement} view
+ * @param {boolean} withTitle
  * @returns {Promise<HTMLImageElement>}
  */
-async function annotationsOf(view) {
+async function annotationsOf(view, withTitle) {
   const copy = /** @type {HTMLElement} */ (view.cloneNode(true));
-  copy.querySelectorAll(CONTROLS).forEach((control) => control.remove());
+  copy.querySelectorAll(withTitle ? CONTROLS : `${CONTROLS}, .series-name`).forEach((control) => control.remove());
   copy.classList.remove('active');
   Object.assign(copy.style, { left: 0, top: 0 });
   const style = document.createElement('style');

@@ -1,14 +1,26 @@
-// What the glue uses of the two scripts that wasm-bindgen generates.
+// What the glue uses of the two scripts that wasm-bindgen generates, and of what browsers have beyond the standard types.
 
-type Call = Exclude<keyof import('./tomolens.js').Tomolens, 'ready'>;
-export type Api = Record<Call, (...parameters: unknown[]) => unknown>;
+export type Call = Exclude<keyof import('./tomolens.js').Tomolens, 'ready'>;
+export type Api = Record<Call, (...parameters: unknown[]) => unknown> & {
+  backend: 'webgpu' | 'webgl2';
+  beAnonymous(): void;
+  offerUpdate(install: () => void): void;
+  openLater(files: Promise<File[]>): void;
+};
 
-export default function init(): Promise<unknown>;
-export function start(workers: { load(): Promise<void>; spawn(): Worker }, onPanic: (message: string) => void): Promise<Api>;
+export default function init(options: { module_or_path: Promise<Response> }): Promise<unknown>;
+export function start(
+  workers: import('./worker-code.js').WorkerCode,
+  rescue: import('./rescue.js').Rescue,
+  onPanic: (message: string) => void,
+): Promise<Api>;
 
 declare global {
   const wasm_bindgen: {
     initSync(options: { module: WebAssembly.Module }): unknown;
     perform(request: unknown[]): unknown[];
   };
+  interface Window {
+    launchQueue?: { setConsumer(consumer: (launch: { files: FileSystemFileHandle[] }) => void): void };
+  }
 }

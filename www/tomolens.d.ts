@@ -5,7 +5,7 @@
 export type Point = [number, number, number];
 
 export interface Tomolens {
-  /** Rejects if the browser has no WebGPU. */
+  /** Rejects if the browser has neither WebGPU nor WebGL2. */
   ready: Promise<{ backend: 'webgpu' | 'webgl2' }>;
   /**
    * What dropping the files does: images, archives, presets or a workspace. Resolves when every volume in `volumes` is decoded

@@ -8,24 +8,27 @@ import { launchOptions, pick, serve } from '../lib/browser.js';
 /**
  * @param {string[]} files
  * @param {(page: Page, megabytes: (field: 'VmRSS' | 'VmHWM') => Promise<number>) => Promise<void>} work
- *   `megabytes` are those of the tab's process, with its workers. Only Linux tells them.
+ *   `megabytes` are those of the tab's process, with its workers, less those of a blank tab. Only Linux tells them.
  * @returns {Promise<void>}
  */
 async function inNewBrowser(files, work) {
   const browser = await chromium.launch(launchOptions());
   const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
   page.setDefaultTimeout(0);
+  const session = await browser.newBrowserCDPSession();
+  const megabytes = async (field) => {
+    const { processInfo } = await session.send('SystemInfo.getProcessInfo');
+    const tabs = processInfo.filter(({ type }) => type === 'renderer' && process.platform === 'linux');
+    const kibibytes = ({ id }) => Number(fs.readFileSync(`/proc/${id}/status`, 'utf8').match(new RegExp(`${field}:\\s*(\\d+)`))[1]);
+    return Math.max(...tabs.map(kibibytes)) * 1.024e-3;
+  };
+  const blank = await megabytes('VmRSS');
   await page.goto(await serve('dist'));
   await page.evaluate(() => window.tomolens.ready);
   await pick(page, files);
-  await page.waitForLoadState('networkidle');
-  const session = await browser.newBrowserCDPSession();
-  await work(page, async (field) => {
-    const { processInfo } = await session.send('SystemInfo.getProcessInfo');
-    const tab = processInfo.filter(({ type }) => type === 'renderer').toSorted((a, b) => b.cpuTime - a.cpuTime)[0];
-    const status = process.platform === 'linux' ? fs.readFileSync(`/proc/${tab.id}/status`, 'utf8') : '';
-    return Math.round(Number(status.match(new RegExp(`${field}:\\s*(\\d+)`))?.[1]) * 1.024e-3);
-  });
+  // The service worker fills its cache meanwhile.
+  await page.evaluate(() => navigator.serviceWorker.ready.then(() => {}));
+  await work(page, async (field) => Math.round((await megabytes(field)) - blank));
   await browser.close();
 }
 

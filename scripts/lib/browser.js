@@ -1,8 +1,7 @@
 // Headless Chromium with WebGPU, and a static server on loopback: what the browser tests and the benchmark share.
-import { once } from 'node:events';
 import fs from 'node:fs';
-import http from 'node:http';
 import path from 'node:path';
+import { serveFolder } from '../../bin/server.js';
 
 const QUIET_FLAGS = ['--disable-quic', '--no-first-run', '--disable-background-networking', '--disable-component-update', '--disable-sync'];
 // SwiftShader runs shaders on the CPU. Without the two Vulkan flags, drawing to a canvas loses the device.
@@ -10,10 +9,6 @@ const SOFTWARE_FLAGS = [
   '--use-angle=swiftshader', '--enable-unsafe-swiftshader', '--use-webgpu-adapter=swiftshader',
   '--enable-features=Vulkan', '--use-vulkan=swiftshader',
 ];
-/** @type {Record<string, string>} */
-const TYPES = {
-  '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css', '.wasm': 'application/wasm', '.svg': 'image/svg+xml',
-};
 
 /**
  * The set-up puts the browser's path into `CHROMIUM`. Linux uses the software adapter unless `TOMOLENS_GPU` is set.
@@ -30,15 +25,9 @@ export function launchOptions() {
  * @returns {Promise<string>} The address.
  */
 export async function serve(root, headers = {}) {
-  const server = http.createServer((request, response) => {
-    const name = new URL(request.url ?? '/', 'http://localhost').pathname;
-    const file = path.join(root, name.endsWith('/') ? `${name}index.html` : name);
-    if (!fs.statSync(file, { throwIfNoEntry: false })?.isFile()) return void response.writeHead(404).end();
-    response.writeHead(200, { 'content-type': TYPES[path.extname(file)] ?? 'application/octet-stream', ...headers });
-    fs.createReadStream(file).pipe(response);
-  });
-  await once(server.listen(0, '127.0.0.1').unref(), 'listening');
-  return `http://127.0.0.1:${/** @type {import('node:net').AddressInfo} */ (server.address()).port}/`;
+  const { server, address } = await serveFolder(root, 0, headers);
+  server.unref();
+  return address;
 }
 
 /**

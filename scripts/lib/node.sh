@@ -5,7 +5,7 @@
 npm_packages() {
   cmp -s "$1/package-lock.json" "$1/node_modules/.installed" && return
   say "Installing npm packages into $1/node_modules"
-  (cd "$1" && npm ci --no-audit --no-fund --loglevel=error >&2 && cp package-lock.json node_modules/.installed)
+  (cd "$1" && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error >&2 && cp package-lock.json node_modules/.installed)
 }
 
 find_chromium() {
@@ -16,10 +16,15 @@ find_chromium() {
   done
 }
 
-set_up_browser() {
+set_up_node() {
   need npm npm node
   [ "$(node -p 'parseInt(process.versions.node)')" -ge 20 ] || fail "Node 20 or later is needed, and this is $(node -v)"
-  npm_packages .
+  # Where npm itself runs the build, it has installed them.
+  [ "${npm_lifecycle_event:-}" = prepare ] && [ -d node_modules/esbuild ] || npm_packages .
+}
+
+set_up_browser() {
+  set_up_node
   if ! find_chromium >/dev/null && have apt-get; then
     apt_install chromium fonts-dejavu-core
   fi

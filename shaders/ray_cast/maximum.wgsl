@@ -47,9 +47,9 @@ fn promising(ray: Ray, per_block: f32) -> f32 {
     var guess = vec2f(-NOWHERE, 0.0);
     loop {
         var value = 0.0;
-        if MARKED || BRICKED {
+        if !PROBES_VOXELS {
             value = peaks_from(ray, place - 0.5 * per_block, per_block).x;
-        } else {
+        } else if PROBES_VOXELS {
             value = SENSE * textureSampleLevel(volume, unfiltered, ray.first_texel + ray.texel_step * place, 0.0).r;
         }
         guess = select(guess, vec2f(value, place), value > guess.x);

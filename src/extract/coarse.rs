@@ -1,7 +1,8 @@
 //! A small copy of a volume, from which a surface follows the level while it is dragged.
 
 use super::taps::Axis;
-use super::{ExtractError, Field, Filtered, Occupancy};
+use super::{ExtractError, Field, Filtered, Occupancy, Settings, Without, extract};
+use crate::mesh::Mesh;
 use crate::segment::Mask;
 use crate::volume::{BLOCK_SIDE, BlockRanges, BlockSurvey, Calibration, Grid, Info, Phase, Pixels, Slice, Volume};
 
@@ -34,6 +35,12 @@ impl Coarse {
             None => None,
         };
         Ok(Self { volume: volume.expect("the slices were made to fit the grid"), blocks: blocks.finish(), left_out })
+    }
+
+    /// For where there are no compute shaders.
+    pub fn extract_serially(&self, settings: &Settings) -> Result<Mesh, ExtractError> {
+        let none = Mask::empty(self.volume.grid().size());
+        extract(Without::new(self.phase(), self.left_out.as_ref().unwrap_or(&none), settings), settings, &mut |_| ())
     }
 
     pub fn phase(&self) -> Phase<'_> {

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use futures::channel::oneshot;
+use futures::future::LocalBoxFuture;
 
 use super::pipeline::PipelineKey;
 
@@ -16,11 +17,14 @@ pub enum GpuError {
     NoDevice(String),
     #[error("the graphics card has run out of memory: close a series or a surface, and try again")]
     OutOfMemory,
-    #[error("the graphics card stopped answering: reload the page")]
+    #[error("the graphics card was reset meanwhile: try again")]
     Lost,
     #[error("the graphics card refused a command: undo the last change, or reload the page ({0})")]
     Refused(String),
 }
+
+/// Lets a moment pass, and tells whether the device is still there.
+pub type Breather = Rc<dyn Fn() -> LocalBoxFuture<'static, bool>>;
 
 /// Cheap to clone.
 #[derive(Clone)]
@@ -29,6 +33,8 @@ pub struct Gpu {
     pub queue: wgpu::Queue,
     /// What one volume may take. WebGPU does not tell how much memory a card has, so a failure halves it.
     pub volume_budget_bytes: u64,
+    /// WebGL does not tell when it has finished, and must be asked now and then.
+    pub breather: Option<Breather>,
     pub(super) linear: wgpu::Sampler,
     pub(super) nearest: wgpu::Sampler,
     pub(super) pipelines: Rc<RefCell<HashMap<PipelineKey, wgpu::RenderPipeline>>>,
@@ -37,9 +43,14 @@ pub struct Gpu {
 }
 
 impl Gpu {
-    pub async fn adapter(instance: &wgpu::Instance) -> Result<wgpu::Adapter, GpuError> {
+    /// WebGL needs its `canvas` first.
+    pub async fn adapter(
+        instance: &wgpu::Instance,
+        canvas: Option<&wgpu::Surface<'_>>,
+    ) -> Result<wgpu::Adapter, GpuError> {
         let power_preference = wgpu::PowerPreference::HighPerformance;
-        let options = wgpu::RequestAdapterOptions { power_preference, ..Default::default() };
+        let options =
+            wgpu::RequestAdapterOptions { power_preference, compatible_surface: canvas, ..Default::default() };
         instance.request_adapter(&options).await.map_err(|error| GpuError::NoAdapter(error.to_string()))
     }
 
@@ -48,6 +59,7 @@ impl Gpu {
         // Some drivers clear a new texture through a buffer of its size.
         let wgpu::Limits { max_buffer_size, max_storage_buffer_binding_size, .. } = adapter.limits();
         let limits = wgpu::Limits { max_buffer_size, max_storage_buffer_binding_size, ..wgpu::Limits::defaults() };
+        let limits = limits.or_worse_values_from(&adapter.limits());
         Self::with(adapter, adapter.features() & wgpu::Features::FLOAT32_FILTERABLE, limits).await
     }
 
@@ -73,8 +85,23 @@ impl Gpu {
         });
         let nearest = device.create_sampler(&Default::default());
         let (pipelines, written_bytes, held_bytes) = Default::default();
-        let gpu = Self { device, queue, volume_budget_bytes: 0, linear, nearest, pipelines, written_bytes, held_bytes };
+        let gpu = Self {
+            device,
+            queue,
+            volume_budget_bytes: 0,
+            breather: None,
+            linear,
+            nearest,
+            pipelines,
+            written_bytes,
+            held_bytes,
+        };
         Ok(Self { volume_budget_bytes: 2 * gpu.texture_bytes(), ..gpu })
+    }
+
+    /// Whether there are compute shaders and storage buffers, which WebGL2 lacks.
+    pub fn computes(&self) -> bool {
+        self.device.limits().max_compute_workgroups_per_dimension > 0
     }
 
     /// The largest texture to ask for. WebGPU states no such limit, but drivers have one near that of a buffer.
@@ -136,8 +163,14 @@ impl Gpu {
         Ok(read(&bytes))
     }
 
-    async fn wait<T>(&self, callback: oneshot::Receiver<T>) -> Option<T> {
-        // A browser cannot be waited for, and runs the callbacks by itself.
+    async fn wait<T>(&self, mut callback: oneshot::Receiver<T>) -> Option<T> {
+        while let Some(breather) = &self.breather {
+            breather().await.then(|| self.device.poll(wgpu::PollType::Poll).ok()).flatten()?;
+            if let Some(value) = callback.try_recv().ok()? {
+                return Some(value);
+            }
+        }
+        // WebGPU cannot be waited for, and runs the callbacks by itself.
         #[cfg(not(target_arch = "wasm32"))]
         self.device.poll(wgpu::PollType::wait_indefinitely()).ok()?;
         callback.await.ok()

@@ -1,5 +1,7 @@
 //! A mesh in GPU buffers.
 
+use std::cell::OnceCell;
+
 use wgpu::BufferUsages;
 
 use super::resources::Buffer;
@@ -17,6 +19,10 @@ pub(super) struct Piece {
 #[derive(Default)]
 pub struct GpuMesh {
     pub(super) pieces: Vec<Piece>,
+    /// Where there are no compute shaders, the CPU does their part, and the buffers cannot be read back.
+    pub(super) copy: Option<Mesh>,
+    /// There, each triangle's own corners, once its edges have been shown.
+    pub(super) corners: OnceCell<Buffer>,
     /// By the marching cubes that made it.
     pub visited_cells: u64,
 }
@@ -28,7 +34,8 @@ impl GpuMesh {
         }
         let longest = size_of_val(&mesh.vertices[..]).max(size_of_val(&mesh.triangles[..]));
         let limits = gpu.device.limits();
-        if longest as u64 > limits.max_buffer_size.min(limits.max_storage_buffer_binding_size) {
+        let bound_bytes = if gpu.computes() { limits.max_storage_buffer_binding_size } else { u64::MAX };
+        if longest as u64 > limits.max_buffer_size.min(bound_bytes) {
             return Err(GpuError::OutOfMemory);
         }
         let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
@@ -38,7 +45,8 @@ impl GpuMesh {
             own_vertex_count: mesh.vertices.len() as u32,
             triangle_count: mesh.triangles.len() as u32,
         };
-        Ok(Self { pieces: vec![gpu.checked(piece).await?], visited_cells: 0 })
+        let copy = (!gpu.computes()).then(|| mesh.clone());
+        Ok(Self { pieces: vec![gpu.checked(piece).await?], copy, ..Self::default() })
     }
 
     pub fn triangle_count(&self) -> u64 {
@@ -50,6 +58,9 @@ impl GpuMesh {
     }
 
     pub async fn read(&self, gpu: &Gpu) -> Result<Mesh, GpuError> {
+        if let Some(copy) = &self.copy {
+            return Ok(copy.clone());
+        }
         let mut mesh = Mesh::default();
         mesh.vertices.try_reserve_exact(self.vertex_count() as usize).map_err(|_| GpuError::OutOfMemory)?;
         mesh.triangles.try_reserve_exact(self.triangle_count() as usize).map_err(|_| GpuError::OutOfMemory)?;

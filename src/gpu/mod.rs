@@ -3,6 +3,7 @@
 mod bricks;
 mod device;
 mod film;
+mod halves;
 mod marching_cubes;
 mod masks;
 mod mesh;
@@ -24,7 +25,7 @@ mod volume_texture;
 
 pub use crate::shared::Shared;
 pub use bricks::BrickLayout;
-pub use device::{Gpu, GpuError};
+pub use device::{Breather, Gpu, GpuError};
 pub use marching_cubes::{ExtractError, Extractor, Source};
 pub use mesh::GpuMesh;
 pub use offscreen::{Hit, Offscreen};

@@ -5,7 +5,7 @@ use std::ops::Deref;
 use std::rc::Rc;
 
 use bytemuck::Pod;
-use wgpu::{BufferUsages, TextureDimension, TextureFormat, TextureUsages};
+use wgpu::{BufferUsages, TextureFormat, TextureUsages, TextureViewDimension};
 
 use super::Gpu;
 
@@ -83,11 +83,22 @@ impl Texture {
     /// Of an array of flat textures.
     pub fn layer(&self, index: u32) -> wgpu::TextureView {
         self.texture.create_view(&wgpu::TextureViewDescriptor {
-            dimension: Some(wgpu::TextureViewDimension::D2),
+            dimension: Some(TextureViewDimension::D2),
             base_array_layer: index,
             array_layer_count: Some(1),
             ..Default::default()
         })
+    }
+
+    /// From a flat texture of the same size.
+    pub fn fill_layer(&self, gpu: &Gpu, index: u32, source: &Self) {
+        let layer = wgpu::TexelCopyTextureInfo {
+            origin: wgpu::Origin3d { x: 0, y: 0, z: index },
+            ..self.texture.as_image_copy()
+        };
+        gpu.submit(|encoder| {
+            encoder.copy_texture_to_texture(source.texture.as_image_copy(), layer, source.texture.size())
+        });
     }
 
     /// The texels of a flat texture, row after row.
@@ -109,6 +120,7 @@ impl Texture {
 
 impl Gpu {
     pub(super) fn buffer(&self, size: u64, usage: BufferUsages) -> Buffer {
+        let usage = if self.computes() { usage } else { usage - BufferUsages::STORAGE };
         let descriptor = wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
         Buffer { buffer: self.device.create_buffer(&descriptor), _allocation: self.allocation(size) }
     }
@@ -133,39 +145,36 @@ impl Gpu {
     pub(super) fn target(&self, [width, height]: [u32; 2], format: TextureFormat) -> Texture {
         self.texture(
             [width, height, 1],
-            TextureDimension::D2,
+            TextureViewDimension::D2,
             format,
             TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_SRC,
         )
     }
 
-    /// An array of flat textures, to be drawn to.
+    /// An array of flat textures, to be drawn or copied to.
     pub(super) fn layers(&self, [width, height]: [u32; 2], count: u32, format: TextureFormat) -> Texture {
-        let usage = TextureUsages::RENDER_ATTACHMENT;
-        let mut layers = self.texture([width, height, count], TextureDimension::D2, format, usage);
-        let dimension = Some(wgpu::TextureViewDimension::D2Array);
-        layers.view = layers.texture.create_view(&wgpu::TextureViewDescriptor { dimension, ..Default::default() });
-        layers
+        let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_DST;
+        self.texture([width, height, count], TextureViewDimension::D2Array, format, usage)
     }
 
     /// Flat, to be written from the CPU.
     pub(super) fn image(&self, [width, height]: [usize; 2], format: TextureFormat) -> Texture {
-        self.texture([width as u32, height as u32, 1], TextureDimension::D2, format, TextureUsages::COPY_DST)
+        self.texture([width as u32, height as u32, 1], TextureViewDimension::D2, format, TextureUsages::COPY_DST)
     }
 
     pub(super) fn texture_3d(&self, size: [usize; 3], format: TextureFormat, usage: TextureUsages) -> Texture {
-        self.texture(size.map(|count| count as u32), TextureDimension::D3, format, usage)
+        self.texture(size.map(|count| count as u32), TextureViewDimension::D3, format, usage)
     }
 
     /// For a binding that the shader's options leave unread.
-    pub(super) fn unread(&self, dimension: TextureDimension) -> Texture {
+    pub(super) fn unread(&self, dimension: TextureViewDimension) -> Texture {
         self.texture([1; 3], dimension, TextureFormat::Rgba8Unorm, TextureUsages::COPY_DST)
     }
 
     fn texture(
         &self,
         size: [u32; 3],
-        dimension: TextureDimension,
+        dimension: TextureViewDimension,
         format: TextureFormat,
         usage: TextureUsages,
     ) -> Texture {
@@ -174,14 +183,16 @@ impl Gpu {
             size: wgpu::Extent3d { width: size[0], height: size[1], depth_or_array_layers: size[2] },
             mip_level_count: 1,
             sample_count: 1,
-            dimension,
+            dimension: dimension.compatible_texture_dimension(),
             format,
             usage: usage | TextureUsages::TEXTURE_BINDING,
             view_formats: &[],
-            texture_binding_view_dimension: None,
+            texture_binding_view_dimension: Some(dimension),
         });
         let byte_count = size.into_iter().chain([format.block_copy_size(None).unwrap_or(4)]).map(u64::from).product();
-        Texture { view: texture.create_view(&Default::default()), texture, _allocation: self.allocation(byte_count) }
+        let view =
+            texture.create_view(&wgpu::TextureViewDescriptor { dimension: Some(dimension), ..Default::default() });
+        Texture { view, texture, _allocation: self.allocation(byte_count) }
     }
 }
 

@@ -3,13 +3,10 @@
 use std::cell::RefCell;
 use std::rc::Weak;
 
-use half::f16;
-use half::slice::HalfFloatSliceExt;
-
 use super::bricks::Bricks;
 use super::masks::Masks;
 use super::pace::Pace;
-use super::{Gpu, GpuError, Shared, TexturePlan};
+use super::{Gpu, GpuError, Shared, TexturePlan, halves};
 use crate::volume::{BlockRanges, BlockSurvey, Grid, Phase, Sheet, ValueRange};
 
 const LEAST_BUDGET_BYTES: u64 = 16 << 20;
@@ -73,7 +70,7 @@ impl VolumeTexture {
 
         let mut survey = BlockSurvey::new(size, plan.block_side());
         let mut values = vec![0.0; columns * rows];
-        let mut halves = vec![f16::ZERO; if plan.half_precision { values.len() } else { 0 }];
+        let mut halves = vec![0; if plan.half_precision { values.len() } else { 0 }];
         let mut pace = Pace::new(gpu);
         for layer in 0..layers {
             if is_acquired {
@@ -83,8 +80,7 @@ impl VolumeTexture {
             }
             survey.add_slice(&values);
             if plan.half_precision {
-                values.iter_mut().for_each(|value| *value /= value_scale);
-                halves.convert_from_f32_slice(&values);
+                halves::write(&values, value_scale, &mut halves);
                 bricks.write(gpu, layer, &halves);
             } else {
                 bricks.write(gpu, layer, &values);
@@ -94,11 +90,10 @@ impl VolumeTexture {
         let blocks = survey.finish();
         gpu.finished().await;
 
-        let rounded = |value: f32| {
-            if plan.half_precision { f16::from_f32(value / value_scale).to_f32() * value_scale } else { value }
+        let (blocks, range) = match plan.half_precision {
+            true => (halves::rounded_blocks(&blocks, value_scale), range.union(halves::rounded(range, value_scale))),
+            false => (blocks, range),
         };
-        let blocks = if plan.half_precision { blocks.mapped(|_, value| rounded(value)) } else { blocks };
-        let range = range.union(ValueRange { min: rounded(range.min), max: rounded(range.max) });
         Ok(Self {
             plan,
             range,

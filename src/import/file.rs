@@ -66,6 +66,11 @@ impl FileEntry {
             byte_count.saturating_mul(limits::ARCHIVE_RATIO).clamp(limits::ARCHIVE_FREE_BYTES, limits::BYTES);
         Self { path: text::clean_path(&path), byte_count, depth: 0, allowance, gunzipped: false }
     }
+
+    /// For a dropped file whose size was not known yet. An archive's member has its size already.
+    pub fn sized(self, byte_count: u64) -> Self {
+        if self.depth == 0 { Self::dropped(self.path, byte_count) } else { self }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -80,13 +85,12 @@ impl Problem {
     }
 }
 
-/// Refuses a drop that is past the limits on files or bytes, before anything is read.
-pub fn check_drop(entries: &[FileEntry]) -> Result<(), Problem> {
-    let byte_count = entries.iter().map(|entry| entry.byte_count).fold(0, u64::saturating_add);
-    within(limits::FILES, "files in one drop", [entries.len() as u64])
+/// Refuses a drop that is past the limits on files or bytes.
+pub fn check_drop(file_count: usize, byte_count: u64) -> Result<(), Problem> {
+    within(limits::FILES, "files in one drop", [file_count as u64])
         .and(within(limits::BYTES >> 30, "GiB in one drop", [byte_count.div_ceil(1 << 30)]))
         .map(drop)
-        .map_err(|error| Problem::new(&text::counted(entries.len(), "file", "files"), error))
+        .map_err(|error| Problem::new(&text::counted(file_count, "file", "files"), error))
 }
 
 /// A [`Source`] as a standard reader.

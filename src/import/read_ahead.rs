@@ -11,7 +11,7 @@ use super::text::split_path;
 const FILE_BYTES: Range<u64> = 16 << 10..4 << 20;
 /// The headers of one series differ by less.
 const SIZE_STEP_BYTES: u64 = 4 << 10;
-const LEAST_FILES: usize = 8;
+const LEAST_FILES: usize = 4;
 /// What waits in memory to be decoded.
 const MOST_BYTES: u64 = 256 << 20;
 
@@ -24,24 +24,18 @@ pub fn likeliest<'a>(entries: impl Iterator<Item = &'a FileEntry>) -> Option<usi
     folders.into_values().max_by_key(|files| (files.len(), files[0])).map(|files| files[files.len() / 2])
 }
 
+#[derive(Default)]
 pub struct ReadAhead {
     counts_by_size: HashMap<u64, usize>,
     taken_bytes: u64,
 }
 
 impl ReadAhead {
-    /// From the sizes of a drop's files.
-    pub fn new(byte_counts: impl Iterator<Item = u64>) -> Self {
-        let mut counts_by_size = HashMap::new();
-        for byte_count in byte_counts.filter(|count| FILE_BYTES.contains(count)) {
-            *counts_by_size.entry(byte_count / SIZE_STEP_BYTES).or_default() += 1;
-        }
-        Self { counts_by_size, taken_bytes: 0 }
-    }
-
     /// To be asked once for each file.
     pub fn takes(&mut self, byte_count: u64) -> bool {
-        let is_common = self.counts_by_size.get(&(byte_count / SIZE_STEP_BYTES)) >= Some(&LEAST_FILES);
+        let count = self.counts_by_size.entry(byte_count / SIZE_STEP_BYTES).or_default();
+        *count += 1;
+        let is_common = FILE_BYTES.contains(&byte_count) && *count >= LEAST_FILES;
         let is_taken = is_common && self.taken_bytes + byte_count <= MOST_BYTES;
         self.taken_bytes += if is_taken { byte_count } else { 0 };
         is_taken

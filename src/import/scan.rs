@@ -78,6 +78,10 @@ impl Finding {
         matches!(self.content, Content::Workspace)
     }
 
+    pub fn is_container(&self) -> bool {
+        matches!(self.content, Content::Container(_))
+    }
+
     /// For a file whose scan could not finish, as when its worker died.
     pub fn failed(message: String) -> Self {
         Self { content: Content::Failed(message), byte_count: 0 }
@@ -139,7 +143,7 @@ fn stray(path: &str, head: &[u8], byte_count: u64) -> Result<Content> {
 }
 
 /// One row of a file's header, for the tag table.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct TagRow {
     /// How many sequences enclose it.
     pub depth: usize,
@@ -147,6 +151,8 @@ pub struct TagRow {
     pub tag: String,
     pub name: String,
     pub value: String,
+    /// Its kind of value cannot tell of a person, so that anonymous mode may show it.
+    pub is_impersonal: bool,
 }
 
 /// A file's header as rows. A file of bare voxels has none.
@@ -157,7 +163,7 @@ pub fn tags(source: &dyn Source) -> Result<Vec<TagRow>, String> {
             return dicom::tags(file);
         }
         let fields = research::Header::read(file, &head)?.map(|header| header.fields()).unwrap_or_default();
-        Ok(fields.into_iter().map(|(name, value)| TagRow { depth: 0, tag: String::new(), name, value }).collect())
+        Ok(fields.into_iter().map(|(name, value)| TagRow { name, value, ..TagRow::default() }).collect())
     };
     read(&mut Buffered::new(source)).map_err(|error| error.to_string())
 }

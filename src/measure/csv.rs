@@ -1,10 +1,7 @@
-//! Measurements and profiles as CSV (RFC 4180).
+//! Measurements and profiles as CSV.
 
 use super::{Figures, Sample, Shape, Units};
-use crate::text::significant;
-
-/// Without the byte order mark, Excel reads UTF-8 as the system's own code page.
-const START: &str = "\u{feff}";
+use crate::csv::{file, number, text};
 
 pub struct Row<'a> {
     pub name: &'a str,
@@ -40,20 +37,4 @@ pub fn profile_csv(samples: &[Sample], units: &Units) -> String {
         [Some(distance_mm), value, Some(point.x), Some(point.y), Some(point.z)].map(number).join(",")
     });
     file(format!("Distance ({}),{},X,Y,Z", units.length_unit(), text(&value)), lines)
-}
-
-fn file(header: String, lines: impl Iterator<Item = String>) -> String {
-    lines.fold(format!("{START}{header}\r\n"), |file, line| file + &line + "\r\n")
-}
-
-fn number(number: Option<f64>) -> String {
-    number.map(|number| significant(number, 8)).unwrap_or_default()
-}
-
-/// A spreadsheet runs what starts like a formula, quoted or not, unless an apostrophe stands before it.
-fn text(text: &str) -> String {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
-    let text = if is_formula { format!("'{text}") } else { text.into() };
-    // Where the comma is the decimal sign, a spreadsheet parts cells at semicolons.
-    if text.contains([',', ';', '"', '\t', '\r', '\n']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }

@@ -134,6 +134,10 @@ impl BlockRanges {
         Self { ranges: towards(towards(self.ranges.clone(), [1, 0]), [0, 1]), ..*self }
     }
 
+    pub fn with_ranges(&self, map: impl Fn(ValueRange) -> ValueRange) -> Self {
+        Self { ranges: self.ranges.iter().copied().map(map).collect(), ..*self }
+    }
+
     /// The ranges after each slice's values have passed through a monotonic function of that slice.
     pub fn mapped(&self, map: impl Fn(usize, f32) -> f32) -> Self {
         let mut ranges = vec![NOTHING; self.ranges.len()];

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::uid;
+
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Info {
@@ -65,6 +67,8 @@ pub struct Identity {
     pub filing: Filing,
     /// The DICOM image of each slice of the first phase; empty where the slices are not whole images of files.
     pub images: Arc<[ImageReference]>,
+    /// It holds only a code and hashes.
+    pub is_anonymous: bool,
 }
 
 /// What else an object must repeat, in the file's own spelling, for an archive to file it with the study.
@@ -80,6 +84,7 @@ pub struct Filing {
     pub study_time: String,
     pub accession_number: String,
     pub referring_physician: String,
+    pub institution: String,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -114,6 +119,14 @@ impl ValueScale {
 }
 
 impl Info {
+    pub fn title(&self) -> String {
+        match (self.description.is_empty(), self.identity.series_number) {
+            (false, _) => self.description.clone(),
+            (true, Some(number)) => format!("Series {number}"),
+            (true, None) => "Unnamed series".into(),
+        }
+    }
+
     /// The file's own unit, where SUV is not wanted or cannot be had.
     pub fn scale(&self, in_suv: bool) -> ValueScale {
         match self.suv.factor().filter(|_| in_suv) {
@@ -130,7 +143,7 @@ impl Info {
     /// Whether the files say that the same coordinates mean the same place in both.
     pub fn shares_frame_with(&self, other: &Self) -> bool {
         let frame = &self.identity.frame_of_reference_uid;
-        !frame.is_empty() && *frame == other.identity.frame_of_reference_uid
+        !frame.is_empty() && uid::are_same(frame, &other.identity.frame_of_reference_uid)
     }
 
     pub fn length_unit(&self) -> &'static str {

@@ -69,9 +69,10 @@ struct Between([usize; 2], f32);
 impl Between {
     fn new(position: f64, count: usize) -> Self {
         // Rounding noise must not blend a neighbour into an acquired slice.
-        let position = if (position - position.round()).abs() < 1e-4 { position.round() } else { position };
         let position = position.clamp(0.0, (count - 1) as f64);
-        Self([position as usize, position.ceil() as usize], position.fract() as f32)
+        let first = (position + 1e-4) as usize;
+        let weight = position - first as f64;
+        if weight < 1e-4 { Self([first; 2], 0.0) } else { Self([first, first + 1], weight as f32) }
     }
 
     fn mix(self, at: impl Fn(usize) -> f32) -> f32 {
@@ -112,11 +113,24 @@ impl Phase<'_> {
     fn resample_anyhow(&self, sheet: &Sheet, values: &mut [f32], at: impl Fn(usize, usize) -> f32) {
         let grid = self.volume.grid();
         let ([columns, rows, slices], pixel_from_offset) = (grid.size(), grid.pixel_from_offset());
-        for (value, point) in values.iter_mut().zip(sheet.points()) {
+        let start_of = |point| {
             let slice = grid.slice_at(point);
-            let pixel = pixel_from_offset * (point - grid.origin_at(slice));
-            let (x, y) = (Between::new(pixel.x, columns), Between::new(pixel.y, rows));
-            *value = Between::new(slice, slices).mix(|z| y.mix(|y| x.mix(|x| at(z, y * columns + x))));
+            (Between::new(slice, slices), pixel_from_offset * (point - grid.origin_at(slice)))
+        };
+        // Mostly a row stays in one slice, which then is searched for once.
+        let step = pixel_from_offset * sheet.column_step;
+        let is_level = step.z.abs() < 1e-9;
+        for (row, values) in values.chunks_mut(sheet.size[0]).enumerate() {
+            let first = sheet.origin + sheet.row_step * row as f64;
+            let (first_slice, first_pixel) = start_of(first);
+            for (column, value) in values.iter_mut().enumerate() {
+                let (z, pixel) = match is_level {
+                    true => (first_slice, first_pixel + step * column as f64),
+                    false => start_of(first + sheet.column_step * column as f64),
+                };
+                let (x, y) = (Between::new(pixel.x, columns), Between::new(pixel.y, rows));
+                *value = z.mix(|z| y.mix(|y| x.mix(|x| at(z, y * columns + x))));
+            }
         }
     }
 

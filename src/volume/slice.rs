@@ -136,7 +136,7 @@ impl Slice {
         self.calibration.rescale.apply(self.pixels.stored(index))
     }
 
-    pub fn probe(&self, index: usize) -> Probe {
+    pub(super) fn probe(&self, index: usize) -> Probe {
         let color = if let Pixels::Rgb8(colors) = &self.pixels { Some(colors[index]) } else { None };
         Probe { value: self.value(index), stored: self.pixels.stored(index), color }
     }

@@ -1,7 +1,7 @@
 //! What a worker does, and the messages in which the page asks for it.
 //!
-//! A task's attachments are its file, and that file's bytes if the page has them. An answer's are the members of an
-//! archive, or slices' pixels.
+//! A task's attachments are its file, that file's bytes if the page has them, and a spare buffer for pixels. An answer's
+//! are the members of an archive, or slices' pixels.
 
 mod blobs;
 pub mod exchange;
@@ -23,7 +23,7 @@ use wasm_bindgen::prelude::*;
 use crate::import::{self, DecodeJob, FileEntry, Finding, Problem, Slot, TagRow, Target};
 use crate::volume::{Slice, phantom};
 use blobs::{BlobMembers, BlobSource};
-pub use parcel::{Parcel, SliceHead, buffer_of, content, message, slices_of, slices_with};
+pub use parcel::{Parcel, SliceHead, buffer_of, content, free, message, pixel_buffer, slices_of, slices_with};
 pub use work::{Bench, Lane, Work};
 
 const OTHER_VERSION: &str = "the page and its worker are of different versions: reload the page";
@@ -62,15 +62,14 @@ pub struct Decoded {
     pub problems: Vec<Problem>,
 }
 
-// An export would keep all of the workers' code in the page too.
-#[cfg_attr(not(feature = "viewer"), wasm_bindgen)]
 pub fn perform(request: &Array) -> Result<Array, String> {
     std::panic::set_hook(Box::new(|panic| web_sys::console::error_1(&panic.to_string().into())));
     let whole = request.get(2).dyn_ref::<ArrayBuffer>().map(|buffer| Uint8Array::new(buffer));
     let mut source = BlobSource { blob: request.get(1).unchecked_into(), whole };
     let (mut decoded, mut buffers) = (Decoded::default(), Vec::new());
+    let mut spare = request.get(3).dyn_into().ok();
     let mut deliver = |slot, slice: Slice| {
-        buffers.push(buffer_of(slice.pixels().as_bytes()));
+        buffers.push(pixel_buffer(&slice, spare.take()));
         decoded.slices.push(SliceHead::of(slot, &slice));
     };
     match content(request)? {
@@ -94,13 +93,10 @@ pub fn perform(request: &Array) -> Result<Array, String> {
         }
         Task::Hold { key, slices, kept } => {
             let buffers = request.iter().skip(1);
-            work::hold(key, &kept, slices.into_iter().zip(buffers).map(|(head, it)| head.with_pixels(&it)));
+            work::hold(key, &kept, slices.into_iter().zip(buffers).map(|(head, it)| head.with_pixels(it, free)));
             return Ok(message(&(), &[]));
         }
-        Task::Decode(job) => {
-            decoded.problems = import::decode(&job, &source, &mut deliver);
-            source.whole.inspect(|bytes| parcel::free(&bytes.buffer()));
-        }
+        Task::Decode(job) => decoded.problems = import::decode(&job, &source, &mut deliver),
         Task::Phantom(indices) => {
             indices
                 .clone()

@@ -1,6 +1,6 @@
 //! How values cross between page and worker: as an array of postcard bytes, then attachments.
 
-use js_sys::{Array, Uint8Array};
+use js_sys::{Array, ArrayBuffer, Object, Reflect, Uint8Array};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
@@ -57,40 +57,60 @@ impl SliceHead {
         Self { slot, kind: slice.pixels().kind(), calibration: slice.calibration().clone(), range: slice.range() }
     }
 
-    /// Empties the buffer.
-    pub fn with_pixels(self, buffer: &JsValue) -> (Slot, Slice) {
-        let bytes = Uint8Array::new(buffer);
+    pub fn with_pixels(self, buffer: JsValue, spend: impl Fn(JsValue)) -> (Slot, Slice) {
+        let bytes = Uint8Array::new(&buffer);
         let mut pixels = Pixels::zeroed(self.kind, bytes.length() as usize / self.kind.byte_count());
         bytes.copy_to(pixels.as_bytes_mut());
-        free(buffer);
+        spend(buffer);
         (self.slot, Slice::with_range(pixels, self.calibration, self.range))
     }
 }
 
 #[wasm_bindgen]
 extern "C" {
-    type Detachable;
+    #[wasm_bindgen(js_name = ArrayBuffer)]
+    type Resizable;
 
-    #[wasm_bindgen(method, catch)]
-    fn transfer(this: &Detachable, byte_count: u32) -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(constructor, js_class = ArrayBuffer)]
+    fn new(byte_count: usize, options: &Object) -> Resizable;
+
+    #[wasm_bindgen(method, catch, js_class = ArrayBuffer)]
+    fn resize(this: &Resizable, byte_count: u32) -> Result<(), JsValue>;
 }
 
-/// Gives an `ArrayBuffer`'s memory back at once. An older browser waits for its garbage collector.
-pub fn free(buffer: &JsValue) {
-    _ = buffer.unchecked_ref::<Detachable>().transfer(0);
+/// In `spare` if that has the size. A new one is resizable, which alone lets it be [freed](free) at once.
+pub fn pixel_buffer(slice: &Slice, spare: Option<ArrayBuffer>) -> JsValue {
+    let bytes = slice.pixels().as_bytes();
+    let buffer = spare.filter(|spare| spare.byte_length() as usize == bytes.len()).map_or_else(
+        || {
+            let options = Object::new();
+            _ = Reflect::set(&options, &"maxByteLength".into(), &bytes.len().into());
+            Resizable::new(bytes.len(), &options).into()
+        },
+        JsValue::from,
+    );
+    Uint8Array::new(&buffer).copy_from(bytes);
+    buffer
 }
 
-/// Awaits `pause` after every few tens of megabytes.
+/// The garbage collector would leave hundreds of megabytes lying. An older browser has only that.
+pub fn free(buffer: JsValue) {
+    _ = buffer.unchecked_ref::<Resizable>().resize(0);
+}
+
+/// Hands each buffer to `spend` once it is copied, and awaits `pause` after every few tens of megabytes.
 pub async fn slices_with(
     heads: Vec<SliceHead>,
     buffers: impl IntoIterator<Item = JsValue>,
+    spend: impl Fn(JsValue),
     pause: impl AsyncFn(),
 ) -> Vec<(Slot, Slice)> {
     let (mut slices, mut copied_bytes) = (Vec::new(), 0);
-    for (slot, slice) in heads.into_iter().zip(buffers).map(|(head, buffer)| head.with_pixels(&buffer)) {
+    for (head, buffer) in heads.into_iter().zip(buffers) {
+        let (slot, slice) = head.with_pixels(buffer, &spend);
         copied_bytes += slice.pixels().as_bytes().len();
         slices.push((slot, slice));
-        if copied_bytes > 32 << 20 {
+        if copied_bytes > 16 << 20 {
             copied_bytes = 0;
             pause().await;
         }
@@ -117,19 +137,22 @@ pub fn volume_of(info: Info, grid: Grid, slices: impl IntoIterator<Item = (Slot,
 
 impl Parcel for Volume {
     fn pack(self) -> Array {
-        let (heads, buffers): (Vec<_>, Vec<_>) = slices_of(&self)
-            .map(|(slot, slice)| (SliceHead::of(slot, slice), buffer_of(slice.pixels().as_bytes())))
-            .unzip();
+        let (heads, buffers): (Vec<_>, Vec<_>) =
+            slices_of(&self).map(|(slot, slice)| (SliceHead::of(slot, slice), pixel_buffer(slice, None))).unzip();
         message(&(&self.info, self.grid(), heads), &buffers)
     }
 
     fn unpack(message: &Array) -> Result<Self, String> {
         let (info, grid, heads): (Info, Grid, Vec<SliceHead>) = content(message)?;
-        volume_of(info, grid, heads.into_iter().zip(message.iter().skip(1)).map(|(head, it)| head.with_pixels(&it)))
+        volume_of(
+            info,
+            grid,
+            heads.into_iter().zip(message.iter().skip(1)).map(|(head, it)| head.with_pixels(it, free)),
+        )
     }
 
     async fn unpack_gently(message: &Array, pause: impl AsyncFn()) -> Result<Self, String> {
         let (info, grid, heads): (Info, Grid, Vec<SliceHead>) = content(message)?;
-        volume_of(info, grid, slices_with(heads, message.iter().skip(1), pause).await)
+        volume_of(info, grid, slices_with(heads, message.iter().skip(1), free, pause).await)
     }
 }

@@ -14,7 +14,7 @@ use super::work::{Kind, kind};
 use super::{Bench, Parcel, Work, content, message};
 use crate::compare::{difference, register};
 use crate::import::{Cursor, SeriesId};
-use crate::volume::Volume;
+use crate::volume::{Info, Volume};
 use crate::workspace::Terms;
 use crate::workspace::file::{self, Archive, FileError, Packed};
 
@@ -88,7 +88,7 @@ impl<T> WithFile<T> {
 pub struct WriteWorkspace {
     pub packed: Packed,
     /// One for each volume.
-    pub series: Vec<SeriesId>,
+    pub series: Vec<(SeriesId, Info)>,
 }
 
 impl Work for WriteWorkspace {
@@ -96,7 +96,8 @@ impl Work for WriteWorkspace {
 
     fn run(self, bench: &mut Bench, progress: &mut dyn FnMut(f32)) -> Result<Self::Output, String> {
         let volumes = (0..self.series.len()).map(|place| bench.volume(place)).collect::<Result<Vec<_>, _>>()?;
-        let images: Vec<_> = self.series.into_iter().zip(volumes.iter().map(|volume| &**volume)).collect();
+        let images: Vec<_> =
+            self.series.iter().zip(&volumes).map(|((id, info), volume)| (*id, info, &**volume)).collect();
         let mut output = BlobWriter::default();
         file::write(&mut output, &self.packed, &images, progress).map_err(|error| error.to_string())?;
         Ok(WithFile((), output.finish("application/zip")))

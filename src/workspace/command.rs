@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Alignment, Edit, Links, ViewKind, Workspace, designs, measurements, plans, report, segments, surfaces};
+use super::{
+    Alignment, Edit, Links, ViewKind, Workspace, blinding, designs, measurements, plans, report, segments, surfaces,
+};
 use crate::import::SeriesId;
 use crate::view::Layout;
 
@@ -35,6 +37,7 @@ pub enum Command {
     Plans(plans::Change),
     Designs(designs::Change),
     Report(report::Change),
+    Blinding(blinding::Change),
     /// Several as one step, under this label.
     All(&'static str, Vec<Command>),
     /// Puts a saved workspace in place of this one. Series that it does not know keep their looks.
@@ -57,6 +60,7 @@ impl Command {
             Self::Plans(change) => change.label(),
             Self::Designs(change) => change.label(),
             Self::Report(_) => "report",
+            Self::Blinding(change) => change.label(),
             Self::All(label, _) => label,
             Self::Open(_) => "opening the workspace",
         }
@@ -83,6 +87,7 @@ impl Workspace {
             Command::Plans(change) => change.apply(self),
             Command::Designs(change) => change.apply(self),
             Command::Report(change) => self.report.apply(change, self.shown_series()),
+            Command::Blinding(change) => self.blinding.apply(change),
             Command::All(_, commands) => commands.into_iter().for_each(|command| self.apply(command)),
             Command::Open(saved) => {
                 let before = std::mem::replace(self, *saved);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::part::{NewId, Part, Saved, follow, require};
+use super::part::{NewId, NewText, Part, Saved, follow, require};
 use super::{Command, Workspace};
 use crate::import::SeriesId;
 use crate::transfer::Color;
@@ -126,6 +126,12 @@ impl<T: Content> Part for Entries<T> {
         self.0.retain_mut(|entry| {
             new_id(entry.series) == Some(entry.series) || follow(&mut Arc::make_mut(entry).series, new_id)
         });
+    }
+
+    fn rewrite_texts(&mut self, new_text: NewText) {
+        for entry in self.0.iter_mut().filter(|entry| new_text(&entry.name) != entry.name) {
+            Arc::make_mut(entry).name = new_text(&entry.name);
+        }
     }
 
     fn restore(&mut self, saved: &Saved) -> Result<(), String> {

@@ -1,6 +1,7 @@
 //! What the user has set and made, as plain data. It names series, and holds none of their voxels.
 
 mod alignments;
+pub mod blinding;
 mod command;
 pub mod designs;
 mod differences;
@@ -16,6 +17,7 @@ pub mod plans;
 pub mod report;
 pub mod segments;
 pub mod surfaces;
+mod thumbnail;
 mod views;
 
 use std::cell::RefCell;
@@ -32,7 +34,8 @@ pub use differences::{Difference, Terms};
 pub use history::{Gesture, History};
 pub use links::Links;
 pub use look::{Edit, FusedWith, Look, WINDOW_PRESETS, WindowScope};
-use part::{NewId, Part};
+use part::{NewId, NewText, Part};
+pub use thumbnail::middle_slice;
 pub use views::{View, ViewKind};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -53,6 +56,8 @@ pub struct Workspace {
     pub plans: plans::Plans,
     pub designs: designs::Designs,
     pub report: report::Report,
+    #[serde(default)]
+    pub blinding: blinding::Blinding,
 }
 
 impl Default for Workspace {
@@ -69,6 +74,7 @@ impl Default for Workspace {
             alignments: Vec::new(),
             differences: Vec::new(),
             report: Default::default(),
+            blinding: Default::default(),
             surfaces: Default::default(),
             segments: Default::default(),
             measurements: Default::default(),
@@ -87,6 +93,11 @@ impl Workspace {
     /// See [`Part::follow`].
     pub fn follow(&mut self, new_id: NewId) {
         self.parts().into_iter().for_each(|part| part.follow(new_id));
+    }
+
+    /// See [`Part::rewrite_texts`].
+    pub fn rewrite_texts(&mut self, new_text: NewText) {
+        self.parts().into_iter().for_each(|part| part.rewrite_texts(new_text));
     }
 
     /// Those that are on screen, or on which anything was made.
@@ -108,7 +119,7 @@ impl Workspace {
     }
 
     /// Whether the two differ at most in what is quickly set again, such as views and windows.
-    fn has_same_work(&self, other: &Self) -> bool {
+    pub fn has_same_work(&self, other: &Self) -> bool {
         let [own, theirs] = [self, other].map(|it| {
             let custom = it.looks.values().filter(|look| look.preset.is_none() && !look.window_drives_transfer);
             let transfers: Vec<_> = custom.map(|look| &look.transfer).collect();
@@ -120,13 +131,14 @@ impl Workspace {
                 &it.plans,
                 &it.designs,
                 &it.report,
+                &it.blinding.cases,
                 transfers,
             )
         });
         own == theirs
     }
 
-    fn parts(&mut self) -> [&mut dyn Part; 10] {
+    fn parts(&mut self) -> [&mut dyn Part; 11] {
         [
             &mut self.looks,
             &mut self.views,
@@ -138,6 +150,7 @@ impl Workspace {
             &mut self.plans,
             &mut self.designs,
             &mut self.report,
+            &mut self.blinding,
         ]
     }
 }

@@ -12,10 +12,15 @@ use crate::volume::Grid;
 /// The id that a series has from now on; `None` if it is gone.
 pub type NewId<'a> = &'a dyn Fn(SeriesId) -> Option<SeriesId>;
 
+pub type NewText<'a> = &'a dyn Fn(&str) -> String;
+
 /// Serde writes a part into the manifest, less its bulk, which it skips and hands over as attachments.
 pub trait Part {
     /// Renames the series that it names, and drops what belongs to those that are gone.
     fn follow(&mut self, new_id: NewId);
+
+    /// Passes each text that a user or a file has given through `new_text`.
+    fn rewrite_texts(&mut self, _new_text: NewText) {}
 
     /// Each under a name that no other has, such as `segment-7`.
     fn attachments(&self) -> Vec<(String, Vec<u8>)> {

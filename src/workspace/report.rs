@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::part::{NewId, Part, Saved, follow, require};
+use super::part::{NewId, NewText, Part, Saved, follow, require};
 use crate::import::SeriesId;
 use crate::shared::Shared;
 
@@ -80,6 +80,11 @@ impl Part for Report {
             (self.title, self.findings) = Default::default();
         }
         self.figures.retain_mut(|figure| follow(&mut figure.series, new_id));
+    }
+
+    fn rewrite_texts(&mut self, new_text: NewText) {
+        let captions = self.figures.iter_mut().map(|figure| &mut figure.caption);
+        captions.chain([&mut self.title, &mut self.findings]).for_each(|text| *text = new_text(text));
     }
 
     fn attachments(&self) -> Vec<(String, Vec<u8>)> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::Workspace;
-use super::part::{NewId, Part, Saved, follow, require};
+use super::part::{NewId, NewText, Part, Saved, follow, require};
 use crate::import::SeriesId;
 use crate::preset::files::sound_transfer;
 use crate::segment::Mask;
@@ -211,6 +211,10 @@ impl Part for Segments {
     fn follow(&mut self, new_id: NewId) {
         self.all.retain_mut(|segment| follow(&mut segment.series, new_id));
         self.tables_kept = self.tables_kept.iter().copied().filter_map(new_id).collect();
+    }
+
+    fn rewrite_texts(&mut self, new_text: NewText) {
+        self.all.iter_mut().for_each(|segment| segment.name = new_text(&segment.name));
     }
 
     fn attachments(&self) -> Vec<(String, Vec<u8>)> {

@@ -101,7 +101,7 @@ test('the benchmark prints figures for this adapter, and changes nothing', async
   await expect(viewer.button('Undo')).toBeDisabled();
 });
 
-test('a series of more slices than a texture holds keeps them all in 3D', async ({ viewer, page }) => {
+test('a series of more slices than a texture holds keeps them all in 3D', async ({ viewer: { page } }) => {
   // One bright slice on either side of the bricks' joint, and one at the far end.
   const slices = 2101;
   const valueAt = ([, , z]) => ([-1, 1, 1050].includes(Math.round(z / 0.1)) ? 1000 : 0);

@@ -56,7 +56,8 @@ fn manifest(workspace: &Workspace, volumes: &[Volume; 3], has_images: bool) -> M
 
 fn file(packed: &Packed, images: &[(SeriesId, &Volume)]) -> Vec<u8> {
     let mut bytes = Vec::new();
-    write(&mut bytes, packed, images, &mut |_| ()).unwrap();
+    let images: Vec<_> = images.iter().map(|&(id, volume)| (id, &volume.info, volume)).collect();
+    write(&mut bytes, packed, &images, &mut |_| ()).unwrap();
     bytes
 }
 

@@ -15,7 +15,7 @@ pub use crate::volumes::*;
 
 static ADAPTER: LazyLock<wgpu::Adapter> = LazyLock::new(|| {
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
-    block_on(Gpu::adapter(&instance)).expect("the tests need a Vulkan or Metal driver; scripts/test installs one")
+    block_on(Gpu::adapter(&instance, None)).expect("the tests need a Vulkan or Metal driver; scripts/test installs one")
 });
 
 /// With filterable 32-bit floats, as most desktops have.

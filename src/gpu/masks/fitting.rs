@@ -27,9 +27,8 @@ impl Fitted {
         let last = grid.lattice().extent() - 1.0;
         let start_of = |layer| grid.voxel_from_patient(Sheet::layer(&lattice, layer).origin) + 0.5;
         let starts: Vec<DVec3> = (0..lattice.size[2]).map(start_of).collect();
-        let voxel_of = |[x, y, layer]: [usize; 3]| {
-            let voxel = starts[layer] + (DVec2::new(x as f64, y as f64) * stride).extend(0.0);
-            voxel.min(last).to_array().map(|index| index as usize)
+        let nearest = |axis: usize, layer: usize, texel: usize| {
+            (starts[layer][axis] + texel as f64 * stride[axis]).min(last[axis]) as usize
         };
         let (mut followed, mut on_lattice) = (self.acquired.clone(), self.on_lattice.clone());
         let mut changed = acquired.changed_blocks(&self.acquired);
@@ -37,12 +36,22 @@ impl Fitted {
             followed.put(place, acquired.block(place).clone());
             let layers_before =
                 |block: usize| starts.partition_point(|start| (start.z.min(last.z) as usize) < block * SIDE);
-            for (layer, start) in starts.iter().enumerate().take(layers_before(z + 1)).skip(layers_before(z)) {
+            // Without tilt, all layers have their texels in the same places.
+            let mut first = layers_before(z);
+            for alike in
+                starts[first..layers_before(z + 1)].chunk_by(|a, b| a.truncate().abs_diff_eq(b.truncate(), 1e-6))
+            {
                 let texel_at =
-                    |x: usize, y: usize| (DVec2::new(x as f64, y as f64) * SIDE as f64 - start.truncate()) / stride;
+                    |x: usize, y: usize| (DVec2::new(x as f64, y as f64) * SIDE as f64 - alike[0].truncate()) / stride;
                 let [low, high] = [texel_at(x, y), texel_at(x + 1, y + 1) + 1.0].map(|texel| texel.as_usizevec2());
-                let region = Region { start: [low.x, low.y, layer], end: [high.x, high.y, layer + 1] };
-                on_lattice.edit(region, |texel, _| acquired.get(voxel_of(texel)));
+                let region = Region { start: [low.x, low.y, first], end: [high.x, high.y, first + alike.len()] };
+                let [columns, rows] =
+                    [0, 1].map(|axis| Vec::from_iter(region.along(axis).map(|texel| nearest(axis, first, texel))));
+                let slices = Vec::from_iter(alike.iter().map(|start| start.z.min(last.z) as usize));
+                on_lattice.edit(region, |[x, y, z], _| {
+                    acquired.get([columns[x - low.x], rows[y - low.y], slices[z - first]])
+                });
+                first += alike.len();
             }
         }
         let left = changed.count();

@@ -47,7 +47,7 @@ impl Painting {
         (painted, erased): (Vec<(&Mask, u8)>, &[Mask]),
         most_pieces: usize,
     ) -> usize {
-        let most_blocks = most_pieces.saturating_mul(LONGEST_RUN);
+        let most_blocks = most_pieces.saturating_mul(2);
         let (mut changed, unfitted) = follow(&mut self.painted, painted, volume, most_blocks);
         let erased = erased.iter().map(|mask| (mask, 0)).collect();
         let (erased, unfitted_erased) = follow(&mut self.erased, erased, volume, most_blocks);

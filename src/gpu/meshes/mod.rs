@@ -80,7 +80,9 @@ impl Backdrop {
         let veil_count = if translucent.is_empty() { 0 } else { VEIL_COUNT };
         let layers = gpu.layers(size, 1 + veil_count, LAYER_FORMAT);
         let (depth, camera) = (gpu.target(size, DEPTH_FORMAT), gpu.target([1; 2], LAYER_FORMAT));
-        let back = layers.layer(0);
+        // WebGL2 cannot read one layer of an array while it draws to another, so peeling has textures of its own.
+        let peeled = (veil_count > 0).then(|| [(); 3].map(|()| gpu.target(size, LAYER_FORMAT)));
+        let back = peeled.as_ref().map_or_else(|| layers.layer(0), |[back, ..]| back.view.clone());
         gpu.paint(Canvas { depth: Some(&depth.view), ..Canvas::whole(&back) }, EMPTY, |brush| {
             opaque.iter().for_each(|part| part.draw(brush, "to_layer", [&camera.view; 2]));
             parts.iter().filter(|part| part.layer.style.normals_mm > 0.0).for_each(|part| part.draw_normals(brush));
@@ -88,17 +90,21 @@ impl Backdrop {
         });
 
         // A new texture holds zeros: the depth of the camera.
-        let mut front = camera.view.clone();
-        for veil in (1..=veil_count).map(|index| layers.layer(index)) {
-            gpu.paint(Canvas { depth: Some(&depth.view), ..Canvas::whole(&veil) }, EMPTY, |brush| {
-                translucent.iter().for_each(|part| part.draw(brush, "to_layer", [&back, &front]));
-            });
-            front = veil;
+        let mut front = &camera.view;
+        if let Some([opaque, veils @ ..]) = &peeled {
+            layers.fill_layer(gpu, 0, opaque);
+            for (index, veil) in (1..=veil_count).zip(veils.iter().cycle()) {
+                gpu.paint(Canvas { depth: Some(&depth.view), ..Canvas::whole(&veil.view) }, EMPTY, |brush| {
+                    translucent.iter().for_each(|part| part.draw(brush, "to_layer", [&back, front]));
+                });
+                layers.fill_layer(gpu, index, veil);
+                front = &veil.view;
+            }
         }
         let rest = gpu.target(if translucent.is_empty() { [1; 2] } else { size }, DEEP_FORMAT);
         let canvas = Canvas { mixing: Mixing::Add, ..Canvas::whole(&rest.view) };
         gpu.paint(canvas, LoadOp::Clear(wgpu::Color::TRANSPARENT), |brush| {
-            translucent.iter().for_each(|part| part.draw(brush, "to_rest", [&back, &front]));
+            translucent.iter().for_each(|part| part.draw(brush, "to_rest", [&back, front]));
         });
         Self { layers, veil_count, rest, is_empty: false }
     }

@@ -12,7 +12,7 @@ use crate::gpu::pass::{Binding, Brush, Pass};
 use crate::gpu::resources::Buffer;
 use crate::gpu::shaders::Options;
 use crate::gpu::{Gpu, Line, MeshLayer, Scene};
-use crate::mesh::Vertex;
+use crate::mesh::{Mesh, Vertex};
 use crate::view::Drawing;
 
 const VERTICES: VertexBufferLayout = VertexBufferLayout {
@@ -37,6 +37,7 @@ const EDGED: Pass = Pass {
     buffers: &[],
     ..SOLID
 };
+const LISTED: Pass = Pass { entries: ["listed_corner", "to_layer"], ..SOLID };
 const LINES: Pass = Pass {
     shader: "lines.wgsl",
     entries: ["of_line", "to_layer"],
@@ -60,6 +61,8 @@ pub struct Part<'a> {
     first_vertex: u32,
     look: Buffer,
     scalars: Option<&'a Buffer>,
+    /// For edges without storage buffers: each triangle's own corners, and their scalars.
+    listed: Option<(&'a Buffer, Option<Buffer>)>,
     is_cut: bool,
 }
 
@@ -73,7 +76,8 @@ impl<'a> Part<'a> {
             let triangle_count = left.min(piece.triangle_count.into()) as u32;
             if triangle_count > 0 {
                 let look = gpu.uniform(&look.of_mesh(scene, layer, first_vertex));
-                parts.push(Self { layer, piece, triangle_count, first_vertex, look, scalars, is_cut });
+                let listed = listed(gpu, layer, scalars.is_some());
+                parts.push(Self { layer, piece, triangle_count, first_vertex, look, scalars, listed, is_cut });
             }
             (first_vertex, left) = (first_vertex + piece.own_vertex_count, left - u64::from(triangle_count));
         }
@@ -107,6 +111,11 @@ impl<'a> Part<'a> {
             brush.commands.set_vertex_buffer(1, scalars.unwrap_or(vertices.slice(..)));
             brush.commands.set_index_buffer(triangles.slice(..), wgpu::IndexFormat::Uint32);
             brush.commands.draw_indexed(0..self.triangle_count * 3, 0, 0..1);
+        } else if let Some((corners, scalars)) = &self.listed {
+            brush.take(&to(LISTED), options, &[&shared]);
+            brush.commands.set_vertex_buffer(0, corners.slice(..));
+            brush.commands.set_vertex_buffer(1, scalars.as_ref().unwrap_or(corners).slice(..));
+            brush.commands.draw(0..self.triangle_count * 3, 0..1);
         } else {
             let own = [vertices, triangles, self.scalars.unwrap_or(vertices)].map(|buffer| buffer.as_entire_binding());
             brush.take(&to(EDGED), options, &[&shared, &own]);
@@ -119,6 +128,16 @@ impl<'a> Part<'a> {
         brush.commands.set_vertex_buffer(0, self.piece.vertices.slice(..));
         brush.commands.draw(0..6, 0..self.piece.own_vertex_count);
     }
+}
+
+fn listed<'a>(gpu: &Gpu, layer: &'a MeshLayer, has_scalars: bool) -> Option<(&'a Buffer, Option<Buffer>)> {
+    fn at_corners<T: Pod>(gpu: &Gpu, mesh: &Mesh, items: &[T]) -> Buffer {
+        let items: Vec<_> = mesh.triangles.as_flattened().iter().map(|&vertex| items[vertex as usize]).collect();
+        gpu.buffer_with(&items, wgpu::BufferUsages::VERTEX)
+    }
+    let mesh = layer.mesh.copy.as_ref().filter(|_| layer.style.drawing != Drawing::Solid)?;
+    let scalars = layer.scalars.as_ref().filter(|_| has_scalars).map(|it| at_corners(gpu, mesh, &it.values));
+    Some((layer.mesh.corners.get_or_init(|| at_corners(gpu, mesh, &mesh.vertices)), scalars))
 }
 
 #[repr(C)]

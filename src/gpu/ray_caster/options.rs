@@ -4,7 +4,7 @@ use super::{COUNT_FORMAT, GEOMETRY_FORMAT};
 use crate::gpu::masks::{CLASS_COUNT, Roles};
 use crate::gpu::meshes::Backdrop;
 use crate::gpu::shaders::Options;
-use crate::gpu::{Layer, Style};
+use crate::gpu::{Gpu, Layer, Style};
 use crate::transfer::MOST_REGIONS;
 use crate::view::{Classification, Gradients, Lighting, Mode, Rendering, Sampling};
 
@@ -32,7 +32,7 @@ pub fn of_pixel(rendering: &Rendering, style: Style, backdrop: &Backdrop, target
 }
 
 /// Those of `ray_cast/volume.wgsl`.
-pub fn of_volume(layer: &Layer, rendering: &Rendering, roles: &Roles, style: Style) -> Options {
+pub fn of_volume(gpu: &Gpu, layer: &Layer, rendering: &Rendering, roles: &Roles, style: Style) -> Options {
     let owned = !roles.transfers.is_empty();
     let mode = rendering.mode;
     let classifies = |classification| mode == Mode::Composite && rendering.classification == classification;
@@ -66,6 +66,8 @@ pub fn of_volume(layer: &Layer, rendering: &Rendering, roles: &Roles, style: Sty
         ("EXTREME_MAY_LACK", roles.show_alone() || (roles.hide_any() && mode == Mode::Minip)),
         ("OWNED", owned),
         ("LABELLED", roles.transfers.len() > CLASS_COUNT),
+        // WebGL2 gives a texture one sampler only.
+        ("PROBES_VOXELS", !roles.hide_any() && layer.texture.plan.bricks.count() == 1 && gpu.computes()),
         ("SKIPPING", style.skipping),
     ];
     let of_field = of_field(rendering.sampling, rendering.gradients);

@@ -91,7 +91,7 @@ impl Derived {
         let roles = Roles::of(layer, rendering.mode);
         self.paint_masks(gpu, layer, &roles, usize::MAX);
         let (field, masks) = (self.prepared.field(gpu, layer, rendering), self.masks.as_ref().map(|it| it.borrow()));
-        let options = options::of_volume(layer, rendering, &roles, style);
+        let options = options::of_volume(gpu, layer, rendering, &roles, style);
         let key = LookupKey::new(layer, rendering, &field, roles);
         let lookup = self.lookup.get(key, |key| Lookup::new(gpu, key, &mut self.blocks, masks.as_deref()));
         let [marks, labels] = masks.as_deref().map(Masks::textures).unwrap_or_default();

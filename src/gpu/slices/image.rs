@@ -3,8 +3,8 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, Mat4, Vec2, Vec3};
 use wgpu::BindingResource::{Sampler, TextureView};
+use wgpu::TextureFormat;
 use wgpu::TextureViewDimension::{D2, D3};
-use wgpu::{TextureDimension, TextureFormat};
 
 use super::section::{Place, Section};
 use crate::gpu::bricks::Bricks;
@@ -111,7 +111,7 @@ impl Image<'_> {
             padding: 0.0,
         });
 
-        let (no_sheet, no_bricks) = (gpu.unread(TextureDimension::D2), Bricks::unread(gpu));
+        let (no_sheet, no_bricks) = (gpu.unread(D2), Bricks::unread(gpu));
         let bricks = texture.map_or(&no_bricks, |texture| &texture.bricks);
         let bindings = bricks.bindings();
         let own = [

@@ -1,9 +1,10 @@
-//! The lines in which meshes cross a slice view's plane. A compute pass lists them, once for each plane.
+//! The lines in which meshes cross a slice view's plane. A compute pass lists them, once for each plane; or
+//! without one, the CPU.
 
 use std::cell::OnceCell;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DAffine3, DMat4, Mat4};
+use glam::{DAffine3, DMat4, Mat4, Vec2, Vec3};
 use wgpu::{BufferUsages, ComputePipeline, LoadOp};
 
 use super::regions::Regions;
@@ -13,6 +14,7 @@ use crate::gpu::pass::{Binding, Canvas, Mixing, Pass};
 use crate::gpu::resources::Buffer;
 use crate::gpu::shaders::{self, Options};
 use crate::gpu::{Gpu, GpuMesh, MeshOutline, Shared, SliceScene};
+use crate::mesh::Mesh;
 use crate::view::SliceFrame;
 
 const WORKGROUP: u32 = 256;
@@ -46,7 +48,13 @@ struct Crossings {
     /// The view as it was then. The lines are measured from its middle.
     frame: SliceFrame,
     lines: Buffer,
-    call: Buffer,
+    count: Count,
+}
+
+enum Count {
+    /// In the arguments of an indirect draw call.
+    OnGpu(Buffer),
+    Known(u32),
 }
 
 #[derive(Default)]
@@ -68,7 +76,10 @@ impl Outlines {
             gpu.paint(covered, LoadOp::Clear(wgpu::Color::TRANSPARENT), |brush| {
                 brush.take(&CROSSINGS, Options::flags([("CUT", false)]), &[&[look.as_entire_binding()]]);
                 brush.commands.set_vertex_buffer(0, crossings.lines.slice(..));
-                brush.commands.draw_indirect(&crossings.call, 0);
+                match &crossings.count {
+                    Count::OnGpu(call) => brush.commands.draw_indirect(call, 0),
+                    Count::Known(count) => brush.commands.draw(0..6, 0..*count),
+                }
             });
             regions.paint(outline.color.with_alpha(1.0), 0.0, None);
             self.listed.push(crossings);
@@ -76,6 +87,23 @@ impl Outlines {
     }
 
     fn list(&self, gpu: &Gpu, outline: &MeshOutline, frame: SliceFrame) -> Crossings {
+        let MeshOutline { mesh, scene_from_patient, .. } = outline.clone();
+        let middle = frame.center + frame.normal() * OFF_PLANE_MM;
+        let scene_from_view = DAffine3::from_cols(frame.right, frame.down, frame.normal(), middle);
+        let view_from_patient = DMat4::from(scene_from_view.inverse() * scene_from_patient).as_mat4();
+        if let Some(copy) = &mesh.copy {
+            let mut lines = crossings(copy, view_from_patient);
+            let count = Count::Known(lines.len() as u32);
+            // No buffer may be empty.
+            lines.push([Vec2::ZERO; 2]);
+            return Crossings {
+                mesh,
+                scene_from_patient,
+                frame,
+                lines: gpu.buffer_with(&lines, BufferUsages::VERTEX),
+                count,
+            };
+        }
         let kernel = self.kernel.get_or_init(|| {
             gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: None,
@@ -86,10 +114,6 @@ impl Outlines {
                 cache: None,
             })
         });
-        let MeshOutline { mesh, scene_from_patient, .. } = outline.clone();
-        let middle = frame.center + frame.normal() * OFF_PLANE_MM;
-        let scene_from_view = DAffine3::from_cols(frame.right, frame.down, frame.normal(), middle);
-        let view_from_patient = DMat4::from(scene_from_view.inverse() * scene_from_patient).as_mat4();
         let lines =
             gpu.buffer(mesh.triangle_count().min(MOST_LINES) * 16, BufferUsages::STORAGE | BufferUsages::VERTEX);
         let call = gpu.buffer_with(&[6u32, 0, 0, 0], BufferUsages::STORAGE | BufferUsages::INDIRECT);
@@ -107,8 +131,22 @@ impl Outlines {
                 pass.dispatch_workgroups(groups.div_ceil(rows), rows, 1);
             });
         }
-        Crossings { mesh, scene_from_patient, frame, lines, call }
+        Crossings { mesh, scene_from_patient, frame, lines, count: Count::OnGpu(call) }
     }
+}
+
+/// What `slice/crossings.wgsl` lists.
+fn crossings(mesh: &Mesh, view_from_patient: Mat4) -> Vec<[Vec2; 2]> {
+    let in_view = |vertex: u32| view_from_patient.transform_point3(mesh.vertices[vertex as usize].position_mm);
+    let is_beyond: Vec<_> = (0..mesh.vertices.len() as u32).map(|vertex| in_view(vertex).z > 0.0).collect();
+    let crossing = |start: Vec3, end: Vec3| start.lerp(end, start.z / (start.z - end.z)).truncate();
+    let lines = mesh.triangles.iter().filter_map(|&[a, b, c]| {
+        let crosses = |[start, end]: &[u32; 2]| is_beyond[*start as usize] != is_beyond[*end as usize];
+        let mut ends =
+            [[a, b], [b, c], [c, a]].into_iter().filter(crosses).map(|[a, b]| crossing(in_view(a), in_view(b)));
+        Some([ends.next()?, ends.next()?])
+    });
+    lines.take(MOST_LINES as usize).collect()
 }
 
 impl Crossings {

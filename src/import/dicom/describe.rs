@@ -46,8 +46,9 @@ pub fn info(data: &DataSet, class: &str, is_grey: bool, mut notices: Vec<String>
                 study_time: data.code(tags::STUDY_TIME),
                 accession_number: text(tags::ACCESSION_NUMBER),
                 referring_physician: text(tags::REFERRING_PHYSICIAN_NAME),
+                institution: text(tags::INSTITUTION_NAME),
             },
-            images: Default::default(),
+            ..Identity::default()
         },
         notices,
         inverted: is_grey && is_inverted,

@@ -2,7 +2,7 @@
 
 use dicom_core::VR;
 use dicom_core::dictionary::UidDictionary;
-use dicom_dictionary_std::StandardSopClassDictionary;
+use dicom_dictionary_std::{StandardSopClassDictionary, tags};
 
 use super::charset::Charset;
 use super::data_set::{DataSet, Element, Value, keyword};
@@ -17,7 +17,8 @@ pub fn rows(data: &DataSet) -> Vec<TagRow> {
     let mut rows = Vec::new();
     append(data, Charset::default(), 0, &mut rows);
     if rows.len() >= MAX_ROWS {
-        rows.push(TagRow { depth: 0, tag: String::new(), name: "…".into(), value: "The rest is not listed.".into() });
+        let value = "The rest is not listed.".into();
+        rows.push(TagRow { name: "…".into(), value, is_impersonal: true, ..TagRow::default() });
     }
     rows
 }
@@ -30,15 +31,35 @@ fn append(data: &DataSet, inherited: Charset, depth: usize, rows: &mut Vec<TagRo
         }
         let unlisted = if element.tag.group() % 2 == 1 { "Private" } else { "Unknown" };
         let name = keyword(element.tag).unwrap_or(unlisted).to_owned();
-        rows.push(TagRow { depth, tag: element.tag.to_string(), name, value: value(element, charset) });
+        let (value, is_impersonal) = (value(element, charset), is_impersonal(element));
+        rows.push(TagRow { depth, tag: element.tag.to_string(), name, value, is_impersonal });
         for (index, item) in element.items().iter().enumerate() {
             if rows.len() < MAX_ROWS {
                 let name = format!("Item {}", index + 1);
-                rows.push(TagRow { depth: depth + 1, tag: String::new(), name, value: String::new() });
+                rows.push(TagRow { depth: depth + 1, name, ..TagRow::default() });
                 append(item, charset, depth + 1, rows);
             }
         }
     }
+}
+
+/// Whatever is not known to be harmless is not: free text, dates, times, UIDs, private tags, and the groups on the
+/// patient, the trial, the request, the visit and the procedure.
+fn is_impersonal(element: &Element) -> bool {
+    let (tag, group) = (element.tag, element.tag.group());
+    let is_technical = match element.vr {
+        VR::US | VR::SS | VR::UL | VR::SL | VR::FL | VR::FD | VR::DS | VR::IS | VR::CS | VR::AT | VR::SQ => true,
+        VR::UI => element.code().starts_with("1.2.840.10008."),
+        _ => [
+            tags::MANUFACTURER,
+            tags::MANUFACTURER_MODEL_NAME,
+            tags::CONVOLUTION_KERNEL,
+            tags::RESCALE_TYPE,
+            tags::PIXEL_DATA,
+        ]
+        .contains(&tag),
+    };
+    is_technical && group % 2 == 0 && ![0x10, 0x12, 0x32, 0x38, 0x40].contains(&group)
 }
 
 fn value(element: &Element, charset: Charset) -> String {

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::import::text::split_path;
 use crate::import::voxels::DataFile;
 use crate::import::{FileId, Problem, SeriesId, SeriesPlan};
+use crate::uid;
 use crate::volume::{Grid, Identity, Info};
 
 /// What a segmentation tells about its images.
@@ -42,7 +43,7 @@ impl Anchor {
     }
 
     pub fn names(&self, images: &Identity) -> bool {
-        (!self.series_uid.is_empty() && self.series_uid == images.series_uid)
+        (!self.series_uid.is_empty() && uid::are_same(&self.series_uid, &images.series_uid))
             || images.images.iter().any(|image| image.instance_uid == self.image_uid)
     }
 }
@@ -110,7 +111,7 @@ impl SegmentFile {
             Origin::LikelyLabelMap { voxel_count } => is_aligned && voxel_count == grid.lattice().voxel_count(),
             // Images that were converted to a research format have lost their UIDs.
             _ if frames.iter().any(|uid| uid.is_empty()) => is_aligned || (touches && is_companion),
-            _ => touches && frames[0] == frames[1],
+            _ => touches && uid::are_same(frames[0], frames[1]),
         };
         let path = plan.and_then(|plan| plan.jobs.first()).map_or("", |job| &job.path);
         let folders = shared_start(split_path(&self.path).0.split_terminator('/'), split_path(path).0.split('/'));

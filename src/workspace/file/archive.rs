@@ -11,7 +11,7 @@ use super::images::Header;
 use super::manifest::check_version;
 use super::{FileError, damaged};
 use crate::import::{SeriesId, WORKSPACE_MANIFEST};
-use crate::volume::Volume;
+use crate::volume::{Info, Volume};
 
 const ATTACHMENTS: &str = "parts/";
 /// Of all that is not voxels.
@@ -28,11 +28,11 @@ fn image_name(series: SeriesId, extension: &str) -> String {
     format!("images/{}.{extension}", series.0)
 }
 
-/// `progress` takes the share of the images that is written.
+/// Each volume is saved under the `Info` beside it. `progress` takes the share of the images that is written.
 pub fn write(
     output: impl Write,
     packed: &Packed,
-    images: &[(SeriesId, &Volume)],
+    images: &[(SeriesId, &Info, &Volume)],
     progress: &mut dyn FnMut(f32),
 ) -> io::Result<()> {
     // Voxels are noisy: harder work gains little.
@@ -45,10 +45,10 @@ pub fn write(
         zip.start_file(format!("{ATTACHMENTS}{name}"), options)?;
         zip.write_all(bytes)?;
     }
-    let (total, mut written) = (images.iter().map(|(_, volume)| volume.byte_count()).sum::<u64>(), 0);
-    for &(series, volume) in images {
+    let (total, mut written) = (images.iter().map(|(.., volume)| volume.byte_count()).sum::<u64>(), 0);
+    for &(series, info, volume) in images {
         zip.start_file(image_name(series, "json"), options)?;
-        zip.write_all(&serde_json::to_vec(&Header::of(volume))?)?;
+        zip.write_all(&serde_json::to_vec(&Header::of(info, volume))?)?;
         zip.start_file(image_name(series, "raw"), options)?;
         for slice in (0..volume.phase_count()).flat_map(|phase| volume.nearest_phase(phase).slices) {
             zip.write_all(slice.pixels().as_bytes())?;

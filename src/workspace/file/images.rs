@@ -24,12 +24,12 @@ struct SliceHeader {
 }
 
 impl Header {
-    pub fn of(volume: &Volume) -> Self {
+    pub fn of(info: &Info, volume: &Volume) -> Self {
         let header =
             |slice: &Slice| SliceHeader { kind: slice.pixels().kind(), calibration: slice.calibration().clone() };
         let phases =
             (0..volume.phase_count()).map(|phase| volume.nearest_phase(phase).slices.iter().map(header).collect());
-        Self { info: volume.info.clone(), grid: volume.grid().clone(), phases: phases.collect() }
+        Self { info: info.clone(), grid: volume.grid().clone(), phases: phases.collect() }
     }
 
     pub fn read_volume(

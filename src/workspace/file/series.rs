@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::import::SeriesId;
+use crate::uid;
 use crate::volume::{Grid, Info, ValueRange, Volume};
 
 /// The checksum covers so many slices, spread over the stack, and every slice's range.
@@ -15,7 +16,7 @@ const SAME_PLACE_MM: f64 = 0.01;
 pub struct SavedSeries {
     /// What the rest of the manifest calls it.
     pub id: SeriesId,
-    /// Empty in the research formats.
+    /// Empty in the research formats; a hash of it in an anonymous file.
     pub uid: String,
     pub modality: String,
     pub description: String,
@@ -40,10 +41,15 @@ impl SavedSeries {
         }
     }
 
+    /// With the UID and the description of `info`, which may be anonymous.
+    pub fn named_as(self, info: &Info) -> Self {
+        Self { uid: info.identity.series_uid.clone(), description: info.description.clone(), ..self }
+    }
+
     /// Whether headers promise this series. Masks lie on its voxels, so a part of it will not do.
     pub fn may_be(&self, info: &Info, grid: &Grid, phases: usize) -> bool {
         let corners = |grid: &Grid| grid.lattice().corners();
-        self.uid == info.identity.series_uid
+        uid::are_same(&self.uid, &info.identity.series_uid)
             && (self.grid.size(), self.phases) == (grid.size(), phases)
             && corners(&self.grid).iter().zip(corners(grid)).all(|(own, other)| own.distance(other) <= SAME_PLACE_MM)
     }

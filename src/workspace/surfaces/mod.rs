@@ -5,7 +5,7 @@ mod source;
 use glam::DAffine3;
 use serde::{Deserialize, Serialize};
 
-use super::part::{NewId, Part, Saved, follow, require};
+use super::part::{NewId, NewText, Part, Saved, follow, require};
 use super::segments::SegmentId;
 use super::{Command, Edit, Workspace};
 use crate::import::SeriesId;
@@ -171,6 +171,10 @@ impl Workspace {
 impl Part for Surfaces {
     fn follow(&mut self, new_id: NewId) {
         self.retain_mut(|surface| follow(&mut surface.series, new_id));
+    }
+
+    fn rewrite_texts(&mut self, new_text: NewText) {
+        self.iter_mut().for_each(|surface| surface.name = new_text(&surface.name));
     }
 
     fn attachments(&self) -> Vec<(String, Vec<u8>)> {

@@ -29,7 +29,7 @@ export const AXIAL = { size: [65, 49, 37], steps: [[1, 0, 0], [0, 1.25, 0], [0, 
 export const SAGITTAL = { size: [49, 73, 33], steps: [[0, 1.25, 0], [0, 0, -1], [-2, 0, 0]] };
 
 /** A CT series centred on the origin, a file for each slice and phase, named against their order. */
-export function series({ size: [columns, rows, slices], steps, valueAt = body, number = 1, description = 'Test body', name = 'Test^Patient', phases = 1, frames = 1 }) {
+export function series({ size: [columns, rows, slices], steps, valueAt = body, number = 1, description = 'Test body', name = 'Test^Patient', id = '', study = 1, date = '', institution = '', phases = 1, frames = 1 }) {
   const files = [];
   for (let index = 0; index < slices * phases; index++) {
     const phase = Math.floor(index / slices);
@@ -43,10 +43,13 @@ export function series({ size: [columns, rows, slices], steps, valueAt = body, n
       Buffer.alloc(128), Buffer.from('DICM'), meta,
       element(0x00080016, 'UI', '1.2.840.10008.5.1.4.1.1.2'),
       element(0x00080018, 'UI', `2.25.${number}.${index + 1}`),
+      element(0x00080020, 'DA', date),
       element(0x00080060, 'CS', 'CT'),
+      element(0x00080080, 'LO', institution),
       element(0x0008103e, 'LO', description),
       element(0x00100010, 'PN', name),
-      element(0x0020000d, 'UI', '2.25.1'),
+      element(0x00100020, 'LO', id),
+      element(0x0020000d, 'UI', `2.25.${study}`),
       element(0x0020000e, 'UI', `2.25.2.${number}`),
       element(0x00200011, 'IS', number),
       element(0x00200013, 'IS', index + 1),

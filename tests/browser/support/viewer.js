@@ -6,7 +6,7 @@ import { serve } from '../../../scripts/lib/browser.js';
 
 export { expect };
 
-class Viewer {
+export class Viewer {
   constructor(page, address) {
     Object.assign(this, { page, address });
   }

@@ -1,0 +1,67 @@
+//! The Leptos components. They read the workspace and send commands, and never touch wgpu.
+
+mod actions;
+mod app;
+mod binding;
+mod blinded;
+mod commands;
+mod compare;
+mod controls;
+mod design;
+mod dialogs;
+mod editor;
+mod exchange;
+mod glimpse;
+mod layouts;
+mod marks;
+mod measure;
+mod meter;
+mod panels;
+mod plan;
+mod report;
+mod segments;
+mod series_list;
+mod state;
+mod status;
+mod surfaces;
+mod teaching;
+mod toolbar;
+mod views;
+mod welcome;
+
+use leptos::prelude::*;
+use wasm_bindgen::prelude::*;
+
+use crate::web::{Api, Rescue, Screen, Session, WorkerCode};
+use app::App;
+use state::Ui;
+
+/// Starts the GPU and shows the page. `boot.js` explains a failure to the user.
+#[wasm_bindgen]
+pub async fn start(worker_code: WorkerCode, rescue: Rescue, on_panic: js_sys::Function) -> Result<Api, String> {
+    thread_local!(static ON_PANIC: std::cell::OnceCell<js_sys::Function> = const { std::cell::OnceCell::new() });
+    ON_PANIC.with(|cell| _ = cell.set(on_panic));
+    std::panic::set_hook(Box::new(|panic| {
+        ON_PANIC.with(|cell| _ = cell.get().map(|report| report.call1(&JsValue::NULL, &panic.to_string().into())));
+    }));
+
+    let (session, screen) = Screen::start(worker_code).await?;
+    leptos::mount::mount_to_body(move || {
+        provide_context(session);
+        provide_context(Ui::new(screen));
+        for start in [surfaces::start, segments::start, measure::start, plan::start, design::start] {
+            start();
+        }
+        session.keep_rescue_copies(rescue);
+        view! { <App /> }
+    });
+    Ok(Api::new(session))
+}
+
+fn session() -> Session {
+    expect_context()
+}
+
+fn ui() -> Ui {
+    expect_context()
+}

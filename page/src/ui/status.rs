@@ -1,0 +1,200 @@
+//! The bar at the bottom, with the probe and progress, and the messages above it.
+
+use gloo::timers::callback::Interval;
+use leptos::prelude::*;
+
+use super::actions::pick;
+use super::controls::{Icon, IconButton, Symbol};
+use super::{session, ui};
+use crate::import::Problem;
+use crate::text::{counted, significant};
+use crate::view::position_text;
+use crate::web::{Message, Progress, Severity, Subject, WHAT_REMAINS};
+use crate::workspace::file::SavedSeries;
+
+const NOTE_SHOWS: std::time::Duration = std::time::Duration::from_secs(10);
+/// Without a graphics card, a bar that moves in every frame slows the job that it shows.
+const PROGRESS_TICK_MS: u32 = 250;
+const MOST_FILES_LISTED: usize = 200;
+
+#[component]
+pub fn StatusBar() -> impl IntoView {
+    let session = session();
+    let notices = Memo::new(move |_| {
+        session.is_drawing.track();
+        session
+            .focused_subject()
+            .map(|subject| session.notices(&subject.volume.info, subject.volume.grid()).join(" "))
+            .filter(|text| !text.is_empty())
+    });
+    view! {
+        <footer class="status">
+            <Show when=move || session.is_veiled()>
+                <span class="veiled" title=WHAT_REMAINS><Icon symbol=Symbol::HIDDEN />"Anonymous"</span>
+            </Show>
+            <Probe />
+            <span class="notices" title=notices>
+                {move || notices.get().map(|text| view! { <Icon symbol=Symbol::NOTICE /><span>{text}</span> })}
+            </span>
+            <For each=move || session.jobs.get() key=|job| job.id let:job>
+                <span class="job">
+                    <span class="label">{job.progress.label.clone()}</span>
+                    <ProgressBar progress=job.progress.clone() />
+                    <button type="button" class="quiet" on:click=move |_| job.cancel.abort()>"Cancel"</button>
+                </span>
+            </For>
+        </footer>
+    }
+}
+
+#[component]
+fn ProgressBar(progress: Progress) -> impl IntoView {
+    let Progress { label, percent } = progress;
+    let shown = ArcRwSignal::new(percent.get_value());
+    let value = shown.clone();
+    StoredValue::new_local(Interval::new(PROGRESS_TICK_MS, move || shown.set(percent.get_value())));
+    view! { <progress max="100" aria-label=label value=value /> }
+}
+
+/// Position and value under the pointer, or else at the crosshair.
+#[component]
+fn Probe() -> impl IntoView {
+    let (session, ui) = (session(), ui());
+    let texts = Memo::new(move |_| {
+        let hovered = ui.hovered.get().and_then(|(series, point)| Some((session.subject(series)?, point)));
+        let (subject, point) =
+            hovered.or_else(|| session.focused_subject().map(|subject| (subject.clone(), subject.look.crosshair)))?;
+        let (info, grid) = (&subject.volume.info, subject.volume.grid());
+        let position = if info.unoriented || info.unscaled {
+            let names = ["Column", "Row", "Slice"].into_iter().take(if subject.volume.is_stack() { 3 } else { 2 });
+            let indices = grid.nearest_voxel(point).into_iter().flatten();
+            names.zip(indices).map(|(name, index)| format!("{name} {}", index + 1)).collect::<Vec<_>>().join("  ")
+        } else {
+            format!("{} mm", [0, 1, 2].map(|axis| position_text(axis, point[axis])).join("  "))
+        };
+        let value_of = |subject: &Subject, point| {
+            subject.volume.nearest_phase(subject.look.phase).probe(point).map(|probe| match probe.color {
+                Some([red, green, blue]) => format!("R {red}  G {green}  B {blue}"),
+                None if ui.shows_stored_value.get() => {
+                    format!("{}  (stored {})", subject.scale().text(probe.value, 5), significant(probe.stored, 7))
+                }
+                None => subject.scale().text(probe.value, 5),
+            })
+        };
+        let overlaid = session.overlay_of(&subject).and_then(|(overlay, subject_from_overlay)| {
+            value_of(&overlay, subject_from_overlay.inverse().transform_point3(point))
+        });
+        let value =
+            value_of(&subject, point).into_iter().chain(overlaid).reduce(|own, other| format!("{own}   {other}"));
+        Some((position, value))
+    });
+    view! {
+        <span class="probe" role="group" aria-label="Position">{move || texts.get().map(|(position, _)| position)}</span>
+        <span class="probe value" role="group" aria-label="Value">{move || texts.get().and_then(|(_, value)| value)}</span>
+    }
+}
+
+#[component]
+pub fn Messages() -> impl IntoView {
+    let session = session();
+    view! {
+        <div class="messages">
+            <Update />
+            <WaitingWorkspace />
+            <super::compare::FusionOffer />
+            <For each=move || session.messages.get() key=|message| message.id children=|message| view! { <Card message /> } />
+        </div>
+    }
+}
+
+/// Only an empty page is reloaded.
+#[component]
+fn Update() -> impl IntoView {
+    let session = session();
+    move || {
+        let (install, is_empty) = (session.update.get()?, session.library.read().is_empty());
+        let when = if is_empty {
+            ""
+        } else {
+            " It starts the next time that you open Tomolens, or once you close all series."
+        };
+        Some(view! {
+            <div class="message" role="status">
+                <Icon symbol=Symbol::NOTICE />
+                <p>"A new version is ready."{when}</p>
+                {is_empty.then(|| view! { <button type="button" class="primary" on:click=move |_| _ = install.call0(&install)>"Update now"</button> })}
+                <IconButton symbol=Symbol::CLOSE label="Later" on_click=move |_| session.update.set(None) />
+            </div>
+        })
+    }
+}
+
+#[component]
+fn WaitingWorkspace() -> impl IntoView {
+    let (session, ui) = (session(), ui());
+    let name = move |series: &SavedSeries| {
+        let description = if session.is_veiled() { String::new() } else { series.description.clone() };
+        SavedSeries { description, ..series.clone() }.name()
+    };
+    move || {
+        let waiting = session.waiting_workspace.read();
+        let waiting = waiting.as_ref().filter(|waiting| !waiting.missing.is_empty())?;
+        Some(view! {
+            <div class="message" role="alert" aria-label="Waiting workspace">
+                <Icon symbol=Symbol::FOLDER />
+                <div class="stack">
+                    <p><b>{session.shown_path(&waiting.path)}</b>"This workspace was saved without its images. Drop or open these series:"</p>
+                    <ul>{waiting.missing.iter().map(|series| view! { <li>{name(series)}</li> }).collect_view()}</ul>
+                    <div class="actions">
+                        <button type="button" title="What was made on them is left out" on:click=move |_| session.open_workspace_in_part()>"Go on without"</button>
+                        <button type="button" on:click=move |_| pick(ui.file_picker)>"Files…"</button>
+                        <button type="button" class="primary" on:click=move |_| pick(ui.folder_picker)>"Folder…"</button>
+                    </div>
+                </div>
+                <IconButton symbol=Symbol::CLOSE label="Do not open the workspace" on_click=move |_| session.waiting_workspace.set(None) />
+            </div>
+        })
+    }
+}
+
+#[component]
+fn Card(message: Message) -> impl IntoView {
+    let (session, Message { id, severity, text, files, deleted }) = (session(), message);
+    let (is_fault, details) = (severity == Severity::Fault, NodeRef::<leptos::html::Details>::new());
+    if !is_fault {
+        // One whose list is being read stays.
+        let is_read = move || details.try_get_untracked().flatten().is_some_and(|details| details.open());
+        set_timeout(
+            move || {
+                if !is_read() {
+                    session.dismiss(id)
+                }
+            },
+            NOTE_SHOWS,
+        );
+    }
+    let unlisted = files.len().saturating_sub(MOST_FILES_LISTED);
+    let rows = files.iter().take(MOST_FILES_LISTED).cloned().map(|Problem { file, message }| {
+        view! { <li><b>{move || session.shown_path(&file)}</b>" "{move || session.shown_text(&message)}</li> }
+    });
+    let text = move || session.shown_text(&text);
+    let list = view! { <ul>{rows.collect_view()}{(unlisted > 0).then(|| view! { <li>"And "{counted(unlisted, "other")}"."</li> })}</ul> };
+    view! {
+        <div class="message" class:fault=is_fault role=if is_fault { "alert" } else { "status" }>
+            <Icon symbol=if is_fault { Symbol::WARNING } else { Symbol::NOTICE } />
+            {if files.is_empty() {
+                view! { <p>{text}</p> }.into_any()
+            } else {
+                view! { <details node_ref=details open=is_fault><summary>{text}</summary>{list}</details> }.into_any()
+            }}
+            {deleted.map(|preset| {
+                let restore = move |_| {
+                    session.keep_preset(preset.clone(), None);
+                    session.dismiss(id);
+                };
+                view! { <button type="button" on:click=restore>"Bring it back"</button> }
+            })}
+            <IconButton symbol=Symbol::CLOSE label="Dismiss" on_click=move |_| session.dismiss(id) />
+        </div>
+    }
+}

@@ -1,0 +1,183 @@
+//! The bar at the top.
+
+use leptos::prelude::*;
+
+use super::actions::{self, pick};
+use super::controls::{Icon, IconButton, Menu, MenuItem, Symbol};
+use super::layouts::LayoutMenu;
+use super::state::{Drawer, Sheet, Tool};
+use super::{blinded, design, exchange, measure, segments, session, surfaces, ui};
+use crate::volume::Window;
+use crate::web::Subject;
+use crate::workspace::{Look, WINDOW_PRESETS};
+
+#[component]
+pub fn Toolbar() -> impl IntoView {
+    let (session, ui) = (session(), ui());
+    let drawer = move |drawer, symbol, label: &'static str| {
+        let toggle = move |_| ui.drawer.update(|open| *open = Some(drawer).filter(|_| *open != Some(drawer)));
+        view! { <span class="phone-only needs-series"><IconButton symbol label on_click=toggle /></span> }
+    };
+    view! {
+        <header class="toolbar">
+            <span class="brand"><Icon symbol=Symbol::LOGO />"Tomolens"</span>
+            {drawer(Drawer::Series, Symbol::LIST, "Series list")}
+            <Menu label="Open" symbol=Symbol::FOLDER>
+                <MenuItem label="Folder…" on_click=move |_| pick(ui.folder_picker) />
+                <MenuItem label="Files…" hint="Ctrl+O" on_click=move |_| pick(ui.file_picker) />
+                <MenuItem label="The demo" on_click=move |_| session.open_demo() />
+                {design::open_items()}
+                <hr />
+                <MenuItem label="Close all" disabled=session.library.read().is_empty() on_click=move |_| actions::close(session, ui, None) />
+            </Menu>
+            <div class="group needs-series not-on-phone"><LayoutMenu /></div>
+            <Tools />
+            <span class="spacer" />
+            <UndoRedo />
+            <SaveMenu />
+            <PrivacyMenu />
+            <span class="not-on-phone ends-right">
+                <Menu label="Help" symbol=Symbol::HELP compact=true>
+                    <MenuItem label="Find a command…" hint="Ctrl+K" on_click=move |_| ui.sheet.set(Some(Sheet::Palette)) />
+                    <MenuItem label="Mouse and keys" hint="?" on_click=move |_| ui.sheet.set(Some(Sheet::Help)) />
+                    <MenuItem label="Performance" hint="I" on_click=move |_| ui.shows_meter.set(true) />
+                </Menu>
+            </span>
+            {drawer(Drawer::Settings, Symbol::SLIDERS, "Settings")}
+        </header>
+    }
+}
+
+#[component]
+fn Tools() -> impl IntoView {
+    let (session, ui) = (session(), ui());
+    let tool = move |tool, symbol, label: &'static str, tip: &'static str| {
+        view! { <IconButton symbol label tip pressed=Signal::derive(move || ui.tool.get() == tool) on_click=move |_| ui.tool.set(tool) /> }
+    };
+    let subject = Memo::new(move |_| session.focused_subject());
+    view! {
+        <div class="group needs-series" role="group" aria-label="Tools">
+            {tool(Tool::Window, Symbol::WINDOW, "Window tool", "Window (W): drag across for contrast, up and down for brightness")}
+            <span class="not-on-phone">
+                {tool(Tool::Pan, Symbol::PAN, "Pan tool", "Pan (P), or drag with the middle button")}
+                {tool(Tool::Zoom, Symbol::ZOOM, "Zoom tool", "Zoom (Z), or drag with the right button")}
+            </span>
+            {tool(Tool::Crosshair, Symbol::CROSSHAIR, "Crosshair tool", "Crosshair (C), or click with Shift")}
+            <span class="not-on-phone">
+                <IconButton
+                    symbol=Symbol::CROP
+                    label="Crop"
+                    tip="Crop the 3D view to a box"
+                    pressed=Signal::derive(move || subject.get().is_some_and(|subject| subject.look.rendering.crop.is_some()))
+                    disabled=Signal::derive(move || subject.get().is_none_or(|subject| !subject.volume.is_stack()))
+                    on_click=move |_| actions::toggle_crop(session, ui)
+                />
+            </span>
+        </div>
+        <div class="group needs-series not-on-phone">
+            <Menu label="Window" disabled=Signal::derive(move || subject.read().is_none())>
+                {subject.get().iter().flat_map(|subject| window_choices(subject).into_iter().map(|choice| (choice, subject.scale()))).map(|((label, window), scale)| {
+                    let hint = format!("{} / {}", scale.number(window.width, 4), scale.number(window.center, 4));
+                    let choose = move |_| session.focused_subject().iter().for_each(|subject| actions::set_window(session, subject, window));
+                    view! { <MenuItem label hint on_click=choose /> }
+                }).collect_view()}
+            </Menu>
+            {measure::menu()}
+            {segments::menu()}
+        </div>
+    }
+}
+
+/// The file's own window first.
+pub fn window_choices(subject: &Subject) -> Vec<(&'static str, Window)> {
+    let range = subject.volume.range();
+    let presets = WINDOW_PRESETS.into_iter().filter(|_| subject.volume.info.is_hounsfield());
+    let whole = Window::spanning(
+        range.min.into(),
+        f64::from(range.max).max(f64::from(range.min) + subject.histogram.bin_width),
+    );
+    let own = Look::file_window(&subject.volume).map(|window| ("From the file", window));
+    let up_to_suv = [("SUV 0 to 5", 5.0), ("SUV 0 to 10", 10.0), ("SUV 0 to 20", 20.0)].into_iter();
+    let factor = subject.volume.info.suv.factor();
+    let uptakes = up_to_suv.filter_map(|(name, most)| Some((name, Window::spanning(0.0, most / factor?))));
+    own.into_iter()
+        .chain(presets)
+        .chain(uptakes)
+        .chain([("Automatic", subject.histogram.window()), ("Full range", whole)])
+        .collect()
+}
+
+#[component]
+fn UndoRedo() -> impl IntoView {
+    let history = session().history;
+    let [undo, redo] =
+        [Memo::new(move |_| history.read().undo_label()), Memo::new(move |_| history.read().redo_label())];
+    view! {
+        <div class="group needs-series" role="group" aria-label="History">
+            <IconButton
+                symbol=Symbol::UNDO
+                label="Undo"
+                tip=Signal::derive(move || undo.get().map(|step| format!("Undo {step} (Ctrl+Z)")))
+                disabled=Signal::derive(move || undo.get().is_none())
+                on_click=move |_| history.write().undo()
+            />
+            <IconButton
+                symbol=Symbol::REDO
+                label="Redo"
+                tip=Signal::derive(move || redo.get().map(|step| format!("Redo {step} (Ctrl+Shift+Z)")))
+                disabled=Signal::derive(move || redo.get().is_none())
+                on_click=move |_| history.write().redo()
+            />
+        </div>
+    }
+}
+
+#[component]
+fn SaveMenu() -> impl IntoView {
+    let (session, ui) = (session(), ui());
+    view! {
+        <div class="group needs-series ends-right">
+            <Menu label="Save" symbol=Symbol::SAVE>
+                <MenuItem label="Workspace" hint="Ctrl+S" on_click=move |_| session.save_workspace(false) />
+                <MenuItem label="Workspace with images" hint="Opens alone" on_click=move |_| session.save_workspace(true) />
+                <MenuItem label="Web page…" hint="Needs no Tomolens" on_click=move |_| ui.sheet.set(Some(Sheet::WebPage)) />
+                <MenuItem label="Report…" hint="Print or PDF" on_click=move |_| ui.sheet.set(Some(Sheet::Report)) />
+                <hr />
+                {surfaces::save_items()}
+                {exchange::save_items()}
+                {measure::save_items()}
+                <MenuItem
+                    label="Volume"
+                    hint="NIfTI"
+                    disabled=session.focused_subject().is_none()
+                    on_click=move |_| session.focused_subject().into_iter().for_each(|subject| session.save_nifti(subject))
+                />
+                <MenuItem label="3D picture…" hint="PNG" disabled=session.space_view().is_none() on_click=move |_| ui.sheet.set(Some(Sheet::Picture)) />
+                <MenuItem label="Turntable video…" hint="WebM" disabled=session.space_view().is_none() on_click=move |_| ui.sheet.set(Some(Sheet::Turntable)) />
+            </Menu>
+        </div>
+    }
+}
+
+#[component]
+fn PrivacyMenu() -> impl IntoView {
+    let session = session();
+    let items = move || {
+        let (is_reading, has_cases) = session.with(|it| (it.blinding.current.is_some(), !it.blinding.cases.is_empty()));
+        view! {
+            <MenuItem
+                label="Anonymous mode"
+                hint=if session.is_veiled() { "On" } else { "Off" }
+                checked=session.is_veiled()
+                disabled=is_reading
+                on_click=move |_| session.set_anonymous(!session.is_anonymous.get_untracked())
+            />
+            <hr />
+            <MenuItem label="Begin a blinded reading" disabled=is_reading || session.subjects().is_empty() on_click=move |_| session.begin_blinded_reading() />
+            <MenuItem label="Go on with the reading" disabled=is_reading || !has_cases on_click=move |_| session.go_to_case(Some(0)) />
+            <MenuItem label="Save the answers" hint="CSV" disabled=!has_cases on_click=move |_| blinded::save_answers(session) />
+            <MenuItem label="Save the key" hint="CSV, with names" disabled=!has_cases on_click=move |_| blinded::save_key(session) />
+        }
+    };
+    view! { <span class="ends-right"><Menu label="Privacy" symbol=Symbol::LOCK compact=true>{items()}</Menu></span> }
+}

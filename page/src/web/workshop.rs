@@ -1,0 +1,168 @@
+//! The workers for long work. Each holds the volumes that it last worked on. Cancelling work ends its worker.
+
+use std::any::type_name;
+use std::borrow::Cow;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::sync::{Arc, Weak};
+
+use futures::StreamExt;
+use futures::lock::Mutex;
+use gloo::events::EventListener;
+use gloo::timers::callback::Timeout;
+use js_sys::{Array, ArrayBuffer};
+use leptos::prelude::{GetValue, ReadValue};
+use wasm_bindgen::prelude::*;
+use web_sys::{MessageEvent, Worker};
+
+use super::files::pause;
+use super::{Progress, Session, WorkerCode, describe};
+use crate::gpu::Shared;
+use crate::import::Slot;
+use crate::volume::{Slice, Volume};
+use crate::worker::{self, Lane, Parcel, SliceHead, Task, Work};
+
+/// After this rest a worker ends, and gives back its copy of the voxels.
+const IDLE_MS: u32 = 180_000;
+/// Of the slices that are on their way to a worker at a time.
+const BATCH_BYTES: usize = 8 << 20;
+/// Volumes that take more are held by one idle worker at most.
+const SHARED_BYTES: u64 = 200_000_000;
+const DIED: &str = "the work broke down, probably for lack of memory";
+
+pub struct Workshop {
+    code: WorkerCode,
+    lanes: [Mutex<Option<Hand>>; 3],
+    last_key: Cell<u32>,
+    idle_timer: RefCell<Option<Timeout>>,
+}
+
+struct Hand {
+    worker: Worker,
+    held: Vec<(u32, Weak<Volume>)>,
+}
+
+/// A [`Work`]'s constants, so that the code which runs one is not compiled for each.
+struct Kind {
+    lane: Lane,
+    name: &'static str,
+    needed_of: NeededOf,
+}
+
+type NeededOf = fn(Slot, &Slice) -> Option<Cow<'_, Slice>>;
+
+impl Drop for Hand {
+    fn drop(&mut self) {
+        self.worker.terminate();
+    }
+}
+
+impl Session {
+    /// Runs `work` when its lane is free. Dropping the future cancels it, which costs the worker's volumes and caches:
+    /// work that follows a drag should rather finish, and then start anew with the latest input.
+    pub async fn work<W: Work>(
+        self,
+        work: W,
+        volumes: &[&Shared<Volume>],
+        progress: Option<&Progress>,
+    ) -> Result<W::Output, String> {
+        if !volumes.is_empty() {
+            // Those that read files hold as much garbage as the voxels take.
+            self.importer.read_value().pool.retire_idle();
+        }
+        let kind = Kind { lane: W::LANE, name: type_name::<W>(), needed_of: W::needed_of };
+        let output = self.workshop.get_value().run(kind, work.pack(), volumes, progress).await?;
+        W::Output::unpack_gently(&output, pause).await
+    }
+}
+
+impl Workshop {
+    pub fn new(code: WorkerCode) -> Self {
+        Self { code, lanes: Default::default(), last_key: Cell::new(0), idle_timer: RefCell::default() }
+    }
+
+    pub fn dismiss_idle(&self) {
+        self.lanes.iter().filter_map(Mutex::try_lock).for_each(|mut lane| *lane = None);
+    }
+
+    async fn run(
+        self: Rc<Self>,
+        Kind { lane, name, needed_of }: Kind,
+        work: Array,
+        volumes: &[&Shared<Volume>],
+        progress: Option<&Progress>,
+    ) -> Result<Array, String> {
+        self.code.ready().await?;
+        let (stays, mut lane) = (lane != Lane::Background, self.lanes[lane as usize].lock().await);
+        // It is out of its lane while it works, so that it ends if this future is dropped.
+        let mut hand = match lane.take() {
+            Some(hand) => hand,
+            None => Hand { worker: self.code.spawn().map_err(describe)?, held: Vec::new() },
+        };
+        if !volumes.is_empty() {
+            hand.held.retain(|(_, held)| volumes.iter().any(|volume| held.as_ptr() == Arc::as_ptr(&volume.0)));
+        }
+        let (mut parcels, mut keys) = (vec![work.into()], Vec::new());
+        for volume in volumes {
+            let known = hand.held.iter().find(|(_, held)| held.as_ptr() == Arc::as_ptr(&volume.0));
+            keys.push(match known {
+                Some(&(key, _)) => key,
+                None => {
+                    parcels.push(worker::message(&(&volume.info, volume.grid()), &[]).into());
+                    self.send(&mut hand, volume, needed_of).await?
+                }
+            });
+        }
+        let answer =
+            hand.ask(worker::message(&Task::Work { name: name.into(), volumes: keys }, &parcels), progress).await?;
+        *lane = stays.then_some(hand);
+        let workshop = Rc::clone(&self);
+        self.idle_timer.replace(Some(Timeout::new(IDLE_MS, move || workshop.dismiss_idle())));
+        worker::content::<Result<(), String>>(&answer)?.map(|()| answer.get(1).unchecked_into())
+    }
+
+    /// In batches, so that the voxels are never in memory a third time. Gives the volume's key.
+    async fn send(&self, hand: &mut Hand, volume: &Shared<Volume>, needed_of: NeededOf) -> Result<u32, String> {
+        if volume.byte_count() > SHARED_BYTES {
+            for mut lane in self.lanes.iter().filter_map(Mutex::try_lock) {
+                lane.take_if(|other| !other.held.is_empty());
+            }
+        }
+        self.last_key.update(|key| key + 1);
+        let (key, mut left) = (self.last_key.get(), worker::slices_of(volume).peekable());
+        while left.peek().is_some() {
+            let (mut slices, mut buffers, mut byte_count) = (Vec::new(), Vec::new(), 0);
+            while let Some((slot, slice)) = left.next_if(|_| byte_count < BATCH_BYTES) {
+                if let Some(needed) = needed_of(slot, slice) {
+                    slices.push(SliceHead::of(slot, &needed));
+                    buffers.push(worker::pixel_buffer(&needed, None));
+                    byte_count += slice.pixels().as_bytes().len();
+                }
+            }
+            let kept = hand.held.iter().map(|&(key, _)| key).collect();
+            hand.ask(worker::message(&Task::Hold { key, slices, kept }, &buffers), None).await?;
+        }
+        hand.held.push((key, Arc::downgrade(&volume.0)));
+        Ok(key)
+    }
+}
+
+impl Hand {
+    /// The worker sends numbers as it gets on, then an array. Anything else means that its wasm has aborted.
+    async fn ask(&self, request: Array, progress: Option<&Progress>) -> Result<Array, String> {
+        let (sender, mut heard) = futures::channel::mpsc::unbounded();
+        let _listeners = ["message", "error"].map(|name| {
+            let sender = sender.clone();
+            EventListener::new(&self.worker, name, move |event| {
+                _ = sender.unbounded_send(event.dyn_ref().map(MessageEvent::data).unwrap_or_default());
+            })
+        });
+        let buffers: Array = request.flat(1).iter().filter(JsValue::is_instance_of::<ArrayBuffer>).collect();
+        self.worker.post_message_with_transfer(&request, &buffers).map_err(describe)?;
+        loop {
+            let data = heard.next().await.unwrap_or_default();
+            let Some(share) = data.as_f64() else { return data.dyn_into().map_err(|_| DIED.into()) };
+            progress.inspect(|progress| progress.reach(share));
+        }
+    }
+}

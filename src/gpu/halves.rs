@@ -1,0 +1,43 @@
+//! Values as 16-bit floats, after division by a scale that brings them within ±32,768.
+
+use half::f16;
+
+use crate::volume::{BlockRanges, ValueRange};
+
+/// Rounds to nearest, ties to even. Without the infinities it needs no branch, and is ten times as fast as `half`'s.
+fn bits_of(value: f32, value_scale: f32) -> u16 {
+    // This moves the exponent to where a half float has it, also for the subnormal ones.
+    const REBIAS: f32 = f32::from_bits(15 << 23);
+    let bits = (value / value_scale * REBIAS).to_bits();
+    let magnitude = ((bits & 0x7fff_ffff) + 0xfff + (bits >> 13 & 1)) >> 13;
+    (bits >> 16 & 0x8000 | magnitude) as u16
+}
+
+/// Never inlined, as an async caller is compiled with the page, for size.
+#[inline(never)]
+pub fn write(values: &[f32], value_scale: f32, halves: &mut [u16]) {
+    halves.iter_mut().zip(values).for_each(|(half, &value)| *half = bits_of(value, value_scale));
+}
+
+pub fn rounded(range: ValueRange, value_scale: f32) -> ValueRange {
+    let [min, max] = [range.min, range.max].map(|end| f16::from_bits(bits_of(end, value_scale)).to_f32() * value_scale);
+    ValueRange { min, max }
+}
+
+#[inline(never)]
+pub fn rounded_blocks(blocks: &BlockRanges, value_scale: f32) -> BlockRanges {
+    blocks.with_ranges(|range| rounded(range, value_scale))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_rounding_is_the_standard_one() {
+        let whole = (-32768..=32768).map(|number| number as f32);
+        for value in whole.flat_map(|number| [number, number / 7.0, number / 1024.0, number / 16_777_216.0]) {
+            assert_eq!(bits_of(value * 8.0, 8.0), f16::from_f32(value).to_bits(), "{value}");
+        }
+    }
+}

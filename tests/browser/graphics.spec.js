@@ -1,0 +1,138 @@
+// Without WebGPU, with no graphics at all, after a lost device, and after a panic.
+import { pick } from '../../scripts/lib/browser.js';
+import { AXIAL, MARKER, file, series } from './support/dicom.js';
+import { mainJobOnGeneratedSeries } from './support/main-job.js';
+import { Viewer, expect, test } from './support/viewer.js';
+
+const withoutWebGpu = () => delete Navigator.prototype.gpu;
+const backend = (page) => page.evaluate(async () => (await window.tomolens.ready).backend);
+
+test('without WebGPU, the main job runs on WebGL2', async ({ unloaded: viewer, page }) => {
+  await page.addInitScript(withoutWebGpu);
+  await viewer.load();
+  expect(await backend(page)).toBe('webgl2');
+  await mainJobOnGeneratedSeries(viewer);
+});
+
+for (const [fault, sabotage] of Object.entries({
+  'has no adapter': () => (navigator.gpu.requestAdapter = async () => null),
+  'refuses a device': () => (window.GPUAdapter.prototype.requestDevice = () => Promise.reject(new Error('blocked'))),
+})) {
+  test(`where WebGPU ${fault}, WebGL2 takes over`, async ({ unloaded, page }) => {
+    await page.addInitScript(sabotage);
+    await unloaded.load();
+    expect(await backend(page)).toBe('webgl2');
+  });
+}
+
+test('with neither, a message says what to do', async ({ unloaded, page }) => {
+  await page.addInitScript(withoutWebGpu);
+  await page.addInitScript(() => (HTMLCanvasElement.prototype.getContext = () => null));
+  await expect(unloaded.load()).rejects.toThrow(/WebGPU.*WebGL2/);
+  await expect(page.getByRole('alert')).toContainText('current Chrome, Edge, Safari or Firefox');
+});
+
+/** Pictures of every kind of drawing, and a mesh's size. */
+async function results(viewer) {
+  const { page } = viewer;
+  await viewer.load();
+  await pick(page, series(AXIAL));
+  const found = await page.evaluate(async (seed) => {
+    const { tomolens } = window;
+    const volume = (await tomolens.open(window.picked)).volumes[0].id;
+    const transfer = [{ value: -200, color: [1, 0.4, 0.2], opacity: 0 }, { value: 900, color: [1, 1, 1], opacity: 0.2 }];
+    const common = {
+      layers: [{ volume, transfer }], stepMm: 0.7, width: 48, height: 40, threshold: 500,
+      camera: { position: [80, -150, 60], target: [0, 0, 0], up: [0, 0, 1], fovDegrees: 25 },
+      shading: { ambient: 0.2, diffuse: 0.7, specular: 0.2, shininess: 20 },
+    };
+    const requests = [
+      ...['composite', 'mip', 'average', 'closest-vessel', 'surface'].map((mode) => ({ mode })),
+      { mode: 'composite', classification: 'preintegrated' },
+      { mode: 'composite', layers: [...common.layers, ...common.layers] },
+    ];
+    const pictures = [];
+    for (const request of requests) pictures.push([...(await tomolens.render({ ...common, ...request })).data]);
+    await tomolens.growRegion({ volume, seed, range: [500, 2000] });
+    const { triangles, vertices } = await tomolens.extractSurface({ volume, level: -480, show: false });
+    return { pictures, mesh: [triangles, vertices] };
+  }, MARKER.center);
+
+  const views = [await viewer.picture('3D')];
+  await page.evaluate(() => window.tomolens.extractSurface({ volume: 'volume-1', level: -480 }));
+  await viewer.tab('Surface');
+  await viewer.button('Appearance').click();
+  await viewer.type('Opacity', 50);
+  await viewer.button('With edges').click();
+  await viewer.tab('Slices');
+  await viewer.type('Slab', 20);
+  for (const name of ['3D', 'Coronal']) views.push(await viewer.picture(name));
+  return { ...found, views };
+}
+
+test('WebGL2 gives the pictures and the mesh that WebGPU gives', async ({ unloaded: viewer, page }) => {
+  const expected = await results(viewer);
+  page.on('dialog', (dialog) => dialog.accept());
+  await page.addInitScript(withoutWebGpu);
+  const found = await results(viewer);
+  expect([await backend(page), found.mesh]).toEqual(['webgl2', expected.mesh]);
+  expected.pictures.forEach((picture, index) => {
+    const differences = picture.map((byte, at) => Math.abs(byte - found.pictures[index][at]));
+    expect(Math.max(...picture.filter((_, at) => at % 4 === 0)), `picture ${index}`).toBeGreaterThan(5);
+    expect(differences.reduce((a, b) => a + b) / picture.length, `picture ${index}`).toBeLessThan(0.3);
+  });
+  expected.views.forEach((view, index) => expect(view.difference(found.views[index]), `view ${index}`).toBeLessThan(1));
+});
+
+for (const [name, prepare, lose] of [
+  ['device', () => {
+    const request = GPUAdapter.prototype.requestDevice;
+    GPUAdapter.prototype.requestDevice = async function (wanted) {
+      return (window.device = await request.call(this, wanted));
+    };
+  }, () => window.device.destroy()],
+  ['context', withoutWebGpu, () => document.querySelector('.stage canvas').getContext('webgl2').getExtension('WEBGL_lose_context').loseContext()],
+]) {
+  test(`a lost ${name} is replaced, with nothing lost`, async ({ unloaded: viewer, page }) => {
+    await page.addInitScript(prepare);
+    await viewer.load();
+    await viewer.open(series(AXIAL));
+    await viewer.tab('Surface');
+    await viewer.button('Make a surface').click();
+    const pictures = async () => [await viewer.picture('3D'), await viewer.picture('Axial')];
+    const before = await pictures();
+    await page.evaluate(lose);
+    await expect(page.getByRole('status')).toContainText('nothing is lost');
+    (await pictures()).forEach((picture, index) => expect(picture.difference(before[index])).toBeLessThan(0.5));
+
+    // Once more, in the midst of work.
+    await viewer.type('Level', 600);
+    await page.evaluate(lose);
+    await page.waitForTimeout(100);
+    await viewer.settled();
+    expect((await viewer.download(() => viewer.button('Save as STL').click())).bytes.length).toBeGreaterThan(1000);
+    await viewer.undo();
+    expect((await viewer.picture('3D')).difference(before[0])).toBeLessThan(0.5);
+    await expect(page.getByRole('alert')).toHaveCount(0);
+  });
+}
+
+test('after a panic, the page says so and the work can still be saved', async ({ page, address }) => {
+  const viewer = new Viewer(page, address);
+  await viewer.load();
+  await viewer.open(series(AXIAL));
+  const { voxels } = await page.evaluate((seed) => window.tomolens.growRegion({ volume: 'volume-1', seed, range: [500, 2000] }), MARKER.center);
+  await page.waitForFunction(() => new Promise((resolve) => setTimeout(resolve, 3000, true)));
+  // wgpu panics where the browser refuses what it never should.
+  await page.evaluate(() => (GPUDevice.prototype.createBuffer = () => { throw new Error('broken on purpose'); }));
+  await viewer.slider('Axial slice').fill('5');
+  await expect(page.getByRole('alert')).toContainText(/has stopped.*broken on purpose/s);
+  await expect(page.evaluate(() => window.tomolens.segments())).rejects.toThrow(/broken on purpose/);
+  const { name, bytes } = await viewer.download(() => viewer.button('Save my work').click());
+  expect(name).toBe('Test body rescued workspace.tomolens');
+
+  page.on('dialog', (dialog) => dialog.accept());
+  await viewer.load();
+  await viewer.open([file(name, bytes), ...series(AXIAL)]);
+  expect((await page.evaluate(() => window.tomolens.segments())).map((segment) => segment.voxels)).toEqual([voxels]);
+});

@@ -1,0 +1,55 @@
+// After a panic: has a worker write the workspace that the page last handed over.
+
+export class Rescue {
+  /** @type {{ request: unknown[], fileName: string } | undefined} */
+  #kept;
+  #isClosed = false;
+
+  /**
+   * @param {unknown[] | undefined} request For a worker. There is none while nothing is unsaved.
+   * @param {string} fileName
+   */
+  keep(request, fileName) {
+    if (!this.#isClosed) this.#kept = request && { request, fileName };
+  }
+
+  /** @param {import('./worker-code.js').WorkerCode} workers */
+  offer(workers) {
+    // What a broken page hands over from now on cannot be trusted.
+    this.#isClosed = true;
+    const kept = this.#kept;
+    const offer = document.getElementById('rescue');
+    if (!kept || !offer) return;
+    offer.hidden = false;
+    const button = offer.querySelector('button');
+    button?.focus();
+    button?.addEventListener('click', async () => {
+      try {
+        const href = URL.createObjectURL(await written(workers, kept.request));
+        Object.assign(document.createElement('a'), { href, download: kept.fileName }).click();
+      } catch (cause) {
+        offer.querySelector('p')?.replaceChildren(`Your work could not be saved: ${cause}`);
+      }
+    });
+  }
+}
+
+/**
+ * @param {import('./worker-code.js').WorkerCode} workers
+ * @param {unknown[]} request
+ * @returns {Promise<Blob>}
+ */
+async function written(workers, request) {
+  await workers.load();
+  const worker = workers.spawn();
+  worker.postMessage(request);
+  // Numbers tell of progress.
+  const answer = await new Promise((resolve) => {
+    worker.onmessage = ({ data }) => typeof data === 'number' || resolve(data);
+    worker.onerror = ({ message }) => resolve(message);
+  });
+  worker.terminate();
+  const file = [answer].flat(2).find((part) => part instanceof Blob);
+  if (!file) throw new Error(typeof answer === 'string' ? answer : 'the worker wrote no file');
+  return file;
+}
