@@ -2,7 +2,8 @@
 import { openArrivals } from './arrivals.js';
 import { asset, isSingleFile } from './assets.js';
 import { goOffline } from './offline.js';
-import init, { start } from './page.js';
+import * as withWebGl from './page-webgl.js';
+import * as lean from './page.js';
 import { Rescue } from './rescue.js';
 import { WorkerCode } from './worker-code.js';
 
@@ -52,10 +53,22 @@ function onPanic(message) {
   pending.forEach((reject) => reject(error));
 }
 
+/**
+ * @param {typeof withWebGl} build
+ * @param {string} name
+ * @returns {Promise<import('./page.js').Api>} Rejects with a string if there are no graphics.
+ */
+async function started({ default: init, start }, name) {
+  await init({ module_or_path: asset(name) }).catch((cause) => Promise.reject(stop('stopped', cause)));
+  return start(workers, rescue, onPanic);
+}
+
 /** @returns {Promise<import('./page.js').Api>} */
 async function launch() {
-  await init({ module_or_path: asset('page_bg.wasm') }).catch((cause) => Promise.reject(stop('stopped', cause)));
-  const api = await start(workers, rescue, onPanic).catch((cause) => Promise.reject(stop('no-graphics', cause)));
+  const either = () => started(withWebGl, 'page-webgl_bg.wasm').catch((cause) => Promise.reject(typeof cause === 'string' ? stop('no-graphics', cause) : cause));
+  const api = await ('gpu' in navigator && !isSingleFile
+    ? started(lean, 'page_bg.wasm').catch((cause) => (typeof cause === 'string' ? either() : Promise.reject(cause)))
+    : either());
   openArrivals(api);
   // Early, so that the first drop need not wait. A failure is told when they are needed.
   const loading = workers.load();

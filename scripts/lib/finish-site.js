@@ -43,13 +43,12 @@ function withoutNames(wasm) {
 
 /** @returns {Promise<string>} */
 async function bundledGlue() {
-  const bindings = { contents: read('page.js'), resolveDir: 'www' };
   /** @type {import('esbuild').Plugin} */
   const generated = {
     name: 'generated',
     setup(bundler) {
-      bundler.onResolve({ filter: /^\.\/page\.js$/ }, () => ({ path: 'page.js', namespace: 'generated' }));
-      bundler.onLoad({ filter: /./, namespace: 'generated' }, () => bindings);
+      bundler.onResolve({ filter: /^\.\/page(-webgl)?\.js$/ }, ({ path }) => ({ path, namespace: 'generated' }));
+      bundler.onLoad({ filter: /./, namespace: 'generated' }, ({ path }) => ({ contents: read(path), resolveDir: 'www' }));
     },
   };
   const { outputFiles } = await build({ entryPoints: ['www/boot.js'], bundle: true, format: 'esm', write: false, plugins: [generated] });
@@ -75,10 +74,10 @@ function shell(page, script) {
   return changes.reduce((text, [pattern, replacement]) => replaced(text, pattern, replacement), page);
 }
 
-for (const name of process.env.TOMOLENS_NAMES ? [] : ['page_bg.wasm', 'worker_bg.wasm']) write(name, withoutNames(read(name)));
+for (const name of process.env.TOMOLENS_NAMES ? [] : ['page_bg.wasm', 'page-webgl_bg.wasm', 'worker_bg.wasm']) write(name, withoutNames(read(name)));
 const script = await bundledGlue();
 write('boot.js', script);
-fs.rmSync(path.join(site, 'page.js'));
+for (const name of ['page.js', 'page-webgl.js']) fs.rmSync(path.join(site, name));
 write('shell.html', shell(read('index.html').toString(), script));
 
 const cached = fs.readdirSync(site).filter((name) => /\.(html|css|js|wasm|svg|webmanifest)$/.test(name));

@@ -70,14 +70,16 @@ fn leaping_maximum(ray: Ray, least: vec2f, enough: f32) -> vec2f {
     let leaps = floor(vec4f(1.0, 2.0, 4.0, select(8.0, 4.0, MIP_BLEND)) * per_block) + 1.0;
     var best = bettered_by_four(ray, promising(ray, per_block) - 1.0, least);
     var index = 0.0;
+    var has_leapt = true;
     loop {
         loop {
             let peaks = peaks_from(ray, place_of(ray, index), per_block);
             let is_lower = peaks <= vec4f(best.x);
             let short = select(select(0.0, leaps.x, is_lower.x), leaps.y, is_lower.y);
             index += select(short, select(leaps.z, leaps.w, is_lower.w), is_lower.z);
+            has_leapt = is_lower.x;
             continuing {
-                break if !is_lower.x | (index >= ray.count);
+                break if !has_leapt | (index >= ray.count);
             }
         }
         if index < ray.count {

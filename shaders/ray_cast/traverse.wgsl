@@ -1,5 +1,6 @@
 // Which stretch of a line counts, how it is divided into segments, and which of those can be skipped.
 // The inner loops test at their ends: rays in lockstep would else pass once more through a body that none of them needs.
+// Such a test may use no `let` of its own loop, which naga mistranslates for WebGL2.
 
 // Distances along a line, in millimetres.
 struct Span {
@@ -167,11 +168,13 @@ fn run_from(ray: Ray, index: f32) -> Run {
 // The first segment of the next run that is not clear, and its end.
 fn leap(ray: Ray, start: f32) -> vec2f {
     var found = vec2f(start);
+    var is_clear = true;
     loop {
         let run = run_from(ray, found.x);
         found = vec2f(select(found.x, run.end, run.is_clear), run.end);
+        is_clear = run.is_clear;
         continuing {
-            break if !run.is_clear | (found.x >= ray.count);
+            break if !is_clear | (found.x >= ray.count);
         }
     }
     return found;

@@ -1,6 +1,6 @@
 //! Assembles WGSL: a pass's file, what it includes, and its options as constants.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 macro_rules! files {
     ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../../shaders/", $name)))),*] };
@@ -107,9 +107,11 @@ fn second_copy(source: &str, options: &Options) -> String {
 /// Empties each branch whose condition needs an option that is off. A driver would drop it too, but only after it has
 /// inlined every call in it, which takes seconds.
 fn pruned(source: &str, options: &Options) -> String {
+    let settings = options.0.lines().filter_map(|line| line.strip_prefix("const ")?.split_once(" = "));
+    let settings: HashMap<_, _> = settings.collect();
     let is_false = |term: &str| match term.strip_prefix('!') {
-        Some(name) => options.0.contains(&format!("const {name} = true;")),
-        None => options.0.contains(&format!("const {term} = false;")),
+        Some(name) => settings.get(name) == Some(&"true;"),
+        None => settings.get(term) == Some(&"false;"),
     };
     let (mut kept, mut dead_indent) = (String::new(), None);
     for line in source.split_inclusive('\n') {
@@ -118,10 +120,11 @@ fn pruned(source: &str, options: &Options) -> String {
             continue;
         }
         kept.push_str(line);
-        let condition = code.trim_start_matches("} else ").strip_prefix("if ").and_then(|rest| rest.strip_suffix(" {"));
+        let condition =
+            code.strip_prefix("} else ").unwrap_or(code).strip_prefix("if ").and_then(|rest| rest.strip_suffix(" {"));
         // Up to the first bracket, the terms are those of the whole condition: WGSL does not mix `&&` and `||`.
         let terms = condition.and_then(|condition| condition.split('(').next()).unwrap_or_default();
-        dead_indent = terms.split(" && ").any(is_false).then_some(indent);
+        dead_indent = (!terms.is_empty() && terms.split(" && ").any(is_false)).then_some(indent);
     }
     kept
 }

@@ -22,6 +22,7 @@ pub struct SliceScene {
     pub slab: Slab,
     /// Shows voxels as boxes.
     pub nearest: bool,
+    pub awaits_texture: bool,
     pub overlay: Option<Overlay>,
     pub levels: Vec<LevelTint>,
     pub segments: Vec<SegmentLayer>,
@@ -86,6 +87,7 @@ impl SliceScene {
             size,
             slab: Slab::default(),
             nearest: false,
+            awaits_texture: false,
             overlay: None,
             levels: Vec::new(),
             segments: Vec::new(),

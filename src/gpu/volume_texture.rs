@@ -7,7 +7,7 @@ use super::bricks::Bricks;
 use super::masks::Masks;
 use super::pace::Pace;
 use super::{Gpu, GpuError, Shared, TexturePlan, halves};
-use crate::volume::{BlockRanges, BlockSurvey, Grid, Phase, Sheet, ValueRange};
+use crate::volume::{BlockRanges, BlockSurvey, Grid, Phase, Sheet, ValueRange, Window};
 
 const LEAST_BUDGET_BYTES: u64 = 16 << 20;
 
@@ -40,8 +40,8 @@ impl BlankTexture {
 pub struct VolumeTexture {
     pub plan: TexturePlan,
     pub range: ValueRange,
-    /// Texel for texel and bit for bit the acquired values, so that slices may use it.
-    pub is_exact: bool,
+    /// A texel for each acquired voxel.
+    is_acquired: bool,
     pub(super) bricks: Bricks,
     /// What a texel is multiplied by to give a value: a power of two, which costs half floats no precision.
     pub(super) value_scale: f32,
@@ -51,9 +51,16 @@ pub struct VolumeTexture {
 }
 
 impl VolumeTexture {
+    /// Whether a slice in this window looks the same from it as from the acquired voxels.
+    pub(super) fn serves_slices(&self, window: Window) -> bool {
+        let rounding =
+            if self.plan.half_precision { window.low().abs().max(window.high().abs()) / 2048.0 } else { 0.0 };
+        self.is_acquired && rounding <= window.width / 512.0
+    }
+
     /// Whether marching cubes can read it: exact, and in one piece.
     pub fn serves_extraction(&self) -> bool {
-        self.is_exact && self.plan.bricks.count() == 1
+        self.is_acquired && !self.plan.half_precision && self.plan.bricks.count() == 1
     }
 
     /// Uses `blank` if it was made for the phase's grid.
@@ -97,7 +104,7 @@ impl VolumeTexture {
         Ok(Self {
             plan,
             range,
-            is_exact: is_acquired && !plan.half_precision,
+            is_acquired,
             bricks,
             value_scale,
             blocks: Shared::new(blocks),

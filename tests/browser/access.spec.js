@@ -12,6 +12,7 @@ async function expectAccessible(page, what) {
 }
 
 async function command(page, words) {
+  await expect(page.locator('dialog')).toHaveCount(0);
   await page.keyboard.press('Control+k');
   await expect(page.getByRole('combobox', { name: 'Command' })).toBeFocused();
   await page.keyboard.type(words);

@@ -60,8 +60,8 @@ test.describe('installed', () => {
     viewer.address = `${address}some/sub%20path/`;
     await viewer.load();
     await controlled(page);
-    const { errors, manifest } = await (await page.context().newCDPSession(page)).send('Page.getAppManifest');
-    expect([errors, manifest.fileHandlers.length]).toEqual([[], 1]);
+    const { errors, data } = await (await page.context().newCDPSession(page)).send('Page.getAppManifest');
+    expect([errors, JSON.parse(data).file_handlers.length]).toEqual([[], 1]);
     server.close();
     server.closeAllConnections();
     await viewer.load();

@@ -25,7 +25,10 @@ test('paging and windowing leave the 3D view and the volume alone, and a resting
   await page.addInitScript(count);
   await viewer.load();
   await viewer.open(series(AXIAL));
+  // The gallery of the Volume tab draws its thumbnails at rest.
+  await viewer.tab('Slices');
   await page.keyboard.press('i');
+  await viewer.settled();
   const counts = () => page.evaluate(() => window.counts);
   const [before, frames] = [await counts(), await figure(page, '3D frames drawn').textContent()];
   expect(Number(frames)).toBeGreaterThan(0);
@@ -64,7 +67,7 @@ test('an upright slice shows while the other files are still unread', async ({ u
   const opening = page.evaluate(() => window.tomolens.open(window.picked));
   const glimpse = page.getByRole('figure', { name: 'First image' });
   const { center: [across, down] } = new Picture(await glimpse.screenshot({ style: 'figcaption { opacity: 0 }' })).blob();
-  expectNear([across, down], [0.4, 0.27], 0.06);
+  expectNear([across, down], [0.295, 0.28], 0.03);
   await page.evaluate(() => window.release());
   expect((await opening).volumes[0].size).toEqual(SAGITTAL.size);
   await expect(glimpse).toBeHidden();

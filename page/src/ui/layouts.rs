@@ -27,16 +27,18 @@ pub fn LayoutMenu() -> impl IntoView {
     };
     let links = Binding::new(move || session.with(|workspace| workspace.links), move |links| session.link(links));
     view! {
-        <Menu label="Layout" symbol=Symbol::FOUR_UP>
-            {item(Layout::FourUp, "Four views", false)}
-            {item(Layout::OneLarge, "One large, three small", false)}
-            <MenuItem
-                label="One view"
-                hint="M"
-                chosen=session.with(|workspace| workspace.maximized.is_some())
-                on_click=move |_| session.send(Command::Maximize(Some(session.focused_view())))
-            />
-            {item(Layout::BeforeAfter, "Before and after", session.subjects().len() < 2)}
+        <Menu label="Layout" symbol=Symbol::FOUR_UP has_fields=true>
+            <div class="unboxed" role="menu" aria-label="Layouts">
+                {item(Layout::FourUp, "Four views", false)}
+                {item(Layout::OneLarge, "One large, three small", false)}
+                <MenuItem
+                    label="One view"
+                    hint="M"
+                    chosen=session.with(|workspace| workspace.maximized.is_some())
+                    on_click=move |_| session.send(Command::Maximize(Some(session.focused_view())))
+                />
+                {item(Layout::BeforeAfter, "Before and after", session.subjects().len() < 2)}
+            </div>
             <hr />
             <GridPicker arrange=Callback::new(arrange) />
             <hr />
@@ -48,7 +50,9 @@ pub fn LayoutMenu() -> impl IntoView {
                 <Check label="Window" tip="Series of the same unit share a window" value=links.part(|links| &mut links.window) />
             </div>
             <hr />
-            <MenuItem label="Reset the views" hint="Space" on_click=move |_| session.send(Command::ResetViews) />
+            <div class="unboxed" role="menu" aria-label="Views">
+                <MenuItem label="Reset the views" hint="Space" on_click=move |_| session.send(Command::ResetViews) />
+            </div>
         </Menu>
     }
 }

@@ -61,6 +61,13 @@ impl Graphics {
         self.textures.borrow().iter().find(|slot| slot.volume == *volume && slot.phase == phase)?.ready().cloned()
     }
 
+    /// Whether its only texture is on its way.
+    pub fn is_uploading_first(&self, volume: &Shared<Volume>) -> bool {
+        let textures = self.textures.borrow();
+        let mut own = textures.iter().filter(|slot| slot.volume == *volume);
+        own.next().is_some_and(|slot| slot.upload.peek().is_none()) && own.next().is_none()
+    }
+
     pub fn is_uploading(&self) -> bool {
         self.textures.borrow().iter().any(|slot| slot.upload.peek().is_none())
     }

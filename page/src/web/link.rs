@@ -29,7 +29,7 @@ impl Link {
             Ok(gpu) if gpu.is_object() => Self::through(Backends::BROWSER_WEBGPU).await,
             _ => Err("the browser does not offer it".into()),
         };
-        let Err(first) = first else { return first };
+        let (Err(first), true) = (&first, cfg!(feature = "webgl")) else { return first };
         Self::through(Backends::GL).await.map_err(|second| format!("WebGPU: {first}. WebGL2: {second}"))
     }
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use leptos::prelude::*;
 
-use super::files::Handed;
+use super::files::{Handed, pause};
 use super::importer::Importer;
 use super::opened::Opened;
 use super::{Loaded, Progress, Series, Session};
@@ -56,7 +56,9 @@ impl Session {
             }
             let sizes: HashMap<_, _> =
                 findings.iter().map(|(id, entry, _)| (*id, (entry.byte_count, entry.path.clone()))).collect();
+            pause().await;
             let arrival = importer.catalog.borrow_mut().add(findings);
+            pause().await;
             let largest =
                 arrival.raw_candidates.iter().filter_map(|&file| Some((sizes.get(&file)?.clone(), file))).max();
             opened.raw_candidate = largest.map(|((byte_count, path), file)| RawCandidate { file, path, byte_count });
@@ -154,10 +156,12 @@ impl Session {
         progress.begin(format!("Opening {}", self.title_of(series.id)));
         let tasks = plan.jobs.iter().map(|job| (Task::Decode(job.clone()), Some(job.file), job.path.as_str()));
         let (slices, mut problems) = importer.slices(tasks, |share| progress.reach(share)).await;
-        match plan.assemble(slices) {
+        let loaded = plan.assemble(slices).map(|volume| Loaded::new(volume, halve));
+        pause().await;
+        match loaded {
             // It may have been closed meanwhile.
             Ok(_) if self.series(series.id).is_none() => {}
-            Ok(volume) => self.shelve(Series { loaded: Some(Loaded::new(volume, halve)), ..series.clone() }),
+            Ok(loaded) => self.shelve(Series { loaded: Some(loaded), ..series.clone() }),
             Err(message) => {
                 problems.extend(problems.is_empty().then(|| failure(message)));
                 self.close_series(series.id);

@@ -129,6 +129,7 @@ impl Session {
             phase: look.phase,
             slab: look.slab,
             nearest: look.nearest,
+            awaits_texture: self.graphics.read_value().is_uploading_first(volume),
             texture: self.graphics.read_value().ready_texture(volume, look.phase),
             ..SliceScene::new(volume.clone(), frame, look.ramp(volume), size)
         };

@@ -85,8 +85,9 @@ impl Image<'_> {
         let is_quick = || section.sheet().size.iter().product::<usize>() <= MOST_CPU_SAMPLES / (2 * reach as usize + 1);
         // For a slab's many planes, a texture's rounding is a small price. A large one has to make do with a reduced
         // texture too, and is the plane alone until that has been uploaded.
-        let will_do =
-            |texture: &&VolumeTexture| texture.is_exact || (reach > 0 && !(texture.plan.reduced && is_quick()));
+        let will_do = |texture: &&VolumeTexture| {
+            texture.serves_slices(self.ramp.window) || (reach > 0 && !(texture.plan.reduced && is_quick()))
+        };
         let texture = self.texture.filter(|_| !volume.is_color()).filter(will_do);
         let is_thin = volume.is_color() || (texture.is_none() && !is_quick());
         let (slab, reach) = if is_thin { (Slab::default(), 0) } else { (slab, reach) };

@@ -48,7 +48,7 @@ impl SliceRenderer {
         let canvas = Canvas { mixing: Mixing::Over, ..picture.canvas() };
         gpu.clear(canvas);
 
-        let section = Section::new(gpu, &scene.volume, scene.phase, frame, nearest);
+        let section = Section::new(gpu, &scene.volume, scene.phase, frame, nearest).drafted(scene.awaits_texture);
         let corner = frame.patient_from_px(DVec2::ZERO);
         let first = Image {
             section,

@@ -17,11 +17,17 @@ pub struct Section<'a> {
 
 /// A plane, to within a micrometre: panning moves a frame's centre but leaves this as it is.
 #[derive(PartialEq)]
-pub struct Place(Shared<Volume>, [DVec3; 2], i64, bool);
+pub struct Place(Shared<Volume>, [DVec3; 2], i64, bool, usize);
 
 impl<'a> Section<'a> {
     pub fn new(gpu: &Gpu, volume: &'a Shared<Volume>, phase: usize, frame: SliceFrame, nearest: bool) -> Self {
         Self { volume, phase, frame, nearest, longest_side: gpu.device.limits().max_texture_dimension_2d as usize }
+    }
+
+    /// For the moment until the texture is there, a plane across the slices makes do with fewer pixels.
+    pub fn drafted(self, is_draft: bool) -> Self {
+        let is_costly = is_draft && !self.volume.grid().is_parallel_to(self.frame.normal());
+        Self { longest_side: if is_costly { 400 } else { self.longest_side }, ..self }
     }
 
     /// For a volume that has been moved into the space of the frame.
@@ -36,7 +42,7 @@ impl<'a> Section<'a> {
 
     pub fn place(&self) -> Place {
         let depth_um = (self.frame.center.dot(self.frame.normal()) * 1000.0).round() as i64;
-        Place(self.volume.clone(), [self.frame.right, self.frame.down], depth_um, self.nearest)
+        Place(self.volume.clone(), [self.frame.right, self.frame.down], depth_um, self.nearest, self.longest_side)
     }
 
     pub fn phase(&self) -> Phase<'a> {

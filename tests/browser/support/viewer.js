@@ -113,6 +113,7 @@ export const test = base.extend({
     const errors = [];
     page.on('pageerror', (error) => errors.push(error.message));
     page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
+    if (process.env.TOMOLENS_WEBGL) await page.addInitScript(() => delete Navigator.prototype.gpu);
     await use(new Viewer(page, address));
     expect(errors).toEqual([]);
   },

@@ -48,6 +48,9 @@ pub fn Menu(
     /// Shows only the symbol.
     #[prop(optional)]
     compact: bool,
+    /// A menu may hold only items, so one with fields is a dialog that holds menus.
+    #[prop(optional)]
+    has_fields: bool,
     #[prop(into, optional)] disabled: Signal<bool>,
     children: ChildrenFn,
 ) -> impl IntoView {
@@ -81,6 +84,7 @@ pub fn Menu(
             .get(next as u32 % buttons.length())
             .map(|button| button.unchecked_into::<web_sys::HtmlElement>().focus());
     };
+    let role = if has_fields { "dialog" } else { "menu" };
     view! {
         <div class="menu" node_ref=root on:keydown=on_key>
             <button
@@ -88,7 +92,7 @@ pub fn Menu(
                 class=if compact { "icon-button" } else { "quiet" }
                 aria-label=label
                 title=compact.then_some(label)
-                aria-haspopup="menu"
+                aria-haspopup=role
                 aria-expanded=move || is_open.get().to_string()
                 disabled=disabled
                 on:click=move |_| is_open.update(|is_open| *is_open = !*is_open)
@@ -97,7 +101,7 @@ pub fn Menu(
                 {(!compact).then(|| view! { <span class="caption">{label}</span> <Icon symbol=Symbol::DOWN /> })}
             </button>
             {move || is_open.get().then(|| view! {
-                <div class="menu-list" role="menu" aria-label=label on:click=move |_| is_open.set(false)>{untrack(|| children())}</div>
+                <div class="menu-list" role=role aria-label=label on:click=move |_| is_open.set(false)>{untrack(|| children())}</div>
             })}
         </div>
     }

@@ -1,6 +1,8 @@
 //! Sections that fold, and modal dialogs.
 
 use leptos::prelude::*;
+use wasm_bindgen::JsCast;
+use web_sys::HtmlElement;
 
 use super::{Icon, IconButton, Symbol};
 
@@ -32,10 +34,16 @@ pub fn Dialog(
     children: Children,
 ) -> impl IntoView {
     let dialog = NodeRef::<leptos::html::Dialog>::new();
+    // The browser gives the focus back only when a dialog is closed, and not when it is removed.
+    let opener = StoredValue::new_local(document().active_element().map(JsCast::unchecked_into::<HtmlElement>));
+    on_cleanup(move || {
+        let opener = opener.try_get_value().flatten();
+        queue_microtask(move || _ = opener.map(|opener| opener.focus()));
+    });
     dialog.on_load(|dialog| {
         _ = dialog.show_modal();
         if let Ok(Some(first)) = dialog.query_selector("input") {
-            _ = wasm_bindgen::JsCast::unchecked_into::<web_sys::HtmlElement>(first).focus();
+            _ = first.unchecked_into::<HtmlElement>().focus();
         }
     });
     view! {

@@ -55,5 +55,5 @@ pub fn Figures(
     rows: impl Fn() -> Vec<(&'static str, String)> + Send + Sync + 'static,
 ) -> impl IntoView {
     let rows = move || rows().into_iter().map(|(name, value)| view! { <dt>{name}</dt><dd>{value}</dd> }).collect_view();
-    view! { <dl class="figure-table" role="group" aria-label=label>{rows}</dl> }
+    view! { <div class="unboxed" role="group" aria-label=label><dl class="figure-table">{rows}</dl></div> }
 }

@@ -30,7 +30,7 @@ pub fn dialog(close: Callback<()>) -> impl IntoView {
     let keys = move |actions: &[Action]| actions.iter().map(|action| row(action.label, action.keys[0])).collect_view();
     view! {
         <Dialog title="Mouse and keys" wide=true on_close=close>
-            <div class="help scroll">
+            <div class="help scroll" tabindex="0">
                 <section>
                     <h3>"In a slice"</h3><dl>{mouse(IN_SLICES)}</dl>
                     <h3>"In 3D"</h3><dl>{mouse(IN_3D)}</dl>
