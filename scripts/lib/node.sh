@@ -20,7 +20,7 @@ set_up_node() {
   need npm npm node
   [ "$(node -p 'parseInt(process.versions.node)')" -ge 20 ] || fail "Node 20 or later is needed, and this is $(node -v)"
   # Where npm itself runs the build, it has installed them.
-  [ "${npm_lifecycle_event:-}" = prepare ] && [ -d node_modules/esbuild ] || npm_packages .
+  if [ "${npm_lifecycle_event:-}" != prepare ] || [ ! -d node_modules/esbuild ]; then npm_packages .; fi
 }
 
 set_up_browser() {

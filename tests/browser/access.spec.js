@@ -11,6 +11,8 @@ async function expectAccessible(page, what) {
   expect.soft(serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html.slice(0, 160)}`)), what).toEqual([]);
 }
 
+const overflow = (bar) => bar.evaluate((element) => Math.max(0, element.scrollWidth - window.innerWidth));
+
 async function command(page, words) {
   await expect(page.locator('dialog')).toHaveCount(0);
   await page.keyboard.press('Control+k');
@@ -82,6 +84,14 @@ test('the keyboard alone goes from the empty page to an STL, and focus always sh
   await expect(page.getByRole('dialog')).toContainText('No command matches');
 });
 
+test('the toolbar fits at every width', async ({ viewer, page }) => {
+  await viewer.open(series(AXIAL));
+  for (const width of [1200, 1120, 1024, 960, 720, 360]) {
+    await page.setViewportSize({ width, height: 640 });
+    expect.soft(await overflow(page.getByRole('banner')), `${width} px`).toBe(0);
+  }
+});
+
 test.describe('on a phone', () => {
   test.use({ viewport: { width: 390, height: 760 }, hasTouch: true, isMobile: true, reducedMotion: 'reduce' });
 
@@ -95,8 +105,7 @@ test.describe('on a phone', () => {
       await touch.send('Input.dispatchTouchEvent', { type, touchPoints: apart ? [-1, 1].map((side, id) => ({ id, x: x + side * apart, y })) : [] });
     }
     expect((await viewer.picture('Axial')).blob().share / before).toBeCloseTo(0.25, 1);
-    const toolbar = await page.getByRole('banner').evaluate(({ scrollWidth, clientWidth }) => scrollWidth - clientWidth);
-    expect(toolbar).toBe(0);
+    expect(await overflow(page.getByRole('banner'))).toBe(0);
     await viewer.button('Settings').tap();
     await expect(page.getByRole('tab', { name: 'Volume' })).toBeVisible();
     await expectAccessible(page, 'the phone');

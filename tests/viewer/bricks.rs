@@ -16,7 +16,7 @@ fn limited(longest_side: u32, buffer_bytes: u64) -> Gpu {
 fn rod(size: [usize; 3]) -> Volume {
     let steps = [0, 1, 2].map(|axis| DVec3::AXES[axis] * 50.0 / size[axis] as f64);
     volume(grid(size, steps), |point| {
-        (500.0 + 500.0 * (point * DVec3::new(0.5, 0.3, 0.7)).map(f64::sin).element_product()).round()
+        (500.0 + 500.0 * (point * DVec3::new(0.5, 0.3, 0.4)).map(f64::sin).element_product()).round()
     })
 }
 

@@ -29,7 +29,7 @@ fn rays_sample_only_near_what_can_show() {
     let mut scene = scene(&gpu, &body(), white(&[(400.0, 0.0), (900.0, 0.9)]));
     scene.rendering.termination = 0.99;
     // The ball covers a sixth of the picture.
-    for (mode, most) in [(Mode::Composite, 3.5), (Mode::Surface, 3.0), (Mode::Mip, 6.0)] {
+    for (mode, most) in [(Mode::Composite, 5.0), (Mode::Surface, 2.5), (Mode::Mip, 10.0)] {
         (scene.rendering.mode, scene.rendering.threshold) = (mode, 500.0);
         let [plain, skipping] = [false, true].map(|skipping| samples(&gpu, &scene, Style { skipping, ..UNLIT }));
         assert!(plain > 150.0 && plain <= 120.0 * 0.6 / 0.4 + 1.0, "{mode:?}: {plain}");

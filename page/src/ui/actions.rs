@@ -83,14 +83,15 @@ pub fn on_key(session: Session, ui: Ui, event: &KeyboardEvent) {
     };
     // A control keeps the keys that it uses itself.
     let keeps = match name.as_str() {
-        "Space" => "dialog *, input, select, summary, button:focus-visible",
-        "Enter" => "dialog *, input:not([type=range], [type=checkbox]), select, summary, button:focus-visible",
-        _ if name.starts_with("Arrow") || name.starts_with("Page") => "dialog *, input, select",
-        _ if control => "dialog *, input[type=text], input[type=search]",
-        _ => "dialog *, select, input[type=text], input[type=number], input[type=search]",
+        "Space" => "input, select, summary, button:focus-visible",
+        "Enter" => "input:not([type=range], [type=checkbox]), select, summary, button:focus-visible",
+        _ if name.starts_with("Arrow") || name.starts_with("Page") => "input, select",
+        _ if control => "input[type=text], input[type=search]",
+        _ => "select, input[type=text], input[type=number], input[type=search]",
     };
     let is_kept = event.target().and_then(|target| target.dyn_into::<web_sys::Element>().ok()?.matches(keeps).ok());
-    if is_kept == Some(true) || event.default_prevented() || event.alt_key() {
+    let is_in_dialog = matches!(document().query_selector("dialog[open]"), Ok(Some(_)));
+    if is_in_dialog || is_kept == Some(true) || event.default_prevented() || event.alt_key() {
         return;
     }
     let key = format!(
