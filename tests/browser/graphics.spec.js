@@ -32,6 +32,13 @@ test('with neither, a message says what to do', async ({ unloaded, page }) => {
   await expect(page.getByRole('alert')).toContainText('current Chrome, Edge, Safari or Firefox');
 });
 
+/** By default the 3D view takes as many passes as time allows, so its picture depends on the machine's load. */
+async function takeOnePass(viewer) {
+  await viewer.tab('Volume');
+  await viewer.button('Advanced').click();
+  await viewer.page.getByRole('combobox', { name: 'Resolution' }).last().selectOption({ label: '100%' });
+}
+
 /** Pictures of every kind of drawing, and a mesh's size. */
 async function results(viewer) {
   const { page } = viewer;
@@ -58,6 +65,7 @@ async function results(viewer) {
     return { pictures, mesh: [triangles, vertices] };
   }, MARKER.center);
 
+  await takeOnePass(viewer);
   const views = [await viewer.picture('3D')];
   await page.evaluate(() => window.tomolens.extractSurface({ volume: 'volume-1', level: -480 }));
   await viewer.tab('Surface');
@@ -97,6 +105,7 @@ for (const [name, prepare, lose] of [
     await page.addInitScript(prepare);
     await viewer.load();
     await viewer.open(series(AXIAL));
+    await takeOnePass(viewer);
     await viewer.tab('Surface');
     await viewer.button('Make a surface').click();
     const pictures = async () => [await viewer.picture('3D'), await viewer.picture('Axial')];
@@ -125,7 +134,7 @@ test('after a panic, the page says so and the work can still be saved', async ({
   await page.waitForFunction(() => new Promise((resolve) => setTimeout(resolve, 3000, true)));
   // wgpu panics where the browser refuses what it never should.
   await page.evaluate(() => (GPUDevice.prototype.createBuffer = () => { throw new Error('broken on purpose'); }));
-  await viewer.slider('Axial slice').fill('5');
+  await page.setViewportSize({ width: 1200, height: 720 });
   await expect(page.getByRole('alert')).toContainText(/has stopped.*broken on purpose/s);
   await expect(page.evaluate(() => window.tomolens.segments())).rejects.toThrow(/broken on purpose/);
   const { name, bytes } = await viewer.download(() => viewer.button('Save my work').click());

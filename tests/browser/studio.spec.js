@@ -144,7 +144,9 @@ test('the 3D view saves as a picture of any size and as a video that plays', asy
   await viewer.menu('Save', 'Turntable video…');
   for (const [name, value] of Object.entries({ Width: '96', Height: '64', 'One turn': '1' })) await viewer.field(name).fill(value);
   const { bytes } = await viewer.download(() => viewer.button('Save as WebM').click());
-  const video = await page.evaluate(async (bytes) => {
+  // The viewer's own policy allows no media.
+  const player = await page.context().newPage();
+  const video = await player.evaluate(async (bytes) => {
     const video = Object.assign(document.createElement('video'), { src: URL.createObjectURL(new Blob([bytes])) });
     await new Promise((onloadeddata, onerror) => Object.assign(video, { onloadeddata, onerror }));
     const context = new OffscreenCanvas(96, 64).getContext('2d');

@@ -42,7 +42,7 @@ pub fn Dialog(
     });
     dialog.on_load(|dialog| {
         _ = dialog.show_modal();
-        if let Some(first) = ["input", "button"].into_iter().find_map(|kind| dialog.query_selector(kind).ok()?) {
+        if let Ok(Some(first)) = dialog.query_selector("input") {
             _ = first.unchecked_into::<HtmlElement>().focus();
         }
     });

@@ -27,7 +27,8 @@ pub fn Dialogs() -> impl IntoView {
         Sheet::Preset(preset, replaces) => saving::preset(*preset, replaces, close).into_any(),
     };
     view! {
-        {move || sheet.get().map(|sheet| untrack(|| open(sheet)))}
+        // Keyed, so that a dialog never takes over the elements and the typed text of the one before.
+        <For each=move || sheet.get() key=std::mem::discriminant children=move |sheet| untrack(|| open(sheet)) />
         {move || session.raw_candidate.get().map(|candidate| untrack(|| raw::dialog(candidate)))}
     }
 }
