@@ -56,7 +56,7 @@ fn page(is_editable: bool) -> impl IntoView {
     let figures = Memo::new(move |_| session.with(|workspace| workspace.report.figures.clone()));
     view! {
         <article class="report">
-            <div class="title" role="heading" aria-level="2">{field("Title", TITLE, title, is_editable)}</div>
+            <h1 class="title">{field("Title", TITLE, title, is_editable)}</h1>
             {studies()}
             <h3>"Findings"</h3>
             <div class="findings">{field("Findings", "What you saw, in your own words", text(|report| report.findings.clone(), Change::Findings), is_editable)}</div>
