@@ -18,11 +18,15 @@ fn glow_of(batch: Batch, ray: Ray, line: Line, span: Span, lamp: Lamp) -> Glow {
     return Glow(Lit(colors.ambient * cue, colors.direct * cue), batch.weight, batch.distance, normal.xyz);
 }
 
-// A batch, and where its ray stands: on the next segment, in a run with this end.
+// A batch, and where its ray stands: on the next segment, in a run with this end, and 1 if that is faint.
 struct Haul {
     batch: Batch,
-    next: f32,
-    run_end: f32,
+    run: vec3f,
+}
+
+// In faint matter, one segment drawn by lot stands for so many. That adds a little noise, and no bias.
+fn long_stride(ray: Ray) -> f32 {
+    return clamp(floor(3.1 * scene.voxel_mm / ray.step), 1.0, 3.0);
 }
 
 // Adds the segments before `limit` to a batch until it weighs more than `enough`. `through` is what reaches the batch.
@@ -30,23 +34,37 @@ struct Haul {
 fn hauled(ray: Ray, before: Haul, limit: f32, through: f32, enough: f32) -> Haul {
     let whole = through - scene.least_through;
     var batch = before.batch;
-    var run = vec2f(before.next, before.run_end);
+    var run = before.run;
+    var lot = 0.0;
+    var faint_stride = 1.0;
+    if LONG_STEPS {
+        lot = random();
+        faint_stride = long_stride(ray);
+    }
     var is_full = false;
     loop {
         if run.x >= run.y {
             run = leap(ray, run.x);
         }
-        let end = min(run.y, limit);
+        let end = lesser(run.y, limit);
+        let stride = select(1.0, faint_stride, run.z > 0.0);
         if run.x < end {
             loop {
-                let places = places_of(ray, run.x);
+                var count = 1.0;
+                var places = places_of(ray, run.x);
+                var covered = places.y - places.x;
+                if LONG_STEPS {
+                    count = lesser(stride, end - run.x);
+                    covered = places_of(ray, run.x + count - 1.0).y - places.x;
+                    places = places_of(ray, run.x + floor(lot * count));
+                }
                 let ends = ray.phase + (places + 0.5) * ray.step;
                 let matter = classify(ray, ends, value_on(ray, middle(places)));
-                let weight = (through - batch.weight) * opacity_of(matter.a * (places.y - places.x) * ray.step);
+                let weight = (through - batch.weight) * opacity_of(matter.a * covered * ray.step);
                 let distance = select(batch.distance, middle(ends), batch.weight <= enough);
                 batch = batched(batch, matter.rgb, weight, distance);
                 is_full = batch.weight > select(enough, whole, batch.weight > through - LEAST_LIT_SHARE);
-                run.x += 1.0;
+                run.x += count;
                 continuing {
                     break if is_full | (run.x >= end);
                 }
@@ -56,7 +74,7 @@ fn hauled(ray: Ray, before: Haul, limit: f32, through: f32, enough: f32) -> Haul
             break if is_full | (run.x >= limit);
         }
     }
-    return Haul(batch, run.x, min(run.y, ray.count));
+    return Haul(batch, run);
 }
 
 fn composite(ray: Ray, line: Line, span: Span) -> Outcome {
@@ -68,11 +86,11 @@ fn composite(ray: Ray, line: Line, span: Span) -> Outcome {
     var share = LEAST_LIT_SHARE * random();
     loop {
         let enough = min(share, seen.through - least_through);
-        haul = hauled(ray, Haul(Batch(), haul.next, haul.run_end), ray.count, seen.through, enough);
+        haul = hauled(ray, Haul(Batch(), haul.run), ray.count, seen.through, enough);
         seen = gathered(seen, glow_of(haul.batch, ray, line, span, lamp));
         share = LEAST_LIT_SHARE;
         continuing {
-            break if (haul.next >= ray.count) | (seen.through <= least_through);
+            break if (haul.run.x >= ray.count) | (seen.through <= least_through);
         }
     }
     if seen.through == 1.0 {

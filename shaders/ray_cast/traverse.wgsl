@@ -37,6 +37,15 @@ struct Ray {
     block_texel: vec3f,
 }
 
+// For the inner loops. Unlike `min` and `max`, these need not look for what is not a number.
+fn lesser(a: f32, b: f32) -> f32 {
+    return select(a, b, b < a);
+}
+
+fn greater(a: f32, b: f32) -> f32 {
+    return select(a, b, b > a);
+}
+
 fn nonzero(direction: vec3f) -> vec3f {
     return select(direction, vec3f(1e-12), abs(direction) < vec3f(1e-12));
 }
@@ -116,7 +125,8 @@ fn distance_at(ray: Ray, place: f32) -> f32 {
 
 // The places at which a segment starts and ends.
 fn places_of(ray: Ray, index: f32) -> vec2f {
-    return vec2f(max(index - 0.5, ray.ends.x), min(index + 0.5, ray.ends.y));
+    let whole = index + vec2f(-0.5, 0.5);
+    return select(whole, ray.ends, vec2((whole.x < ray.ends.x), (whole.y > ray.ends.y)));
 }
 
 // The distances at which it does.
@@ -130,7 +140,7 @@ fn middle(ends: vec2f) -> f32 {
 
 // A segment's middle.
 fn place_of(ray: Ray, index: f32) -> f32 {
-    return min(max(index, ray.outer_middles.x), ray.outer_middles.y);
+    return lesser(greater(index, ray.outer_middles.x), ray.outer_middles.y);
 }
 
 fn value_on(ray: Ray, place: f32) -> f32 {
@@ -144,34 +154,42 @@ fn value_on(ray: Ray, place: f32) -> f32 {
     return filtered_texel(texel) * field.value_scale;
 }
 
-// The segments, from one on, that lie in the same stretch of clear blocks, or of blocks that may show.
+// The segments, from one on, that lie in the same stretch of clear, faint or dense blocks.
 struct Run {
     end: f32,
     is_clear: bool,
+    is_faint: bool,
 }
+
+// Asking for a run costs as much as a sample, and sampling beyond a dense one does no harm.
+const LEAST_DENSE_RUN = 5.0;
 
 fn run_from(ray: Ray, index: f32) -> Run {
     if !SKIPPING {
-        return Run(ray.count, false);
+        return Run(ray.count, false, false);
     }
     // A pre-integrated segment sees both its ends, any other only its middle.
     let place = select(place_of(ray, index), places_of(ray, index).x, PREINTEGRATED);
     let block = floor(ray.first_block + ray.block_step * place);
     let entry = textureSampleLevel(blocks, unfiltered, (block + 0.5) * ray.block_texel, 0.0);
     let clearance = select(entry.x * 255.0, entry.w, MIP_BLEND) - 128.0;
-    let exits = ray.first_wall + block * ray.wall_step + abs(ray.wall_step) * abs(clearance);
-    let exit = min(min(exits.x, exits.y), exits.z);
+    let is_faint = LONG_STEPS && clearance < -64.0;
+    let exits = ray.first_wall + block * ray.wall_step + abs(ray.wall_step) * (abs(clearance) - select(0.0, 64.0, is_faint));
+    let exit = lesser(lesser(exits.x, exits.y), exits.z);
     let end = select(ceil(exit), floor(exit + 0.5), PREINTEGRATED);
-    return Run(max(end, index + 1.0), clearance > 0.0 && !(PREINTEGRATED && end <= index));
+    let is_inside = !(PREINTEGRATED && end <= index);
+    let is_dense = (clearance < 0.0) & !is_faint;
+    let least_end = index + select(1.0, LEAST_DENSE_RUN, is_dense);
+    return Run(greater(end, least_end), (clearance > 0.0) & is_inside, is_faint & is_inside);
 }
 
-// The first segment of the next run that is not clear, and its end.
-fn leap(ray: Ray, start: f32) -> vec2f {
-    var found = vec2f(start);
+// The first segment of the next run that is not clear, its end, and 1 if it is faint.
+fn leap(ray: Ray, start: f32) -> vec3f {
+    var found = vec3f(start);
     var is_clear = true;
     loop {
         let run = run_from(ray, found.x);
-        found = vec2f(select(found.x, run.end, run.is_clear), run.end);
+        found = vec3f(select(found.x, run.end, run.is_clear), run.end, f32(run.is_faint));
         is_clear = run.is_clear;
         continuing {
             break if !is_clear | (found.x >= ray.count);

@@ -55,6 +55,7 @@ impl Step {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Lesson {
     /// The finished surface. The surface so far is its first triangles.
+    #[serde(with = "Mesh")]
     pub mesh: Mesh,
     pub steps: Vec<Step>,
     pub grid: Grid,

@@ -4,8 +4,9 @@ use std::cell::OnceCell;
 
 use wgpu::BufferUsages;
 
+use super::pace::Pace;
 use super::resources::Buffer;
-use super::{Gpu, GpuError};
+use super::{Gpu, GpuError, Shared};
 use crate::mesh::{Mesh, Vertex};
 
 /// A part of a mesh. It repeats the next piece's first vertices after its own, so that it draws alone.
@@ -20,7 +21,7 @@ pub(super) struct Piece {
 pub struct GpuMesh {
     pub(super) pieces: Vec<Piece>,
     /// Where there are no compute shaders, the CPU does their part, and the buffers cannot be read back.
-    pub(super) copy: Option<Mesh>,
+    pub(super) copy: Option<Shared<Mesh>>,
     /// There, each triangle's own corners, once its edges have been shown.
     pub(super) corners: OnceCell<Buffer>,
     /// By the marching cubes that made it.
@@ -28,7 +29,7 @@ pub struct GpuMesh {
 }
 
 impl GpuMesh {
-    pub async fn upload(gpu: &Gpu, mesh: &Mesh) -> Result<Self, GpuError> {
+    pub async fn upload(gpu: &Gpu, mesh: &Shared<Mesh>) -> Result<Self, GpuError> {
         if mesh.triangles.is_empty() {
             return Ok(Self::default());
         }
@@ -39,14 +40,14 @@ impl GpuMesh {
             return Err(GpuError::OutOfMemory);
         }
         let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
-        let piece = || Piece {
-            vertices: gpu.buffer_with(&mesh.vertices, usage | BufferUsages::VERTEX),
-            triangles: gpu.buffer_with(&mesh.triangles, usage | BufferUsages::INDEX),
+        let piece = Piece {
+            vertices: written(gpu, bytemuck::cast_slice(&mesh.vertices), usage | BufferUsages::VERTEX).await?,
+            triangles: written(gpu, bytemuck::cast_slice(&mesh.triangles), usage | BufferUsages::INDEX).await?,
             own_vertex_count: mesh.vertices.len() as u32,
             triangle_count: mesh.triangles.len() as u32,
         };
         let copy = (!gpu.computes()).then(|| mesh.clone());
-        Ok(Self { pieces: vec![gpu.checked(piece).await?], copy, ..Self::default() })
+        Ok(Self { pieces: vec![piece], copy, ..Self::default() })
     }
 
     pub fn triangle_count(&self) -> u64 {
@@ -57,7 +58,7 @@ impl GpuMesh {
         self.pieces.iter().map(|piece| u64::from(piece.own_vertex_count)).sum()
     }
 
-    pub async fn read(&self, gpu: &Gpu) -> Result<Mesh, GpuError> {
+    pub async fn read(&self, gpu: &Gpu) -> Result<Shared<Mesh>, GpuError> {
         if let Some(copy) = &self.copy {
             return Ok(copy.clone());
         }
@@ -70,8 +71,23 @@ impl GpuMesh {
             let renumbered = |triangle: [u32; 3]| triangle.map(|vertex| first + vertex);
             read(gpu, &piece.triangles, piece.triangle_count, &mut mesh.triangles, renumbered).await?;
         }
-        Ok(mesh)
+        Ok(Shared::new(mesh))
     }
+}
+
+async fn written(gpu: &Gpu, bytes: &[u8], usage: BufferUsages) -> Result<Buffer, GpuError> {
+    const PART_BYTES: usize = 1 << 20;
+    let buffer = gpu.checked(|| gpu.buffer(bytes.len() as u64, usage | BufferUsages::COPY_DST)).await?;
+    if bytes.len() <= PART_BYTES {
+        gpu.queue.write_buffer(&buffer, 0, bytes);
+        return Ok(buffer);
+    }
+    let mut pace = Pace::new(gpu).await;
+    for (start, part) in (0..).step_by(PART_BYTES).zip(bytes.chunks(PART_BYTES)) {
+        gpu.queue.write_buffer(&buffer, start, part);
+        pace.after(part.len()).await;
+    }
+    Ok(buffer)
 }
 
 /// In parts, between which the page gets on with other things.

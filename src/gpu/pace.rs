@@ -1,7 +1,7 @@
 //! Long uploads in pieces, between which the page gets on with other things.
 
 use futures::FutureExt;
-use futures::future::LocalBoxFuture;
+use futures::future::{self, LocalBoxFuture};
 
 use super::Gpu;
 
@@ -15,8 +15,10 @@ pub struct Pace<'a> {
 }
 
 impl<'a> Pace<'a> {
-    pub fn new(gpu: &'a Gpu) -> Self {
-        Self { gpu, written_bytes: 0, piece_before: gpu.finished().boxed_local() }
+    /// Waits for the GPU's earlier work, behind which a write would hold the page.
+    pub async fn new(gpu: &'a Gpu) -> Self {
+        gpu.finished().await;
+        Self { gpu, written_bytes: 0, piece_before: future::ready(()).boxed_local() }
     }
 
     /// To be awaited after each write, with the bytes that were worked on for it.

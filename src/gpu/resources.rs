@@ -64,6 +64,12 @@ impl Texture {
         self.write_box(gpu, [0, row, layer], [self.texture.width(), height, rows / height], texels);
     }
 
+    /// A new texture is zeroed at its first write, which may keep the GPU for long. For texels of up to four bytes.
+    pub fn begin_zeroing(&self, gpu: &Gpu) {
+        self.write_box(gpu, [0; 3], [1; 3], &[0u32]);
+        gpu.queue.submit([]);
+    }
+
     pub fn write_box<T: Pod>(&self, gpu: &Gpu, corner: [u32; 3], size: [u32; 3], texels: &[T]) {
         self.write_rows(gpu, corner, size, size[0], texels);
     }

@@ -120,7 +120,7 @@ pub struct Style {
     pub lighting: Lighting,
     /// Lights cut faces as planes, not by the noise inside the tissue.
     pub flat_cuts: bool,
-    /// Off, the ray caster takes every sample: the reference for what skipping must give.
+    /// Off, the ray caster takes every sample: the reference for what skipping and long steps must give.
     pub skipping: bool,
 }
 

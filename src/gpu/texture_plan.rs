@@ -45,6 +45,10 @@ impl TexturePlan {
         }
     }
 
+    pub fn has_textures_of(&self, other: &Self) -> bool {
+        (self.bricks, self.half_precision) == (other.bricks, other.half_precision)
+    }
+
     pub fn format(&self) -> TextureFormat {
         if self.half_precision { TextureFormat::R16Float } else { TextureFormat::R32Float }
     }

@@ -1,19 +1,18 @@
 //! One phase of a volume on the GPU, on an even lattice.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::rc::Weak;
 
 use super::bricks::Bricks;
 use super::masks::Masks;
 use super::pace::Pace;
 use super::{Gpu, GpuError, Shared, TexturePlan, halves};
-use crate::volume::{BlockRanges, BlockSurvey, Grid, Phase, Sheet, ValueRange, Window};
+use crate::volume::{BLOCK_SIDE, BlockRanges, BlockSurvey, Grid, Phase, Sheet, ValueRange, Window};
 
 const LEAST_BUDGET_BYTES: u64 = 16 << 20;
 
 /// A volume's texture before its voxels are written.
 pub struct BlankTexture {
-    grid: Grid,
     plan: TexturePlan,
     bricks: Bricks,
 }
@@ -30,10 +29,8 @@ impl BlankTexture {
                 Err(_) => plan = TexturePlan::within(gpu, grid, plan.byte_count() / 2),
             }
         };
-        // The zeroing waits for a first write.
-        bricks.textures.iter().for_each(|texture| texture.write_box(gpu, [0; 3], [1; 3], &[0.0f32]));
-        gpu.queue.submit([]);
-        Ok(Self { grid: grid.clone(), plan, bricks })
+        bricks.textures.iter().for_each(|texture| texture.begin_zeroing(gpu));
+        Ok(Self { plan, bricks })
     }
 }
 
@@ -46,6 +43,7 @@ pub struct VolumeTexture {
     /// What a texel is multiplied by to give a value: a power of two, which costs half floats no precision.
     pub(super) value_scale: f32,
     pub(super) blocks: Shared<BlockRanges>,
+    coarser_blocks: OnceCell<BlockRanges>,
     pub(super) grid: Grid,
     pub(super) masks: RefCell<Weak<RefCell<Masks>>>,
 }
@@ -63,11 +61,21 @@ impl VolumeTexture {
         self.is_acquired && !self.plan.half_precision && self.plan.bricks.count() == 1
     }
 
-    /// Uses `blank` if it was made for the phase's grid.
+    pub(super) fn extraction_blocks(&self) -> &BlockRanges {
+        if self.blocks.side() < BLOCK_SIDE {
+            self.coarser_blocks.get_or_init(|| self.blocks.coarser())
+        } else {
+            &self.blocks
+        }
+    }
+
+    /// Uses `blank` if it suits the phase's grid.
     pub async fn upload(gpu: &Gpu, phase: Phase<'_>, blank: Option<BlankTexture>) -> Result<Self, GpuError> {
-        let BlankTexture { grid, plan, bricks } = match blank.filter(|blank| blank.grid == *phase.volume.grid()) {
-            Some(blank) => blank,
-            None => BlankTexture::allocate(gpu, phase.volume.grid()).await?,
+        let grid = phase.volume.grid().clone();
+        let wanted = TexturePlan::new(gpu, &grid);
+        let BlankTexture { plan, bricks } = match blank.filter(|blank| blank.plan.has_textures_of(&wanted)) {
+            Some(blank) => BlankTexture { plan: wanted, ..blank },
+            None => BlankTexture::allocate(gpu, &grid).await?,
         };
         let range = phase.volume.range();
         let size @ [columns, rows, layers] = plan.lattice.size;
@@ -78,7 +86,7 @@ impl VolumeTexture {
         let mut survey = BlockSurvey::new(size, plan.block_side());
         let mut values = vec![0.0; columns * rows];
         let mut halves = vec![0; if plan.half_precision { values.len() } else { 0 }];
-        let mut pace = Pace::new(gpu);
+        let mut pace = Pace::new(gpu).await;
         for layer in 0..layers {
             if is_acquired {
                 phase.write_finite_values(layer, &mut values);
@@ -108,6 +116,7 @@ impl VolumeTexture {
             bricks,
             value_scale,
             blocks: Shared::new(blocks),
+            coarser_blocks: OnceCell::new(),
             grid,
             masks: RefCell::default(),
         })

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::FileId;
 use super::error::{Result, within};
 use super::limits;
-use crate::volume::{Calibration, GridError, PixelKind, Rescale, Window};
+use crate::volume::{Calibration, GridError, PixelKind, Rescale, Slice, Window};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Sample {
@@ -254,6 +254,12 @@ impl DecodeJob {
     /// What the decoded slices will take.
     pub fn byte_count(&self) -> u64 {
         self.frames.len() as u64 * self.view.pixel_count() as u64 * self.format.kind().byte_count() as u64
+    }
+
+    /// Where its file's [quick slice](super::Finding::quick_slice) goes, if that is all that the job would deliver.
+    pub fn slot_for(&self, quick: &Slice) -> Option<Slot> {
+        let [(slot, _)] = self.frames[..] else { return None };
+        (self.view.pixel_count() == quick.pixels().len()).then_some(slot)
     }
 
     /// Divides all of a file's frames into shares that keep several workers busy.

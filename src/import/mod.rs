@@ -29,7 +29,7 @@ pub use decode::decode;
 pub use file::{Cursor, FileEntry, FileId, Members, Problem, Source, check_drop};
 pub use layout::{DecodeJob, Slot};
 pub use meshes::{OpenedMesh, read_mesh};
-pub use read_ahead::{ReadAhead, likeliest};
+pub use read_ahead::{ReadAhead, likeliest, likely_grid};
 pub use scan::{Finding, TagRow, scan, tags};
 pub use segments::{Candidate, Label, OpenedSegments, SegmentFile, Target, read_segments};
 pub use voxels::{RawLayout, SampleType};

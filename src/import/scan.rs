@@ -5,10 +5,12 @@ use serde::{Deserialize, Serialize};
 use super::error::{Error, Result};
 use super::file::Buffered;
 use super::image::ImageFile;
+use super::layout::Storage;
 use super::segments::{Anchor, anchor_of_label_map};
 use super::text::{split_path, without_suffix};
 use super::voxels::Voxels;
-use super::{FileEntry, Members, Problem, Source, archive, dicom, meshes, research};
+use super::{DecodeJob, FileEntry, FileId, Members, Problem, Slot, Source, archive, decode, dicom, meshes, research};
+use crate::volume::Slice;
 
 /// Enough to recognise any format.
 pub(super) const HEAD_BYTES: usize = 4096;
@@ -80,6 +82,17 @@ impl Finding {
 
     pub fn is_container(&self) -> bool {
         matches!(self.content, Content::Container(_))
+    }
+
+    /// If the file is one uncompressed image: that, as any series that holds it in full would decode it.
+    pub fn quick_slice(&self, source: &dyn Source) -> Option<Slice> {
+        let Content::Images(header) = &self.content else { return None };
+        let ([frame], Storage::Plain) = (&header.frames[..], &header.format.storage) else { return None };
+        let (format, frames) = (header.format.clone(), vec![(Slot { phase: 0, slice: 0 }, frame.source.clone())]);
+        let job = DecodeJob { file: FileId(0), path: String::new(), format, view: header.view, frames };
+        let mut slice = None;
+        decode(&job, source, &mut |_, decoded| slice = Some(decoded));
+        slice
     }
 
     /// For a file whose scan could not finish, as when its worker died.

@@ -1,7 +1,8 @@
-//! A mesh as bytes, for a worker or the workspace file: the number of vertices, the vertices, the triangles.
+//! A mesh as bytes, for the workspace file or a message: the number of vertices, the vertices, the triangles.
 
-use serde::de::{Error, Visitor};
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serializer};
+use serde_bytes::ByteBuf;
 
 use super::{Mesh, Vertex};
 
@@ -28,30 +29,13 @@ impl Mesh {
             && mesh.vertices.iter().all(|vertex| vertex.position_mm.length_squared() <= FURTHEST_MM.powi(2));
         is_sound.then_some(mesh)
     }
-}
 
-impl Serialize for Mesh {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+    /// For `#[serde(with = "Mesh")]`, which suits a small one.
+    pub fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_bytes(&self.to_bytes())
     }
-}
 
-impl<'de> Deserialize<'de> for Mesh {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_bytes(MeshVisitor)
-    }
-}
-
-struct MeshVisitor;
-
-impl Visitor<'_> for MeshVisitor {
-    type Value = Mesh;
-
-    fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.write_str("the bytes of a mesh")
-    }
-
-    fn visit_bytes<E: Error>(self, bytes: &[u8]) -> Result<Mesh, E> {
-        Mesh::from_bytes(bytes).ok_or_else(|| E::custom("the mesh is damaged"))
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::from_bytes(&ByteBuf::deserialize(deserializer)?).ok_or_else(|| D::Error::custom("the mesh is damaged"))
     }
 }

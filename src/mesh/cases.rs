@@ -127,25 +127,31 @@ pub fn shared_face(a: u8, b: u8) -> Option<u8> {
     (0..3).find(|&axis| a[axis] == b[axis] && a[axis] != 0.5).map(|axis| 2 * axis as u8 + a[axis] as u8)
 }
 
-/// All cases as the compute shader reads them. The word at `inside * 64 + joined` is a head: the triangle count in
-/// bits 0 to 3, whether there is a centre in bit 4, the ambiguous faces in bits 5 to 10, and from bit 11 the index of
-/// the case's body. A body is the centre's edges, then one word for each triangle with four bits for each vertex.
+/// All cases as the compute shader reads them. The word at `inside * 64 + joined` is a head: the index of the case's body
+/// in bits 0 to 15, the triangle count in 16 to 19, the ambiguous faces in 20 to 25, and whether there is a centre in 26.
+/// A body is the centre's edges, then a word for each triangle: a byte for each corner, and two bits that end the case.
 pub fn packed() -> Vec<u32> {
     let mut words = vec![0; 256 * 64];
-    for inside in 0..=u8::MAX {
+    for inside in 1..u8::MAX {
         let ambiguous = ambiguous_faces(inside);
         for joined in (0..64).filter(|joined| joined & !ambiguous == 0) {
             let &Case { ref triangles, center_edges, .. } = case(inside, joined);
-            words[usize::from(inside) * 64 + usize::from(joined)] = triangles.len() as u32
-                | u32::from(center_edges != 0) << 4
-                | u32::from(ambiguous) << 5
-                | (words.len() as u32) << 11;
+            let has_center = u32::from(center_edges != 0);
+            debug_assert!(ambiguous != 0 || has_center == 0, "the shader seeks centres among the ambiguous cells");
+            words[usize::from(inside) * 64 + usize::from(joined)] =
+                words.len() as u32 | (triangles.len() as u32) << 16 | u32::from(ambiguous) << 20 | has_center << 26;
             words.push(center_edges.into());
-            words.extend(
-                triangles.iter().map(|triangle| triangle.iter().rfold(0, |word, &edge| word << 4 | u32::from(edge))),
-            );
+            words.extend(triangles.iter().enumerate().map(|(index, triangle)| {
+                let ending = if index + 1 == triangles.len() { 1 | has_center << 1 } else { 0 };
+                triangle.iter().rfold(ending, |word, &edge| word << 8 | u32::from(packed_corner(edge)))
+            }));
         }
     }
-    debug_assert!(words.len() <= 1 << 16, "the shader notes an index in 16 bits");
+    debug_assert!(words.len() <= 1 << 16, "a head has 16 bits for an index");
     words
+}
+
+/// The cell's corner at which the edge starts, and above that its axis; or bit 5 for the centre.
+fn packed_corner(edge: u8) -> u8 {
+    if edge == CENTER { 1 << 5 } else { edge_corners(edge)[0] | (edge / 4) << 3 }
 }

@@ -41,6 +41,12 @@ impl Vertex {
         Self { position_mm, folded_normal: rounded.to_array().map(|part| part as i16) }
     }
 
+    /// The move is rigid.
+    pub fn moved(&self, new_from_old: &DAffine3) -> Self {
+        let position = new_from_old.transform_point3(self.position_mm.as_dvec3());
+        Self::new(position.as_vec3(), new_from_old.transform_vector3(self.normal().as_dvec3()).as_vec3())
+    }
+
     pub fn normal(&self) -> Vec3 {
         let folded = Vec2::from_array(self.folded_normal.map(|part| f32::from(part) / f32::from(i16::MAX)));
         let z = 1.0 - folded.abs().element_sum();
@@ -66,9 +72,7 @@ impl Mesh {
     /// The move is rigid.
     pub fn moved(mut self, new_from_old: DAffine3) -> Self {
         for vertex in self.vertices.iter_mut().filter(|_| new_from_old != DAffine3::IDENTITY) {
-            let position = new_from_old.transform_point3(vertex.position_mm.as_dvec3());
-            let normal = new_from_old.transform_vector3(vertex.normal().as_dvec3());
-            *vertex = Vertex::new(position.as_vec3(), normal.as_vec3());
+            *vertex = vertex.moved(&new_from_old);
         }
         self
     }

@@ -16,10 +16,14 @@ use crate::volume::Volume;
 pub enum Material {
     Voxels { phase: usize, settings: Settings, left_out: Option<Mask> },
     Mask { mask: Mask, guiding_phase: Option<usize>, crop: Option<Bounds> },
-    Mesh(Shared<Mesh>),
+    Mesh(#[serde(skip)] Shared<Mesh>),
 }
 
 impl Material {
+    pub fn mesh_mut(&mut self) -> Option<&mut Shared<Mesh>> {
+        if let Self::Mesh(mesh) = self { Some(mesh) } else { None }
+    }
+
     /// Whether what was filtered for the one serves the other.
     fn has_field_of(&self, other: &Self) -> bool {
         match (self, other) {

@@ -54,9 +54,10 @@ impl Table {
         (TABLE_LENGTH - 1) as f32 / self.span.span()
     }
 
-    /// The stretches of values outside which the fourth component is zero, in their order. More than a few count as one.
-    pub fn visible_spans(&self) -> impl Iterator<Item = ValueRange> {
-        let is_visible = |index: usize| self.entries.get(index).is_some_and(|entry| entry[3] > 0.0);
+    /// The stretches of values outside which the fourth component is at most `floor`, in their order. More than a few
+    /// count as one.
+    pub fn spans_above(&self, floor: f32) -> impl Iterator<Item = ValueRange> {
+        let is_visible = |index: usize| self.entries.get(index).is_some_and(|entry| entry[3] > floor);
         let edges: Vec<_> =
             (0..=TABLE_LENGTH).filter(|&index| is_visible(index) != is_visible(index.wrapping_sub(1))).collect();
         let edges = if edges.len() > 2 * MOST_SPANS { vec![edges[0], edges[edges.len() - 1]] } else { edges };
@@ -68,9 +69,9 @@ impl Table {
         spans.collect::<Vec<_>>().into_iter()
     }
 
-    /// Around all of those; inside out if there is none.
+    /// Around all that are above zero; inside out if there is none.
     pub fn visible_span(&self) -> ValueRange {
-        self.visible_spans().fold(ValueRange { min: f32::MAX, max: f32::MIN }, ValueRange::union)
+        self.spans_above(0.0).fold(ValueRange { min: f32::MAX, max: f32::MIN }, ValueRange::union)
     }
 
     /// Running sums of extinction-weighted colour and of extinction, from which a shader pre-integrates any

@@ -1,11 +1,16 @@
 //! The least and greatest value in each block of cells, by which ray casting and extraction skip empty space.
 
+use std::ops::Range;
+
 use glam::{Vec4, Vec4Swizzles};
 
 use super::{Phase, ValueRange};
 
 /// Cells along the side of a block that marching cubes works on.
 pub const BLOCK_SIDE: usize = 8;
+
+/// Those of a block of four cells.
+const ROWS_AT_ONCE: usize = 5;
 
 const NOTHING: ValueRange = ValueRange { min: f32::MAX, max: f32::MIN };
 
@@ -60,9 +65,10 @@ impl BlockSurvey {
         let BlockRanges { voxel_size: [columns, rows, _], side, size, .. } = self.blocks;
         let length = side * size[0] + 1;
         for (y, (mins, maxes)) in self.mins.chunks_mut(length).zip(self.maxes.chunks_mut(length)).enumerate() {
-            for row in voxels_of_block(y, side, rows).map(|row| &values[row * columns..][..columns]) {
-                merge(&mut mins[1..=columns], row, Vec4::min);
-                merge(&mut maxes[1..=columns], row, Vec4::max);
+            let Range { start, end } = voxels_of_block(y, side, rows);
+            for first in (start..end).step_by(ROWS_AT_ONCE) {
+                let rows = std::array::from_fn(|next| &values[(first + next).min(end - 1) * columns..][..columns]);
+                merge(&mut mins[1..=columns], &mut maxes[1..=columns], rows);
             }
         }
     }
@@ -175,18 +181,24 @@ pub fn spread<T: Copy>(mut from: Vec<T>, size: [usize; 3], taps: [usize; 2], pic
     from
 }
 
-fn voxels_of_block(block: usize, side: usize, voxel_count: usize) -> std::ops::Range<usize> {
+fn voxels_of_block(block: usize, side: usize, voxel_count: usize) -> Range<usize> {
     (block * side).saturating_sub(1)..((block + 1) * side).min(voxel_count)
 }
 
 /// Four at a time: the compiler leaves a plain loop scalar in wasm, where it takes longer than the upload.
-fn merge(kept: &mut [f32], values: &[f32], pick: impl Fn(Vec4, Vec4) -> Vec4) {
-    let ((kept, last_kept), (values, last_values)) = (kept.as_chunks_mut(), values.as_chunks());
-    for (kept, &values) in kept.iter_mut().zip(values) {
-        *kept = pick(Vec4::from_array(*kept), Vec4::from_array(values)).to_array();
+fn merge(mins: &mut [f32], maxes: &mut [f32], rows: [&[f32]; ROWS_AT_ONCE]) {
+    let ((mins, last_mins), (maxes, last_maxes)) = (mins.as_chunks_mut(), maxes.as_chunks_mut());
+    let fours = rows.map(|row| &row.as_chunks().0[..mins.len()]);
+    for (index, (min, max)) in mins.iter_mut().zip(maxes).enumerate() {
+        let [mut low, mut high] = [Vec4::from_array(*min), Vec4::from_array(*max)];
+        for row in fours {
+            let four = Vec4::from_array(row[index]);
+            (low, high) = (low.min(four), high.max(four));
+        }
+        (*min, *max) = (low.to_array(), high.to_array());
     }
-    for (kept, &value) in last_kept.iter_mut().zip(last_values) {
-        *kept = pick(Vec4::splat(*kept), Vec4::splat(value)).x;
+    for (column, (min, max)) in (4 * mins.len()..).zip(last_mins.iter_mut().zip(last_maxes)) {
+        (*min, *max) = rows.iter().fold((*min, *max), |(min, max), row| (min.min(row[column]), max.max(row[column])));
     }
 }
 

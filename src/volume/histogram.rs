@@ -17,7 +17,13 @@ pub struct Histogram {
 
 impl Histogram {
     pub fn of(phase: Phase) -> Self {
-        Self::of_voxels(phase, sampled_voxels(phase, MOST_SAMPLES))
+        let mut histogram = Self::empty(phase);
+        for (slice, indices) in phase.slices.iter().zip(sampled_indices(phase, MOST_SAMPLES)) {
+            // Fetching them apart from the counting lets the many cache misses overlap.
+            let stored = slice.pixels().stored_at(indices);
+            stored.into_iter().filter_map(|stored| slice.measured(stored)).for_each(|value| histogram.count(value));
+        }
+        histogram
     }
 
     /// Of the voxels whose centres pass a test in patient space.
@@ -31,6 +37,12 @@ impl Histogram {
     }
 
     fn of_voxels(phase: Phase, voxels: impl Iterator<Item = [usize; 3]>) -> Self {
+        let mut histogram = Self::empty(phase);
+        voxels.filter_map(|voxel| value_at(phase, voxel)).for_each(|value| histogram.count(value));
+        histogram
+    }
+
+    fn empty(phase: Phase) -> Self {
         let range = phase.volume.range();
         let span = f64::from(range.max) - f64::from(range.min);
         // Whole values get bins of whole width, or the histogram would look like a comb.
@@ -39,12 +51,12 @@ impl Histogram {
         } else {
             (range.min.into(), span / (MOST_BINS - 1) as f64)
         };
-        let mut counts = vec![0; ((f64::from(range.max) - low) / bin_width) as usize + 1];
-        let last = counts.len() - 1;
-        for value in voxels.filter_map(|voxel| value_at(phase, voxel)) {
-            counts[(((value - low) / bin_width) as usize).min(last)] += 1;
-        }
-        Self { low, bin_width, counts }
+        Self { low, bin_width, counts: vec![0; ((f64::from(range.max) - low) / bin_width) as usize + 1] }
+    }
+
+    fn count(&mut self, value: f64) {
+        let last = self.counts.len() - 1;
+        self.counts[(((value - self.low) / self.bin_width) as usize).min(last)] += 1;
     }
 
     pub fn center_of(&self, bin: usize) -> f64 {
@@ -167,19 +179,23 @@ fn center_of(phase: Phase, voxel: [usize; 3]) -> DVec3 {
 
 fn value_at(phase: Phase, [column, row, slice]: [usize; 3]) -> Option<f64> {
     let (slice, index) = (&phase.slices[slice], row * phase.volume.grid().size()[0] + column);
-    Some(slice.value(index)).filter(|value| value.is_finite() && !slice.is_padding(index))
+    slice.measured(slice.pixels().stored(index))
 }
 
-/// At most about `most` voxels. The stride shares no factor with a row's length, so that all columns take part.
+/// At most about `most` voxels.
 fn sampled_voxels(phase: Phase, most: usize) -> impl Iterator<Item = [usize; 3]> {
+    let columns = phase.volume.grid().size()[0];
+    let of_slices = sampled_indices(phase, most).enumerate();
+    of_slices.flat_map(move |(slice, indices)| indices.map(move |index| [index % columns, index / columns, slice]))
+}
+
+/// The same, in each slice. The stride shares no factor with a row's length, so that all columns take part.
+fn sampled_indices(phase: Phase, most: usize) -> impl Iterator<Item = impl Iterator<Item = usize>> {
     fn gcd(a: usize, b: usize) -> usize {
         if b == 0 { a } else { gcd(b, a % b) }
     }
     let [columns, rows, slices] = phase.volume.grid().size();
     let least_stride = ((columns * rows) as u64 * slices as u64).div_ceil(most as u64) as usize;
     let stride = (least_stride..).find(|&stride| gcd(stride, columns) == 1).unwrap_or(least_stride);
-    (0..slices).flat_map(move |slice| {
-        let indices = (slice * 7919 % stride..columns * rows).step_by(stride);
-        indices.map(move |index| [index % columns, index / columns, slice])
-    })
+    (0..slices).map(move |slice| (slice * 7919 % stride..columns * rows).step_by(stride))
 }

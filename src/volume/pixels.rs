@@ -100,6 +100,10 @@ impl Pixels {
         for_any_type!(self, values => values[index].to_f64())
     }
 
+    pub fn stored_at(&self, indices: impl Iterator<Item = usize>) -> Vec<f64> {
+        for_any_type!(self, values => indices.map(|index| values[index].to_f64()).collect())
+    }
+
     /// The lowest and the highest finite stored value.
     pub fn extremes(&self) -> Option<[f64; 2]> {
         fn of_integers<T: Stored + Ord>(values: &[T]) -> Option<[f64; 2]> {

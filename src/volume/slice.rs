@@ -129,7 +129,16 @@ impl Slice {
     }
 
     pub fn is_padding(&self, index: usize) -> bool {
-        self.calibration.padding.is_some_and(|[low, high]| (low..=high).contains(&self.pixels.stored(index)))
+        self.pads_with(self.pixels.stored(index))
+    }
+
+    fn pads_with(&self, stored: f64) -> bool {
+        self.calibration.padding.is_some_and(|[low, high]| (low..=high).contains(&stored))
+    }
+
+    /// The value for which a stored one stands, unless it is padding or not finite.
+    pub(super) fn measured(&self, stored: f64) -> Option<f64> {
+        Some(self.calibration.rescale.apply(stored)).filter(|value| value.is_finite() && !self.pads_with(stored))
     }
 
     pub fn value(&self, index: usize) -> f64 {

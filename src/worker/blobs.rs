@@ -132,6 +132,13 @@ pub struct BlobWriter {
 }
 
 impl BlobWriter {
+    pub fn add(&mut self, bytes: &[u8]) {
+        self.loose.extend_from_slice(bytes);
+        if self.loose.len() > LOOSE_BYTES {
+            self.seal();
+        }
+    }
+
     pub fn finish(mut self, media_type: &str) -> Blob {
         self.seal();
         let options = web_sys::BlobPropertyBag::new();
@@ -147,10 +154,7 @@ impl BlobWriter {
 
 impl std::io::Write for BlobWriter {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        self.loose.extend_from_slice(bytes);
-        if self.loose.len() > LOOSE_BYTES {
-            self.seal();
-        }
+        self.add(bytes);
         Ok(bytes.len())
     }
 

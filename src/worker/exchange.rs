@@ -1,15 +1,16 @@
 //! Work that reads and writes segments and meshes.
 
-use js_sys::{Array, Uint8Array};
+use js_sys::Array;
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::JsValue;
 
+use super::blobs::BlobWriter;
+use super::study::WithFile;
 use super::work::{Kind, kind};
-use super::{Bench, Work, buffer_of, message};
+use super::{Bench, Parcel, Work, meshes, message};
 use crate::export::dicom::Stamp;
 use crate::export::segments::{self, Format, Part};
 use crate::import::{OpenedMesh, OpenedSegments, Problem};
-use crate::mesh::Mesh;
 use crate::transfer::Color;
 use crate::volume::{Grid, Info};
 
@@ -28,18 +29,16 @@ pub struct MeshHead {
 
 impl MeshHead {
     pub(super) fn message(read: Result<OpenedMesh, Problem>) -> Array {
-        let buffers = read.iter().flat_map(|OpenedMesh { mesh, .. }| {
-            [bytemuck::cast_slice(&mesh.vertices), bytemuck::cast_slice(&mesh.triangles)].map(buffer_of)
-        });
-        let buffers: Vec<_> = buffers.collect();
-        message(&read.map(|OpenedMesh { name, color, notices, .. }| Self { name, color, notices }), &buffers)
+        match read {
+            Ok(OpenedMesh { name, mesh, color, notices }) => {
+                message(&ReadMesh::Ok(Self { name, color, notices }), &mesh.pack().to_vec())
+            }
+            Err(problem) => message(&ReadMesh::Err(problem), &[]),
+        }
     }
 
-    pub fn with_buffers(self, buffers: &[JsValue]) -> OpenedMesh {
-        fn items<T: bytemuck::Pod>(buffer: Option<&JsValue>) -> Vec<T> {
-            bytemuck::pod_collect_to_vec(&buffer.map(|buffer| Uint8Array::new(buffer).to_vec()).unwrap_or_default())
-        }
-        let mesh = Mesh { vertices: items(buffers.first()), triangles: items(buffers.get(1)) };
+    pub async fn with_buffers(self, buffers: &[JsValue], pause: impl AsyncFn()) -> OpenedMesh {
+        let mesh = meshes::detach(&buffers.iter().collect(), &pause).await;
         OpenedMesh { name: self.name, mesh, color: self.color, notices: self.notices }
     }
 }
@@ -54,10 +53,13 @@ pub struct WriteSegments {
 }
 
 impl Work for WriteSegments {
-    type Output = Vec<u8>;
+    type Output = WithFile<()>;
 
-    fn run(self, _: &mut Bench, _: &mut dyn FnMut(f32)) -> Result<Vec<u8>, String> {
+    fn run(self, _: &mut Bench, _: &mut dyn FnMut(f32)) -> Result<Self::Output, String> {
         let chunks = segments::write(self.format, self.parts, (&self.info, &self.grid), &self.stamp);
-        Ok(chunks.map_err(|error| error.to_string())?.collect::<Vec<_>>().concat())
+        let mut output = BlobWriter::default();
+        chunks.map_err(|error| error.to_string())?.for_each(|chunk| output.add(&chunk));
+        let is_dicom = self.format == Format::DicomSeg;
+        Ok(WithFile((), output.finish(if is_dicom { "application/dicom" } else { "application/octet-stream" })))
     }
 }

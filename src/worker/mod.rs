@@ -1,11 +1,12 @@
 //! What a worker does, and the messages in which the page asks for it.
 //!
-//! A task's attachments are its file, that file's bytes if the page has them, and a spare buffer for pixels. An answer's
-//! are the members of an archive, or slices' pixels.
+//! A task's attachments are its file, and a spare buffer for pixels. An answer's are the members of an archive, or
+//! slices' pixels.
 
 mod blobs;
 pub mod exchange;
 pub mod measurements;
+mod meshes;
 mod parcel;
 pub mod plans;
 pub mod segments;
@@ -16,22 +17,22 @@ pub mod work;
 
 use std::ops::Range;
 
-use js_sys::{Array, ArrayBuffer, Uint8Array};
+use js_sys::Array;
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
 
 use crate::import::{self, DecodeJob, FileEntry, Finding, Problem, Slot, TagRow, Target};
 use crate::volume::{Slice, phantom};
 use blobs::{BlobMembers, BlobSource};
-pub use parcel::{Parcel, SliceHead, buffer_of, content, free, message, pixel_buffer, slices_of, slices_with};
+pub use parcel::{Parcel, SliceHead, content, free, message, pixel_buffer, slices_of, slices_with};
 pub use work::{Bench, Lane, Work};
 
 const OTHER_VERSION: &str = "the page and its worker are of different versions: reload the page";
 
 #[derive(Serialize, Deserialize)]
 pub enum Task {
-    /// Answered by [`Scanned`], the file's bytes if they are asked for or else `undefined`, and the members.
-    Scan { entry: FileEntry, with_bytes: bool },
+    /// Answered by [`Scanned`], and the members or the pixels.
+    Scan { entry: FileEntry, with_slice: bool },
     /// Answered by [`Decoded`].
     Decode(DecodeJob),
     /// Answered by [`Decoded`].
@@ -54,6 +55,8 @@ pub type Tags = Result<Vec<TagRow>, String>;
 pub struct Scanned {
     pub finding: Finding,
     pub members: Vec<FileEntry>,
+    /// The file's [quick slice](Finding::quick_slice), if that was asked for.
+    pub slice: Option<SliceHead>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -64,25 +67,26 @@ pub struct Decoded {
 
 pub fn perform(request: &Array) -> Result<Array, String> {
     std::panic::set_hook(Box::new(|panic| web_sys::console::error_1(&panic.to_string().into())));
-    let whole = request.get(2).dyn_ref::<ArrayBuffer>().map(|buffer| Uint8Array::new(buffer));
-    let mut source = BlobSource { blob: request.get(1).unchecked_into(), whole };
+    let mut source = BlobSource { blob: request.get(1).unchecked_into(), whole: None };
     let (mut decoded, mut buffers) = (Decoded::default(), Vec::new());
-    let mut spare = request.get(3).dyn_into().ok();
+    let mut spare = request.get(2).dyn_into().ok();
     let mut deliver = |slot, slice: Slice| {
         buffers.push(pixel_buffer(&slice, spare.take()));
         decoded.slices.push(SliceHead::of(slot, &slice));
     };
     match content(request)? {
-        Task::Scan { entry, with_bytes } => {
-            if with_bytes {
+        Task::Scan { entry, with_slice } => {
+            if with_slice {
                 source.read_whole();
             }
             let mut members = BlobMembers::new(source.blob.clone());
             let finding = import::scan(&entry, &source, &mut members);
-            let (members, mut blobs): (_, Vec<_>) =
+            if let Some(slice) = with_slice.then(|| finding.quick_slice(&source)).flatten() {
+                deliver(Slot { phase: 0, slice: 0 }, slice);
+            }
+            let (members, blobs): (_, Vec<_>) =
                 members.finish().into_iter().map(|(entry, blob)| (entry, blob.into())).unzip();
-            blobs.insert(0, source.whole.map(|bytes| bytes.buffer()).into());
-            return Ok(message(&Scanned { finding, members }, &blobs));
+            return Ok(message(&Scanned { finding, members, slice: decoded.slices.pop() }, &[blobs, buffers].concat()));
         }
         Task::Tags => return Ok(message(&import::tags(&source), &[])),
         Task::Segments(path, target) => return Ok(message(&import::read_segments(&path, &source, &target), &[])),

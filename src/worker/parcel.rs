@@ -39,7 +39,7 @@ pub fn content<T: DeserializeOwned>(message: &Array) -> Result<T, String> {
     postcard::from_bytes(&Uint8Array::new(&message.get(0)).to_vec()).map_err(|_| OTHER_VERSION.into())
 }
 
-pub fn buffer_of(bytes: &[u8]) -> JsValue {
+fn buffer_of(bytes: &[u8]) -> JsValue {
     Uint8Array::from(bytes).buffer().into()
 }
 

@@ -14,9 +14,11 @@ use super::work::{Kind, kind};
 use super::{Bench, Parcel, Work, content, message};
 use crate::compare::{difference, register};
 use crate::import::{Cursor, SeriesId};
+use crate::mesh::Mesh;
+use crate::shared::Shared;
 use crate::volume::{Info, Volume};
 use crate::workspace::Terms;
-use crate::workspace::file::{self, Archive, FileError, Packed};
+use crate::workspace::file::{self, Archive, Draft, FileError, Packed};
 
 pub const KINDS: &[Kind] = &[
     kind::<Register>(),
@@ -86,7 +88,7 @@ impl<T> WithFile<T> {
 
 #[derive(Serialize, Deserialize)]
 pub struct WriteWorkspace {
-    pub packed: Packed,
+    pub draft: Draft,
     /// One for each volume.
     pub series: Vec<(SeriesId, Info)>,
 }
@@ -94,12 +96,16 @@ pub struct WriteWorkspace {
 impl Work for WriteWorkspace {
     type Output = WithFile<()>;
 
+    fn meshes(&mut self) -> Vec<&mut Shared<Mesh>> {
+        self.draft.models.iter_mut().map(|model| &mut model.mesh).collect()
+    }
+
     fn run(self, bench: &mut Bench, progress: &mut dyn FnMut(f32)) -> Result<Self::Output, String> {
         let volumes = (0..self.series.len()).map(|place| bench.volume(place)).collect::<Result<Vec<_>, _>>()?;
         let images: Vec<_> =
             self.series.iter().zip(&volumes).map(|((id, info), volume)| (*id, info, &**volume)).collect();
-        let mut output = BlobWriter::default();
-        file::write(&mut output, &self.packed, &images, progress).map_err(|error| error.to_string())?;
+        let (packed, mut output) = (self.draft.finish().map_err(FileError::clause)?, BlobWriter::default());
+        file::write(&mut output, &packed, &images, progress).map_err(|error| error.to_string())?;
         Ok(WithFile((), output.finish("application/zip")))
     }
 }

@@ -1,5 +1,8 @@
 //! Work on meshes.
 
+use std::sync::Arc;
+
+use glam::DAffine3;
 use serde::{Deserialize, Serialize};
 
 use super::work::{Kind, kind};
@@ -15,14 +18,18 @@ pub const KINDS: &[Kind] = &[kind::<Build>(), kind::<Compare>(), kind::<Survey>(
 pub struct Build(pub Material, pub Recipe);
 
 impl Work for Build {
-    type Output = Shared<Mesh>;
+    type Output = Mesh;
     const LANE: Lane = Lane::Meshes;
+
+    fn meshes(&mut self) -> Vec<&mut Shared<Mesh>> {
+        Vec::from_iter(self.0.mesh_mut())
+    }
 
     fn run(self, bench: &mut Bench, progress: &mut dyn FnMut(f32)) -> Result<Self::Output, String> {
         let (Self(material, recipe), volume) = (self, bench.volume(0).ok());
         let workbench = bench.kept::<Workbench>();
         let mesh = workbench.with(volume.as_ref(), material, |pipeline, input| pipeline.run(input, &recipe, progress));
-        mesh.map(Shared).map_err(|error| error.to_string())
+        mesh.map(Arc::unwrap_or_clone).map_err(|error| error.to_string())
     }
 }
 
@@ -33,6 +40,10 @@ pub struct Compare(pub Material, pub Recipe);
 impl Work for Compare {
     type Output = (Deviation, Shades);
     const LANE: Lane = Lane::Meshes;
+
+    fn meshes(&mut self) -> Vec<&mut Shared<Mesh>> {
+        Vec::from_iter(self.0.mesh_mut())
+    }
 
     fn run(self, bench: &mut Bench, progress: &mut dyn FnMut(f32)) -> Result<Self::Output, String> {
         let (Self(material, recipe), volume) = (self, bench.volume(0).ok());
@@ -46,32 +57,53 @@ impl Work for Compare {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Survey(pub Mesh);
+pub struct Survey {
+    #[serde(skip)]
+    pub mesh: Shared<Mesh>,
+}
 
 impl Work for Survey {
     type Output = Figures;
     const LANE: Lane = Lane::Meshes;
 
+    fn meshes(&mut self) -> Vec<&mut Shared<Mesh>> {
+        vec![&mut self.mesh]
+    }
+
     fn run(self, _: &mut Bench, _: &mut dyn FnMut(f32)) -> Result<Figures, String> {
-        Ok(Figures::of(&self.0))
+        Ok(Figures::of(&self.mesh))
     }
 }
 
 #[derive(Serialize, Deserialize)]
 pub enum Shade {
-    Curvature(Mesh),
-    Distance { from: Mesh, to: Mesh },
+    Curvature(#[serde(skip)] Shared<Mesh>),
+    Distance {
+        #[serde(skip)]
+        own: Shared<Mesh>,
+        #[serde(skip)]
+        other: Shared<Mesh>,
+        other_from_own: DAffine3,
+    },
 }
 
 impl Work for Shade {
     type Output = Shades;
     const LANE: Lane = Lane::Meshes;
 
+    fn meshes(&mut self) -> Vec<&mut Shared<Mesh>> {
+        match self {
+            Self::Curvature(mesh) => vec![mesh],
+            Self::Distance { own, other, .. } => vec![own, other],
+        }
+    }
+
     fn run(self, _: &mut Bench, progress: &mut dyn FnMut(f32)) -> Result<Shades, String> {
         Ok(match self {
             Self::Curvature(mesh) => Shades::of_curvatures(mesh.mean_curvatures()),
-            Self::Distance { from, to } => {
-                let (contact, distances) = Contact::between(&from, &to, progress);
+            Self::Distance { own, other, other_from_own } => {
+                let own = Arc::unwrap_or_clone(own.0).moved(other_from_own);
+                let (contact, distances) = Contact::between(&own, &other, progress);
                 Shades { contact: Some(contact), ..Shades::of_distances(distances) }
             }
         })

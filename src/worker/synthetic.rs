@@ -7,6 +7,7 @@ use super::work::{Bench, Kind, kind};
 use crate::extract::{Lesson, Settings, Without};
 use crate::mesh::Mesh;
 use crate::segment::Mask;
+use crate::shared::Shared;
 use crate::synthetic::{Accuracy, Design, Phantom};
 use crate::view::Bounds;
 use crate::volume::Volume;
@@ -44,10 +45,14 @@ impl Work for Teach {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Judge(pub Mesh, pub Phantom);
+pub struct Judge(#[serde(skip)] pub Shared<Mesh>, pub Phantom);
 
 impl Work for Judge {
     type Output = Option<Accuracy>;
+
+    fn meshes(&mut self) -> Vec<&mut Shared<Mesh>> {
+        vec![&mut self.0]
+    }
 
     fn run(self, _bench: &mut Bench, _progress: &mut dyn FnMut(f32)) -> Result<Option<Accuracy>, String> {
         Ok(Accuracy::of(&self.0, self.1))

@@ -10,8 +10,11 @@ use js_sys::Array;
 use wasm_bindgen::JsCast;
 use web_sys::DedicatedWorkerGlobalScope;
 
+use super::meshes;
 use super::parcel::{Parcel, content, volume_of};
 use crate::import::Slot;
+use crate::mesh::Mesh;
+use crate::shared::Shared;
 use crate::volume::{Slice, Volume};
 
 /// Each lane is a worker of its own, so that a long decimation never holds up a brush.
@@ -31,6 +34,11 @@ pub trait Work: Parcel {
     /// What the worker gets of a slice. Only work in the background may take less, as no other work finds its volumes.
     fn needed_of(_slot: Slot, slice: &Slice) -> Option<Cow<'_, Slice>> {
         Some(Cow::Borrowed(slice))
+    }
+
+    /// Those that it holds, and that serde skips. They cross beside it.
+    fn meshes(&mut self) -> Vec<&mut Shared<Mesh>> {
+        Vec::new()
     }
 
     /// `progress` takes the share that is done. The error is a clause for the user.
@@ -68,7 +76,23 @@ type Run = fn(&Array, &mut Bench, &mut dyn FnMut(f32)) -> Result<Array, String>;
 pub struct Kind(fn() -> &'static str, Run);
 
 pub const fn kind<W: Work>() -> Kind {
-    Kind(type_name::<W>, |work, bench, progress| Ok(W::unpack(work)?.run(bench, progress)?.pack()))
+    Kind(type_name::<W>, |message, bench, progress| {
+        let mut work = W::unpack(message)?;
+        for mesh in work.meshes().into_iter().rev() {
+            *mesh = Shared::new(Mesh::unpack(message)?);
+        }
+        Ok(work.run(bench, progress)?.pack())
+    })
+}
+
+/// With its meshes. `pause` is awaited while those are copied.
+pub async fn packed(mut work: impl Work, pause: impl AsyncFn()) -> Array {
+    let held: Vec<_> = work.meshes().into_iter().map(|mesh| mesh.clone()).collect();
+    let message = work.pack();
+    for mesh in held {
+        meshes::attach(&message, &mesh, &pause).await;
+    }
+    message
 }
 
 const KINDS: [&[Kind]; 7] = [

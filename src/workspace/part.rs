@@ -3,9 +3,12 @@
 use std::collections::BTreeMap;
 
 use glam::{DAffine3, DMat3};
+use serde_bytes::ByteBuf;
 
 use crate::import::SeriesId;
+use crate::mesh::Mesh;
 use crate::preset::files::sound_transfer;
+use crate::shared::Shared;
 use crate::transfer::Transfer;
 use crate::volume::Grid;
 
@@ -27,6 +30,11 @@ pub trait Part {
         Vec::new()
     }
 
+    /// Further attachments, which are too large to be turned into bytes on the page.
+    fn models(&self) -> Vec<(String, Shared<Mesh>)> {
+        Vec::new()
+    }
+
     /// Takes its attachments back, and checks all that a damaged file could get wrong. The error is a clause.
     fn restore(&mut self, saved: &Saved) -> Result<(), String>;
 }
@@ -35,7 +43,7 @@ pub trait Part {
 #[derive(Debug, Default)]
 pub struct Saved {
     pub grids: BTreeMap<SeriesId, Grid>,
-    pub attachments: BTreeMap<String, Vec<u8>>,
+    pub attachments: BTreeMap<String, ByteBuf>,
 }
 
 impl Saved {
@@ -44,7 +52,7 @@ impl Saved {
     }
 
     pub fn attachment(&self, name: &str) -> Result<&[u8], String> {
-        self.attachments.get(name).map(Vec::as_slice).ok_or_else(|| format!("its part \"{name}\" is missing"))
+        self.attachments.get(name).map(|bytes| &bytes[..]).ok_or_else(|| format!("its part \"{name}\" is missing"))
     }
 }
 

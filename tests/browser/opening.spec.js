@@ -149,7 +149,7 @@ test('an opening that hangs can be cancelled, and the next one works', async ({ 
   await sabotageWorkers(page, 'S1-990', 'for (;;);');
   await viewer.load();
   await page.getByLabel('Files to open').setInputFiles(series(AXIAL));
-  await expect(page.getByRole('progressbar', { name: 'Reading headers' })).toHaveAttribute('value', /^[89]\d$/);
+  await expect(page.getByRole('progressbar', { name: 'Reading the files' })).toHaveAttribute('value', /^[89]\d$/);
   await viewer.button('Cancel').click();
   await expect(page.getByRole('progressbar')).toHaveCount(0);
   await viewer.open(series({ ...AXIAL, number: 2 }));

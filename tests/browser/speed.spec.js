@@ -1,6 +1,6 @@
 // What makes the page feel quick, in counts and in the order of events. Times are the benchmark's business.
 import { pick } from '../../scripts/lib/browser.js';
-import { AXIAL, SAGITTAL, series } from './support/dicom.js';
+import { AXIAL, SAGITTAL, file, series } from './support/dicom.js';
 import { expect, expectNear, Picture, test } from './support/viewer.js';
 
 /** Counts what the page asks of the GPU and of the browser, in `window.counts`. */
@@ -71,6 +71,69 @@ test('an upright slice shows while the other files are still unread', async ({ u
   await page.evaluate(() => window.release());
   expect((await opening).volumes[0].size).toEqual(SAGITTAL.size);
   await expect(glimpse).toBeHidden();
+});
+
+test('the texture is allocated before the last header is read, and a wrong guess at its size does no harm', async ({ unloaded: viewer, page }) => {
+  await page.addInitScript(() => {
+    const [create, post] = [GPUDevice.prototype.createTexture, Worker.prototype.postMessage];
+    let asked = 0;
+    window.volumes = [];
+    Worker.prototype.postMessage = function (...parameters) {
+      asked++;
+      return post.apply(this, parameters);
+    };
+    GPUDevice.prototype.createTexture = function (descriptor) {
+      if (descriptor.dimension === '3d') window.volumes.push({ slices: descriptor.size.depthOrArrayLayers, asked });
+      return create.call(this, descriptor);
+    };
+  });
+  await viewer.load();
+  const files = series({ ...AXIAL, size: [16, 16, 120] });
+  const open = async (dropped) => {
+    await pick(page, dropped);
+    return page.evaluate(async () => {
+      await window.tomolens.close();
+      const { volumes: [{ size }] } = await window.tomolens.open(window.picked, { show: false });
+      return { size, textures: window.volumes.splice(0) };
+    });
+  };
+  const { textures: [only, ...others] } = await open(files);
+  expect([only.slices, others]).toEqual([120, []]);
+  expect(only.asked).toBeLessThan(120);
+  const { size, textures } = await open(files.toSpliced(60, 0, file('notes.txt', 'Not a slice.')));
+  expect([size[2], textures.map(({ slices }) => slices)]).toEqual([120, [121, 120]]);
+});
+
+test('a large surface goes to a worker, to the GPU and into a workspace in pieces', async ({ unloaded: viewer, page }) => {
+  await page.addInitScript(() => {
+    const watch = (owner, name, bytesOf) => {
+      const original = owner[name];
+      owner[name] = function (...parameters) {
+        window.largest = Math.max(window.largest ?? 0, bytesOf(...parameters));
+        return original.apply(this, parameters);
+      };
+    };
+    watch(Object.getPrototypeOf(Uint8Array.prototype), 'set', (source) => source.byteLength ?? 0);
+    watch(GPUQueue.prototype, 'writeBuffer', (buffer, offset, data, start, size) => size ?? data.byteLength);
+  });
+  await viewer.load();
+  // Each bright voxel has an octahedron of its own.
+  const valueAt = (point) => (point.every((mm) => Math.floor(mm) % 2 === 0) ? 1000 : 0);
+  await pick(page, series({ size: [100, 100, 100], steps: [[1, 0, 0], [0, 1, 0], [0, 0, 1]], valueAt }));
+  const { triangles, vertices, largest, savedBytes } = await page.evaluate(async () => {
+    const { tomolens } = window;
+    const [{ id: volume }] = (await tomolens.open(window.picked, { show: false })).volumes;
+    const smoothing = { method: 'taubin', iterations: 1, factor: 0.1 };
+    const surface = await tomolens.extractSurface({ volume, level: 500, smoothing, show: false });
+    await tomolens.open([new File([await tomolens.exportSurface(surface.id, 'ply')], 'model.ply')], { show: false });
+    window.saved = new File([await tomolens.saveWorkspace({ images: true })], 'work.tomolens');
+    return { ...surface, largest: window.largest, savedBytes: window.saved.size };
+  });
+  expect([triangles, vertices]).toEqual([8 * 50 ** 3, 6 * 50 ** 3]);
+  expect(largest).toBe(8 << 20);
+  expect(savedBytes).toBeGreaterThan(triangles);
+  const reopened = await page.evaluate(() => window.tomolens.close().then(() => window.tomolens.open([window.saved], { show: false })));
+  expect(reopened.problems).toEqual([]);
 });
 
 test('opening and closing again and again takes no more memory', async ({ viewer, page }) => {

@@ -1,9 +1,10 @@
 //! Series across drops, and plans.
 
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use dicom_dictionary_std::{tags, uids};
-use tomolens::import::{FileId, Slot};
+use tomolens::import::{Catalog, FileId, Slot, likely_grid};
 
 use crate::checks::*;
 use crate::driver::{File, Session, values};
@@ -28,6 +29,45 @@ fn dropping_known_files_changes_nothing() {
     let first = session.add(slices(0..3)).series.remove(0);
     assert!(Arc::ptr_eq(&first, &session.add(slices(0..3)).series[0]));
     assert_eq!([2, 3].map(|file| session.catalog.needs(FileId(file))), [true, false]);
+}
+
+#[test]
+fn a_long_new_series_is_sorted_with_pauses_in_which_the_catalog_is_free() {
+    let (mut session, catalog) = (Session::default(), RefCell::new(Catalog::default()));
+    let mut add = |depths| {
+        let (findings, reserved) = (session.scan(slices(depths)), Cell::new(Vec::new()));
+        let pause = async || reserved.set([reserved.take(), vec![catalog.borrow_mut().reserve_id()]].concat());
+        (pollster::block_on(Catalog::add_gently(&catalog, findings, pause)).series.remove(0), reserved.take())
+    };
+    let (first, reserved) = add(0..1000);
+    assert!(reserved.len() >= 3 && !reserved.contains(&first.id), "{reserved:?}");
+    let (grown, reserved) = add(1000..2000);
+    assert_eq!((grown.id, grown.grid.size()[2], reserved), (first.id, 2000, vec![]));
+}
+
+#[test]
+fn only_a_sample_that_is_all_one_stack_foretells_the_grid() {
+    let foretold = |sample| likely_grid(Session::default().scan(sample), 40).map(|grid| grid.size()[2]);
+    assert_eq!(foretold(slices([0, 1, 2, 37, 38, 39])), Some(40));
+    let other_series = files([Dicom::slice(3.0).text(tags::SERIES_INSTANCE_UID, "2.25.77")]);
+    for stranger in [other_series, vec![("notes.txt".into(), b"Hello".into())], slices([2])] {
+        assert_eq!(foretold([slices(0..3), stranger].concat()), None);
+    }
+}
+
+#[test]
+fn a_slice_that_comes_with_its_header_is_the_one_that_its_series_decodes() {
+    let mut session = Session::default();
+    let findings = session.scan(slices([2, 0, 1]));
+    let quick: Vec<_> =
+        findings.iter().zip(&session.files).map(|(it, bytes)| it.2.quick_slice(bytes).unwrap()).collect();
+    let plan = session.catalog.add(findings).series.remove(0);
+    let volume = session.decode(&plan).0.unwrap();
+    for job in &plan.jobs {
+        let quick = &quick[job.file.0 as usize];
+        assert_eq!(volume.nearest_phase(0).slices[job.slot_for(quick).unwrap().slice], *quick);
+    }
+    assert_eq!(plan.halved().jobs[0].slot_for(&quick[0]), None);
 }
 
 #[test]

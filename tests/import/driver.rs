@@ -8,7 +8,7 @@ use glam::DVec3;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tomolens::import::{
-    self, Arrival, Catalog, FileEntry, FileId, Members, Problem, SegmentFile, SeriesPlan, Source, Target,
+    self, Arrival, Catalog, FileEntry, FileId, Finding, Members, Problem, SegmentFile, SeriesPlan, Source, Target,
 };
 use tomolens::volume::{Grid, Volume};
 
@@ -46,6 +46,11 @@ pub fn open(files: impl IntoIterator<Item = File>) -> Opened {
 impl Session {
     /// Scans the files and their members, and adds them to the catalog as one drop.
     pub fn add(&mut self, files: impl IntoIterator<Item = File>) -> Arrival {
+        let findings = self.scan(files);
+        self.catalog.add(findings)
+    }
+
+    pub fn scan(&mut self, files: impl IntoIterator<Item = File>) -> Vec<(FileId, FileEntry, Finding)> {
         let dropped = files.into_iter().map(|(path, bytes)| (FileEntry::dropped(path, bytes.len() as u64), bytes));
         let mut queue: VecDeque<_> = dropped.collect();
         let mut findings = Vec::new();
@@ -55,7 +60,7 @@ impl Session {
             findings.push((FileId(self.files.len() as u32), entry, sent(&finding)));
             self.files.push(bytes);
         }
-        self.catalog.add(findings)
+        findings
     }
 
     pub fn decode(&self, plan: &SeriesPlan) -> (Option<Volume>, Vec<Problem>) {

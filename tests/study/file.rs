@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use tomolens::import::{SeriesId, WORKSPACE_MANIFEST};
 use tomolens::synthetic::{Ball, Design};
 use tomolens::volume::{Histogram, Volume};
-use tomolens::workspace::file::{Archive, FileError, Manifest, Packed, SavedSeries, VERSION, write};
+use tomolens::workspace::file::{Archive, Draft, FileError, Manifest, Packed, SavedSeries, VERSION, write};
 use tomolens::workspace::{Command, Difference, Gesture, History, Look, Terms, Workspace};
 
 use crate::commands;
@@ -63,7 +63,8 @@ fn file(packed: &Packed, images: &[(SeriesId, &Volume)]) -> Vec<u8> {
 
 fn full_file(seed: u64, steps: u32) -> Vec<u8> {
     let volumes = volumes();
-    let packed = manifest(worked_on(&volumes, seed, steps).present(), &volumes, true).pack().unwrap();
+    let packed =
+        manifest(worked_on(&volumes, seed, steps).present(), &volumes, true).draft().and_then(Draft::finish).unwrap();
     file(&packed, &Vec::from_iter(SERIES.into_iter().zip(&volumes)))
 }
 
@@ -83,7 +84,7 @@ fn any_run_of_commands_survives_saving_and_undoes_to_the_start() {
     for seed in 0..40 {
         let mut history = worked_on(&volumes, seed, 120);
         let (end, saved) = (history.present().clone(), manifest(history.present(), &volumes, false));
-        let mut opened_again = read(&file(&saved.clone().pack().unwrap(), &[])).unwrap();
+        let mut opened_again = read(&file(&saved.clone().draft().and_then(Draft::finish).unwrap(), &[])).unwrap();
         assert!(opened_again == saved, "seed {seed}");
 
         // Another page knows the series by other ids.
@@ -110,7 +111,7 @@ fn closing_any_series_leaves_a_workspace_that_saves() {
         let (mut saved, gone) =
             (manifest(worked_on(&volumes, seed, 120).present(), &volumes, false), seed as usize % 3);
         saved.workspace.forget(saved.series.remove(gone).id);
-        assert_eq!(saved.pack().err(), None, "seed {seed}");
+        assert_eq!(saved.draft().and_then(Draft::finish).err(), None, "seed {seed}");
     }
 }
 
@@ -197,7 +198,7 @@ fn it_opens_after_being_unpacked_edited_and_zipped_in_a_folder() {
     let (packed, json) = packed_example();
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
     let manifest = (WORKSPACE_MANIFEST.to_owned(), format!("\u{feff}{json:#}").replace('\n', "\r\n").into_bytes());
-    let parts = packed.attachments.iter().map(|(name, bytes)| (format!("parts/{name}"), bytes.clone()));
+    let parts = packed.attachments.iter().map(|(name, bytes)| (format!("parts/{name}"), bytes.to_vec()));
     for (name, bytes) in parts.chain([manifest]) {
         zip.start_file(format!("My case/{name}"), zip::write::SimpleFileOptions::default()).unwrap();
         zip.write_all(&bytes).unwrap();
@@ -240,7 +241,7 @@ fn every_released_version_opens_whole() {
         for saved in &manifest.series {
             assert_eq!(SavedSeries::of(saved.id, &archive.images(saved.id, &mut |_| ()).unwrap(), true), *saved);
         }
-        let new = manifest.pack().unwrap();
+        let new = manifest.draft().and_then(Draft::finish).unwrap();
         let [new_json, old_json] = [&new, &old].map(|it| serde_json::from_str::<Value>(&it.json).unwrap());
         assert!(holds(&new_json["workspace"], &old_json["workspace"]), "version {version}");
         assert!(new.attachments == old.attachments, "version {version}");

@@ -38,6 +38,24 @@ fn rays_sample_only_near_what_can_show() {
 }
 
 #[test]
+fn faint_matter_takes_long_steps_and_a_thin_dense_plate_in_it_is_not_missed() {
+    let gpu = gpu();
+    let is_plate = |point: DVec3| point.x > 0.0 && (3.0..3.6).contains(&point.y);
+    let value = |point: DVec3| if is_plate(point) { 1000.0 } else { 200.0 + 150.0 * (point.y + point.z).sin() };
+    let volume = volume(grid(SIZE, DVec3::AXES.map(|axis| axis * 0.6)), value);
+    let scene = scene(&gpu, &volume, white(&[(0.0, 0.0), (400.0, 0.012), (1000.0, 0.9)]));
+    let styles = [UNLIT, Style { skipping: false, ..UNLIT }];
+    let [long, plain] = styles.map(|style| samples(&gpu, &scene, style));
+    assert!(long < 0.4 * plain, "{long} of {plain}");
+
+    let [long, plain] = styles.map(|style| render(&gpu, &scene, style));
+    assert!(plain.at(10, 0) > plain.at(-10, 0) + 0.2, "the plate shows");
+    assert!(long.largest_difference(&plain) <= 4, "{}", long.largest_difference(&plain));
+    let sum = |image: &Image| image.0.iter().map(|&byte| f64::from(byte)).sum::<f64>();
+    assert_near(sum(&long) / sum(&plain), 1.0, 0.001, "the mean has no bias");
+}
+
+#[test]
 fn marching_cubes_visits_only_the_blocks_at_the_surface() {
     let (gpu, body) = (gpu(), body());
     let (texture, extractor) = (texture(&gpu, &body), Extractor::new(&gpu));

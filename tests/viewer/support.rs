@@ -61,7 +61,7 @@ pub fn cuboid(gpu: &Gpu, low: [f32; 3], high: [f32; 3]) -> Shared<GpuMesh> {
     let faces = [[0, 1, 5, 4], [3, 2, 6, 7], [2, 0, 4, 6], [1, 3, 7, 5], [0, 2, 3, 1], [4, 5, 7, 6]];
     let triangles = faces.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]).collect();
     let mesh = Mesh::from_positions(corners.map(|corner| corner.as_vec3()).into(), triangles);
-    Shared::new(block_on(GpuMesh::upload(gpu, &mesh)).unwrap())
+    Shared::new(block_on(GpuMesh::upload(gpu, &Shared::new(mesh))).unwrap())
 }
 
 pub const RED: Color = Color([1.0, 0.0, 0.0]);

@@ -29,7 +29,7 @@ fn extract_with(
     let blocks = blocks_of(volume);
     let source = if texture.serves_extraction() { Source::Texture(&texture) } else { Source::Voxels(&blocks) };
     let mesh = block_on(extractor.extract(volume.nearest_phase(0), source, settings, left_out))?;
-    Ok(block_on(mesh.read(gpu))?)
+    Ok(Mesh::clone(&*block_on(mesh.read(gpu))?))
 }
 
 fn extract(gpu: &Gpu, volume: &Volume, level: f64) -> Result<Mesh, ExtractError> {

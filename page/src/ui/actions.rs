@@ -1,4 +1,4 @@
-//! What keys do. With `commands.rs`, this is the list from which the help sheet and the palette are made.
+//! What keys do. With `commands.rs`, this is the list from which the help sheet, the palette and the menus are made.
 
 use glam::{DVec2, DVec3};
 use leptos::prelude::*;
@@ -18,18 +18,39 @@ pub struct Action {
     /// As `KeyboardEvent.key` names them, letters in upper case, after `Ctrl+` and `Shift+`.
     pub keys: &'static [&'static str],
     pub run: fn(Session, Ui),
+    /// Whether menus and the palette offer it now.
+    pub suits: fn(Session) -> bool,
 }
 
-pub const fn action(label: &'static str, keys: &'static [&'static str], run: fn(Session, Ui)) -> Action {
-    Action { label, keys, run }
+impl Action {
+    pub const fn when(self, suits: fn(Session) -> bool) -> Self {
+        Self { suits, ..self }
+    }
+
+    pub const fn always(self) -> Self {
+        self.when(|_| true)
+    }
 }
+
+/// It suits while a series is in hand.
+pub const fn action(label: &'static str, keys: &'static [&'static str], run: fn(Session, Ui)) -> Action {
+    Action { label, keys, run, suits: |session| session.focused_subject().is_some() }
+}
+
+pub const OPEN_FILES: Action = action("Open files", &["Ctrl+O"], |_, ui| pick(ui.file_picker)).always();
+pub const SAVE_WORKSPACE: Action = action("Save the workspace", &["Ctrl+S"], |session, _| {
+    commit_typing();
+    session.save_workspace(false);
+});
+pub const RESET_VIEWS: Action = action("Reset the views", &["Space"], |session, _| session.send(Command::ResetViews));
+pub const PALETTE: Action = action("Find a command", &["Ctrl+K"], |_, ui| ui.sheet.set(Some(Sheet::Palette))).always();
+pub const METER: Action =
+    action("Performance", &["I"], |_, ui| ui.shows_meter.update(|shows| *shows = !*shows)).always();
+pub const HELP: Action = action("Mouse and keys", &["?"], |_, ui| ui.sheet.set(Some(Sheet::Help))).always();
 
 pub const GENERAL: &[Action] = &[
-    action("Open files", &["Ctrl+O"], |_, ui| pick(ui.file_picker)),
-    action("Save the workspace", &["Ctrl+S"], |session, _| {
-        commit_typing();
-        session.save_workspace(false);
-    }),
+    OPEN_FILES,
+    SAVE_WORKSPACE,
     action("Undo", &["Ctrl+Z"], |session, _| session.history.write().undo()),
     action("Redo", &["Ctrl+Shift+Z", "Ctrl+Y"], |session, _| session.history.write().redo()),
     action("Window tool", &["W"], |_, ui| ui.tool.set(Tool::Window)),
@@ -51,11 +72,11 @@ pub const GENERAL: &[Action] = &[
     action("Turn the crosshair's arms right", &["]"], |session, _| turn_arms(session, 1.0)),
     action("Cine: play through the slices", &["K"], |_, ui| ui.shows_cine.update(|shows| *shows = !*shows)),
     action("Maximise or restore the view", &["M"], |session, _| toggle_maximized(session, session.focused_view())),
-    action("Reset the views", &["Space"], |session, _| session.send(Command::ResetViews)),
+    RESET_VIEWS,
     action("DICOM tags", &["T"], |_, ui| ui.sheet.set(Some(Sheet::Tags))),
-    action("Find a command", &["Ctrl+K"], |_, ui| ui.sheet.set(Some(Sheet::Palette))),
-    action("Performance", &["I"], |_, ui| ui.shows_meter.update(|shows| *shows = !*shows)),
-    action("Mouse and keys", &["?"], |_, ui| ui.sheet.set(Some(Sheet::Help))),
+    PALETTE,
+    METER,
+    HELP,
 ];
 
 /// Each checks that it is meant, as by its tool being in hand, so that several can share a key.

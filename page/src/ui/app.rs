@@ -16,12 +16,16 @@ use super::views::Stage;
 use super::welcome::Welcome;
 use super::{actions, session, ui};
 use crate::web::files::{self, Handed};
+use crate::workspace::Workspace;
 
 #[component]
 pub fn App() -> impl IntoView {
     let (session, ui) = (session(), ui());
     // From the drop on, the page has the shape in which the images will come.
     let is_empty = Memo::new(move |_| session.library.read().is_empty() && session.opening_count.get() == 0);
+    // What is of no use yet stays unpainted: without a graphics card, it would hold up the first slice and the reading.
+    let has_no_series = Memo::new(move |_| session.library.read().is_empty());
+    let awaits_first = Memo::new(move |_| session.opening_count.get() > 0 && session.with(Workspace::is_blank));
     window_event_listener(ev::keydown, move |event| actions::on_key(session, ui, &event));
     window_event_listener_untyped("beforeprint", |_| actions::commit_typing());
     window_event_listener_untyped("beforeunload", move |event| {
@@ -34,6 +38,8 @@ pub fn App() -> impl IntoView {
         <div
             class="app"
             class:empty=is_empty
+            class:no-series=has_no_series
+            class:awaits-first=awaits_first
             class:wide-panel=ui.is_panel_wide
             class:series-open=move || ui.drawer.get() == Some(Drawer::Series)
             class:settings-open=move || ui.drawer.get() == Some(Drawer::Settings)

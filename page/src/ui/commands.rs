@@ -5,8 +5,9 @@ use std::rc::Rc;
 use leptos::prelude::*;
 
 use super::actions::{self, Action, GENERAL, OF_TOOLS, action, pick};
+use super::controls::MenuItem;
 use super::state::{Sheet, Tab, Ui};
-use super::{blinded, layouts, measure, segments, surfaces};
+use super::{blinded, layouts, measure, segments, session, surfaces, ui};
 use crate::export::segments::Format;
 use crate::view::Layout;
 use crate::web::Session;
@@ -24,64 +25,91 @@ impl Choice {
     }
 }
 
-/// These mean something only in the midst of a gesture.
-const KEYS_OF_GESTURES: [&str; 3] = ["Escape", "Enter", "Delete"];
-const KEYS_WITHOUT_SERIES: [&str; 3] = ["Ctrl+O", "I", "?"];
+/// The palette's own, and those that mean something only in the midst of a gesture.
+const UNLISTED_KEYS: [&str; 4] = ["Ctrl+K", "Escape", "Enter", "Delete"];
 
-const ALWAYS: &[Action] = &[
-    action("Open a folder", &[], |_, ui| pick(ui.folder_picker)),
-    action("Open the demo", &[], |session, _| session.open_demo()),
-    action("Anonymous mode on or off", &[], |session, _| session.set_anonymous(!session.is_anonymous.get_untracked())),
-];
+pub const OPEN_FOLDER: Action = action("Open a folder", &[], |_, ui| pick(ui.folder_picker)).always();
+pub const OPEN_DEMO: Action = action("Open the demo", &[], |session, _| session.open_demo()).always();
+pub const CLOSE_ALL: Action = action("Close all", &[], |session, ui| actions::close(session, ui, None))
+    .when(|session| !session.library.read().is_empty());
+pub const SAVE_WITH_IMAGES: Action =
+    action("Save the workspace with images", &[], |session, _| session.save_workspace(true));
+pub const SAVE_WEB_PAGE: Action = action("Save as web page", &[], |_, ui| ui.sheet.set(Some(Sheet::WebPage)));
+pub const REPORT: Action = action("Report", &[], |_, ui| ui.sheet.set(Some(Sheet::Report)));
+pub const SAVE_VOLUME: Action = action("Save the volume as NIfTI", &[], |session, _| {
+    session.focused_subject().into_iter().for_each(|it| session.save_nifti(it))
+});
+pub const SAVE_PICTURE: Action =
+    action("Save a 3D picture", &[], |_, ui| ui.sheet.set(Some(Sheet::Picture))).when(has_3d);
+pub const SAVE_TURNTABLE: Action =
+    action("Save a turntable video", &[], |_, ui| ui.sheet.set(Some(Sheet::Turntable))).when(has_3d);
+pub const CROP: Action = action("Crop on or off", &[], actions::toggle_crop)
+    .when(|session| session.focused_subject().is_some_and(|subject| subject.volume.is_stack()));
+pub const ANONYMOUS: Action =
+    action("Anonymous mode on or off", &[], |session, _| session.set_anonymous(!session.is_anonymous.get_untracked()))
+        .when(|session| !is_reading(session));
+pub const BEGIN_READING: Action = action("Begin a blinded reading", &[], |session, _| session.begin_blinded_reading())
+    .when(|session| !is_reading(session) && !session.subjects().is_empty());
+pub const RESUME_READING: Action =
+    action("Go on with the blinded reading", &[], |session, _| session.go_to_case(Some(0)))
+        .when(|session| !is_reading(session) && has_cases(session));
+pub const SAVE_ANSWERS: Action =
+    action("Save the blinded reading's answers", &[], |session, _| blinded::save_answers(session)).when(has_cases);
+pub const SAVE_KEY: Action =
+    action("Save the blinded reading's key", &[], |session, _| blinded::save_key(session)).when(has_cases);
 
-const WITH_SERIES: &[Action] = &[
-    action("Save the workspace with images", &[], |session, _| session.save_workspace(true)),
-    action("Save as web page", &[], |_, ui| ui.sheet.set(Some(Sheet::WebPage))),
-    action("Save the volume as NIfTI", &[], |session, _| {
-        session.focused_subject().into_iter().for_each(|it| session.save_nifti(it))
-    }),
-    action("Report", &[], |_, ui| ui.sheet.set(Some(Sheet::Report))),
-    action("Begin a blinded reading", &[], |session, _| session.begin_blinded_reading()),
+const WITHOUT_KEYS: &[Action] = &[
+    OPEN_FOLDER,
+    OPEN_DEMO,
+    ANONYMOUS,
+    SAVE_WITH_IMAGES,
+    SAVE_WEB_PAGE,
+    SAVE_VOLUME,
+    REPORT,
+    BEGIN_READING,
     action("Layout: four views", &[], |session, _| layouts::arrange(session, Layout::FourUp)),
     action("Layout: one large, three small", &[], |session, _| layouts::arrange(session, Layout::OneLarge)),
-    action("Close all", &[], |session, ui| actions::close(session, ui, None)),
+    action("Layout: before and after", &[], |session, _| layouts::arrange(session, Layout::BeforeAfter))
+        .when(layouts::has_two_series),
+    CLOSE_ALL,
+    CROP,
+    SAVE_PICTURE,
+    SAVE_TURNTABLE,
+    RESUME_READING,
+    SAVE_ANSWERS,
+    SAVE_KEY,
 ];
 
-const WITH_3D: &[Action] = &[
-    action("Crop on or off", &[], actions::toggle_crop),
-    action("Save a 3D picture", &[], |_, ui| ui.sheet.set(Some(Sheet::Picture))),
-    action("Save a turntable video", &[], |_, ui| ui.sheet.set(Some(Sheet::Turntable))),
-];
+fn has_3d(session: Session) -> bool {
+    session.space_view().is_some()
+}
 
-const WITH_TWO: &[Action] =
-    &[action("Layout: before and after", &[], |session, _| layouts::arrange(session, Layout::BeforeAfter))];
+fn is_reading(session: Session) -> bool {
+    session.with(|workspace| workspace.blinding.current.is_some())
+}
 
-const WITH_CASES: &[Action] = &[
-    action("Save the blinded reading's answers", &[], |session, _| blinded::save_answers(session)),
-    action("Save the blinded reading's key", &[], |session, _| blinded::save_key(session)),
-];
+fn has_cases(session: Session) -> bool {
+    session.with(|workspace| !workspace.blinding.cases.is_empty())
+}
+
+/// An action in a menu, under the name that it has there. Without a hint, it shows the action's key.
+#[component]
+pub fn ActionItem(action: Action, label: &'static str, #[prop(optional)] hint: Option<&'static str>) -> impl IntoView {
+    let (session, ui, hint) = (session(), ui(), hint.or(action.keys.first().copied()).unwrap_or_default());
+    view! { <MenuItem label hint disabled=!(action.suits)(session) on_click=move |_| (action.run)(session, ui) /> }
+}
 
 /// Those that can be done now.
 pub fn available(session: Session, ui: Ui) -> Vec<Choice> {
-    let subject = session.focused_subject();
-    let keyed = GENERAL.iter().chain(OF_TOOLS.into_iter().flatten()).filter(|Action { keys, .. }| {
-        let suits = subject.is_some() || KEYS_WITHOUT_SERIES.contains(&keys[0]);
-        suits && keys[0] != "Ctrl+K" && !KEYS_OF_GESTURES.contains(&keys[0])
-    });
-    let groups = [
-        (ALWAYS, true),
-        (WITH_SERIES, subject.is_some()),
-        (WITH_3D, session.space_view().is_some()),
-        (WITH_TWO, session.subjects().len() > 1),
-        (WITH_CASES, session.with(|workspace| !workspace.blinding.cases.is_empty())),
-    ];
-    let unkeyed = groups.into_iter().filter(|(_, suits)| *suits).flat_map(|(actions, _)| actions);
-    let choice = |&Action { label, keys, run }: &Action| Choice {
+    let is_offered =
+        |it: &&Action| (it.suits)(session) && it.keys.first().is_none_or(|key| !UNLISTED_KEYS.contains(key));
+    let choice = |&Action { label, keys, run, .. }: &Action| Choice {
         key: keys.first().copied(),
         ..Choice::new(label.into(), move || run(session, ui))
     };
-    let mut choices: Vec<_> = unkeyed.chain(keyed).map(choice).collect();
-    if let Some(subject) = subject {
+    let actions = [WITHOUT_KEYS, GENERAL].into_iter().chain(OF_TOOLS).flatten();
+    let mut choices: Vec<_> = actions.filter(is_offered).map(choice).collect();
+    if let Some(subject) = session.focused_subject() {
         choices.extend(Tab::NAMED.map(|(tab, name)| Choice::new(format!("Panel: {name}"), move || ui.tab.set(tab))));
         choices.extend(measure::choices().chain(segments::choices(session, ui)).chain(surfaces::choices(session)));
         let has_segments = session.with(|workspace| workspace.segments_of(subject.id).next().is_some());

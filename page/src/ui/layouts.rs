@@ -2,7 +2,9 @@
 
 use leptos::prelude::*;
 
+use super::actions::RESET_VIEWS;
 use super::binding::Binding;
+use super::commands::ActionItem;
 use super::controls::{Check, Menu, MenuItem, NumberField, Segmented, Symbol};
 use super::session;
 use crate::view::Layout;
@@ -15,6 +17,10 @@ pub fn arrange(session: Session, layout: Layout) {
     } else {
         session.arrange(layout, &Vec::from_iter(session.focused_subject().map(|subject| subject.id)));
     }
+}
+
+pub fn has_two_series(session: Session) -> bool {
+    session.subjects().len() > 1
 }
 
 #[component]
@@ -37,7 +43,7 @@ pub fn LayoutMenu() -> impl IntoView {
                     chosen=session.with(|workspace| workspace.maximized.is_some())
                     on_click=move |_| session.send(Command::Maximize(Some(session.focused_view())))
                 />
-                {item(Layout::BeforeAfter, "Before and after", session.subjects().len() < 2)}
+                {item(Layout::BeforeAfter, "Before and after", !has_two_series(session))}
             </div>
             <hr />
             <GridPicker arrange=Callback::new(arrange) />
@@ -51,7 +57,7 @@ pub fn LayoutMenu() -> impl IntoView {
             </div>
             <hr />
             <div class="unboxed" role="menu" aria-label="Views">
-                <MenuItem label="Reset the views" hint="Space" on_click=move |_| session.send(Command::ResetViews) />
+                <ActionItem action=RESET_VIEWS label="Reset the views" />
             </div>
         </Menu>
     }
@@ -64,7 +70,7 @@ fn GridPicker(arrange: Callback<Layout>) -> impl IntoView {
     let (of_series, sides) = match session.with(|workspace| workspace.layout) {
         Layout::Series(sides) => (true, sides),
         Layout::Pages(sides) => (false, sides),
-        _ => (session.subjects().len() > 1, [0, 0]),
+        _ => (has_two_series(session), [0, 0]),
     };
     let (of_series, sides) = (RwSignal::new(of_series), RwSignal::new(sides));
     let choose = move |chosen: [u8; 2]| {

@@ -29,18 +29,16 @@ pub fn Meter() -> impl IntoView {
         ];
         rows.map(|(name, value)| (name, value.unwrap_or("–".into()))).to_vec()
     };
-    let (results, is_running) = (ArcRwSignal::new(Vec::new()), ArcRwSignal::new(false));
-    let shown = (RwSignal::from(results.clone()), RwSignal::from(is_running.clone()));
+    let (results, is_running) = (RwSignal::new(Vec::new()), RwSignal::new(false));
     let run = move |_| {
-        let (results, is_running) = (results.clone(), is_running.clone());
         results.set(Vec::new());
         is_running.set(true);
+        // The panel may be closed meanwhile.
         wasm_bindgen_futures::spawn_local(async move {
-            session.benchmark(|name, figure| results.write().push((name, figure))).await;
-            is_running.set(false);
+            session.benchmark(|name, figure| _ = results.try_update(|results| results.push((name, figure)))).await;
+            is_running.try_set(false);
         });
     };
-    let (results, is_running) = shown;
     let has_stack = Memo::new(move |_| session.focused_subject().is_some_and(|subject| subject.volume.is_stack()));
     let hint = move || match has_stack.get() {
         true => {

@@ -42,7 +42,15 @@ pub async fn start(worker_code: WorkerCode, rescue: Rescue, on_panic: js_sys::Fu
     thread_local!(static ON_PANIC: std::cell::OnceCell<js_sys::Function> = const { std::cell::OnceCell::new() });
     ON_PANIC.with(|cell| _ = cell.set(on_panic));
     std::panic::set_hook(Box::new(|panic| {
-        ON_PANIC.with(|cell| _ = cell.get().map(|report| report.call1(&JsValue::NULL, &panic.to_string().into())));
+        // The whole path would be one on the machine that built it.
+        let place =
+            panic.location().map(|at| format!(" ({}:{})", at.file().rsplit('/').next().unwrap_or_default(), at.line()));
+        let message = format!(
+            "{}{}",
+            panic.payload_as_str().and_then(|text| text.lines().next()).unwrap_or("unknown"),
+            place.unwrap_or_default()
+        );
+        ON_PANIC.with(|cell| _ = cell.get().map(|report| report.call1(&JsValue::NULL, &message.into())));
     }));
 
     let (session, screen) = Screen::start(worker_code).await?;

@@ -14,7 +14,7 @@ use crate::workspace::file::SavedSeries;
 
 const NOTE_SHOWS: std::time::Duration = std::time::Duration::from_secs(10);
 /// Without a graphics card, a bar that moves in every frame slows the job that it shows.
-const PROGRESS_TICK_MS: u32 = 250;
+const PROGRESS_TICK_MS: u32 = 500;
 const MOST_FILES_LISTED: usize = 200;
 
 #[component]
@@ -38,7 +38,6 @@ pub fn StatusBar() -> impl IntoView {
             </span>
             <For each=move || session.jobs.get() key=|job| job.id let:job>
                 <span class="job">
-                    <span class="label">{job.progress.label.clone()}</span>
                     <ProgressBar progress=job.progress.clone() />
                     <button type="button" class="quiet" on:click=move |_| job.cancel.abort()>"Cancel"</button>
                 </span>
@@ -50,10 +49,15 @@ pub fn StatusBar() -> impl IntoView {
 #[component]
 fn ProgressBar(progress: Progress) -> impl IntoView {
     let Progress { label, percent } = progress;
-    let shown = ArcRwSignal::new(percent.get_value());
-    let value = shown.clone();
-    StoredValue::new_local(Interval::new(PROGRESS_TICK_MS, move || shown.set(percent.get_value())));
-    view! { <progress max="100" aria-label=label value=value /> }
+    let now = move || (label.get_value(), percent.get_value());
+    let (shown, ticks) = (RwSignal::new(now()), RwSignal::new(0u32));
+    StoredValue::new_local(Interval::new(PROGRESS_TICK_MS, move || {
+        shown.try_set(now());
+        ticks.try_update(|ticks| *ticks += 1);
+    }));
+    let sweep = move || format!("{}%", ticks.get() % 5 * 25);
+    let label = Memo::new(move |_| shown.read().0.clone());
+    view! { <span class="label">{label}</span><progress max="100" aria-label=label value=move || shown.read().1 style=("--sweep", sweep) /> }
 }
 
 /// Position and value under the pointer, or else at the crosshair.

@@ -2,18 +2,19 @@
 
 use leptos::prelude::*;
 
-use super::actions::{self, pick};
+use super::actions;
+use super::commands::{self, ActionItem};
 use super::controls::{Icon, IconButton, Menu, MenuItem, Symbol};
 use super::layouts::LayoutMenu;
-use super::state::{Drawer, Sheet, Tool};
-use super::{blinded, design, exchange, measure, segments, session, surfaces, ui};
+use super::state::{Drawer, Tool};
+use super::{design, exchange, measure, segments, session, surfaces, ui};
 use crate::volume::Window;
 use crate::web::Subject;
 use crate::workspace::{Look, WINDOW_PRESETS};
 
 #[component]
 pub fn Toolbar() -> impl IntoView {
-    let (session, ui) = (session(), ui());
+    let ui = ui();
     let drawer = move |drawer, symbol, label: &'static str| {
         let toggle = move |_| ui.drawer.update(|open| *open = Some(drawer).filter(|_| *open != Some(drawer)));
         view! { <span class="phone-only needs-series"><IconButton symbol label on_click=toggle /></span> }
@@ -23,12 +24,12 @@ pub fn Toolbar() -> impl IntoView {
             <span class="brand"><Icon symbol=Symbol::LOGO />"Tomolens"</span>
             {drawer(Drawer::Series, Symbol::LIST, "Series list")}
             <Menu label="Open" symbol=Symbol::FOLDER>
-                <MenuItem label="Folder…" on_click=move |_| pick(ui.folder_picker) />
-                <MenuItem label="Files…" hint="Ctrl+O" on_click=move |_| pick(ui.file_picker) />
-                <MenuItem label="The demo" on_click=move |_| session.open_demo() />
+                <ActionItem action=commands::OPEN_FOLDER label="Folder…" />
+                <ActionItem action=actions::OPEN_FILES label="Files…" />
+                <ActionItem action=commands::OPEN_DEMO label="The demo" />
                 {design::open_items()}
                 <hr />
-                <MenuItem label="Close all" disabled=session.library.read().is_empty() on_click=move |_| actions::close(session, ui, None) />
+                <ActionItem action=commands::CLOSE_ALL label="Close all" />
             </Menu>
             <div class="group needs-series not-on-phone"><LayoutMenu /></div>
             <Tools />
@@ -38,9 +39,9 @@ pub fn Toolbar() -> impl IntoView {
             <PrivacyMenu />
             <span class="not-on-phone ends-right">
                 <Menu label="Help" symbol=Symbol::HELP compact=true>
-                    <MenuItem label="Find a command…" hint="Ctrl+K" on_click=move |_| ui.sheet.set(Some(Sheet::Palette)) />
-                    <MenuItem label="Mouse and keys" hint="?" on_click=move |_| ui.sheet.set(Some(Sheet::Help)) />
-                    <MenuItem label="Performance" hint="I" on_click=move |_| ui.shows_meter.set(true) />
+                    <ActionItem action=actions::PALETTE label="Find a command…" />
+                    <ActionItem action=actions::HELP label="Mouse and keys" />
+                    <ActionItem action=actions::METER label="Performance" />
                 </Menu>
             </span>
             {drawer(Drawer::Settings, Symbol::SLIDERS, "Settings")}
@@ -69,8 +70,8 @@ fn Tools() -> impl IntoView {
                     label="Crop"
                     tip="Crop the 3D view to a box"
                     pressed=Signal::derive(move || subject.get().is_some_and(|subject| subject.look.rendering.crop.is_some()))
-                    disabled=Signal::derive(move || subject.get().is_none_or(|subject| !subject.volume.is_stack()))
-                    on_click=move |_| actions::toggle_crop(session, ui)
+                    disabled=Signal::derive(move || !(commands::CROP.suits)(session))
+                    on_click=move |_| (commands::CROP.run)(session, ui)
                 />
             </span>
         </div>
@@ -134,26 +135,20 @@ fn UndoRedo() -> impl IntoView {
 
 #[component]
 fn SaveMenu() -> impl IntoView {
-    let (session, ui) = (session(), ui());
     view! {
         <div class="group needs-series ends-right">
             <Menu label="Save" symbol=Symbol::SAVE>
-                <MenuItem label="Workspace" hint="Ctrl+S" on_click=move |_| session.save_workspace(false) />
-                <MenuItem label="Workspace with images" hint="Opens alone" on_click=move |_| session.save_workspace(true) />
-                <MenuItem label="Web page…" hint="Needs no Tomolens" on_click=move |_| ui.sheet.set(Some(Sheet::WebPage)) />
-                <MenuItem label="Report…" hint="Print or PDF" on_click=move |_| ui.sheet.set(Some(Sheet::Report)) />
+                <ActionItem action=actions::SAVE_WORKSPACE label="Workspace" />
+                <ActionItem action=commands::SAVE_WITH_IMAGES label="Workspace with images" hint="Opens alone" />
+                <ActionItem action=commands::SAVE_WEB_PAGE label="Web page…" hint="Needs no Tomolens" />
+                <ActionItem action=commands::REPORT label="Report…" hint="Print or PDF" />
                 <hr />
                 {surfaces::save_items()}
                 {exchange::save_items()}
                 {measure::save_items()}
-                <MenuItem
-                    label="Volume"
-                    hint="NIfTI"
-                    disabled=session.focused_subject().is_none()
-                    on_click=move |_| session.focused_subject().into_iter().for_each(|subject| session.save_nifti(subject))
-                />
-                <MenuItem label="3D picture…" hint="PNG" disabled=session.space_view().is_none() on_click=move |_| ui.sheet.set(Some(Sheet::Picture)) />
-                <MenuItem label="Turntable video…" hint="WebM" disabled=session.space_view().is_none() on_click=move |_| ui.sheet.set(Some(Sheet::Turntable)) />
+                <ActionItem action=commands::SAVE_VOLUME label="Volume" hint="NIfTI" />
+                <ActionItem action=commands::SAVE_PICTURE label="3D picture…" hint="PNG" />
+                <ActionItem action=commands::SAVE_TURNTABLE label="Turntable video…" hint="WebM" />
             </Menu>
         </div>
     }
@@ -161,22 +156,21 @@ fn SaveMenu() -> impl IntoView {
 
 #[component]
 fn PrivacyMenu() -> impl IntoView {
-    let session = session();
+    let (session, ui) = (session(), ui());
     let items = move || {
-        let (is_reading, has_cases) = session.with(|it| (it.blinding.current.is_some(), !it.blinding.cases.is_empty()));
         view! {
             <MenuItem
                 label="Anonymous mode"
                 hint=if session.is_veiled() { "On" } else { "Off" }
                 checked=session.is_veiled()
-                disabled=is_reading
-                on_click=move |_| session.set_anonymous(!session.is_anonymous.get_untracked())
+                disabled=!(commands::ANONYMOUS.suits)(session)
+                on_click=move |_| (commands::ANONYMOUS.run)(session, ui)
             />
             <hr />
-            <MenuItem label="Begin a blinded reading" disabled=is_reading || session.subjects().is_empty() on_click=move |_| session.begin_blinded_reading() />
-            <MenuItem label="Go on with the reading" disabled=is_reading || !has_cases on_click=move |_| session.go_to_case(Some(0)) />
-            <MenuItem label="Save the answers" hint="CSV" disabled=!has_cases on_click=move |_| blinded::save_answers(session) />
-            <MenuItem label="Save the key" hint="CSV, with names" disabled=!has_cases on_click=move |_| blinded::save_key(session) />
+            <ActionItem action=commands::BEGIN_READING label="Begin a blinded reading" />
+            <ActionItem action=commands::RESUME_READING label="Go on with the reading" />
+            <ActionItem action=commands::SAVE_ANSWERS label="Save the answers" hint="CSV" />
+            <ActionItem action=commands::SAVE_KEY label="Save the key" hint="CSV, with names" />
         }
     };
     view! { <span class="ends-right"><Menu label="Privacy" symbol=Symbol::LOCK compact=true>{items()}</Menu></span> }

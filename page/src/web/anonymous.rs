@@ -77,27 +77,21 @@ impl Session {
         let subjects = self.subjects();
         let series: Vec<_> = subjects.iter().map(|subject| (subject.id, &subject.volume.info.identity)).collect();
         let cases = shuffled_cases(&series, js_sys::Math::random);
-        let show = cases.first().and_then(|first| self.showing(&first.series));
-        self.send(Command::All(
-            "blinded reading",
-            show.into_iter().chain([Command::Blinding(Change::Begin(cases))]).collect(),
-        ));
+        let first = cases.first().map(|case| case.series.clone());
+        self.change_case(first, Change::Begin(cases));
     }
 
     /// `None` ends the reading.
     pub fn go_to_case(self, index: Option<usize>) {
-        let case = self.with(|workspace| workspace.blinding.cases.get(index?).cloned());
-        let show = case.and_then(|case| self.showing(&case.series));
-        self.send(Command::All(
-            "blinded reading",
-            show.into_iter().chain([Command::Blinding(Change::Go(index))]).collect(),
-        ));
+        let series = self.with(|workspace| Some(workspace.blinding.cases.get(index?)?.series.clone()));
+        self.change_case(series, Change::Go(index));
     }
 
-    /// Fills the screen with the largest of them.
-    fn showing(self, series: &[SeriesId]) -> Option<Command> {
-        let Subject { id, volume, .. } =
-            series.iter().filter_map(|&id| self.subject(id)).max_by_key(|it| it.volume.byte_count())?;
-        Some(Command::Show { series: id, is_stack: volume.is_stack() })
+    /// Fills the screen with the largest of the case's series, in the same step.
+    fn change_case(self, series: Option<Vec<SeriesId>>, change: Change) {
+        let subjects = series.into_iter().flatten().filter_map(|id| self.subject(id));
+        let largest = subjects.max_by_key(|subject| subject.volume.byte_count());
+        let show = largest.map(|Subject { id, volume, .. }| Command::Show { series: id, is_stack: volume.is_stack() });
+        self.send(Command::All("blinded reading", show.into_iter().chain([Command::Blinding(change)]).collect()));
     }
 }

@@ -7,9 +7,8 @@ use super::{Session, Severity, Subject};
 use crate::export::dicom::{Stamp, secondary_capture};
 use crate::export::segments::{Format, Part};
 use crate::worker::exchange::WriteSegments;
+use crate::worker::study::WithFile;
 use crate::workspace::segments::Segment;
-
-const DICOM: &str = "application/dicom";
 
 #[wasm_bindgen]
 extern "C" {
@@ -34,9 +33,9 @@ impl Session {
             let part = |it: &Segment| Part { name: it.name.clone(), color: it.color, mask: it.mask.clone() };
             let parts = self.with(|workspace| workspace.segments_of(id).map(part).collect());
             let (info, grid) = (self.shown_info(id, &volume.info), volume.grid().clone());
-            let bytes = self.work(WriteSegments { format, parts, info, grid, stamp: stamp() }, &[], None).await?;
-            let media_type = if format == Format::DicomSeg { DICOM } else { "application/octet-stream" };
-            download(&blob_of([bytes], media_type).await?, &self.file_name(id, "segments", format.extension()))?;
+            let WithFile((), file) =
+                self.work(WriteSegments { format, parts, info, grid, stamp: stamp() }, &[], None).await?;
+            download(&file, &self.file_name(id, "segments", format.extension()))?;
             if format != Format::DicomSeg && !volume.grid().is_regular() {
                 let text = "The slices are uneven, so the segments were saved on the even grid of Save > Volume.";
                 self.tell(Severity::Note, text.into(), Vec::new());
@@ -55,7 +54,7 @@ impl Session {
     ) -> Result<(), String> {
         let info = self.shown_info(subject.id, &subject.volume.info);
         let chunks = secondary_capture(size, &rgba, description, &info, &stamp());
-        let blob = blob_of(chunks.map_err(|error| error.to_string())?, DICOM).await?;
+        let blob = blob_of(chunks.map_err(|error| error.to_string())?, "application/dicom").await?;
         download(&blob, &self.file_name(subject.id, description, "dcm"))
     }
 }

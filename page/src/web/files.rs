@@ -1,6 +1,8 @@
 //! Files into the page, by drop or picker, and out of it, by download.
 
-use futures::future::join_all;
+use std::pin::pin;
+
+use futures::future::{join_all, select};
 use js_sys::{Array, Promise, Reflect, Uint8Array};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
@@ -89,6 +91,24 @@ pub async fn pause() {
         _ = JsFuture::from(heard).await;
     }
     channel.port1().close();
+}
+
+/// Lets the browser put what has changed on the screen, before work that takes every core. A hidden tab draws nothing.
+pub async fn painted() {
+    const PATIENCE_MS: u32 = 400;
+    if gloo::utils::document().hidden() {
+        return;
+    }
+    let frames = async {
+        // The second frame begins when the first is on its way.
+        for _ in 0..2 {
+            let (wake, woken) = futures::channel::oneshot::channel();
+            let _frame = gloo::render::request_animation_frame(move |_| _ = wake.send(()));
+            _ = woken.await;
+        }
+    };
+    select(pin!(frames), pin!(rest(PATIENCE_MS))).await;
+    pause().await;
 }
 
 pub async fn rest(ms: u32) {

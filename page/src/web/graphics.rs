@@ -19,7 +19,11 @@ const LEAST_BUDGET_BYTES: u64 = 64 << 20;
 
 type Upload = future::Shared<LocalBoxFuture<'static, Result<Shared<VolumeTexture>, GpuError>>>;
 
-type Reservation = RemoteHandle<Option<BlankTexture>>;
+/// A texture that the GPU allocates and zeroes while the workers still read its voxels.
+pub(super) struct Reservation {
+    plan: TexturePlan,
+    blank: RemoteHandle<Option<BlankTexture>>,
+}
 
 struct TextureSlot {
     volume: Shared<Volume>,
@@ -74,13 +78,16 @@ impl Graphics {
 }
 
 impl Session {
-    /// Lets the GPU allocate and zero a volume's texture while the workers still decode it.
-    pub(super) fn reserve_texture(self, grid: &Grid) -> Reservation {
-        self.make_room(&self.graphics.get_value(), self.texture_plan(grid).byte_count());
-        let (gpu, grid) = (self.gpu(), grid.clone());
-        let (allocating, reservation) = async move { BlankTexture::allocate(&gpu, &grid).await.ok() }.remote_handle();
-        spawn_local(allocating);
-        reservation
+    /// An `earlier` one serves if it suits.
+    pub(super) fn reserve_texture(self, grid: &Grid, earlier: Option<Reservation>) -> Reservation {
+        let plan = self.texture_plan(grid);
+        earlier.filter(|earlier| earlier.plan.has_textures_of(&plan)).unwrap_or_else(|| {
+            self.make_room(&self.graphics.get_value(), plan.byte_count());
+            let (gpu, grid) = (self.gpu(), grid.clone());
+            let (allocating, blank) = async move { BlankTexture::allocate(&gpu, &grid).await.ok() }.remote_handle();
+            spawn_local(allocating);
+            Reservation { plan, blank }
+        })
     }
 
     pub(super) fn texture(self, volume: &Shared<Volume>, phase: usize) -> Upload {
@@ -95,7 +102,7 @@ impl Session {
             self.make_room(&graphics, self.texture_plan(volume.grid()).byte_count());
             let (gpu, source) = (graphics.gpu.clone(), volume.clone());
             let upload = async move {
-                let blank = OptionFuture::from(reserved).await.flatten();
+                let blank = OptionFuture::from(reserved.map(|it| it.blank)).await.flatten();
                 VolumeTexture::upload(&gpu, source.nearest_phase(phase), blank).await.map(Shared::new)
             };
             let upload = upload.boxed_local().shared();

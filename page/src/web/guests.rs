@@ -8,6 +8,7 @@ use glam::DVec3;
 use leptos::prelude::*;
 use web_sys::Blob;
 
+use super::files::pause;
 use super::opened::Opened;
 use super::{Progress, Series, Session, Subject};
 use crate::import::{Candidate, FileId, Label, OpenedSegments, Problem, SegmentFile, SeriesId, Target};
@@ -113,8 +114,9 @@ impl Session {
                 continue;
             }
             let answer = Rc::clone(&importer.pool).run::<ReadMesh>(Task::Mesh(path.clone()), &[blob.into()]).await;
-            let read = answer.map(|(head, buffers)| head.map(|head| head.with_buffers(&buffers)));
-            let Some(mut model) = opened.accept(&path, read) else { continue };
+            let read = answer.map(|(head, buffers)| head.map(|head| (head, buffers)));
+            let Some((head, buffers)) = opened.accept(&path, read) else { continue };
+            let mut model = head.with_buffers(&buffers, pause).await;
             if !reaches_into(&model.mesh, subject.volume.grid()) {
                 model.notices.push("It lies outside the scan. Check that it was saved in patient coordinates.".into());
             }

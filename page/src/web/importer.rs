@@ -14,26 +14,61 @@ use super::files::pause;
 use super::guests::Guests;
 use super::pool::Pool;
 use super::{Progress, WorkerCode};
-use crate::import::{Catalog, FileEntry, FileId, Finding, Problem, ReadAhead, SeriesId, Slot, likeliest};
-use crate::volume::{Slice, Volume};
+use crate::import::{
+    Catalog, DecodeJob, FileEntry, FileId, Finding, Problem, ReadAhead, SeriesId, Slot, likeliest, likely_grid,
+};
+use crate::volume::{Grid, Slice, Volume};
 use crate::worker::{Decoded, Scanned, Task, free, slices_with};
 
 /// Workers rest this long before they end and give their memory back.
 const IDLE_MS: u32 = 15_000;
 /// Enough to keep the pool busy. Writing ten thousand requests at once would hold the page.
 const TASKS_AT_ONCE: usize = 40;
+/// For each, the page waits while the browser looks its size up.
+const STARTS_AT_ONCE: usize = 3;
+const SAMPLED_FILES: usize = 12;
 
 pub struct Importer {
     pub pool: Rc<Pool>,
     pub catalog: RefCell<Catalog>,
     pub guests: RefCell<Guests>,
     files: RefCell<HashMap<FileId, Blob>>,
-    /// The bytes of those that were read whole with their headers, until they are decoded.
-    read_ahead: RefCell<HashMap<FileId, JsValue>>,
+    /// The images of those that were read whole with their headers, until their series is decoded.
+    read_ahead: RefCell<HashMap<FileId, Slice>>,
     file_count: Cell<u32>,
     /// Openings take turns, so that each sees the memory that the last one took.
     pub turn: Mutex<()>,
     idle_timer: RefCell<Option<gloo::timers::callback::Timeout>>,
+}
+
+/// Buffers whose pixels have been copied. Used again, they need not be mapped again, which costs more than the copy.
+#[derive(Default)]
+struct Spares(RefCell<Vec<JsValue>>);
+
+impl Spares {
+    fn take(&self) -> JsValue {
+        self.0.borrow_mut().pop().unwrap_or_default()
+    }
+
+    fn put(&self, buffer: JsValue) {
+        let mut spares = self.0.borrow_mut();
+        if spares.len() < TASKS_AT_ONCE { spares.push(buffer) } else { free(buffer) }
+    }
+}
+
+impl Drop for Spares {
+    fn drop(&mut self) {
+        self.0.take().into_iter().for_each(free);
+    }
+}
+
+/// Growing the memory once is quicker than by the slice. Tells whether it can grow.
+pub fn make_room(byte_count: u64) -> bool {
+    let mut room = Vec::<u8>::new();
+    let has_grown = room.try_reserve(byte_count.min(1 << 30) as usize).is_ok();
+    // The compiler would else drop an allocation that nothing uses.
+    std::hint::black_box(room);
+    has_grown
 }
 
 impl Importer {
@@ -68,52 +103,79 @@ impl Importer {
     }
 
     /// Archives add their members to the work as they are unpacked. If there is a `glimpse`, one file goes ahead of
-    /// the others, and that is given a slice of it.
+    /// the others, and that is given a slice of it. `foresee` is given the likely grid of a drop that seems one stack.
     pub async fn scan(
         &self,
         files: Vec<(FileEntry, Blob)>,
-        mut glimpse: Option<impl FnOnce(Volume)>,
+        mut glimpse: Option<impl AsyncFnOnce(Volume)>,
+        foresee: impl FnOnce(Grid),
         progress: &Progress,
     ) -> Vec<(FileId, FileEntry, Finding)> {
-        let mut read_ahead = ReadAhead::default();
+        let (mut read_ahead, spares, file_count) = (ReadAhead::default(), Spares::default(), files.len());
         let mut start = |(entry, blob): (FileEntry, Blob)| {
-            // Asked only now, as the page waits while the browser looks each size up.
             let entry = entry.sized(blob.size() as u64);
             let id = FileId(self.file_count.replace(self.file_count.get() + 1));
             self.files.borrow_mut().insert(id, blob.clone());
-            let task = Task::Scan { entry: entry.clone(), with_bytes: read_ahead.takes(entry.byte_count) };
-            async move { (id, Rc::clone(&self.pool).run::<Scanned>(task, &[blob.into()]).await, entry) }
+            let (is_first, with_slice) = (read_ahead.is_empty(), read_ahead.takes(entry.byte_count));
+            if is_first && with_slice {
+                make_room(ReadAhead::MOST_BYTES.min(entry.byte_count * file_count as u64));
+            }
+            let attachments = [blob.into(), if with_slice { spares.take() } else { JsValue::UNDEFINED }];
+            let task = Task::Scan { entry: entry.clone(), with_slice };
+            async move { (id, Rc::clone(&self.pool).run::<Scanned>(task, &attachments).await, entry) }
         };
         let (mut waiting, mut scans, mut findings) = (VecDeque::from(files), FuturesUnordered::new(), Vec::new());
+        let mut foresee = Some(foresee);
+        // The files from both ends tell most about those between.
+        waiting.rotate_right(file_count.min(SAMPLED_FILES / 2));
         loop {
             if glimpse.is_some() {
                 let first = likeliest(waiting.iter().map(|(entry, _)| entry));
                 scans.extend(first.and_then(|index| waiting.remove(index)).map(&mut start));
             } else {
-                scans.extend(waiting.drain(..waiting.len().min(TASKS_AT_ONCE - scans.len())).map(&mut start));
+                let count = waiting.len().min(TASKS_AT_ONCE - scans.len()).min(STARTS_AT_ONCE);
+                scans.extend(waiting.drain(..count).map(&mut start));
             }
             let Some((id, scanned, entry)) = scans.next().await else { return findings };
             let waiting_count = waiting.len();
-            let finding = scanned.map_or_else(Finding::failed, |(Scanned { finding, members }, attached)| {
-                let mut attached = attached.into_iter();
-                self.read_ahead
-                    .borrow_mut()
-                    .extend(attached.next().filter(JsValue::is_object).map(|bytes| (id, bytes)));
-                waiting.extend(members.into_iter().zip(attached.map(JsCast::unchecked_into)));
-                finding
-            });
-            if let Some(show) = glimpse.take_if(|_| waiting.len() == waiting_count) {
-                self.middle_slice((id, entry.clone(), finding.clone())).await.map(show);
+            let finding =
+                scanned.map_or_else(Finding::failed, |(Scanned { finding, members, slice }, mut attached)| {
+                    if let Some((head, buffer)) = slice.and_then(|head| Some((head, attached.pop()?))) {
+                        self.read_ahead.borrow_mut().insert(id, head.with_pixels(buffer, |spent| spares.put(spent)).1);
+                    }
+                    waiting.extend(members.into_iter().zip(attached.into_iter().map(JsCast::unchecked_into)));
+                    finding
+                });
+            if let Some(show) = glimpse.take_if(|_| waiting.len() == waiting_count)
+                && let Some(slice) = self.first_to_show((id, entry.clone(), finding.clone())).await
+            {
+                show(slice).await;
             }
             findings.push((id, entry, finding));
+            if let Some(foresee) = foresee.take_if(|_| findings.len() == SAMPLED_FILES) {
+                likely_grid(findings.clone(), file_count).map(foresee);
+            }
             progress.reach(findings.len() as f64 / (findings.len() + scans.len() + waiting.len()) as f64);
         }
     }
 
-    async fn middle_slice(&self, found: (FileId, FileEntry, Finding)) -> Option<Volume> {
-        let plan = Catalog::default().add(vec![found]).series.first()?.middle_slice()?;
+    async fn first_to_show(&self, found: (FileId, FileEntry, Finding)) -> Option<Volume> {
+        let plan = Catalog::default().add(vec![found]).series.first()?.first_to_show()?;
         let tasks = plan.jobs.iter().map(|job| (Task::Decode(job.clone()), Some(job.file), ""));
         plan.assemble(self.slices(tasks, |_| ()).await.0).ok()
+    }
+
+    /// The slices that came with their headers, and the jobs that are left.
+    pub fn take_read_ahead<'a>(&self, jobs: &'a [DecodeJob]) -> (Vec<(Slot, Slice)>, Vec<&'a DecodeJob>) {
+        let (mut slices, mut left) = (Vec::new(), Vec::new());
+        for job in jobs {
+            match self.read_ahead.borrow_mut().remove(&job.file).and_then(|slice| Some((job.slot_for(&slice)?, slice)))
+            {
+                Some(placed) => slices.push(placed),
+                None => left.push(job),
+            }
+        }
+        (slices, left)
     }
 
     /// Each task comes with its file and the name to blame. `progress` hears the share that is done.
@@ -122,17 +184,10 @@ impl Importer {
         tasks: impl ExactSizeIterator<Item = (Task, Option<FileId>, &str)>,
         progress: impl Fn(f64),
     ) -> (Vec<(Slot, Slice)>, Vec<Problem>) {
-        let total = tasks.len() as f64;
-        // Memory that is used again need not be mapped again, which costs more than the copy.
-        let spares = &RefCell::new(Vec::new());
-        let spend = |buffer| {
-            let mut spares = spares.borrow_mut();
-            if spares.len() < TASKS_AT_ONCE { spares.push(buffer) } else { free(buffer) }
-        };
+        let (total, spares) = (tasks.len() as f64, &Spares::default());
         let run = |(task, file, name): (_, Option<FileId>, _)| async move {
-            let blob = file.and_then(|file| self.file(file)).map(JsValue::from);
-            let bytes = file.and_then(|file| self.read_ahead.borrow_mut().remove(&file));
-            let attachments = [blob, bytes, spares.borrow_mut().pop()].map(Option::unwrap_or_default);
+            let attachments =
+                [file.and_then(|file| self.file(file)).map(JsValue::from).unwrap_or_default(), spares.take()];
             (Rc::clone(&self.pool).run::<Decoded>(task, &attachments).await, name)
         };
         let mut answers = futures::stream::iter(tasks.map(run)).buffer_unordered(TASKS_AT_ONCE).enumerate();
@@ -145,11 +200,10 @@ impl Importer {
                 )
             };
             let (decoded, buffers) = answer.unwrap_or_else(failed);
-            slices.extend(slices_with(decoded.slices, buffers, spend, pause).await);
+            slices.extend(slices_with(decoded.slices, buffers, |spent| spares.put(spent), pause).await);
             problems.extend(decoded.problems);
             progress((index + 1) as f64 / total);
         }
-        spares.take().into_iter().for_each(free);
         (slices, problems)
     }
 }

@@ -14,16 +14,17 @@ pub struct Job {
     pub cancel: AbortHandle,
 }
 
+/// No signals, as it changes far more often than it is worth drawing.
 #[derive(Clone)]
 pub struct Progress {
-    pub label: ArcRwSignal<String>,
-    /// `None` while it is not known. No signal, as it changes far more often than it is worth drawing.
+    pub label: ArcStoredValue<String>,
+    /// `None` while it is not known.
     pub percent: ArcStoredValue<Option<u8>>,
 }
 
 impl Progress {
     pub fn begin(&self, label: impl Into<String>) {
-        self.label.set(label.into());
+        self.label.set_value(label.into());
         self.percent.set_value(None);
     }
 
@@ -56,7 +57,7 @@ impl Session {
     /// Runs `work` with a progress bar. Cancelling drops it where it waits, and gives `None`.
     pub async fn job<T>(self, label: &str, work: impl AsyncFnOnce(&Progress) -> T) -> Option<T> {
         let (id, (cancel, registration)) = (self.new_id(), AbortHandle::new_pair());
-        let progress = Progress { label: ArcRwSignal::new(label.into()), percent: ArcStoredValue::new(None) };
+        let progress = Progress { label: ArcStoredValue::new(label.into()), percent: ArcStoredValue::new(None) };
         self.jobs.write().push(Job { id, progress: progress.clone(), cancel });
         let outcome = Abortable::new(work(&progress), registration).await.ok();
         self.jobs.write().retain(|job| job.id != id);

@@ -3,22 +3,28 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use futures::future::OptionFuture;
 use leptos::prelude::*;
 
-use super::files::{Handed, pause};
-use super::importer::Importer;
+use super::files::{Handed, painted, pause};
+use super::graphics::Reservation;
+use super::importer::{Importer, make_room};
 use super::opened::Opened;
 use super::{Loaded, Progress, Series, Session};
 use crate::gpu::Shared;
-use crate::import::{self, Arrival, FileEntry, FileId, Problem, RawLayout, SeriesId, SeriesPlan, Slot, TagRow};
+use crate::import::{
+    self, Arrival, Catalog, FileEntry, FileId, Problem, RawLayout, SeriesId, SeriesPlan, Slot, TagRow,
+};
 use crate::preset::built_in;
 use crate::text::byte_size;
-use crate::volume::{Volume, phantom};
+use crate::volume::{Grid, Volume, phantom};
 use crate::worker::{Tags, Task};
 use crate::workspace::{Command, Edit, Workspace};
 
 /// So many voxels reach the GPU in about half a second.
 const QUICK_UPLOAD_BYTES: u64 = 400_000_000;
+/// No larger one is allocated on a guess.
+const FORESEEN_TEXTURE_BYTES: u64 = 512 << 20;
 
 /// A file that may hold bare voxels.
 #[derive(Debug, Clone, PartialEq)]
@@ -31,7 +37,7 @@ pub struct RawCandidate {
 impl Session {
     /// What dropping the files does, less telling the user. `None` if it was cancelled.
     pub(super) async fn open(self, handed: Handed, show: bool) -> Option<Result<Opened, String>> {
-        self.in_turn("Reading headers", async |importer, progress| {
+        self.in_turn("Reading the files", async |importer, progress| {
             let mut opened = Opened { problems: handed.unreadable, ..Opened::default() };
             let file_count = handed.files.len();
             if let Err(refusal) = import::check_drop(file_count, 0) {
@@ -39,10 +45,19 @@ impl Session {
                 return opened;
             }
             let files = self.take_presets(handed.files, &mut opened, show).await;
-            let glimpse = (show && self.with(Workspace::is_blank))
-                .then_some(|slice| self.glimpse.set(Some(Loaded::new(slice, false))));
+            let glimpse = (show && self.with(Workspace::is_blank)).then_some(async |slice| {
+                let loaded = Loaded::new(slice, false);
+                pause().await;
+                self.glimpse.set(Some(loaded));
+                painted().await;
+            });
+            let mut reserved = None;
+            let foresee = |grid: Grid| {
+                let is_modest = self.texture_plan(&grid).byte_count() <= FORESEEN_TEXTURE_BYTES;
+                reserved = is_modest.then(|| self.reserve_texture(&grid, None));
+            };
             let files = files.into_iter().map(|(path, blob)| (FileEntry::dropped(path, 0), blob)).collect();
-            let findings = importer.scan(files, glimpse, progress).await;
+            let findings = importer.scan(files, glimpse, foresee, progress).await;
             let byte_count = findings.iter().filter(|(.., it)| !it.is_container()).map(|it| it.1.byte_count).sum();
             if let Err(refusal) = import::check_drop(file_count, byte_count) {
                 opened.problems.push(refusal);
@@ -57,12 +72,12 @@ impl Session {
             let sizes: HashMap<_, _> =
                 findings.iter().map(|(id, entry, _)| (*id, (entry.byte_count, entry.path.clone()))).collect();
             pause().await;
-            let arrival = importer.catalog.borrow_mut().add(findings);
+            let arrival = Catalog::add_gently(&importer.catalog, findings, pause).await;
             pause().await;
             let largest =
                 arrival.raw_candidates.iter().filter_map(|&file| Some((sizes.get(&file)?.clone(), file))).max();
             opened.raw_candidate = largest.map(|((byte_count, path), file)| RawCandidate { file, path, byte_count });
-            self.receive(arrival, &mut opened, show, progress).await;
+            self.receive(arrival, reserved, &mut opened, show, progress).await;
             self.resume_workspace(&mut opened, show, false, progress).await;
             self.lodge_guests(&mut opened, show, progress).await;
             opened
@@ -89,7 +104,14 @@ impl Session {
         outcome
     }
 
-    async fn receive(self, arrival: Arrival, opened: &mut Opened, show: bool, progress: &Progress) {
+    async fn receive(
+        self,
+        arrival: Arrival,
+        mut reserved: Option<Reservation>,
+        opened: &mut Opened,
+        show: bool,
+        progress: &Progress,
+    ) {
         opened.problems.extend(arrival.problems);
         opened.incomplete.extend(arrival.waiting);
         opened.skipped.extend(arrival.skipped);
@@ -107,6 +129,7 @@ impl Session {
         self.admit(arrival.segments, arrival.meshes, opened);
         for plan in plans {
             let Some(series) = self.series(plan.id) else { continue };
+            let earlier = reserved.take();
             let mut reserved = None;
             if series.decoded_halved().is_none() && self.used_bytes() + plan.byte_count > self.budget_bytes() {
                 let message = format!(
@@ -116,9 +139,11 @@ impl Session {
                 opened.postponed.push(Problem { file: self.title_of(series.id), message });
                 continue;
             } else if series.decoded_halved().is_none() {
-                reserved = (opened.series.is_empty() && plan.grid.is_stack()).then(|| self.reserve_texture(&plan.grid));
+                reserved = (opened.series.is_empty() && plan.grid.is_stack())
+                    .then(|| self.reserve_texture(&plan.grid, earlier));
                 opened.problems.extend(self.decode(&series, false, progress).await);
             }
+            pause().await;
             let Some(subject) = self.subject(plan.id) else { continue };
             opened.series.push(plan.id);
             if opened.series.len() == 1 {
@@ -130,11 +155,13 @@ impl Session {
                 };
                 // Until the texture is there, the CPU has to cut each view out, and the views hold up the upload.
                 let is_worth_waiting = subject.volume.byte_count() <= QUICK_UPLOAD_BYTES;
-                (!is_worth_waiting).then(show);
-                if subject.volume.is_stack() {
+                let upload = subject.volume.is_stack().then(|| {
                     progress.begin("Preparing 3D");
-                    _ = self.texture_in(reserved, &subject.volume, subject.look.phase).await;
-                }
+                    self.texture_in(reserved, &subject.volume, subject.look.phase)
+                });
+                (!is_worth_waiting).then(show);
+                OptionFuture::from(upload).await;
+                pause().await;
                 is_worth_waiting.then(show);
             }
         }
@@ -144,19 +171,20 @@ impl Session {
         let (importer, Some(full)) = (self.importer.get_value(), &series.plan) else { return Vec::new() };
         let plan: Shared<SeriesPlan> = if halve { Shared::new(full.halved()) } else { full.clone() };
         let failure = |message| Problem { file: self.title_of(series.id), message };
-        // Growing the memory once is quicker than by the slice, and shows whether it can grow.
-        if !self.has_room_for(plan.byte_count)
-            || Vec::<u8>::new().try_reserve((plan.byte_count as usize).min(1 << 30)).is_err()
-        {
+        let (early, jobs) = importer.take_read_ahead(&plan.jobs);
+        if !self.has_room_for(plan.byte_count) || !make_room(jobs.iter().map(|job| job.byte_count()).sum()) {
             let size = byte_size(plan.byte_count);
             return vec![failure(format!(
                 "There is no room for its {size}. Close another series, or open it at half resolution."
             ))];
         }
         progress.begin(format!("Opening {}", self.title_of(series.id)));
-        let tasks = plan.jobs.iter().map(|job| (Task::Decode(job.clone()), Some(job.file), job.path.as_str()));
-        let (slices, mut problems) = importer.slices(tasks, |share| progress.reach(share)).await;
-        let loaded = plan.assemble(slices).map(|volume| Loaded::new(volume, halve));
+        let tasks = jobs.into_iter().map(|job| (Task::Decode(job.clone()), Some(job.file), job.path.as_str()));
+        let (mut slices, mut problems) = importer.slices(tasks, |share| progress.reach(share)).await;
+        slices.extend(early);
+        let volume = plan.assemble(slices);
+        pause().await;
+        let loaded = volume.map(|volume| Loaded::new(volume, halve));
         pause().await;
         match loaded {
             // It may have been closed meanwhile.
@@ -189,7 +217,7 @@ impl Session {
     pub fn open_raw(self, file: FileId, layout: RawLayout) {
         self.spawn_opening("Opening raw voxels", async move |importer, progress, opened| {
             let arrival = importer.catalog.borrow_mut().add_raw(file, &layout);
-            self.receive(arrival, opened, true, progress).await;
+            self.receive(arrival, None, opened, true, progress).await;
         });
     }
 

@@ -17,7 +17,7 @@ use crate::worker::{self, Task};
 /// A worker holds its next tasks, so that it need not wait for the page between them.
 const TASKS_IN_HAND: usize = 4;
 /// In a request, after the task and its file.
-const BYTES_AT: u32 = 2;
+const SPARE_AT: u32 = 2;
 const DIED: &str = "its decoder broke down, so the file is probably damaged";
 
 #[wasm_bindgen]
@@ -128,10 +128,10 @@ impl Pool {
             if lane.tasks.len() >= TASKS_IN_HAND {
                 return waiting.push_front(task);
             }
-            let bytes: Array = task.request.iter().skip(BYTES_AT as usize).filter(JsValue::is_object).collect();
-            if lane.worker.post_message_with_transfer(&task.request, &bytes).is_ok() {
-                // They have left. Should another worker take the task over, it reads the file.
-                task.request.set_length(BYTES_AT);
+            let spare: Array = task.request.iter().skip(SPARE_AT as usize).filter(JsValue::is_object).collect();
+            if lane.worker.post_message_with_transfer(&task.request, &spare).is_ok() {
+                // It has left. Should another worker take the task over, that does without.
+                task.request.set_length(SPARE_AT);
                 lane.tasks.push_back(task);
             }
         }

@@ -2,14 +2,16 @@
 
 use std::any::type_name;
 
-use gloo::timers::callback::Timeout;
+use futures::FutureExt;
+use futures::future::RemoteHandle;
 use js_sys::Array;
 use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
 
 use super::Session;
+use super::files::{pause, rest};
 use crate::worker::study::WriteWorkspace;
-use crate::worker::{Parcel, Task, message};
+use crate::worker::{Task, message, work};
 use crate::workspace::Workspace;
 
 /// After the last change, so that packing never slows a gesture.
@@ -27,25 +29,27 @@ extern "C" {
 
 impl Session {
     pub fn keep_rescue_copies(self, rescue: Rescue) {
-        // Paging and turning alone are not worth a copy.
-        let work = Memo::new_with_compare(
-            move |_| (self.with(Workspace::clone), self.is_veiled(), self.history.read().has_unsaved_work()),
-            |old, new| {
-                old.zip(new).is_none_or(|(old, new)| !old.0.has_same_work(&new.0) || (old.1, old.2) != (new.1, new.2))
-            },
-        );
-        Effect::new(move |_: Option<Timeout>| {
-            let (has_work, rescue) = (work.read().2, rescue.clone());
-            Timeout::new(if has_work { DELAY_MS } else { 0 }, move || {
-                let name = self.workspace_name(None, "rescued workspace", "tomolens").unwrap_or_default();
-                rescue.keep(has_work.then(|| self.rescue_request()).flatten(), &name);
-            })
+        let copy = move |rescue: Rescue, has_work: bool| async move {
+            rest(if has_work { DELAY_MS } else { 0 }).await;
+            let name = self.workspace_name(None, "rescued workspace", "tomolens").unwrap_or_default();
+            rescue.keep(if has_work { self.rescue_request().await } else { None }, &name);
+        };
+        let state = move || (self.is_veiled(), self.history.read().has_unsaved_work());
+        Effect::new(move |last: Option<(Workspace, (bool, bool), RemoteHandle<()>)>| {
+            let (history, state) = (self.history.read(), state());
+            // Paging and turning alone are not worth a copy.
+            last.filter(|(kept, kept_state, _)| *kept_state == state && kept.has_same_work(history.present()))
+                .unwrap_or_else(|| {
+                    let (copying, handle) = copy(rescue.clone(), state.1).remote_handle();
+                    wasm_bindgen_futures::spawn_local(copying);
+                    (history.present().clone(), state, handle)
+                })
         });
     }
 
-    fn rescue_request(self) -> Option<Array> {
+    async fn rescue_request(self) -> Option<Array> {
         let (writing, _) = self.workspace_writing(|_| false, self.veil().as_ref()).ok()?;
         let task = Task::Work { name: type_name::<WriteWorkspace>().into(), volumes: Vec::new() };
-        Some(message(&task, &[writing.pack().into()]))
+        Some(message(&task, &[work::packed(writing, pause).await.into()]))
     }
 }

@@ -168,12 +168,17 @@ impl Screen {
         let (first, count) = (std::mem::take(&mut state.overdue_view), state.tiles.len());
         let mut is_cut_short = false;
         for view in (first..first + count).map(|view| view % count) {
-            if now_ms() > started_ms + FRAME_MS {
+            let kind = state.session.with(|workspace| workspace.view(view).kind);
+            // A 3D view's first picture also makes its tables and its shader, which is work for a whole frame.
+            let is_new_space = matches!(
+                (kind, state.tiles[view], &state.renderers[view]),
+                (ViewKind::Space(_), Some(_), Renderer::Idle)
+            );
+            if now_ms() > started_ms + FRAME_MS || (is_new_space && has_new_slices) {
                 (state.overdue_view, is_cut_short) = (view, true);
                 self.request_frame(state);
                 break;
             }
-            let kind = state.session.with(|workspace| workspace.view(view).kind);
             match (state.session.subject_of_view(view), state.tiles[view], kind) {
                 (Some(subject), Some(tile), ViewKind::Slice(slice)) => {
                     has_new_slices |= state.draw_slice(view, &subject, slice, tile)

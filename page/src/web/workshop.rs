@@ -71,7 +71,8 @@ impl Session {
             self.importer.read_value().pool.retire_idle();
         }
         let kind = Kind { lane: W::LANE, name: type_name::<W>(), needed_of: W::needed_of };
-        let output = self.workshop.get_value().run(kind, work.pack(), volumes, progress).await?;
+        let work = worker::work::packed(work, pause).await;
+        let output = self.workshop.get_value().run(kind, work, volumes, progress).await?;
         W::Output::unpack_gently(&output, pause).await
     }
 }

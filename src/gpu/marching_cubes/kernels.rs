@@ -19,7 +19,7 @@ pub struct Kernel(ComputePipeline, &'static [u32]);
 pub struct Kernels {
     pub classify: Kernel,
     pub count: Kernel,
-    pub compact: Kernel,
+    pub number: Kernel,
     pub emit_vertices: Kernel,
     pub emit_triangles: Kernel,
     sum_chunks: Kernel,
@@ -56,10 +56,10 @@ impl Kernels {
         };
         Self {
             classify: kernel(&cubes, "classify", &[0, 1, 2, 3, 7, 8], of_cubes),
-            count: kernel(&cubes, "count", &[0, 1, 2, 3, 5, 8, 9, 10, 11], of_cubes),
-            compact: kernel(&cubes, "compact", &[0, 3, 5, 8, 9, 10, 11, 12, 13], of_cubes),
-            emit_vertices: kernel(&cubes, "emit_vertices", &[0, 1, 2, 5, 6, 7, 12], of_cubes),
-            emit_triangles: kernel(&cubes, "emit_triangles", &[0, 4, 5, 9, 11, 13], of_cubes),
+            count: kernel(&cubes, "count", &[0, 1, 2, 3, 5, 8, 9, 10], of_cubes),
+            number: kernel(&cubes, "number", &[3, 5, 8, 9, 10, 11, 12], of_cubes),
+            emit_vertices: kernel(&cubes, "emit_vertices", &[0, 1, 2, 6, 7, 12], of_cubes),
+            emit_triangles: kernel(&cubes, "emit_triangles", &[0, 3, 4, 5, 9, 10, 11, 13], of_cubes),
             sum_chunks: kernel(&scan, "sum_chunks", &[0, 1], |_| Binding::Written),
             add_totals: kernel(&scan, "add_totals", &[0, 1], |_| Binding::Written),
             cases: gpu.buffer_with(&cases::packed(), BufferUsages::STORAGE),

@@ -14,12 +14,12 @@ use crate::extract::{self, Coarse, Frame, Settings};
 use crate::segment::Mask;
 use crate::volume::{BLOCK_SIDE, BlockRanges, Phase};
 use kernels::Kernels;
-use slab::Job;
+use slab::{Job, Values, slices_for};
 
 /// A gigabyte of buffers, and an STL file of two and a half.
 const MOST_TRIANGLES: u64 = 50_000_000;
-/// Keeps a slab's working buffers near 80 MB, and its submission short.
-const SLAB_BLOCKS: usize = 48 << 10;
+/// Keeps a slab's working buffers near 100 MB, and its submission short.
+const SLAB_BLOCKS: usize = 32 << 10;
 /// Of the slices that are sent for one slab.
 const SENT_BYTES: u64 = 256 << 20;
 const TOO_MANY: ExtractError = ExtractError::Refused(extract::ExtractError::TooManyTriangles);
@@ -65,7 +65,7 @@ impl Extractor {
         left_out: Option<&Mask>,
     ) -> Result<GpuMesh, ExtractError> {
         let (gpu, grid) = (&self.gpu, phase.volume.grid());
-        let [columns, rows, _] = grid.size();
+        let [columns, rows, slices] = grid.size();
         let limits = gpu.device.limits();
         let longest = limits.max_texture_dimension_3d as usize;
         if columns.max(rows) > longest {
@@ -75,35 +75,40 @@ impl Extractor {
         let left_out = left_out.filter(|mask| mask.size() == grid.size() && !mask.is_empty());
         let (resident, ranges) = match source {
             // The mask is applied to the slices as they are sent, which leaves the shaders as fast as they are.
-            Source::Texture(texture) => (left_out.is_none().then_some(texture), &*texture.blocks),
+            Source::Texture(texture) => (left_out.is_none().then_some(texture), texture.extraction_blocks()),
             Source::Voxels(ranges) => (None, ranges),
         };
-        let coarser = (ranges.side() < BLOCK_SIDE).then(|| ranges.coarser());
-        let ranges = coarser.as_ref().unwrap_or(ranges);
         let sent_bytes = limits.max_storage_buffer_binding_size.min(SENT_BYTES) as usize;
         let sent_slices = (sent_bytes / (columns * rows * 4)).min(longest);
         let most_layers =
             if resident.is_some() { usize::MAX } else { (sent_slices / BLOCK_SIDE).saturating_sub(2).max(1) };
         let is_cropped = frame.crop.is_some();
         let spans = frame.crop.as_ref().map_or(&[[0; 2]][..], |crop| &crop.spans);
+        let crossed: Vec<_> =
+            (0..ranges.size()[2]).map(|layer| blocks::crossed(ranges, layer, &frame, left_out)).collect();
+        let mut slabs = slabs(&crossed, most_layers);
+        let most_slices = slabs.iter().map(|layers| slices_for(layers, slices).len()).max().unwrap_or(1);
+        let values = match resident {
+            Some(texture) => Values::Resident(texture),
+            None => Values::sent(gpu, [columns, rows, most_slices]).await?,
+        };
         let job = Job {
             gpu,
             kernels: self.kernels[usize::from(is_cropped)].get_or_init(|| Kernels::new(gpu, is_cropped)),
             phase,
-            resident,
+            values,
             settings,
             left_out,
             frame: &frame,
             origins: gpu.buffer_with(&frame.origins, BufferUsages::STORAGE),
             spans: gpu.checked(|| gpu.buffer_with(spans, BufferUsages::STORAGE)).await?,
-            crossed: (0..ranges.size()[2]).map(|layer| blocks::crossed(ranges, layer, &frame, left_out)).collect(),
+            crossed,
             blocks_across: ranges.size(),
         };
 
         let visited_cells =
             job.crossed.iter().map(|blocks| blocks.len() as u64).sum::<u64>() * BLOCK_SIDE.pow(3) as u64;
         let mut mesh = GpuMesh { visited_cells, ..GpuMesh::default() };
-        let mut slabs = slabs(&job.crossed, most_layers);
         slabs.reverse();
         while let Some(layers) = slabs.pop() {
             if job.crossed[layers.clone()].iter().all(Vec::is_empty) {

@@ -18,8 +18,11 @@ use crate::mesh::Vertex;
 use crate::segment::Mask;
 use crate::volume::{BLOCK_SIDE, Phase};
 
-const ROWS_IN_BLOCK: u64 = (BLOCK_SIDE * BLOCK_SIDE) as u64;
-const POINT_ROWS_IN_BLOCK: u64 = ((BLOCK_SIDE + 1) * (BLOCK_SIDE + 1)) as u64;
+const SIDE: u64 = BLOCK_SIDE as u64;
+/// Of a `Sheet` in the shader.
+const SHEET_BYTES: u64 = (1 + SIDE * SIDE) * 4;
+/// An index shares its word with eight marks.
+const MOST_VERTICES: u32 = 1 << 24;
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -42,12 +45,33 @@ struct Uniform {
     padding: [u32; 3],
 }
 
+/// The texture that the shaders read.
+pub enum Values<'a> {
+    Resident(&'a VolumeTexture),
+    /// Each slab writes its slices here.
+    Sent(Texture),
+}
+
+impl Values<'_> {
+    pub async fn sent(gpu: &Gpu, size: [usize; 3]) -> Result<Self, GpuError> {
+        let usage = wgpu::TextureUsages::COPY_DST | wgpu::TextureUsages::RENDER_ATTACHMENT;
+        let texture = gpu.checked(|| gpu.texture_3d(size, wgpu::TextureFormat::R32Float, usage)).await?;
+        texture.begin_zeroing(gpu);
+        Ok(Self::Sent(texture))
+    }
+}
+
+/// Those that the blocks of some layers and of the next read, with their gradients.
+pub fn slices_for(layers: &Range<usize>, slice_count: usize) -> Range<usize> {
+    (layers.start * BLOCK_SIDE).saturating_sub(2)..((layers.end + 1) * BLOCK_SIDE + 1).min(slice_count)
+}
+
 /// What the slabs of one extraction share.
 pub struct Job<'a> {
     pub gpu: &'a Gpu,
     pub kernels: &'a Kernels,
     pub phase: Phase<'a>,
-    pub resident: Option<&'a VolumeTexture>,
+    pub values: Values<'a>,
     pub settings: &'a Settings,
     pub left_out: Option<&'a Mask>,
     pub frame: &'a Frame,
@@ -64,14 +88,15 @@ impl Job<'_> {
         let &Self { gpu, kernels, frame, .. } = self;
         let own_blocks: usize = self.crossed[layers.clone()].iter().map(Vec::len).sum();
         let (blocks, slots) = self.block_lists(&layers);
-        let (rows, point_rows) = (blocks.len() as u64 * ROWS_IN_BLOCK, blocks.len() as u64 * POINT_ROWS_IN_BLOCK);
+        let (sheet_count, plane_count) = (blocks.len() as u64 * SIDE, blocks.len() as u64 * (SIDE + 1));
+        let (own_sheets, most_bytes) = (own_blocks as u64 * SIDE, gpu.device.limits().max_storage_buffer_binding_size);
+        if sheet_count * SHEET_BYTES > most_bytes {
+            return Err(TOO_MANY);
+        }
 
-        let sent;
-        let (values, first_slice) = if let Some(resident) = self.resident {
-            (&resident.bricks.textures[0], 0)
-        } else {
-            sent = self.send_slices(&layers).await?;
-            (&sent.0, sent.1)
+        let (values, first_slice) = match &self.values {
+            Values::Resident(resident) => (&resident.bricks.textures[0], 0),
+            Values::Sent(texture) => (texture, self.send_slices(texture, &layers).await),
         };
         let wgpu::Extent3d { width, height, depth_or_array_layers } = values.texture.size();
         let texel = UVec3::new(width, height, depth_or_array_layers).as_vec3().recip();
@@ -96,21 +121,26 @@ impl Job<'_> {
         });
         let storage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
         let [blocks, slots] = [&blocks, &slots].map(|list| gpu.buffer_with(list, storage));
-        // The scan turns one count more than there are rows into the total.
-        let sizes = [point_rows * 4, rows * 4, rows * 8, (rows + 1) * COUNT_BYTES];
-        let [insides, marks, joins, counts] = gpu.checked(|| sizes.map(|size| gpu.buffer(size, storage))).await?;
+        // The scan turns one count more than there are sheets into the total.
+        let sizes = [
+            plane_count * (SIDE + 1) * 4,
+            sheet_count * SHEET_BYTES,
+            (sheet_count + 1) * COUNT_BYTES,
+            sheet_count * SIDE * 3 * 4,
+        ];
+        let [insides, sheets, counts, edge_rows] = gpu.checked(|| sizes.map(|size| gpu.buffer(size, storage))).await?;
         let mut resources = vec![uniform.as_entire_binding(), TextureView(&values.view), Sampler(&gpu.nearest)];
         resources.extend(
-            [&blocks, &slots, &kernels.cases, &self.origins, &self.spans, &insides, &marks, &joins, &counts]
+            [&blocks, &slots, &kernels.cases, &self.origins, &self.spans, &insides, &sheets, &counts, &edge_rows]
                 .map(|buffer| buffer.as_entire_binding()),
         );
 
-        kernels.classify.run(gpu, &resources, point_rows as u32);
-        kernels.count.run(gpu, &resources, rows as u32);
+        kernels.classify.run(gpu, &resources, plane_count as u32);
+        kernels.count.run(gpu, &resources, sheet_count as u32);
         kernels.scan(gpu, &counts);
         let copy_totals = |encoder: &mut wgpu::CommandEncoder, target: &_| {
-            for (place, row) in (0..).zip([own_blocks as u64 * ROWS_IN_BLOCK, rows]) {
-                encoder.copy_buffer_to_buffer(&counts, row * COUNT_BYTES, target, place * COUNT_BYTES, COUNT_BYTES);
+            for (place, sheet) in (0..).zip([own_sheets, sheet_count]) {
+                encoder.copy_buffer_to_buffer(&counts, sheet * COUNT_BYTES, target, place * COUNT_BYTES, COUNT_BYTES);
             }
         };
         let [own_vertex_count, _, vertex_count, triangle_count]: [u32; 4] =
@@ -119,7 +149,7 @@ impl Job<'_> {
             (u64::from(vertex_count) * size_of::<Vertex>() as u64, u64::from(triangle_count) * 12);
         if triangle_count == 0 {
             return Ok(None);
-        } else if vertex_bytes.max(triangle_bytes) > gpu.device.limits().max_storage_buffer_binding_size {
+        } else if vertex_bytes.max(triangle_bytes) > most_bytes || vertex_count >= MOST_VERTICES {
             return Err(TOO_MANY);
         }
 
@@ -127,9 +157,9 @@ impl Job<'_> {
         let [vertices, triangles] =
             gpu.checked(|| outputs.map(|(size, usage)| gpu.buffer(size, storage | usage))).await?;
         resources.extend([vertices.as_entire_binding(), triangles.as_entire_binding()]);
-        kernels.compact.run(gpu, &resources, rows as u32);
+        kernels.number.run(gpu, &resources, sheet_count as u32);
         kernels.emit_vertices.run(gpu, &resources, vertex_count);
-        kernels.emit_triangles.run(gpu, &resources, triangle_count);
+        kernels.emit_triangles.run(gpu, &resources, own_sheets as u32);
         Ok(Some(Piece { vertices, triangles, own_vertex_count, triangle_count }))
     }
 
@@ -144,30 +174,22 @@ impl Job<'_> {
         (blocks, slots)
     }
 
-    /// The slices that those blocks and their gradients read, and the index of the first.
-    async fn send_slices(&self, layers: &Range<usize>) -> Result<(Texture, usize), GpuError> {
+    /// Gives the slice for which the texture's first layer stands.
+    async fn send_slices(&self, texture: &Texture, layers: &Range<usize>) -> usize {
         let (gpu, [columns, rows, slices]) = (self.gpu, self.phase.volume.grid().size());
-        let needed = (layers.start * BLOCK_SIDE).saturating_sub(2)..((layers.end + 1) * BLOCK_SIDE + 1).min(slices);
-        let size = [columns, rows, needed.len()];
-        let texture = gpu
-            .checked(|| {
-                gpu.texture_3d(
-                    size,
-                    wgpu::TextureFormat::R32Float,
-                    wgpu::TextureUsages::COPY_DST | wgpu::TextureUsages::RENDER_ATTACHMENT,
-                )
-            })
-            .await?;
+        let needed = slices_for(layers, slices);
+        // The volume's last slice must be the texture's, as it stands for what lies beyond.
+        let first = needed.start.min(slices - texture.texture.depth_or_array_layers() as usize);
         let mut values = vec![0.0; columns * rows];
-        let mut pace = Pace::new(gpu);
-        for (layer, slice) in (0..).zip(needed.clone()) {
+        let mut pace = Pace::new(gpu).await;
+        for slice in needed {
             match self.left_out {
                 Some(mask) => Without::new(self.phase, mask, self.settings).write_slice(slice, &mut values),
                 None => self.phase.write_finite_values(slice, &mut values),
             }
-            texture.write(gpu, [0, layer], &values);
+            texture.write(gpu, [0, (slice - first) as u32], &values);
             pace.after(size_of_val(&values[..])).await;
         }
-        Ok((texture, needed.start))
+        first
     }
 }

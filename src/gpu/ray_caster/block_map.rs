@@ -3,7 +3,7 @@
 use wgpu::{TextureFormat, TextureUsages};
 
 use super::prepare::Filter;
-use super::skipping::{clearances, peaks};
+use super::skipping::{Matter, clearances, peaks};
 use crate::gpu::masks::{Masks, Presence, Roles};
 use crate::gpu::resources::{Cached, Texture};
 use crate::gpu::{Gpu, Shared, VolumeTexture};
@@ -13,6 +13,8 @@ use crate::volume::{BlockRanges, ValueRange};
 #[derive(PartialEq)]
 pub struct Sought {
     pub anywhere: Vec<ValueRange>,
+    /// Those of them at which it must not take long steps either; `None` if that is all.
+    pub dense: Option<Vec<ValueRange>>,
     /// In segments with their own transfer functions.
     pub labelled: Option<ValueRange>,
 }
@@ -67,7 +69,7 @@ fn texture(gpu: &Gpu, blocks: &BlockRanges, guide: &Guide, masks: Option<&Masks>
     let (ranges, size) = (blocks.ranges(), blocks.size());
     let everywhere = || vec![Presence { shown: true, labelled: false }; ranges.len()];
     let presence = masks.map_or_else(everywhere, |masks| masks.presence(blocks));
-    let clearances = guide.sought.as_ref().map(|sought| clearances(&sought.is_in(ranges, &presence), size));
+    let clearances = guide.sought.as_ref().map(|sought| clearances(&sought.matter_in(ranges, &presence), size));
     let new_texture = |format| gpu.texture_3d(size, format, TextureUsages::COPY_DST);
     let Some(sense) = guide.sense else {
         let (clearances, texture) = (clearances?, new_texture(TextureFormat::R8Unorm));
@@ -87,15 +89,21 @@ fn texture(gpu: &Gpu, blocks: &BlockRanges, guide: &Guide, masks: Option<&Masks>
 }
 
 impl Sought {
-    fn is_in(&self, ranges: &[ValueRange], presence: &[Presence]) -> Vec<bool> {
-        let mut found = vec![false; ranges.len()];
-        let spans = self.anywhere.iter().map(|span| (span, true)).chain(self.labelled.iter().map(|span| (span, false)));
-        for (span, is_anywhere) in spans {
-            for (found, (range, presence)) in found.iter_mut().zip(ranges.iter().zip(presence)) {
-                let is_there = presence.shown & (is_anywhere | presence.labelled);
-                *found |= is_there & (range.max >= span.min) & (range.min <= span.max);
+    fn matter_in(&self, ranges: &[ValueRange], presence: &[Presence]) -> Vec<Matter> {
+        let mut found = vec![Matter::Clear; ranges.len()];
+        let mut mark = |spans: &[ValueRange], is_anywhere: bool, kind: Matter| {
+            for span in spans {
+                for (found, (range, presence)) in found.iter_mut().zip(ranges.iter().zip(presence)) {
+                    let is_there = presence.shown & (is_anywhere | presence.labelled);
+                    *found = if is_there & (range.max >= span.min) & (range.min <= span.max) { kind } else { *found };
+                }
             }
+        };
+        if self.dense.is_some() {
+            mark(&self.anywhere, true, Matter::Faint);
         }
+        mark(self.dense.as_ref().unwrap_or(&self.anywhere), true, Matter::Dense);
+        mark(self.labelled.as_slice(), false, Matter::Dense);
         found
     }
 }

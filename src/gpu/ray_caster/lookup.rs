@@ -13,6 +13,10 @@ use crate::view::{Classification, Mode, Rendering, Sampling};
 use crate::volume::ValueRange;
 
 const FIRST_OWN_ROW: u32 = 6;
+/// The optical thickness of one voxel of faint matter. A long step of three then hides at most a 16th.
+const FAINT_THICKNESS: f32 = 1.0 / 48.0;
+/// Of a table's values. Where fewer are faint, as at the foot of a ramp, so few blocks are that asking costs more.
+const LEAST_FAINT_SHARE: f32 = 0.25;
 
 #[derive(PartialEq)]
 pub struct LookupKey {
@@ -24,6 +28,7 @@ pub struct LookupKey {
     blends_mip: bool,
     threshold: f32,
     density: f32,
+    voxel_mm: f32,
     project_through_transfer: bool,
     preintegrated: bool,
     tricubic: bool,
@@ -41,6 +46,7 @@ impl LookupKey {
             blends_mip: rendering.blends_mip(),
             threshold: rendering.threshold,
             density: rendering.density,
+            voxel_mm: layer.voxel_mm(),
             project_through_transfer: rendering.project_through_transfer,
             preintegrated: rendering.classification == Classification::Preintegrated,
             tricubic: rendering.sampling == Sampling::Tricubic,
@@ -58,6 +64,7 @@ pub struct Lookup {
     pub labels: Vec<Vec4>,
     pub projection_span: ValueRange,
     pub visible_span: ValueRange,
+    pub has_faint_blocks: bool,
 }
 
 impl Lookup {
@@ -89,17 +96,23 @@ impl Lookup {
             key.transfer.regions.iter().map(|region| ValueRange { min: region.values[0], max: region.values[1] });
         let sought = match key.mode {
             Mode::Composite => {
-                Some(Sought { anywhere: matter.visible_spans().chain(regions.clone()).collect(), labelled: own_span })
+                let [anywhere, dense] = [0.0, FAINT_THICKNESS / key.voxel_mm]
+                    .map(|floor| Vec::from_iter(matter.spans_above(floor).chain(regions.clone())));
+                let has_faint = share_of(matter.span, &anywhere) - share_of(matter.span, &dense) >= LEAST_FAINT_SHARE;
+                Some(Sought { anywhere, dense: has_faint.then_some(dense), labelled: own_span })
             }
-            Mode::ClosestVessel | Mode::Surface => {
-                Some(Sought { anywhere: vec![ValueRange { min: key.threshold, max: f32::MAX }], labelled: None })
-            }
+            Mode::ClosestVessel | Mode::Surface => Some(Sought {
+                anywhere: vec![ValueRange { min: key.threshold, max: f32::MAX }],
+                dense: None,
+                labelled: None,
+            }),
             Mode::Mip | Mode::Minip | Mode::Average => None,
         };
         let sense = match key.mode {
             Mode::Minip => Some(-1.0),
             mode => (mode == Mode::Mip || key.blends_mip).then_some(1.0),
         };
+        let has_faint_blocks = sought.as_ref().is_some_and(|sought| sought.dense.is_some());
         blocks.update(gpu, Guide { sought, sense, roles: key.roles.clone() }, masks);
 
         let axis_of = |table: &Table| Vec2::new(table.span.min, table.entries_per_value());
@@ -109,6 +122,11 @@ impl Lookup {
         let label_of = |table: &Table| axis_of(table).extend(table.visible_span().min.max(far_below)).extend(0.0);
         let labels = std::iter::once(&matter).chain(&own_matters).map(label_of).collect();
         let visible_span = regions.chain(own_span).fold(matter.visible_span(), ValueRange::union);
-        Self { tables, axes, labels, projection_span: projection.span, visible_span }
+        Self { tables, axes, labels, projection_span: projection.span, visible_span, has_faint_blocks }
     }
+}
+
+fn share_of(values: ValueRange, spans: &[ValueRange]) -> f32 {
+    let within = |span: &ValueRange| (span.max.min(values.max) - span.min.max(values.min)).max(0.0);
+    spans.iter().map(within).sum::<f32>() / values.span()
 }

@@ -4,14 +4,27 @@ use glam::Vec4;
 
 use crate::volume::spread;
 
-/// The code of a clearance of zero, which no block has.
-const ZERO: u8 = 128;
+/// What a block may hold. Each has a bit of its own.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[repr(u8)]
+pub enum Matter {
+    Clear = 1,
+    Faint = 2,
+    Dense = 4,
+}
 
-/// For a clear block, how many blocks away the nearest visible one is; for a visible block, minus how far the nearest
-/// clear one is. Both are added to 128.
-pub fn clearances(is_visible: &[bool], size: [usize; 3]) -> Vec<u8> {
-    let [to_visible, to_clear] = [true, false].map(|sought| distances(is_visible, sought, size));
-    to_visible.into_iter().zip(to_clear).map(|(out, within)| ZERO + out.min(ZERO - 1) - within.min(ZERO)).collect()
+/// For each block, how many blocks away the nearest of another kind is: added to 128 for a clear block, taken from 128
+/// for a dense one, and from 64 for a faint one.
+pub fn clearances(kinds: &[Matter], size: [usize; 3]) -> Vec<u8> {
+    let bits: Vec<_> = kinds.iter().map(|&kind| kind as u8).collect();
+    let around = [[1, 0], [0, 1]].into_iter().fold(bits.clone(), |bits, taps| spread(bits, size, taps, |a, b| a | b));
+    let is_border: Vec<_> = bits.iter().zip(around).map(|(&own, around)| own != around).collect();
+    let code = |(kind, to_border): (&Matter, u8)| match kind {
+        Matter::Clear => 129 + to_border.min(126),
+        Matter::Dense => 127 - to_border.min(62),
+        Matter::Faint => 63 - to_border.min(62),
+    };
+    kinds.iter().zip(distances(&is_border, size)).map(code).collect()
 }
 
 /// For each block's lowest corner, the greatest of the `extremes` within 1, 2, 4 and 8 blocks of it.
@@ -26,14 +39,14 @@ pub fn peaks(extremes: Vec<f32>, size: [usize; 3]) -> Vec<Vec4> {
     peaks
 }
 
-/// To the nearest block of a kind, counting a diagonal step as one.
-fn distances(kinds: &[bool], sought: bool, [width, height, depth]: [usize; 3]) -> Vec<u8> {
+/// To the nearest block that is sought, counting a diagonal step as one.
+fn distances(is_sought: &[bool], [width, height, depth]: [usize; 3]) -> Vec<u8> {
     // A margin all round saves the bounds tests.
     let (row, layer) = (width + 2, (width + 2) * (height + 2));
     let starts: Vec<_> = (1..=depth).flat_map(|z| (1..=height).map(move |y| z * layer + y * row + 1)).collect();
     let mut padded = vec![u8::MAX; layer * (depth + 2)];
-    for (&start, kinds) in starts.iter().zip(kinds.chunks(width)) {
-        padded[start..].iter_mut().zip(kinds).for_each(|(far, &kind)| *far = u8::from(kind != sought) * u8::MAX);
+    for (&start, row) in starts.iter().zip(is_sought.chunks(width)) {
+        padded[start..].iter_mut().zip(row).for_each(|(far, &is_sought)| *far = u8::from(!is_sought) * u8::MAX);
     }
     // Rosenfeld and Pfaltz's two sweeps. The margins are symmetric, so the second is the first on the reversed grid.
     let mut nearest = vec![0; width];
@@ -57,7 +70,7 @@ fn distances(kinds: &[bool], sought: bool, [width, height, depth]: [usize; 3]) -
         }
         padded.reverse();
     }
-    let mut distances = Vec::with_capacity(kinds.len());
+    let mut distances = Vec::with_capacity(is_sought.len());
     starts.iter().for_each(|&start| distances.extend_from_slice(&padded[start..][..width]));
     distances
 }
@@ -74,14 +87,24 @@ mod tests {
     }
 
     #[test]
-    fn a_clearance_is_the_distance_to_the_nearest_block_of_the_other_kind() {
+    fn a_clearance_is_the_distance_to_the_nearest_block_of_another_kind() {
         let places = places();
-        let is_visible: Vec<_> = places.iter().map(|&[x, y, z]| (x < 6 && z > 3) || [x, y, z] == [17, 1, 2]).collect();
-        for (index, code) in clearances(&is_visible, SIZE).into_iter().enumerate() {
-            let others = places.iter().zip(&is_visible).filter(|(_, kind)| **kind != is_visible[index]);
+        let kind_at = |place: &[usize; 3]| match *place {
+            [0..6, _, 4..11] | [17, 1, 2] => Matter::Dense,
+            [0..11, _, 2..11] => Matter::Faint,
+            _ => Matter::Clear,
+        };
+        let kinds: Vec<_> = places.iter().map(kind_at).collect();
+        for (index, code) in clearances(&kinds, SIZE).into_iter().enumerate() {
+            let others = places.iter().zip(&kinds).filter(|(_, kind)| **kind != kinds[index]);
             let apart = |other: &[usize; 3]| (0..3).map(|axis| other[axis].abs_diff(places[index][axis])).max();
             let nearest = others.filter_map(|(other, _)| apart(other)).min().unwrap() as i32;
-            assert_eq!(i32::from(code) - 128, if is_visible[index] { -nearest } else { nearest });
+            let expected = match kinds[index] {
+                Matter::Clear => 128 + nearest,
+                Matter::Dense => 128 - nearest,
+                Matter::Faint => 64 - nearest,
+            };
+            assert_eq!(i32::from(code), expected);
         }
     }
 

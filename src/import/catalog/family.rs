@@ -152,12 +152,20 @@ impl Family {
     }
 
     /// Sorts the known images anew with those of `files`. A series keeps its id while it keeps any of its images.
-    pub fn add(&mut self, files: Vec<ScannedFile>, mut new_id: impl FnMut() -> SeriesId) -> Regrouping {
+    pub async fn add(
+        &mut self,
+        files: Vec<ScannedFile>,
+        mut new_id: impl FnMut() -> SeriesId,
+        pause: impl AsyncFn(),
+    ) -> Regrouping {
+        pause().await;
         let dropped = self.insert(files);
+        pause().await;
         let mut unclaimed: BTreeSet<_> = self.images.values().filter_map(|image| image.series).collect();
         let mut regrouping = Regrouping::default();
         let mut members = BTreeMap::new();
         for stack in sort::sort(self.images.values().collect()) {
+            pause().await;
             let images = || stack.phases.iter().flatten();
             let id = images().filter_map(|image| image.series).find(|id| unclaimed.contains(id));
             match plan(id.unwrap_or_else(&mut new_id), &stack) {

@@ -7,12 +7,15 @@ mod phases;
 mod plan;
 mod sort;
 
+use std::cell::RefCell;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 use std::slice;
 use std::sync::Arc;
 
-use self::family::{Family, FamilyKey, ScannedFile};
+use futures::FutureExt;
+
+use self::family::{Family, FamilyKey, Regrouping, ScannedFile};
 use self::pairing::Pairing;
 use super::image::Role;
 use super::scan::Content;
@@ -20,6 +23,11 @@ use super::voxels::{DataFile, Voxels};
 use super::{FileEntry, FileId, Finding, Problem, RawLayout, SegmentFile};
 
 pub use plan::{SeriesId, SeriesPlan};
+
+/// So many take about 20 ms to sort.
+const MANY_FILES: usize = 1000;
+
+type Divided = (BTreeMap<FamilyKey, Vec<ScannedFile>>, Vec<(DataFile, Content)>);
 
 /// Everything that was scanned and not closed since.
 #[derive(Debug, Default)]
@@ -73,9 +81,43 @@ pub struct Arrival {
 
 impl Catalog {
     /// Takes all of one drop's findings, container members included, in any order.
-    pub fn add(&mut self, mut findings: Vec<(FileId, FileEntry, Finding)>) -> Arrival {
-        findings.sort_by(|a, b| (&a.1.path, a.0).cmp(&(&b.1.path, b.0)));
+    pub fn add(&mut self, findings: Vec<(FileId, FileEntry, Finding)>) -> Arrival {
+        let catalog = RefCell::new(std::mem::take(self));
+        let arrival = Self::add_gently(&catalog, findings, async || ()).now_or_never();
+        *self = catalog.into_inner();
+        arrival.expect("it waits only for its pauses")
+    }
+
+    /// The same, with pauses in a large series that is new. The catalog is whole in each, and may be changed.
+    pub async fn add_gently(
+        catalog: &RefCell<Self>,
+        findings: Vec<(FileId, FileEntry, Finding)>,
+        pause: impl AsyncFn(),
+    ) -> Arrival {
         let mut arrival = Arrival::default();
+        let (families, loose) = catalog.borrow_mut().divide(findings, &mut arrival);
+        for (key, files) in families {
+            let known = catalog.borrow_mut().families.remove(&key);
+            let may_pause = known.is_none() && files.len() >= MANY_FILES;
+            let pause = async || {
+                if may_pause {
+                    pause().await;
+                }
+            };
+            let mut family = known.unwrap_or_default();
+            let regrouping = family.add(files, || catalog.borrow_mut().ids.next(), pause).await;
+            catalog.borrow_mut().keep_family(key, family, regrouping, &mut arrival);
+        }
+        catalog.borrow_mut().add_loose(loose, &mut arrival);
+        arrival.series.sort_by_cached_key(|plan| (Reverse(plan.usefulness()), plan.info.identity.series_number));
+        let ids: Arc<[_]> = arrival.series.iter().map(|plan| plan.id).collect();
+        arrival.segments.iter_mut().for_each(|file| file.companions = Arc::clone(&ids));
+        arrival
+    }
+
+    /// Takes in what stands alone. Gives the images by their family, and the files that are none.
+    fn divide(&mut self, mut findings: Vec<(FileId, FileEntry, Finding)>, arrival: &mut Arrival) -> Divided {
+        findings.sort_by(|a, b| (&a.1.path, a.0).cmp(&(&b.1.path, b.0)));
         let mut families: BTreeMap<FamilyKey, Vec<ScannedFile>> = BTreeMap::new();
         let mut loose = Vec::new();
         for (id, entry, Finding { content, byte_count }) in findings {
@@ -87,14 +129,14 @@ impl Catalog {
                     family.push(ScannedFile { id, path: file.path, header: *header });
                 }
                 Content::Voxels(voxels) if voxels.data_files.is_empty() => {
-                    self.add_volume(&voxels, &[file], Role::Original, &mut arrival);
+                    self.add_volume(&voxels, &[file], Role::Original, arrival);
                 }
                 Content::LabelMap(mut voxels, anchor) => {
                     voxels
                         .info
                         .notices
                         .push("This looks like a label map. With its images open, it becomes segments.".into());
-                    if let Some(id) = self.add_volume(&voxels, slice::from_ref(&file), Role::Labels, &mut arrival) {
+                    if let Some(id) = self.add_volume(&voxels, slice::from_ref(&file), Role::Labels, arrival) {
                         arrival.segments.push(SegmentFile::new(file, *anchor, Some(id)));
                     }
                 }
@@ -104,14 +146,7 @@ impl Catalog {
                 content => loose.push((file, content)),
             }
         }
-        for (key, files) in families {
-            self.add_to_family(key, files, &mut arrival);
-        }
-        self.add_loose(loose, &mut arrival);
-        arrival.series.sort_by_cached_key(|plan| (Reverse(plan.usefulness()), plan.info.identity.series_number));
-        let ids: Arc<[_]> = arrival.series.iter().map(|plan| plan.id).collect();
-        arrival.segments.iter_mut().for_each(|file| file.companions = Arc::clone(&ids));
-        arrival
+        (families, loose)
     }
 
     /// Reads one of [`Arrival::raw_candidates`] as bare voxels. It stays a candidate, for a try with another layout.
@@ -203,8 +238,8 @@ impl Catalog {
         self.series.contains_key(&id).then_some(id)
     }
 
-    fn add_to_family(&mut self, key: FamilyKey, files: Vec<ScannedFile>, arrival: &mut Arrival) {
-        let regrouping = self.families.entry(key.clone()).or_default().add(files, || self.ids.next());
+    fn keep_family(&mut self, key: FamilyKey, family: Family, regrouping: Regrouping, arrival: &mut Arrival) {
+        self.families.insert(key.clone(), family);
         for (plan, was_dropped) in regrouping.series {
             match self.series.get(&plan.id).filter(|known| *known.plan == plan) {
                 Some(unchanged) => arrival.series.extend(was_dropped.then(|| unchanged.plan.clone())),

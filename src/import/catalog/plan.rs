@@ -82,12 +82,12 @@ impl SeriesPlan {
         Self { info, grid, byte_count: jobs.iter().map(DecodeJob::byte_count).sum(), jobs, ..*self }
     }
 
-    /// The middle slice alone, unless all before it would have to be unpacked too.
-    pub fn middle_slice(&self) -> Option<Self> {
+    /// One slice to show first: the middle one, or an early one where all before it must be unpacked too.
+    pub fn first_to_show(&self) -> Option<Self> {
         let [columns, rows, slices] = self.grid.size();
-        let slot = Slot { phase: 0, slice: slices / 2 };
-        let holder = self.jobs.iter().find(|job| job.slots().any(|held| held == slot));
-        let mut job = holder.filter(|job| !matches!(job.format.storage, Storage::Stream { .. }))?.clone();
+        let is_stream = self.jobs.iter().any(|job| matches!(job.format.storage, Storage::Stream { .. }));
+        let slot = Slot { phase: 0, slice: slices / if is_stream { 16 } else { 2 } };
+        let mut job = self.jobs.iter().find(|job| job.slots().any(|held| held == slot))?.clone();
         job.frames.retain(|(held, _)| *held == slot);
         job.frames.iter_mut().for_each(|(held, _)| held.slice = 0);
         let grid = self.subgrid([columns, rows], 1.0, &[slot.slice]).ok()?;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Read, Seek, Write};
 
 use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
@@ -21,7 +22,7 @@ const MOST_BYTES: u64 = 1 << 30;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Packed {
     pub json: String,
-    pub attachments: BTreeMap<String, Vec<u8>>,
+    pub attachments: BTreeMap<String, ByteBuf>,
 }
 
 fn image_name(series: SeriesId, extension: &str) -> String {
@@ -82,7 +83,7 @@ impl<R: Read + Seek> Archive<R> {
         let json = json.trim_start_matches('\u{feff}').to_owned();
         check_version(&json)?;
         let names: Vec<_> = self.names().filter_map(|name| Some(name.strip_prefix(ATTACHMENTS)?.to_owned())).collect();
-        let attachment = |name: String| self.bytes(&format!("{ATTACHMENTS}{name}")).map(|bytes| (name, bytes));
+        let attachment = |name: String| self.bytes(&format!("{ATTACHMENTS}{name}")).map(|bytes| (name, bytes.into()));
         Ok(Packed { json, attachments: names.into_iter().map(attachment).collect::<Result<_, _>>()? })
     }
 

@@ -3,9 +3,12 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
 
 use super::{FileError, Packed, SavedSeries, VERSION, damaged};
 use crate::import::SeriesId;
+use crate::mesh::Mesh;
+use crate::shared::Shared;
 use crate::workspace::part::{Saved, require};
 use crate::workspace::{Difference, Workspace};
 
@@ -25,9 +28,32 @@ struct Head {
     version: serde_json::Number,
 }
 
-impl Manifest {
+/// A manifest of which the quick part is packed.
+#[derive(Serialize, Deserialize)]
+pub struct Draft {
+    packed: Packed,
+    pub models: Vec<DraftModel>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct DraftModel {
+    name: String,
+    #[serde(skip)]
+    pub mesh: Shared<Mesh>,
+}
+
+impl Draft {
     /// Fails rather than give a file that would not open.
-    pub fn pack(mut self) -> Result<Packed, FileError> {
+    pub fn finish(self) -> Result<Packed, FileError> {
+        let Self { mut packed, models } = self;
+        packed.attachments.extend(models.into_iter().map(|model| (model.name, model.mesh.to_bytes().into())));
+        Manifest::unpack(packed.clone())?;
+        Ok(packed)
+    }
+}
+
+impl Manifest {
+    pub fn draft(mut self) -> Result<Draft, FileError> {
         #[derive(Serialize)]
         struct File<'a> {
             #[serde(flatten)]
@@ -37,10 +63,10 @@ impl Manifest {
         }
         let head = Head { format: FORMAT.into(), version: VERSION.into() };
         let json = serde_json::to_string(&File { head, body: &self }).map_err(damaged)?;
-        let attachments = self.workspace.parts().into_iter().flat_map(|part| part.attachments()).collect();
-        let packed = Packed { json, attachments };
-        Self::unpack(packed.clone())?;
-        Ok(packed)
+        let parts = self.workspace.parts();
+        let attachments = parts.iter().flat_map(|part| part.attachments()).map(|(name, bytes)| (name, bytes.into()));
+        let models = parts.iter().flat_map(|part| part.models()).map(|(name, mesh)| DraftModel { name, mesh });
+        Ok(Draft { packed: Packed { json, attachments: attachments.collect() }, models: models.collect() })
     }
 
     pub fn unpack(Packed { json, attachments }: Packed) -> Result<Self, FileError> {
@@ -50,7 +76,7 @@ impl Manifest {
         Ok(manifest)
     }
 
-    fn restore(&mut self, attachments: BTreeMap<String, Vec<u8>>) -> Result<(), String> {
+    fn restore(&mut self, attachments: BTreeMap<String, ByteBuf>) -> Result<(), String> {
         let mut saved = Saved { attachments, ..Saved::default() };
         for series in &mut self.series {
             series.grid = series.grid.checked().map_err(|error| format!("in series {}, {error}", series.id.0))?;

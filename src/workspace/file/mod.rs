@@ -7,7 +7,7 @@ mod manifest;
 mod series;
 
 pub use archive::{Archive, Packed, write};
-pub use manifest::Manifest;
+pub use manifest::{Draft, Manifest};
 pub use series::SavedSeries;
 
 /// The version that this program writes, and the newest that it reads.
@@ -22,6 +22,13 @@ pub enum FileError {
     /// With a clause on the cause.
     #[error("This workspace is damaged: {0}.")]
     Damaged(String),
+}
+
+impl FileError {
+    /// For the end of a sentence on why it could not be saved.
+    pub fn clause(self) -> String {
+        if let Self::Damaged(cause) = self { cause } else { self.to_string() }
+    }
 }
 
 fn damaged(cause: impl ToString) -> FileError {

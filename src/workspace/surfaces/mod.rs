@@ -177,9 +177,9 @@ impl Part for Surfaces {
         self.iter_mut().for_each(|surface| surface.name = new_text(&surface.name));
     }
 
-    fn attachments(&self) -> Vec<(String, Vec<u8>)> {
+    fn models(&self) -> Vec<(String, Shared<Mesh>)> {
         let attachment = |surface: &Surface| match &surface.source {
-            Source::File(model) => Some((surface.attachment_name(), model.mesh.to_bytes())),
+            Source::File(model) => Some((surface.attachment_name(), model.mesh.clone())),
             Source::Level(_) | Source::Segment { .. } => None,
         };
         self.iter().filter_map(attachment).collect()

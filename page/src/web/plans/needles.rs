@@ -70,5 +70,6 @@ impl Needles {
 
 async fn upload(session: Session, (applicator, length_mm): Form) -> Result<Meshes, GpuError> {
     let (gpu, [shaft, zone]) = (session.gpu(), [applicator.mesh(length_mm), applicator.zone_mesh()]);
-    Ok([GpuMesh::upload(&gpu, &shaft).await?, GpuMesh::upload(&gpu, &zone).await?].map(Shared::new))
+    Ok([GpuMesh::upload(&gpu, &Shared::new(shaft)).await?, GpuMesh::upload(&gpu, &Shared::new(zone)).await?]
+        .map(Shared::new))
 }

@@ -7,6 +7,7 @@ use crate::import::SeriesId;
 use crate::segment::Mask;
 use crate::volume::Volume;
 use crate::web::Session;
+use crate::web::files::{pause, rest};
 use crate::worker::segments::FindTable;
 use crate::workspace::Command;
 use crate::workspace::segments::Change;
@@ -63,7 +64,7 @@ impl Session {
     pub async fn found_table(self, series: SeriesId) -> Option<Mask> {
         while self.table(series) == Some(Table::Sought) {
             self.seek_table(series);
-            crate::web::files::rest(30).await;
+            rest(30).await;
         }
         self.table_mask(series)
     }
@@ -75,6 +76,8 @@ impl Session {
         let Some(volume) = volume.filter(is_due) else { return };
         state.tables.set(&volume, Some(Table::Sought));
         self.before_next_frame(async move {
+            // Starting a worker would lengthen the frame that first shows the series.
+            pause().await;
             let found =
                 self.job("Finding the table", async |progress| self.work(FindTable, &[&volume], Some(progress)).await);
             let table = found.await.map(|found| match found {

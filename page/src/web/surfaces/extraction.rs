@@ -70,12 +70,12 @@ impl Session {
             _ if blueprint.is_quick() => self.extract_mesh(blueprint, false).await,
             material => {
                 let build = Build(material.clone(), blueprint.recipe);
-                self.upload_mesh(&*self.work(build, &blueprint.volumes(), progress).await?).await
+                self.upload_mesh(&Shared::new(self.work(build, &blueprint.volumes(), progress).await?)).await
             }
         }
     }
 
-    async fn upload_mesh(self, mesh: &Mesh) -> Outcome {
+    async fn upload_mesh(self, mesh: &Shared<Mesh>) -> Outcome {
         GpuMesh::upload(&self.gpu(), mesh).await.map(Shared::new).map_err(|error| error.to_string())
     }
 
@@ -94,12 +94,12 @@ impl Session {
         };
         if !graphics.gpu.computes() && is_coarse {
             let mesh = shrunk().await.and_then(|coarse| Ok(coarse.extract_serially(settings)?));
-            return self.upload_mesh(&mesh.map_err(|error| error.to_string())?).await;
+            return self.upload_mesh(&Shared::new(mesh.map_err(|error| error.to_string())?)).await;
         } else if !graphics.gpu.computes() {
             let (began_ms, build) = (now_ms(), Build(blueprint.material.clone(), Recipe::PLAIN));
             let mesh = self.work(build, &[volume], None).await?;
             kept.took_ms.set(now_ms() - began_ms);
-            return self.upload_mesh(&mesh).await;
+            return self.upload_mesh(&Shared::new(mesh)).await;
         }
         let extractor =
             kept.extractor.borrow_mut().get_or_insert_with(|| Rc::new(Extractor::new(&graphics.gpu))).clone();

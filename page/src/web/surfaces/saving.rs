@@ -1,11 +1,16 @@
 //! Surfaces as files.
 
+use std::sync::Arc;
+
+use glam::DAffine3;
 use web_sys::Blob;
 
 use crate::export::file_name::anonymous;
 use crate::export::meshes::{self, Format, Part};
+use crate::mesh::Mesh;
+use crate::shared::Shared;
 use crate::text::significant;
-use crate::web::files::{blob_of, download};
+use crate::web::files::{blob_of, download, pause};
 use crate::web::{Progress, Session};
 use crate::workspace::surfaces::Surface;
 
@@ -21,7 +26,7 @@ impl Session {
         let mut meshes = Vec::new();
         for surface in surfaces {
             let mesh = self.finished_mesh(surface, progress).await?;
-            meshes.push(self.read_mesh(&mesh).await?.moved(surface.patient_from_mesh()));
+            meshes.push(moved(self.read_mesh(&mesh).await?, surface.patient_from_mesh()).await);
         }
         progress.inspect(|progress| progress.begin("Writing the file"));
         let parts = surfaces.iter().zip(&meshes).map(|(surface, mesh)| {
@@ -49,4 +54,14 @@ impl Session {
             download(&file, &self.file_name(subject.id, &detail, format.extension()))
         });
     }
+}
+
+async fn moved(mut mesh: Shared<Mesh>, new_from_old: DAffine3) -> Shared<Mesh> {
+    if new_from_old != DAffine3::IDENTITY {
+        for vertices in Arc::make_mut(&mut mesh.0).vertices.chunks_mut(1 << 17) {
+            vertices.iter_mut().for_each(|vertex| *vertex = vertex.moved(&new_from_old));
+            pause().await;
+        }
+    }
+    mesh
 }

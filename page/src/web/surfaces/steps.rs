@@ -151,13 +151,15 @@ impl Session {
         let Blueprint { material, recipe, .. } = made.blueprint.clone();
         match step {
             Step::Build => return Ok(()),
-            Step::Survey => made.figures = Some(self.work(Survey(self.read_mesh(&mesh).await?), &[], progress).await?),
+            Step::Survey => {
+                made.figures = Some(self.work(Survey { mesh: self.read_mesh(&mesh).await? }, &[], progress).await?)
+            }
             Step::Shade => {
                 let (Some(basis), own) = (self.basis(surface), self.read_mesh(&mesh).await?) else { return Ok(()) };
                 let shade = match &basis {
                     Basis::Curvature => Shade::Curvature(own),
                     Basis::Distance { other, other_from_own } => {
-                        Shade::Distance { from: own.moved(*other_from_own), to: self.read_mesh(other).await? }
+                        Shade::Distance { own, other: self.read_mesh(other).await?, other_from_own: *other_from_own }
                     }
                 };
                 made.shades = Some((basis, self.work(shade, &[], progress).await?));
@@ -176,7 +178,7 @@ impl Session {
         Ok(())
     }
 
-    pub(in crate::web) async fn read_mesh(self, mesh: &Shared<GpuMesh>) -> Result<Mesh, String> {
+    pub(in crate::web) async fn read_mesh(self, mesh: &Shared<GpuMesh>) -> Result<Shared<Mesh>, String> {
         GpuMesh::read(mesh, &self.gpu()).await.map_err(|error| error.to_string())
     }
 }

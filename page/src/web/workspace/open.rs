@@ -9,6 +9,7 @@ use crate::import::{Problem, SeriesId};
 use crate::shared::Shared;
 use crate::uid;
 use crate::volume::Volume;
+use crate::web::files::pause;
 use crate::web::opened::Opened;
 use crate::web::{Loaded, Progress, Series, Session, Severity};
 use crate::worker::study::{ReadImages, ReadManifest, Subtract, WithFile};
@@ -32,6 +33,7 @@ impl Session {
     /// Checks the file, and keeps it for [`Self::resume_workspace`].
     pub(in crate::web) async fn admit_workspace(self, path: String, file: Blob, opened: &mut Opened) {
         let packed = self.work(WithFile(ReadManifest, file.clone()), &[], None).await;
+        pause().await;
         match packed.and_then(|packed| Manifest::unpack(packed).map_err(|error| error.to_string())) {
             Err(message) => opened.problems.push(Problem { file: path, message }),
             Ok(_) if opened.has_workspace => {

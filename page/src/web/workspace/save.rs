@@ -94,13 +94,10 @@ impl Session {
             |it: &Subject| veil.map_or_else(|| it.volume.info.clone(), |veil| veil.info(it.id, &it.volume.info));
         let saved = |it: &Subject| SavedSeries::of(it.id, &it.volume, has_images(it)).named_as(&info_of(it));
         let manifest = Manifest { series: subjects.iter().map(saved).collect(), workspace };
-        let packed = manifest.pack().map_err(|error| match error {
-            FileError::Damaged(cause) => cause,
-            error => error.to_string(),
-        })?;
+        let draft = manifest.draft().map_err(FileError::clause)?;
         let with_images = subjects.iter().filter(|subject| has_images(subject));
         let (series, volumes) = with_images.map(|it| ((it.id, info_of(it)), it.volume.clone())).unzip();
-        Ok((WriteWorkspace { packed, series }, volumes))
+        Ok((WriteWorkspace { draft, series }, volumes))
     }
 }
 
