@@ -1,7 +1,11 @@
 // From values to matter: a colour, and in the fourth component the extinction per millimetre.
 
 fn matter_of(value: f32) -> vec4f {
-    let entry = (value - scene.matter_axis.x) * scene.matter_axis.y + 0.5;
+    return matter_along(scene.matter_axis, value);
+}
+
+fn matter_along(axis: vec2f, value: f32) -> vec4f {
+    let entry = (value - axis.x) * axis.y + 0.5;
     // The matter is in the first row.
     return textureSampleLevel(tables, unfiltered, vec2f(entry / (TABLE_LAST + 1.0), 0.0), 0.0);
 }
@@ -77,7 +81,7 @@ fn classify(ray: Ray, ends: vec2f, value: f32) -> vec4f {
     } else if PRECLASSIFIED {
         matter = preclassified(position);
     } else {
-        matter = matter_of(value);
+        matter = matter_along(ray.matter_axis, value);
     }
     let values = values_that_may_show();
     let may_show = value >= values.x && value <= values.y;

@@ -34,7 +34,11 @@ struct Ray {
     // Along each axis: the place at which the ray enters block 0, and the places from one block to the next.
     first_wall: vec3f,
     wall_step: vec3f,
+    wall_gap: vec3f,
     block_texel: vec3f,
+    // Of the uniforms, which a driver may else read anew for each sample.
+    value_scale: f32,
+    matter_axis: vec2f,
 }
 
 // For the inner loops. Unlike `min` and `max`, these need not look for what is not a number.
@@ -111,7 +115,8 @@ fn ray_along(line: Line, span: Span, step: f32, jitter: f32) -> Ray {
     return Ray(
         origin, direction, span.start, span.end, phase, step, count, ends, outer_middles,
         (first + 0.5) * field.texel, direction * step * field.texel, first_block, block_step,
-        min(wall_step, vec3f(0.0)) - first_block * wall_step, wall_step, 1.0 / (floor(field.size / BLOCK_SIDE) + 1.0),
+        min(wall_step, vec3f(0.0)) - first_block * wall_step, wall_step, abs(wall_step),
+        1.0 / (floor(field.size / BLOCK_SIDE) + 1.0), field.value_scale, scene.matter_axis,
     );
 }
 
@@ -151,7 +156,7 @@ fn value_on(ray: Ray, place: f32) -> f32 {
     if NEAREST || TRICUBIC {
         return value_at(texel * field.size - 0.5);
     }
-    return filtered_texel(texel) * field.value_scale;
+    return filtered_texel(texel) * ray.value_scale;
 }
 
 // The segments, from one on, that lie in the same stretch of clear, faint or dense blocks.
@@ -173,8 +178,8 @@ fn run_from(ray: Ray, index: f32) -> Run {
     let block = floor(ray.first_block + ray.block_step * place);
     let entry = textureSampleLevel(blocks, unfiltered, (block + 0.5) * ray.block_texel, 0.0);
     let clearance = select(entry.x * 255.0, entry.w, MIP_BLEND) - 128.0;
-    let is_faint = LONG_STEPS && clearance < -64.0;
-    let exits = ray.first_wall + block * ray.wall_step + abs(ray.wall_step) * (abs(clearance) - select(0.0, 64.0, is_faint));
+    let is_faint = HAS_FAINT_BLOCKS && clearance < -64.0;
+    let exits = ray.first_wall + block * ray.wall_step + ray.wall_gap * (abs(clearance) - select(0.0, 64.0, is_faint));
     let exit = lesser(lesser(exits.x, exits.y), exits.z);
     let end = select(ceil(exit), floor(exit + 0.5), PREINTEGRATED);
     let is_inside = !(PREINTEGRATED && end <= index);

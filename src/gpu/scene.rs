@@ -120,8 +120,10 @@ pub struct Style {
     pub lighting: Lighting,
     /// Lights cut faces as planes, not by the noise inside the tissue.
     pub flat_cuts: bool,
-    /// Off, the ray caster takes every sample: the reference for what skipping and long steps must give.
+    /// Off, the ray caster takes every sample: the reference for what skipping must give.
     pub skipping: bool,
+    /// Through faint matter, where it skips. They add a little grain.
+    pub long_steps: bool,
 }
 
 impl Layer {
@@ -179,7 +181,13 @@ impl Scene {
         // Neither needle-shaped voxels nor a far larger second volume may make a ray endless.
         let diagonals = volumes.iter().map(|(layer, _)| Bounds::around(&layer.texture.plan.lattice).diagonal_mm());
         let voxel_mm = finest_mm.max(diagonals.fold(self.bounds.diagonal_mm(), f64::max) as f32 / 4096.0);
-        Style { step_mm: quality.step_voxels * voxel_mm, lighting: quality.lighting, flat_cuts: true, skipping: true }
+        Style {
+            step_mm: quality.step_voxels * voxel_mm,
+            lighting: quality.lighting,
+            flat_cuts: true,
+            skipping: true,
+            long_steps: true,
+        }
     }
 
     /// What a shader adds to the reversed line of sight to get the light's direction.

@@ -44,7 +44,7 @@ fn faint_matter_takes_long_steps_and_a_thin_dense_plate_in_it_is_not_missed() {
     let value = |point: DVec3| if is_plate(point) { 1000.0 } else { 200.0 + 150.0 * (point.y + point.z).sin() };
     let volume = volume(grid(SIZE, DVec3::AXES.map(|axis| axis * 0.6)), value);
     let scene = scene(&gpu, &volume, white(&[(0.0, 0.0), (400.0, 0.012), (1000.0, 0.9)]));
-    let styles = [UNLIT, Style { skipping: false, ..UNLIT }];
+    let styles = [Style { long_steps: true, ..UNLIT }, UNLIT];
     let [long, plain] = styles.map(|style| samples(&gpu, &scene, style));
     assert!(long < 0.4 * plain, "{long} of {plain}");
 

@@ -65,6 +65,15 @@ fn a_weight_sums_the_two_pictures_in_one_pass_and_in_many() {
 }
 
 #[test]
+fn long_steps_through_a_faint_first_volume_leave_the_second_in_its_place() {
+    let (gpu, [first, second]) = (gpu(), balls());
+    let mut scene = fused(&gpu, [&first, &second], [0.0, 0.9]);
+    scene.layer.as_mut().unwrap().transfer = Transfer::from_points([(0.0, RED, 0.0), (1000.0, RED, 0.01)]);
+    let [long, plain] = [true, false].map(|long_steps| render(&gpu, &scene, Style { long_steps, ..UNLIT }));
+    assert!((1..=5).contains(&long.largest_difference(&plain)), "{}", long.largest_difference(&plain));
+}
+
+#[test]
 fn skipping_changes_no_fused_picture() {
     let (gpu, [first, second]) = (gpu(), balls());
     let mut scene = fused(&gpu, [&first, &second], [0.05, 0.9]);

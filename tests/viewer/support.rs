@@ -80,7 +80,8 @@ pub fn scene(gpu: &Gpu, volume: &Volume, transfer: Transfer) -> Scene {
     Scene::of_layer(Layer::plain(texture, transfer), from_front(), rendering)
 }
 
-pub const UNLIT: Style = Style { step_mm: 0.4, lighting: Lighting::Off, flat_cuts: false, skipping: true };
+pub const UNLIT: Style =
+    Style { step_mm: 0.4, lighting: Lighting::Off, flat_cuts: false, skipping: true, long_steps: false };
 pub const LIT: Style = Style { lighting: Lighting::Direct, ..UNLIT };
 
 pub struct Image(pub Vec<u8>);

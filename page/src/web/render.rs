@@ -159,7 +159,7 @@ impl Api {
         if let Some(second) = request.layers.get(1) {
             scene.fused = Some(Fused { layer: self.layer(second, request.step_mm).await?, rendering, fusion });
         }
-        let style = Style { step_mm: request.step_mm, lighting, flat_cuts: false, skipping: true };
+        let style = Style { step_mm: request.step_mm, lighting, flat_cuts: false, skipping: true, long_steps: true };
         let (graphics, size) = (self.0.graphics.get_value(), [request.width, request.height]);
         let pixels = graphics.offscreen.lock().await.picture(&graphics.gpu, &scene, style, (size, 1), |_| ()).await;
         for layer in &request.layers {

@@ -2,6 +2,7 @@
 
 mod block_map;
 mod lookup;
+mod margins;
 mod options;
 mod prepare;
 mod skipping;
@@ -80,7 +81,7 @@ impl RayCaster {
         let frame = gpu.uniform(&Frame { film, pass_index: exposure.pass, padding: [0; 3] });
         let frame = [frame.as_entire_binding(), TextureView(&backdrop.layers.view), TextureView(&backdrop.rest.view)];
 
-        let cast = |volumes: &[Bound], mixing| {
+        let cast = |volumes: &[Bound], mixing, scissor| {
             let of_pixel = options::of_pixel(&scene.rendering, style, backdrop, canvas.format);
             let own = volumes
                 .iter()
@@ -89,21 +90,24 @@ impl RayCaster {
             let resources: Vec<_> = volumes.iter().map(|volume| volume.resources(gpu)).collect();
             let groups: Vec<_> = std::iter::once(&frame[..]).chain(resources.iter().map(|group| &group[..])).collect();
             gpu.cover(
-                Canvas { mixing, ..canvas },
+                Canvas { mixing, scissor: Some(scissor), ..canvas },
                 &PASSES[volumes.len()],
                 of_pixel.and(own.unwrap_or_default()),
                 &groups,
             );
         };
+        let (middle, margins) = margins::divided(scene, exposure, canvas.scissor);
+        margins.into_iter().for_each(|margin| cast(&[], canvas.mixing, margin));
+        let Some(middle) = middle else { return };
         match scene.fused.as_ref().map(|fused| fused.fusion) {
             Some(Fusion::Weighted(weight)) if bound.len() == 2 && !is_geometry => {
                 // The picture that counts more comes last, as it leaves its depth.
                 let (heavier, weight) = if weight >= 0.5 { (0, weight) } else { (1, 1.0 - weight) };
                 let [early, late] = in_two_steps(canvas.mixing, weight.min(1.0).into());
-                cast(&bound[1 - heavier..][..1], early);
-                cast(&bound[heavier..][..1], late);
+                cast(&bound[1 - heavier..][..1], early, middle);
+                cast(&bound[heavier..][..1], late, middle);
             }
-            _ => cast(&bound, canvas.mixing),
+            _ => cast(&bound, canvas.mixing, middle),
         }
     }
 }

@@ -31,7 +31,12 @@ pub fn of_pixel(rendering: &Rendering, style: Style, backdrop: &Backdrop, target
     Options::flags(flags).with("VEIL_COUNT", backdrop.veil_count)
 }
 
-/// Those of `ray_cast/volume.wgsl`.
+/// Those of `ray_cast/volume.wgsl` that follow from its map of blocks.
+pub fn of_blocks(has_faint: bool, style: Style) -> Options {
+    Options::flags([("HAS_FAINT_BLOCKS", has_faint), ("LONG_STEPS", has_faint && style.skipping && style.long_steps)])
+}
+
+/// Its others.
 pub fn of_volume(gpu: &Gpu, layer: &Layer, rendering: &Rendering, roles: &Roles, style: Style) -> Options {
     let owned = !roles.transfers.is_empty();
     let mode = rendering.mode;

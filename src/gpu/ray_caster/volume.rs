@@ -98,7 +98,7 @@ impl Derived {
         let gradients = field.gradients.map(|gradients| &gradients.textures[0]);
         let textures = [Some(&lookup.tables), self.blocks.texture(), gradients, marks, labels];
         Bound {
-            options: options.with("LONG_STEPS", style.skipping && lookup.has_faint_blocks),
+            options: options.and(options::of_blocks(lookup.has_faint_blocks, style)),
             values: field.values.bindings(),
             // The values stand in for a texture that the options leave unread.
             views: textures.map(|texture| texture.unwrap_or(&field.values.textures[0]).view.clone()),
