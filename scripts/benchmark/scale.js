@@ -65,7 +65,10 @@ async function journey({ frame, level }) {
   await tomolens.render(request);
   await step('bone', () => tomolens.render(request));
   const surface = await step('extract', () => tomolens.extractSurface({ volume: volume.id, level, show: false }));
-  return { figures, volume, surface };
+  const megabytes = await window.peakMegabytes();
+  await step('save PLY', () => tomolens.exportSurface(surface.id, 'ply'));
+  await step('save workspace', () => tomolens.saveWorkspace({ images: true }));
+  return { figures, volume, surface, megabytes };
 }
 
 /**
@@ -76,11 +79,20 @@ async function journey({ frame, level }) {
  */
 export function reportScale(files, frame, level) {
   return inNewBrowser(files, async (page, megabytes) => {
-    const { figures, volume, surface } = await page.evaluate(journey, { frame, level });
+    // Chromium resets the kernel's peak now and then.
+    let highest = 0;
+    const peakMegabytes = async () => {
+      const now = await megabytes('VmHWM');
+      return (highest = Math.max(highest, now));
+    };
+    const sampler = setInterval(peakMegabytes, 500);
+    await page.exposeFunction('peakMegabytes', peakMegabytes);
+    const { figures, volume, surface, megabytes: peak } = await page.evaluate(journey, { frame, level });
+    clearInterval(sampler);
     const voxelMegabytes = volume.size.reduce((a, b) => a * b, 2e-6).toFixed(0);
     console.log([
       volume.size.join(' x '), ...Object.entries(figures).map((pair) => pair.join(' ')), `triangles ${surface.triangles}`,
-      `peak ${await megabytes('VmHWM')} MB for ${voxelMegabytes} MB of voxels`, ...volume.notices,
+      `peak ${peak} MB, and ${await peakMegabytes()} with saving, for ${voxelMegabytes} MB of voxels`, ...volume.notices,
     ].join(' | '));
   });
 }

@@ -103,12 +103,11 @@ impl VolumeTexture {
             pace.after(grid.size()[0] * grid.size()[1] * size_of::<f32>()).await;
         }
         let blocks = survey.finish();
-        gpu.finished().await;
-
         let (blocks, range) = match plan.half_precision {
             true => (halves::rounded_blocks(&blocks, value_scale), range.union(halves::rounded(range, value_scale))),
             false => (blocks, range),
         };
+        gpu.finished().await;
         Ok(Self {
             plan,
             range,

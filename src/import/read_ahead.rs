@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::text::split_path;
-use super::{Catalog, FileEntry, FileId, Finding};
+use super::{Arrival, Catalog, FileEntry, FileId, Finding};
 use crate::volume::{Grid, Lattice};
 
 /// Smaller files are all header, and larger ones are few.
@@ -24,13 +24,15 @@ pub fn likeliest<'a>(entries: impl Iterator<Item = &'a FileEntry>) -> Option<usi
     folders.into_values().max_by_key(|files| (files.len(), files[0])).map(|files| files[files.len() / 2])
 }
 
-/// Where each file of a sample is a slice of one stack: a grid with a slice for every file of the drop.
+/// Where each image of a sample is a slice of one stack: a grid with a slice for each of those, and for every other file
+/// of the drop.
 pub fn likely_grid(sample: Vec<(FileId, FileEntry, Finding)>, file_count: usize) -> Option<Grid> {
-    let sampled = sample.len();
-    let [plan] = Catalog::default().add(sample).series.try_into().ok()?;
+    let (sampled, Arrival { series, skipped, .. }) = (sample.len(), Catalog::default().add(sample));
+    let [plan] = series.try_into().ok()?;
     let lattice @ Lattice { size: [columns, rows, slices], .. } = plan.grid.lattice();
-    let is_likely = slices == sampled && plan.jobs.len() == sampled && file_count > sampled;
-    Grid::regular(lattice.resized([columns, rows, file_count])).ok().filter(|_| is_likely)
+    let is_likely = slices + skipped.len() == sampled && slices > skipped.len() && plan.jobs.len() == slices;
+    let unsampled = file_count.checked_sub(sampled).filter(|_| is_likely)?;
+    Grid::regular(lattice.resized([columns, rows, slices + unsampled])).ok()
 }
 
 #[derive(Default)]

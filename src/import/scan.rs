@@ -90,6 +90,10 @@ impl Finding {
         let ([frame], Storage::Plain) = (&header.frames[..], &header.format.storage) else { return None };
         let (format, frames) = (header.format.clone(), vec![(Slot { phase: 0, slice: 0 }, frame.source.clone())]);
         let job = DecodeJob { file: FileId(0), path: String::new(), format, view: header.view, frames };
+        // Packed bits and palettes would take more memory than was set aside.
+        if job.byte_count() > self.byte_count {
+            return None;
+        }
         let mut slice = None;
         decode(&job, source, &mut |_, decoded| slice = Some(decoded));
         slice

@@ -49,8 +49,9 @@ fn a_long_new_series_is_sorted_with_pauses_in_which_the_catalog_is_free() {
 fn only_a_sample_that_is_all_one_stack_foretells_the_grid() {
     let foretold = |sample| likely_grid(Session::default().scan(sample), 40).map(|grid| grid.size()[2]);
     assert_eq!(foretold(slices([0, 1, 2, 37, 38, 39])), Some(40));
+    assert_eq!(foretold([slices(0..3), vec![("notes.txt".into(), b"Hello".into())]].concat()), Some(39));
     let other_series = files([Dicom::slice(3.0).text(tags::SERIES_INSTANCE_UID, "2.25.77")]);
-    for stranger in [other_series, vec![("notes.txt".into(), b"Hello".into())], slices([2])] {
+    for stranger in [other_series, slices([2])] {
         assert_eq!(foretold([slices(0..3), stranger].concat()), None);
     }
 }

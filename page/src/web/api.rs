@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
 use web_sys::File;
 
-use super::files::pause;
+use super::waits::pause;
 use super::{Session, Subject, describe};
 use crate::import::{Problem, SeriesId};
 use crate::volume::Pixels;

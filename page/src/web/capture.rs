@@ -4,7 +4,8 @@ use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
 use web_sys::{HtmlElement, ImageData};
 
-use super::files::{blob_of, download, rest};
+use super::files::{blob_of, download};
+use super::waits::rest;
 use super::{Screen, Session, Severity, describe};
 use crate::export::png;
 use crate::shared::Shared;

@@ -8,8 +8,8 @@ use glam::DVec3;
 use leptos::prelude::*;
 use web_sys::Blob;
 
-use super::files::pause;
 use super::opened::Opened;
+use super::waits::pause;
 use super::{Progress, Series, Session, Subject};
 use crate::import::{Candidate, FileId, Label, OpenedSegments, Problem, SegmentFile, SeriesId, Target};
 use crate::mesh::Mesh;

@@ -10,20 +10,21 @@ use futures::stream::FuturesUnordered;
 use wasm_bindgen::{JsCast, JsValue};
 use web_sys::Blob;
 
-use super::files::pause;
 use super::guests::Guests;
 use super::pool::Pool;
+use super::room::{Spares, make_room};
+use super::waits::pause;
 use super::{Progress, WorkerCode};
 use crate::import::{
     Catalog, DecodeJob, FileEntry, FileId, Finding, Problem, ReadAhead, SeriesId, Slot, likeliest, likely_grid,
 };
 use crate::volume::{Grid, Slice, Volume};
-use crate::worker::{Decoded, Scanned, Task, free, slices_with};
+use crate::worker::{Decoded, Scanned, Task, slices_with};
 
 /// Workers rest this long before they end and give their memory back.
 const IDLE_MS: u32 = 15_000;
 /// Enough to keep the pool busy. Writing ten thousand requests at once would hold the page.
-const TASKS_AT_ONCE: usize = 40;
+pub(super) const TASKS_AT_ONCE: usize = 40;
 /// For each, the page waits while the browser looks its size up.
 const STARTS_AT_ONCE: usize = 3;
 const SAMPLED_FILES: usize = 12;
@@ -39,36 +40,6 @@ pub struct Importer {
     /// Openings take turns, so that each sees the memory that the last one took.
     pub turn: Mutex<()>,
     idle_timer: RefCell<Option<gloo::timers::callback::Timeout>>,
-}
-
-/// Buffers whose pixels have been copied. Used again, they need not be mapped again, which costs more than the copy.
-#[derive(Default)]
-struct Spares(RefCell<Vec<JsValue>>);
-
-impl Spares {
-    fn take(&self) -> JsValue {
-        self.0.borrow_mut().pop().unwrap_or_default()
-    }
-
-    fn put(&self, buffer: JsValue) {
-        let mut spares = self.0.borrow_mut();
-        if spares.len() < TASKS_AT_ONCE { spares.push(buffer) } else { free(buffer) }
-    }
-}
-
-impl Drop for Spares {
-    fn drop(&mut self) {
-        self.0.take().into_iter().for_each(free);
-    }
-}
-
-/// Growing the memory once is quicker than by the slice. Tells whether it can grow.
-pub fn make_room(byte_count: u64) -> bool {
-    let mut room = Vec::<u8>::new();
-    let has_grown = room.try_reserve(byte_count.min(1 << 30) as usize).is_ok();
-    // The compiler would else drop an allocation that nothing uses.
-    std::hint::black_box(room);
-    has_grown
 }
 
 impl Importer {

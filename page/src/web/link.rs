@@ -11,7 +11,7 @@ use web_sys::{HtmlCanvasElement, WebGl2RenderingContext};
 use wgpu::Backends;
 
 use super::describe;
-use super::files::{pause, rest};
+use super::waits::{pause, rest};
 use crate::gpu::{Gpu, GpuError};
 
 pub struct Link {

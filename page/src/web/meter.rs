@@ -5,7 +5,7 @@ use js_sys::{Reflect, WebAssembly};
 use leptos::prelude::GetUntracked;
 use wasm_bindgen::prelude::*;
 
-use super::files::{pause, rest};
+use super::waits::{pause, rest};
 use super::{Progress, Session, Subject, now_ms};
 use crate::extract::Settings;
 use crate::gpu::{Extractor, Offscreen, Scene, Shared, Source, VolumeTexture, Work};

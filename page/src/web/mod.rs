@@ -25,6 +25,7 @@ mod presets;
 mod recovery;
 mod render;
 mod rescue;
+mod room;
 mod saving;
 mod scenes;
 mod screen;
@@ -33,6 +34,7 @@ mod session;
 pub mod surfaces;
 pub mod teaching;
 mod video;
+pub mod waits;
 mod workshop;
 mod workspace;
 

@@ -6,10 +6,12 @@ use std::rc::Rc;
 use futures::future::OptionFuture;
 use leptos::prelude::*;
 
-use super::files::{Handed, painted, pause};
+use super::files::Handed;
 use super::graphics::Reservation;
-use super::importer::{Importer, make_room};
+use super::importer::Importer;
 use super::opened::Opened;
+use super::room::make_room;
+use super::waits::{painted, pause};
 use super::{Loaded, Progress, Series, Session};
 use crate::gpu::Shared;
 use crate::import::{

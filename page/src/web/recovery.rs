@@ -6,9 +6,9 @@ use futures::StreamExt;
 use futures::channel::mpsc::UnboundedReceiver;
 use leptos::prelude::*;
 
-use super::files::rest;
 use super::graphics::Graphics;
 use super::link::Link;
+use super::waits::rest;
 use super::{Screen, Session, Severity, now_ms};
 use crate::gpu::GpuError;
 

@@ -9,7 +9,7 @@ use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
 
 use super::Session;
-use super::files::{pause, rest};
+use super::waits::{pause, rest};
 use crate::worker::study::WriteWorkspace;
 use crate::worker::{Task, message, work};
 use crate::workspace::Workspace;

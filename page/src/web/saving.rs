@@ -31,7 +31,7 @@ impl Session {
     async fn finished_scene(self, subject: &Subject, camera: &Camera, size: [u32; 2]) -> Result<Scene, String> {
         self.texture(&subject.volume, subject.look.phase).await.map_err(|error| error.to_string())?;
         while self.is_awaiting() {
-            super::files::rest(50).await;
+            super::waits::rest(50).await;
         }
         self.scene(subject, camera, UVec2::from(size).as_dvec2()).ok_or_else(|| "this series has no 3D view".into())
     }

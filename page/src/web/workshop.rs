@@ -15,7 +15,7 @@ use leptos::prelude::{GetValue, ReadValue};
 use wasm_bindgen::prelude::*;
 use web_sys::{MessageEvent, Worker};
 
-use super::files::pause;
+use super::waits::pause;
 use super::{Progress, Session, WorkerCode, describe};
 use crate::gpu::Shared;
 use crate::import::Slot;

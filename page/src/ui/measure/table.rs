@@ -7,7 +7,7 @@ use super::{Measuring, Reading, measuring};
 use crate::export::file_name;
 use crate::measure::{Row, table_csv};
 use crate::ui::controls::MenuItem;
-use crate::web::{Session, files};
+use crate::web::{Session, files, waits};
 
 /// A measurement has a row for its own series, and one for that which is fused with it.
 fn rows(readings: &[Reading]) -> impl Iterator<Item = (&Reading, &Values)> {
@@ -55,7 +55,7 @@ pub fn save_items() -> impl IntoView {
 pub(super) fn save(Measuring { list, readings, .. }: Measuring) {
     download(list.session, file_name::safe("Measurements", "csv"), async move {
         while rows(&readings.read_untracked()).any(|(_, values)| values.is_pending) {
-            files::rest(50).await;
+            waits::rest(50).await;
         }
         table_csv(rows(&readings.read_untracked()).map(|(reading, values)| Row {
             name: &reading.entry.name,

@@ -63,13 +63,14 @@ pub fn Gallery(bound: Bound) -> impl IntoView {
     }
 }
 
-/// By name. They are drawn one at a time, and only while the views have nothing to draw.
+/// By name. They are drawn one at a time, and only while there is no other work.
 fn thumbnails(bound: Bound, presets: Memo<Vec<Preset>>) -> RwSignal<HashMap<String, (Preset, Vec<u8>)>> {
     let (session, is_busy) = (bound.session, RwSignal::new(false));
     let done = RwSignal::new(HashMap::<String, (Preset, Vec<u8>)>::new());
     Effect::new(move || {
         let is_missing = |preset: &Preset| done.read().get(&preset.name).is_none_or(|(drawn, _)| drawn != preset);
-        let is_free = !is_busy.get() && !session.is_drawing.get() && session.jobs.read().is_empty();
+        let is_gpu_free = !session.is_drawing.get() && !session.is_extracting();
+        let is_free = !is_busy.get() && is_gpu_free && session.jobs.read().is_empty();
         let Some(preset) = is_free.then(|| presets.get().into_iter().find(is_missing)).flatten() else { return };
         let subject = bound.now();
         is_busy.set(true);

@@ -7,7 +7,7 @@ use crate::import::SeriesId;
 use crate::segment::Mask;
 use crate::volume::Volume;
 use crate::web::Session;
-use crate::web::files::{pause, rest};
+use crate::web::waits::{pause, rest};
 use crate::worker::segments::FindTable;
 use crate::workspace::Command;
 use crate::workspace::segments::Change;

@@ -12,7 +12,7 @@ use crate::mesh::Mesh;
 use crate::segment::Mask;
 use crate::surface::{Material, Recipe};
 use crate::volume::{BlockRanges, Volume};
-use crate::web::files::pause;
+use crate::web::waits::pause;
 use crate::web::{Progress, Session, now_ms};
 use crate::worker::surfaces::Build;
 
@@ -32,6 +32,24 @@ pub struct Extraction {
     coarse: Derived<(usize, Option<Mask>), Coarse>,
     /// Of the last extraction at full resolution.
     took_ms: Cell<f64>,
+    /// How many run on the GPU.
+    running: RwSignal<u32>,
+}
+
+/// Counts for as long as it lives, as an extraction may be dropped where it waits.
+struct Running(RwSignal<u32>);
+
+impl Running {
+    fn new(count: RwSignal<u32>) -> Self {
+        *count.write() += 1;
+        Self(count)
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        *self.0.write() -= 1;
+    }
 }
 
 impl Extraction {
@@ -64,6 +82,10 @@ async fn derived<K: PartialEq, T>(
 }
 
 impl Session {
+    pub fn is_extracting(self) -> bool {
+        self.surfaces.read_value().extraction.running.get() > 0
+    }
+
     pub(super) async fn build_mesh(self, blueprint: &Blueprint, progress: Option<&Progress>) -> Outcome {
         match &blueprint.material {
             Material::Mesh(mesh) if blueprint.is_quick() => self.upload_mesh(mesh).await,
@@ -103,6 +125,7 @@ impl Session {
         }
         let extractor =
             kept.extractor.borrow_mut().get_or_insert_with(|| Rc::new(Extractor::new(&graphics.gpu))).clone();
+        let _running = Running::new(kept.running);
         let mesh = async {
             if is_coarse {
                 return extractor.extract_coarse(&*shrunk().await?, settings).await;

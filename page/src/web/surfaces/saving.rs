@@ -10,7 +10,8 @@ use crate::export::meshes::{self, Format, Part};
 use crate::mesh::Mesh;
 use crate::shared::Shared;
 use crate::text::significant;
-use crate::web::files::{blob_of, download, pause};
+use crate::web::files::{blob_of, download};
+use crate::web::waits::pause;
 use crate::web::{Progress, Session};
 use crate::workspace::surfaces::Surface;
 

@@ -14,7 +14,7 @@ use super::made::{Basis, Halt, Made};
 use crate::gpu::{GpuMesh, Shared};
 use crate::mesh::{Deviation, Mesh};
 use crate::surface::{Material, Shades};
-use crate::web::files::rest;
+use crate::web::waits::rest;
 use crate::web::{Progress, Session, now_ms};
 use crate::worker::surfaces::{Compare, Shade, Survey};
 use crate::workspace::Workspace;
