@@ -31,10 +31,10 @@ fn interleaved(line: Line, stretch: vec2f, jitter: f32) -> Outcome {
             let limit = min(ceil((other_joint - ray.phase) / step - 1.5), ray.count);
             if cursor.is_on_segment && cursor.next <= limit && batch.weight + other_batch.weight <= enough {
                 // A cursor does not know whether its run is faint.
-                let start = Haul(batch, vec3f(cursor.next - 1.0, select(cursor.run_end, 0.0, LONG_STEPS), 0.0));
+                let start = Haul(batch, Stand(cursor.next - 1.0, select(cursor.run_end, 0.0, LONG_STEPS), false));
                 let haul = hauled(ray, start, limit, seen.through - other_batch.weight, enough - other_batch.weight);
                 batch = haul.batch;
-                cursor = seek(ray, Cursor(haul.run.x, min(haul.run.y, ray.count), false, 0.0), values);
+                cursor = seek(ray, Cursor(haul.stand.next, min(haul.stand.run_end, ray.count), false, 0.0), values);
             }
             if batch.weight + other_batch.weight > enough || !(cursor.is_on_segment || other.is_on_segment) {
                 break;

@@ -10,6 +10,7 @@ pub mod gpu;
 pub mod import;
 pub mod measure;
 pub mod mesh;
+mod pause;
 pub mod plan;
 pub mod preset;
 pub mod segment;

@@ -18,7 +18,8 @@ export function start(
 declare global {
   const wasm_bindgen: {
     initSync(options: { module: WebAssembly.Module }): unknown;
-    perform(request: unknown[]): unknown[];
+    file_to_read_whole(request: unknown[]): Blob | undefined;
+    perform(request: unknown[], wholeFile?: Uint8Array): unknown[];
   };
   interface Window {
     launchQueue?: { setConsumer(consumer: (launch: { files: FileSystemFileHandle[] }) => void): void };

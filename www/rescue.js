@@ -1,16 +1,16 @@
 // After a panic: has a worker write the workspace that the page last handed over.
 
 export class Rescue {
-  /** @type {{ request: unknown[], fileName: string } | undefined} */
+  /** @type {{ requests: unknown[], fileName: string } | undefined} */
   #kept;
   #isClosed = false;
 
   /**
-   * @param {unknown[] | undefined} request For a worker. There is none while nothing is unsaved.
+   * @param {unknown[] | undefined} requests For one worker, in turn. There are none while nothing is unsaved.
    * @param {string} fileName
    */
-  keep(request, fileName) {
-    if (!this.#isClosed) this.#kept = request && { request, fileName };
+  keep(requests, fileName) {
+    if (!this.#isClosed) this.#kept = requests && { requests, fileName };
   }
 
   /** @param {import('./worker-code.js').WorkerCode} workers */
@@ -25,7 +25,7 @@ export class Rescue {
     button?.focus();
     button?.addEventListener('click', async () => {
       try {
-        const href = URL.createObjectURL(await written(workers, kept.request));
+        const href = URL.createObjectURL(await written(workers, kept.requests));
         Object.assign(document.createElement('a'), { href, download: kept.fileName }).click();
       } catch (cause) {
         offer.querySelector('p')?.replaceChildren(`Your work could not be saved: ${cause}`);
@@ -36,18 +36,20 @@ export class Rescue {
 
 /**
  * @param {import('./worker-code.js').WorkerCode} workers
- * @param {unknown[]} request
+ * @param {unknown[]} requests
  * @returns {Promise<Blob>}
  */
-async function written(workers, request) {
+async function written(workers, requests) {
   await workers.load();
   const worker = workers.spawn();
-  worker.postMessage(request);
-  // Numbers tell of progress.
-  const answer = await new Promise((resolve) => {
-    worker.onmessage = ({ data }) => typeof data === 'number' || resolve(data);
-    worker.onerror = ({ message }) => resolve(message);
-  });
+  let answer;
+  for (const request of requests) {
+    worker.postMessage(request);
+    answer = await new Promise((resolve) => {
+      worker.onmessage = ({ data }) => resolve(data);
+      worker.onerror = ({ message }) => resolve(message);
+    });
+  }
   worker.terminate();
   const file = [answer].flat(2).find((part) => part instanceof Blob);
   if (!file) throw new Error(typeof answer === 'string' ? answer : 'the worker wrote no file');

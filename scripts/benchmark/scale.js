@@ -64,6 +64,7 @@ async function journey({ frame, level }) {
   const request = { ...frame, layers: [{ ...frame.layers[0], volume: volume.id }] };
   await tomolens.render(request);
   await step('bone', () => tomolens.render(request));
+  await step('extract without the table', () => tomolens.extractSurface({ volume: volume.id, level, trim: true, show: false }));
   const surface = await step('extract', () => tomolens.extractSurface({ volume: volume.id, level, show: false }));
   const megabytes = await window.peakMegabytes();
   await step('save PLY', () => tomolens.exportSurface(surface.id, 'ply'));

@@ -18,10 +18,10 @@ fn glow_of(batch: Batch, ray: Ray, line: Line, span: Span, lamp: Lamp) -> Glow {
     return Glow(Lit(colors.ambient * cue, colors.direct * cue), batch.weight, batch.distance, normal.xyz);
 }
 
-// A batch, and where its ray stands: on the next segment, in a run with this end, and 1 if that is faint.
+// A batch, and where its ray stands.
 struct Haul {
     batch: Batch,
-    run: vec3f,
+    stand: Stand,
 }
 
 // In faint matter, one segment drawn by lot stands for so many. That adds a little noise, and no bias.
@@ -34,7 +34,7 @@ fn long_stride(ray: Ray) -> f32 {
 fn hauled(ray: Ray, before: Haul, limit: f32, through: f32, enough: f32) -> Haul {
     let whole = through - scene.least_through;
     var batch = before.batch;
-    var run = before.run;
+    var stand = before.stand;
     var lot = 0.0;
     var faint_stride = 1.0;
     if LONG_STEPS {
@@ -43,20 +43,20 @@ fn hauled(ray: Ray, before: Haul, limit: f32, through: f32, enough: f32) -> Haul
     }
     var is_full = false;
     loop {
-        if run.x >= run.y {
-            run = leap(ray, run.x);
+        if stand.next >= stand.run_end {
+            stand = leap(ray, stand.next);
         }
-        let end = lesser(run.y, limit);
-        let stride = select(1.0, faint_stride, run.z > 0.0);
-        if run.x < end {
+        let end = lesser(stand.run_end, limit);
+        let stride = select(1.0, faint_stride, stand.is_faint);
+        if stand.next < end {
             loop {
                 var count = 1.0;
-                var places = places_of(ray, run.x);
+                var places = places_of(ray, stand.next);
                 var covered = places.y - places.x;
                 if LONG_STEPS {
-                    count = lesser(stride, end - run.x);
-                    covered = places_of(ray, run.x + count - 1.0).y - places.x;
-                    places = places_of(ray, run.x + floor(lot * count));
+                    count = lesser(stride, end - stand.next);
+                    covered = places_of(ray, stand.next + count - 1.0).y - places.x;
+                    places = places_of(ray, stand.next + floor(lot * count));
                 }
                 let ends = ray.phase + (places + 0.5) * ray.step;
                 let matter = classify(ray, ends, value_on(ray, middle(places)));
@@ -64,17 +64,17 @@ fn hauled(ray: Ray, before: Haul, limit: f32, through: f32, enough: f32) -> Haul
                 let distance = select(batch.distance, middle(ends), batch.weight <= enough);
                 batch = batched(batch, matter.rgb, weight, distance);
                 is_full = batch.weight > select(enough, whole, batch.weight > through - LEAST_LIT_SHARE);
-                run.x += count;
+                stand.next += count;
                 continuing {
-                    break if is_full | (run.x >= end);
+                    break if is_full | (stand.next >= end);
                 }
             }
         }
         continuing {
-            break if is_full | (run.x >= limit);
+            break if is_full | (stand.next >= limit);
         }
     }
-    return Haul(batch, run);
+    return Haul(batch, stand);
 }
 
 fn composite(ray: Ray, line: Line, span: Span) -> Outcome {
@@ -86,11 +86,11 @@ fn composite(ray: Ray, line: Line, span: Span) -> Outcome {
     var share = LEAST_LIT_SHARE * random();
     loop {
         let enough = min(share, seen.through - least_through);
-        haul = hauled(ray, Haul(Batch(), haul.run), ray.count, seen.through, enough);
+        haul = hauled(ray, Haul(Batch(), haul.stand), ray.count, seen.through, enough);
         seen = gathered(seen, glow_of(haul.batch, ray, line, span, lamp));
         share = LEAST_LIT_SHARE;
         continuing {
-            break if (haul.run.x >= ray.count) | (seen.through <= least_through);
+            break if (haul.stand.next >= ray.count) | (seen.through <= least_through);
         }
     }
     if seen.through == 1.0 {

@@ -188,16 +188,23 @@ fn run_from(ray: Ray, index: f32) -> Run {
     return Run(greater(end, least_end), (clearance > 0.0) & is_inside, is_faint & is_inside);
 }
 
-// The first segment of the next run that is not clear, its end, and 1 if it is faint.
-fn leap(ray: Ray, start: f32) -> vec3f {
-    var found = vec3f(start);
+// Where a ray stands in a run that is not clear.
+struct Stand {
+    next: f32,
+    run_end: f32,
+    is_faint: bool,
+}
+
+// To the first segment of the next such run.
+fn leap(ray: Ray, start: f32) -> Stand {
+    var found = Stand(start, start, false);
     var is_clear = true;
     loop {
-        let run = run_from(ray, found.x);
-        found = vec3f(select(found.x, run.end, run.is_clear), run.end, f32(run.is_faint));
+        let run = run_from(ray, found.next);
+        found = Stand(select(found.next, run.end, run.is_clear), run.end, run.is_faint);
         is_clear = run.is_clear;
         continuing {
-            break if !is_clear | (found.x >= ray.count);
+            break if !is_clear | (found.next >= ray.count);
         }
     }
     return found;

@@ -8,8 +8,9 @@ use glam::{USizeVec3, Vec4};
 use wgpu::BindingResource::{self, TextureView};
 use wgpu::{TextureFormat, TextureUsages};
 
-use super::Gpu;
 use super::resources::{Buffer, Texture};
+use super::staging::Staging;
+use super::{Gpu, GpuError};
 use crate::segment::Region;
 
 /// A fused picture binds 16 textures with these, which is all that WebGPU promises.
@@ -134,17 +135,18 @@ impl Bricks {
     }
 
     /// Writes one layer of the lattice to each brick that has it.
-    pub fn write<T: Pod>(&self, gpu: &Gpu, layer: usize, texels: &[T]) {
-        let columns = self.layout.size[0];
-        for Brick { voxels, texture, corner: [x, y, z] } in self.layout.bricks() {
-            let Region { start, end } = voxels;
+    pub async fn write(&self, staging: &mut Staging<'_>, layer: usize, texels: &[u8]) -> Result<(), GpuError> {
+        let (columns, texel_bytes) = (self.layout.size[0], self.textures[0].texel_bytes() as usize);
+        for Brick { voxels: Region { start, end }, texture, corner: [x, y, z] } in self.layout.bricks() {
             if (start[2]..end[2]).contains(&layer) {
-                let [corner, size] = [[x, y, z + layer - start[2]], [end[0] - start[0], end[1] - start[1], 1]];
-                let texels = &texels[start[1] * columns + start[0]..(end[1] - 1) * columns + end[0]];
-                let [corner, size] = [corner, size].map(|counts| counts.map(|count| count as u32));
-                self.textures[texture].write_rows(gpu, corner, size, columns as u32, texels);
+                let corner = [x, y, z + layer - start[2]].map(|index| index as u32);
+                let [first, last, row, stride] =
+                    [start[1] * columns + start[0], (end[1] - 1) * columns + end[0], end[0] - start[0], columns]
+                        .map(|count| count * texel_bytes);
+                staging.write((&self.textures[texture], corner), [row, stride], &texels[first..last]).await?;
             }
         }
+        Ok(())
     }
 
     pub fn bindings(&self) -> BrickBindings {

@@ -156,11 +156,20 @@ impl Gpu {
     ) -> Result<T, GpuError> {
         let buffer = self.buffer(byte_count, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
         self.submit(|encoder| copy(encoder, &buffer));
-        let (done, waiting) = oneshot::channel();
-        buffer.map_async(wgpu::MapMode::Read, .., move |result| _ = done.send(result));
-        self.wait(waiting).await.and_then(Result::ok).ok_or(GpuError::Lost)?;
+        self.mapped(&buffer, wgpu::MapMode::Read).await?;
         let bytes = buffer.get_mapped_range(..).map_err(|_| GpuError::Lost)?;
         Ok(read(&bytes))
+    }
+
+    /// Asks for the mapping at once.
+    pub(super) fn mapped(
+        &self,
+        buffer: &wgpu::Buffer,
+        mode: wgpu::MapMode,
+    ) -> impl Future<Output = Result<(), GpuError>> + use<> {
+        let (gpu, (done, waiting)) = (self.clone(), oneshot::channel());
+        buffer.map_async(mode, .., move |result| _ = done.send(result));
+        async move { gpu.wait(waiting).await.and_then(Result::ok).ok_or(GpuError::Lost) }
     }
 
     async fn wait<T>(&self, mut callback: oneshot::Receiver<T>) -> Option<T> {

@@ -98,7 +98,7 @@ async fn read<T: bytemuck::Pod>(
     items: &mut Vec<T>,
     map: impl Fn(T) -> T,
 ) -> Result<(), GpuError> {
-    const PART: u32 = 1 << 19;
+    const PART: u32 = 1 << 18;
     for first in (0..count).step_by(PART as usize) {
         let [start, length] = [first, PART.min(count - first)].map(|count| u64::from(count) * size_of::<T>() as u64);
         let copy = |encoder: &mut wgpu::CommandEncoder, target: &_| {

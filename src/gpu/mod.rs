@@ -20,6 +20,8 @@ mod scene;
 mod shaders;
 mod slice_scene;
 mod slices;
+mod staging;
+mod stepwise;
 mod texture_plan;
 mod volume_texture;
 

@@ -53,7 +53,7 @@ impl Drop for Texture {
 }
 
 impl Texture {
-    fn texel_bytes(&self) -> u32 {
+    pub fn texel_bytes(&self) -> u32 {
         self.texture.format().block_copy_size(None).unwrap_or(4)
     }
 
@@ -70,13 +70,8 @@ impl Texture {
         gpu.queue.submit([]);
     }
 
-    pub fn write_box<T: Pod>(&self, gpu: &Gpu, corner: [u32; 3], size: [u32; 3], texels: &[T]) {
-        self.write_rows(gpu, corner, size, size[0], texels);
-    }
-
-    /// A box whose rows start `row_length` apart in `texels`.
-    pub fn write_rows<T: Pod>(&self, gpu: &Gpu, [x, y, z]: [u32; 3], size: [u32; 3], row_length: u32, texels: &[T]) {
-        let ([width, height, depth], bytes_per_row) = (size, Some(row_length * self.texel_bytes()));
+    pub fn write_box<T: Pod>(&self, gpu: &Gpu, [x, y, z]: [u32; 3], [width, height, depth]: [u32; 3], texels: &[T]) {
+        let bytes_per_row = Some(width * self.texel_bytes());
         gpu.queue.write_texture(
             wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x, y, z }, ..self.texture.as_image_copy() },
             bytemuck::cast_slice(texels),
@@ -224,6 +219,10 @@ impl<K: PartialEq, V> Cached<K, V> {
 
     pub fn value(&self) -> Option<&V> {
         self.0.as_ref().map(|(_, value)| value)
+    }
+
+    pub fn value_mut(&mut self) -> Option<&mut V> {
+        self.0.as_mut().map(|(_, value)| value)
     }
 
     pub fn clear(&mut self) {

@@ -3,9 +3,12 @@
 use std::cell::{OnceCell, RefCell};
 use std::rc::Weak;
 
+use bytemuck::cast_slice;
+
 use super::bricks::Bricks;
 use super::masks::Masks;
 use super::pace::Pace;
+use super::staging::Staging;
 use super::{Gpu, GpuError, Shared, TexturePlan, halves};
 use crate::volume::{BLOCK_SIDE, BlockRanges, BlockSurvey, Grid, Phase, Sheet, ValueRange, Window};
 
@@ -86,7 +89,7 @@ impl VolumeTexture {
         let mut survey = BlockSurvey::new(size, plan.block_side());
         let mut values = vec![0.0; columns * rows];
         let mut halves = vec![0; if plan.half_precision { values.len() } else { 0 }];
-        let mut pace = Pace::new(gpu).await;
+        let (mut pace, mut staging) = (Pace::new(gpu).await, Staging::new(gpu));
         for layer in 0..layers {
             if is_acquired {
                 phase.write_finite_values(layer, &mut values);
@@ -94,20 +97,17 @@ impl VolumeTexture {
                 phase.resample(&Sheet::layer(&plan.lattice, layer), &mut values);
             }
             survey.add_slice(&values);
-            if plan.half_precision {
-                halves::write(&values, value_scale, &mut halves);
-                bricks.write(gpu, layer, &halves);
-            } else {
-                bricks.write(gpu, layer, &values);
-            }
+            halves::write(&values, value_scale, &mut halves);
+            let texels = if plan.half_precision { cast_slice(&halves) } else { cast_slice(&values) };
+            bricks.write(&mut staging, layer, texels).await?;
             pace.after(grid.size()[0] * grid.size()[1] * size_of::<f32>()).await;
         }
+        staging.finish().await;
         let blocks = survey.finish();
         let (blocks, range) = match plan.half_precision {
             true => (halves::rounded_blocks(&blocks, value_scale), range.union(halves::rounded(range, value_scale))),
             false => (blocks, range),
         };
-        gpu.finished().await;
         Ok(Self {
             plan,
             range,

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-use super::layout::{FrameSource, PixelFormat, View};
+use super::FileId;
+use super::layout::{DecodeJob, FrameSource, PixelFormat, View};
 use crate::volume::Info;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -21,6 +22,13 @@ pub struct ImageFile {
     pub frames: Vec<Frame>,
     /// Why some of the file's frames are not among `frames`.
     pub damage: Option<String>,
+}
+
+impl ImageFile {
+    /// With no frame yet.
+    pub(super) fn job(&self, file: FileId, path: &str) -> DecodeJob {
+        DecodeJob { file, path: path.into(), format: self.format.clone(), view: self.view, frames: Vec::new() }
+    }
 }
 
 /// What an image was made for, the least useful first.

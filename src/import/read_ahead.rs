@@ -39,6 +39,8 @@ pub fn likely_grid(sample: Vec<(FileId, FileEntry, Finding)>, file_count: usize)
 pub struct ReadAhead {
     counts_by_size: HashMap<u64, usize>,
     taken_bytes: u64,
+    /// Files come in runs of a kind, and a compressed image would be read whole for nothing.
+    follows_plain_image: bool,
 }
 
 impl ReadAhead {
@@ -49,12 +51,16 @@ impl ReadAhead {
         self.taken_bytes == 0
     }
 
+    pub fn learn(&mut self, finding: &Finding) {
+        self.follows_plain_image = finding.quick_job().is_some();
+    }
+
     /// To be asked once for each file.
     pub fn takes(&mut self, byte_count: u64) -> bool {
         let count = self.counts_by_size.entry(byte_count / SIZE_STEP_BYTES).or_default();
         *count += 1;
         let is_common = FILE_BYTES.contains(&byte_count) && *count >= LEAST_FILES;
-        let is_taken = is_common && self.taken_bytes + byte_count <= Self::MOST_BYTES;
+        let is_taken = is_common && self.follows_plain_image && self.taken_bytes + byte_count <= Self::MOST_BYTES;
         self.taken_bytes += if is_taken { byte_count } else { 0 };
         is_taken
     }

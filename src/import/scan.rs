@@ -86,17 +86,18 @@ impl Finding {
 
     /// If the file is one uncompressed image: that, as any series that holds it in full would decode it.
     pub fn quick_slice(&self, source: &dyn Source) -> Option<Slice> {
+        let mut slice = None;
+        decode(&self.quick_job()?, source, &mut |_, decoded| slice = Some(decoded));
+        slice
+    }
+
+    pub(super) fn quick_job(&self) -> Option<DecodeJob> {
         let Content::Images(header) = &self.content else { return None };
         let ([frame], Storage::Plain) = (&header.frames[..], &header.format.storage) else { return None };
-        let (format, frames) = (header.format.clone(), vec![(Slot { phase: 0, slice: 0 }, frame.source.clone())]);
-        let job = DecodeJob { file: FileId(0), path: String::new(), format, view: header.view, frames };
+        let mut job = header.job(FileId(0), "");
+        job.frames.push((Slot { phase: 0, slice: 0 }, frame.source.clone()));
         // Packed bits and palettes would take more memory than was set aside.
-        if job.byte_count() > self.byte_count {
-            return None;
-        }
-        let mut slice = None;
-        decode(&job, source, &mut |_, decoded| slice = Some(decoded));
-        slice
+        (job.byte_count() <= self.byte_count).then_some(job)
     }
 
     /// For a file whose scan could not finish, as when its worker died.

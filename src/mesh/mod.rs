@@ -42,9 +42,12 @@ impl Vertex {
     }
 
     /// The move is rigid.
-    pub fn moved(&self, new_from_old: &DAffine3) -> Self {
-        let position = new_from_old.transform_point3(self.position_mm.as_dvec3());
-        Self::new(position.as_vec3(), new_from_old.transform_vector3(self.normal().as_dvec3()).as_vec3())
+    pub fn move_all(vertices: &mut [Self], new_from_old: &DAffine3) {
+        for vertex in vertices {
+            let position = new_from_old.transform_point3(vertex.position_mm.as_dvec3());
+            *vertex =
+                Self::new(position.as_vec3(), new_from_old.transform_vector3(vertex.normal().as_dvec3()).as_vec3());
+        }
     }
 
     pub fn normal(&self) -> Vec3 {
@@ -71,8 +74,8 @@ impl Mesh {
 
     /// The move is rigid.
     pub fn moved(mut self, new_from_old: DAffine3) -> Self {
-        for vertex in self.vertices.iter_mut().filter(|_| new_from_old != DAffine3::IDENTITY) {
-            *vertex = vertex.moved(&new_from_old);
+        if new_from_old != DAffine3::IDENTITY {
+            Vertex::move_all(&mut self.vertices, &new_from_old);
         }
         self
     }

@@ -8,6 +8,7 @@ use serde::de::{Error, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Block, Mask, Region, Rows, SIDE};
+use crate::pause::at_once;
 
 const VERSION: u8 = 1;
 const LONGEST_RUN: usize = 64;
@@ -54,7 +55,12 @@ impl Mask {
         Ok(read_head(&mut bytes)?.map(|count| count as usize))
     }
 
-    pub fn from_bytes(mut bytes: &[u8]) -> Result<Self, MaskError> {
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, MaskError> {
+        at_once(Self::from_bytes_gently(bytes, async || ()))
+    }
+
+    /// `pause` is awaited after every few thousand blocks.
+    pub async fn from_bytes_gently(mut bytes: &[u8], pause: impl AsyncFn()) -> Result<Self, MaskError> {
         let bytes = &mut bytes;
         let size = read_head(bytes)?;
         let blocks = size.iter().fold(1u64, |blocks, count| blocks.saturating_mul(count.div_ceil(SIDE as u32).into()));
@@ -65,10 +71,13 @@ impl Mask {
             return Err(MaskError::Damaged);
         }
         let mut mask = Self::empty(size.map(|count| count as usize));
-        let mut places = Region::whole(mask.size_in_blocks()).voxels();
+        let mut places = Region::whole(mask.size_in_blocks()).voxels().zip(1usize..);
         while let Ok([run]) = take(bytes) {
             for _ in 0..=usize::from(run) % LONGEST_RUN {
-                let place = places.next().ok_or(MaskError::Damaged)?;
+                let (place, count) = places.next().ok_or(MaskError::Damaged)?;
+                if count.is_multiple_of(1 << 14) {
+                    pause().await;
+                }
                 match run >> 6 {
                     0 => {}
                     1 => mask.put_rows(place, *Block::Full.rows()),

@@ -38,7 +38,7 @@ pub use search::{Allowed, Search, range_around, seed_behind};
 pub use seeds::grown_from_seeds;
 pub use shapes::{Lasso, Stroke, paint_outline};
 pub use surface_field::SurfaceField;
-pub use table::{table, table_input};
+pub use table::TableSearch;
 pub use threshold::{statistics, threshold, value_at};
 
 /// Takes the share of the work that is done.

@@ -3,8 +3,8 @@
 
 use glam::{DAffine3, DVec3};
 
-use super::{Bits, Island, Mask, Progress, Reach, grown, islands, opened, shrunk, threshold, value_at};
-use crate::volume::{Calibration, Grid, Lattice, Phase, Pixels, Rescale, Slice};
+use super::{Bits, Island, Mask, Progress, Reach, grown, islands, opened, shrunk};
+use crate::volume::{Grid, Lattice, Slice};
 
 const SOLID_HU: [f64; 2] = [-500.0, f64::MAX];
 const SOFT_HU: [f64; 2] = [-200.0, 150.0];
@@ -24,28 +24,37 @@ const LEAST_LENGTH_SHARE: f64 = 0.4;
 /// The air that stays around the skin, so that its blur and its shading stay too.
 const AIR_VOXELS: f64 = 3.0;
 
-/// As much of a slice as [`table`] looks at, in one byte a voxel: between which of the thresholds each value lies.
-pub fn table_input(slice: &Slice) -> Slice {
-    let thresholds = [SOLID_HU[0], SOFT_HU[0], HARD_HU[0]].map(|threshold| threshold as f32);
-    let mut values = vec![0.0; slice.pixels().len()];
-    slice.write_values(&mut values);
-    let classes = values.iter().map(|&value| thresholds.iter().map(|&least| u8::from(value >= least)).sum());
-    // The four classes then stand for -700, -400, -100 and 200 HU.
-    let rescale = Rescale::Linear { slope: 300.0, intercept: -700.0 };
-    Slice::new(Pixels::U8(classes.collect()), Calibration { rescale, ..Calibration::default() })
+/// Takes a CT in Hounsfield units slice by slice, and keeps three bits of each voxel.
+pub struct TableSearch {
+    grid: Grid,
+    /// What is solid, soft and hard.
+    classes: [Bits; 3],
 }
 
-/// All of a CT in Hounsfield units that is not the patient; `None` if there is no table in it.
-pub fn table(phase: Phase, progress: Progress) -> Option<Mask> {
-    let scan = Scan::new(phase);
-    let (grid, quiet) = (scan.grid, &mut |_| ());
-    let solid = threshold(phase, SOLID_HU);
-    let bulk = scan.bulk(&opened(&solid, grid, BULK_MM, &mut |share| progress(0.1 + 0.2 * share)))?;
+impl TableSearch {
+    pub fn new(grid: Grid) -> Self {
+        Self { classes: std::array::from_fn(|_| Bits::empty(grid.size())), grid }
+    }
+
+    pub fn add(&mut self, index: usize, slice: &Slice) {
+        for (bits, range) in self.classes.iter_mut().zip([SOLID_HU, SOFT_HU, HARD_HU]) {
+            bits.sift(index, slice, range);
+        }
+    }
+
+    /// All that is not the patient; `None` if there is no table.
+    pub fn finish(self, progress: Progress) -> Option<Mask> {
+        table(&self.grid, self.classes.map(|bits| Mask::from(&bits)), progress)
+    }
+}
+
+fn table(grid: &Grid, [solid, soft, hard]: [Mask; 3], progress: Progress) -> Option<Mask> {
+    let (scan, quiet) = (Scan::new(grid), &mut |_| ());
+    let bulk = scan.bulk(&opened(&solid, grid, BULK_MM, &mut |share| progress(0.3 * share)), soft)?;
     let outline = spanned(&bulk, scan.upright);
     let near_body = grown(&outline, grid, scan.blur_mm, quiet);
     progress(0.45);
 
-    let hard = threshold(phase, HARD_HU);
     let free_shell = scan.selected(&hard.difference(&near_body), |island| scan.is_large(island));
     let shallow = hard.difference(&shrunk(&outline, grid, RIND_MM, quiet));
     let straight = scan.straight(&shallow).union(&free_shell);
@@ -76,7 +85,6 @@ fn spanned(mask: &Mask, axis: usize) -> Mask {
 }
 
 struct Scan<'a> {
-    phase: Phase<'a>,
     grid: &'a Grid,
     spacing_mm: DVec3,
     /// The grid's axes that run from feet to head, and from front to back.
@@ -87,20 +95,12 @@ struct Scan<'a> {
 }
 
 impl<'a> Scan<'a> {
-    fn new(phase: Phase<'a>) -> Self {
-        let grid = phase.volume.grid();
+    fn new(grid: &'a Grid) -> Self {
         let (steps, spacing_mm) = (grid.lattice().patient_from_voxel.matrix3, grid.lattice().spacing_mm());
         let [mut upright, lengthwise] = [1, 2].map(|axis| (steps.row(axis) / spacing_mm).abs());
         upright[lengthwise.max_position()] = -1.0;
         let blur_mm = (2.0 * spacing_mm.min_element()).max(1.5);
-        Self {
-            phase,
-            grid,
-            spacing_mm,
-            lengthwise: lengthwise.max_position(),
-            upright: upright.max_position(),
-            blur_mm,
-        }
+        Self { grid, spacing_mm, lengthwise: lengthwise.max_position(), upright: upright.max_position(), blur_mm }
     }
 
     fn selected(&self, mask: &Mask, is_wanted: impl Fn(&Island) -> bool) -> Mask {
@@ -112,12 +112,12 @@ impl<'a> Scan<'a> {
     }
 
     /// Trunk, limbs and head, without the table's rails. `None` if nothing is like a patient.
-    fn bulk(&self, thick: &Mask) -> Option<Mask> {
+    fn bulk(&self, thick: &Mask, soft: Mask) -> Option<Mask> {
         let length_mm = self.spacing_mm[self.lengthwise] * thick.size()[self.lengthwise] as f64;
         let bulk = self.selected(thick, |island| {
             let voxels =
                 || island.runs.iter().step_by(island.runs.len() / 4096 + 1).cloned().flat_map(super::Run::voxels);
-            let is_soft = |&voxel: &_| (SOFT_HU[0]..SOFT_HU[1]).contains(&value_at(self.phase, voxel));
+            let is_soft = |&voxel: &_| soft.get(voxel);
             // A plastic rail has the values of flesh, but no limb is so slender from end to end.
             let is_rail = island.bounds().size()[self.lengthwise] == thick.size()[self.lengthwise]
                 && length_mm > LARGE_MM

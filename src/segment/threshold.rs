@@ -1,18 +1,26 @@
 //! Voxels by their values, and the values of a mask's voxels.
 
 use super::bits::WORD;
-use super::{Bits, Mask, Region, Voxel};
+use super::{Bits, Mask, Voxel};
 use crate::measure::{Statistics, Summary};
 use crate::volume::{Phase, Pixels, Rescale, Slice};
 
 /// The voxels whose rescaled value lies in `range`, ends included.
 pub fn threshold(phase: Phase, range: [f64; 2]) -> Mask {
     let mut bits = Bits::empty(phase.volume.grid().size());
-    let sieve = Sieve::new(phase, range);
-    for (row, slice) in Region::whole(bits.size()).rows() {
-        bits.row_mut(row, slice).iter_mut().enumerate().for_each(|(index, word)| *word = sieve.word(index, row, slice));
-    }
+    phase.slices.iter().enumerate().for_each(|(index, slice)| bits.sift(index, slice, range));
     Mask::from(&bits)
+}
+
+impl Bits {
+    /// Replaces one slice with the pixels whose rescaled value lies in `range`.
+    pub(super) fn sift(&mut self, index: usize, slice: &Slice, range: [f64; 2]) {
+        let [columns, rows, _] = self.size();
+        let sieve = Sieve { columns, slices: vec![Test::new(slice, range)] };
+        for row in 0..rows {
+            self.row_mut(row, index).iter_mut().enumerate().for_each(|(place, word)| *word = sieve.word(place, row, 0));
+        }
+    }
 }
 
 pub fn value_at(phase: Phase, [column, row, slice]: Voxel) -> f64 {
@@ -41,18 +49,24 @@ enum Test<'a> {
     Rescaled(&'a Slice, [f64; 2]),
 }
 
-impl<'a> Sieve<'a> {
-    pub fn new(phase: Phase<'a>, range: [f64; 2]) -> Self {
-        let test = |slice: &'a Slice| match (slice.pixels(), &slice.calibration().rescale) {
+impl<'a> Test<'a> {
+    fn new(slice: &'a Slice, range: [f64; 2]) -> Self {
+        match (slice.pixels(), &slice.calibration().rescale) {
             (Pixels::I16(pixels), rescale @ &Rescale::Linear { slope, .. }) if slope > 0.0 => {
-                Test::Stored(bytemuck::cast_slice(pixels), stored_span(rescale, i16::MIN.into(), range))
+                Self::Stored(bytemuck::cast_slice(pixels), stored_span(rescale, i16::MIN.into(), range))
             }
             (Pixels::U16(pixels), rescale @ &Rescale::Linear { slope, .. }) if slope > 0.0 => {
-                Test::Stored(pixels, stored_span(rescale, 0, range))
+                Self::Stored(pixels, stored_span(rescale, 0, range))
             }
-            _ => Test::Rescaled(slice, range),
-        };
-        Self { columns: phase.volume.grid().size()[0], slices: phase.slices.iter().map(test).collect() }
+            _ => Self::Rescaled(slice, range),
+        }
+    }
+}
+
+impl<'a> Sieve<'a> {
+    pub fn new(phase: Phase<'a>, range: [f64; 2]) -> Self {
+        let slices = phase.slices.iter().map(|slice| Test::new(slice, range)).collect();
+        Self { columns: phase.volume.grid().size()[0], slices }
     }
 
     pub fn word(&self, index: usize, row: usize, slice: usize) -> u64 {

@@ -3,15 +3,29 @@
 use std::ops::Range;
 
 use js_sys::{Array, Uint8Array};
-use wasm_bindgen::{JsValue, UnwrapThrowExt};
+use wasm_bindgen::prelude::*;
 use web_sys::{Blob, FileReaderSync};
 
 use crate::import::{FileEntry, Members, Source};
 
 /// Bytes beyond this go into a blob, which the browser may keep on disk.
 const LOOSE_BYTES: usize = 32 << 20;
+/// A file that is written gets a blob for every so many.
+const PART_BYTES: usize = 2 << 20;
 
 const SLICE_COST_BYTES: u64 = 64 << 10;
+
+#[wasm_bindgen]
+extern "C" {
+    /// The array holds a view of wasm's memory, which is void once that has grown.
+    #[wasm_bindgen(js_namespace = Array, js_name = of)]
+    fn array_of_view(bytes: &[u8]) -> Array;
+}
+
+/// With no copy on the way, which would lie until the garbage is collected.
+fn blob_of_bytes(bytes: &[u8]) -> Blob {
+    joined(&array_of_view(bytes))
+}
 
 pub struct BlobSource {
     pub blob: Blob,
@@ -133,10 +147,10 @@ pub struct BlobWriter {
 
 impl BlobWriter {
     pub fn add(&mut self, bytes: &[u8]) {
-        self.loose.extend_from_slice(bytes);
-        if self.loose.len() > LOOSE_BYTES {
+        if self.loose.len() + bytes.len() > PART_BYTES {
             self.seal();
         }
+        self.loose.extend_from_slice(bytes);
     }
 
     pub fn finish(mut self, media_type: &str) -> Blob {
@@ -147,7 +161,7 @@ impl BlobWriter {
     }
 
     fn seal(&mut self) {
-        self.parts.push(&joined(&Array::of1(&Uint8Array::from(&self.loose[..]))));
+        self.parts.push(&blob_of_bytes(&self.loose));
         self.loose.clear();
     }
 }

@@ -5,12 +5,13 @@ use serde::{Deserialize, Serialize};
 use wasm_bindgen::JsValue;
 
 use super::blobs::BlobWriter;
-use super::study::WithFile;
 use super::work::{Kind, kind};
+use super::workspace::WithFile;
 use super::{Bench, Parcel, Work, meshes, message};
-use crate::export::dicom::Stamp;
+use crate::export::dicom::{self, Stamp};
 use crate::export::segments::{self, Format, Part};
 use crate::import::{OpenedMesh, OpenedSegments, Problem};
+use crate::shared::Shared;
 use crate::transfer::Color;
 use crate::volume::{Grid, Info};
 
@@ -31,7 +32,7 @@ impl MeshHead {
     pub(super) fn message(read: Result<OpenedMesh, Problem>) -> Array {
         match read {
             Ok(OpenedMesh { name, mesh, color, notices }) => {
-                message(&ReadMesh::Ok(Self { name, color, notices }), &mesh.pack().to_vec())
+                message(&ReadMesh::Ok(Self { name, color, notices }), &Shared::new(mesh).pack().to_vec())
             }
             Err(problem) => message(&ReadMesh::Err(problem), &[]),
         }
@@ -60,6 +61,6 @@ impl Work for WriteSegments {
         let mut output = BlobWriter::default();
         chunks.map_err(|error| error.to_string())?.for_each(|chunk| output.add(&chunk));
         let is_dicom = self.format == Format::DicomSeg;
-        Ok(WithFile((), output.finish(if is_dicom { "application/dicom" } else { "application/octet-stream" })))
+        Ok(WithFile((), output.finish(if is_dicom { dicom::MEDIA_TYPE } else { "application/octet-stream" })))
     }
 }

@@ -1,12 +1,13 @@
 //! How a mesh crosses between page and worker: as two buffers, which the page copies a piece at a time.
 
 use bytemuck::Pod;
-use futures::FutureExt;
 use js_sys::{Array, Uint8Array};
 use wasm_bindgen::JsValue;
 
 use super::Parcel;
 use crate::mesh::Mesh;
+use crate::pause::at_once;
+use crate::shared::Shared;
 
 const PIECE_BYTES: usize = 8 << 20;
 
@@ -20,11 +21,6 @@ pub async fn attach(message: &Array, mesh: &Mesh, pause: &impl AsyncFn()) {
 pub async fn detach(message: &Array, pause: &impl AsyncFn()) -> Mesh {
     let triangles = items_of(&message.pop(), pause).await;
     Mesh { vertices: items_of(&message.pop(), pause).await, triangles }
-}
-
-/// For a worker, which need not pause.
-pub(super) fn at_once<T>(copying: impl Future<Output = T>) -> T {
-    copying.now_or_never().expect("it waits only for its pauses")
 }
 
 async fn buffer_of(bytes: &[u8], pause: &impl AsyncFn()) -> JsValue {
@@ -48,14 +44,14 @@ async fn items_of<T: Pod>(buffer: &JsValue, pause: &impl AsyncFn()) -> Vec<T> {
         if start > 0 {
             pause().await;
         }
-        items.extend_from_slice(&bytemuck::zeroed_vec(end - start));
+        items.resize(end, T::zeroed());
         let [from, to] = [start, end].map(|place| (place * size_of::<T>()) as u32);
         bytes.subarray(from, to).copy_to(bytemuck::cast_slice_mut(&mut items[start..]));
     }
     items
 }
 
-impl Parcel for Mesh {
+impl Parcel for Shared<Mesh> {
     fn pack(self) -> Array {
         let message = Array::new();
         at_once(attach(&message, &self, &async || ()));
@@ -63,10 +59,10 @@ impl Parcel for Mesh {
     }
 
     fn unpack(message: &Array) -> Result<Self, String> {
-        Ok(at_once(detach(message, &async || ())))
+        at_once(Self::unpack_gently(message, async || ()))
     }
 
     async fn unpack_gently(message: &Array, pause: impl AsyncFn()) -> Result<Self, String> {
-        Ok(detach(message, &pause).await)
+        Ok(Self::new(detach(message, &pause).await))
     }
 }

@@ -14,19 +14,25 @@ pub mod study;
 pub mod surfaces;
 pub mod synthetic;
 pub mod work;
+pub mod workspace;
 
 use std::ops::Range;
 
-use js_sys::Array;
+use js_sys::{Array, Uint8Array};
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
+use web_sys::Blob;
 
 use crate::import::{self, DecodeJob, FileEntry, Finding, Problem, Slot, TagRow, Target};
 use crate::volume::{Slice, phantom};
+pub use blobs::BlobWriter;
 use blobs::{BlobMembers, BlobSource};
-pub use parcel::{Parcel, SliceHead, content, free, message, pixel_buffer, slices_of, slices_with};
+use parcel::pixel_buffer;
+pub use parcel::{PackedVolume, Parcel, SliceHead, WithSlices, content, free, message, slices_of, slices_with};
 pub use work::{Bench, Lane, Work};
 
+/// A larger file has many frames, which are read one at a time.
+const WHOLE_FILE_BYTES: f64 = 8e6;
 const OTHER_VERSION: &str = "the page and its worker are of different versions: reload the page";
 
 #[derive(Serialize, Deserialize)]
@@ -43,8 +49,6 @@ pub enum Task {
     Segments(String, Box<Target>),
     /// The file's path. Answered by [`exchange::ReadMesh`].
     Mesh(String),
-    /// The next slices of a volume that is to be held under a key, and the keys of the others that are to stay.
-    Hold { key: u32, slices: Vec<SliceHead>, kept: Vec<u32> },
     /// A [`Work`] by its type's name, and the keys of its volumes. Answered by a `Result<(), String>` and its output.
     Work { name: String, volumes: Vec<u32> },
 }
@@ -65,9 +69,19 @@ pub struct Decoded {
     pub problems: Vec<Problem>,
 }
 
-pub fn perform(request: &Array) -> Result<Array, String> {
+/// The task's file, where it needs about all of it.
+pub fn file_to_read_whole(request: &Array) -> Option<Blob> {
+    let file: Blob = request.get(1).dyn_into().ok()?;
+    match content(request).ok()? {
+        Task::Scan { with_slice, .. } => with_slice.then_some(file),
+        Task::Decode(_) => (file.size() < WHOLE_FILE_BYTES).then_some(file),
+        _ => None,
+    }
+}
+
+pub fn perform(request: &Array, whole_file: Option<Uint8Array>) -> Result<Array, String> {
     std::panic::set_hook(Box::new(|panic| web_sys::console::error_1(&panic.to_string().into())));
-    let mut source = BlobSource { blob: request.get(1).unchecked_into(), whole: None };
+    let mut source = BlobSource { blob: request.get(1).unchecked_into(), whole: whole_file };
     let (mut decoded, mut buffers) = (Decoded::default(), Vec::new());
     let mut spare = request.get(2).dyn_into().ok();
     let mut deliver = |slot, slice: Slice| {
@@ -76,7 +90,7 @@ pub fn perform(request: &Array) -> Result<Array, String> {
     };
     match content(request)? {
         Task::Scan { entry, with_slice } => {
-            if with_slice {
+            if with_slice && source.whole.is_none() {
                 source.read_whole();
             }
             let mut members = BlobMembers::new(source.blob.clone());
@@ -94,11 +108,6 @@ pub fn perform(request: &Array) -> Result<Array, String> {
         Task::Work { name, volumes } => {
             let outcome = work::perform(&name, volumes, request.iter().skip(1).map(JsCast::unchecked_into));
             return Ok(message(&outcome.as_ref().map(drop), outcome.clone().ok().map(JsValue::from).as_slice()));
-        }
-        Task::Hold { key, slices, kept } => {
-            let buffers = request.iter().skip(1);
-            work::hold(key, &kept, slices.into_iter().zip(buffers).map(|(head, it)| head.with_pixels(it, free)));
-            return Ok(message(&(), &[]));
         }
         Task::Decode(job) => decoded.problems = import::decode(&job, &source, &mut deliver),
         Task::Phantom(indices) => {

@@ -7,6 +7,7 @@ use wasm_bindgen::prelude::*;
 
 use super::OTHER_VERSION;
 use crate::import::Slot;
+use crate::pause::at_once;
 use crate::volume::{Calibration, Grid, Info, PixelKind, Pixels, Slice, ValueRange, Volume};
 
 /// Whatever serde can write is one. Bulky types do better with buffers as attachments, which are transferred.
@@ -135,20 +136,66 @@ pub fn volume_of(info: Info, grid: Grid, slices: impl IntoIterator<Item = (Slot,
     Volume::new(info, grid, phases).map_err(|error| error.to_string())
 }
 
-impl Parcel for Volume {
+/// A value, and some of a volume's slices.
+pub struct WithSlices<T>(pub T, Vec<SliceHead>, Vec<JsValue>);
+
+impl<T> WithSlices<T> {
+    pub fn new(value: T, slices: &[(Slot, &Slice)]) -> Self {
+        let (heads, buffers) = slices.iter().map(|&(slot, slice)| packed(slot, slice)).unzip();
+        Self(value, heads, buffers)
+    }
+
+    pub fn slices(self) -> impl Iterator<Item = (Slot, Slice)> {
+        self.1.into_iter().zip(self.2).map(|(head, buffer)| head.with_pixels(buffer, free))
+    }
+}
+
+impl<T: Serialize + DeserializeOwned> Parcel for WithSlices<T> {
     fn pack(self) -> Array {
-        let (heads, buffers): (Vec<_>, Vec<_>) =
-            slices_of(&self).map(|(slot, slice)| (SliceHead::of(slot, slice), pixel_buffer(slice, None))).unzip();
-        message(&(&self.info, self.grid(), heads), &buffers)
+        message(&(self.0, self.1), &self.2)
     }
 
     fn unpack(message: &Array) -> Result<Self, String> {
-        let (info, grid, heads): (Info, Grid, Vec<SliceHead>) = content(message)?;
-        volume_of(
-            info,
-            grid,
-            heads.into_iter().zip(message.iter().skip(1)).map(|(head, it)| head.with_pixels(it, free)),
-        )
+        content(message).map(|(value, heads)| Self(value, heads, message.iter().skip(1).collect()))
+    }
+}
+
+pub fn packed(slot: Slot, slice: &Slice) -> (SliceHead, JsValue) {
+    (SliceHead::of(slot, slice), pixel_buffer(slice, None))
+}
+
+/// A volume whose pixels lie outside wasm's memory, as it crosses.
+pub struct PackedVolume(Array);
+
+impl PackedVolume {
+    pub fn new(info: &Info, grid: &Grid, slices: impl IntoIterator<Item = (SliceHead, JsValue)>) -> Self {
+        let (heads, buffers): (Vec<_>, Vec<_>) = slices.into_iter().unzip();
+        Self(message(&(info, grid, heads), &buffers))
+    }
+
+    pub async fn unpacked(self, pause: impl AsyncFn()) -> Result<Volume, String> {
+        Volume::unpack_gently(&self.0, pause).await
+    }
+}
+
+impl Parcel for PackedVolume {
+    fn pack(self) -> Array {
+        self.0
+    }
+
+    fn unpack(message: &Array) -> Result<Self, String> {
+        Ok(Self(message.clone()))
+    }
+}
+
+impl Parcel for Volume {
+    fn pack(self) -> Array {
+        let slices = slices_of(&self).map(|(slot, slice)| packed(slot, slice));
+        PackedVolume::new(&self.info, self.grid(), slices).0
+    }
+
+    fn unpack(message: &Array) -> Result<Self, String> {
+        at_once(Self::unpack_gently(message, async || ()))
     }
 
     async fn unpack_gently(message: &Array, pause: impl AsyncFn()) -> Result<Self, String> {

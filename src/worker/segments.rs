@@ -1,17 +1,22 @@
 //! Work on segments.
 
-use std::borrow::Cow;
-
 use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
 
-use super::work::{Bench, Kind, Lane, Work, kind};
-use crate::import::Slot;
+use super::WithSlices;
+use super::work::{Bench, Kind, NOT_BEGUN, Work, kind};
 use crate::measure::Summary;
-use crate::segment::table_input;
-use crate::segment::{Mask, Operation, Progress, Search, statistics, table};
-use crate::volume::{Grid, Slice};
+use crate::segment::{Mask, Operation, Progress, Search, TableSearch, statistics};
+use crate::volume::Grid;
 
-pub const KINDS: &[Kind] = &[kind::<Find>(), kind::<FindTable>(), kind::<Operate>(), kind::<Summarize>()];
+pub const KINDS: &[Kind] = &[
+    kind::<Find>(),
+    kind::<BeginTable>(),
+    kind::<WithSlices<SiftTable>>(),
+    kind::<FindTable>(),
+    kind::<Operate>(),
+    kind::<Summarize>(),
+];
 
 /// In the volume that comes with it.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -20,7 +25,13 @@ pub struct Find {
     pub phase: usize,
 }
 
-/// In the first phase of the CT that comes with it.
+/// The same worker is then given the slices of one phase, and [`FindTable`].
+#[derive(Serialize, Deserialize)]
+pub struct BeginTable(pub Grid);
+
+#[derive(Serialize, Deserialize)]
+pub struct SiftTable;
+
 #[derive(Serialize, Deserialize)]
 pub struct FindTable;
 
@@ -46,16 +57,32 @@ impl Work for Find {
     }
 }
 
-impl Work for FindTable {
-    type Output = Option<Mask>;
-    const LANE: Lane = Lane::Background;
+impl Work for BeginTable {
+    type Output = ();
 
-    fn needed_of(slot: Slot, slice: &Slice) -> Option<Cow<'_, Slice>> {
-        (slot.phase == 0).then(|| Cow::Owned(table_input(slice)))
+    fn run(self, bench: &mut Bench, _: Progress) -> Result<(), String> {
+        *bench.kept() = Some(TableSearch::new(self.0));
+        Ok(())
     }
+}
 
-    fn run(self, bench: &mut Bench, progress: Progress) -> Result<Option<Mask>, String> {
-        Ok(table(bench.volume(0)?.nearest_phase(0), progress))
+impl Work for WithSlices<SiftTable> {
+    type Output = ();
+
+    fn run(self, bench: &mut Bench, _: Progress) -> Result<(), String> {
+        let search = bench.kept::<Option<TableSearch>>().as_mut().ok_or(NOT_BEGUN)?;
+        self.slices().for_each(|(slot, slice)| search.add(slot.slice, &slice));
+        Ok(())
+    }
+}
+
+impl Work for FindTable {
+    /// A mask's bytes, as a large one takes the page long to read.
+    type Output = Option<ByteBuf>;
+
+    fn run(self, bench: &mut Bench, progress: Progress) -> Result<Self::Output, String> {
+        let search = bench.kept::<Option<TableSearch>>().take().ok_or(NOT_BEGUN)?;
+        Ok(search.finish(progress).map(|mask| mask.to_bytes().into()))
     }
 }
 

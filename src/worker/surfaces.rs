@@ -18,7 +18,7 @@ pub const KINDS: &[Kind] = &[kind::<Build>(), kind::<Compare>(), kind::<Survey>(
 pub struct Build(pub Material, pub Recipe);
 
 impl Work for Build {
-    type Output = Mesh;
+    type Output = Shared<Mesh>;
     const LANE: Lane = Lane::Meshes;
 
     fn meshes(&mut self) -> Vec<&mut Shared<Mesh>> {
@@ -29,7 +29,7 @@ impl Work for Build {
         let (Self(material, recipe), volume) = (self, bench.volume(0).ok());
         let workbench = bench.kept::<Workbench>();
         let mesh = workbench.with(volume.as_ref(), material, |pipeline, input| pipeline.run(input, &recipe, progress));
-        mesh.map(Arc::unwrap_or_clone).map_err(|error| error.to_string())
+        mesh.map(Shared).map_err(|error| error.to_string())
     }
 }
 

@@ -1,40 +1,36 @@
 //! Long work on volumes that the worker holds: what a kind of work is, and how a worker runs one.
 
 use std::any::{Any, type_name};
-use std::borrow::Cow;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use js_sys::Array;
+use serde::{Deserialize, Serialize};
 use wasm_bindgen::JsCast;
 use web_sys::DedicatedWorkerGlobalScope;
 
 use super::meshes;
-use super::parcel::{Parcel, content, volume_of};
+use super::parcel::{Parcel, WithSlices, content, volume_of};
 use crate::import::Slot;
 use crate::mesh::Mesh;
 use crate::shared::Shared;
 use crate::volume::{Slice, Volume};
+
+/// For a work that goes on from what another has left on the bench.
+pub(super) const NOT_BEGUN: &str = "its work was never begun";
 
 /// Each lane is a worker of its own, so that a long decimation never holds up a brush.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Lane {
     Meshes,
     Voxels,
-    /// For what nobody has asked for yet. Its worker ends with its work, and keeps nothing.
-    Background,
 }
 
 /// To be listed among its module's `KINDS`. The page asks for it with `Session::work`.
 pub trait Work: Parcel {
     type Output: Parcel;
     const LANE: Lane = Lane::Voxels;
-
-    /// What the worker gets of a slice. Only work in the background may take less, as no other work finds its volumes.
-    fn needed_of(_slot: Slot, slice: &Slice) -> Option<Cow<'_, Slice>> {
-        Some(Cow::Borrowed(slice))
-    }
 
     /// Those that it holds, and that serde skips. They cross beside it.
     fn meshes(&mut self) -> Vec<&mut Shared<Mesh>> {
@@ -79,7 +75,7 @@ pub const fn kind<W: Work>() -> Kind {
     Kind(type_name::<W>, |message, bench, progress| {
         let mut work = W::unpack(message)?;
         for mesh in work.meshes().into_iter().rev() {
-            *mesh = Shared::new(Mesh::unpack(message)?);
+            *mesh = Parcel::unpack(message)?;
         }
         Ok(work.run(bench, progress)?.pack())
     })
@@ -95,7 +91,8 @@ pub async fn packed(mut work: impl Work, pause: impl AsyncFn()) -> Array {
     message
 }
 
-const KINDS: [&[Kind]; 7] = [
+const KINDS: [&[Kind]; 9] = [
+    &[kind::<WithSlices<Hold>>()],
     super::measurements::KINDS,
     super::surfaces::KINDS,
     super::segments::KINDS,
@@ -103,15 +100,26 @@ const KINDS: [&[Kind]; 7] = [
     super::synthetic::KINDS,
     super::exchange::KINDS,
     super::study::KINDS,
+    super::workspace::KINDS,
 ];
 
 thread_local!(static BENCH: RefCell<Bench> = RefCell::default());
 
-pub fn hold(key: u32, kept: &[u32], slices: impl Iterator<Item = (Slot, Slice)>) {
-    BENCH.with_borrow_mut(|bench| {
-        bench.held.retain(|key, _| kept.contains(key));
-        bench.arriving.entry(key).or_default().extend(slices);
-    });
+/// Of a volume that arrives to be held under a key: that, and the keys of the others that are to stay.
+#[derive(Serialize, Deserialize)]
+pub struct Hold {
+    pub key: u32,
+    pub kept: Vec<u32>,
+}
+
+impl Work for WithSlices<Hold> {
+    type Output = ();
+
+    fn run(self, bench: &mut Bench, _: &mut dyn FnMut(f32)) -> Result<(), String> {
+        bench.held.retain(|key, _| self.0.kept.contains(key));
+        bench.arriving.entry(self.0.key).or_default().extend(self.slices());
+        Ok(())
+    }
 }
 
 /// `parcels` are the work, then the info and grid of each volume among `keys` whose slices have just arrived.

@@ -17,6 +17,7 @@ function count() {
   watch(window, 'requestAnimationFrame');
   watch(window, 'setTimeout');
   watch(GPUQueue.prototype, 'writeTexture', ({ texture }, data) => (counts.volumeBytes += texture.dimension === '3d' ? data.byteLength : 0));
+  watch(GPUCommandEncoder.prototype, 'copyBufferToTexture', ({ bytesPerRow }, _, { height }) => (counts.volumeBytes += bytesPerRow * height));
 }
 
 const figure = (page, name) => page.getByRole('region', { name: 'Performance' }).locator(`dt:text-is("${name}") + dd`);
@@ -39,6 +40,7 @@ test('paging and windowing leave the 3D view and the volume alone, and a resting
   await viewer.settled();
   const after = await counts();
   expect(after.submit).toBeGreaterThan(before.submit);
+  expect(before.volumeBytes).toBeGreaterThan(2 * 65 * 49 * 37);
   expect(after.volumeBytes).toBe(before.volumeBytes);
   await expect(figure(page, '3D frames drawn')).toHaveText(frames);
 
@@ -135,6 +137,55 @@ test('a large surface goes to a worker, to the GPU and into a workspace in piece
   const reopened = await page.evaluate(() => window.tomolens.close().then(() => window.tomolens.open([window.saved], { show: false })));
   expect(reopened.problems).toEqual([]);
 });
+
+test('images pass through the workers in batches, into a workspace and back', async ({ unloaded: viewer, page }) => {
+  await page.addInitScript(() => {
+    const post = Worker.prototype.postMessage;
+    window.batches = [];
+    Worker.prototype.postMessage = function (message, transferred = []) {
+      const megabytes = transferred.reduce((sum, { byteLength }) => sum + byteLength, 0) >> 20;
+      if (megabytes > 0) window.batches.push(megabytes);
+      return post.call(this, message, transferred);
+    };
+  });
+  await viewer.load();
+  await pick(page, series({ ...AXIAL, size: [512, 512, 40], valueAt: ([x, y, z]) => x + y + 8 * z }));
+  const { batches, isSame } = await page.evaluate(async () => {
+    const { tomolens } = window;
+    const voxelsOf = async (files) => tomolens.voxels((await tomolens.open(files, { show: false })).volumes[0].id);
+    const before = await voxelsOf(window.picked);
+    const saved = new File([await tomolens.saveWorkspace({ images: true })], 'work.tomolens');
+    await tomolens.close();
+    const after = await voxelsOf([saved]);
+    return { batches: window.batches, isSame: after.length === before.length && after.every((value, at) => value === before[at]) };
+  });
+  expect(isSame).toBe(true);
+  expect(batches).toEqual([8, 8, 3]);
+});
+
+for (const [how, patch, isStreamed] of [['as streams', '', true], ['whole where a browser has no byte streams', 'delete Blob.prototype.stream;', false]]) {
+  test(`a series' files are read once, ${how}`, async ({ unloaded: viewer, page }) => {
+    const reads = [];
+    page.on('console', (message) => reads.push(message.text()));
+    await page.route('**/worker-boot.js', async (route) => {
+      const tell = `for (const [{ prototype }, name] of [[Blob, 'stream'], [FileReaderSync, 'readAsArrayBuffer']]) {
+        const original = prototype[name];
+        prototype[name] = function (...parameters) { console.log(name); return original.apply(this, parameters); };
+      }`;
+      await route.fulfill({ body: tell + patch + (await (await route.fetch()).text()) });
+    });
+    await viewer.load();
+    await pick(page, series({ ...AXIAL, size: [128, 128, 41], valueAt: ([, , z]) => z }));
+    const firsts = await page.evaluate(async () => {
+      const { volumes: [{ id }] } = await window.tomolens.open(window.picked, { show: false });
+      return [...(await window.tomolens.voxels(id)).filter((_, at) => at % 128 ** 2 === 0)];
+    });
+    expect(firsts).toEqual(Array.from({ length: 41 }, (_, slice) => 2 * slice - 40));
+    // The first three are read twice, as they do not yet show that their size is common.
+    const counts = () => ['stream', 'readAsArrayBuffer'].map((name) => reads.filter((read) => read === name).length);
+    await expect.poll(counts).toEqual(isStreamed ? [41, 3] : [0, 44]);
+  });
+}
 
 test('opening and closing again and again takes no more memory', async ({ viewer, page }) => {
   await pick(page, series({ ...AXIAL, size: [256, 256, 24], valueAt: ([x]) => x }));

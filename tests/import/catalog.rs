@@ -8,7 +8,9 @@ use tomolens::import::{Catalog, FileId, Slot, likely_grid};
 
 use crate::checks::*;
 use crate::driver::{File, Session, values};
+use crate::fixtures::archives::gzip;
 use crate::fixtures::dicom::Dicom;
+use crate::fixtures::research::{NRRD, counting, with_header};
 
 fn slices(depths: impl IntoIterator<Item = u16>) -> Vec<File> {
     files(depths.into_iter().map(|z| Dicom::slice(z.into()).filled(z)))
@@ -126,4 +128,18 @@ fn an_unreadable_image_of_one_phase_is_blank() {
         ("[2.0, NaN]", 1)
     );
     assert_notice(&opened.volumes[0], "left blank");
+}
+
+#[test]
+fn the_slice_that_shows_first_is_the_middle_one_or_of_a_packed_volume_an_early_one() {
+    let header = NRRD.replace("4 3 2", "4 3 64");
+    let plain = with_header(&format!("{header}encoding: raw\n\n"), &counting(4 * 3 * 64));
+    let packed = with_header(&format!("{header}encoding: gzip\n\n"), &gzip(&counting(4 * 3 * 64)));
+    for (bytes, slice) in [(plain, 32), (packed, 4)] {
+        let mut session = Session::default();
+        let plan = session.add([("volume.nrrd".into(), bytes)]).series.remove(0);
+        let first = session.decode(&plan.first_to_show().unwrap()).0.unwrap();
+        assert_eq!(values(&first, 0), Vec::from_iter((12 * slice..12 * (slice + 1)).map(f64::from)));
+        assert_eq!(first.grid().origins(), [plan.grid.origins()[slice as usize]]);
+    }
 }

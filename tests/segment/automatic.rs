@@ -1,8 +1,8 @@
 //! Remove table and Remove bone, on phantoms.
 
 use glam::{DAffine3, DVec3, dvec2, dvec3};
-use tomolens::segment;
-use tomolens::volume::{Grid, Lattice};
+use tomolens::segment::{self, Mask};
+use tomolens::volume::{Grid, Lattice, Volume};
 
 use crate::support::{grid, mask, volume};
 
@@ -16,6 +16,12 @@ fn patient(at: DVec3) -> Option<f64> {
 }
 
 /// The middle of the back lies on the upper shell.
+fn table(image: &Volume) -> Option<Mask> {
+    let mut search = segment::TableSearch::new(image.grid().clone());
+    image.nearest_phase(0).slices.iter().enumerate().for_each(|(index, slice)| search.add(index, slice));
+    search.finish(&mut |_| ())
+}
+
 fn is_table(at: DVec3) -> bool {
     let below_mm = at.y - 35.0 + at.x * at.x / 400.0;
     (0.0..3.0).contains(&below_mm) || (14.0..17.0).contains(&below_mm)
@@ -29,7 +35,7 @@ fn the_table_goes_where_the_back_lies_on_it_and_the_patient_stays_whole() {
         [grid([150, 100, 30], [1.2, 1.3], 0.0, |_| 3.0), grid([150, 100, 30], [1.2, 1.3], 15.0, |_| 3.0), sagittal]
     {
         let image = volume(&grid, |at| if is_table(at) { 450.0 } else { patient(at).unwrap_or(-1000.0) });
-        let hidden = segment::table(image.nearest_phase(0), &mut |_| ()).unwrap();
+        let hidden = table(&image).unwrap();
         assert_eq!(mask(&grid, is_table).difference(&hidden).count(), 0);
         let off_the_table = mask(&grid, |at| patient(at).is_some() && at.y + at.x * at.x / 400.0 < 31.5);
         assert_eq!(off_the_table.intersection(&hidden).count(), 0);
@@ -41,7 +47,7 @@ fn nothing_goes_where_there_is_no_table_or_no_patient() {
     let grid = grid([150, 100, 30], [1.2, 1.3], 0.0, |_| 3.0);
     let alone = volume(&grid, |at| patient(at).unwrap_or(-1000.0));
     let specimen = volume(&grid, |at| if is_table(at) { 900.0 } else { -1000.0 });
-    assert!([alone, specimen].iter().all(|image| segment::table(image.nearest_phase(0), &mut |_| ()).is_none()));
+    assert!([alone, specimen].iter().all(|image| table(image).is_none()));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The workspace file.
 
-use std::io::{Cursor, Write};
+use std::io::{Cursor, Read, Seek, Write};
 
 use glam::{DAffine3, DVec3};
 use rand::{Rng, SeedableRng, rngs::SmallRng};
@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use tomolens::import::{SeriesId, WORKSPACE_MANIFEST};
 use tomolens::synthetic::{Ball, Design};
 use tomolens::volume::{Histogram, Volume};
-use tomolens::workspace::file::{Archive, Draft, FileError, Manifest, Packed, SavedSeries, VERSION, write};
+use tomolens::workspace::file::{Archive, Draft, FileError, Header, Manifest, Packed, SavedSeries, VERSION, Writer};
 use tomolens::workspace::{Command, Difference, Gesture, History, Look, Terms, Workspace};
 
 use crate::commands;
@@ -55,10 +55,17 @@ fn manifest(workspace: &Workspace, volumes: &[Volume; 3], has_images: bool) -> M
 }
 
 fn file(packed: &Packed, images: &[(SeriesId, &Volume)]) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    let images: Vec<_> = images.iter().map(|&(id, volume)| (id, &volume.info, volume)).collect();
-    write(&mut bytes, packed, &images, &mut |_| ()).unwrap();
-    bytes
+    let mut writer = Writer::new(Vec::new(), packed).unwrap();
+    for &(id, volume) in images {
+        writer.begin_images(id, &Header::of(&volume.info, volume)).unwrap();
+        volume.nearest_phase(0).slices.iter().for_each(|slice| writer.add_pixels(slice.pixels().as_bytes()).unwrap());
+    }
+    writer.finish().unwrap()
+}
+
+fn images(archive: &mut Archive<impl Read + Seek>, id: SeriesId) -> Result<Volume, FileError> {
+    let (info, grid, slices) = archive.images(id, |_, slice, _| slice)?;
+    Volume::new(info, grid, vec![slices]).map_err(|error| FileError::Damaged(error.to_string()))
 }
 
 fn full_file(seed: u64, steps: u32) -> Vec<u8> {
@@ -119,7 +126,7 @@ fn closing_any_series_leaves_a_workspace_that_saves() {
 fn images_come_back_as_they_were() {
     let (volumes, mut archive) = (volumes(), Archive::open(Cursor::new(full_file(0, 0))).unwrap());
     for (id, volume) in SERIES.into_iter().zip(&volumes) {
-        let read = archive.images(id, &mut |_| ()).unwrap();
+        let read = images(&mut archive, id).unwrap();
         assert_eq!((&read.info, read.grid()), (&volume.info, volume.grid()));
         for (read, own) in read.nearest_phase(0).slices.iter().zip(volume.nearest_phase(0).slices) {
             assert_eq!((read.pixels().as_bytes(), read.calibration()), (own.pixels().as_bytes(), own.calibration()));
@@ -181,7 +188,7 @@ fn damage_is_named() {
 fn a_changed_byte_is_noticed_or_harmless() {
     let (sound, mut random) = (full_file(2, 60), SmallRng::seed_from_u64(0));
     let content = |bytes: &[u8]| -> Result<_, FileError> {
-        let image = Archive::open(Cursor::new(bytes))?.images(SERIES[0], &mut |_| ())?;
+        let image = images(&mut Archive::open(Cursor::new(bytes))?, SERIES[0])?;
         Ok((read(bytes)?, SavedSeries::of(SERIES[0], &image, true)))
     };
     let whole = content(&sound).unwrap();
@@ -239,7 +246,7 @@ fn every_released_version_opens_whole() {
         let mut archive = Archive::open(Cursor::new(&bytes)).unwrap();
         let (old, manifest) = (archive.packed().unwrap(), read(&bytes).unwrap());
         for saved in &manifest.series {
-            assert_eq!(SavedSeries::of(saved.id, &archive.images(saved.id, &mut |_| ()).unwrap(), true), *saved);
+            assert_eq!(SavedSeries::of(saved.id, &images(&mut archive, saved.id).unwrap(), true), *saved);
         }
         let new = manifest.draft().and_then(Draft::finish).unwrap();
         let [new_json, old_json] = [&new, &old].map(|it| serde_json::from_str::<Value>(&it.json).unwrap());

@@ -99,7 +99,27 @@ fn a_large_mask_goes_up_over_several_frames_and_only_then_shows() {
     scene.layer.as_mut().unwrap().masks.push(MaskLayer { mask: hidden, role: Role::Hidden });
     let mut view = Progressive::default();
     let steps: Vec<_> = std::iter::from_fn(|| view.show(&gpu, scene.clone(), [SIDE; 2])).collect();
-    assert!(matches!(steps[..], [Work::Upload, Work::Upload, Work::Upload, Work::Coarse { .. }]), "{steps:?}");
+    assert!(matches!(steps[..], [Work::Upload, Work::Upload, Work::Upload, .., Work::Coarse { .. }]), "{steps:?}");
     let image = render(&gpu, &scene, UNLIT);
     assert_eq!([image.at(15, 20), image.at(24, 20)].map(f64::round), [0.0, 1.0]);
+}
+
+#[test]
+fn a_large_volumes_first_map_of_blocks_takes_several_frames_and_an_edit_takes_one() {
+    let (gpu, grid) = (gpu(), grid([270, 260, 250], DVec3::AXES.map(|axis| axis * 0.22)));
+    let mut scene = scene(&gpu, &volume(grid, ball(DVec3::X, 14.0)), white(&[(400.0, 0.0), (900.0, 0.9)]));
+    for mode in [Mode::Mip, Mode::Composite] {
+        let (mut view, mut scene) = (Progressive::default(), scene.clone());
+        scene.rendering.mode = mode;
+        // As while the volume is uploaded.
+        view.show(&gpu, Scene { layer: None, ..scene.clone() }, [SIDE; 2]);
+        let steps: Vec<_> = std::iter::from_fn(|| view.show(&gpu, scene.clone(), [SIDE; 2])).collect();
+        assert!(matches!(steps[..], [Work::Upload, Work::Upload, Work::Upload, .., Work::Coarse { .. }]), "{steps:?}");
+        let plain = render(&gpu, &scene, Style { skipping: false, ..UNLIT });
+        assert!(render(&gpu, &scene, UNLIT).largest_difference(&plain) <= 1, "{mode:?}");
+    }
+    let mut view = Progressive::default();
+    while view.show(&gpu, scene.clone(), [SIDE; 2]).is_some() {}
+    scene.layer.as_mut().unwrap().transfer = white(&[(200.0, 0.0), (900.0, 0.9)]);
+    assert!(matches!(view.show(&gpu, scene, [SIDE; 2]), Some(Work::Coarse { .. })));
 }

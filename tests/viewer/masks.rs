@@ -167,3 +167,24 @@ fn a_brush_stroke_uploads_its_block_and_gives_the_picture_of_a_fresh_upload() {
         );
     }
 }
+
+#[test]
+fn long_steps_keep_the_borders_of_segments_in_faint_matter() {
+    let (gpu, grid) = (gpu(), axial());
+    let smoke = scene(&gpu, &volume(grid.clone(), |point| point.z), Transfer::from_points([(0.0, RED, 0.01)]));
+    let block = mask(&grid, |point| point.x > 0.0 && point.y.abs() < 11.0);
+    // A long step through this smoke hides three grey levels, and a ray crosses two borders. None is taken near a
+    // segment with its own matter.
+    for (role, differences) in [(Role::Hidden, 1..=6), (Role::Only, 1..=6), (own(BLUE, 0.3), 0..=1)] {
+        let scene = masked(&smoke, [(block.clone(), role.clone())]);
+        let [long, plain] = [true, false].map(|long_steps| render(&gpu, &scene, Style { long_steps, ..UNLIT }));
+        assert!(
+            differences.contains(&long.largest_difference(&plain)),
+            "{role:?}: {}",
+            long.largest_difference(&plain)
+        );
+        let sum = |image: &Image| image.0.chunks(4).map(|pixel| f64::from(pixel[0])).sum::<f64>();
+        // Rounding moves all pixels of the plain picture the same way, by up to half a level in fifty.
+        assert_near(sum(&long) / sum(&plain), 1.0, 0.01, role);
+    }
+}

@@ -18,7 +18,7 @@ pub struct Action {
     /// As `KeyboardEvent.key` names them, letters in upper case, after `Ctrl+` and `Shift+`.
     pub keys: &'static [&'static str],
     pub run: fn(Session, Ui),
-    /// Whether menus and the palette offer it now.
+    /// Whether it can act on what is open now. If not, menus grey it out and the palette leaves it out.
     pub suits: fn(Session) -> bool,
 }
 

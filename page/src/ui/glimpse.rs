@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use super::controls::Bitmap;
+use super::controls::{Bitmap, prepare_bitmaps};
 use super::session;
 use crate::workspace::middle_slice;
 
@@ -10,6 +10,7 @@ const GLIMPSE_PX: usize = 512;
 
 #[component]
 pub fn Glimpse() -> impl IntoView {
+    prepare_bitmaps();
     let glimpse = session().glimpse;
     move || {
         let pixels = glimpse

@@ -55,7 +55,7 @@ impl Session {
             }
             let chunks = png::chunks(size, &rgba).map_err(|error| error.to_string())?;
             if destination == Destination::Png {
-                return download(&blob_of(chunks, "image/png").await?, &self.file_name(subject.id, name, "png"));
+                return download(&blob_of(chunks, "image/png").await, &self.file_name(subject.id, name, "png"));
             }
             let (caption, png) =
                 (format!("{}, {name}", self.title_of(subject.id)), Shared::new(chunks.flatten().collect()));

@@ -4,10 +4,10 @@ use wasm_bindgen::prelude::*;
 
 use super::files::{blob_of, download};
 use super::{Session, Severity, Subject};
-use crate::export::dicom::{Stamp, secondary_capture};
+use crate::export::dicom::{self, Stamp, secondary_capture};
 use crate::export::segments::{Format, Part};
 use crate::worker::exchange::WriteSegments;
-use crate::worker::study::WithFile;
+use crate::worker::workspace::WithFile;
 use crate::workspace::segments::Segment;
 
 #[wasm_bindgen]
@@ -54,7 +54,7 @@ impl Session {
     ) -> Result<(), String> {
         let info = self.shown_info(subject.id, &subject.volume.info);
         let chunks = secondary_capture(size, &rgba, description, &info, &stamp());
-        let blob = blob_of(chunks.map_err(|error| error.to_string())?, "application/dicom").await?;
+        let blob = blob_of(chunks.map_err(|error| error.to_string())?, dicom::MEDIA_TYPE).await;
         download(&blob, &self.file_name(subject.id, description, "dcm"))
     }
 }

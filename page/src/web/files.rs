@@ -9,6 +9,7 @@ use web_sys::{Blob, DataTransfer, File, FileSystemDirectoryEntry, FileSystemEntr
 use super::describe;
 use super::waits::pause;
 use crate::import::Problem;
+use crate::worker::BlobWriter;
 
 /// What the user has handed over.
 #[derive(Default)]
@@ -82,17 +83,14 @@ pub async fn bytes_of(blob: &Blob) -> Result<Vec<u8>, String> {
     Ok(Uint8Array::new(&JsFuture::from(blob.array_buffer()).await.map_err(describe)?).to_vec())
 }
 
-/// Pauses after each chunk, and keeps none of them in wasm memory.
-pub async fn blob_of(chunks: impl IntoIterator<Item = Vec<u8>>, media_type: &str) -> Result<Blob, String> {
-    let parts = Array::new();
+/// Pauses after each chunk.
+pub async fn blob_of(chunks: impl IntoIterator<Item = Vec<u8>>, media_type: &str) -> Blob {
+    let mut output = BlobWriter::default();
     for chunk in chunks {
-        let part = Blob::new_with_u8_array_sequence(&Array::of1(&Uint8Array::from(&chunk[..]))).map_err(describe)?;
-        parts.push(&part);
+        output.add(&chunk);
         pause().await;
     }
-    let options = web_sys::BlobPropertyBag::new();
-    options.set_type(media_type);
-    Blob::new_with_blob_sequence_and_options(&parts, &options).map_err(describe)
+    output.finish(media_type)
 }
 
 pub fn download(blob: &Blob, name: &str) -> Result<(), String> {

@@ -82,7 +82,7 @@ impl Session {
     pub(super) fn reserve_texture(self, grid: &Grid, earlier: Option<Reservation>) -> Reservation {
         let plan = self.texture_plan(grid);
         earlier.filter(|earlier| earlier.plan.has_textures_of(&plan)).unwrap_or_else(|| {
-            self.make_room(&self.graphics.get_value(), plan.byte_count());
+            self.evict_idle_textures(&self.graphics.get_value(), plan.byte_count());
             let (gpu, grid) = (self.gpu(), grid.clone());
             let (allocating, blank) = async move { BlankTexture::allocate(&gpu, &grid).await.ok() }.remote_handle();
             spawn_local(allocating);
@@ -99,7 +99,7 @@ impl Session {
         let known =
             graphics.textures.borrow_mut().extract_if(.., |slot| slot.volume == *volume && slot.phase == phase).next();
         let slot = known.unwrap_or_else(|| {
-            self.make_room(&graphics, self.texture_plan(volume.grid()).byte_count());
+            self.evict_idle_textures(&graphics, self.texture_plan(volume.grid()).byte_count());
             let (gpu, source) = (graphics.gpu.clone(), volume.clone());
             let upload = async move {
                 let blank = OptionFuture::from(reserved.map(|it| it.blank)).await.flatten();
@@ -107,7 +107,8 @@ impl Session {
             };
             let upload = upload.boxed_local().shared();
             spawn_local(upload.clone().map(move |outcome| {
-                if let Err(error) = outcome {
+                // The recovery tells of a lost device, and uploads again.
+                if let Some(error) = outcome.err().filter(|error| *error != GpuError::Lost) {
                     self.fault("The volume cannot be shown in 3D", &error.to_string());
                 }
                 self.graphics_changed.notify();
@@ -135,7 +136,7 @@ impl Session {
             .find_map(|slot| slot.ready().cloned())
     }
 
-    fn make_room(self, graphics: &Graphics, needed_bytes: u64) {
+    fn evict_idle_textures(self, graphics: &Graphics, needed_bytes: u64) {
         let bytes_of = |slot: &TextureSlot| slot.ready().map_or(0, |texture| texture.plan.byte_count());
         let mut textures = graphics.textures.borrow_mut();
         let mut total = needed_bytes + textures.iter().map(bytes_of).sum::<u64>();

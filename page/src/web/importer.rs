@@ -65,6 +65,7 @@ impl Importer {
         let Some(_turn) = self.turn.try_lock() else { return };
         self.files.borrow_mut().retain(|&file, _| self.catalog.borrow().needs(file));
         self.read_ahead.take();
+        self.pool.retire_worn();
         let pool = Rc::clone(&self.pool);
         self.idle_timer.replace(Some(gloo::timers::callback::Timeout::new(IDLE_MS, move || pool.retire_idle())));
     }
@@ -83,7 +84,7 @@ impl Importer {
         progress: &Progress,
     ) -> Vec<(FileId, FileEntry, Finding)> {
         let (mut read_ahead, spares, file_count) = (ReadAhead::default(), Spares::default(), files.len());
-        let mut start = |(entry, blob): (FileEntry, Blob)| {
+        let start = |(entry, blob): (FileEntry, Blob), read_ahead: &mut ReadAhead| {
             let entry = entry.sized(blob.size() as u64);
             let id = FileId(self.file_count.replace(self.file_count.get() + 1));
             self.files.borrow_mut().insert(id, blob.clone());
@@ -102,10 +103,10 @@ impl Importer {
         loop {
             if glimpse.is_some() {
                 let first = likeliest(waiting.iter().map(|(entry, _)| entry));
-                scans.extend(first.and_then(|index| waiting.remove(index)).map(&mut start));
+                scans.extend(first.and_then(|index| waiting.remove(index)).map(|file| start(file, &mut read_ahead)));
             } else {
                 let count = waiting.len().min(TASKS_AT_ONCE - scans.len()).min(STARTS_AT_ONCE);
-                scans.extend(waiting.drain(..count).map(&mut start));
+                scans.extend(waiting.drain(..count).map(|file| start(file, &mut read_ahead)));
             }
             let Some((id, scanned, entry)) = scans.next().await else { return findings };
             let waiting_count = waiting.len();
@@ -117,6 +118,7 @@ impl Importer {
                     waiting.extend(members.into_iter().zip(attached.into_iter().map(JsCast::unchecked_into)));
                     finding
                 });
+            read_ahead.learn(&finding);
             if let Some(show) = glimpse.take_if(|_| waiting.len() == waiting_count)
                 && let Some(slice) = self.first_to_show((id, entry.clone(), finding.clone())).await
             {

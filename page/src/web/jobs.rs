@@ -53,7 +53,27 @@ pub struct Message {
 
 const MOST_MESSAGES: usize = 4;
 
+/// Counts for as long as it lives, as work may be dropped where it waits.
+pub(super) struct GpuClaim(RwSignal<u32>);
+
+impl Drop for GpuClaim {
+    fn drop(&mut self) {
+        *self.0.write() -= 1;
+    }
+}
+
 impl Session {
+    /// Whether work that nobody waits for may have the GPU.
+    pub fn is_idle(self) -> bool {
+        !self.is_drawing.get() && self.gpu_claims.get() == 0 && self.jobs.read().is_empty()
+    }
+
+    /// For work that shows no progress bar.
+    pub(super) fn claim_gpu(self) -> GpuClaim {
+        *self.gpu_claims.write() += 1;
+        GpuClaim(self.gpu_claims)
+    }
+
     /// Runs `work` with a progress bar. Cancelling drops it where it waits, and gives `None`.
     pub async fn job<T>(self, label: &str, work: impl AsyncFnOnce(&Progress) -> T) -> Option<T> {
         let (id, (cancel, registration)) = (self.new_id(), AbortHandle::new_pair());

@@ -53,10 +53,10 @@ impl Session {
                 self.glimpse.set(Some(loaded));
                 painted().await;
             });
-            let mut reserved = None;
+            let mut foreseen = None;
             let foresee = |grid: Grid| {
                 let is_modest = self.texture_plan(&grid).byte_count() <= FORESEEN_TEXTURE_BYTES;
-                reserved = is_modest.then(|| self.reserve_texture(&grid, None));
+                foreseen = is_modest.then(|| self.reserve_texture(&grid, None));
             };
             let files = files.into_iter().map(|(path, blob)| (FileEntry::dropped(path, 0), blob)).collect();
             let findings = importer.scan(files, glimpse, foresee, progress).await;
@@ -79,7 +79,7 @@ impl Session {
             let largest =
                 arrival.raw_candidates.iter().filter_map(|&file| Some((sizes.get(&file)?.clone(), file))).max();
             opened.raw_candidate = largest.map(|((byte_count, path), file)| RawCandidate { file, path, byte_count });
-            self.receive(arrival, reserved, &mut opened, show, progress).await;
+            self.receive(arrival, foreseen, &mut opened, show, progress).await;
             self.resume_workspace(&mut opened, show, false, progress).await;
             self.lodge_guests(&mut opened, show, progress).await;
             opened
@@ -109,7 +109,7 @@ impl Session {
     async fn receive(
         self,
         arrival: Arrival,
-        mut reserved: Option<Reservation>,
+        mut foreseen: Option<Reservation>,
         opened: &mut Opened,
         show: bool,
         progress: &Progress,
@@ -131,7 +131,7 @@ impl Session {
         self.admit(arrival.segments, arrival.meshes, opened);
         for plan in plans {
             let Some(series) = self.series(plan.id) else { continue };
-            let earlier = reserved.take();
+            let earlier = foreseen.take();
             let mut reserved = None;
             if series.decoded_halved().is_none() && self.used_bytes() + plan.byte_count > self.budget_bytes() {
                 let message = format!(

@@ -16,6 +16,8 @@ use crate::worker::{self, Task};
 
 /// A worker holds its next tasks, so that it need not wait for the page between them.
 const TASKS_IN_HAND: usize = 4;
+/// Each file leaves some kilobytes of garbage, which a worker is slow to collect.
+const WORN_AFTER_TASKS: usize = 400;
 /// In a request, after the task and its file.
 const SPARE_AT: u32 = 2;
 const DIED: &str = "its decoder broke down, so the file is probably damaged";
@@ -49,6 +51,7 @@ struct Pending {
 struct Lane {
     worker: Worker,
     tasks: VecDeque<Pending>,
+    done_count: usize,
     _listeners: [EventListener; 2],
 }
 
@@ -107,6 +110,10 @@ impl Pool {
         self.retire(|lane| lane.tasks.is_empty());
     }
 
+    pub fn retire_worn(self: &Rc<Self>) {
+        self.retire(|lane| lane.tasks.is_empty() && lane.done_count >= WORN_AFTER_TASKS);
+    }
+
     fn retire(self: &Rc<Self>, is_due: impl Fn(&Lane) -> bool) {
         for mut lane in self.lanes.borrow_mut().extract_if(.., |lane| is_due(lane)) {
             lane.tasks.drain(..).rev().for_each(|task| self.waiting.borrow_mut().push_front(task));
@@ -145,17 +152,15 @@ impl Pool {
                 pool.hear(&sender, event.dyn_ref::<MessageEvent>().and_then(|event| event.data().dyn_into().ok()));
             })
         });
-        Some(Lane { worker, tasks: VecDeque::new(), _listeners })
+        Some(Lane { worker, tasks: VecDeque::new(), done_count: 0, _listeners })
     }
 
     /// Anything but an answer means that the worker's wasm has aborted.
     fn hear(self: &Rc<Self>, worker: &Worker, answer: Option<Array>) {
-        let task = self
-            .lanes
-            .borrow_mut()
-            .iter_mut()
-            .find(|lane| lane.worker == *worker)
-            .and_then(|lane| lane.tasks.pop_front());
+        let task = self.lanes.borrow_mut().iter_mut().find(|lane| lane.worker == *worker).and_then(|lane| {
+            lane.done_count += 1;
+            lane.tasks.pop_front()
+        });
         self.retire(|lane| answer.is_none() && lane.worker == *worker);
         if let Some(task) = task {
             _ = task.answer.send(answer.ok_or_else(|| DIED.into()));

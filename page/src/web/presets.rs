@@ -145,7 +145,7 @@ impl Session {
                 PresetFormat::SlicerJson => (files::write_slicer_json(first), "vp.json"),
             };
             let name = file_name::safe(if presets.len() == 1 { &first.name } else { "Tomolens presets" }, extension);
-            download(&blob_of([text.into_bytes()], "application/octet-stream").await?, &name)
+            download(&blob_of([text.into_bytes()], "application/octet-stream").await, &name)
         });
     }
 }

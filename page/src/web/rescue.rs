@@ -1,6 +1,4 @@
-//! A panic ends the page's wasm, but not the workers'. So the JavaScript keeps a recent request to write the workspace.
-
-use std::any::type_name;
+//! A panic ends the page's wasm, but not the workers'. So the JavaScript keeps recent requests to write the workspace.
 
 use futures::FutureExt;
 use futures::future::RemoteHandle;
@@ -9,9 +7,9 @@ use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
 
 use super::Session;
-use super::waits::{pause, rest};
-use crate::worker::study::WriteWorkspace;
-use crate::worker::{Task, message, work};
+use super::waits::rest;
+use super::workshop::request_for;
+use crate::worker::workspace::{BeginWorkspace, EndWorkspace};
 use crate::workspace::Workspace;
 
 /// After the last change, so that packing never slows a gesture.
@@ -24,7 +22,7 @@ extern "C" {
     pub type Rescue;
 
     #[wasm_bindgen(method)]
-    fn keep(this: &Rescue, request: Option<Array>, file_name: &str);
+    fn keep(this: &Rescue, requests: Option<Array>, file_name: &str);
 }
 
 impl Session {
@@ -32,7 +30,7 @@ impl Session {
         let copy = move |rescue: Rescue, has_work: bool| async move {
             rest(if has_work { DELAY_MS } else { 0 }).await;
             let name = self.workspace_name(None, "rescued workspace", "tomolens").unwrap_or_default();
-            rescue.keep(if has_work { self.rescue_request().await } else { None }, &name);
+            rescue.keep(if has_work { self.rescue_requests().await } else { None }, &name);
         };
         let state = move || (self.is_veiled(), self.history.read().has_unsaved_work());
         Effect::new(move |last: Option<(Workspace, (bool, bool), RemoteHandle<()>)>| {
@@ -47,9 +45,8 @@ impl Session {
         });
     }
 
-    async fn rescue_request(self) -> Option<Array> {
-        let (writing, _) = self.workspace_writing(|_| false, self.veil().as_ref()).ok()?;
-        let task = Task::Work { name: type_name::<WriteWorkspace>().into(), volumes: Vec::new() };
-        Some(message(&task, &[work::packed(writing, pause).await.into()]))
+    async fn rescue_requests(self) -> Option<Array> {
+        let (draft, _) = self.workspace_draft(|_| false, self.veil().as_ref()).ok()?;
+        Some(Array::of2(&*request_for(BeginWorkspace(draft)).await, &*request_for(EndWorkspace).await))
     }
 }

@@ -23,7 +23,7 @@ impl Session {
     pub fn save_nifti(self, Subject { id, volume, .. }: Subject) {
         self.start("Saving the volume", "The volume could not be saved", async move |_| {
             let chunks = nifti::write(volume.0).map_err(|error| error.to_string())?;
-            download(&blob_of(chunks, "application/octet-stream").await?, &self.file_name(id, "", "nii"))
+            download(&blob_of(chunks, "application/octet-stream").await, &self.file_name(id, "", "nii"))
         });
     }
 
@@ -47,7 +47,7 @@ impl Session {
                 });
             let pixels = pixels.await.map_err(|error| error.to_string())?;
             let chunks = png::chunks(size, &pixels).map_err(|error| error.to_string())?;
-            download(&blob_of(chunks, "image/png").await?, &self.file_name(subject.id, "3D", "png"))
+            download(&blob_of(chunks, "image/png").await, &self.file_name(subject.id, "3D", "png"))
         });
     }
 
@@ -69,7 +69,7 @@ impl Session {
                 video.add(&pixels.await.map_err(|error| error.to_string())?).await?;
             }
             download(
-                &blob_of([video.finish().await?], "video/webm").await?,
+                &blob_of([video.finish().await?], "video/webm").await,
                 &self.file_name(subject.id, "turntable", "webm"),
             )
         });

@@ -57,6 +57,8 @@ pub struct Session {
     pub(super) workshop: Local<Workshop>,
     /// How many things the views wait for.
     pub(super) awaited: StoredValue<u32>,
+    /// How many things that the user waits for have a claim on the GPU.
+    pub(super) gpu_claims: RwSignal<u32>,
     gestures: Local<Gestures>,
     pub(super) last_id: StoredValue<u32>,
 }
@@ -89,6 +91,7 @@ impl Session {
             graphics: StoredValue::new_local(Rc::new(Graphics::new(gpu))),
             workshop: StoredValue::new_local(Rc::new(Workshop::new(worker_code.clone()))),
             awaited: StoredValue::new(0),
+            gpu_claims: RwSignal::new(0),
             importer: StoredValue::new_local(Rc::new(Importer::new(worker_code))),
             gestures: StoredValue::new_local(Gestures::listening()),
             last_id: StoredValue::new(0),

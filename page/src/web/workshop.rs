@@ -1,7 +1,6 @@
 //! The workers for long work. Each holds the volumes that it last worked on. Cancelling work ends its worker.
 
 use std::any::type_name;
-use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::{Arc, Weak};
@@ -20,7 +19,8 @@ use super::{Progress, Session, WorkerCode, describe};
 use crate::gpu::Shared;
 use crate::import::Slot;
 use crate::volume::{Slice, Volume};
-use crate::worker::{self, Lane, Parcel, SliceHead, Task, Work};
+use crate::worker::work::Hold;
+use crate::worker::{self, Lane, Parcel, Task, WithSlices, Work};
 
 /// After this rest a worker ends, and gives back its copy of the voxels.
 const IDLE_MS: u32 = 180_000;
@@ -32,24 +32,16 @@ const DIED: &str = "the work broke down, probably for lack of memory";
 
 pub struct Workshop {
     code: WorkerCode,
-    lanes: [Mutex<Option<Hand>>; 3],
+    lanes: [Mutex<Option<Hand>>; 2],
     last_key: Cell<u32>,
     idle_timer: RefCell<Option<Timeout>>,
 }
 
-struct Hand {
+/// A worker, which ends when this is dropped.
+pub(super) struct Hand {
     worker: Worker,
     held: Vec<(u32, Weak<Volume>)>,
 }
-
-/// A [`Work`]'s constants, so that the code which runs one is not compiled for each.
-struct Kind {
-    lane: Lane,
-    name: &'static str,
-    needed_of: NeededOf,
-}
-
-type NeededOf = fn(Slot, &Slice) -> Option<Cow<'_, Slice>>;
 
 impl Drop for Hand {
     fn drop(&mut self) {
@@ -70,10 +62,15 @@ impl Session {
             // Those that read files hold as much garbage as the voxels take.
             self.importer.read_value().pool.retire_idle();
         }
-        let kind = Kind { lane: W::LANE, name: type_name::<W>(), needed_of: W::needed_of };
         let work = worker::work::packed(work, pause).await;
-        let output = self.workshop.get_value().run(kind, work, volumes, progress).await?;
+        let output = self.workshop.get_value().run(W::LANE, type_name::<W>(), work, volumes, progress).await?;
         W::Output::unpack_gently(&output, pause).await
+    }
+
+    /// A worker for the caller alone: for works that build on each other, or that leave much garbage.
+    pub(super) async fn hire(self) -> Result<Hand, String> {
+        self.importer.read_value().pool.retire_idle();
+        self.workshop.get_value().new_hand().await
     }
 }
 
@@ -86,19 +83,24 @@ impl Workshop {
         self.lanes.iter().filter_map(Mutex::try_lock).for_each(|mut lane| *lane = None);
     }
 
+    async fn new_hand(&self) -> Result<Hand, String> {
+        self.code.ready().await?;
+        Ok(Hand { worker: self.code.spawn().map_err(describe)?, held: Vec::new() })
+    }
+
     async fn run(
         self: Rc<Self>,
-        Kind { lane, name, needed_of }: Kind,
+        lane: Lane,
+        name: &str,
         work: Array,
         volumes: &[&Shared<Volume>],
         progress: Option<&Progress>,
     ) -> Result<Array, String> {
-        self.code.ready().await?;
-        let (stays, mut lane) = (lane != Lane::Background, self.lanes[lane as usize].lock().await);
+        let mut lane = self.lanes[lane as usize].lock().await;
         // It is out of its lane while it works, so that it ends if this future is dropped.
         let mut hand = match lane.take() {
             Some(hand) => hand,
-            None => Hand { worker: self.code.spawn().map_err(describe)?, held: Vec::new() },
+            None => self.new_hand().await?,
         };
         if !volumes.is_empty() {
             hand.held.retain(|(_, held)| volumes.iter().any(|volume| held.as_ptr() == Arc::as_ptr(&volume.0)));
@@ -110,45 +112,62 @@ impl Workshop {
                 Some(&(key, _)) => key,
                 None => {
                     parcels.push(worker::message(&(&volume.info, volume.grid()), &[]).into());
-                    self.send(&mut hand, volume, needed_of).await?
+                    self.send(&mut hand, volume).await?
                 }
             });
         }
         let answer =
             hand.ask(worker::message(&Task::Work { name: name.into(), volumes: keys }, &parcels), progress).await?;
-        *lane = stays.then_some(hand);
+        *lane = Some(hand);
         let workshop = Rc::clone(&self);
         self.idle_timer.replace(Some(Timeout::new(IDLE_MS, move || workshop.dismiss_idle())));
-        worker::content::<Result<(), String>>(&answer)?.map(|()| answer.get(1).unchecked_into())
+        output_of(&answer)
     }
 
     /// In batches, so that the voxels are never in memory a third time. Gives the volume's key.
-    async fn send(&self, hand: &mut Hand, volume: &Shared<Volume>, needed_of: NeededOf) -> Result<u32, String> {
+    async fn send(&self, hand: &mut Hand, volume: &Shared<Volume>) -> Result<u32, String> {
         if volume.byte_count() > SHARED_BYTES {
             for mut lane in self.lanes.iter().filter_map(Mutex::try_lock) {
                 lane.take_if(|other| !other.held.is_empty());
             }
         }
         self.last_key.update(|key| key + 1);
-        let (key, mut left) = (self.last_key.get(), worker::slices_of(volume).peekable());
-        while left.peek().is_some() {
-            let (mut slices, mut buffers, mut byte_count) = (Vec::new(), Vec::new(), 0);
-            while let Some((slot, slice)) = left.next_if(|_| byte_count < BATCH_BYTES) {
-                if let Some(needed) = needed_of(slot, slice) {
-                    slices.push(SliceHead::of(slot, &needed));
-                    buffers.push(worker::pixel_buffer(&needed, None));
-                    byte_count += slice.pixels().as_bytes().len();
-                }
-            }
+        let key = self.last_key.get();
+        for batch in batches(worker::slices_of(volume)) {
             let kept = hand.held.iter().map(|&(key, _)| key).collect();
-            hand.ask(worker::message(&Task::Hold { key, slices, kept }, &buffers), None).await?;
+            hand.work(WithSlices::new(Hold { key, kept }, &batch), None).await?;
         }
         hand.held.push((key, Arc::downgrade(&volume.0)));
         Ok(key)
     }
 }
 
+/// A few megabytes at a time.
+pub(super) fn batches<'a>(
+    mut left: impl Iterator<Item = (Slot, &'a Slice)>,
+) -> impl Iterator<Item = Vec<(Slot, &'a Slice)>> {
+    std::iter::from_fn(move || {
+        let first = left.next()?;
+        let others = left.by_ref().take(BATCH_BYTES / first.1.pixels().as_bytes().len().max(1));
+        Some(std::iter::once(first).chain(others).collect())
+    })
+}
+
+/// For work that needs no volume.
+pub(super) async fn request_for<W: Work>(work: W) -> Array {
+    let task = Task::Work { name: type_name::<W>().into(), volumes: Vec::new() };
+    worker::message(&task, &[worker::work::packed(work, pause).await.into()])
+}
+
+fn output_of(answer: &Array) -> Result<Array, String> {
+    worker::content::<Result<(), String>>(answer)?.map(|()| answer.get(1).unchecked_into())
+}
+
 impl Hand {
+    pub(super) async fn work<W: Work>(&self, work: W, progress: Option<&Progress>) -> Result<W::Output, String> {
+        W::Output::unpack(&output_of(&self.ask(request_for(work).await, progress).await?)?)
+    }
+
     /// The worker sends numbers as it gets on, then an array. Anything else means that its wasm has aborted.
     async fn ask(&self, request: Array, progress: Option<&Progress>) -> Result<Array, String> {
         let (sender, mut heard) = futures::channel::mpsc::unbounded();

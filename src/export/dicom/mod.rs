@@ -10,6 +10,8 @@ use dicom_dictionary_std::tags;
 use self::data_set::DataSet;
 pub use self::secondary_capture::secondary_capture;
 pub(super) use self::segmentation::segmentation;
+
+pub const MEDIA_TYPE: &str = "application/dicom";
 use crate::volume::Identity;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]

@@ -11,8 +11,8 @@ use super::kernels::{COUNT_BYTES, Kernels};
 use super::{ExtractError, TOO_MANY};
 use crate::extract::{Field, Frame, Settings, Without};
 use crate::gpu::mesh::Piece;
-use crate::gpu::pace::Pace;
 use crate::gpu::resources::{Buffer, Texture};
+use crate::gpu::staging::Staging;
 use crate::gpu::{Gpu, GpuError, VolumeTexture};
 use crate::mesh::Vertex;
 use crate::segment::Mask;
@@ -96,7 +96,7 @@ impl Job<'_> {
 
         let (values, first_slice) = match &self.values {
             Values::Resident(resident) => (&resident.bricks.textures[0], 0),
-            Values::Sent(texture) => (texture, self.send_slices(texture, &layers).await),
+            Values::Sent(texture) => (texture, self.send_slices(texture, &layers).await?),
         };
         let wgpu::Extent3d { width, height, depth_or_array_layers } = values.texture.size();
         let texel = UVec3::new(width, height, depth_or_array_layers).as_vec3().recip();
@@ -175,21 +175,22 @@ impl Job<'_> {
     }
 
     /// Gives the slice for which the texture's first layer stands.
-    async fn send_slices(&self, texture: &Texture, layers: &Range<usize>) -> usize {
+    async fn send_slices(&self, texture: &Texture, layers: &Range<usize>) -> Result<usize, GpuError> {
         let (gpu, [columns, rows, slices]) = (self.gpu, self.phase.volume.grid().size());
         let needed = slices_for(layers, slices);
         // The volume's last slice must be the texture's, as it stands for what lies beyond.
         let first = needed.start.min(slices - texture.texture.depth_or_array_layers() as usize);
         let mut values = vec![0.0; columns * rows];
-        let mut pace = Pace::new(gpu).await;
+        let (mut staging, row_bytes) = (Staging::new(gpu), columns * size_of::<f32>());
         for slice in needed {
             match self.left_out {
                 Some(mask) => Without::new(self.phase, mask, self.settings).write_slice(slice, &mut values),
                 None => self.phase.write_finite_values(slice, &mut values),
             }
-            texture.write(gpu, [0, (slice - first) as u32], &values);
-            pace.after(size_of_val(&values[..])).await;
+            let corner = [0, 0, (slice - first) as u32];
+            staging.write((texture, corner), [row_bytes; 2], bytemuck::cast_slice(&values)).await?;
         }
-        first
+        staging.finish().await;
+        Ok(first)
     }
 }

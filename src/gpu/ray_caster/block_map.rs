@@ -1,16 +1,21 @@
 //! The texture by which rays skip. It outlasts the edits that leave the same values visible, and any change of window.
 
+use futures::future::OptionFuture;
 use wgpu::{TextureFormat, TextureUsages};
 
 use super::prepare::Filter;
 use super::skipping::{Matter, clearances, peaks};
 use crate::gpu::masks::{Masks, Presence, Roles};
 use crate::gpu::resources::{Cached, Texture};
+use crate::gpu::stepwise::{Stepwise, end_step};
 use crate::gpu::{Gpu, Shared, VolumeTexture};
 use crate::volume::{BlockRanges, ValueRange};
 
+/// The map of so many takes up to 20 ms.
+const BLOCKS_AT_ONCE: usize = 1 << 18;
+
 /// The values at which a ray must not skip.
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct Sought {
     pub anywhere: Vec<ValueRange>,
     /// Those of them at which it must not take long steps either; `None` if that is all.
@@ -19,7 +24,7 @@ pub struct Sought {
     pub labelled: Option<ValueRange>,
 }
 
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct Guide {
     pub sought: Option<Sought>,
     /// 1 for a projection of the maximum, and -1 for one of the minimum.
@@ -34,7 +39,7 @@ type Source = (Shared<VolumeTexture>, Option<Filter>, bool);
 pub struct BlockMap {
     /// The ranges of what rays sample, and of the whole volume.
     ranges: Cached<Source, (Shared<BlockRanges>, ValueRange)>,
-    texture: Cached<(Shared<BlockRanges>, Guide), Option<Texture>>,
+    texture: Cached<(Shared<BlockRanges>, Guide), Stepwise<Option<Texture>>>,
 }
 
 impl BlockMap {
@@ -55,21 +60,45 @@ impl BlockMap {
     }
 
     pub fn update(&mut self, gpu: &Gpu, guide: Guide, masks: Option<&Masks>) {
-        if let Some((ranges, _)) = self.ranges.value() {
-            self.texture.get((ranges.clone(), guide), |(ranges, guide)| texture(gpu, ranges, guide, masks));
-        }
+        let Some((ranges, _)) = self.ranges.value() else { return };
+        self.texture.get((ranges.clone(), guide), |(ranges, guide)| {
+            let everywhere = || vec![Presence { shown: true, labelled: false }; ranges.ranges().len()];
+            let presence = masks.map_or_else(everywhere, |masks| masks.presence(ranges));
+            let (gpu, blocks, guide) = (gpu.clone(), ranges.clone(), guide.clone());
+            Stepwise::new(async move {
+                let pause = async || {
+                    if presence.len() > BLOCKS_AT_ONCE {
+                        end_step().await;
+                    }
+                };
+                let texture = texture(&gpu, &blocks, &guide, &presence, pause).await;
+                pause().await;
+                texture
+            })
+        });
     }
 
-    pub fn texture(&self) -> Option<&Texture> {
-        self.texture.value()?.as_ref()
+    /// Does a step towards the texture, and tells whether another is left.
+    pub fn advance(&mut self) -> bool {
+        self.texture.value_mut().is_some_and(Stepwise::advance)
+    }
+
+    pub fn texture(&mut self) -> Option<&Texture> {
+        self.texture.value_mut()?.finished().as_ref()
     }
 }
 
-fn texture(gpu: &Gpu, blocks: &BlockRanges, guide: &Guide, masks: Option<&Masks>) -> Option<Texture> {
+async fn texture(
+    gpu: &Gpu,
+    blocks: &BlockRanges,
+    guide: &Guide,
+    presence: &[Presence],
+    pause: impl AsyncFn(),
+) -> Option<Texture> {
     let (ranges, size) = (blocks.ranges(), blocks.size());
-    let everywhere = || vec![Presence { shown: true, labelled: false }; ranges.len()];
-    let presence = masks.map_or_else(everywhere, |masks| masks.presence(blocks));
-    let clearances = guide.sought.as_ref().map(|sought| clearances(&sought.matter_in(ranges, &presence), size));
+    let kinds = guide.sought.as_ref().map(|sought| sought.matter_in(ranges, presence));
+    pause().await;
+    let clearances = OptionFuture::from(kinds.as_ref().map(|kinds| clearances(kinds, size, &pause))).await;
     let new_texture = |format| gpu.texture_3d(size, format, TextureUsages::COPY_DST);
     let Some(sense) = guide.sense else {
         let (clearances, texture) = (clearances?, new_texture(TextureFormat::R8Unorm));
@@ -81,7 +110,7 @@ fn texture(gpu: &Gpu, blocks: &BlockRanges, guide: &Guide, masks: Option<&Masks>
         true => -range.min,
         false => f32::MIN,
     };
-    let mut peaks = peaks(ranges.iter().zip(&presence).map(extreme).collect(), size);
+    let mut peaks = peaks(ranges.iter().zip(presence).map(extreme).collect(), size, &pause).await;
     peaks.iter_mut().zip(clearances.unwrap_or_default()).for_each(|(peak, clearance)| peak.w = clearance.into());
     let texture = new_texture(TextureFormat::Rgba32Float);
     texture.write(gpu, [0, 0], &peaks);

@@ -28,8 +28,10 @@ const PASSES: [Pass; 3] = [
     Pass::covering("fuse.wgsl", &[FRAME, volume::BINDINGS, volume::BINDINGS]),
 ];
 
-/// So many take about 30 ms.
-const MASK_PIECES: usize = 128;
+/// So many take about 20 ms.
+const MASK_PIECES: usize = 80;
+/// Enough for the maps of two volumes. A scene that keeps changing is then drawn all the same.
+const MOST_MAP_STEPS: usize = 16;
 
 /// Drawn to, a pixel gets the outward normal and the distance of what it shows, or -1, instead of a colour.
 pub const GEOMETRY_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Float;
@@ -51,13 +53,17 @@ pub struct RayCaster {
     meshes: MeshRenderer,
     volumes: Vec<Derived>,
     mask_pieces_left: Option<usize>,
+    map_steps: usize,
 }
 
 impl RayCaster {
-    /// Uploads a part of the scene's masks, and tells whether to call again before drawing. A draw would upload them
-    /// all at once, which for a whole scanner's table holds the page for a second.
+    /// Does a part of the scene's masks or maps of blocks, and tells whether to call again before drawing. A draw would
+    /// do them all at once, which for a whole scanner's table holds the page for a second.
     pub fn is_preparing(&mut self, gpu: &Gpu, scene: &Scene) -> bool {
         let layers = scene.volumes();
+        if layers.len() > self.volumes.len() {
+            self.map_steps = 0;
+        }
         self.volumes.resize_with(layers.len(), Derived::default);
         let paint = |(derived, (layer, rendering)): (&mut Derived, &(&Layer, Rendering))| {
             derived.paint_masks(gpu, layer, &Roles::of(layer, rendering.mode), MASK_PIECES)
@@ -66,7 +72,17 @@ impl RayCaster {
         // Without headway, another picture is painting other masks into the same textures.
         self.mask_pieces_left =
             Some(left).filter(|&left| left > 0 && self.mask_pieces_left.is_none_or(|was| left < was));
-        self.mask_pieces_left.is_some()
+        if self.mask_pieces_left.is_some() {
+            self.map_steps = 0;
+            return true;
+        }
+        // Only new volumes and masks may wait for this: an edit must show in the next frame.
+        let map = |(derived, (layer, rendering)): (&mut Derived, &(&Layer, Rendering))| {
+            derived.map_blocks(gpu, layer, rendering)
+        };
+        let is_mapping = self.map_steps < MOST_MAP_STEPS && self.volumes.iter_mut().zip(&layers).any(map);
+        self.map_steps = if is_mapping { self.map_steps + 1 } else { MOST_MAP_STEPS };
+        is_mapping
     }
 
     /// The canvas holds the exposure's tile; its scissor may choose a part of that.

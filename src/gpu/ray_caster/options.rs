@@ -36,7 +36,7 @@ pub fn of_blocks(has_faint: bool, style: Style) -> Options {
     Options::flags([("HAS_FAINT_BLOCKS", has_faint), ("LONG_STEPS", has_faint && style.skipping && style.long_steps)])
 }
 
-/// Its others.
+/// Those of `ray_cast/volume.wgsl` that follow from how it is rendered, and from its masks.
 pub fn of_volume(gpu: &Gpu, layer: &Layer, rendering: &Rendering, roles: &Roles, style: Style) -> Options {
     let owned = !roles.transfers.is_empty();
     let mode = rendering.mode;

@@ -15,27 +15,30 @@ pub enum Matter {
 
 /// For each block, how many blocks away the nearest of another kind is: added to 128 for a clear block, taken from 128
 /// for a dense one, and from 64 for a faint one.
-pub fn clearances(kinds: &[Matter], size: [usize; 3]) -> Vec<u8> {
+pub async fn clearances(kinds: &[Matter], size: [usize; 3], pause: impl AsyncFn()) -> Vec<u8> {
     let bits: Vec<_> = kinds.iter().map(|&kind| kind as u8).collect();
     let around = [[1, 0], [0, 1]].into_iter().fold(bits.clone(), |bits, taps| spread(bits, size, taps, |a, b| a | b));
     let is_border: Vec<_> = bits.iter().zip(around).map(|(&own, around)| own != around).collect();
+    pause().await;
+    let to_border = distances(&is_border, size);
+    pause().await;
     let code = |(kind, to_border): (&Matter, u8)| match kind {
         Matter::Clear => 129 + to_border.min(126),
         Matter::Dense => 127 - to_border.min(62),
         Matter::Faint => 63 - to_border.min(62),
     };
-    kinds.iter().zip(distances(&is_border, size)).map(code).collect()
+    kinds.iter().zip(to_border).map(code).collect()
 }
 
 /// For each block's lowest corner, the greatest of the `extremes` within 1, 2, 4 and 8 blocks of it.
-pub fn peaks(extremes: Vec<f32>, size: [usize; 3]) -> Vec<Vec4> {
+pub async fn peaks(mut extremes: Vec<f32>, size: [usize; 3], pause: impl AsyncFn()) -> Vec<Vec4> {
     let mut peaks = vec![Vec4::ZERO; extremes.len()];
-    [[1, 0], [1, 1], [2, 2], [4, 4]].into_iter().enumerate().fold(extremes, |narrower, (channel, taps)| {
+    for (channel, taps) in [[1, 0], [1, 1], [2, 2], [4, 4]].into_iter().enumerate() {
         // Unlike `f32::max`, this compiles to one SIMD instruction.
-        let wider = spread(narrower, size, taps, |a, b| if a < b { b } else { a });
-        peaks.iter_mut().zip(&wider).for_each(|(peak, &value)| peak[channel] = value);
-        wider
-    });
+        extremes = spread(extremes, size, taps, |a, b| if a < b { b } else { a });
+        peaks.iter_mut().zip(&extremes).for_each(|(peak, &value)| peak[channel] = value);
+        pause().await;
+    }
     peaks
 }
 
@@ -78,6 +81,7 @@ fn distances(is_sought: &[bool], [width, height, depth]: [usize; 3]) -> Vec<u8> 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::pause::at_once;
     use crate::segment::Region;
 
     const SIZE: [usize; 3] = [21, 6, 11];
@@ -95,7 +99,7 @@ mod tests {
             _ => Matter::Clear,
         };
         let kinds: Vec<_> = places.iter().map(kind_at).collect();
-        for (index, code) in clearances(&kinds, SIZE).into_iter().enumerate() {
+        for (index, code) in at_once(clearances(&kinds, SIZE, async || ())).into_iter().enumerate() {
             let others = places.iter().zip(&kinds).filter(|(_, kind)| **kind != kinds[index]);
             let apart = |other: &[usize; 3]| (0..3).map(|axis| other[axis].abs_diff(places[index][axis])).max();
             let nearest = others.filter_map(|(other, _)| apart(other)).min().unwrap() as i32;
@@ -112,7 +116,7 @@ mod tests {
     fn a_peak_is_the_greatest_value_around_a_corner() {
         let places = places();
         let values: Vec<_> = (0..places.len()).map(|index| (index * 7919 % 1009) as f32).collect();
-        for (corner, peak) in places.iter().zip(peaks(values.clone(), SIZE)) {
+        for (corner, peak) in places.iter().zip(at_once(peaks(values.clone(), SIZE, async || ()))) {
             let within = |reach: usize| {
                 let is_near = |at: &[usize; 3]| {
                     (0..3).all(|axis| (1..=2 * reach).contains(&(corner[axis] + reach).saturating_sub(at[axis])))

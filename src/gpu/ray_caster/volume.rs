@@ -87,6 +87,14 @@ impl Derived {
         self.masks.as_ref().map_or(0, |masks| masks.borrow_mut().update(gpu, &layer.texture, roles, most_pieces))
     }
 
+    /// Does a step of the map of blocks, and tells whether another is left. The masks must be painted.
+    pub fn map_blocks(&mut self, gpu: &Gpu, layer: &Layer, rendering: &Rendering) -> bool {
+        let (field, masks) = (self.prepared.field(gpu, layer, rendering), self.masks.as_ref().map(|it| it.borrow()));
+        let key = LookupKey::new(layer, rendering, &field, Roles::of(layer, rendering.mode));
+        self.lookup.get(key, |key| Lookup::new(gpu, key, &mut self.blocks, masks.as_deref()));
+        self.blocks.advance()
+    }
+
     pub fn bind(&mut self, gpu: &Gpu, scene: &Scene, layer: &Layer, rendering: &Rendering, style: Style) -> Bound {
         let roles = Roles::of(layer, rendering.mode);
         self.paint_masks(gpu, layer, &roles, usize::MAX);

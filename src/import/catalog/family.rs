@@ -266,8 +266,7 @@ fn jobs(stack: &Stack) -> Vec<DecodeJob> {
         for (slice, image) in images.iter().enumerate() {
             let ScannedFile { id, path, header } = &*image.file;
             let index = *job_of_file.entry(*id).or_insert_with(|| {
-                let (format, view) = (header.format.clone(), header.view);
-                jobs.push(DecodeJob { file: *id, path: path.clone(), format, view, frames: Vec::new() });
+                jobs.push(header.job(*id, path));
                 jobs.len() - 1
             });
             jobs[index].frames.push((Slot { phase, slice }, image.frame().source.clone()));

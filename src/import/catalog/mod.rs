@@ -13,14 +13,13 @@ use std::collections::{BTreeMap, HashMap};
 use std::slice;
 use std::sync::Arc;
 
-use futures::FutureExt;
-
 use self::family::{Family, FamilyKey, Regrouping, ScannedFile};
 use self::pairing::Pairing;
 use super::image::Role;
 use super::scan::Content;
 use super::voxels::{DataFile, Voxels};
 use super::{FileEntry, FileId, Finding, Problem, RawLayout, SegmentFile};
+use crate::pause::at_once;
 
 pub use plan::{SeriesId, SeriesPlan};
 
@@ -83,9 +82,9 @@ impl Catalog {
     /// Takes all of one drop's findings, container members included, in any order.
     pub fn add(&mut self, findings: Vec<(FileId, FileEntry, Finding)>) -> Arrival {
         let catalog = RefCell::new(std::mem::take(self));
-        let arrival = Self::add_gently(&catalog, findings, async || ()).now_or_never();
+        let arrival = at_once(Self::add_gently(&catalog, findings, async || ()));
         *self = catalog.into_inner();
-        arrival.expect("it waits only for its pauses")
+        arrival
     }
 
     /// The same, with pauses in a large series that is new. The catalog is whole in each, and may be changed.

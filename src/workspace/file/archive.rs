@@ -5,14 +5,14 @@ use std::io::{self, Read, Seek, Write};
 
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
-use zip::write::SimpleFileOptions;
+use zip::write::{SimpleFileOptions, StreamWriter};
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use super::images::Header;
 use super::manifest::check_version;
 use super::{FileError, damaged};
-use crate::import::{SeriesId, WORKSPACE_MANIFEST};
-use crate::volume::{Info, Volume};
+use crate::import::{SeriesId, Slot, WORKSPACE_MANIFEST};
+use crate::volume::{Grid, Info, Slice};
 
 const ATTACHMENTS: &str = "parts/";
 /// Of all that is not voxels.
@@ -29,35 +29,40 @@ fn image_name(series: SeriesId, extension: &str) -> String {
     format!("images/{}.{extension}", series.0)
 }
 
-/// Each volume is saved under the `Info` beside it. `progress` takes the share of the images that is written.
-pub fn write(
-    output: impl Write,
-    packed: &Packed,
-    images: &[(SeriesId, &Info, &Volume)],
-    progress: &mut dyn FnMut(f32),
-) -> io::Result<()> {
-    // Voxels are noisy: harder work gains little.
-    let options =
-        SimpleFileOptions::default().compression_method(CompressionMethod::Deflated).compression_level(Some(2));
-    let mut zip = ZipWriter::new_stream(output);
-    zip.start_file(WORKSPACE_MANIFEST, options)?;
-    zip.write_all(packed.json.as_bytes())?;
-    for (name, bytes) in &packed.attachments {
-        zip.start_file(format!("{ATTACHMENTS}{name}"), options)?;
-        zip.write_all(bytes)?;
-    }
-    let (total, mut written) = (images.iter().map(|(.., volume)| volume.byte_count()).sum::<u64>(), 0);
-    for &(series, info, volume) in images {
-        zip.start_file(image_name(series, "json"), options)?;
-        zip.write_all(&serde_json::to_vec(&Header::of(info, volume))?)?;
-        zip.start_file(image_name(series, "raw"), options)?;
-        for slice in (0..volume.phase_count()).flat_map(|phase| volume.nearest_phase(phase).slices) {
-            zip.write_all(slice.pixels().as_bytes())?;
-            written += slice.pixels().as_bytes().len() as u64;
-            progress(written as f32 / total as f32);
+/// Takes the images piece by piece, so that nobody need hold a copy of them.
+pub struct Writer<W: Write>(ZipWriter<StreamWriter<W>>);
+
+impl<W: Write> Writer<W> {
+    pub fn new(output: W, packed: &Packed) -> io::Result<Self> {
+        let mut writer = Self(ZipWriter::new_stream(output));
+        writer.add(WORKSPACE_MANIFEST, packed.json.as_bytes())?;
+        for (name, bytes) in &packed.attachments {
+            writer.add(&format!("{ATTACHMENTS}{name}"), bytes)?;
         }
+        Ok(writer)
     }
-    zip.finish()?.flush()
+
+    /// The pixels of its slices must follow, phase by phase.
+    pub fn begin_images(&mut self, series: SeriesId, header: &Header) -> io::Result<()> {
+        self.add(&image_name(series, "json"), &serde_json::to_vec(header)?)?;
+        self.add(&image_name(series, "raw"), &[])
+    }
+
+    pub fn add_pixels(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.0.write_all(bytes)
+    }
+
+    pub fn finish(self) -> io::Result<W> {
+        Ok(self.0.finish()?.into_inner())
+    }
+
+    fn add(&mut self, name: &str, bytes: &[u8]) -> io::Result<()> {
+        // Voxels are noisy: harder work gains little.
+        let options =
+            SimpleFileOptions::default().compression_method(CompressionMethod::Deflated).compression_level(Some(2));
+        self.0.start_file(name, options)?;
+        self.0.write_all(bytes)
+    }
 }
 
 pub struct Archive<R> {
@@ -87,11 +92,16 @@ impl<R: Read + Seek> Archive<R> {
         Ok(Packed { json, attachments: names.into_iter().map(attachment).collect::<Result<_, _>>()? })
     }
 
-    pub fn images(&mut self, series: SeriesId, progress: &mut dyn FnMut(f32)) -> Result<Volume, FileError> {
+    /// Each slice is passed through `keep` as it is read, with the share that is done. They come phase by phase.
+    pub fn images<T>(
+        &mut self,
+        series: SeriesId,
+        keep: impl FnMut(Slot, Slice, f32) -> T,
+    ) -> Result<(Info, Grid, Vec<T>), FileError> {
         let [header_name, voxels_name] = ["json", "raw"].map(|extension| image_name(series, extension));
         let header: Header = serde_json::from_slice(&self.bytes(&header_name)?).map_err(at(&header_name))?;
         let mut voxels = self.zip.by_name(&format!("{}{voxels_name}", self.folder)).map_err(at(&voxels_name))?;
-        header.read_volume(voxels.size(), &mut voxels, progress).map_err(at(&voxels_name))
+        header.read_slices(voxels.size(), &mut voxels, keep).map_err(at(&voxels_name))
     }
 
     /// Of the files in the manifest's folder.

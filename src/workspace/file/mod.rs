@@ -6,7 +6,8 @@ mod images;
 mod manifest;
 mod series;
 
-pub use archive::{Archive, Packed, write};
+pub use archive::{Archive, Packed, Writer};
+pub use images::Header;
 pub use manifest::{Draft, Manifest};
 pub use series::SavedSeries;
 

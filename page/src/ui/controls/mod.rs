@@ -15,5 +15,5 @@ pub use containers::{Dialog, Fold};
 pub use icon::{Icon, Symbol};
 pub use items::{Figures, Item};
 pub use numbers::{NumberField, Slider};
-pub use pixels::Bitmap;
+pub use pixels::{Bitmap, prepare_bitmaps};
 pub use pointer::{Button, Drag, Input, on_input, size_of};

@@ -69,6 +69,6 @@ pub(super) fn save(Measuring { list, readings, .. }: Measuring) {
 
 pub fn download(session: Session, name: String, csv: impl Future<Output = String> + 'static) {
     session.start("Saving the table", "The table could not be saved", async move |_| {
-        files::download(&files::blob_of([csv.await.into_bytes()], "text/csv").await?, &name)
+        files::download(&files::blob_of([csv.await.into_bytes()], "text/csv").await, &name)
     });
 }

@@ -69,8 +69,7 @@ fn thumbnails(bound: Bound, presets: Memo<Vec<Preset>>) -> RwSignal<HashMap<Stri
     let done = RwSignal::new(HashMap::<String, (Preset, Vec<u8>)>::new());
     Effect::new(move || {
         let is_missing = |preset: &Preset| done.read().get(&preset.name).is_none_or(|(drawn, _)| drawn != preset);
-        let is_gpu_free = !session.is_drawing.get() && !session.is_extracting();
-        let is_free = !is_busy.get() && is_gpu_free && session.jobs.read().is_empty();
+        let is_free = !is_busy.get() && session.is_idle();
         let Some(preset) = is_free.then(|| presets.get().into_iter().find(is_missing)).flatten() else { return };
         let subject = bound.now();
         is_busy.set(true);

@@ -82,14 +82,14 @@ fn of_scene(bound: Bound) -> impl IntoView {
 fn mode_options(bound: Bound, mode: Mode) -> impl IntoView {
     let (rendering, subject) = (bound.rendering(), bound.now());
     let threshold = rendering.number(|rendering| &mut rendering.threshold);
-    let first_threshold = Look::first(&subject.volume, &subject.histogram).rendering.threshold.into();
+    let first_threshold = || Look::first(&subject.volume, &subject.histogram).rendering.threshold.into();
     let is_cinematic = rendering.map(
         |rendering| rendering.resting.lighting == Lighting::Cinematic,
         |rendering, is_on| rendering.resting.lighting = if is_on { Lighting::Cinematic } else { Lighting::Direct },
     );
     let blends_mip = Memo::new(move |_| rendering.get().blends_mip());
     view! {
-        {mode.has_threshold().then(|| value_slider(bound, "Threshold", "Values below this are passed through", threshold, first_threshold))}
+        {mode.has_threshold().then(|| value_slider(bound, "Threshold", "Values below this are passed through", threshold, first_threshold()))}
         {(mode == Mode::ClosestVessel).then(|| view! {
             <Select
                 label="Take"

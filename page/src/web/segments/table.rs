@@ -6,9 +6,11 @@ use crate::gpu::Shared;
 use crate::import::SeriesId;
 use crate::segment::Mask;
 use crate::volume::Volume;
-use crate::web::Session;
 use crate::web::waits::{pause, rest};
-use crate::worker::segments::FindTable;
+use crate::web::workshop::batches;
+use crate::web::{Progress, Session};
+use crate::worker::segments::{BeginTable, FindTable, SiftTable};
+use crate::worker::{WithSlices, slices_of};
 use crate::workspace::Command;
 use crate::workspace::segments::Change;
 
@@ -78,8 +80,7 @@ impl Session {
         self.before_next_frame(async move {
             // Starting a worker would lengthen the frame that first shows the series.
             pause().await;
-            let found =
-                self.job("Finding the table", async |progress| self.work(FindTable, &[&volume], Some(progress)).await);
+            let found = self.job("Finding the table", async |progress| self.search_table(&volume, progress).await);
             let table = found.await.map(|found| match found {
                 Ok(mask) => mask.map_or(Table::Absent, Table::Removed),
                 Err(cause) => Table::Failed(cause),
@@ -89,5 +90,15 @@ impl Session {
             }
             state.tables.set(&volume, table.filter(|_| self.is_open(&volume)));
         });
+    }
+
+    async fn search_table(self, volume: &Volume, progress: &Progress) -> Result<Option<Mask>, String> {
+        let hand = self.hire().await?;
+        hand.work(BeginTable(volume.grid().clone()), None).await?;
+        for batch in batches(slices_of(volume).take_while(|(slot, _)| slot.phase == 0)) {
+            hand.work(WithSlices::new(SiftTable, &batch), None).await?;
+        }
+        let Some(bytes) = hand.work(FindTable, Some(progress)).await? else { return Ok(None) };
+        Mask::from_bytes_gently(&bytes, pause).await.map(Some).map_err(|error| error.to_string())
     }
 }

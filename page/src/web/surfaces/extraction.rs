@@ -32,24 +32,6 @@ pub struct Extraction {
     coarse: Derived<(usize, Option<Mask>), Coarse>,
     /// Of the last extraction at full resolution.
     took_ms: Cell<f64>,
-    /// How many run on the GPU.
-    running: RwSignal<u32>,
-}
-
-/// Counts for as long as it lives, as an extraction may be dropped where it waits.
-struct Running(RwSignal<u32>);
-
-impl Running {
-    fn new(count: RwSignal<u32>) -> Self {
-        *count.write() += 1;
-        Self(count)
-    }
-}
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        *self.0.write() -= 1;
-    }
 }
 
 impl Extraction {
@@ -82,17 +64,13 @@ async fn derived<K: PartialEq, T>(
 }
 
 impl Session {
-    pub fn is_extracting(self) -> bool {
-        self.surfaces.read_value().extraction.running.get() > 0
-    }
-
     pub(super) async fn build_mesh(self, blueprint: &Blueprint, progress: Option<&Progress>) -> Outcome {
         match &blueprint.material {
             Material::Mesh(mesh) if blueprint.is_quick() => self.upload_mesh(mesh).await,
             _ if blueprint.is_quick() => self.extract_mesh(blueprint, false).await,
             material => {
                 let build = Build(material.clone(), blueprint.recipe);
-                self.upload_mesh(&Shared::new(self.work(build, &blueprint.volumes(), progress).await?)).await
+                self.upload_mesh(&self.work(build, &blueprint.volumes(), progress).await?).await
             }
         }
     }
@@ -121,11 +99,11 @@ impl Session {
             let (began_ms, build) = (now_ms(), Build(blueprint.material.clone(), Recipe::PLAIN));
             let mesh = self.work(build, &[volume], None).await?;
             kept.took_ms.set(now_ms() - began_ms);
-            return self.upload_mesh(&Shared::new(mesh)).await;
+            return self.upload_mesh(&mesh).await;
         }
         let extractor =
             kept.extractor.borrow_mut().get_or_insert_with(|| Rc::new(Extractor::new(&graphics.gpu))).clone();
-        let _running = Running::new(kept.running);
+        let _claim = self.claim_gpu();
         let mesh = async {
             if is_coarse {
                 return extractor.extract_coarse(&*shrunk().await?, settings).await;

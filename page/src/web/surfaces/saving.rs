@@ -7,7 +7,7 @@ use web_sys::Blob;
 
 use crate::export::file_name::anonymous;
 use crate::export::meshes::{self, Format, Part};
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Vertex};
 use crate::shared::Shared;
 use crate::text::significant;
 use crate::web::files::{blob_of, download};
@@ -24,7 +24,7 @@ impl Session {
         progress: Option<&Progress>,
     ) -> Result<Blob, String> {
         let subject = surfaces.first().and_then(|first| self.subject(first.series)).ok_or("its series is closed")?;
-        let mut meshes = Vec::new();
+        let (_claim, mut meshes) = (self.claim_gpu(), Vec::new());
         for surface in surfaces {
             let mesh = self.finished_mesh(surface, progress).await?;
             meshes.push(moved(self.read_mesh(&mesh).await?, surface.patient_from_mesh()).await);
@@ -35,7 +35,7 @@ impl Session {
             Part { mesh, name: surface.name.clone(), color, opacity }
         });
         let chunks = meshes::write(format, parts.collect(), &[&subject.volume.info.identity]);
-        blob_of(chunks.map_err(|error| error.to_string())?, format.media_type()).await
+        Ok(blob_of(chunks.map_err(|error| error.to_string())?, format.media_type()).await)
     }
 
     pub fn save_surfaces(self, surfaces: Vec<Surface>, format: Format) {
@@ -60,7 +60,7 @@ impl Session {
 async fn moved(mut mesh: Shared<Mesh>, new_from_old: DAffine3) -> Shared<Mesh> {
     if new_from_old != DAffine3::IDENTITY {
         for vertices in Arc::make_mut(&mut mesh.0).vertices.chunks_mut(1 << 17) {
-            vertices.iter_mut().for_each(|vertex| *vertex = vertex.moved(&new_from_old));
+            Vertex::move_all(vertices, &new_from_old);
             pause().await;
         }
     }

@@ -14,7 +14,7 @@ use super::made::{Basis, Halt, Made};
 use crate::gpu::{GpuMesh, Shared};
 use crate::mesh::{Deviation, Mesh};
 use crate::surface::{Material, Shades};
-use crate::web::waits::rest;
+use crate::web::waits::{pause, rest};
 use crate::web::{Progress, Session, now_ms};
 use crate::worker::surfaces::{Compare, Shade, Survey};
 use crate::workspace::Workspace;
@@ -87,6 +87,8 @@ impl Session {
     }
 
     async fn extract_step(self, id: SurfaceId, blueprint: Blueprint, is_coarse: bool) {
+        // Its start would lengthen the frame that asks for it.
+        pause().await;
         self.drop_hidden_meshes();
         let (outcome, plain) = (self.extract_mesh(&blueprint, is_coarse).await, blueprint.plain());
         let made = if is_coarse { Made::draft(plain, outcome.ok(), None) } else { Made::new(plain, outcome) };

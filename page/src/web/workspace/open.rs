@@ -12,7 +12,8 @@ use crate::volume::Volume;
 use crate::web::opened::Opened;
 use crate::web::waits::pause;
 use crate::web::{Loaded, Progress, Series, Session, Severity};
-use crate::worker::study::{ReadImages, ReadManifest, Subtract, WithFile};
+use crate::worker::study::Subtract;
+use crate::worker::workspace::{ReadImages, ReadManifest, WithFile};
 use crate::workspace::file::{Manifest, SavedSeries};
 use crate::workspace::{Command, Workspace};
 
@@ -140,7 +141,9 @@ impl Session {
             let terms = manifest.workspace.difference(saved.id).and_then(|difference| difference.terms);
             let volume = match terms.map(|terms| (terms, terms.series.map(at_hand))) {
                 _ if saved.has_images => {
-                    self.work(WithFile(ReadImages(saved.id), file.clone()), &[], Some(progress)).await?
+                    let reading = WithFile(ReadImages(saved.id), file.clone());
+                    let packed = self.hire().await?.work(reading, Some(progress)).await?;
+                    packed.unpacked(pause).await?
                 }
                 Some((terms, [Some(first), Some(second)])) => {
                     let difference = self.work(Subtract(terms), &[&first, &second], Some(progress)).await;

@@ -9,12 +9,17 @@ use crate::anonymous::Veil;
 use crate::export::file_name;
 use crate::import::SeriesId;
 use crate::shared::Shared;
-use crate::volume::Volume;
+use crate::volume::{Info, Volume};
 use crate::web::api::argument;
 use crate::web::files::download;
+use crate::web::workshop::batches;
 use crate::web::{Api, Progress, Session, Subject, describe};
-use crate::worker::study::{WithFile, WriteWorkspace};
-use crate::workspace::file::{FileError, Manifest, SavedSeries};
+use crate::worker::workspace::{AddImages, BeginImages, BeginWorkspace, EndWorkspace};
+use crate::worker::{WithSlices, slices_of};
+use crate::workspace::file::{Draft, FileError, Header, Manifest, SavedSeries};
+
+/// A series whose voxels go into the file, with the facts that it is saved under.
+type Images = (SeriesId, Info, Shared<Volume>);
 
 impl Session {
     pub fn save_workspace(self, with_images: bool) {
@@ -73,20 +78,26 @@ impl Session {
         veil: Option<&Veil>,
         progress: Option<&Progress>,
     ) -> Result<Blob, String> {
-        let (writing, volumes) = self.workspace_writing(has_images, veil)?;
-        let WithFile((), file) = self.work(writing, &Vec::from_iter(&volumes), progress).await?;
-        if !volumes.is_empty() {
-            self.workshop.read_value().dismiss_idle();
+        let (draft, images) = self.workspace_draft(has_images, veil)?;
+        let hand = self.hire().await?;
+        hand.work(BeginWorkspace(draft), None).await?;
+        let (total, mut written) = (images.iter().map(|(.., volume)| volume.byte_count()).sum::<u64>(), 0);
+        for (id, info, volume) in &images {
+            hand.work(BeginImages(*id, Header::of(info, volume)), None).await?;
+            for batch in batches(slices_of(volume)) {
+                hand.work(WithSlices::new(AddImages, &batch), None).await?;
+                written += batch.iter().map(|(_, slice)| slice.pixels().as_bytes().len() as u64).sum::<u64>();
+                progress.inspect(|progress| progress.reach(written as f64 / total as f64));
+            }
         }
-        Ok(file)
+        Ok(hand.work(EndWorkspace, None).await?.1)
     }
 
-    /// What a worker needs to write the file.
-    pub(in crate::web) fn workspace_writing(
+    pub(in crate::web) fn workspace_draft(
         self,
         has_images: impl Fn(&Subject) -> bool,
         veil: Option<&Veil>,
-    ) -> Result<(WriteWorkspace, Vec<Shared<Volume>>), String> {
+    ) -> Result<(Draft, Vec<Images>), String> {
         let workspace = self.with(|workspace| veil.map_or_else(|| workspace.clone(), |veil| veil.workspace(workspace)));
         let mut subjects = self.subjects();
         subjects.sort_by_key(|subject| workspace.differences.iter().position(|made| made.series == subject.id));
@@ -96,8 +107,7 @@ impl Session {
         let manifest = Manifest { series: subjects.iter().map(saved).collect(), workspace };
         let draft = manifest.draft().map_err(FileError::clause)?;
         let with_images = subjects.iter().filter(|subject| has_images(subject));
-        let (series, volumes) = with_images.map(|it| ((it.id, info_of(it)), it.volume.clone())).unzip();
-        Ok((WriteWorkspace { draft, series }, volumes))
+        Ok((draft, with_images.map(|it| (it.id, info_of(it), it.volume.clone())).collect()))
     }
 }
 

@@ -1,0 +1,143 @@
+//! A volume's way into its texture. The queue's own writes take new memory each time, whose pages cost the system more
+//! than the copy. These few buffers are used again and again.
+
+use std::collections::VecDeque;
+
+use futures::FutureExt;
+use futures::future::LocalBoxFuture;
+use wgpu::BufferUsages;
+
+use super::resources::{Buffer, Texture};
+use super::{Gpu, GpuError};
+
+const BUFFER_BYTES: u64 = 2 << 20;
+const BUFFER_COUNT: usize = 4;
+
+pub struct Staging<'a> {
+    gpu: &'a Gpu,
+    buffer_bytes: usize,
+    /// The oldest first. Each tells when it can be filled.
+    sent: VecDeque<(Buffer, LocalBoxFuture<'static, Result<(), GpuError>>)>,
+    load: Option<Load>,
+}
+
+/// A buffer that is being filled, and the copies out of it.
+struct Load {
+    mapping: Mapping,
+    buffer: Buffer,
+    filled_bytes: usize,
+    copies: wgpu::CommandEncoder,
+}
+
+impl<'a> Staging<'a> {
+    pub fn new(gpu: &'a Gpu) -> Self {
+        let buffer_bytes = BUFFER_BYTES.min(gpu.device.limits().max_buffer_size) as usize;
+        Self { gpu, buffer_bytes, sent: VecDeque::new(), load: None }
+    }
+
+    /// Writes a rectangle of one layer, from a corner on. Its rows have `row_bytes`, and start `stride_bytes` apart.
+    pub async fn write(
+        &mut self,
+        (texture, [x, y, z]): (&Texture, [u32; 3]),
+        [row_bytes, stride_bytes]: [usize; 2],
+        bytes: &[u8],
+    ) -> Result<(), GpuError> {
+        let pitch = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as usize);
+        let (width, band_rows) = (row_bytes as u32 / texture.texel_bytes(), self.buffer_bytes / pitch);
+        for (y, band) in (y..).step_by(band_rows).zip(bytes.chunks(band_rows * stride_bytes)) {
+            let row_count = band.len().div_ceil(stride_bytes);
+            let Load { mapping, buffer, filled_bytes, copies } = self.load_with_room(row_count * pitch).await?;
+            if stride_bytes == pitch {
+                mapping.put(*filled_bytes, band);
+            } else {
+                let rows = (*filled_bytes..).step_by(pitch).zip(band.chunks(stride_bytes));
+                rows.for_each(|(start, row)| mapping.put(start, &row[..row_bytes]));
+            }
+            let (offset, bytes_per_row) = (*filled_bytes as u64, Some(pitch as u32));
+            copies.copy_buffer_to_texture(
+                wgpu::TexelCopyBufferInfo {
+                    buffer,
+                    layout: wgpu::TexelCopyBufferLayout { offset, bytes_per_row, rows_per_image: None },
+                },
+                wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x, y, z }, ..texture.texture.as_image_copy() },
+                wgpu::Extent3d { width, height: row_count as u32, depth_or_array_layers: 1 },
+            );
+            *filled_bytes += row_count * pitch;
+        }
+        self.gpu.written_bytes.update(|count| count + bytes.len() as u64);
+        Ok(())
+    }
+
+    /// Resolves when the texture has it all.
+    pub async fn finish(mut self) {
+        self.send();
+        self.gpu.finished().await;
+    }
+
+    async fn load_with_room(&mut self, byte_count: usize) -> Result<&mut Load, GpuError> {
+        if self.load.as_ref().is_some_and(|load| load.filled_bytes + byte_count > self.buffer_bytes) {
+            self.send();
+        }
+        let load = match self.load.take() {
+            Some(load) => load,
+            None => self.new_load().await?,
+        };
+        Ok(self.load.insert(load))
+    }
+
+    async fn new_load(&mut self) -> Result<Load, GpuError> {
+        let is_ring_whole = self.sent.len() >= BUFFER_COUNT;
+        let (buffer, mapped) = self.sent.pop_front_if(|_| is_ring_whole).unwrap_or_else(|| {
+            self.with_mapping(
+                self.gpu.buffer(self.buffer_bytes as u64, BufferUsages::MAP_WRITE | BufferUsages::COPY_SRC),
+            )
+        });
+        mapped.await?;
+        let mapping = Mapping::of(&buffer).ok_or(GpuError::Lost)?;
+        Ok(Load {
+            mapping,
+            buffer,
+            filled_bytes: 0,
+            copies: self.gpu.device.create_command_encoder(&Default::default()),
+        })
+    }
+
+    fn send(&mut self) {
+        let Some(Load { mapping, buffer, copies, .. }) = self.load.take() else { return };
+        drop(mapping);
+        buffer.unmap();
+        self.gpu.queue.submit([copies.finish()]);
+        self.sent.push_back(self.with_mapping(buffer));
+    }
+
+    fn with_mapping(&self, buffer: Buffer) -> (Buffer, LocalBoxFuture<'static, Result<(), GpuError>>) {
+        let mapped = self.gpu.mapped(&buffer, wgpu::MapMode::Write).boxed_local();
+        (buffer, mapped)
+    }
+}
+
+enum Mapping {
+    /// For a view of its own, wgpu would copy a browser's mapping into wasm's memory and back.
+    #[cfg(target_arch = "wasm32")]
+    Browser(js_sys::Uint8Array),
+    View(wgpu::BufferViewMut),
+}
+
+impl Mapping {
+    fn of(buffer: &wgpu::Buffer) -> Option<Self> {
+        #[cfg(target_arch = "wasm32")]
+        if let Some(buffer) = buffer.as_webgpu() {
+            return Some(Self::Browser(js_sys::Uint8Array::new(&buffer.get_mapped_range().ok()?.into())));
+        }
+        buffer.get_mapped_range_mut(..).ok().map(Self::View)
+    }
+
+    fn put(&mut self, start: usize, bytes: &[u8]) {
+        let end = start + bytes.len();
+        match self {
+            #[cfg(target_arch = "wasm32")]
+            Self::Browser(array) => array.subarray(start as u32, end as u32).copy_from(bytes),
+            Self::View(view) => view.slice(start..end).copy_from_slice(bytes),
+        }
+    }
+}
