@@ -44,7 +44,7 @@ async function written(workers, requests) {
   const worker = workers.spawn();
   let answer;
   for (const request of requests) {
-    worker.postMessage(request);
+    worker.postMessage([request]);
     answer = await new Promise((resolve) => {
       worker.onmessage = ({ data }) => resolve(data);
       worker.onerror = ({ message }) => resolve(message);

@@ -14,6 +14,8 @@ const FILE_BYTES: Range<u64> = 16 << 10..4 << 20;
 /// The headers of one series differ by less.
 const SIZE_STEP_BYTES: u64 = 4 << 10;
 const LEAST_FILES: usize = 4;
+/// What may wait in memory for series that are not known, and perhaps never opened.
+const BLIND_BYTES: u64 = 256 << 20;
 
 /// The place of the file that most likely shows the main series: the middle one of the fullest folder.
 pub fn likeliest<'a>(entries: impl Iterator<Item = &'a FileEntry>) -> Option<usize> {
@@ -39,13 +41,21 @@ pub fn likely_grid(sample: Vec<(FileId, FileEntry, Finding)>, file_count: usize)
 pub struct ReadAhead {
     counts_by_size: HashMap<u64, usize>,
     taken_bytes: u64,
+    stack_bytes: u64,
     /// Files come in runs of a kind, and a compressed image would be read whole for nothing.
     follows_plain_image: bool,
 }
 
 impl ReadAhead {
-    /// What waits in memory for its series to be known.
-    pub const MOST_BYTES: u64 = 256 << 20;
+    pub fn most_bytes(&self) -> u64 {
+        self.stack_bytes.max(BLIND_BYTES)
+    }
+
+    /// For a drop that seems one stack, which will be opened if there is room. Tells whether more is taken now.
+    pub fn widen(&mut self, stack_bytes: u64, room_bytes: u64) -> bool {
+        self.stack_bytes = if stack_bytes <= room_bytes { stack_bytes } else { 0 };
+        self.stack_bytes > BLIND_BYTES
+    }
 
     pub fn is_empty(&self) -> bool {
         self.taken_bytes == 0
@@ -60,7 +70,7 @@ impl ReadAhead {
         let count = self.counts_by_size.entry(byte_count / SIZE_STEP_BYTES).or_default();
         *count += 1;
         let is_common = FILE_BYTES.contains(&byte_count) && *count >= LEAST_FILES;
-        let is_taken = is_common && self.follows_plain_image && self.taken_bytes + byte_count <= Self::MOST_BYTES;
+        let is_taken = is_common && self.follows_plain_image && self.taken_bytes + byte_count <= self.most_bytes();
         self.taken_bytes += if is_taken { byte_count } else { 0 };
         is_taken
     }

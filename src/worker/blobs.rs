@@ -13,7 +13,8 @@ const LOOSE_BYTES: usize = 32 << 20;
 /// A file that is written gets a blob for every so many.
 const PART_BYTES: usize = 2 << 20;
 
-const SLICE_COST_BYTES: u64 = 64 << 10;
+/// Reading so many takes as long as slicing a blob.
+pub const SLICE_COST_BYTES: u64 = 64 << 10;
 
 #[wasm_bindgen]
 extern "C" {

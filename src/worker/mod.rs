@@ -26,7 +26,7 @@ use web_sys::Blob;
 use crate::import::{self, DecodeJob, FileEntry, Finding, Problem, Slot, TagRow, Target};
 use crate::volume::{Slice, phantom};
 pub use blobs::BlobWriter;
-use blobs::{BlobMembers, BlobSource};
+use blobs::{BlobMembers, BlobSource, SLICE_COST_BYTES};
 use parcel::pixel_buffer;
 pub use parcel::{PackedVolume, Parcel, SliceHead, WithSlices, content, free, message, slices_of, slices_with};
 pub use work::{Bench, Lane, Work};
@@ -53,6 +53,13 @@ pub enum Task {
     Work { name: String, volumes: Vec<u32> },
 }
 
+impl Task {
+    /// Whether it has use for a spare buffer.
+    pub fn gives_pixels(&self) -> bool {
+        matches!(self, Self::Scan { with_slice: true, .. } | Self::Decode(_) | Self::Phantom(_))
+    }
+}
+
 pub type Tags = Result<Vec<TagRow>, String>;
 
 #[derive(Serialize, Deserialize)]
@@ -73,7 +80,7 @@ pub struct Decoded {
 pub fn file_to_read_whole(request: &Array) -> Option<Blob> {
     let file: Blob = request.get(1).dyn_into().ok()?;
     match content(request).ok()? {
-        Task::Scan { with_slice, .. } => with_slice.then_some(file),
+        Task::Scan { entry, with_slice } => (with_slice || entry.byte_count < SLICE_COST_BYTES).then_some(file),
         Task::Decode(_) => (file.size() < WHOLE_FILE_BYTES).then_some(file),
         _ => None,
     }

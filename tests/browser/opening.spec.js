@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { pick } from '../../scripts/lib/browser.js';
 import { AXIAL, MARKER, ball, file, series } from './support/dicom.js';
 import { expect, expectNear, test } from './support/viewer.js';
 
@@ -145,11 +146,28 @@ test('a decoder that aborts costs only its file', async ({ unloaded: viewer, pag
   await expect(card(page, 'Test body')).toContainText('65 × 49 × 36');
 });
 
+test('a file that has gone from the disc is named, and those that are read with it open', async ({ viewer: { page } }, { outputDir }) => {
+  fs.mkdirSync(outputDir, { recursive: true });
+  const files = series({ ...AXIAL, size: [128, 128, 200], valueAt: ([, , z]) => z });
+  const paths = files.map(({ name }) => path.join(outputDir, name));
+  files.forEach(({ buffer }, index) => fs.writeFileSync(paths[index], buffer));
+  await pick(page, paths);
+  // The browser looks a file up when it is first asked about it.
+  await page.evaluate(() => window.picked.forEach(({ size }) => size));
+  fs.rmSync(paths[100]);
+  const { problems, firsts } = await page.evaluate(async () => {
+    const { volumes: [{ id }], problems } = await window.tomolens.open(window.picked, { show: false });
+    return { problems, firsts: [...(await window.tomolens.voxels(id)).filter((_, at) => at % 128 ** 2 === 0)] };
+  });
+  expect(problems).toEqual([{ file: files[100].name, message: expect.stringContaining('moved or changed') }]);
+  expect(firsts).toEqual(files.map((_, slice) => 2 * slice - 199).toSpliced(100, 1));
+});
+
 test('an opening that hangs can be cancelled, and the next one works', async ({ unloaded: viewer, page }) => {
   await sabotageWorkers(page, 'S1-990', 'for (;;);');
   await viewer.load();
   await page.getByLabel('Files to open').setInputFiles(series(AXIAL));
-  await expect(page.getByRole('progressbar', { name: 'Reading the files' })).toHaveAttribute('value', /^[89]\d$/);
+  await expect(page.getByRole('progressbar', { name: 'Reading the files' })).toHaveAttribute('value', /^[5-9]\d$/);
   await viewer.button('Cancel').click();
   await expect(page.getByRole('progressbar')).toHaveCount(0);
   await viewer.open(series({ ...AXIAL, number: 2 }));

@@ -80,9 +80,9 @@ test('the texture is allocated before the last header is read, and a wrong guess
     const [create, post] = [GPUDevice.prototype.createTexture, Worker.prototype.postMessage];
     let asked = 0;
     window.volumes = [];
-    Worker.prototype.postMessage = function (...parameters) {
-      asked++;
-      return post.apply(this, parameters);
+    Worker.prototype.postMessage = function (batch, ...rest) {
+      asked += batch.length ?? 0;
+      return post.call(this, batch, ...rest);
     };
     GPUDevice.prototype.createTexture = function (descriptor) {
       if (descriptor.dimension === '3d') window.volumes.push({ slices: descriptor.size.depthOrArrayLayers, asked });
@@ -90,7 +90,7 @@ test('the texture is allocated before the last header is read, and a wrong guess
     };
   });
   await viewer.load();
-  const files = series({ ...AXIAL, size: [16, 16, 120] });
+  const files = series({ ...AXIAL, size: [16, 16, 300] });
   const open = async (dropped) => {
     await pick(page, dropped);
     return page.evaluate(async () => {
@@ -100,10 +100,10 @@ test('the texture is allocated before the last header is read, and a wrong guess
     });
   };
   const { textures: [only, ...others] } = await open(files);
-  expect([only.slices, others]).toEqual([120, []]);
-  expect(only.asked).toBeLessThan(120);
+  expect([only.slices, others]).toEqual([300, []]);
+  expect(only.asked).toBeLessThan(300);
   const { size, textures } = await open(files.toSpliced(60, 0, file('notes.txt', 'Not a slice.')));
-  expect([size[2], textures.map(({ slices }) => slices)]).toEqual([120, [121, 120]]);
+  expect([size[2], textures.map(({ slices }) => slices)]).toEqual([300, [301, 300]]);
 });
 
 test('a large surface goes to a worker, to the GPU and into a workspace in pieces', async ({ unloaded: viewer, page }) => {
@@ -163,27 +163,30 @@ test('images pass through the workers in batches, into a workspace and back', as
   expect(batches).toEqual([8, 8, 3]);
 });
 
-for (const [how, patch, isStreamed] of [['as streams', '', true], ['whole where a browser has no byte streams', 'delete Blob.prototype.stream;', false]]) {
+for (const [how, patch, isStreamed] of [['many to a stream', '', true], ['each alone where a browser has no byte streams', 'delete Blob.prototype.stream;', false]]) {
   test(`a series' files are read once, ${how}`, async ({ unloaded: viewer, page }) => {
     const reads = [];
-    page.on('console', (message) => reads.push(message.text()));
+    page.on('console', (message) => reads.push(message.text().split(' ')));
     await page.route('**/worker-boot.js', async (route) => {
       const tell = `for (const [{ prototype }, name] of [[Blob, 'stream'], [FileReaderSync, 'readAsArrayBuffer']]) {
         const original = prototype[name];
-        prototype[name] = function (...parameters) { console.log(name); return original.apply(this, parameters); };
+        prototype[name] = function (blob = this) { console.log(name, blob.size); return original.call(this, blob); };
       }`;
       await route.fulfill({ body: tell + patch + (await (await route.fetch()).text()) });
     });
     await viewer.load();
-    await pick(page, series({ ...AXIAL, size: [128, 128, 41], valueAt: ([, , z]) => z }));
+    const files = series({ ...AXIAL, size: [128, 128, 301], valueAt: ([, , z]) => z });
+    await pick(page, files);
     const firsts = await page.evaluate(async () => {
       const { volumes: [{ id }] } = await window.tomolens.open(window.picked, { show: false });
       return [...(await window.tomolens.voxels(id)).filter((_, at) => at % 128 ** 2 === 0)];
     });
-    expect(firsts).toEqual(Array.from({ length: 41 }, (_, slice) => 2 * slice - 40));
+    expect(firsts).toEqual(files.map((_, slice) => 2 * slice - 300));
     // The first three are read twice, as they do not yet show that their size is common.
-    const counts = () => ['stream', 'readAsArrayBuffer'].map((name) => reads.filter((read) => read === name).length);
-    await expect.poll(counts).toEqual(isStreamed ? [41, 3] : [0, 44]);
+    const filesRead = () => Math.round(reads.reduce((sum, [, size]) => sum + Number(size), 0) / files[150].buffer.length);
+    await expect.poll(filesRead).toBe(301 + 3);
+    expect(new Set(reads.map(([name]) => name))).toEqual(new Set([isStreamed ? 'stream' : 'readAsArrayBuffer']));
+    if (isStreamed) expect(reads.length).toBeLessThan(301 / 2);
   });
 }
 

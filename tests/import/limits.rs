@@ -120,20 +120,30 @@ fn ten_times_the_files_cost_ten_times_the_work() {
 }
 
 /// The places of the files that are read whole, on a disc with a program and 600 slices like this one.
-fn read_ahead_of(slice: Dicom) -> Vec<usize> {
+fn read_ahead_of(slice: Dicom, mut read_ahead: ReadAhead) -> Vec<usize> {
     let (.., finding) = Session::default().scan([("slice".into(), slice.bytes())]).remove(0);
     let sizes: Vec<u64> = [1_900_000, 300].into_iter().chain((0..600).map(|slice| 526_400 + slice % 7 * 2)).collect();
-    let mut read_ahead = ReadAhead::default();
     read_ahead.learn(&finding);
     (0..sizes.len()).filter(|&file| read_ahead.takes(sizes[file])).collect()
 }
 
 #[test]
 fn a_discs_slices_are_read_whole_up_to_the_limit_and_its_program_is_not() {
-    assert_eq!(read_ahead_of(Dicom::slice(0.0)), Vec::from_iter(2 + 3..2 + 3 + 509));
+    assert_eq!(read_ahead_of(Dicom::slice(0.0), ReadAhead::default()), Vec::from_iter(2 + 3..2 + 3 + 509));
+}
+
+#[test]
+fn a_lone_stack_is_read_whole_to_its_end_if_there_is_room_for_it() {
+    let counts = [320_000_000, 310_000_000].map(|room_bytes| {
+        let mut read_ahead = ReadAhead::default();
+        read_ahead.widen(602 * 526_412, room_bytes);
+        read_ahead_of(Dicom::slice(0.0), read_ahead).len()
+    });
+    assert_eq!(counts, [600 - 3, 509]);
 }
 
 #[test]
 fn compressed_slices_are_not_read_whole_with_their_headers() {
-    assert_eq!(read_ahead_of(codecs::file_of(&codecs::jpeg_ls(&codecs::content(1), 1, 0), 1)).len(), 0);
+    let slice = codecs::file_of(&codecs::jpeg_ls(&codecs::content(1), 1, 0), 1);
+    assert_eq!(read_ahead_of(slice, ReadAhead::default()).len(), 0);
 }

@@ -113,7 +113,7 @@ impl Session {
                 opened.pass_over(&path);
                 continue;
             }
-            let answer = Rc::clone(&importer.pool).run::<ReadMesh>(Task::Mesh(path.clone()), &[blob.into()]).await;
+            let answer = Rc::clone(&importer.pool).run::<ReadMesh>(Task::Mesh(path.clone()), Some(blob)).await;
             let read = answer.map(|(head, buffers)| head.map(|head| (head, buffers)));
             let Some((head, buffers)) = opened.accept(&path, read) else { continue };
             let mut model = head.with_buffers(&buffers, pause).await;
@@ -146,7 +146,7 @@ impl Session {
             let target = Target { grid: subject.volume.grid().clone(), identity: subject.volume.info.identity.clone() };
             let (path, blob, pool) = (guest.file.path.clone(), guest.blob.clone(), Rc::clone(&importer.pool));
             reading.push_back(async move {
-                let read = pool.run::<ReadSegments>(Task::Segments(path.clone(), target.into()), &[blob.into()]).await;
+                let read = pool.run::<ReadSegments>(Task::Segments(path.clone(), target.into()), Some(blob)).await;
                 (subject, path, read.map(|(read, _)| read))
             });
             guest.is_lodged = true;

@@ -7,12 +7,12 @@ use std::rc::Rc;
 use futures::StreamExt;
 use futures::lock::Mutex;
 use futures::stream::FuturesUnordered;
-use wasm_bindgen::{JsCast, JsValue};
+use wasm_bindgen::JsCast;
 use web_sys::Blob;
 
 use super::guests::Guests;
 use super::pool::Pool;
-use super::room::{Spares, make_room};
+use super::room::make_room;
 use super::waits::pause;
 use super::{Progress, WorkerCode};
 use crate::import::{
@@ -23,10 +23,10 @@ use crate::worker::{Decoded, Scanned, Task, slices_with};
 
 /// Workers rest this long before they end and give their memory back.
 const IDLE_MS: u32 = 15_000;
-/// Enough to keep the pool busy. Writing ten thousand requests at once would hold the page.
-pub(super) const TASKS_AT_ONCE: usize = 40;
 /// For each, the page waits while the browser looks its size up.
-const STARTS_AT_ONCE: usize = 3;
+const STARTS_AT_ONCE: usize = 8;
+/// Their headers decide how the others are read.
+const FIRST_STARTS: usize = 3;
 const SAMPLED_FILES: usize = 12;
 
 pub struct Importer {
@@ -65,6 +65,7 @@ impl Importer {
         let Some(_turn) = self.turn.try_lock() else { return };
         self.files.borrow_mut().retain(|&file, _| self.catalog.borrow().needs(file));
         self.read_ahead.take();
+        self.pool.spares.clear();
         self.pool.retire_worn();
         let pool = Rc::clone(&self.pool);
         self.idle_timer.replace(Some(gloo::timers::callback::Timeout::new(IDLE_MS, move || pool.retire_idle())));
@@ -76,25 +77,26 @@ impl Importer {
 
     /// Archives add their members to the work as they are unpacked. If there is a `glimpse`, one file goes ahead of
     /// the others, and that is given a slice of it. `foresee` is given the likely grid of a drop that seems one stack.
+    /// If that fits into `room_bytes`, each of its files is read only once.
     pub async fn scan(
         &self,
         files: Vec<(FileEntry, Blob)>,
         mut glimpse: Option<impl AsyncFnOnce(Volume)>,
         foresee: impl FnOnce(Grid),
+        room_bytes: u64,
         progress: &Progress,
     ) -> Vec<(FileId, FileEntry, Finding)> {
-        let (mut read_ahead, spares, file_count) = (ReadAhead::default(), Spares::default(), files.len());
+        let (mut read_ahead, spares, file_count) = (ReadAhead::default(), &self.pool.spares, files.len());
         let start = |(entry, blob): (FileEntry, Blob), read_ahead: &mut ReadAhead| {
             let entry = entry.sized(blob.size() as u64);
             let id = FileId(self.file_count.replace(self.file_count.get() + 1));
             self.files.borrow_mut().insert(id, blob.clone());
             let (is_first, with_slice) = (read_ahead.is_empty(), read_ahead.takes(entry.byte_count));
             if is_first && with_slice {
-                make_room(ReadAhead::MOST_BYTES.min(entry.byte_count * file_count as u64));
+                make_room(read_ahead.most_bytes().min(entry.byte_count * file_count as u64));
             }
-            let attachments = [blob.into(), if with_slice { spares.take() } else { JsValue::UNDEFINED }];
             let task = Task::Scan { entry: entry.clone(), with_slice };
-            async move { (id, Rc::clone(&self.pool).run::<Scanned>(task, &attachments).await, entry) }
+            async move { (id, Rc::clone(&self.pool).run::<Scanned>(task, Some(blob)).await, entry) }
         };
         let (mut waiting, mut scans, mut findings) = (VecDeque::from(files), FuturesUnordered::new(), Vec::new());
         let mut foresee = Some(foresee);
@@ -105,7 +107,8 @@ impl Importer {
                 let first = likeliest(waiting.iter().map(|(entry, _)| entry));
                 scans.extend(first.and_then(|index| waiting.remove(index)).map(|file| start(file, &mut read_ahead)));
             } else {
-                let count = waiting.len().min(TASKS_AT_ONCE - scans.len()).min(STARTS_AT_ONCE);
+                let most = if findings.is_empty() { FIRST_STARTS } else { STARTS_AT_ONCE };
+                let count = waiting.len().min(self.pool.tasks_at_once() - scans.len()).min(most);
                 scans.extend(waiting.drain(..count).map(|file| start(file, &mut read_ahead)));
             }
             let Some((id, scanned, entry)) = scans.next().await else { return findings };
@@ -125,8 +128,14 @@ impl Importer {
                 show(slice).await;
             }
             findings.push((id, entry, finding));
-            if let Some(foresee) = foresee.take_if(|_| findings.len() == SAMPLED_FILES) {
-                likely_grid(findings.clone(), file_count).map(foresee);
+            if let Some(foresee) = foresee.take_if(|_| findings.len() == SAMPLED_FILES)
+                && let Some(grid) = likely_grid(findings.clone(), file_count)
+            {
+                foresee(grid);
+                let largest = findings.iter().map(|(_, entry, _)| entry.byte_count).max().unwrap_or(0);
+                if read_ahead.widen(largest * file_count as u64, room_bytes) {
+                    make_room(read_ahead.most_bytes());
+                }
             }
             progress.reach(findings.len() as f64 / (findings.len() + scans.len() + waiting.len()) as f64);
         }
@@ -157,13 +166,11 @@ impl Importer {
         tasks: impl ExactSizeIterator<Item = (Task, Option<FileId>, &str)>,
         progress: impl Fn(f64),
     ) -> (Vec<(Slot, Slice)>, Vec<Problem>) {
-        let (total, spares) = (tasks.len() as f64, &Spares::default());
+        let (total, spares) = (tasks.len() as f64, &self.pool.spares);
         let run = |(task, file, name): (_, Option<FileId>, _)| async move {
-            let attachments =
-                [file.and_then(|file| self.file(file)).map(JsValue::from).unwrap_or_default(), spares.take()];
-            (Rc::clone(&self.pool).run::<Decoded>(task, &attachments).await, name)
+            (Rc::clone(&self.pool).run::<Decoded>(task, file.and_then(|file| self.file(file))).await, name)
         };
-        let mut answers = futures::stream::iter(tasks.map(run)).buffer_unordered(TASKS_AT_ONCE).enumerate();
+        let mut answers = futures::stream::iter(tasks.map(run)).buffer_unordered(self.pool.tasks_at_once()).enumerate();
         let (mut slices, mut problems) = (Vec::new(), Vec::new());
         while let Some((index, (answer, name))) = answers.next().await {
             let failed = |message| {

@@ -59,7 +59,8 @@ impl Session {
                 foreseen = is_modest.then(|| self.reserve_texture(&grid, None));
             };
             let files = files.into_iter().map(|(path, blob)| (FileEntry::dropped(path, 0), blob)).collect();
-            let findings = importer.scan(files, glimpse, foresee, progress).await;
+            let room_bytes = self.budget_bytes().saturating_sub(self.used_bytes());
+            let findings = importer.scan(files, glimpse, foresee, room_bytes, progress).await;
             let byte_count = findings.iter().filter(|(.., it)| !it.is_container()).map(|it| it.1.byte_count).sum();
             if let Err(refusal) = import::check_drop(file_count, byte_count) {
                 opened.problems.push(refusal);
@@ -285,7 +286,7 @@ impl Session {
         let importer = self.importer.get_value();
         let file = self.series(id).and_then(|series| importer.file(series.plan?.file_of(slot)?));
         let file = file.ok_or("This series comes from no file, so it has no tags.")?;
-        let rows = Rc::clone(&importer.pool).run::<Tags>(Task::Tags, &[file.into()]).await?.0?;
+        let rows = Rc::clone(&importer.pool).run::<Tags>(Task::Tags, Some(file)).await?.0?;
         Ok(match self.veil() {
             Some(veil) => rows.into_iter().map(|row| veil.tag(row)).collect(),
             None => rows,

@@ -9,17 +9,20 @@ use gloo::events::EventListener;
 use js_sys::Array;
 use serde::Deserialize;
 use wasm_bindgen::prelude::*;
-use web_sys::{MessageEvent, Worker};
+use web_sys::{Blob, MessageEvent, Worker};
 
 use super::describe;
+use super::room::Spares;
 use crate::worker::{self, Task};
 
-/// A worker holds its next tasks, so that it need not wait for the page between them.
-const TASKS_IN_HAND: usize = 4;
+/// A worker with fewer gets its next batch, so that it need not wait for the page.
+const LEAST_IN_HAND: usize = 4;
+/// A worker reads the files of a batch together.
+const BATCH_BYTES: f64 = 8e6;
+/// With so many for each worker under way, a batch has about half as many.
+const TASKS_A_WORKER: usize = 32;
 /// Each file leaves some kilobytes of garbage, which a worker is slow to collect.
 const WORN_AFTER_TASKS: usize = 400;
-/// In a request, after the task and its file.
-const SPARE_AT: u32 = 2;
 const DIED: &str = "its decoder broke down, so the file is probably damaged";
 
 #[wasm_bindgen]
@@ -44,7 +47,8 @@ impl WorkerCode {
 }
 
 struct Pending {
-    request: Array,
+    task: Task,
+    file: Option<Blob>,
     answer: oneshot::Sender<Result<Array, String>>,
 }
 
@@ -62,6 +66,7 @@ impl Drop for Lane {
 }
 
 pub struct Pool {
+    pub spares: Spares,
     code: WorkerCode,
     size: usize,
     lanes: RefCell<Vec<Lane>>,
@@ -72,7 +77,12 @@ impl Pool {
     pub fn new(code: WorkerCode) -> Rc<Self> {
         // More than there are cores, as a worker spends half its time waiting for the browser to read.
         let size = (2 * gloo::utils::window().navigator().hardware_concurrency() as usize).clamp(4, 8);
-        Rc::new(Self { code, size, lanes: RefCell::default(), waiting: RefCell::default() })
+        Rc::new(Self { spares: Spares::default(), code, size, lanes: RefCell::default(), waiting: RefCell::default() })
+    }
+
+    /// Enough to keep it busy. Starting ten thousand at once would hold the page.
+    pub fn tasks_at_once(&self) -> usize {
+        self.size * TASKS_A_WORKER
     }
 
     pub async fn ready(&self) -> Result<(), String> {
@@ -90,11 +100,10 @@ impl Pool {
     pub async fn run<T: for<'a> Deserialize<'a>>(
         self: Rc<Self>,
         task: Task,
-        attachments: &[JsValue],
+        file: Option<Blob>,
     ) -> Result<(T, Vec<JsValue>), String> {
         let (answer, answered) = oneshot::channel();
-        let request = worker::message(&task, attachments);
-        self.waiting.borrow_mut().push_back(Pending { request, answer });
+        self.waiting.borrow_mut().push_back(Pending { task, file, answer });
         self.dispatch();
         let message = answered.await.map_err(|_| DIED.to_owned())??;
         Ok((worker::content(&message)?, message.iter().skip(1).collect()))
@@ -123,24 +132,39 @@ impl Pool {
 
     fn dispatch(self: &Rc<Self>) {
         let (mut lanes, mut waiting) = (self.lanes.borrow_mut(), self.waiting.borrow_mut());
-        while let Some(task) = waiting.pop_front() {
-            if task.answer.is_canceled() {
-                continue;
-            }
+        waiting.retain(|task| !task.answer.is_canceled());
+        while !waiting.is_empty() {
             if lanes.len() < self.size && lanes.iter().all(|lane| !lane.tasks.is_empty()) {
                 lanes.extend(self.new_lane());
             }
-            // With no worker at all, the task is dropped and so fails.
-            let Some(lane) = lanes.iter_mut().min_by_key(|lane| lane.tasks.len()) else { continue };
-            if lane.tasks.len() >= TASKS_IN_HAND {
-                return waiting.push_front(task);
+            // With no worker at all, the tasks are dropped and so fail.
+            let Some(lane) = lanes.iter_mut().min_by_key(|lane| lane.tasks.len()) else { return waiting.clear() };
+            if lane.tasks.len() >= LEAST_IN_HAND {
+                return;
             }
-            let spare: Array = task.request.iter().skip(SPARE_AT as usize).filter(JsValue::is_object).collect();
-            if lane.worker.post_message_with_transfer(&task.request, &spare).is_ok() {
-                // It has left. Should another worker take the task over, that does without.
-                task.request.set_length(SPARE_AT);
-                lane.tasks.push_back(task);
-            }
+            let count = self.batch_count(&waiting);
+            self.send(lane, waiting.drain(..count).collect());
+        }
+    }
+
+    /// At most one worker's share, so that batches shrink towards the end, and all workers finish together.
+    fn batch_count(&self, waiting: &VecDeque<Pending>) -> usize {
+        let mut byte_count = 0.0;
+        let fitting = waiting.iter().take(waiting.len() / self.size).take_while(|task| {
+            byte_count += task.file.as_ref().map_or(0.0, Blob::size);
+            byte_count <= BATCH_BYTES
+        });
+        fitting.count().max(1)
+    }
+
+    fn send(&self, lane: &mut Lane, batch: Vec<Pending>) {
+        let (requests, spares) = (Array::new(), Array::new());
+        for Pending { task, file, .. } in &batch {
+            let spare = task.gives_pixels().then(|| self.spares.take()).flatten().inspect(|it| _ = spares.push(it));
+            requests.push(&worker::message(task, &[file.clone().into(), spare.unwrap_or_default()]));
+        }
+        if lane.worker.post_message_with_transfer(&requests, &spares).is_ok() {
+            lane.tasks.extend(batch);
         }
     }
 

@@ -2,30 +2,29 @@
 
 use std::cell::RefCell;
 
-use wasm_bindgen::JsValue;
+use js_sys::ArrayBuffer;
+use wasm_bindgen::{JsCast, JsValue};
 
 use crate::worker::free;
 
-/// One for each task that may be under way.
-const MOST_SPARES: usize = super::importer::TASKS_AT_ONCE;
+const MOST_SPARE_BYTES: u32 = 32 << 20;
 
 /// Buffers whose pixels have been copied. Used again, they need not be mapped again, which costs more than the copy.
 #[derive(Default)]
 pub struct Spares(RefCell<Vec<JsValue>>);
 
 impl Spares {
-    pub fn take(&self) -> JsValue {
-        self.0.borrow_mut().pop().unwrap_or_default()
+    pub fn take(&self) -> Option<JsValue> {
+        self.0.borrow_mut().pop()
     }
 
     pub fn put(&self, buffer: JsValue) {
         let mut spares = self.0.borrow_mut();
-        if spares.len() < MOST_SPARES { spares.push(buffer) } else { free(buffer) }
+        let most = MOST_SPARE_BYTES / buffer.unchecked_ref::<ArrayBuffer>().byte_length().max(1);
+        if spares.len() < most as usize { spares.push(buffer) } else { free(buffer) }
     }
-}
 
-impl Drop for Spares {
-    fn drop(&mut self) {
+    pub fn clear(&self) {
         self.0.take().into_iter().for_each(free);
     }
 }

@@ -178,7 +178,7 @@ impl Hand {
             })
         });
         let buffers: Array = request.flat(1).iter().filter(JsValue::is_instance_of::<ArrayBuffer>).collect();
-        self.worker.post_message_with_transfer(&request, &buffers).map_err(describe)?;
+        self.worker.post_message_with_transfer(&Array::of1(&request), &buffers).map_err(describe)?;
         loop {
             let data = heard.next().await.unwrap_or_default();
             let Some(share) = data.as_f64() else { return data.dyn_into().map_err(|_| DIED.into()) };
