@@ -134,6 +134,13 @@ impl Gpu {
         async move { _ = gpu.wait(waiting).await }
     }
 
+    /// Resolves when the memory of all that was dropped can be used again.
+    pub(super) async fn reclaimed(&self) {
+        // Chromium frees it only after a submission that does something.
+        let _written = self.buffer_with(&[0u32], wgpu::BufferUsages::empty());
+        self.finished().await;
+    }
+
     /// Runs `work`, and tells whether the GPU had the memory for it and accepted it.
     pub(super) async fn checked<T>(&self, work: impl FnOnce() -> T) -> Result<T, GpuError> {
         // A resource that did not fit is invalid, so each use of it is a validation error too.

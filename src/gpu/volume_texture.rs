@@ -26,6 +26,8 @@ impl BlankTexture {
         let usage = wgpu::TextureUsages::COPY_DST | wgpu::TextureUsages::RENDER_ATTACHMENT;
         let mut plan = TexturePlan::new(gpu, grid);
         let bricks = loop {
+            // A closed volume would else take its memory beside this one.
+            gpu.reclaimed().await;
             match gpu.checked(|| Bricks::new(gpu, plan.bricks, plan.format(), usage)).await {
                 Ok(bricks) => break bricks,
                 Err(error) if plan.byte_count() <= LEAST_BUDGET_BYTES => return Err(error),

@@ -80,6 +80,15 @@ impl Between {
         let value = at(first);
         if weight == 0.0 { value } else { value + (at(second) - value) * weight }
     }
+
+    fn mix_all(self, at: impl Fn(usize) -> Vec<f32>) -> Vec<f32> {
+        let Self([first, second], weight) = self;
+        let mut values = at(first);
+        if weight > 0.0 {
+            values.iter_mut().zip(at(second)).for_each(|(value, next)| *value += (next - *value) * weight);
+        }
+        values
+    }
 }
 
 impl Phase<'_> {
@@ -90,10 +99,15 @@ impl Phase<'_> {
         if along(sheet.column_step, grid.column_step()) && along(sheet.row_step, grid.row_step()) {
             return self.resample_along_slices(sheet, values);
         }
-        let lowest = self.volume.range().min;
-        self.resample_anyhow(sheet, values, |slice, index| {
-            Some(self.slices[slice].value(index) as f32).filter(|value| value.is_finite()).unwrap_or(lowest)
-        });
+        let is_line = |&step: &DVec3| along(sheet.column_step, step) || along(sheet.column_step, -step);
+        match [grid.column_step(), grid.row_step()].iter().position(is_line) {
+            Some(axis) => self.resample_along_lines(sheet, axis, values),
+            None => self.resample_anyhow(sheet, values, |slice, index| self.finite(self.slices[slice].value(index))),
+        }
+    }
+
+    fn finite(&self, value: f64) -> f32 {
+        Some(value as f32).filter(|value| value.is_finite()).unwrap_or(self.volume.range.min)
     }
 
     /// The sheet of a colour volume, as red, green, blue and alpha.
@@ -134,19 +148,39 @@ impl Phase<'_> {
         }
     }
 
+    /// Where the sheet's rows run along an axis of the slices, as in most planes across them.
+    fn resample_along_lines(&self, sheet: &Sheet, axis: usize, values: &mut [f32]) {
+        let grid = self.volume.grid();
+        let (size, pixel_from_offset) = (grid.size(), grid.pixel_from_offset());
+        let (strides, step) = ([1, size[0]], (pixel_from_offset * sheet.column_step)[axis]);
+        let line = |slice: usize, across: usize| {
+            let (slice, start) = (&self.slices[slice], across * strides[1 - axis]);
+            // Fetching them apart from the rest lets the many cache misses overlap.
+            let stored = slice.pixels().stored_at((0..size[axis]).map(|index| start + index * strides[axis]));
+            stored.into_iter().map(|stored| self.finite(slice.calibration().rescale.apply(stored))).collect()
+        };
+        for (row, values) in values.chunks_mut(sheet.size[0]).enumerate() {
+            let first = sheet.origin + sheet.row_step * row as f64;
+            let slice = grid.slice_at(first);
+            let pixel = pixel_from_offset * (first - grid.origin_at(slice));
+            let across = Between::new(pixel[1 - axis], size[1 - axis]);
+            let blended = Between::new(slice, size[2]).mix_all(|slice| across.mix_all(|across| line(slice, across)));
+            for (column, value) in values.iter_mut().enumerate() {
+                *value = Between::new(pixel[axis] + step * column as f64, size[axis]).mix(|index| blended[index]);
+            }
+        }
+    }
+
     /// The common case, a whole slice at a time.
     fn resample_along_slices(&self, sheet: &Sheet, values: &mut [f32]) {
         let grid = self.volume.grid();
         let [columns, rows, slices] = grid.size();
         let start = grid.voxel_from_patient(sheet.origin);
-        let Between([below, above], weight) = Between::new(start.z, slices);
-        let mut blended = vec![0.0; columns * rows];
-        self.write_finite_values(below, &mut blended);
-        if weight > 0.0 {
-            let mut next = vec![0.0; columns * rows];
-            self.write_finite_values(above, &mut next);
-            blended.iter_mut().zip(next).for_each(|(value, next)| *value += (next - *value) * weight);
-        }
+        let blended = Between::new(start.z, slices).mix_all(|slice| {
+            let mut values = vec![0.0; columns * rows];
+            self.write_finite_values(slice, &mut values);
+            values
+        });
         let column_stride = sheet.column_step.length() / grid.column_step().length();
         let row_stride = sheet.row_step.length() / grid.row_step().length();
         let xs: Vec<_> =

@@ -160,7 +160,7 @@ test('images pass through the workers in batches, into a workspace and back', as
     return { batches: window.batches, isSame: after.length === before.length && after.every((value, at) => value === before[at]) };
   });
   expect(isSame).toBe(true);
-  expect(batches).toEqual([8, 8, 3]);
+  expect(batches).toEqual([4, 4, 4, 4, 2]);
 });
 
 for (const [how, patch, isStreamed] of [['many to a stream', '', true], ['each alone where a browser has no byte streams', 'delete Blob.prototype.stream;', false]]) {

@@ -5,8 +5,7 @@ use rand::{Rng, SeedableRng, rngs::SmallRng};
 use tomolens::segment::Region;
 use tomolens::text::{byte_size, grouped, significant};
 use tomolens::view::{Bounds, Camera, Navigation, Pages, Plane, Side, SliceView, direction_letters, position_text};
-use tomolens::volume::BlockSurvey;
-use tomolens::volume::Histogram;
+use tomolens::volume::{BlockSurvey, Histogram, Sheet};
 
 use crate::support::*;
 
@@ -20,6 +19,23 @@ fn a_probe_gives_the_nearest_acquired_voxel_and_nothing_outside() {
         assert_near(probe.value, center.x + 100.0 * center.z, 1e-3, name);
         assert!(volume.nearest_phase(0).probe(grid.patient_from_voxel(DVec3::new(-0.49, 0.0, 0.0))).is_some());
         assert_eq!(volume.nearest_phase(0).probe(grid.patient_from_voxel(DVec3::new(0.0, 0.0, -0.51))), None);
+    }
+}
+
+#[test]
+fn a_linear_field_is_resampled_exactly_on_any_plane() {
+    let field = |point: DVec3| point.dot(DVec3::new(1.0, -7.0, 31.0));
+    let (x, y, z, slanted) = (DVec3::X, DVec3::Y, DVec3::Z, DVec3::new(0.0, 0.6, 0.8));
+    for (name, grid) in grids() {
+        let volume = volume(grid.clone(), field);
+        for axes in [[x, y], [x, -z], [-x, -z], [y, -z], [-y, z], [z, x], [x, slanted], [slanted, x]] {
+            let sheet = Sheet::through(&grid, DVec3::new(3.3, -2.1, 7.4), axes, 48);
+            let mut values = vec![0.0; sheet.size[0] * sheet.size[1]];
+            volume.nearest_phase(0).resample(&sheet, &mut values);
+            let inner: Vec<_> = sheet.points().zip(values).filter(|(point, _)| point.length() < 20.0).collect();
+            assert!(inner.len() > 200, "{name} {axes:?}");
+            inner.into_iter().for_each(|(point, value)| assert_near(value.into(), field(point), 0.01, (name, axes)));
+        }
     }
 }
 

@@ -10,6 +10,7 @@ mod controls;
 mod design;
 mod dialogs;
 mod editor;
+mod entrance;
 mod exchange;
 mod glimpse;
 mod layouts;
@@ -56,7 +57,7 @@ pub async fn start(worker_code: WorkerCode, rescue: Rescue, on_panic: js_sys::Fu
     let (session, screen) = Screen::start(worker_code).await?;
     leptos::mount::mount_to_body(move || {
         provide_context(session);
-        provide_context(Ui::new(screen));
+        provide_context(Ui::new(session, screen));
         for start in [surfaces::start, segments::start, measure::start, plan::start, design::start] {
             start();
         }

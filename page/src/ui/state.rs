@@ -4,9 +4,10 @@ use glam::DVec3;
 use leptos::html::Input;
 use leptos::prelude::*;
 
+use super::entrance::Entrance;
 use crate::import::SeriesId;
 use crate::preset::Preset;
-use crate::web::{Photo, Screen};
+use crate::web::{Photo, Screen, Session};
 
 /// What the left button does. The last ones belong to a layer over the views, which knows the details.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -74,6 +75,7 @@ pub enum Sheet {
 #[derive(Clone, Copy)]
 pub struct Ui {
     pub screen: StoredValue<Screen, LocalStorage>,
+    pub entrance: Entrance,
     pub tool: RwSignal<Tool>,
     pub tab: RwSignal<Tab>,
     pub drawer: RwSignal<Option<Drawer>>,
@@ -98,9 +100,10 @@ pub struct Ui {
 }
 
 impl Ui {
-    pub fn new(screen: Screen) -> Self {
+    pub fn new(session: Session, screen: Screen) -> Self {
         Self {
             screen: StoredValue::new_local(screen),
+            entrance: Entrance::new(session),
             tool: RwSignal::new(Tool::Window),
             tab: RwSignal::new(Tab::Volume),
             drawer: RwSignal::default(),

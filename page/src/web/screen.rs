@@ -10,6 +10,7 @@ use leptos::prelude::*;
 use web_sys::HtmlCanvasElement;
 
 use super::link::Link;
+use super::waits::pause;
 use super::{Session, Subject, WorkerCode, now_ms};
 use crate::gpu::{self, Crosshair, Picture, Progressive, SliceRenderer, Viewport, Work};
 use crate::transfer::Color;
@@ -53,8 +54,8 @@ struct State {
     changed_ms: f64,
     /// Only one piece of 3D work is on the GPU at a time, so that input never waits behind a queue.
     is_casting: bool,
-    /// The one with which the next frame starts.
-    overdue_view: usize,
+    /// The first that the last frame had no time for.
+    overdue_view: Option<usize>,
     frame: Option<AnimationFrame>,
     rest_timer: Option<Timeout>,
 }
@@ -78,7 +79,7 @@ impl Screen {
             has_unpresented_bands: false,
             changed_ms: 0.0,
             is_casting: false,
-            overdue_view: 0,
+            overdue_view: None,
             frame: None,
             rest_timer: None,
         };
@@ -154,7 +155,19 @@ impl Screen {
 
     fn request_frame(&self, state: &mut State) {
         let screen = self.clone();
-        state.frame.get_or_insert_with(|| request_animation_frame(move |_| screen.frame()));
+        state.frame.get_or_insert_with(|| request_animation_frame(move |_| screen.begin_frame()));
+    }
+
+    /// First pictures also make shaders and tables. With the browser's layout of all that is new around them, they would
+    /// be one long task.
+    fn begin_frame(self) {
+        if !self.0.borrow().is_catching_up() {
+            return self.frame();
+        }
+        wasm_bindgen_futures::spawn_local(async move {
+            pause().await;
+            self.frame();
+        });
     }
 
     fn frame(&self) {
@@ -165,8 +178,7 @@ impl Screen {
         }
         state.session.contributors().iter().for_each(|contributor| contributor.keep_up(state.session));
         let (started_ms, mut has_changed, mut has_new_slices) = (now_ms(), false, false);
-        let (first, count) = (std::mem::take(&mut state.overdue_view), state.tiles.len());
-        let mut is_cut_short = false;
+        let (first, count) = (state.overdue_view.take().unwrap_or(0), state.tiles.len());
         for view in (first..first + count).map(|view| view % count) {
             let kind = state.session.with(|workspace| workspace.view(view).kind);
             // A 3D view's first picture also makes its tables and its shader, which is work for a whole frame.
@@ -175,7 +187,7 @@ impl Screen {
                 (ViewKind::Space(_), Some(_), Renderer::Idle)
             );
             if now_ms() > started_ms + FRAME_MS || (is_new_space && has_new_slices) {
-                (state.overdue_view, is_cut_short) = (view, true);
+                state.overdue_view = Some(view);
                 self.request_frame(state);
                 break;
             }
@@ -202,7 +214,7 @@ impl Screen {
         self.refine(state);
         state.present(has_changed || has_new_slices);
         let is_finished = state.unfinished_view().is_none() && !state.session.is_awaiting();
-        if is_finished && !is_cut_short && !state.is_casting {
+        if is_finished && state.overdue_view.is_none() && !state.is_casting {
             state.session.is_drawing.set(false);
         }
     }
@@ -245,6 +257,12 @@ impl State {
     fn size_of(&self, tile: Rect) -> [u32; 2] {
         let [_, _, width, height] = tile.device_pixels(self.density);
         [width, height]
+    }
+
+    fn is_catching_up(&self) -> bool {
+        let lacks_picture = |view: &Renderer| matches!(view, Renderer::Space(space) if space.picture().is_none());
+        let is_blank = self.renderers.iter().all(|view| matches!(view, Renderer::Idle));
+        is_blank || self.overdue_view.is_some() || self.renderers.iter().any(lacks_picture)
     }
 
     fn unfinished_view(&self) -> Option<usize> {

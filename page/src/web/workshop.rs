@@ -25,7 +25,7 @@ use crate::worker::{self, Lane, Parcel, Task, WithSlices, Work};
 /// After this rest a worker ends, and gives back its copy of the voxels.
 const IDLE_MS: u32 = 180_000;
 /// Of the slices that are on their way to a worker at a time.
-const BATCH_BYTES: usize = 8 << 20;
+const BATCH_BYTES: usize = 4 << 20;
 /// Volumes that take more are held by one idle worker at most.
 const SHARED_BYTES: u64 = 200_000_000;
 const DIED: &str = "the work broke down, probably for lack of memory";

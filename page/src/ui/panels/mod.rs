@@ -10,10 +10,10 @@ use leptos::prelude::*;
 
 use super::binding::Bound;
 use super::controls::{Icon, Segmented, Slider, Symbol};
+use super::entrance::Part;
 use super::state::{Tab, Ui};
 use super::{compare, design, measure, plan, segments, session, surfaces, teaching, ui};
 use crate::volume::Volume;
-use crate::web::waits::pause;
 use crate::web::{Session, Subject};
 pub use gallery::suits;
 pub use slices::{colors, window_sliders};
@@ -37,15 +37,6 @@ pub fn Panels() -> impl IntoView {
         if !is_designed.get() && tab.get_untracked() == Tab::Design {
             tab.set(Tab::Volume);
         }
-    });
-    // With the first series' views, its controls would make one long task.
-    let (has_subject, has_waited) = (Memo::new(move |_| session.focused_subject().is_some()), RwSignal::new(false));
-    Effect::new(move || {
-        has_subject.track();
-        wasm_bindgen_futures::spawn_local(async move {
-            pause().await;
-            has_waited.set(has_subject.get_untracked());
-        });
     });
     let content = move |bound: Bound| {
         let volume = bound.now().volume;
@@ -74,7 +65,7 @@ pub fn Panels() -> impl IntoView {
             </div>
             <LayerSwitch />
             <div class="scroll" role="tabpanel" aria-label="Settings of the tab" tabindex="-1">
-                {Bound::each(move || tuned_subject(session, ui).filter(|_| has_waited.get()), content)}
+                {Bound::each(move || tuned_subject(session, ui).filter(|_| ui.entrance.has_reached(Part::Panel)), content)}
                 <Show when=move || tab.get() == Tab::Design>{design::panel()}</Show>
             </div>
         </aside>

@@ -7,6 +7,8 @@ use super::{advanced, cutting, is_overlay, value_slider};
 use crate::ui::binding::Bound;
 use crate::ui::controls::{Check, Fold, Segmented, Select, Slider};
 use crate::ui::editor::Editor;
+use crate::ui::entrance::Part;
+use crate::ui::ui;
 use crate::ui::views::camera_of;
 use crate::view::{Lighting, Mode, Navigation};
 use crate::workspace::{Edit, Look};
@@ -39,7 +41,7 @@ fn of_overlay(bound: Bound) -> impl IntoView {
 }
 
 fn of_scene(bound: Bound) -> impl IntoView {
-    let (session, rendering) = (bound.session, bound.rendering());
+    let (session, rendering, entrance) = (bound.session, bound.rendering(), ui().entrance);
     let is_visible = bound.look(|look| look.volume_visible, Edit::VolumeVisible);
     let mode = rendering.part(|rendering| &mut rendering.mode);
     let space_view = move || session.space_view().map_or(1, |(view, ..)| view);
@@ -62,7 +64,7 @@ fn of_scene(bound: Bound) -> impl IntoView {
                 untrack(|| mode_options(bound, mode))
             }}
         </div>
-        <Fold title="Transfer function" open=true><Editor bound /></Fold>
+        <Fold title="Transfer function" open=true><Show when=move || entrance.has_reached(Part::Editor)><Editor bound /></Show></Fold>
         <Fold title="Cut">{cutting::section(bound)}</Fold>
         <Fold title="Camera">
             <Segmented

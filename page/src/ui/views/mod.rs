@@ -16,6 +16,7 @@ use leptos::prelude::*;
 use super::actions::toggle_maximized;
 use super::binding::{Binding, Bound};
 use super::controls::{IconButton, Segmented, Symbol, size_of};
+use super::entrance::Part;
 use super::{session, ui};
 use crate::view::{Layout, Plane, Rect};
 use crate::workspace::Command;
@@ -100,6 +101,7 @@ fn Tile(index: usize, rect: Memo<Rect>) -> impl IntoView {
         }
     };
     let px = move |length: fn(Rect) -> f64| move || format!("{}px", length(rect.get()));
+    let subject = move || session.subject_of_view(index).filter(|_| ui.entrance.has_reached(Part::View(index)));
     let content = move |bound| {
         move || match plane.get() {
             Some(plane) => untrack(|| slice::view(bound, index, plane, size)).into_any(),
@@ -126,10 +128,10 @@ fn Tile(index: usize, rect: Memo<Rect>) -> impl IntoView {
             on:dragleave=move |_| is_target.set(false)
             on:drop=on_drop
         >
-            {Bound::each(move || session.subject_of_view(index), content)}
+            {Bound::each(subject, content)}
             <Show when=move || is_empty.get() && session.jobs.read().is_empty()><p class="absent">"Drag a series here from the list."</p></Show>
             <span class="corner top-right not-on-phone" hidden=is_empty>
-                {Bound::each(move || session.subject_of_view(index), move |bound| menu::menu(bound, index))}
+                {Bound::each(subject, move |bound| menu::menu(bound, index))}
                 <IconButton
                     symbol=Signal::derive(move || if is_maximized.get() { Symbol::SHRINK } else { Symbol::EXPAND })
                     label=Signal::derive(move || String::from(if is_maximized.get() { "Restore" } else { "Maximise" }))
