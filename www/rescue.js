@@ -49,6 +49,8 @@ async function written(workers, requests) {
       worker.onmessage = ({ data }) => resolve(data);
       worker.onerror = ({ message }) => resolve(message);
     });
+    // Its wasm has aborted, and it answers no more.
+    if (!Array.isArray(answer)) break;
   }
   worker.terminate();
   const file = [answer].flat(2).find((part) => part instanceof Blob);

@@ -79,6 +79,7 @@ impl<'a> Staging<'a> {
             self.send();
         }
         let load = match self.load.take() {
+            Some(load) if load.mapping.is_void() => return Err(GpuError::Lost),
             Some(load) => load,
             None => self.new_load().await?,
         };
@@ -93,7 +94,7 @@ impl<'a> Staging<'a> {
             )
         });
         mapped.await?;
-        let mapping = Mapping::of(&buffer).ok_or(GpuError::Lost)?;
+        let mapping = Mapping::of(&buffer).ok_or(GpuError::OutOfMemory)?;
         Ok(Load {
             mapping,
             buffer,
@@ -130,6 +131,15 @@ impl Mapping {
             return Some(Self::Browser(js_sys::Uint8Array::new(&buffer.get_mapped_range().ok()?.into())));
         }
         buffer.get_mapped_range_mut(..).ok().map(Self::View)
+    }
+
+    /// A browser takes it away with its device.
+    fn is_void(&self) -> bool {
+        match self {
+            #[cfg(target_arch = "wasm32")]
+            Self::Browser(array) => array.length() == 0,
+            Self::View(_) => false,
+        }
     }
 
     fn put(&mut self, start: usize, bytes: &[u8]) {

@@ -25,7 +25,9 @@ extern "C" {
 
 /// With no copy on the way, which would lie until the garbage is collected.
 fn blob_of_bytes(bytes: &[u8]) -> Blob {
-    joined(&array_of_view(bytes))
+    let blob = joined(&array_of_view(bytes));
+    // Even receiving the array may have grown the memory.
+    if blob.size() as usize == bytes.len() { blob } else { joined(&Array::of1(&Uint8Array::from(bytes))) }
 }
 
 pub struct BlobSource {

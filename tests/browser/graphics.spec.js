@@ -126,6 +126,31 @@ for (const [name, prepare, lose] of [
   });
 }
 
+test('a device that is lost in the middle of an upload is replaced', async ({ unloaded: viewer, page }) => {
+  await page.addInitScript(() => {
+    const [{ prototype: adapter }, { prototype: queue }, { prototype: encoder }] = [GPUAdapter, GPUQueue, GPUCommandEncoder];
+    const [request, done, copy] = [adapter.requestDevice, queue.onSubmittedWorkDone, encoder.copyBufferToTexture];
+    let [device, isUploading, waits] = [undefined, false, 0];
+    adapter.requestDevice = async function (wanted) {
+      return (device = await request.call(this, wanted));
+    };
+    encoder.copyBufferToTexture = function (...parameters) {
+      isUploading = true;
+      return copy.apply(this, parameters);
+    };
+    // By the second wait, the upload really pauses, with a buffer half filled.
+    queue.onSubmittedWorkDone = function () {
+      if (isUploading && ++waits === 2) queueMicrotask(() => device.destroy());
+      return done.call(this);
+    };
+  });
+  await viewer.load();
+  await viewer.open(series({ size: [300, 300, 60], steps: [[0.25, 0, 0], [0, 0.25, 0], [0, 0, 1.25]] }));
+  await expect(page.getByRole('status')).toContainText('nothing is lost');
+  expect((await viewer.picture('3D')).blob().share).toBeGreaterThan(0.005);
+  await expect(page.getByRole('alert')).toHaveCount(0);
+});
+
 test('after a panic, the page says so and the work can still be saved', async ({ page, address }) => {
   const viewer = new Viewer(page, address);
   await viewer.load();

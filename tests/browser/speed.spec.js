@@ -58,7 +58,7 @@ test('an upright slice shows while the other files are still unread', async ({ u
     Worker.prototype.postMessage = function (message, ...rest) {
       const send = () => post.call(this, message, ...rest);
       // One header, and one image.
-      if (Array.isArray(message) && ++sent > 2) held.push(send);
+      if (message[0]?.[1] instanceof File && ++sent > 2) held.push(send);
       else send();
     };
   });

@@ -105,6 +105,22 @@ fn a_large_mask_goes_up_over_several_frames_and_only_then_shows() {
 }
 
 #[test]
+fn a_mask_that_grows_while_it_goes_up_leaves_no_holes() {
+    let (gpu, grid) = (gpu(), grid([150, 140, 130], [DVec3::X * 0.4, DVec3::new(0.0, 0.4, -0.1), DVec3::Z * 0.4]));
+    let solid = scene(&gpu, &volume(grid.clone(), |_| 1.0), white(&[(0.0, 0.9)]));
+    let up_to = |z: f64| {
+        let mut scene = solid.clone();
+        scene.layer.as_mut().unwrap().masks.push(MaskLayer { mask: mask(&grid, |it| it.z < z), role: Role::Only });
+        scene
+    };
+    let (mut view, grown) = (Progressive::default(), up_to(22.0));
+    assert_eq!(view.show(&gpu, up_to(-5.0), [SIDE; 2]), Some(Work::Upload));
+    while view.show(&gpu, grown.clone(), [SIDE; 2]).is_some() {}
+    let image = presented(&gpu, view.picture().unwrap());
+    assert!([-20, 0, 20].iter().all(|&up| image.at(0, up) > 0.1) && image.at(0, 26) == 0.0);
+}
+
+#[test]
 fn a_large_volumes_first_map_of_blocks_takes_several_frames_and_an_edit_takes_one() {
     let (gpu, grid) = (gpu(), grid([270, 260, 250], DVec3::AXES.map(|axis| axis * 0.22)));
     let mut scene = scene(&gpu, &volume(grid, ball(DVec3::X, 14.0)), white(&[(400.0, 0.0), (900.0, 0.9)]));

@@ -91,6 +91,37 @@ pub fn render(gpu: &Gpu, scene: &Scene, style: Style) -> Image {
     Image(block_on(Offscreen::default().picture(gpu, scene, style, ([SIDE; 2], passes), |_| ())).unwrap())
 }
 
+/// What a view puts on the screen.
+pub fn presented(gpu: &Gpu, picture: &tomolens::gpu::Picture) -> Image {
+    let size = wgpu::Extent3d { width: SIDE, height: SIDE, depth_or_array_layers: 1 };
+    let screen = gpu.device.create_texture(&wgpu::TextureDescriptor {
+        label: None,
+        size,
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format: wgpu::TextureFormat::Rgba8Unorm,
+        usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC,
+        view_formats: &[],
+        texture_binding_view_dimension: None,
+    });
+    let viewport = tomolens::gpu::Viewport { rect: [0, 0, SIDE, SIDE], picture, crosshair: None };
+    tomolens::gpu::present(gpu, &screen.create_view(&Default::default()), [viewport]);
+    let buffer = gpu.device.create_buffer(&wgpu::BufferDescriptor {
+        label: None,
+        size: u64::from(4 * SIDE * SIDE),
+        usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
+        mapped_at_creation: false,
+    });
+    let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(4 * SIDE), rows_per_image: None };
+    let mut encoder = gpu.device.create_command_encoder(&Default::default());
+    encoder.copy_texture_to_buffer(screen.as_image_copy(), wgpu::TexelCopyBufferInfo { buffer: &buffer, layout }, size);
+    gpu.queue.submit([encoder.finish()]);
+    buffer.map_async(wgpu::MapMode::Read, .., Result::unwrap);
+    block_on(gpu.finished());
+    Image(buffer.get_mapped_range(..).unwrap().to_vec())
+}
+
 impl Image {
     pub fn rgb(&self, x: u32, y: u32) -> [u8; 3] {
         self.0[(y * SIDE + x) as usize * 4..][..3].try_into().unwrap()

@@ -25,7 +25,8 @@ pub fn App() -> impl IntoView {
     let is_empty = Memo::new(move |_| session.library.read().is_empty() && session.opening_count.get() == 0);
     // What is of no use yet stays unpainted: without a graphics card, it would hold up the first slice and the reading.
     let has_no_series = Memo::new(move |_| session.library.read().is_empty());
-    let awaits_first = Memo::new(move |_| session.opening_count.get() > 0 && session.with(Workspace::is_blank));
+    let is_blank = Memo::new(move |_| session.with(Workspace::is_blank));
+    let awaits_first = Memo::new(move |_| session.opening_count.get() > 0 && is_blank.get());
     window_event_listener(ev::keydown, move |event| actions::on_key(session, ui, &event));
     window_event_listener_untyped("beforeprint", |_| actions::commit_typing());
     window_event_listener_untyped("beforeunload", move |event| {
@@ -39,6 +40,7 @@ pub fn App() -> impl IntoView {
             class="app"
             class:empty=is_empty
             class:no-series=has_no_series
+            class:blank=is_blank
             class:awaits-first=awaits_first
             class:wide-panel=ui.is_panel_wide
             class:series-open=move || ui.drawer.get() == Some(Drawer::Series)

@@ -17,7 +17,7 @@ pub fn Toolbar() -> impl IntoView {
     let ui = ui();
     let drawer = move |drawer, symbol, label: &'static str| {
         let toggle = move |_| ui.drawer.update(|open| *open = Some(drawer).filter(|_| *open != Some(drawer)));
-        view! { <span class="phone-only needs-series"><IconButton symbol label on_click=toggle /></span> }
+        view! { <span class="phone-only opens-drawer" class:needs-series=drawer == Drawer::Settings><IconButton symbol label on_click=toggle /></span> }
     };
     view! {
         <header class="toolbar">

@@ -16,7 +16,7 @@ extern "C" {
     fn fill_at_random(bytes: &mut [u8]);
 }
 
-fn stamp() -> Stamp {
+pub(super) fn stamp() -> Stamp {
     let (mut random, now) = ([0; 16], js_sys::Date::new_0());
     fill_at_random(&mut random);
     Stamp {

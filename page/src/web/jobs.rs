@@ -23,6 +23,10 @@ pub struct Progress {
 }
 
 impl Progress {
+    pub(super) fn new(label: &str) -> Self {
+        Self { label: ArcStoredValue::new(label.into()), percent: ArcStoredValue::new(None) }
+    }
+
     pub fn begin(&self, label: impl Into<String>) {
         self.label.set_value(label.into());
         self.percent.set_value(None);
@@ -77,7 +81,7 @@ impl Session {
     /// Runs `work` with a progress bar. Cancelling drops it where it waits, and gives `None`.
     pub async fn job<T>(self, label: &str, work: impl AsyncFnOnce(&Progress) -> T) -> Option<T> {
         let (id, (cancel, registration)) = (self.new_id(), AbortHandle::new_pair());
-        let progress = Progress { label: ArcStoredValue::new(label.into()), percent: ArcStoredValue::new(None) };
+        let progress = Progress::new(label);
         self.jobs.write().push(Job { id, progress: progress.clone(), cancel });
         let outcome = Abortable::new(work(&progress), registration).await.ok();
         self.jobs.write().retain(|job| job.id != id);

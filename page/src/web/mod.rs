@@ -23,6 +23,7 @@ pub mod plans;
 mod pool;
 mod presets;
 mod recovery;
+mod rehearsal;
 mod render;
 mod rescue;
 mod room;

@@ -89,13 +89,6 @@ impl Pool {
         self.code.ready().await
     }
 
-    /// Starts one worker ahead of the first drop.
-    pub async fn warm_up(self: Rc<Self>) {
-        if self.ready().await.is_ok() && self.lanes.borrow().is_empty() {
-            self.lanes.borrow_mut().extend(self.new_lane());
-        }
-    }
-
     /// The answer and its attachments. Dropping the future withdraws the task. Needs [`ready`](Self::ready).
     pub async fn run<T: for<'a> Deserialize<'a>>(
         self: Rc<Self>,

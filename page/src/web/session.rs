@@ -97,7 +97,6 @@ impl Session {
             last_id: StoredValue::new(0),
         };
         session.load_own_presets();
-        wasm_bindgen_futures::spawn_local(Rc::clone(&session.importer.read_value().pool).warm_up());
         session
     }
 

@@ -72,9 +72,10 @@ impl RayCaster {
         // Without headway, another picture is painting other masks into the same textures.
         self.mask_pieces_left =
             Some(left).filter(|&left| left > 0 && self.mask_pieces_left.is_none_or(|was| left < was));
-        if self.mask_pieces_left.is_some() {
+        if left > 0 {
+            // A map that was made now would skip what is not painted yet.
             self.map_steps = 0;
-            return true;
+            return self.mask_pieces_left.is_some();
         }
         // Only new volumes and masks may wait for this: an edit must show in the next frame.
         let map = |(derived, (layer, rendering)): (&mut Derived, &(&Layer, Rendering))| {

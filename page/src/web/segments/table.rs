@@ -1,5 +1,6 @@
 //! Remove table: each CT that is on screen is searched once, and the mask is kept beside its voxels.
 
+use futures::lock::Mutex;
 use leptos::prelude::*;
 
 use crate::gpu::Shared;
@@ -26,21 +27,25 @@ pub enum Table {
 }
 
 #[derive(Default)]
-pub(super) struct Tables(RwSignal<Vec<(Shared<Volume>, Table)>>);
+pub(super) struct Tables {
+    known: RwSignal<Vec<(Shared<Volume>, Table)>>,
+    /// A layout may show dozens of series, and each search takes a worker and its memory.
+    turn: Mutex<()>,
+}
 
 impl Tables {
     fn get(&self, volume: &Shared<Volume>) -> Option<Table> {
-        self.0.read().iter().find(|(known, _)| known == volume).map(|(_, table)| table.clone())
+        self.known.read().iter().find(|(known, _)| known == volume).map(|(_, table)| table.clone())
     }
 
     fn set(&self, volume: &Shared<Volume>, table: Option<Table>) {
-        let mut tables = self.0.write();
+        let mut tables = self.known.write();
         tables.retain(|(known, _)| known != volume);
         tables.extend(table.map(|table| (volume.clone(), table)));
     }
 
     pub(super) fn release(&self, session: Session) {
-        self.0.write().retain(|(volume, _)| session.is_open(volume));
+        self.known.write().retain(|(volume, _)| session.is_open(volume));
     }
 }
 
@@ -93,6 +98,8 @@ impl Session {
     }
 
     async fn search_table(self, volume: &Volume, progress: &Progress) -> Result<Option<Mask>, String> {
+        let state = self.segments.get_value();
+        let _turn = state.tables.turn.lock().await;
         let hand = self.hire().await?;
         hand.work(BeginTable(volume.grid().clone()), None).await?;
         for batch in batches(slices_of(volume).take_while(|(slot, _)| slot.phase == 0)) {

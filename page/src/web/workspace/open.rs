@@ -14,7 +14,7 @@ use crate::web::waits::pause;
 use crate::web::{Loaded, Progress, Series, Session, Severity};
 use crate::worker::study::Subtract;
 use crate::worker::workspace::{ReadImages, ReadManifest, WithFile};
-use crate::workspace::file::{Manifest, SavedSeries};
+use crate::workspace::file::{FileError, Manifest, SavedSeries};
 use crate::workspace::{Command, Workspace};
 
 /// A sound file, whose series are not all open.
@@ -143,7 +143,7 @@ impl Session {
                 _ if saved.has_images => {
                     let reading = WithFile(ReadImages(saved.id), file.clone());
                     let packed = self.hire().await?.work(reading, Some(progress)).await?;
-                    packed.unpacked(pause).await?
+                    packed.unpacked(pause).await.map_err(|cause| FileError::Damaged(cause).to_string())?
                 }
                 Some((terms, [Some(first), Some(second)])) => {
                     let difference = self.work(Subtract(terms), &[&first, &second], Some(progress)).await;
