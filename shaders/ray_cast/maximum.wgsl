@@ -13,9 +13,9 @@ fn bettered(ray: Ray, index: f32, best: vec2f) -> vec2f {
     return select(best, vec2f(value, place), value > best.x);
 }
 
-fn bettered_by_four(ray: Ray, index: f32, best: vec2f) -> vec2f {
-    let after_two = bettered(ray, index + 1.0, bettered(ray, index, best));
-    return bettered(ray, index + 3.0, bettered(ray, index + 2.0, after_two));
+// By a segment and its two neighbours.
+fn bettered_around(ray: Ray, index: f32, best: vec2f) -> vec2f {
+    return bettered(ray, index + 1.0, bettered(ray, index, bettered(ray, index - 1.0, best)));
 }
 
 // Along the axis that the ray follows most.
@@ -40,8 +40,8 @@ fn best_in_quad(guess: vec2f) -> vec2f {
     return select(in_row, below, below.x > in_row.x);
 }
 
-// A segment with a high value. The four pixels of a quad take turns in probing.
-fn promising(ray: Ray, per_block: f32) -> f32 {
+// A high value and its place. The four pixels of a quad take turns in probing.
+fn probed(ray: Ray, per_block: f32) -> vec2f {
     let stride = max(1.5 * per_block, 1.0);
     var place = (place_in_quad.x + 2.0 * place_in_quad.y + 0.5) * stride;
     var guess = vec2f(-NOWHERE, 0.0);
@@ -58,6 +58,18 @@ fn promising(ray: Ray, per_block: f32) -> f32 {
             break if place >= ray.count;
         }
     }
+    return guess;
+}
+
+// A segment with a high value.
+fn promising(ray: Ray, per_block: f32) -> f32 {
+    var guess: vec2f;
+    if SCOUTED {
+        let place = (scouted_distance() - ray.phase) / ray.step - 0.5;
+        guess = bettered_around(ray, round(place), vec2f(-NOWHERE, 0.0));
+    } else if !SCOUTED {
+        guess = probed(ray, per_block);
+    }
     if !VEILED {
         guess = best_in_quad(guess);
     }
@@ -68,7 +80,7 @@ fn promising(ray: Ray, per_block: f32) -> f32 {
 fn leaping_maximum(ray: Ray, least: vec2f, enough: f32) -> vec2f {
     let per_block = places_per_block(ray);
     let leaps = floor(vec4f(1.0, 2.0, 4.0, select(8.0, 4.0, MIP_BLEND)) * per_block) + 1.0;
-    var best = bettered_by_four(ray, promising(ray, per_block) - 1.0, least);
+    var best = bettered_around(ray, promising(ray, per_block), least);
     var index = 0.0;
     var has_leapt = true;
     loop {
@@ -83,9 +95,9 @@ fn leaping_maximum(ray: Ray, least: vec2f, enough: f32) -> vec2f {
             }
         }
         if index < ray.count {
-            best = bettered_by_four(ray, index, best);
+            best = bettered_around(ray, index + 4.0, bettered_around(ray, index + 1.0, best));
         }
-        index += 4.0;
+        index += 6.0;
         continuing {
             break if (index >= ray.count) | (best.x >= enough);
         }

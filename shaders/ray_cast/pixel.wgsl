@@ -1,6 +1,6 @@
 // A 3D picture's pixel: the matter on its line, between the layers to which meshes have been drawn.
 // Whoever includes this defines `matter_on`, `plane_on` and `gradient_on`.
-// Options: BACKDROP, VEILED, VEIL_COUNT, MATTER_HAS_DEPTH, CINEMATIC, GEOMETRY, COUNTING.
+// Options: BACKDROP, VEILED, VEIL_COUNT, MATTER_HAS_DEPTH, CINEMATIC, GEOMETRY, COUNTING, SCOUTED.
 
 #include shared/screen.wgsl
 #include shared/film.wgsl
@@ -23,6 +23,7 @@ struct Frame {
 var<private> sample_count: f32;
 // Of the 2 x 2 pixels that are shaded together.
 var<private> place_in_quad: vec2f;
+var<private> place_in_tile: vec2f;
 
 fn layer_on(line: Line, px: vec2f, layer: i32) -> Outcome {
     let texel = textureLoad(layers, vec2i(px), layer, 0);
@@ -73,6 +74,7 @@ fn fragment(screen: Screen) -> @location(0) vec4f {
     let opaque = opaque_on(line, px);
     seed_random(px);
     place_in_quad = vec2f(vec2i(px) & vec2i(1));
+    place_in_tile = screen.share;
     var seen: Outcome;
     if VEILED {
         seen = over(veiled(line, px, opaque.distance, jitter_at(px)), opaque);

@@ -29,11 +29,28 @@ fn rays_sample_only_near_what_can_show() {
     let mut scene = scene(&gpu, &body(), white(&[(400.0, 0.0), (900.0, 0.9)]));
     scene.rendering.termination = 0.99;
     // The ball covers a sixth of the picture.
-    for (mode, most) in [(Mode::Composite, 5.0), (Mode::Surface, 2.5), (Mode::Mip, 10.0)] {
+    for (mode, most) in [(Mode::Composite, 5.0), (Mode::Surface, 2.5), (Mode::Mip, 13.0)] {
         (scene.rendering.mode, scene.rendering.threshold) = (mode, 500.0);
         let [plain, skipping] = [false, true].map(|skipping| samples(&gpu, &scene, Style { skipping, ..UNLIT }));
         assert!(plain > 150.0 && plain <= 120.0 * 0.6 / 0.4 + 1.0, "{mode:?}: {plain}");
         assert!(skipping < most, "{mode:?}: {skipping}");
+    }
+}
+
+#[test]
+fn a_projection_starts_at_the_thin_plate_that_its_scouts_have_found() {
+    let gpu = gpu();
+    for (mode, sense) in [(Mode::Mip, 1.0), (Mode::Minip, -1.0)] {
+        // Behind tissue in which a ray that has not met the plate can skip nothing.
+        let is_plate = |point: DVec3| (30.0..30.6).contains(&point.y);
+        let value = |point: DVec3| sense * if is_plate(point) { 900.0 } else { 200.0 + 3.0 * point.y };
+        let volume = volume(grid(SIZE, DVec3::AXES.map(|axis| axis * 0.6)), value);
+        let mut scene = scene(&gpu, &volume, white(&[(-1000.0, 0.0), (1000.0, 1.0)]));
+        (scene.rendering.mode, scene.rendering.project_through_transfer) = (mode, true);
+        let count = samples(&gpu, &scene, UNLIT);
+        assert!(count < 30.0, "{mode:?}: {count} of 180");
+        let [skipping, plain] = [true, false].map(|skipping| render(&gpu, &scene, Style { skipping, ..UNLIT }));
+        assert!(skipping.largest_difference(&plain) <= 1, "{mode:?}");
     }
 }
 

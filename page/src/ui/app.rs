@@ -21,8 +21,10 @@ use crate::workspace::Workspace;
 #[component]
 pub fn App() -> impl IntoView {
     let (session, ui) = (session(), ui());
-    // From the drop on, the page has the shape in which the images will come.
-    let is_empty = Memo::new(move |_| session.library.read().is_empty() && session.opening_count.get() == 0);
+    // While it opens, the page has the shape in which the images will come. A frame for that alone would delay the first.
+    let is_empty = Memo::new(move |_| {
+        session.library.read().is_empty() && (session.opening_count.get() == 0 || session.is_glimpse_near.get())
+    });
     // What is of no use yet stays unpainted: without a graphics card, it would hold up the first slice and the reading.
     let has_no_series = Memo::new(move |_| session.library.read().is_empty());
     let is_blank = Memo::new(move |_| session.with(Workspace::is_blank));

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::rc::Rc;
+use std::time::Duration;
 
 use futures::future::OptionFuture;
 use leptos::prelude::*;
@@ -23,6 +24,7 @@ use crate::volume::{Grid, Volume, phantom};
 use crate::worker::{Tags, Task};
 use crate::workspace::{Command, Edit, Workspace};
 
+const GLIMPSE_PATIENCE: Duration = Duration::from_millis(100);
 /// So many voxels reach the GPU in about half a second.
 const QUICK_UPLOAD_BYTES: u64 = 400_000_000;
 /// No larger one is allocated on a guess.
@@ -39,6 +41,10 @@ pub struct RawCandidate {
 impl Session {
     /// What dropping the files does, less telling the user. `None` if it was cancelled.
     pub(super) async fn open(self, handed: Handed, show: bool) -> Option<Result<Opened, String>> {
+        if show && self.with(Workspace::is_blank) {
+            self.is_glimpse_near.set(true);
+            set_timeout(move || self.is_glimpse_near.set(false), GLIMPSE_PATIENCE);
+        }
         self.in_turn("Reading the files", async |importer, progress| {
             let mut opened = Opened { problems: handed.unreadable, ..Opened::default() };
             let file_count = handed.files.len();
@@ -51,6 +57,7 @@ impl Session {
                 let loaded = Loaded::new(slice, false);
                 pause().await;
                 self.glimpse.set(Some(loaded));
+                self.is_glimpse_near.set(false);
                 painted().await;
             });
             let mut foreseen = None;

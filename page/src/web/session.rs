@@ -44,6 +44,8 @@ pub struct Session {
     pub opening_count: RwSignal<u32>,
     /// One slice of what is being opened onto an empty screen.
     pub glimpse: RwSignal<Option<Loaded>>,
+    /// In the first moment of such an opening.
+    pub is_glimpse_near: RwSignal<bool>,
     pub waiting_workspace: RwSignal<Option<WaitingWorkspace>, LocalStorage>,
     /// Starts the new version that is waiting, if there is one.
     pub update: RwSignal<Option<js_sys::Function>, LocalStorage>,
@@ -83,6 +85,7 @@ impl Session {
             raw_candidate: RwSignal::default(),
             opening_count: RwSignal::new(0),
             glimpse: RwSignal::default(),
+            is_glimpse_near: RwSignal::default(),
             waiting_workspace: RwSignal::new_local(None),
             update: RwSignal::new_local(None),
             is_drawing: RwSignal::new(false),

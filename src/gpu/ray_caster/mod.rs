@@ -5,6 +5,7 @@ mod lookup;
 mod margins;
 mod options;
 mod prepare;
+mod scouts;
 mod skipping;
 mod volume;
 
@@ -14,10 +15,11 @@ use wgpu::TextureViewDimension::{D2, D2Array};
 
 use super::film::{Exposure, Film};
 use super::masks::Roles;
-use super::meshes::MeshRenderer;
+use super::meshes::{Backdrop, MeshRenderer};
 use super::pass::{Binding, Canvas, Mixing, Pass};
 use super::{Gpu, Layer, Scene, Style};
 use crate::view::{Fusion, Rendering};
+use scouts::Scouts;
 use volume::{Bound, Derived};
 
 const FRAME: &[Binding] = &[Binding::Uniform, Binding::Unsigned(D2Array), Binding::Loaded(D2)];
@@ -27,6 +29,7 @@ const PASSES: [Pass; 3] = [
     Pass::covering("ray_cast.wgsl", &[FRAME, volume::BINDINGS]),
     Pass::covering("fuse.wgsl", &[FRAME, volume::BINDINGS, volume::BINDINGS]),
 ];
+const SCOUTED: Pass = Pass::covering("ray_cast.wgsl", &[FRAME, volume::BINDINGS, &[Binding::Loaded(D2)]]);
 
 /// So many take about 20 ms.
 const MASK_PIECES: usize = 80;
@@ -98,20 +101,26 @@ impl RayCaster {
         let frame = gpu.uniform(&Frame { film, pass_index: exposure.pass, padding: [0; 3] });
         let frame = [frame.as_entire_binding(), TextureView(&backdrop.layers.view), TextureView(&backdrop.rest.view)];
 
-        let cast = |volumes: &[Bound], mixing, scissor| {
-            let of_pixel = options::of_pixel(&scene.rendering, style, backdrop, canvas.format);
+        let cover = |canvas: Canvas, volumes: &[Bound], backdrop: Option<&Backdrop>, scouts: Option<&Scouts>| {
+            let of_pixel = options::of_pixel(&scene.rendering, style, backdrop, canvas.format, scouts.is_some());
             let own = volumes
                 .iter()
                 .map(|volume| volume.options.clone())
                 .reduce(|first, second| first.and(second.of_second()));
+            let finds = scouts.map(|scouts| [TextureView(&scouts.finds.view)]);
             let resources: Vec<_> = volumes.iter().map(|volume| volume.resources(gpu)).collect();
-            let groups: Vec<_> = std::iter::once(&frame[..]).chain(resources.iter().map(|group| &group[..])).collect();
-            gpu.cover(
-                Canvas { mixing, scissor: Some(scissor), ..canvas },
-                &PASSES[volumes.len()],
-                of_pixel.and(own.unwrap_or_default()),
-                &groups,
-            );
+            let groups = std::iter::once(&frame[..]).chain(resources.iter().map(|group| &group[..]));
+            let groups: Vec<_> = groups.chain(finds.as_ref().map(|group| &group[..])).collect();
+            let pass = if scouts.is_some() { &SCOUTED } else { &PASSES[volumes.len()] };
+            gpu.cover(canvas, pass, of_pixel.and(own.unwrap_or_default()), &groups);
+        };
+        let cast = |volumes: &[Bound], mixing, scissor| {
+            let has_scouts = volumes.len() == 1 && !is_geometry && Scouts::are_of_use(gpu, &scene.rendering, style);
+            let scouts = has_scouts.then(|| Scouts::around(gpu, exposure, scissor));
+            if let Some(Scouts { finds, scissor }) = &scouts {
+                cover(Canvas { scissor: Some(*scissor), ..Canvas::whole(&finds.view) }, volumes, None, None);
+            }
+            cover(Canvas { mixing, scissor: Some(scissor), ..canvas }, volumes, Some(backdrop), scouts.as_ref());
         };
         let (middle, margins) = margins::divided(scene, exposure, canvas.scissor);
         margins.into_iter().for_each(|margin| cast(&[], canvas.mixing, margin));

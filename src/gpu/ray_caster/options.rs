@@ -19,16 +19,24 @@ pub fn of_field(sampling: Sampling, gradients: Gradients) -> [(&'static str, boo
 }
 
 /// Those of `ray_cast/pixel.wgsl`.
-pub fn of_pixel(rendering: &Rendering, style: Style, backdrop: &Backdrop, target: wgpu::TextureFormat) -> Options {
+pub fn of_pixel(
+    rendering: &Rendering,
+    style: Style,
+    backdrop: Option<&Backdrop>,
+    target: wgpu::TextureFormat,
+    is_scouted: bool,
+) -> Options {
+    let veil_count = backdrop.map_or(0, |backdrop| backdrop.veil_count);
     let flags = [
-        ("BACKDROP", !backdrop.is_empty),
-        ("VEILED", backdrop.veil_count > 0),
+        ("BACKDROP", backdrop.is_some_and(|backdrop| !backdrop.is_empty)),
+        ("VEILED", veil_count > 0),
         ("MATTER_HAS_DEPTH", !rendering.mode.is_projection() && !rendering.blends_mip()),
         ("CINEMATIC", style.lighting == Lighting::Cinematic && !rendering.mode.is_projection()),
         ("GEOMETRY", target == GEOMETRY_FORMAT),
         ("COUNTING", target == COUNT_FORMAT),
+        ("SCOUTED", is_scouted),
     ];
-    Options::flags(flags).with("VEIL_COUNT", backdrop.veil_count)
+    Options::flags(flags).with("VEIL_COUNT", veil_count)
 }
 
 /// Those of `ray_cast/volume.wgsl` that follow from its map of blocks.
