@@ -8,6 +8,7 @@ use futures::channel::oneshot;
 use futures::future::LocalBoxFuture;
 
 use super::pipeline::PipelineKey;
+use super::resources::Ledger;
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum GpuError {
@@ -39,7 +40,7 @@ pub struct Gpu {
     pub(super) nearest: wgpu::Sampler,
     pub(super) pipelines: Rc<RefCell<HashMap<PipelineKey, wgpu::RenderPipeline>>>,
     pub(super) written_bytes: Rc<Cell<u64>>,
-    pub(super) held_bytes: Rc<Cell<u64>>,
+    pub(super) ledger: Rc<Ledger>,
 }
 
 impl Gpu {
@@ -84,7 +85,7 @@ impl Gpu {
             ..Default::default()
         });
         let nearest = device.create_sampler(&Default::default());
-        let (pipelines, written_bytes, held_bytes) = Default::default();
+        let (pipelines, written_bytes, ledger) = Default::default();
         let gpu = Self {
             device,
             queue,
@@ -94,7 +95,7 @@ impl Gpu {
             nearest,
             pipelines,
             written_bytes,
-            held_bytes,
+            ledger,
         };
         Ok(Self { volume_budget_bytes: 2 * gpu.texture_bytes(), ..gpu })
     }
@@ -111,7 +112,7 @@ impl Gpu {
 
     /// Of the buffers and textures that exist now.
     pub fn allocated_bytes(&self) -> u64 {
-        self.held_bytes.get()
+        self.ledger.held_bytes.get()
     }
 
     /// All that has been written to textures so far.
@@ -134,11 +135,14 @@ impl Gpu {
         async move { _ = gpu.wait(waiting).await }
     }
 
-    /// Resolves when the memory of all that was dropped can be used again.
+    /// Resolves when the memory of all that is large and was dropped can be used again.
     pub(super) async fn reclaimed(&self) {
-        // Chromium frees it only after a submission that does something.
-        let _written = self.buffer_with(&[0u32], wgpu::BufferUsages::empty());
-        self.finished().await;
+        if self.ledger.has_dropped_large.get() {
+            // Chromium frees it only after a submission that does something.
+            let _written = self.buffer_with(&[0u32], wgpu::BufferUsages::empty());
+            self.finished().await;
+            self.ledger.has_dropped_large.set(false);
+        }
     }
 
     /// Runs `work`, and tells whether the GPU had the memory for it and accepted it.

@@ -9,15 +9,25 @@ use wgpu::{BufferUsages, TextureFormat, TextureUsages, TextureViewDimension};
 
 use super::Gpu;
 
+const LARGE_BYTES: u64 = 32 << 20;
+
+#[derive(Default)]
+pub struct Ledger {
+    pub held_bytes: Cell<u64>,
+    /// Since [`Gpu::reclaimed`].
+    pub has_dropped_large: Cell<bool>,
+}
+
 /// Counts towards [`Gpu::allocated_bytes`] for as long as it lives.
 struct Allocation {
     byte_count: u64,
-    total: Rc<Cell<u64>>,
+    ledger: Rc<Ledger>,
 }
 
 impl Drop for Allocation {
     fn drop(&mut self) {
-        self.total.update(|total| total - self.byte_count);
+        self.ledger.held_bytes.update(|total| total - self.byte_count);
+        self.ledger.has_dropped_large.update(|has| has || self.byte_count >= LARGE_BYTES);
     }
 }
 
@@ -127,8 +137,8 @@ impl Gpu {
     }
 
     fn allocation(&self, byte_count: u64) -> Allocation {
-        self.held_bytes.update(|total| total + byte_count);
-        Allocation { byte_count, total: Rc::clone(&self.held_bytes) }
+        self.ledger.held_bytes.update(|total| total + byte_count);
+        Allocation { byte_count, ledger: Rc::clone(&self.ledger) }
     }
 
     pub(super) fn buffer_with<T: Pod>(&self, items: &[T], usage: BufferUsages) -> Buffer {

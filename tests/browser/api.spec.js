@@ -89,5 +89,6 @@ test('a call that cannot be done names its cause', async ({ viewer, page }) => {
   await expect(shade(page, id, transfer, { mode: 'fancy' })).rejects.toThrow('fancy');
   await expect(shade(page, id, transfer, { camera: { ...FROM_FRONT, up: [0, 1, 0] } })).rejects.toThrow('up must not lie');
   expect(await page.evaluate(() => window.tomolens.voxels(7).catch((error) => error instanceof Error))).toBe(true);
+  await page.getByTitle('Click to show it').click();
   await expect(viewer.button('Undo')).toBeDisabled();
 });

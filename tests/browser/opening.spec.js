@@ -51,6 +51,17 @@ test('a second drop adds to the first, a series drags onto a view, and closing f
   await expect(viewer.view('Axial')).toContainText('Second');
 });
 
+test('Redo stays at hand when Undo leads to the views of a closed series', async ({ viewer, page }) => {
+  await viewer.open(series(SMALL));
+  await viewer.open(series({ ...SMALL, number: 2, description: 'Second' }));
+  await card(page, 'Test body').hover();
+  await viewer.button('Close Test body').click();
+  await viewer.undo();
+  await expect(viewer.view('Axial')).toContainText('Drag a series here');
+  await viewer.button('Redo').click();
+  await expect(viewer.view('Axial')).toContainText('Second');
+});
+
 test('a tilted ball is round, with a notice', async ({ viewer, page }) => {
   const [sin, cos] = [Math.sin(0.35), Math.cos(0.35)];
   await viewer.open(series({ size: [50, 56, 44], steps: [[1, 0, 0], [0, cos, -sin], [0, 0, 1.5]], valueAt: ball([0, 0, 0], 20) }));

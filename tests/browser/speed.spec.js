@@ -106,6 +106,28 @@ test('the texture is allocated before the last header is read, and a wrong guess
   expect([size[2], textures.map(({ slices }) => slices)]).toEqual([300, [301, 300]]);
 });
 
+test("a closed volume's texture is given back before the next one is allocated", async ({ unloaded: viewer, page }) => {
+  await page.addInitScript(() => {
+    const [{ prototype: device }, { prototype: texture }, { prototype: queue }] = [GPUDevice, GPUTexture, GPUQueue];
+    const [create, destroy, done] = [device.createTexture, texture.destroy, queue.onSubmittedWorkDone];
+    const tell = (event, { dimension }) => dimension === '3d' && window.events.push(event);
+    window.events = [];
+    device.createTexture = function (descriptor) { return tell('created', descriptor), create.call(this, descriptor); };
+    texture.destroy = function () { return tell('destroyed', this), destroy.call(this); };
+    queue.onSubmittedWorkDone = function () { return done.call(this).then(() => void window.events.push('awaited')); };
+  });
+  await viewer.load();
+  await pick(page, series({ ...AXIAL, size: [512, 512, 33], valueAt: ([x]) => x }));
+  const events = await page.evaluate(async () => {
+    await window.tomolens.open(window.picked, { show: false });
+    window.events = [];
+    await window.tomolens.close();
+    await window.tomolens.open(window.picked, { show: false });
+    return window.events;
+  });
+  expect(events.slice(0, 3)).toEqual(['destroyed', 'awaited', 'created']);
+});
+
 test('a large surface goes to a worker, to the GPU and into a workspace in pieces', async ({ unloaded: viewer, page }) => {
   await page.addInitScript(() => {
     const watch = (owner, name, bytesOf) => {
@@ -154,6 +176,7 @@ test('images pass through the workers in batches, into a workspace and back', as
     const { tomolens } = window;
     const voxelsOf = async (files) => tomolens.voxels((await tomolens.open(files, { show: false })).volumes[0].id);
     const before = await voxelsOf(window.picked);
+    window.batches = [];
     const saved = new File([await tomolens.saveWorkspace({ images: true })], 'work.tomolens');
     await tomolens.close();
     const after = await voxelsOf([saved]);
@@ -166,7 +189,7 @@ test('images pass through the workers in batches, into a workspace and back', as
 for (const [how, patch, isStreamed] of [['many to a stream', '', true], ['each alone where a browser has no byte streams', 'delete Blob.prototype.stream;', false]]) {
   test(`a series' files are read once, ${how}`, async ({ unloaded: viewer, page }) => {
     const reads = [];
-    page.on('console', (message) => reads.push(message.text().split(' ')));
+    page.on('console', (message) => message.type() === 'log' && reads.push(message.text().split(' ')));
     await page.route('**/worker-boot.js', async (route) => {
       const tell = `for (const [{ prototype }, name] of [[Blob, 'stream'], [FileReaderSync, 'readAsArrayBuffer']]) {
         const original = prototype[name];

@@ -28,6 +28,10 @@ pub fn App() -> impl IntoView {
     // What is of no use yet stays unpainted: without a graphics card, it would hold up the first slice and the reading.
     let has_no_series = Memo::new(move |_| session.library.read().is_empty());
     let is_blank = Memo::new(move |_| session.with(Workspace::is_blank));
+    let has_no_work = Memo::new(move |_| {
+        let history = session.history.read();
+        is_blank.get() && history.undo_label().or(history.redo_label()).is_none()
+    });
     let awaits_first = Memo::new(move |_| session.opening_count.get() > 0 && is_blank.get());
     window_event_listener(ev::keydown, move |event| actions::on_key(session, ui, &event));
     window_event_listener_untyped("beforeprint", |_| actions::commit_typing());
@@ -42,11 +46,11 @@ pub fn App() -> impl IntoView {
             class="app"
             class:empty=is_empty
             class:no-series=has_no_series
-            class:blank=is_blank
+            class:no-work=has_no_work
             class:awaits-first=awaits_first
-            class:wide-panel=ui.is_panel_wide
+            class:wide-panel=move || ui.is_panel_wide.get() && !is_blank.get()
             class:series-open=move || ui.drawer.get() == Some(Drawer::Series)
-            class:settings-open=move || ui.drawer.get() == Some(Drawer::Settings)
+            class:settings-open=move || ui.drawer.get() == Some(Drawer::Settings) && !is_blank.get()
         >
             <Toolbar />
             <SeriesList />

@@ -41,7 +41,7 @@ pub struct RawCandidate {
 impl Session {
     /// What dropping the files does, less telling the user. `None` if it was cancelled.
     pub(super) async fn open(self, handed: Handed, show: bool) -> Option<Result<Opened, String>> {
-        if show && self.with(Workspace::is_blank) {
+        if show && self.with(Workspace::is_blank) && self.opening_count.get_untracked() == 0 {
             self.is_glimpse_near.set(true);
             set_timeout(move || self.is_glimpse_near.set(false), GLIMPSE_PATIENCE);
         }
