@@ -28,10 +28,9 @@ pub fn App() -> impl IntoView {
     // What is of no use yet stays unpainted: without a graphics card, it would hold up the first slice and the reading.
     let has_no_series = Memo::new(move |_| session.library.read().is_empty());
     let is_blank = Memo::new(move |_| session.with(Workspace::is_blank));
-    let has_no_work = Memo::new(move |_| {
-        let history = session.history.read();
-        is_blank.get() && history.undo_label().or(history.redo_label()).is_none()
-    });
+    // The controls stay when the views turn blank again, as Undo can make them.
+    let has_shown =
+        Memo::new(move |had: Option<&bool>| !is_blank.get() || (had == Some(&true) && !has_no_series.get()));
     let awaits_first = Memo::new(move |_| session.opening_count.get() > 0 && is_blank.get());
     window_event_listener(ev::keydown, move |event| actions::on_key(session, ui, &event));
     window_event_listener_untyped("beforeprint", |_| actions::commit_typing());
@@ -46,7 +45,7 @@ pub fn App() -> impl IntoView {
             class="app"
             class:empty=is_empty
             class:no-series=has_no_series
-            class:no-work=has_no_work
+            class:none-shown=move || !has_shown.get()
             class:awaits-first=awaits_first
             class:wide-panel=move || ui.is_panel_wide.get() && !is_blank.get()
             class:series-open=move || ui.drawer.get() == Some(Drawer::Series)

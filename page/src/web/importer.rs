@@ -14,7 +14,7 @@ use super::guests::Guests;
 use super::pool::Pool;
 use super::room::make_room;
 use super::waits::pause;
-use super::{Progress, WorkerCode};
+use super::{Progress, WorkerCode, now_ms};
 use crate::import::{
     Catalog, DecodeJob, FileEntry, FileId, Finding, Problem, ReadAhead, SeriesId, Slot, likeliest, likely_grid,
 };
@@ -23,8 +23,9 @@ use crate::worker::{Decoded, Scanned, Task, slices_with};
 
 /// Workers rest this long before they end and give their memory back.
 const IDLE_MS: u32 = 15_000;
-/// For each, the page waits while the browser looks its size up.
 const STARTS_AT_ONCE: usize = 8;
+/// For each file, the page waits while the browser looks its size up, which on a disc or a busy machine takes long.
+const STARTING_MS: f64 = 10.0;
 /// Their headers decide how the others are read.
 const FIRST_STARTS: usize = 3;
 const SAMPLED_FILES: usize = 12;
@@ -109,7 +110,9 @@ impl Importer {
             } else {
                 let most = if findings.is_empty() { FIRST_STARTS } else { STARTS_AT_ONCE };
                 let count = waiting.len().min(self.pool.tasks_at_once() - scans.len()).min(most);
-                scans.extend(waiting.drain(..count).map(|file| start(file, &mut read_ahead)));
+                let until_ms = now_ms() + STARTING_MS;
+                let due = (0..count).take_while(|&done| done == 0 || now_ms() < until_ms);
+                scans.extend(due.filter_map(|_| waiting.pop_front()).map(|file| start(file, &mut read_ahead)));
             }
             let Some((id, scanned, entry)) = scans.next().await else { return findings };
             let waiting_count = waiting.len();
