@@ -29,6 +29,15 @@ fn long_stride(ray: Ray) -> f32 {
     return clamp(floor(3.1 * scene.voxel_mm / ray.step), 1.0, 3.0);
 }
 
+// A segment and the value at its middle; or the next one before `end`, if that value is too low to show.
+fn unless_clear(ray: Ray, sampled: vec2f, least_value: f32, end: f32) -> vec2f {
+    var found = sampled;
+    if (sampled.y < least_value) & (sampled.x + 1.0 < end) {
+        found = vec2f(sampled.x + 1.0, value_on(ray, place_of(ray, sampled.x + 1.0)));
+    }
+    return found;
+}
+
 // Adds the segments before `limit` to a batch until it weighs more than `enough`. `through` is what reaches the batch.
 // Once less than a lit share gets through, the rest of the ray joins it and needs no gradient of its own.
 fn hauled(ray: Ray, before: Haul, limit: f32, through: f32, enough: f32) -> Haul {
@@ -41,6 +50,7 @@ fn hauled(ray: Ray, before: Haul, limit: f32, through: f32, enough: f32) -> Haul
         lot = random();
         faint_stride = long_stride(ray);
     }
+    let least_value = values_that_may_show().x;
     var is_full = false;
     loop {
         if stand.next >= stand.run_end {
@@ -50,6 +60,14 @@ fn hauled(ray: Ray, before: Haul, limit: f32, through: f32, enough: f32) -> Haul
         let stride = select(1.0, faint_stride, stand.is_faint);
         if stand.next < end {
             loop {
+                var value = 0.0;
+                if !LONG_STEPS {
+                    // Many samples in a dense block are clear all the same, and need no table.
+                    var sampled = vec2f(stand.next, value_on(ray, place_of(ray, stand.next)));
+                    sampled = unless_clear(ray, unless_clear(ray, sampled, least_value, end), least_value, end);
+                    stand.next = sampled.x;
+                    value = sampled.y;
+                }
                 var count = 1.0;
                 var places = places_of(ray, stand.next);
                 var covered = places.y - places.x;
@@ -57,9 +75,10 @@ fn hauled(ray: Ray, before: Haul, limit: f32, through: f32, enough: f32) -> Haul
                     count = lesser(stride, end - stand.next);
                     covered = places_of(ray, stand.next + count - 1.0).y - places.x;
                     places = places_of(ray, stand.next + floor(lot * count));
+                    value = value_on(ray, middle(places));
                 }
                 let ends = ray.phase + (places + 0.5) * ray.step;
-                let matter = classify(ray, ends, value_on(ray, middle(places)));
+                let matter = classify(ray, ends, value);
                 let weight = (through - batch.weight) * opacity_of(matter.a * covered * ray.step);
                 let distance = select(batch.distance, middle(ends), batch.weight <= enough);
                 batch = batched(batch, matter.rgb, weight, distance);
