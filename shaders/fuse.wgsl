@@ -5,6 +5,11 @@
 #include ray_cast/volume.wgsl
 #include ray_cast/volume.wgsl as second
 
+// No scouts go ahead of two volumes.
+fn scouted_distance() -> f32 {
+    return NOWHERE;
+}
+
 fn interleaved(line: Line, stretch: vec2f, jitter: f32) -> Outcome {
     let span = uncut_span(line);
     let other_span = second_uncut_span(line);

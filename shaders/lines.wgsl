@@ -21,17 +21,20 @@ fn in_front(point: vec3f, other: vec3f) -> vec3f {
 // One of the six corners of a line's two triangles, which leave room for a soft edge.
 fn stroke(start: vec3f, end: vec3f, width: f32, color: vec3f, corner: u32) -> Stroke {
     let film = look.film;
-    let ends = array(in_front(start, end), in_front(end, start));
-    let clip = array(clip_position_of(film, ends[0]), clip_position_of(film, ends[1]));
+    // Some phones' drivers for WebGL2 refuse an array's constructor.
+    let first = in_front(start, end);
+    let last = in_front(end, start);
+    let first_clip = clip_position_of(film, first);
+    let last_clip = clip_position_of(film, last);
     let size_px = film.extent / film.pixel_size;
-    let along = normalize((clip[1].xy / clip[1].w - clip[0].xy / clip[0].w) * size_px + 1e-9);
+    let along = normalize((last_clip.xy / last_clip.w - first_clip.xy / first_clip.w) * size_px + 1e-9);
 
     let is_end = ((0x32u >> corner) & 1u) == 1u;
     let side = select(-1.0, 1.0, ((0x2cu >> corner) & 1u) == 1u);
     let half_px = max(width * look.width_px, 1.0) / 2.0;
     let offset_px = along * select(-half_px, half_px, is_end) + vec2f(-along.y, along.x) * side * (half_px + 0.5);
-    let point = select(ends[0], ends[1], is_end);
-    let position = select(clip[0], clip[1], is_end);
+    let point = select(first, last, is_end);
+    let position = select(first_clip, last_clip, is_end);
     let moved = vec4f(position.xy + offset_px * 2.0 / size_px * position.w, position.zw);
     return Stroke(moved, point, color, vec2f(side * (half_px + 0.5), half_px));
 }

@@ -7,9 +7,10 @@
 // The loops test at their ends: threads in lockstep would else pass once more through a body that none of them needs.
 // They mask and multiply where they could shift, which software adapters do one thread at a time.
 //
-// Options: CROPPED.
+// Options: CROPPED, MASKED.
 
 #include shared/dispatch.wgsl
+#include marching_cubes/left_out.wgsl
 #include marching_cubes/cells.wgsl
 #include marching_cubes/vertices.wgsl
 #include marching_cubes/triangles.wgsl
@@ -36,6 +37,10 @@ struct Slab {
     // merge two of them nor leave a triangle without area.
     end_gap: f32,
     blocks_in_layer: u32,
+    // The way from one column to the next in `left_out`.
+    left_out_texel: f32,
+    // The next number below the level, as the voxels have it.
+    below_level: f32,
 }
 
 @group(0) @binding(0) var<uniform> slab: Slab;
@@ -58,9 +63,10 @@ struct Slab {
 @group(0) @binding(10) var<storage, read_write> counts: array<vec2u>;
 // For each row of points and each axis: the index of the first vertex on those edges, and a mark for each that has one.
 @group(0) @binding(11) var<storage, read_write> edge_rows: array<u32>;
+@group(0) @binding(12) var left_out: texture_3d<f32>;
 // Numbering leaves a note in the place of each vertex, which emission replaces.
-@group(0) @binding(12) var<storage, read_write> vertices: array<vec4u>;
-@group(0) @binding(13) var<storage, read_write> triangles: array<array<u32, 3>>;
+@group(0) @binding(13) var<storage, read_write> vertices: array<vec4u>;
+@group(0) @binding(14) var<storage, read_write> triangles: array<array<u32, 3>>;
 
 // The cells that the surface passes through. An entry has its case's body, its row from bit 16, and its column's mark.
 struct Sheet {
@@ -115,8 +121,15 @@ fn texel_of(point: vec3f) -> vec3f {
 }
 
 // Outside the volume, the nearest voxel's.
+fn acquired(texel: vec3f) -> f32 {
+    return textureSampleLevel(volume, unfiltered, texel, 0.0).r;
+}
+
 fn value(texel: vec3f) -> f32 {
-    return textureSampleLevel(volume, unfiltered, texel, 0.0).r * slab.sign;
+    if MASKED {
+        return without_left_out(acquired(texel), texel) * slab.sign;
+    }
+    return acquired(texel) * slab.sign;
 }
 
 // A bit for each of the nine points from `first` on whose voxel lies in a span of columns.

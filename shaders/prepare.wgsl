@@ -11,7 +11,7 @@ struct Layer {
     origin: vec3f,
 }
 
-@group(0) @binding(0) var<uniform> layer: Layer;
+@group(1) @binding(0) var<uniform> layer: Layer;
 
 fn input(position: vec3f, offset: vec3f) -> f32 {
     let window = layer.windows[i32(offset.z) + 1];

@@ -28,3 +28,27 @@ pub fn significant(value: f64, digits: i32) -> String {
     let text = if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
     if text == "-0" { "0" } else { text }.into()
 }
+
+/// The lines of an error from a browser or a library, without its stack, its addresses and its folders.
+pub fn plain_lines(error: &str) -> impl Iterator<Item = String> {
+    // Chromium's frames start with "at", and Firefox's and Safari's have "@" before their address.
+    let is_frame = |line: &str| {
+        line.starts_with("at ")
+            || line.split_once('@').is_some_and(|(_, at)| at.contains(":/") || at.starts_with(['<', '[']))
+    };
+    let lines = error.lines().map(str::trim).filter(move |line| !line.is_empty() && !is_frame(line));
+    lines.map(|line| {
+        let line = line.split_once("JsValue(").map_or(line, |(_, thrown)| thrown);
+        let last_part = |word: &'_ str| -> String {
+            let is_place = word.matches(['/', '\\']).count() > 1;
+            let path = word.split(['?', '#']).next().unwrap_or(word);
+            if is_place { path.rsplit(['/', '\\']).next().unwrap_or_default() } else { word }.into()
+        };
+        line.split(' ').map(last_part).collect::<Vec<_>>().join(" ")
+    })
+}
+
+/// The first of its [plain lines](plain_lines).
+pub fn plain_error(error: &str) -> String {
+    plain_lines(error).next().unwrap_or_else(|| "the browser gave no reason".into())
+}

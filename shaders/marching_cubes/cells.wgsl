@@ -7,7 +7,7 @@ const HAS_CENTER = 0x4000000u;
 
 fn inside_bits(texel: vec3f) -> u32 {
     let step = vec3f(slab.texel.x, 0.0, 0.0);
-    let values = vec3f(value(texel), value(texel + step), value(texel + 2.0 * step));
+    let values = vec3f(acquired(texel), acquired(texel + step), acquired(texel + 2.0 * step)) * slab.sign;
     let bits = select(vec3u(0u), vec3u(1u, 2u, 4u), values > vec3f(slab.level));
     return bits.x | bits.y | bits.z;
 }
@@ -26,6 +26,10 @@ fn classify(thread: Thread) {
     loop {
         let texel = texel_of(start);
         var inside = inside_bits(texel) + 8u * inside_bits(texel + three) + 64u * inside_bits(texel + 2.0 * three);
+        if MASKED {
+            let bits = left_out_bits(start);
+            inside = select(inside | bits, inside & ~bits, slab.sign > 0.0);
+        }
         if CROPPED {
             inside &= in_crop_box(start);
         }

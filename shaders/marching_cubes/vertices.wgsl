@@ -110,7 +110,8 @@ fn crossing(layer: Layer, start: vec3f, along: vec3f) -> vec4f {
     let end = start + along;
     let texels = mat2x3f(texel_of(start), texel_of(end));
     let values = vec2f(value(texels[0]), value(texels[1]));
-    let share = (slab.level - values.x) / (values.y - values.x);
+    // Metal's fast math promises nothing about what is not a number, so none may arise.
+    let share = (slab.level - values.x) / select(values.y - values.x, 1.0, values.y == values.x);
 
     let is_across_slices = along.z > 0.0;
     let apart_mm = select(layer.apart_mm.xx, layer.apart_mm, is_across_slices);
@@ -137,7 +138,6 @@ fn crossing(layer: Layer, start: vec3f, along: vec3f) -> vec4f {
             found.w = 1.0 - found.w;
         }
     }
-    // A share that is not a number fails the first test.
     let least = select(slab.end_gap, found.w, found.w > slab.end_gap);
     return vec4f(found.xyz, select(1.0 - slab.end_gap, least, least < 1.0 - slab.end_gap));
 }

@@ -58,7 +58,8 @@ fn gradient_at(position: vec3f) -> vec3f {
 fn by_gradient(matter: vec4f, value: f32, magnitude: f32) -> vec4f {
     let factor = textureLoad(tables, vec2i(table_index(scene.gradient_axis, magnitude), GRADIENT_ROW), 0).r;
     var sum = weighted(matter) * factor;
-    for (var index = 0; index < REGION_COUNT; index++) {
+    // Those that are not in use are clear.
+    for (var index = 0; index < select(0, 8, HAS_REGIONS); index++) {
         let bounds = scene.regions[index].bounds;
         let inwards = min(value - bounds.x, bounds.y - value) / max(bounds.y - bounds.x, 1e-20);
         let share = saturate(4.0 * inwards) * f32(magnitude >= bounds.z && magnitude <= bounds.w);
@@ -85,7 +86,7 @@ fn classify(ray: Ray, ends: vec2f, value: f32) -> vec4f {
     }
     let values = values_that_may_show();
     let may_show = value >= values.x && value <= values.y;
-    if GRADIENT_TRANSFER && (matter.a > 0.0 || (REGION_COUNT > 0 && may_show)) {
+    if GRADIENT_TRANSFER && (matter.a > 0.0 || (HAS_REGIONS && may_show)) {
         matter = by_gradient(matter, value, length(gradient_at(position)));
     }
     if MASKED && (matter.a > 0.0 || (OWNED && may_show)) {
@@ -97,7 +98,7 @@ fn classify(ray: Ray, ends: vec2f, value: f32) -> vec4f {
         }
         // A sample lies on one side of a border. Mixing values or colours across it would make a fringe.
         matter.a *= f32(shares.x > 0.5);
-        if !MARKS_SHOW && label == 0 && matter.a > 0.0 {
+        if REMOVES_SHELLS && label == 0 && matter.a > 0.0 {
             matter = without_shell(matter, position, shares);
         }
     }

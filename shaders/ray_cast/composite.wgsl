@@ -145,7 +145,7 @@ fn first_surface(ray: Ray, line: Line, span: Span) -> Outcome {
         bracket = select(vec2f(middle(bracket), bracket.y), vec2f(bracket.x, middle(bracket)), is_inside);
     }
     let distance = middle(bracket);
-    if SURFACE_BY_DISTANCE || !LIT {
+    if !LIT {
         return Outcome(vec3f(1.0 - 0.9 * depth_share(line, distance)), 0.0, distance);
     }
     let lamp = lamp_for(line, scene.light_offset);

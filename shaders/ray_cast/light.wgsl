@@ -8,7 +8,7 @@ const OCCLUSION_REACH_VOXELS = 60.0;
 fn normal_of(gradient: vec3f, distance: f32, line: Line, span: Span) -> vec4f {
     let magnitude = length(gradient);
     var normal = vec4f(facing(gradient / max(magnitude, 1e-30), line.direction), f32(magnitude > 0.0));
-    if LEAST_GRADIENT {
+    if CUTS_AND_CUES {
         normal.w = smoothstep(0.8, 1.2, magnitude / scene.least_gradient);
     }
     if FLAT_CUTS && any(span.face != vec3f(0.0)) {
@@ -35,7 +35,7 @@ fn depth_share(line: Line, distance: f32) -> f32 {
 }
 
 fn depth_cue(line: Line, distance: f32) -> f32 {
-    if DEPTH_CUE {
+    if CUTS_AND_CUES {
         return 1.0 - scene.depth_cue * depth_share(line, distance);
     }
     return 1.0;

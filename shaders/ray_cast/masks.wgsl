@@ -1,16 +1,15 @@
 // Segments: which matter shows, and in whose transfer function. src/gpu/masks describes the textures.
-// Options: MASKED (either of the next two), MARKED, OWNED, MARKS_SHOW, LABELLED.
+// Options: MASKED (either of the next two), MARKED, OWNED, MARKS_SHOW, LABELLED, REMOVES_SHELLS.
 
 // The smoothed shares of being shown, and of the two bits of the class. Each border lies at one half.
 fn shares_at(position: vec3f) -> vec3f {
-    let texel = (position + 0.5) * field.texel;
     var shares = vec3f(1.0, 0.0, 0.0);
     if MARKED {
-        let mark = textureSampleLevel(marks, linear, texel, 0.0).r;
+        let mark = textureSampleLevel(marks, linear, (position + 0.5) * scene.marks_texel, 0.0).r;
         shares.x = select(1.0 - mark, mark, MARKS_SHOW);
     }
     if OWNED {
-        shares = vec3f(shares.x, textureSampleLevel(classes, linear, texel, 0.0).rg);
+        shares = vec3f(shares.x, textureSampleLevel(classes, linear, (position + 0.5) * field.texel, 0.0).rg);
     }
     return shares;
 }
@@ -55,11 +54,12 @@ fn belonging_across(position: vec3f, offset: vec3f, own: vec3f) -> f32 {
 
 // Over two voxels along each axis.
 fn inwards_at(position: vec3f, own: vec3f) -> vec3f {
+    let step = scene.border_step;
     return vec3f(
-        belonging_across(position, vec3f(1.0, 0.0, 0.0), own),
-        belonging_across(position, vec3f(0.0, 1.0, 0.0), own),
-        belonging_across(position, vec3f(0.0, 0.0, 1.0), own),
-    );
+        belonging_across(position, vec3f(step.x, 0.0, 0.0), own),
+        belonging_across(position, vec3f(0.0, step.y, 0.0), own),
+        belonging_across(position, vec3f(0.0, 0.0, step.z), own),
+    ) / step;
 }
 
 // Just outside a segment, the values still slope towards its own. In the volume's transfer function they would leave a

@@ -27,12 +27,11 @@ fn places_per_block(ray: Ray) -> f32 {
 // Around the corner that is nearest to half a block ahead. So they hold from the place to 1, 2, 4 and 8 blocks ahead.
 fn peaks_from(ray: Ray, place: f32, per_block: f32) -> vec4f {
     let corner = (ray.first_block + 0.5 + ray.block_step * (0.5 * per_block)) * ray.block_texel;
-    return textureSampleLevel(blocks, unfiltered, corner + ray.block_step * ray.block_texel * place, 0.0);
+    return textureSampleLevel(blocks, unfiltered, corner + ray.block_step * ray.block_texel * place, 0.0) * ray.value_scale;
 }
 
 // The better of a pixel's guess and its neighbours'. Derivatives are undefined where a neighbour has taken another
 // branch, which costs only time: a guess decides where sampling starts, and not what it finds.
-@diagnostic(off, derivative_uniformity)
 fn best_in_quad(guess: vec2f) -> vec2f {
     let beside = guess + dpdxFine(guess) * (1.0 - 2.0 * place_in_quad.x);
     let in_row = select(guess, beside, beside.x > guess.x);
@@ -107,11 +106,9 @@ fn leaping_maximum(ray: Ray, least: vec2f, enough: f32) -> vec2f {
 
 // With its distance.
 fn maximum(ray: Ray) -> vec2f {
-    let limits = select(scene.projection_span, -scene.projection_span.yx, MODE_MINIP);
-    // A ray that meets no shown voxel has no extreme.
-    var best = vec2f(select(limits.x, -NOWHERE, EXTREME_MAY_LACK), NO_PLACE);
+    var best = vec2f(scene.least_extreme, NO_PLACE);
     if SKIPPING && ray.count > 0.0 {
-        best = leaping_maximum(ray, best, limits.y);
+        best = leaping_maximum(ray, best, select(scene.projection_span.y, -scene.projection_span.x, MODE_MINIP));
     } else if !SKIPPING {
         for (var index = 0.0; index < ray.count; index += 1.0) {
             best = bettered(ray, index, best);

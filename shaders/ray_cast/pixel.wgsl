@@ -1,6 +1,9 @@
 // A 3D picture's pixel: the matter on its line, between the layers to which meshes have been drawn.
 // Whoever includes this defines `matter_on`, `plane_on` and `gradient_on`.
-// Options: BACKDROP, VEILED, VEIL_COUNT, MATTER_HAS_DEPTH, CINEMATIC, GEOMETRY, COUNTING, SCOUTED.
+// Options: BACKDROP, VEILED, MATTER_HAS_DEPTH, CINEMATIC, GEOMETRY, COUNTING, SCOUTED.
+
+// For `best_in_quad`. Safari refuses this as a function's attribute, and a directive must precede all declarations.
+diagnostic(off, derivative_uniformity);
 
 #include shared/screen.wgsl
 #include shared/film.wgsl
@@ -12,7 +15,12 @@
 struct Frame {
     film: Film,
     pass_index: u32,
+    // 1 if any mesh or line has been drawn to the layers. At 0, they are a single clear texel.
+    has_backdrop: f32,
 }
+
+// As in src/gpu/meshes.
+const VEIL_COUNT = 4;
 
 @group(0) @binding(0) var<uniform> frame: Frame;
 // The opaque layer, then the translucent ones from the front.
@@ -36,7 +44,7 @@ fn layer_on(line: Line, px: vec2f, layer: i32) -> Outcome {
 fn opaque_on(line: Line, px: vec2f) -> Outcome {
     let plane = plane_on(line);
     if BACKDROP {
-        let drawn = layer_on(line, px, 0);
+        let drawn = layer_on(line, px * frame.has_backdrop, 0);
         if drawn.distance < plane.distance {
             return drawn;
         }
@@ -67,10 +75,8 @@ fn veiled(line: Line, px: vec2f, end: f32, jitter: f32) -> Outcome {
     return seen;
 }
 
-@fragment
-fn fragment(screen: Screen) -> @location(0) vec4f {
+fn seen_on(line: Line, screen: Screen) -> Outcome {
     let px = screen.px.xy;
-    let line = line_through(frame.film, screen.share);
     let opaque = opaque_on(line, px);
     seed_random(px);
     place_in_quad = vec2f(vec2i(px) & vec2i(1));
@@ -81,15 +87,26 @@ fn fragment(screen: Screen) -> @location(0) vec4f {
     } else if !VEILED {
         seen = over(matter_on(line, vec2f(0.0, opaque.distance), jitter_at(px)), opaque);
     }
+    return seen;
+}
 
-    if COUNTING {
-        return vec4f(sample_count);
-    }
-    let is_hit = seen.distance < NOWHERE;
-    if GEOMETRY {
-        let gradient = gradient_on(line, seen.distance);
-        return select(vec4f(-1.0), vec4f(-gradient / max(length(gradient), 1e-30), seen.distance), is_hit);
-    }
+@fragment
+fn fragment(screen: Screen) -> @location(0) vec4f {
+    let line = line_through(frame.film, screen.share);
+    let seen = seen_on(line, screen);
     let depth = min(stored_depth(frame.film, line.origin + line.direction * seen.distance), 0.999);
-    return vec4f(saturate(seen.color), select(1.0, depth, is_hit));
+    return vec4f(saturate(seen.color), select(1.0, depth, seen.distance < NOWHERE));
+}
+
+// With GEOMETRY or COUNTING: the bits of four floats.
+@fragment
+fn numbers(screen: Screen) -> @location(0) vec4u {
+    let line = line_through(frame.film, screen.share);
+    let distance = seen_on(line, screen).distance;
+    var found = vec4f(sample_count);
+    if GEOMETRY {
+        let gradient = gradient_on(line, distance);
+        found = select(vec4f(-1.0), vec4f(-gradient / max(length(gradient), 1e-30), distance), distance < NOWHERE);
+    }
+    return bitcast<vec4u>(found);
 }

@@ -13,19 +13,17 @@ fn average(ray: Ray) -> vec2f {
     return vec2f(sum / length_mm, select(NOWHERE, (ray.start + ray.end) / 2.0, length_mm > 0.0));
 }
 
-// With VESSEL_FIRST_MAXIMUM this is the local MIP of Sato et al. 1998.
+// Up to the first maximum, this is the local MIP of Sato et al. 1998.
 fn closest_vessel(ray: Ray) -> vec2f {
     var best = vec2f(-NOWHERE, NOWHERE);
-    for (var index = first_above_threshold(ray); index < ray.count; index += 1.0) {
+    let stride = select(ray.count, 1.0, scene.is_vessel_first_maximum != 0u);
+    for (var index = first_above_threshold(ray); index < ray.count; index += stride) {
         let distance = middle(segment(ray, index));
         let value = value_at(position_at(ray, distance));
         if value < best.x || !is_shown(position_at(ray, distance)) {
             break;
         }
         best = vec2f(value, distance);
-        if !VESSEL_FIRST_MAXIMUM {
-            break;
-        }
     }
     return best;
 }
@@ -39,8 +37,8 @@ fn project(ray: Ray) -> Outcome {
     } else {
         found = maximum(ray);
     }
-    let may_find_none = MODE_AVERAGE || MODE_VESSEL || EXTREME_MAY_LACK;
-    if ray.count <= 0.0 || (may_find_none && found.y == NOWHERE) {
+    let may_find_none = MODE_AVERAGE | MODE_VESSEL | (scene.extreme_may_lack != 0u);
+    if (ray.count <= 0.0) | (may_find_none & (found.y == NOWHERE)) {
         return NOTHING;
     }
     let color = textureLoad(tables, vec2i(table_index(scene.projection_axis, found.x), PROJECTION_ROW), 0).rgb;

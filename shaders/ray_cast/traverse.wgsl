@@ -85,10 +85,9 @@ fn cut(span: Span, kept: Span) -> Span {
 
 fn uncut_span(line: Line) -> Span {
     var span = span_in_volume(line);
-    if CROP {
+    // Without a crop box or a clip plane, the scene has ones that cut nothing.
+    if CUTS_AND_CUES {
         span = cut(span, span_in_box(line.origin, line.direction, scene.crop_min, scene.crop_max));
-    }
-    if CLIP {
         let climb = nonzero(vec3f(dot(line.direction, scene.clip.xyz))).x;
         let crossing = (scene.clip.w - dot(line.origin, scene.clip.xyz)) / climb;
         span = cut(span, Span(select(0.0, crossing, climb < 0.0), select(crossing, NOWHERE, climb < 0.0), scene.clip.xyz, true));
@@ -109,14 +108,14 @@ fn ray_along(line: Line, span: Span, step: f32, jitter: f32) -> Ray {
     let ends = (vec2f(span.start, span.end) - phase) / step - 0.5;
     let outer_middles = (ends + vec2f(min(0.5, ends.y), max(count - 1.5, ends.x))) / 2.0;
     let first = origin + direction * (phase + step / 2.0);
-    let first_block = (first + 1.0) / BLOCK_SIDE;
-    let block_step = nonzero(direction * step / BLOCK_SIDE);
+    let first_block = (first + 1.0) / scene.block_side;
+    let block_step = nonzero(direction * step / scene.block_side);
     let wall_step = 1.0 / block_step;
     return Ray(
         origin, direction, span.start, span.end, phase, step, count, ends, outer_middles,
         (first + 0.5) * field.texel, direction * step * field.texel, first_block, block_step,
         min(wall_step, vec3f(0.0)) - first_block * wall_step, wall_step, abs(wall_step),
-        1.0 / (floor(field.size / BLOCK_SIDE) + 1.0), field.value_scale, scene.matter_axis,
+        1.0 / (floor((field.size + 0.5) / scene.block_side) + 1.0), field.value_scale, scene.matter_axis,
     );
 }
 
@@ -178,14 +177,17 @@ fn run_from(ray: Ray, index: f32) -> Run {
     let block = floor(ray.first_block + ray.block_step * place);
     let entry = textureSampleLevel(blocks, unfiltered, (block + 0.5) * ray.block_texel, 0.0);
     let clearance = select(entry.x * 255.0, entry.w, MIP_BLEND) - 128.0;
-    let is_faint = HAS_FAINT_BLOCKS && clearance < -64.0;
+    let is_faint = clearance < -64.0;
     let exits = ray.first_wall + block * ray.wall_step + ray.wall_gap * (abs(clearance) - select(0.0, 64.0, is_faint));
     let exit = lesser(lesser(exits.x, exits.y), exits.z);
     let end = select(ceil(exit), floor(exit + 0.5), PREINTEGRATED);
     let is_inside = !(PREINTEGRATED && end <= index);
     let is_dense = (clearance < 0.0) & !is_faint;
     let least_end = index + select(1.0, LEAST_DENSE_RUN, is_dense);
-    return Run(greater(end, least_end), (clearance > 0.0) & is_inside, is_faint & is_inside);
+    // In Metal `&` makes an integer of two booleans, which a constructor's braces may not narrow. A `let` converts it.
+    let is_clear_run = (clearance > 0.0) & is_inside;
+    let is_faint_run = is_faint & is_inside;
+    return Run(greater(end, least_end), is_clear_run, is_faint_run);
 }
 
 // Where a ray stands in a run that is not clear.

@@ -1,5 +1,5 @@
 // One volume on a ray, which is traversed, sampled, classified and composited; each step has its file.
-// Its options are constants that src/gpu/ray_caster/options.rs sets, so that one which is off costs nothing.
+// The options that cost time in its inner loops are constants, which src/gpu/ray_caster/options.rs sets.
 
 #include shared/field.wgsl
 #include ray_cast/traverse.wgsl
@@ -29,7 +29,8 @@ struct Scene {
     depth_cue: f32,
     planes_point: vec3f,
     threshold: f32,
-    planes_normals: mat3x3f,
+    // Not a matrix, whose packing WebKit has got wrong.
+    planes_normals: array<vec4f, 3>,
     matter_axis: vec2f,
     ramp_axis: vec2f,
     projection_axis: vec2f,
@@ -40,15 +41,27 @@ struct Scene {
     visible_span: vec2f,
     // The depths of the volume's front and back.
     cue_span_mm: vec2f,
+    // Above zero.
     least_gradient: f32,
     mip_share: f32,
     voxel_mm: f32,
+    // Cells along the side of a block.
+    block_side: f32,
+    // What a value must exceed to be a ray's extreme. For a minimum, both are negated.
+    least_extreme: f32,
+    // Whether a ray may meet no shown voxel, and then show nothing.
+    extreme_may_lack: u32,
+    // The way from one voxel to the next in `marks`, which may be coarser than the volume.
+    marks_texel: vec3f,
+    is_vessel_first_maximum: u32,
+    // In voxels: how far apart the masks' texels are.
+    border_step: vec3f,
     regions: array<Region, 8>,
     // For each label: its table's axis, and the value at which its matter ends.
     labels: array<vec4f, 129>,
 }
 
-@group(1) @binding(5) var<uniform> scene: Scene;
+@group(1) @binding(0) var<uniform> scene: Scene;
 // For the lookups in a ray's inner loops. Unlike a load, a sample needs no test of its bounds.
 @group(1) @binding(6) var unfiltered: sampler;
 @group(1) @binding(7) var tables: texture_2d<f32>;
@@ -74,7 +87,7 @@ fn plane_on(line: Line) -> Outcome {
     var nearest = NOTHING;
     if SLICE_PLANES {
         let inside = span_in_volume(line);
-        let normals = scene.planes_normals;
+        let normals = mat3x3f(scene.planes_normals[0].xyz, scene.planes_normals[1].xyz, scene.planes_normals[2].xyz);
         let distances = ((scene.planes_point - line.origin) * normals) / nonzero(line.direction * normals);
         for (var axis = 0; axis < 3; axis++) {
             let distance = distances[axis];

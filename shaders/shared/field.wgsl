@@ -14,11 +14,13 @@ struct Field {
     window: vec2f,
 }
 
-@group(1) @binding(0) var<uniform> bricks: Bricks;
+// Binding 0 is for the uniform of whoever includes this. Mesa 22's lavapipe overwrites its own memory when a branch's
+// condition starts with a value from a shader's fourth uniform, so the one that no condition starts with comes last.
 @group(1) @binding(1) var volume: texture_3d<f32>;
 @group(1) @binding(2) var overflow: texture_3d<f32>;
 @group(1) @binding(3) var linear: sampler;
 @group(1) @binding(4) var<uniform> field: Field;
+@group(1) @binding(5) var<uniform> bricks: Bricks;
 
 fn trilinear(position: vec3f) -> f32 {
     return filtered_texel((position + 0.5) * field.texel) * field.value_scale;

@@ -3,6 +3,7 @@
 pub mod dicom;
 pub mod file_name;
 pub mod meshes;
+pub mod mp4;
 pub mod nifti;
 mod output;
 pub mod png;

@@ -7,8 +7,9 @@ pub enum Codec {
     Vp9,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Frame {
+    #[serde(with = "serde_bytes")]
     pub bytes: Vec<u8>,
     pub is_key: bool,
 }

@@ -48,6 +48,11 @@ impl<'a, F: Field> Without<'a, F> {
     }
 }
 
+/// The highest value that a voxel under the mask may have. A GPU may take a subnormal number for zero.
+pub(crate) fn just_below(level: f32) -> f32 {
+    level.next_down().min(level - f32::MIN_POSITIVE)
+}
+
 impl<F: Field> Field for Without<'_, F> {
     fn grid(&self) -> &Grid {
         self.source.grid()
@@ -56,8 +61,7 @@ impl<F: Field> Field for Without<'_, F> {
     fn write_slice(&mut self, slice: usize, values: &mut [f32]) {
         self.source.write_slice(slice, values);
         let (size, level) = (self.grid().size(), self.level);
-        // A GPU may take a subnormal number for zero.
-        let below = level.next_down().min(level - f32::MIN_POSITIVE);
+        let below = just_below(level);
         for (row, values) in values.chunks_mut(size[0]).enumerate().filter(|_| self.mask.size() == size) {
             for run in self.mask.runs(row, slice) {
                 let higher = values[run].iter_mut().filter(|value| **value >= level);

@@ -25,6 +25,8 @@ pub use field::Field;
 pub use filter::{Filtered, resampled_grid};
 pub use frame::{Crop, Frame};
 pub use lesson::{Lesson, Step, Stride};
+#[cfg(feature = "viewer")]
+pub(crate) use masks::just_below;
 pub use masks::{Occupancy, Without};
 use sweep::sweep;
 use window::Placement;

@@ -5,9 +5,11 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use futures::channel::oneshot;
-use futures::future::LocalBoxFuture;
+use futures::future::{Either, LocalBoxFuture, select};
 
+use super::Policy;
 use super::pipeline::PipelineKey;
+use super::recorder::Recorder;
 use super::resources::Ledger;
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -20,12 +22,16 @@ pub enum GpuError {
     OutOfMemory,
     #[error("the graphics card was reset meanwhile: try again")]
     Lost,
-    #[error("the graphics card refused a command: undo the last change, or reload the page ({0})")]
+    /// With the browser's own words, which quote shaders and are no message for a user.
+    #[error("the graphics card refused a command: undo the last change, or reload the page")]
     Refused(String),
 }
 
 /// Lets a moment pass, and tells whether the device is still there.
 pub type Breather = Rc<dyn Fn() -> LocalBoxFuture<'static, bool>>;
+
+/// Resolves after so many milliseconds.
+pub type Timer = Rc<dyn Fn(u32) -> LocalBoxFuture<'static, ()>>;
 
 /// Cheap to clone.
 #[derive(Clone)]
@@ -36,6 +42,15 @@ pub struct Gpu {
     pub volume_budget_bytes: u64,
     /// WebGL does not tell when it has finished, and must be asked now and then.
     pub breather: Option<Breather>,
+    /// Firefox looks for finished work at each submission, and otherwise only every 100 ms. With a timer, a wait
+    /// submits nothing every few milliseconds.
+    pub timer: Option<Timer>,
+    /// On WebGL, wgpu never reports a texture that did not fit. This asks whether one has failed since it last asked.
+    pub has_run_out_of_memory: Option<Rc<dyn Fn() -> bool>>,
+    /// Hears a refusal in work that also gets it as its result, and which the device's own handler therefore misses.
+    pub on_refusal: Option<Rc<dyn Fn(GpuError)>>,
+    pub(super) policy: Policy,
+    pub(super) recorder: Rc<Recorder>,
     pub(super) linear: wgpu::Sampler,
     pub(super) nearest: wgpu::Sampler,
     pub(super) pipelines: Rc<RefCell<HashMap<PipelineKey, wgpu::RenderPipeline>>>,
@@ -87,10 +102,15 @@ impl Gpu {
         let nearest = device.create_sampler(&Default::default());
         let (pipelines, written_bytes, ledger) = Default::default();
         let gpu = Self {
+            recorder: Rc::new(Recorder::new(device.clone(), queue.clone())),
             device,
             queue,
             volume_budget_bytes: 0,
             breather: None,
+            timer: None,
+            has_run_out_of_memory: None,
+            on_refusal: None,
+            policy: Policy::default(),
             linear,
             nearest,
             pipelines,
@@ -98,6 +118,15 @@ impl Gpu {
             ledger,
         };
         Ok(Self { volume_budget_bytes: 2 * gpu.texture_bytes(), ..gpu })
+    }
+
+    /// To be chosen before anything is uploaded.
+    pub fn with_policy(self, policy: Policy) -> Self {
+        Self { policy, volume_budget_bytes: policy.volume_texture_bytes.min(2 * self.texture_bytes()), ..self }
+    }
+
+    pub fn policy(&self) -> &Policy {
+        &self.policy
     }
 
     /// Whether there are compute shaders and storage buffers, which WebGL2 lacks.
@@ -120,15 +149,29 @@ impl Gpu {
         self.written_bytes.get()
     }
 
+    /// Of render pipelines, each of which has had its shaders compiled.
+    pub fn pipeline_count(&self) -> usize {
+        self.pipelines.borrow().len()
+    }
+
+    /// Of those that hold draws, dispatches or copies on the GPU.
+    pub fn submission_count(&self) -> u64 {
+        self.recorder.submission_count()
+    }
+
+    /// All that `work` draws goes to the GPU in one submission, unless it writes to a texture in between.
+    pub fn batch<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.recorder.batch(work)
+    }
+
     pub(super) fn submit(&self, record: impl FnOnce(&mut wgpu::CommandEncoder)) {
-        let mut encoder = self.device.create_command_encoder(&Default::default());
-        record(&mut encoder);
-        self.queue.submit([encoder.finish()]);
+        self.recorder.record(|commands| record(commands.encoder()));
     }
 
     /// Resolves when all that was submitted or written before this call is done.
     pub fn finished(&self) -> impl Future<Output = ()> + use<> {
         let (done, waiting) = oneshot::channel();
+        self.recorder.flush();
         self.queue.submit([]);
         self.queue.on_submitted_work_done(move || _ = done.send(()));
         let gpu = self.clone();
@@ -147,6 +190,24 @@ impl Gpu {
 
     /// Runs `work`, and tells whether the GPU had the memory for it and accepted it.
     pub(super) async fn checked<T>(&self, work: impl FnOnce() -> T) -> Result<T, GpuError> {
+        self.scoped(work).await.inspect_err(|error| self.report(error))
+    }
+
+    /// For large buffers and textures. A refusal is not reported, as a smaller one may do.
+    pub(super) async fn allocated<T>(&self, allocate: impl FnOnce() -> T) -> Result<T, GpuError> {
+        // Asking WebGL stalls the page, so it is done only here. The first answer is about earlier commands.
+        let has_run_out = || self.has_run_out_of_memory.as_ref().is_some_and(|ask| ask());
+        has_run_out();
+        self.scoped(|| Some(allocate()).filter(|_| !has_run_out())).await?.ok_or(GpuError::OutOfMemory)
+    }
+
+    pub(super) fn report(&self, error: &GpuError) {
+        if let (GpuError::Refused(_), Some(tell)) = (error, &self.on_refusal) {
+            tell(error.clone());
+        }
+    }
+
+    async fn scoped<T>(&self, work: impl FnOnce() -> T) -> Result<T, GpuError> {
         // A resource that did not fit is invalid, so each use of it is a validation error too.
         let uses = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
         let memory = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
@@ -189,6 +250,16 @@ impl Gpu {
             if let Some(value) = callback.try_recv().ok()? {
                 return Some(value);
             }
+        }
+        let mut waited_ms = 0;
+        while let Some(timer) = &self.timer {
+            // The pauses grow with the wait, so that they lengthen it by an eighth at most.
+            let pause_ms = (waited_ms / 8).max(1);
+            if let Either::Left((value, _)) = select(&mut callback, timer(pause_ms)).await {
+                return value.ok();
+            }
+            waited_ms += pause_ms;
+            self.queue.submit([]);
         }
         // WebGPU cannot be waited for, and runs the callbacks by itself.
         #[cfg(not(target_arch = "wasm32"))]

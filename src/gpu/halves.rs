@@ -2,6 +2,9 @@
 
 use crate::volume::{BlockRanges, ValueRange};
 
+/// The greatest half float.
+pub const GREATEST: f32 = 65504.0;
+
 /// This moves the exponent to where a half float has it, also for the subnormal ones.
 const REBIAS: f32 = f32::from_bits(15 << 23);
 
@@ -21,6 +24,17 @@ fn value_of(bits: u16, value_scale: f32) -> f32 {
 #[inline(never)]
 pub fn write(values: &[f32], value_scale: f32, halves: &mut [u16]) {
     halves.iter_mut().zip(values).for_each(|(half, &value)| *half = bits_of(value, value_scale));
+}
+
+/// Unscaled. What is too large becomes the greatest half float.
+#[inline(never)]
+pub fn saturating(values: &[f32]) -> Vec<u16> {
+    values.iter().map(|value| bits_of(value.clamp(-GREATEST, GREATEST), 1.0)).collect()
+}
+
+/// A number whose nearest half float is not below `value`: they lie at most a 1,024th of their size apart.
+pub fn raised(value: f32) -> f32 {
+    value + value.abs() / 2047.0 + 3e-8
 }
 
 pub fn rounded(range: ValueRange, value_scale: f32) -> ValueRange {
@@ -46,6 +60,7 @@ mod tests {
             let half = f16::from_f32(value);
             assert_eq!(bits_of(value * 8.0, 8.0), half.to_bits(), "{value}");
             assert_eq!(value_of(half.to_bits(), 8.0), half.to_f32() * 8.0, "{value}");
+            assert!(f16::from_f32(raised(value)).to_f32() >= value, "{value}");
         }
     }
 }

@@ -77,7 +77,7 @@ impl GpuMesh {
 
 async fn written(gpu: &Gpu, bytes: &[u8], usage: BufferUsages) -> Result<Buffer, GpuError> {
     const PART_BYTES: usize = 1 << 20;
-    let buffer = gpu.checked(|| gpu.buffer(bytes.len() as u64, usage | BufferUsages::COPY_DST)).await?;
+    let buffer = gpu.allocated(|| gpu.buffer(bytes.len() as u64, usage | BufferUsages::COPY_DST)).await?;
     if bytes.len() <= PART_BYTES {
         gpu.queue.write_buffer(&buffer, 0, bytes);
         return Ok(buffer);

@@ -2,15 +2,17 @@
 
 use glam::{DVec2, DVec3, UVec2, Vec4};
 
+use super::average::Average;
 use super::film::Exposure;
-use super::pass::{Canvas, Mixing};
+use super::pass::Canvas;
 use super::picture::DEEP_FORMAT;
-use super::ray_caster::{COUNT_FORMAT, GEOMETRY_FORMAT, RayCaster};
+use super::ray_caster::{Output, RayCaster};
+use super::resources::BITS_FORMAT;
 use super::{Gpu, GpuError, Picture, Scene, Style};
 
 const TILE_SIDE: u32 = 1024;
-/// Samples in one submission if nothing could be skipped: well under a second on a modest GPU.
-const SUBMISSION_SAMPLES: f64 = 2e8;
+/// Fetches in one submission if nothing could be skipped: well under a second on a modest GPU.
+const SUBMISSION_FETCHES: f64 = 4e8;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Hit {
@@ -22,9 +24,15 @@ pub struct Hit {
 #[derive(Default)]
 pub struct Offscreen {
     caster: RayCaster,
+    is_like_a_view: bool,
 }
 
 impl Offscreen {
+    /// It draws with the pipelines of the 3D view, and so compiles none of its own. That costs a copy of the picture.
+    pub fn like_a_view() -> Self {
+        Self { is_like_a_view: true, ..Self::default() }
+    }
+
     /// Red, green, blue and an opaque alpha, row after row. `progress` hears the share that is done.
     pub async fn picture(
         &mut self,
@@ -43,8 +51,8 @@ impl Offscreen {
             steps(height).flat_map(|top| steps(width).map(move |left| UVec2::new(left, top))).collect();
         for (index, &corner) in corners.iter().enumerate() {
             let size = (UVec2::new(width, height) - corner).min(UVec2::splat(TILE_SIDE));
-            let tile =
-                Picture::new(gpu, size.into(), if passes > 1 { DEEP_FORMAT } else { wgpu::TextureFormat::Rgba8Unorm });
+            let format = if passes > 1 || self.is_like_a_view { DEEP_FORMAT } else { wgpu::TextureFormat::Rgba8Unorm };
+            let (tile, mut average) = (Picture::new(gpu, size.into(), format), None);
             for pass in 0..passes {
                 if pass > 0 {
                     gpu.finished().await;
@@ -55,9 +63,12 @@ impl Offscreen {
                     tile_px: size.into(),
                     ..Exposure::whole([width, height], pass)
                 };
-                let mixing = if passes > 1 { Mixing::Weighted(1.0 / f64::from(pass + 1)) } else { Mixing::Replace };
-                gpu.checked(|| self.draw_in_bands(gpu, scene, style, exposure, Canvas { mixing, ..tile.canvas() }))
-                    .await?;
+                let draw = || {
+                    let average = (pass > 0).then(|| average.get_or_insert_with(|| Average::starting_with(gpu, &tile)));
+                    self.draw_in_bands(gpu, scene, (style, Output::Color), exposure, tile.canvas());
+                    average.inspect(|average| average.add(gpu, &tile, pass, None));
+                };
+                gpu.checked(draw).await?;
             }
             let rows = pixels.chunks_mut(width as usize * 4).skip(corner.y as usize);
             for (row, tile_row) in rows.zip(tile.read(gpu).await?.chunks(size.x as usize * 4)) {
@@ -77,9 +88,7 @@ impl Offscreen {
         (corner_px, size): (DVec2, [u32; 2]),
     ) -> Result<Vec<Option<Hit>>, GpuError> {
         let exposure = Exposure { picture_px, tile_corner_px: corner_px, ..Exposure::whole(size, 0) };
-        let target = gpu.target(size, GEOMETRY_FORMAT);
-        self.draw_in_bands(gpu, scene, style, exposure, Canvas::whole(&target.view));
-        let texels: Vec<Vec4> = bytemuck::pod_collect_to_vec(&target.read(gpu).await?);
+        let texels = self.numbers(gpu, scene, (style, Output::Geometry), exposure).await?;
         let hits = (0..).zip(texels).map(|(index, texel)| {
             let px = corner_px + UVec2::new(index % size[0], index / size[0]).as_dvec2() + 0.5;
             let at_depth = |depth_mm| scene.eye.patient_from_px(px, depth_mm, picture_px);
@@ -98,19 +107,35 @@ impl Offscreen {
         style: Style,
         size: [u32; 2],
     ) -> Result<f64, GpuError> {
-        let target = gpu.target(size, COUNT_FORMAT);
-        self.draw_in_bands(gpu, scene, style, Exposure::whole(size, 0), Canvas::whole(&target.view));
-        let counts: Vec<f32> = bytemuck::pod_collect_to_vec(&target.read(gpu).await?);
-        Ok(counts.iter().copied().map(f64::from).sum::<f64>() / counts.len() as f64)
+        let counts = self.numbers(gpu, scene, (style, Output::SampleCount), Exposure::whole(size, 0)).await?;
+        Ok(counts.iter().map(|count| f64::from(count.x)).sum::<f64>() / counts.len() as f64)
     }
 
-    fn draw_in_bands(&mut self, gpu: &Gpu, scene: &Scene, style: Style, exposure: Exposure, canvas: Canvas) {
+    async fn numbers(
+        &mut self,
+        gpu: &Gpu,
+        scene: &Scene,
+        wanted: (Style, Output),
+        exposure: Exposure,
+    ) -> Result<Vec<Vec4>, GpuError> {
+        let target = gpu.target(exposure.tile_px.as_uvec2().into(), BITS_FORMAT);
+        gpu.checked(|| self.draw_in_bands(gpu, scene, wanted, exposure, Canvas::whole(&target.view))).await?;
+        Ok(bytemuck::pod_collect_to_vec(&target.read(gpu).await?))
+    }
+
+    fn draw_in_bands(
+        &mut self,
+        gpu: &Gpu,
+        scene: &Scene,
+        (style, output): (Style, Output),
+        exposure: Exposure,
+        canvas: Canvas,
+    ) {
         let [width, height] = exposure.tile_px.as_uvec2().into();
-        let row_samples = exposure.tile_px.x * scene.bounds.diagonal_mm() / f64::from(style.step_mm);
-        let band = (SUBMISSION_SAMPLES / row_samples).max(1.0) as u32;
+        let band = (SUBMISSION_FETCHES / (exposure.tile_px.x * scene.fetches_per_ray(style))).max(1.0) as u32;
         for top in (0..height).step_by(band as usize) {
             let scissor = Some([0, top, width, band.min(height - top)]);
-            self.caster.draw(gpu, scene, style, exposure, Canvas { scissor, ..canvas });
+            self.caster.draw(gpu, scene, (style, output), exposure, Canvas { scissor, ..canvas });
         }
     }
 }

@@ -35,6 +35,11 @@ impl Pass {
     pub const fn covering(shader: &'static str, groups: &'static [&'static [Binding]]) -> Self {
         Self { shader, entries: ["vertex", "fragment"], groups, buffers: &[] }
     }
+
+    /// With another entry point for the fragments.
+    pub const fn with_fragment(self, entry: &'static str) -> Self {
+        Self { entries: [self.entries[0], entry], ..self }
+    }
 }
 
 /// Nearer is greater, which spreads a float's precision evenly over a perspective's depth.
@@ -78,7 +83,7 @@ impl<'a> Canvas<'a> {
 pub struct Brush<'a> {
     gpu: &'a Gpu,
     canvas: Canvas<'a>,
-    pub commands: wgpu::RenderPass<'a>,
+    pub commands: &'a mut wgpu::RenderPass<'static>,
 }
 
 impl Brush<'_> {
@@ -91,45 +96,58 @@ impl Brush<'_> {
             self.commands.set_bind_group(group, &self.gpu.bind_group(&layout, (0..).zip(resources.to_vec())), &[]);
         }
     }
+
+    /// Runs a fragment shader over the canvas.
+    pub fn cover(&mut self, pass: &Pass, options: Options, groups: &[&[BindingResource]]) {
+        self.take(pass, options, groups);
+        self.commands.draw(0..3, 0..1);
+    }
+}
+
+impl Canvas<'_> {
+    fn begin_pass(&self, encoder: &mut wgpu::CommandEncoder, load: LoadOp<wgpu::Color>) -> wgpu::RenderPass<'static> {
+        let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
+                view: self.view,
+                depth_slice: self.layer,
+                resolve_target: None,
+                ops: wgpu::Operations { load, store: wgpu::StoreOp::Store },
+            })],
+            depth_stencil_attachment: self.depth.map(|view| wgpu::RenderPassDepthStencilAttachment {
+                view,
+                depth_ops: Some(wgpu::Operations { load: LoadOp::Clear(0.0), store: wgpu::StoreOp::Discard }),
+                stencil_ops: None,
+            }),
+            ..Default::default()
+        });
+        pass.forget_lifetime()
+    }
 }
 
 impl Gpu {
-    /// One render pass, in a submission of its own.
+    /// In a batch, it joins the last render pass if that has the same target and nothing is to be cleared.
     pub(super) fn paint(&self, canvas: Canvas, load: LoadOp<wgpu::Color>, record: impl FnOnce(&mut Brush)) {
-        self.submit(|encoder| {
-            let mut commands = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-                color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                    view: canvas.view,
-                    depth_slice: canvas.layer,
-                    resolve_target: None,
-                    ops: wgpu::Operations { load, store: wgpu::StoreOp::Store },
-                })],
-                depth_stencil_attachment: canvas.depth.map(|view| wgpu::RenderPassDepthStencilAttachment {
-                    view,
-                    depth_ops: Some(wgpu::Operations { load: LoadOp::Clear(0.0), store: wgpu::StoreOp::Discard }),
-                    stencil_ops: None,
-                }),
-                ..Default::default()
-            });
-            if let Some([left, top, width, height]) = canvas.viewport.map(|sides| sides.map(|side| side as f32)) {
-                commands.set_viewport(left, top, width, height, 0.0, 1.0);
-            }
-            if let Some([left, top, width, height]) = canvas.scissor {
-                commands.set_scissor_rect(left, top, width, height);
-            }
+        self.recorder.record(|commands| {
+            let (target, has_depth) = ((canvas.view.clone(), canvas.layer), canvas.depth.is_some());
+            let joined =
+                commands.open_pass.take().filter(|(open, _)| *open == target && load == LoadOp::Load && !has_depth);
+            let mut pass = joined.map_or_else(|| canvas.begin_pass(commands.encoder(), load), |(_, pass)| pass);
+            let whole = [0, 0, canvas.view.texture().width(), canvas.view.texture().height()];
+            let [left, top, width, height] = canvas.viewport.unwrap_or(whole).map(|side| side as f32);
+            pass.set_viewport(left, top, width, height, 0.0, 1.0);
+            let [left, top, width, height] = canvas.scissor.unwrap_or(whole);
+            pass.set_scissor_rect(left, top, width, height);
             if let Mixing::Weighted(weight) = canvas.mixing {
-                commands.set_blend_constant(wgpu::Color { r: weight, g: weight, b: weight, a: 1.0 });
+                pass.set_blend_constant(wgpu::Color { r: weight, g: weight, b: weight, a: 1.0 });
             }
-            record(&mut Brush { gpu: self, canvas, commands });
+            record(&mut Brush { gpu: self, canvas, commands: &mut pass });
+            commands.open_pass = (!has_depth).then_some((target, pass));
         });
     }
 
     /// Runs a fragment shader over the canvas.
     pub(super) fn cover(&self, canvas: Canvas, pass: &Pass, options: Options, groups: &[&[BindingResource]]) {
-        self.paint(canvas, LoadOp::Load, |brush| {
-            brush.take(pass, options, groups);
-            brush.commands.draw(0..3, 0..1);
-        });
+        self.paint(canvas, LoadOp::Load, |brush| brush.cover(pass, options, groups));
     }
 
     pub(super) fn clear(&self, canvas: Canvas) {

@@ -15,7 +15,7 @@ use crate::view::{Bounds, Eye};
 
 const PRESENT: Pass = Pass::covering("present.wgsl", &[&[Binding::Uniform, Binding::Filtered(D2), Binding::Sampler]]);
 
-/// Colour, and in 3D pictures depth as alpha. Half floats let many passes be averaged.
+/// Colour, and in 3D pictures depth as alpha.
 pub const DEEP_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
 
 pub struct Picture(pub(super) Texture);
@@ -55,7 +55,13 @@ struct Overlay {
     padding: f32,
 }
 
+/// Submits at once, also in a batch, as a canvas takes its texture back.
 pub fn present<'a>(gpu: &Gpu, target: &wgpu::TextureView, viewports: impl IntoIterator<Item = Viewport<'a>>) {
+    gpu.batch(|| draw_viewports(gpu, target, viewports));
+    gpu.recorder.flush();
+}
+
+fn draw_viewports<'a>(gpu: &Gpu, target: &wgpu::TextureView, viewports: impl IntoIterator<Item = Viewport<'a>>) {
     gpu.clear(Canvas::whole(target));
     for Viewport { rect, picture, crosshair } in viewports {
         let overlay = crosshair.map(|crosshair| Overlay {

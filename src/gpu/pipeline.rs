@@ -1,10 +1,14 @@
-//! Render pipelines, made on first use for each set of options.
+//! Render pipelines, made on first use for each set of options, and the dispatch of compute ones.
 
 use wgpu::{BlendComponent, BlendFactor, BlendState, ShaderStages, TextureSampleType};
 
 use super::Gpu;
 use super::pass::{Binding, Canvas, DEPTH_FORMAT, Mixing, Pass};
 use super::shaders::{self, Options};
+
+/// As in `shared/dispatch.wgsl`.
+const WORKGROUP: u32 = 256;
+const WORKGROUPS_IN_ROW: u32 = 32768;
 
 #[derive(PartialEq, Eq, Hash)]
 pub struct PipelineKey {
@@ -27,6 +31,23 @@ impl Gpu {
             tests_depth: canvas.depth.is_some(),
         };
         self.pipelines.borrow_mut().entry(key).or_insert_with_key(|key| self.new_pipeline(pass, key)).clone()
+    }
+
+    /// Runs at least so many threads of a shader that includes `shared/dispatch.wgsl`.
+    pub(super) fn dispatch(&self, pipeline: &wgpu::ComputePipeline, bindings: &wgpu::BindGroup, threads: u32) {
+        let groups = threads.div_ceil(WORKGROUP);
+        self.submit(|encoder| {
+            let mut pass = encoder.begin_compute_pass(&Default::default());
+            pass.set_pipeline(pipeline);
+            pass.set_bind_group(0, bindings, &[]);
+            pass.dispatch_workgroups(groups.min(WORKGROUPS_IN_ROW), groups.div_ceil(WORKGROUPS_IN_ROW), 1);
+        });
+    }
+
+    /// So that the shaders are read anew.
+    #[cfg(debug_assertions)]
+    pub fn forget_pipelines(&self) {
+        self.pipelines.borrow_mut().clear();
     }
 
     fn new_pipeline(&self, pass: &Pass, key: &PipelineKey) -> wgpu::RenderPipeline {

@@ -1,16 +1,13 @@
 //! The 3D view: a coarse picture at once when the scene changes, then at rest a fine one in short bands.
 
+use super::average::Average;
 use super::film::Exposure;
-use super::pass::{Canvas, Mixing};
+use super::pass::Canvas;
 use super::picture::DEEP_FORMAT;
-use super::ray_caster::RayCaster;
+use super::ray_caster::{Output, RayCaster};
 use super::resources::Cached;
-use super::{Gpu, Picture, Scene};
+use super::{Gpu, Pacing, Picture, Policy, Scene};
 use crate::view::{Lighting, Quality};
-
-const COARSE_FRAME_MS: f64 = 40.0;
-const BAND_MS: f64 = 100.0;
-const LEAST_COARSE_PIXELS: f64 = 160.0 * 160.0;
 
 /// What one step has submitted.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -25,47 +22,35 @@ pub enum Work {
     },
 }
 
+#[derive(Default)]
 pub struct Progressive {
     caster: RayCaster,
     shown: Option<(Scene, [u32; 2])>,
     coarse: Cached<[u32; 2], Picture>,
     fine: Cached<[u32; 2], Picture>,
+    /// From the second pass until the picture is finished.
+    average: Option<Average>,
     /// The pass and the row that come next; `None` while only the coarse picture exists.
     next: Option<(u32, u32)>,
     refining_ms: f64,
-    coarse_pixels: f64,
-    band_rows: f64,
-}
-
-impl Default for Progressive {
-    fn default() -> Self {
-        Self {
-            caster: RayCaster::default(),
-            shown: None,
-            coarse: Cached::default(),
-            fine: Cached::default(),
-            next: None,
-            refining_ms: 0.0,
-            coarse_pixels: 256.0 * 256.0,
-            band_rows: 32.0,
-        }
-    }
+    policy: Policy,
+    pacing: Pacing,
 }
 
 impl Quality {
     /// How many passes make the finished picture, and after how long fewer will do.
-    fn passes(&self) -> (u32, f64) {
+    fn passes(&self, usual: u32) -> (u32, f64) {
         let supersampling = self.resolution.map(|resolution| (resolution * resolution).ceil() as u32);
         match (self.lighting, supersampling) {
             (Lighting::Cinematic, _) => (96, 40_000.0),
             (_, Some(passes)) => (passes, f64::MAX),
-            (_, None) => (8, 1500.0),
+            (_, None) => (usual, 1500.0),
         }
     }
 
     /// For a picture that is saved, which must not depend on the GPU's speed.
     pub fn saved_passes(&self) -> u32 {
-        if self.resolution.is_none() && self.lighting != Lighting::Cinematic { 4 } else { self.passes().0 }
+        self.passes(4).0
     }
 }
 
@@ -79,24 +64,19 @@ impl Progressive {
             return Some(Work::Upload);
         }
         let (scene, _) = self.shown.insert(shown);
-        let fitting = (self.coarse_pixels / pixels(size)).sqrt();
-        // Steps of a sixteenth spare a new texture for each frame.
-        let scale = scene.rendering.moving.resolution.map_or((fitting * 16.0).ceil() / 16.0, f64::from);
-        let coarse = self.coarse.get(scaled(size, scale), |&size| Picture::new(gpu, size, DEEP_FORMAT));
-        self.caster.draw(
-            gpu,
-            scene,
-            scene.style(scene.rendering.moving),
-            Exposure::whole(coarse.size(), 0),
-            coarse.canvas(),
-        );
-        (self.next, self.refining_ms) = (None, 0.0);
-        Some(Work::Coarse { pixels: pixels(coarse.size()) })
+        let quality = scene.rendering.moving;
+        let fitting = self.pacing.frame_scale(pixels(size), scene.fetches_per_ray(scene.style(quality)));
+        let size = scaled(size, quality.resolution.map_or(fitting, f64::from));
+        let coarse = self.coarse.get(size, |&size| Picture::new(gpu, size, DEEP_FORMAT));
+        self.caster.is_moving = true;
+        self.caster.draw(gpu, scene, (scene.style(quality), Output::Color), Exposure::whole(size, 0), coarse.canvas());
+        (self.next, self.average, self.refining_ms, self.policy) = (None, None, 0.0, gpu.policy);
+        Some(Work::Coarse { pixels: pixels(size) })
     }
 
     pub fn is_finished(&self) -> bool {
         let Some(((scene, _), (pass, row))) = self.shown.as_ref().zip(self.next) else { return self.shown.is_none() };
-        let (passes, enough_ms) = scene.rendering.resting.passes();
+        let (passes, enough_ms) = scene.rendering.resting.passes(self.policy.resting_passes);
         // A further pass starts only if it too can end in time.
         pass >= passes || (row == 0 && self.refining_ms * f64::from(pass + 1) / f64::from(pass) > enough_ms)
     }
@@ -111,30 +91,48 @@ impl Progressive {
             self.coarse.value()?.copy_to(gpu, fine.canvas());
         }
         let (pass, top) = self.next.unwrap_or_default();
-        let rows = (self.band_rows as u32).min(height - top);
-        let canvas = Canvas {
-            scissor: Some([0, top, width, rows]),
-            mixing: Mixing::Weighted(1.0 / f64::from(pass + 1)),
-            ..fine.canvas()
-        };
-        self.caster.draw(gpu, scene, scene.style(quality), Exposure::whole(size, pass), canvas);
+        let style = scene.style(quality);
+        let rows = self.pacing.band_rows(&self.policy, width, scene.fetches_per_ray(style)).min(height - top);
+        let scissor = Some([0, top, width, rows]);
+        gpu.batch(|| {
+            let average = (pass > 0).then(|| self.average.get_or_insert_with(|| Average::starting_with(gpu, fine)));
+            self.caster.is_moving = false;
+            self.caster.draw(
+                gpu,
+                scene,
+                (style, Output::Color),
+                Exposure::whole(size, pass),
+                Canvas { scissor, ..fine.canvas() },
+            );
+            average.inspect(|average| average.add(gpu, fine, pass, scissor));
+        });
         self.next = Some(if top + rows < height { (pass, top + rows) } else { (pass + 1, 0) });
         Some(Work::Band { rows })
     }
 
-    /// Adapts the next steps to the time that one took.
+    /// Adapts the next steps to the time for which one kept the GPU busy.
     pub fn took(&mut self, work: Work, ms: f64) {
-        // One slow step may have compiled a shader, and one quick one may have met only empty space.
-        let pace = |goal_ms: f64| (goal_ms / ms.max(1.0)).clamp(0.4, 1.6);
-        match work {
-            Work::Upload => {}
-            Work::Coarse { pixels } => self.coarse_pixels = (pixels * pace(COARSE_FRAME_MS)).max(LEAST_COARSE_PIXELS),
-            Work::Band { rows } => {
-                self.refining_ms += ms;
-                if rows == self.band_rows as u32 || ms > BAND_MS {
-                    self.band_rows = (f64::from(rows) * pace(BAND_MS)).max(16.0);
-                }
+        self.finished(work, Some(ms));
+    }
+
+    /// `ms` is `None` if the step compiled a shader.
+    pub fn finished(&mut self, work: Work, ms: Option<f64>) {
+        let Some((scene, _)) = &self.shown else { return };
+        let fetches_per_ray = |quality| scene.fetches_per_ray(scene.style(quality));
+        match (work, ms, self.fine.value()) {
+            (Work::Coarse { pixels }, ..) => {
+                self.pacing.frame_took(&self.policy, pixels * fetches_per_ray(scene.rendering.moving), ms);
             }
+            // A band of an earlier scene says nothing about this one.
+            (Work::Band { rows }, Some(ms), Some(fine)) if self.next.is_some() => {
+                let fetches = pixels([fine.size()[0], rows]) * fetches_per_ray(scene.rendering.resting);
+                self.pacing.band_took(&self.policy, fetches, ms);
+                self.refining_ms += ms;
+            }
+            (Work::Band { .. } | Work::Upload, ..) => {}
+        }
+        if self.is_finished() {
+            self.average = None;
         }
     }
 

@@ -7,9 +7,13 @@ use std::rc::Rc;
 use bytemuck::Pod;
 use wgpu::{BufferUsages, TextureFormat, TextureUsages, TextureViewDimension};
 
-use super::Gpu;
+use super::recorder::{Recorder, Resource};
+use super::{Gpu, halves};
 
 const LARGE_BYTES: u64 = 32 << 20;
+
+/// For the bits of four 32-bit numbers. WebGL2 can always draw to this, and to such floats only with an extension.
+pub const BITS_FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
 
 #[derive(Default)]
 pub struct Ledger {
@@ -20,14 +24,21 @@ pub struct Ledger {
 
 /// Counts towards [`Gpu::allocated_bytes`] for as long as it lives.
 struct Allocation {
+    resource: Option<Resource>,
     byte_count: u64,
     ledger: Rc<Ledger>,
+    recorder: Rc<Recorder>,
 }
 
 impl Drop for Allocation {
     fn drop(&mut self) {
         self.ledger.held_bytes.update(|total| total - self.byte_count);
-        self.ledger.has_dropped_large.update(|has| has || self.byte_count >= LARGE_BYTES);
+        self.resource.take().into_iter().for_each(|resource| self.recorder.destroy(resource));
+        if self.byte_count >= LARGE_BYTES {
+            // Its successor must not take memory beside it.
+            self.recorder.flush();
+            self.ledger.has_dropped_large.set(true);
+        }
     }
 }
 
@@ -44,22 +55,10 @@ impl Deref for Buffer {
     }
 }
 
-impl Drop for Buffer {
-    fn drop(&mut self) {
-        self.buffer.destroy();
-    }
-}
-
 pub struct Texture {
     pub texture: wgpu::Texture,
     pub view: wgpu::TextureView,
     _allocation: Allocation,
-}
-
-impl Drop for Texture {
-    fn drop(&mut self) {
-        self.texture.destroy();
-    }
 }
 
 impl Texture {
@@ -74,6 +73,15 @@ impl Texture {
         self.write_box(gpu, [0, row, layer], [self.texture.width(), height, rows / height], texels);
     }
 
+    /// The same for a texture of four floats a texel, which may be half floats.
+    pub fn write_floats(&self, gpu: &Gpu, origin: [u32; 2], texels: &[[f32; 4]]) {
+        if self.texture.format() == TextureFormat::Rgba16Float {
+            self.write(gpu, origin, &halves::saturating(texels.as_flattened()));
+        } else {
+            self.write(gpu, origin, texels);
+        }
+    }
+
     /// A new texture is zeroed at its first write, which may keep the GPU for long. For texels of up to four bytes.
     pub fn begin_zeroing(&self, gpu: &Gpu) {
         self.write_box(gpu, [0; 3], [1; 3], &[0u32]);
@@ -82,6 +90,8 @@ impl Texture {
 
     pub fn write_box<T: Pod>(&self, gpu: &Gpu, [x, y, z]: [u32; 3], [width, height, depth]: [u32; 3], texels: &[T]) {
         let bytes_per_row = Some(width * self.texel_bytes());
+        // A write goes ahead of all unsent draws, and those may need what the texture holds now.
+        gpu.recorder.flush();
         gpu.queue.write_texture(
             wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x, y, z }, ..self.texture.as_image_copy() },
             bytemuck::cast_slice(texels),
@@ -133,12 +143,14 @@ impl Gpu {
     pub(super) fn buffer(&self, size: u64, usage: BufferUsages) -> Buffer {
         let usage = if self.computes() { usage } else { usage - BufferUsages::STORAGE };
         let descriptor = wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
-        Buffer { buffer: self.device.create_buffer(&descriptor), _allocation: self.allocation(size) }
+        let buffer = self.device.create_buffer(&descriptor);
+        Buffer { _allocation: self.allocation(Resource::Buffer(buffer.clone()), size), buffer }
     }
 
-    fn allocation(&self, byte_count: u64) -> Allocation {
+    fn allocation(&self, resource: Resource, byte_count: u64) -> Allocation {
         self.ledger.held_bytes.update(|total| total + byte_count);
-        Allocation { byte_count, ledger: Rc::clone(&self.ledger) }
+        let (ledger, recorder) = (Rc::clone(&self.ledger), Rc::clone(&self.recorder));
+        Allocation { resource: Some(resource), byte_count, ledger, recorder }
     }
 
     pub(super) fn buffer_with<T: Pod>(&self, items: &[T], usage: BufferUsages) -> Buffer {
@@ -203,7 +215,7 @@ impl Gpu {
         let byte_count = size.into_iter().chain([format.block_copy_size(None).unwrap_or(4)]).map(u64::from).product();
         let view =
             texture.create_view(&wgpu::TextureViewDescriptor { dimension: Some(dimension), ..Default::default() });
-        Texture { view, texture, _allocation: self.allocation(byte_count) }
+        Texture { view, _allocation: self.allocation(Resource::Texture(texture.clone()), byte_count), texture }
     }
 }
 

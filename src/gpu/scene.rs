@@ -5,7 +5,7 @@ use glam::{DAffine3, DMat3, DVec3, Vec3, Vec4};
 use super::{GpuMesh, Shared, VolumeTexture};
 use crate::segment::Mask;
 use crate::transfer::{Color, ColorMap, Ramp, Transfer};
-use crate::view::{Bounds, Eye, Fusion, Lighting, MeshStyle, Quality, Rendering, Role};
+use crate::view::{Bounds, Classification, Eye, Fusion, Lighting, MeshStyle, Quality, Rendering, Role, Sampling};
 use crate::volume::Window;
 
 #[derive(Clone, PartialEq)]
@@ -188,6 +188,25 @@ impl Scene {
             skipping: true,
             long_steps: true,
         }
+    }
+
+    /// Of a ray that can skip nothing, leaving out the few for lighting. A measure of how costly the scene is to draw.
+    pub(super) fn fetches_per_ray(&self, style: Style) -> f64 {
+        let per_sample = |(layer, rendering): &(&Layer, Rendering)| {
+            let per_value = if rendering.sampling == Sampling::Tricubic { 8.0 } else { 1.0 };
+            let classifying = match rendering.classification {
+                Classification::Post => 1.0,
+                Classification::Pre => 16.0,
+                Classification::Preintegrated => 2.0 * per_value + 6.0,
+            };
+            let gradient = if layer.transfer.needs_gradients() { 6.0 * per_value } else { 0.0 };
+            let own_masks = if layer.masks.iter().all(|it| it.mask.is_coarse()) { 0.0 } else { 2.0 };
+            per_value + classifying + gradient + own_masks
+        };
+        // A shadow ray and an occlusion ray follow the one from the eye.
+        let rays = if style.lighting == Lighting::Cinematic { 3.0 } else { 1.0 };
+        let samples = self.bounds.diagonal_mm() / f64::from(style.step_mm);
+        (rays * samples * self.volumes().iter().map(per_sample).sum::<f64>()).max(samples).max(1.0)
     }
 
     /// What a shader adds to the reversed line of sight to get the light's direction.

@@ -11,6 +11,8 @@ use super::resources::{Buffer, Texture};
 use super::{Gpu, GpuError};
 
 const BUFFER_BYTES: u64 = 2 << 20;
+/// Where each copy [leaks](super::Policy::leaks_on_upload), there are fewer of them.
+const LARGE_BUFFER_BYTES: u64 = 16 << 20;
 const BUFFER_COUNT: usize = 4;
 
 pub struct Staging<'a> {
@@ -26,12 +28,45 @@ struct Load {
     mapping: Mapping,
     buffer: Buffer,
     filled_bytes: usize,
-    copies: wgpu::CommandEncoder,
+    copies: Vec<BoxCopy>,
+}
+
+/// A box of texels, whose rows lie `pitch` bytes apart in the buffer.
+struct BoxCopy {
+    offset: usize,
+    pitch: usize,
+    texture: wgpu::Texture,
+    corner: [u32; 3],
+    size: [u32; 3],
+}
+
+impl BoxCopy {
+    /// Takes in the copy that follows it in the buffer, if that is its next layer.
+    fn join(&mut self, next: &Self) -> bool {
+        let ([x, y, z], [width, height, depth]) = (self.corner, self.size);
+        let joins = (&next.texture, next.corner, next.size) == (&self.texture, [x, y, z + depth], [width, height, 1]);
+        self.size[2] += u32::from(joins);
+        joins
+    }
+
+    fn record(&self, encoder: &mut wgpu::CommandEncoder, buffer: &wgpu::Buffer) {
+        let ([x, y, z], [width, height, depth_or_array_layers]) = (self.corner, self.size);
+        let (offset, bytes_per_row, rows_per_image) = (self.offset as u64, Some(self.pitch as u32), Some(height));
+        encoder.copy_buffer_to_texture(
+            wgpu::TexelCopyBufferInfo {
+                buffer,
+                layout: wgpu::TexelCopyBufferLayout { offset, bytes_per_row, rows_per_image },
+            },
+            wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x, y, z }, ..self.texture.as_image_copy() },
+            wgpu::Extent3d { width, height, depth_or_array_layers },
+        );
+    }
 }
 
 impl<'a> Staging<'a> {
     pub fn new(gpu: &'a Gpu) -> Self {
-        let buffer_bytes = BUFFER_BYTES.min(gpu.device.limits().max_buffer_size) as usize;
+        let wanted_bytes = if gpu.policy.leaks_on_upload { LARGE_BUFFER_BYTES } else { BUFFER_BYTES };
+        let buffer_bytes = wanted_bytes.min(gpu.device.limits().max_buffer_size) as usize;
         Self { gpu, buffer_bytes, sent: VecDeque::new(), load: None }
     }
 
@@ -46,22 +81,18 @@ impl<'a> Staging<'a> {
         let (width, band_rows) = (row_bytes as u32 / texture.texel_bytes(), self.buffer_bytes / pitch);
         for (y, band) in (y..).step_by(band_rows).zip(bytes.chunks(band_rows * stride_bytes)) {
             let row_count = band.len().div_ceil(stride_bytes);
-            let Load { mapping, buffer, filled_bytes, copies } = self.load_with_room(row_count * pitch).await?;
+            let Load { mapping, filled_bytes, copies, .. } = self.load_with_room(row_count * pitch).await?;
             if stride_bytes == pitch {
                 mapping.put(*filled_bytes, band);
             } else {
                 let rows = (*filled_bytes..).step_by(pitch).zip(band.chunks(stride_bytes));
                 rows.for_each(|(start, row)| mapping.put(start, &row[..row_bytes]));
             }
-            let (offset, bytes_per_row) = (*filled_bytes as u64, Some(pitch as u32));
-            copies.copy_buffer_to_texture(
-                wgpu::TexelCopyBufferInfo {
-                    buffer,
-                    layout: wgpu::TexelCopyBufferLayout { offset, bytes_per_row, rows_per_image: None },
-                },
-                wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x, y, z }, ..texture.texture.as_image_copy() },
-                wgpu::Extent3d { width, height: row_count as u32, depth_or_array_layers: 1 },
-            );
+            let (texture, size) = (texture.texture.clone(), [width, row_count as u32, 1]);
+            let copy = BoxCopy { offset: *filled_bytes, pitch, texture, corner: [x, y, z], size };
+            if !copies.last_mut().is_some_and(|last| last.join(&copy)) {
+                copies.push(copy);
+            }
             *filled_bytes += row_count * pitch;
         }
         self.gpu.written_bytes.update(|count| count + bytes.len() as u64);
@@ -95,19 +126,14 @@ impl<'a> Staging<'a> {
         });
         mapped.await?;
         let mapping = Mapping::of(&buffer).ok_or(GpuError::OutOfMemory)?;
-        Ok(Load {
-            mapping,
-            buffer,
-            filled_bytes: 0,
-            copies: self.gpu.device.create_command_encoder(&Default::default()),
-        })
+        Ok(Load { mapping, buffer, filled_bytes: 0, copies: Vec::new() })
     }
 
     fn send(&mut self) {
         let Some(Load { mapping, buffer, copies, .. }) = self.load.take() else { return };
         drop(mapping);
         buffer.unmap();
-        self.gpu.queue.submit([copies.finish()]);
+        self.gpu.submit(|encoder| copies.iter().for_each(|copy| copy.record(encoder, &buffer)));
         self.sent.push_back(self.with_mapping(buffer));
     }
 

@@ -5,7 +5,7 @@ use wgpu::TextureFormat;
 use super::Gpu;
 use super::bricks::BrickLayout;
 use crate::view::Rendering;
-use crate::volume::{Grid, Lattice};
+use crate::volume::{BLOCK_SIDE, Grid, Lattice};
 
 /// Up to so many, blocks of 4 cells spare half a ray's samples, and their maps still follow a dragged control.
 const MOST_BLOCKS: u64 = 2 << 20;
@@ -32,9 +32,11 @@ impl TexturePlan {
             BrickLayout::fitting(lattice.size, longest, gpu.texture_bytes() / texel_bytes)
                 .filter(|bricks| bricks.texel_count() * texel_bytes <= budget_bytes)
         };
-        let (lattice, halves) = finest(full, 16 * (longest - 1), |lattice| fitting(lattice, 2, budget_bytes));
+        // The map of blocks is one texture, which bounds the longest side.
+        let (lattice, halves) = finest(full, BLOCK_SIDE * (longest - 1), |lattice| fitting(lattice, 2, budget_bytes));
         let filters_floats = gpu.device.features().contains(wgpu::Features::FLOAT32_FILTERABLE);
-        let singles = fitting(&lattice, 4, budget_bytes.min(gpu.texture_bytes())).filter(|_| filters_floats);
+        let takes_singles = filters_floats && !gpu.policy.has_half_texels;
+        let singles = fitting(&lattice, 4, budget_bytes.min(gpu.texture_bytes())).filter(|_| takes_singles);
         let (mask_lattice, _) = finest(lattice, longest, |lattice| fitting(lattice, 4, gpu.texture_bytes()));
         Self {
             lattice,
@@ -43,6 +45,14 @@ impl TexturePlan {
             reduced: lattice.size != full.size,
             mask_lattice,
         }
+    }
+
+    /// The acquired voxels as 32-bit floats in one texture, if that fits.
+    pub(super) fn exact(gpu: &Gpu, grid: &Grid) -> Option<Self> {
+        let (lattice, longest) = (grid.lattice(), gpu.device.limits().max_texture_dimension_3d as usize);
+        let most_texels = gpu.volume_budget_bytes.min(gpu.texture_bytes()) / 4;
+        let bricks = BrickLayout::fitting(lattice.size, longest, most_texels).filter(|bricks| bricks.count() == 1)?;
+        Some(Self { lattice, bricks, half_precision: false, reduced: false, mask_lattice: lattice })
     }
 
     pub fn has_textures_of(&self, other: &Self) -> bool {
@@ -58,8 +68,10 @@ impl TexturePlan {
     }
 
     /// Cells along the side of a block by which rays skip.
-    pub(super) fn block_side(&self) -> usize {
-        if self.lattice.voxel_count() <= MOST_BLOCKS * 64 { 4 } else { 8 }
+    pub(super) fn block_side(&self, gpu: &Gpu) -> usize {
+        let longest = gpu.device.limits().max_texture_dimension_3d as usize;
+        let do_small_ones_fit = self.lattice.size.iter().all(|count| count / 4 < longest);
+        if do_small_ones_fit && self.lattice.voxel_count() <= MOST_BLOCKS * 64 { 4 } else { BLOCK_SIDE }
     }
 
     /// Where one texture cannot hold them, they are computed on the fly.

@@ -1,15 +1,17 @@
 //! One phase of a volume on the GPU, on an even lattice.
 
 use std::cell::{OnceCell, RefCell};
-use std::rc::Weak;
+use std::rc::{Rc, Weak};
 
 use bytemuck::cast_slice;
 
 use super::bricks::Bricks;
 use super::masks::Masks;
 use super::pace::Pace;
+use super::resources::{Cached, Texture};
 use super::staging::Staging;
 use super::{Gpu, GpuError, Shared, TexturePlan, halves};
+use crate::segment::Mask;
 use crate::volume::{BLOCK_SIDE, BlockRanges, BlockSurvey, Grid, Phase, Sheet, ValueRange, Window};
 
 const LEAST_BUDGET_BYTES: u64 = 16 << 20;
@@ -22,18 +24,23 @@ pub struct BlankTexture {
 
 impl BlankTexture {
     pub async fn allocate(gpu: &Gpu, grid: &Grid) -> Result<Self, GpuError> {
+        let mut plan = TexturePlan::new(gpu, grid);
+        loop {
+            match Self::as_planned(gpu, plan).await {
+                Err(_) if plan.byte_count() > LEAST_BUDGET_BYTES => {
+                    plan = TexturePlan::within(gpu, grid, plan.byte_count() / 2);
+                }
+                outcome => return outcome.inspect_err(|error| gpu.report(error)),
+            }
+        }
+    }
+
+    async fn as_planned(gpu: &Gpu, plan: TexturePlan) -> Result<Self, GpuError> {
         // A new texture must be zeroed. The GPU does that itself only for one that it may draw to.
         let usage = wgpu::TextureUsages::COPY_DST | wgpu::TextureUsages::RENDER_ATTACHMENT;
-        let mut plan = TexturePlan::new(gpu, grid);
-        let bricks = loop {
-            // A closed volume would else take its memory beside this one.
-            gpu.reclaimed().await;
-            match gpu.checked(|| Bricks::new(gpu, plan.bricks, plan.format(), usage)).await {
-                Ok(bricks) => break bricks,
-                Err(error) if plan.byte_count() <= LEAST_BUDGET_BYTES => return Err(error),
-                Err(_) => plan = TexturePlan::within(gpu, grid, plan.byte_count() / 2),
-            }
-        };
+        // A closed volume would else take its memory beside this one.
+        gpu.reclaimed().await;
+        let bricks = gpu.allocated(|| Bricks::new(gpu, plan.bricks, plan.format(), usage)).await?;
         bricks.textures.iter().for_each(|texture| texture.begin_zeroing(gpu));
         Ok(Self { plan, bricks })
     }
@@ -50,7 +57,10 @@ pub struct VolumeTexture {
     pub(super) blocks: Shared<BlockRanges>,
     coarser_blocks: OnceCell<BlockRanges>,
     pub(super) grid: Grid,
-    pub(super) masks: RefCell<Weak<RefCell<Masks>>>,
+    /// See [`Masks::shared`].
+    pub(super) masks: [RefCell<Weak<RefCell<Masks>>>; 2],
+    /// The bits of the mask that the last surface has left out.
+    pub(super) left_out: RefCell<Cached<Mask, Rc<Texture>>>,
 }
 
 impl VolumeTexture {
@@ -76,19 +86,29 @@ impl VolumeTexture {
 
     /// Uses `blank` if it suits the phase's grid.
     pub async fn upload(gpu: &Gpu, phase: Phase<'_>, blank: Option<BlankTexture>) -> Result<Self, GpuError> {
-        let grid = phase.volume.grid().clone();
-        let wanted = TexturePlan::new(gpu, &grid);
-        let BlankTexture { plan, bricks } = match blank.filter(|blank| blank.plan.has_textures_of(&wanted)) {
+        let (grid, wanted) = (phase.volume.grid(), TexturePlan::new(gpu, phase.volume.grid()));
+        let blank = match blank.filter(|blank| blank.plan.has_textures_of(&wanted)) {
             Some(blank) => BlankTexture { plan: wanted, ..blank },
-            None => BlankTexture::allocate(gpu, &grid).await?,
+            None => BlankTexture::allocate(gpu, grid).await?,
         };
-        let range = phase.volume.range();
+        let is_acquired = grid.is_regular() && !blank.plan.reduced;
+        Self::fill(gpu, phase, blank, is_acquired).await
+    }
+
+    /// One that [serves extraction](Self::serves_extraction) and nothing else. `None` if there is no room for it.
+    pub async fn upload_exact(gpu: &Gpu, phase: Phase<'_>) -> Result<Option<Self>, GpuError> {
+        let Some(plan) = TexturePlan::exact(gpu, phase.volume.grid()) else { return Ok(None) };
+        let Ok(blank) = BlankTexture::as_planned(gpu, plan).await else { return Ok(None) };
+        Self::fill(gpu, phase, blank, true).await.map(Some)
+    }
+
+    async fn fill(gpu: &Gpu, phase: Phase<'_>, blank: BlankTexture, is_acquired: bool) -> Result<Self, GpuError> {
+        let (BlankTexture { plan, bricks }, grid, range) = (blank, phase.volume.grid().clone(), phase.volume.range());
         let size @ [columns, rows, layers] = plan.lattice.size;
-        let is_acquired = grid.is_regular() && !plan.reduced;
         let largest = range.min.abs().max(range.max.abs()).max(1e-30);
         let value_scale = if plan.half_precision { (largest / 32768.0).log2().ceil().exp2() } else { 1.0 };
 
-        let mut survey = BlockSurvey::new(size, plan.block_side());
+        let mut survey = BlockSurvey::new(size, plan.block_side(gpu));
         let mut values = vec![0.0; columns * rows];
         let mut halves = vec![0; if plan.half_precision { values.len() } else { 0 }];
         let (mut pace, mut staging) = (Pace::new(gpu).await, Staging::new(gpu));
@@ -119,7 +139,8 @@ impl VolumeTexture {
             blocks: Shared::new(blocks),
             coarser_blocks: OnceCell::new(),
             grid,
-            masks: RefCell::default(),
+            masks: Default::default(),
+            left_out: RefCell::default(),
         })
     }
 }

@@ -13,19 +13,30 @@ pub struct Mask {
     size: [usize; 3],
     /// For every [`SIDE`] slices their blocks, columns fastest.
     layers: Vec<Arc<Vec<Block>>>,
+    is_coarse: bool,
 }
 
 impl Mask {
     pub fn empty(size: [usize; 3]) -> Self {
         let [across, down, deep] = size.map(|count| count.div_ceil(SIDE));
         let layer = Arc::new(vec![Block::Empty; across * down]);
-        Self { size, layers: vec![layer; deep] }
+        Self { size, layers: vec![layer; deep], is_coarse: false }
     }
 
     pub fn from_fn(size: [usize; 3], mut inside: impl FnMut(Voxel) -> bool) -> Self {
         let mut mask = Self::empty(size);
         mask.edit(Region::whole(size), |voxel, _| inside(voxel));
         mask
+    }
+
+    /// Promises that it has no detail finer than a [`Cells`](super::Cells) grid's, as the table's mask has none. The ray
+    /// caster then holds it at that resolution. Any edit takes the promise back.
+    pub fn into_coarse(self) -> Self {
+        Self { is_coarse: true, ..self }
+    }
+
+    pub fn is_coarse(&self) -> bool {
+        self.is_coarse
     }
 
     /// Columns, rows and slices.
@@ -72,6 +83,7 @@ impl Mask {
         if *self.block(place) != block {
             let across = self.size_in_blocks()[0];
             Arc::make_mut(&mut self.layers[z])[y * across + x] = block;
+            self.is_coarse = false;
         }
     }
 

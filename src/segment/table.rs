@@ -1,9 +1,11 @@
 //! Remove table. The patient is what is bulky and mostly soft tissue, with what hangs on that and lies within it.
 //! A table or a head holder is what else is large, and looks the same further along the scanner's axis.
+//!
+//! The search runs on [`Cells`]. Only the table's shell, which may touch the skin, is then found voxel by voxel.
 
 use glam::{DAffine3, DVec3};
 
-use super::{Bits, Island, Mask, Progress, Reach, grown, islands, opened, shrunk};
+use super::{Bits, Cells, Island, Mask, Progress, Reach, grown, islands, opened, shrunk};
 use crate::volume::{Grid, Lattice, Slice};
 
 const SOLID_HU: [f64; 2] = [-500.0, f64::MAX];
@@ -22,62 +24,68 @@ const STRAIGHT_MM: f64 = 15.0;
 const LEAST_SECTION_MM2: f64 = 40.0;
 const LEAST_LENGTH_SHARE: f64 = 0.4;
 /// The air that stays around the skin, so that its blur and its shading stay too.
-const AIR_VOXELS: f64 = 3.0;
+const AIR_CELLS: f64 = 3.0;
 
-/// Takes a CT in Hounsfield units slice by slice, and keeps three bits of each voxel.
+/// Takes a CT in Hounsfield units slice by slice, and keeps three bits of each voxel in one slice of each layer of cells.
 pub struct TableSearch {
     grid: Grid,
+    cells: Cells,
+    /// In their order.
+    wanted: Vec<usize>,
     /// What is solid, soft and hard.
     classes: [Bits; 3],
 }
 
 impl TableSearch {
     pub fn new(grid: Grid) -> Self {
-        Self { classes: std::array::from_fn(|_| Bits::empty(grid.size())), grid }
+        let (cells, [columns, rows, _]) = (Cells::of(&grid), grid.size());
+        let classes = std::array::from_fn(|_| Bits::empty([columns, rows, cells.layers.len()]));
+        Self { wanted: Self::wanted_slices(&grid), grid, cells, classes }
+    }
+
+    /// The only ones that the search looks at. A table is the same from one axial slice to the next, so one in each
+    /// layer will do. Other slices might pass a thin shell by.
+    pub fn wanted_slices(grid: &Grid) -> Vec<usize> {
+        if Scan::new(grid, 0.0).lengthwise != 2 {
+            return (0..grid.size()[2]).collect();
+        }
+        Cells::of(grid).layers.iter().map(|layer| layer.start.midpoint(layer.end - 1)).collect()
     }
 
     pub fn add(&mut self, index: usize, slice: &Slice) {
-        for (bits, range) in self.classes.iter_mut().zip([SOLID_HU, SOFT_HU, HARD_HU]) {
-            bits.sift(index, slice, range);
+        if self.wanted.binary_search(&index).is_ok() {
+            let layer = self.cells.layers.partition_point(|layer| layer.end <= index);
+            for (bits, range) in self.classes.iter_mut().zip([SOLID_HU, SOFT_HU, HARD_HU]) {
+                bits.sift(layer, slice, range);
+            }
         }
     }
 
     /// All that is not the patient; `None` if there is no table.
     pub fn finish(self, progress: Progress) -> Option<Mask> {
-        table(&self.grid, self.classes.map(|bits| Mask::from(&bits)), progress)
+        let Self { grid, cells, classes: [solid, soft, hard], .. } = self;
+        let (coarse, layered) = (cells.grid(&grid, cells.side)?, cells.grid(&grid, [1, 1])?);
+        // How far a shell's image reaches beyond the shell.
+        let blur_mm = (2.0 * grid.column_step().length().min(grid.row_step().length())).max(1.5);
+        let cell_mm = coarse.column_step().length().max(coarse.row_step().length());
+        let classes = Classes {
+            solid: cells.centred_in(&solid),
+            soft: cells.centred_in(&soft),
+            partly_solid: cells.touched_by(&solid),
+            partly_hard: cells.touched_by(&hard),
+        };
+        let [surroundings, shell] = Scan::new(&coarse, blur_mm.max(cell_mm)).table(classes, progress)?;
+        let shell = grown(&cells.voxels_of(&shell).intersection(&Mask::from(&hard)), &layered, blur_mm, &mut |_| ());
+        Some(cells.on_every_slice(&cells.voxels_of(&surroundings).union(&shell)).into_coarse())
     }
 }
 
-fn table(grid: &Grid, [solid, soft, hard]: [Mask; 3], progress: Progress) -> Option<Mask> {
-    let (scan, quiet) = (Scan::new(grid), &mut |_| ());
-    let bulk = scan.bulk(&opened(&solid, grid, BULK_MM, &mut |share| progress(0.3 * share)), soft)?;
-    let outline = spanned(&bulk, scan.upright);
-    let near_body = grown(&outline, grid, scan.blur_mm, quiet);
-    progress(0.45);
-
-    let free_shell = scan.selected(&hard.difference(&near_body), |island| scan.is_large(island));
-    let shallow = hard.difference(&shrunk(&outline, grid, RIND_MM, quiet));
-    let straight = scan.straight(&shallow).union(&free_shell);
-    let shell = scan.selected(&straight, |island| island.voxels().any(|voxel| free_shell.get(voxel)));
-    let blurred_shell = grown(&shell, grid, scan.blur_mm, quiet);
-    progress(0.65);
-
-    // With the shell gone, an ear that touched it is a small island.
-    let loose = islands(&solid.difference(&near_body).difference(&blurred_shell), grid, Reach::Volume);
-    let (large, small): (Vec<_>, Vec<_>) = loose.iter().partition(|island| scan.is_large(island));
-    let foreign = Mask::of_islands(grid.size(), large);
-    if !scan.is_table(&foreign.union(&shell)) {
-        return None;
-    }
-    progress(0.8);
-
-    let voxels = Grid::regular(Lattice { size: grid.size(), patient_from_voxel: DAffine3::IDENTITY }).ok()?;
-    let touching = grown(&near_body, &voxels, 1.0, quiet);
-    let attached = small.into_iter().filter(|island| island.voxels().any(|voxel| touching.get(voxel)));
-    let body = Mask::of_islands(grid.size(), attached).union(&outline);
-    // Spanning also keeps a lung that the field of view has cut open.
-    let with_air = grown(&spanned(&body, 3 - scan.upright - scan.lengthwise), &voxels, AIR_VOXELS, quiet);
-    Some(with_air.inverted().union(&grown(&foreign, grid, scan.blur_mm, quiet).difference(&body)).union(&blurred_shell))
+/// Of cells. A thin shell may miss the middle of every cell that it passes through.
+struct Classes {
+    solid: Mask,
+    soft: Mask,
+    partly_solid: Mask,
+    partly_hard: Mask,
 }
 
 fn spanned(mask: &Mask, axis: usize) -> Mask {
@@ -90,17 +98,55 @@ struct Scan<'a> {
     /// The grid's axes that run from feet to head, and from front to back.
     lengthwise: usize,
     upright: usize,
-    /// How far a shell's image reaches beyond the shell.
+    /// How far a shell's image reaches beyond the shell: at least to the next cell.
     blur_mm: f64,
 }
 
 impl<'a> Scan<'a> {
-    fn new(grid: &'a Grid) -> Self {
+    fn new(grid: &'a Grid, blur_mm: f64) -> Self {
         let (steps, spacing_mm) = (grid.lattice().patient_from_voxel.matrix3, grid.lattice().spacing_mm());
         let [mut upright, lengthwise] = [1, 2].map(|axis| (steps.row(axis) / spacing_mm).abs());
         upright[lengthwise.max_position()] = -1.0;
-        let blur_mm = (2.0 * spacing_mm.min_element()).max(1.5);
         Self { grid, spacing_mm, lengthwise: lengthwise.max_position(), upright: upright.max_position(), blur_mm }
+    }
+
+    /// The cells that hold nothing of the patient, and those of the table's shell.
+    fn table(&self, classes: Classes, progress: Progress) -> Option<[Mask; 2]> {
+        let (Classes { solid, soft, partly_solid, partly_hard }, grid, quiet) = (classes, self.grid, &mut |_| ());
+        let bulk = self.bulk(&opened(&solid, grid, BULK_MM, &mut |share| progress(0.3 * share)), soft)?;
+        let outline = spanned(&bulk, self.upright);
+        let near_body = grown(&outline, grid, self.blur_mm, quiet);
+        progress(0.45);
+
+        let free_shell = self.selected(&partly_hard.difference(&near_body), |island| self.is_large(island));
+        let shallow = partly_hard.difference(&shrunk(&outline, grid, RIND_MM, quiet));
+        let straight = self.straight(&shallow).union(&free_shell);
+        let shell = self.selected(&straight, |island| island.voxels().any(|voxel| free_shell.get(voxel)));
+        let blurred_shell = grown(&shell, grid, self.blur_mm, quiet);
+        progress(0.65);
+
+        // With the shell gone, an ear that touched it is a small island.
+        let loose = islands(&partly_solid.difference(&near_body).difference(&blurred_shell), grid, Reach::Volume);
+        let (large, small): (Vec<_>, Vec<_>) = loose.iter().partition(|island| self.is_large(island));
+        let foreign = Mask::of_islands(grid.size(), large);
+        if !self.is_table(&foreign.union(&shell)) {
+            return None;
+        }
+        progress(0.8);
+
+        let units = Grid::regular(Lattice { size: grid.size(), patient_from_voxel: DAffine3::IDENTITY }).ok()?;
+        let touching = grown(&near_body, &units, 1.0, quiet);
+        let attached = small.into_iter().filter(|island| island.voxels().any(|voxel| touching.get(voxel)));
+        let body = Mask::of_islands(grid.size(), attached).union(&outline);
+        // Spanning also keeps a lung that the field of view has cut open.
+        let with_air = grown(&spanned(&body, 3 - self.upright - self.lengthwise), &units, AIR_CELLS, quiet);
+        // The skin may lie in the cells next to the outline, where the shell is left to its own voxels.
+        let skin = partly_solid.intersection(&near_body);
+        let around_foreign = grown(&foreign, grid, self.blur_mm, quiet).difference(&body).difference(&skin);
+        Some([
+            with_air.inverted().union(&around_foreign).union(&blurred_shell.difference(&near_body).difference(&body)),
+            shell,
+        ])
     }
 
     fn selected(&self, mask: &Mask, is_wanted: impl Fn(&Island) -> bool) -> Mask {

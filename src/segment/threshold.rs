@@ -13,12 +13,15 @@ pub fn threshold(phase: Phase, range: [f64; 2]) -> Mask {
 }
 
 impl Bits {
-    /// Replaces one slice with the pixels whose rescaled value lies in `range`.
+    /// Adds to one slice the pixels whose rescaled value lies in `range`.
     pub(super) fn sift(&mut self, index: usize, slice: &Slice, range: [f64; 2]) {
         let [columns, rows, _] = self.size();
         let sieve = Sieve { columns, slices: vec![Test::new(slice, range)] };
         for row in 0..rows {
-            self.row_mut(row, index).iter_mut().enumerate().for_each(|(place, word)| *word = sieve.word(place, row, 0));
+            self.row_mut(row, index)
+                .iter_mut()
+                .enumerate()
+                .for_each(|(place, word)| *word |= sieve.word(place, row, 0));
         }
     }
 }

@@ -13,6 +13,7 @@ pub mod segments;
 pub mod study;
 pub mod surfaces;
 pub mod synthetic;
+pub mod video;
 pub mod work;
 pub mod workspace;
 

@@ -91,7 +91,7 @@ pub async fn packed(mut work: impl Work, pause: impl AsyncFn()) -> Array {
     message
 }
 
-const KINDS: [&[Kind]; 9] = [
+const KINDS: [&[Kind]; 10] = [
     &[kind::<WithSlices<Hold>>()],
     super::measurements::KINDS,
     super::surfaces::KINDS,
@@ -100,6 +100,7 @@ const KINDS: [&[Kind]; 9] = [
     super::synthetic::KINDS,
     super::exchange::KINDS,
     super::study::KINDS,
+    super::video::KINDS,
     super::workspace::KINDS,
 ];
 

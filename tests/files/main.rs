@@ -3,6 +3,7 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod damage;
+mod errors;
 mod file_name;
 mod own;
 mod paraview;

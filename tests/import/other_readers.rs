@@ -1,5 +1,5 @@
 //! What is saved, as readers of other authors see it. `scripts/test` installs them, and names their Python in
-//! `TOMOLENS_PYTHON`; without that there is nothing to check.
+//! `TOMOLENS_PYTHON`; without that these tests are skipped.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -18,6 +18,9 @@ use crate::fixtures::meshes::tetrahedron;
 use crate::real_data::public_set;
 use crate::segments::{crooked_files, parts, placed, saved, stamp};
 
+/// `test_with` decides as it compiles. Reading the variable here has cargo compile again when it changes.
+const PYTHON: Option<&str> = option_env!("TOMOLENS_PYTHON");
+
 /// A folder for files, and the readers that look at them.
 struct Readers {
     python: PathBuf,
@@ -25,12 +28,11 @@ struct Readers {
 }
 
 impl Readers {
-    fn new(name: &str) -> Option<Self> {
-        let (python, folder) =
-            (std::env::var_os("TOMOLENS_PYTHON")?.into(), Path::new(env!("CARGO_TARGET_TMPDIR")).join(name));
+    fn new(name: &str) -> Self {
+        let (python, folder) = (PYTHON.unwrap_or_default().into(), Path::new(env!("CARGO_TARGET_TMPDIR")).join(name));
         _ = std::fs::remove_dir_all(&folder);
         std::fs::create_dir_all(&folder).unwrap();
-        Some(Self { python, folder })
+        Self { python, folder }
     }
 
     fn put(&self, name: &str, bytes: impl AsRef<[u8]>) {
@@ -57,9 +59,10 @@ impl Readers {
     }
 }
 
+#[test_with::env(TOMOLENS_PYTHON)]
 #[test]
 fn trimesh_and_the_validator_of_khronos_accept_each_surface_format() {
-    let Some(readers) = Readers::new("surfaces") else { return };
+    let readers = Readers::new("surfaces");
     let [first, second] = [Vec3::new(-100.0, 20.0, 300.0), Vec3::new(7.0, -50.0, 310.0)].map(tetrahedron);
     let surfaces = [(&first, "Jaw", 0x3366CC), (&second, "Plate <\"2\" & é>", 0xFF8000)];
     for format in meshes::Format::ALL {
@@ -70,10 +73,10 @@ fn trimesh_and_the_validator_of_khronos_accept_each_surface_format() {
     readers.run("gltf.js");
 }
 
+#[test_with::env(TOMOLENS_PYTHON, TOMOLENS_DATA)]
 #[test]
 fn trimesh_finds_a_real_skull_watertight_when_it_is_ready_to_print() {
-    let (Some(readers), Some(files)) = (Readers::new("skull"), public_set("ct-head-vhf")) else { return };
-    let head = volume(files);
+    let (readers, head) = (Readers::new("skull"), volume(public_set("ct-head-vhf")));
     let field = || Some(Box::new(head.nearest_phase(0)) as Box<dyn Field>);
     let input = Input::Field(&field, Settings::above(LevelPreset::BONE.level));
     let skull = Pipeline::default().run(input, &Recipe::PLAIN.ready_to_print(head.grid()), &mut |_| ()).unwrap();
@@ -81,9 +84,10 @@ fn trimesh_finds_a_real_skull_watertight_when_it_is_ready_to_print() {
     readers.run("skull.py");
 }
 
+#[test_with::env(TOMOLENS_PYTHON)]
 #[test]
 fn highdicom_nibabel_and_pynrrd_find_the_same_voxels_in_the_same_place_and_we_find_highdicoms() {
-    let Some(readers) = Readers::new("segments") else { return };
+    let readers = Readers::new("segments");
     let files = crooked_files([0, 1, 2, 3]);
     files.iter().for_each(|(path, bytes)| readers.put(path, bytes));
     let (images, parts) = (volume(files.clone()), parts());

@@ -1,13 +1,20 @@
 //! Public scans against an independent reader's answers. `TOMOLENS_DATA` names the folder that holds them and their
-//! `expected.json`; without it there is nothing to check.
+//! `expected.json`; without it these tests are skipped.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use glam::DVec3;
 use serde_json::Value;
 
 use crate::driver::{File, Opened, open, values};
 use crate::segments::placed;
+
+/// `test_with` decides as it compiles. Reading the variable here has cargo compile again when it changes.
+const DATA: Option<&str> = option_env!("TOMOLENS_DATA");
+
+fn data() -> &'static Path {
+    Path::new(DATA.unwrap_or_default())
+}
 
 fn files_under(path: &Path) -> Vec<File> {
     match path.read_dir() {
@@ -21,7 +28,7 @@ fn numbers(list: &Value) -> Vec<f64> {
 }
 
 fn check_all(section: &str, check: fn(&[File], &Opened, &Value) -> Result<(), String>) {
-    let Some(root) = std::env::var_os("TOMOLENS_DATA").map(PathBuf::from) else { return };
+    let root = data();
     let expected: Value = serde_json::from_slice(&std::fs::read(root.join("expected.json")).unwrap()).unwrap();
     let cases = expected[section].as_object().unwrap().iter();
     let faults = cases.filter_map(|(name, answer)| {
@@ -33,6 +40,7 @@ fn check_all(section: &str, check: fn(&[File], &Opened, &Value) -> Result<(), St
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
+#[test_with::env(TOMOLENS_DATA)]
 #[test]
 fn folders_give_their_stacks_with_the_right_values_in_the_right_places() {
     check_all("sets", |_, opened, answer| {
@@ -54,6 +62,7 @@ fn folders_give_their_stacks_with_the_right_values_in_the_right_places() {
     });
 }
 
+#[test_with::env(TOMOLENS_DATA)]
 #[test]
 fn single_files_give_their_values_or_are_named_as_no_images() {
     check_all("files", |files, opened, answer| {
@@ -87,13 +96,13 @@ fn single_files_give_their_values_or_are_named_as_no_images() {
     });
 }
 
-pub fn public_set(name: &str) -> Option<Vec<File>> {
-    Some(files_under(&PathBuf::from(std::env::var_os("TOMOLENS_DATA")?).join(name)))
+pub fn public_set(name: &str) -> Vec<File> {
+    files_under(&data().join(name))
 }
 
 /// Each segment of a set with its images' modality, its millilitres, and their mean value within it.
-fn segments_of(set: &str) -> Option<Vec<(String, String, f64, f64)>> {
-    let files = public_set(set)?;
+fn segments_of(set: &str) -> Vec<(String, String, f64, f64)> {
+    let files = public_set(set);
     let volumes = open(files.clone()).volumes;
     let mut found = Vec::new();
     for (plan, opened) in placed([files]).into_iter().map(Option::unwrap) {
@@ -105,22 +114,22 @@ fn segments_of(set: &str) -> Option<Vec<(String, String, f64, f64)>> {
             found.push((label.name, images.info.modality.clone(), mask.volume_ml(&plan.grid), mean));
         }
     }
-    Some(found)
+    found
 }
 
+#[test_with::env(TOMOLENS_DATA)]
 #[test]
 fn structure_sets_lie_on_the_tumour_and_its_suv_is_that_of_the_published_conversion() {
-    let (Some(cropped), Some(raw)) = (segments_of("petct-sts001"), segments_of("pet-rtstruct-sts001-raw")) else {
-        return;
-    };
+    let (cropped, raw) = (segments_of("petct-sts001"), segments_of("pet-rtstruct-sts001-raw"));
     let pairs: Vec<_> = cropped.iter().map(|(name, modality, ..)| (name.as_str(), modality.as_str())).collect();
     assert_eq!(pairs, [("GTV_Mass_CT", "CT"), ("GTV_Mass_MR_T1", "MR"), ("GTV_Mass_PET", "PT")]);
     assert!((raw[0].3 / cropped[2].3 - 1.0).abs() < 1e-3 && raw[0].3 > 2.0, "{raw:?} {cropped:?}");
 }
 
+#[test_with::env(TOMOLENS_DATA)]
 #[test]
 fn the_breasts_segmentation_has_the_voxels_that_pydicom_counts() {
-    let Some(found) = segments_of("mr-breast-4d-seg") else { return };
+    let found = segments_of("mr-breast-4d-seg");
     let expected_ml = 82_527.0 * 0.703125 * 0.703125 * 2.0 / 1000.0;
     assert!(
         matches!(&found[..], [(name, _, ml, _)] if name == "Breast" && (ml - expected_ml).abs() < 1e-3),

@@ -65,11 +65,13 @@ fn a_volume_of_one_value_is_refused() {
     assert!(matches!(refusal, Err(CompareError::Uniform(_))));
 }
 
+#[test_with::env(TOMOLENS_DATA)]
 #[test]
 fn the_moved_mr_of_a_real_thigh_returns_to_within_a_voxel_of_its_place_on_the_ct() {
-    let Some(root) = std::env::var_os("TOMOLENS_DATA") else { return };
+    // `test_with` decides as it compiles. Reading the variable so has cargo compile again when it changes.
+    let root = option_env!("TOMOLENS_DATA").unwrap_or_default();
     let [ct, mr] = ["CT", "MR_T1"].map(|name| {
-        let paths = Path::new(&root).join("petct-sts001").join(name).join("image").read_dir().unwrap();
+        let paths = Path::new(root).join("petct-sts001").join(name).join("image").read_dir().unwrap();
         let files = paths.map(|it| it.unwrap().path()).map(|it| (it.display().to_string(), std::fs::read(it).unwrap()));
         open(files).volumes.remove(0)
     });

@@ -43,6 +43,18 @@ fn the_table_goes_where_the_back_lies_on_it_and_the_patient_stays_whole() {
 }
 
 #[test]
+fn a_fine_scan_is_searched_in_few_of_its_slices_and_still_loses_a_thin_shell_and_no_skin() {
+    let grid = grid([397, 291, 200], [0.45, 0.44], 0.0, |_| 0.5);
+    assert_eq!(segment::TableSearch::wanted_slices(&grid).len(), 40);
+    let below_mm = |at: DVec3| at.y - 35.0 + at.x * at.x / 400.0;
+    let is_shell = |at: DVec3| (0.0..1.0).contains(&below_mm(at)) || (14.0..15.0).contains(&below_mm(at));
+    let hidden = table(&volume(&grid, |at| if is_shell(at) { 450.0 } else { patient(at).unwrap_or(-1000.0) })).unwrap();
+    assert!(hidden.is_coarse());
+    assert_eq!(mask(&grid, is_shell).difference(&hidden).count(), 0);
+    assert_eq!(mask(&grid, |at| patient(at).is_some() && below_mm(at) < -2.0).intersection(&hidden).count(), 0);
+}
+
+#[test]
 fn nothing_goes_where_there_is_no_table_or_no_patient() {
     let grid = grid([150, 100, 30], [1.2, 1.3], 0.0, |_| 3.0);
     let alone = volume(&grid, |at| patient(at).unwrap_or(-1000.0));

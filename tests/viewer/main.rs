@@ -2,9 +2,11 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod bricks;
+mod devices;
 mod effort;
 mod fusion;
 mod geometry;
+mod hardware;
 mod masks;
 mod mesh_checks;
 mod mesh_layers;
@@ -17,6 +19,7 @@ mod slice_layers;
 mod slices;
 mod support;
 mod surfaces;
+mod table;
 mod transfer;
 #[path = "../support/volumes.rs"]
 mod volumes;

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use glam::DVec3;
 use pollster::block_on;
-use tomolens::gpu::{Gpu, GpuMesh, Layer, Offscreen, Scene, Shared, Style, VolumeTexture};
+use tomolens::gpu::{Gpu, GpuMesh, Layer, Machine, Offscreen, Policy, Scene, Shared, Style, VolumeTexture};
 use tomolens::mesh::Mesh;
 use tomolens::segment::Mask;
 use tomolens::transfer::{Color, Transfer};
@@ -21,6 +21,11 @@ static ADAPTER: LazyLock<wgpu::Adapter> = LazyLock::new(|| {
 /// With filterable 32-bit floats, as most desktops have.
 pub fn gpu() -> Gpu {
     block_on(Gpu::generous(&ADAPTER)).unwrap()
+}
+
+/// As a card would be used, with 16-bit texels.
+pub fn hardware_gpu() -> Gpu {
+    gpu().with_policy(Policy::of(&Machine { adapter: "nvidia".into(), ..Machine::default() }))
 }
 
 /// With no optional feature.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::extract::Frame;
-use crate::segment::{self, Mask, Region};
+use crate::segment::{self, Block, Mask, Region};
 use crate::volume::{BLOCK_SIDE, BlockRanges};
 
 /// Those of layer `z`, x fastest.
@@ -15,7 +15,8 @@ pub fn crossed(ranges: &BlockRanges, z: usize, frame: &Frame, left_out: Option<&
         for (x, range) in ranges.iter().enumerate() {
             let [least, greatest] = if frame.sign > 0.0 { [range.min, range.max] } else { [-range.max, -range.min] };
             let Range { start, end } = points(x);
-            let is_masked = || left_out.is_some_and(|mask| touches(mask, [x, y, z]));
+            let is_masked = || left_out.is_some_and(|mask| blocks_under(mask, [x, y, z]).any(|it| !it.is_empty()));
+            let is_covered = || left_out.is_some_and(|mask| blocks_under(mask, [x, y, z]).all(|it| *it == Block::Full));
             let has_inside = start < in_any_row.end
                 && in_any_row.start < end
                 && (greatest > frame.level || (frame.sign < 0.0 && is_masked()));
@@ -25,7 +26,7 @@ pub fn crossed(ranges: &BlockRanges, z: usize, frame: &Frame, left_out: Option<&
                     || in_every_row.end < end
                     || (frame.sign > 0.0 && is_masked())
             };
-            if has_inside && has_outside() {
+            if has_inside && has_outside() && !(frame.sign > 0.0 && is_covered()) {
                 blocks.push([x, y, z]);
             }
         }
@@ -53,8 +54,8 @@ fn columns_in_region(frame: &Frame, y: usize, z: usize) -> [Range<usize>; 2] {
     [first..end, every]
 }
 
-fn touches(mask: &Mask, block: [usize; 3]) -> bool {
+fn blocks_under(mask: &Mask, block: [usize; 3]) -> impl Iterator<Item = &Block> {
     let start = block.map(|block| points(block).start.saturating_sub(1) / segment::SIDE);
     let end = block.map(|block| (points(block).end - 1).div_ceil(segment::SIDE));
-    Region { start, end }.voxels().any(|place| !mask.block(place).is_empty())
+    Region { start, end }.voxels().map(|place| mask.block(place))
 }

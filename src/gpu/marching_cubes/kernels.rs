@@ -8,7 +8,6 @@ use crate::gpu::resources::Buffer;
 use crate::gpu::shaders::{self, Options};
 use crate::mesh::cases;
 
-const WORKGROUP: u32 = 256;
 const SCAN_CHUNK: u64 = 64;
 /// A count of vertices and one of triangles.
 pub const COUNT_BYTES: u64 = 8;
@@ -28,8 +27,9 @@ pub struct Kernels {
 }
 
 impl Kernels {
-    pub fn new(gpu: &Gpu, is_cropped: bool) -> Self {
-        let cubes = shaders::module(&gpu.device, "marching_cubes.wgsl", &Options::flags([("CROPPED", is_cropped)]));
+    pub fn new(gpu: &Gpu, is_cropped: bool, is_masked: bool) -> Self {
+        let options = Options::flags([("CROPPED", is_cropped), ("MASKED", is_masked)]);
+        let cubes = shaders::module(&gpu.device, "marching_cubes.wgsl", &options);
         let scan = shaders::module(&gpu.device, "scan.wgsl", &Options::default());
         let kernel = |module, entry_point, bindings: &'static [u32], kind_of: fn(u32) -> Binding| {
             let entries: Vec<_> = bindings.iter().map(|&number| kind_of(number).for_compute(number)).collect();
@@ -49,17 +49,17 @@ impl Kernels {
         };
         let of_cubes = |number| match number {
             0 => Binding::Uniform,
-            1 => Binding::Loaded(wgpu::TextureViewDimension::D3),
+            1 | 12 => Binding::Loaded(wgpu::TextureViewDimension::D3),
             2 => Binding::NearestSampler,
             3..=7 => Binding::Storage,
             _ => Binding::Written,
         };
         Self {
-            classify: kernel(&cubes, "classify", &[0, 1, 2, 3, 7, 8], of_cubes),
-            count: kernel(&cubes, "count", &[0, 1, 2, 3, 5, 8, 9, 10], of_cubes),
-            number: kernel(&cubes, "number", &[3, 5, 8, 9, 10, 11, 12], of_cubes),
-            emit_vertices: kernel(&cubes, "emit_vertices", &[0, 1, 2, 6, 7, 12], of_cubes),
-            emit_triangles: kernel(&cubes, "emit_triangles", &[0, 3, 4, 5, 9, 10, 11, 13], of_cubes),
+            classify: kernel(&cubes, "classify", &[0, 1, 2, 3, 7, 8, 12], of_cubes),
+            count: kernel(&cubes, "count", &[0, 1, 2, 3, 5, 8, 9, 10, 12], of_cubes),
+            number: kernel(&cubes, "number", &[3, 5, 8, 9, 10, 11, 13], of_cubes),
+            emit_vertices: kernel(&cubes, "emit_vertices", &[0, 1, 2, 6, 7, 12, 13], of_cubes),
+            emit_triangles: kernel(&cubes, "emit_triangles", &[0, 3, 4, 5, 9, 10, 11, 14], of_cubes),
             sum_chunks: kernel(&scan, "sum_chunks", &[0, 1], |_| Binding::Written),
             add_totals: kernel(&scan, "add_totals", &[0, 1], |_| Binding::Written),
             cases: gpu.buffer_with(&cases::packed(), BufferUsages::STORAGE),
@@ -85,14 +85,6 @@ impl Kernel {
     pub fn run(&self, gpu: &Gpu, resources: &[BindingResource], threads: u32) {
         let Self(pipeline, used) = self;
         let used = used.iter().map(|&binding| (binding, resources[binding as usize].clone()));
-        let bindings = gpu.bind_group(&pipeline.get_bind_group_layout(0), used);
-        let groups = threads.div_ceil(WORKGROUP);
-        let rows = groups.div_ceil(gpu.device.limits().max_compute_workgroups_per_dimension);
-        gpu.submit(|encoder| {
-            let mut pass = encoder.begin_compute_pass(&Default::default());
-            pass.set_pipeline(pipeline);
-            pass.set_bind_group(0, &bindings, &[]);
-            pass.dispatch_workgroups(groups.div_ceil(rows), rows, 1);
-        });
+        gpu.dispatch(pipeline, &gpu.bind_group(&pipeline.get_bind_group_layout(0), used), threads);
     }
 }

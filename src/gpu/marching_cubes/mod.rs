@@ -2,6 +2,7 @@
 
 mod blocks;
 mod kernels;
+mod left_out;
 mod slab;
 
 use std::cell::OnceCell;
@@ -46,8 +47,8 @@ pub enum Source<'a> {
 
 pub struct Extractor {
     gpu: Gpu,
-    /// Without a crop box, and with one.
-    kernels: [OnceCell<Kernels>; 2],
+    /// By whether there is a crop box, and whether there is a mask.
+    kernels: [[OnceCell<Kernels>; 2]; 2],
 }
 
 impl Extractor {
@@ -74,31 +75,29 @@ impl Extractor {
         let frame = Frame::new(grid, settings)?;
         let left_out = left_out.filter(|mask| mask.size() == grid.size() && !mask.is_empty());
         let (resident, ranges) = match source {
-            // The mask is applied to the slices as they are sent, which leaves the shaders as fast as they are.
-            Source::Texture(texture) => (left_out.is_none().then_some(texture), texture.extraction_blocks()),
+            Source::Texture(texture) => (Some(texture), texture.extraction_blocks()),
             Source::Voxels(ranges) => (None, ranges),
         };
         let sent_bytes = limits.max_storage_buffer_binding_size.min(SENT_BYTES) as usize;
         let sent_slices = (sent_bytes / (columns * rows * 4)).min(longest);
         let most_layers =
             if resident.is_some() { usize::MAX } else { (sent_slices / BLOCK_SIDE).saturating_sub(2).max(1) };
-        let is_cropped = frame.crop.is_some();
+        let (is_cropped, is_masked) = (frame.crop.is_some(), left_out.is_some());
         let spans = frame.crop.as_ref().map_or(&[[0; 2]][..], |crop| &crop.spans);
         let crossed: Vec<_> =
             (0..ranges.size()[2]).map(|layer| blocks::crossed(ranges, layer, &frame, left_out)).collect();
         let mut slabs = slabs(&crossed, most_layers);
         let most_slices = slabs.iter().map(|layers| slices_for(layers, slices).len()).max().unwrap_or(1);
         let values = match resident {
-            Some(texture) => Values::Resident(texture),
-            None => Values::sent(gpu, [columns, rows, most_slices]).await?,
+            Some(texture) => Values::resident(gpu, texture, left_out),
+            None => Values::sent(gpu, [columns, rows, most_slices], left_out).await?,
         };
+        let kernels = &self.kernels[usize::from(is_cropped)][usize::from(is_masked)];
         let job = Job {
             gpu,
-            kernels: self.kernels[usize::from(is_cropped)].get_or_init(|| Kernels::new(gpu, is_cropped)),
+            kernels: kernels.get_or_init(|| Kernels::new(gpu, is_cropped, is_masked)),
             phase,
             values,
-            settings,
-            left_out,
             frame: &frame,
             origins: gpu.buffer_with(&frame.origins, BufferUsages::STORAGE),
             spans: gpu.checked(|| gpu.buffer_with(spans, BufferUsages::STORAGE)).await?,

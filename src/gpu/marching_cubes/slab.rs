@@ -1,6 +1,7 @@
 //! The passes over one slab of block layers. `marching_cubes.wgsl` explains the buffers.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{UVec3, Vec3};
@@ -8,8 +9,8 @@ use wgpu::BindingResource::{Sampler, TextureView};
 use wgpu::BufferUsages;
 
 use super::kernels::{COUNT_BYTES, Kernels};
-use super::{ExtractError, TOO_MANY};
-use crate::extract::{Field, Frame, Settings, Without};
+use super::{ExtractError, TOO_MANY, left_out};
+use crate::extract::{self, Frame};
 use crate::gpu::mesh::Piece;
 use crate::gpu::resources::{Buffer, Texture};
 use crate::gpu::staging::Staging;
@@ -42,22 +43,34 @@ struct Uniform {
     crop_max: Vec3,
     end_gap: f32,
     blocks_in_layer: u32,
-    padding: [u32; 3],
+    left_out_texel: f32,
+    below_level: f32,
+    padding: u32,
 }
 
-/// The texture that the shaders read.
+/// The textures that the shaders read: the values, and the [voxels that are left out](left_out) if any are.
 pub enum Values<'a> {
-    Resident(&'a VolumeTexture),
+    Resident(&'a VolumeTexture, Option<Rc<Texture>>),
     /// Each slab writes its slices here.
-    Sent(Texture),
+    Sent(Box<Texture>, Option<(Box<Texture>, &'a Mask)>),
 }
 
-impl Values<'_> {
-    pub async fn sent(gpu: &Gpu, size: [usize; 3]) -> Result<Self, GpuError> {
+impl<'a> Values<'a> {
+    /// The mask's bits stay with the volume's texture, for the next level.
+    pub fn resident(gpu: &Gpu, volume: &'a VolumeTexture, mask: Option<&Mask>) -> Self {
+        let upload = |mask: &Mask| {
+            let texture = left_out::texture(gpu, mask.size());
+            left_out::write(gpu, &texture, mask, 0..mask.size()[2], 0);
+            Rc::new(texture)
+        };
+        Self::Resident(volume, mask.map(|mask| volume.left_out.borrow_mut().get(mask.clone(), upload).clone()))
+    }
+
+    pub async fn sent(gpu: &Gpu, size: [usize; 3], mask: Option<&'a Mask>) -> Result<Self, GpuError> {
         let usage = wgpu::TextureUsages::COPY_DST | wgpu::TextureUsages::RENDER_ATTACHMENT;
         let texture = gpu.checked(|| gpu.texture_3d(size, wgpu::TextureFormat::R32Float, usage)).await?;
         texture.begin_zeroing(gpu);
-        Ok(Self::Sent(texture))
+        Ok(Self::Sent(texture.into(), mask.map(|mask| (left_out::texture(gpu, size).into(), mask))))
     }
 }
 
@@ -72,8 +85,6 @@ pub struct Job<'a> {
     pub kernels: &'a Kernels,
     pub phase: Phase<'a>,
     pub values: Values<'a>,
-    pub settings: &'a Settings,
-    pub left_out: Option<&'a Mask>,
     pub frame: &'a Frame,
     pub origins: Buffer,
     pub spans: Buffer,
@@ -94,10 +105,18 @@ impl Job<'_> {
             return Err(TOO_MANY);
         }
 
-        let (values, first_slice) = match &self.values {
-            Values::Resident(resident) => (&resident.bricks.textures[0], 0),
-            Values::Sent(texture) => (texture, self.send_slices(texture, &layers).await?),
+        let (values, left_out, first_slice) = match &self.values {
+            Values::Resident(resident, left_out) => (&resident.bricks.textures[0], left_out.as_deref(), 0),
+            Values::Sent(texture, left_out) => {
+                let first = self.send_slices(texture, &layers).await?;
+                if let Some((bits, mask)) = left_out {
+                    left_out::write(gpu, bits, mask, slices_for(&layers, mask.size()[2]), first);
+                }
+                (&**texture, left_out.as_ref().map(|(bits, _)| &**bits), first)
+            }
         };
+        // Without a mask, the shaders leave it unread.
+        let left_out = left_out.unwrap_or(values);
         let wgpu::Extent3d { width, height, depth_or_array_layers } = values.texture.size();
         let texel = UVec3::new(width, height, depth_or_array_layers).as_vec3().recip();
         let [crop_min, crop_max] = frame.crop.as_ref().map_or([Vec3::ZERO; 2], |crop| [crop.min, crop.max]);
@@ -117,7 +136,9 @@ impl Job<'_> {
             crop_max,
             end_gap: frame.end_gap,
             blocks_in_layer: (self.blocks_across[0] * self.blocks_across[1]) as u32,
-            padding: [0; 3],
+            left_out_texel: 1.0 / (8 * left_out.texture.width()) as f32,
+            below_level: extract::just_below(frame.level * frame.sign),
+            padding: 0,
         });
         let storage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
         let [blocks, slots] = [&blocks, &slots].map(|list| gpu.buffer_with(list, storage));
@@ -134,10 +155,13 @@ impl Job<'_> {
             [&blocks, &slots, &kernels.cases, &self.origins, &self.spans, &insides, &sheets, &counts, &edge_rows]
                 .map(|buffer| buffer.as_entire_binding()),
         );
+        resources.push(TextureView(&left_out.view));
 
-        kernels.classify.run(gpu, &resources, plane_count as u32);
-        kernels.count.run(gpu, &resources, sheet_count as u32);
-        kernels.scan(gpu, &counts);
+        gpu.batch(|| {
+            kernels.classify.run(gpu, &resources, plane_count as u32);
+            kernels.count.run(gpu, &resources, sheet_count as u32);
+            kernels.scan(gpu, &counts);
+        });
         let copy_totals = |encoder: &mut wgpu::CommandEncoder, target: &_| {
             for (place, sheet) in (0..).zip([own_sheets, sheet_count]) {
                 encoder.copy_buffer_to_buffer(&counts, sheet * COUNT_BYTES, target, place * COUNT_BYTES, COUNT_BYTES);
@@ -157,9 +181,11 @@ impl Job<'_> {
         let [vertices, triangles] =
             gpu.checked(|| outputs.map(|(size, usage)| gpu.buffer(size, storage | usage))).await?;
         resources.extend([vertices.as_entire_binding(), triangles.as_entire_binding()]);
-        kernels.number.run(gpu, &resources, sheet_count as u32);
-        kernels.emit_vertices.run(gpu, &resources, vertex_count);
-        kernels.emit_triangles.run(gpu, &resources, own_sheets as u32);
+        gpu.batch(|| {
+            kernels.number.run(gpu, &resources, sheet_count as u32);
+            kernels.emit_vertices.run(gpu, &resources, vertex_count);
+            kernels.emit_triangles.run(gpu, &resources, own_sheets as u32);
+        });
         Ok(Some(Piece { vertices, triangles, own_vertex_count, triangle_count }))
     }
 
@@ -183,10 +209,7 @@ impl Job<'_> {
         let mut values = vec![0.0; columns * rows];
         let (mut staging, row_bytes) = (Staging::new(gpu), columns * size_of::<f32>());
         for slice in needed {
-            match self.left_out {
-                Some(mask) => Without::new(self.phase, mask, self.settings).write_slice(slice, &mut values),
-                None => self.phase.write_finite_values(slice, &mut values),
-            }
+            self.phase.write_finite_values(slice, &mut values);
             let corner = [0, 0, (slice - first) as u32];
             staging.write((texture, corner), [row_bytes; 2], bytemuck::cast_slice(&values)).await?;
         }

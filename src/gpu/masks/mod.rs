@@ -8,6 +8,7 @@
 //!
 //! Bits can be interpolated, and labels cannot. So borders are smooth between any two labels of different classes.
 
+mod coarse;
 mod fitting;
 mod painting;
 mod roles;
@@ -17,12 +18,14 @@ use std::cell::RefCell;
 use std::ops::Range;
 use std::rc::Rc;
 
+use glam::Vec3;
 use wgpu::TextureFormat;
 
 use super::resources::Texture;
-use super::{Gpu, VolumeTexture};
+use super::{Gpu, TexturePlan, VolumeTexture};
 use crate::segment::{Block, Region, SIDE};
-use crate::volume::{BlockRanges, Grid, Lattice};
+use crate::volume::{BlockRanges, Grid};
+use coarse::CoarseMarks;
 use painting::Painting;
 pub use roles::Roles;
 
@@ -40,24 +43,29 @@ pub struct Presence {
 
 pub struct Masks {
     grid: Grid,
-    lattice: Lattice,
+    plan: TexturePlan,
     marks_shown: bool,
+    /// In place of `marks`, while a table is all that is hidden.
+    coarse_marks: Option<CoarseMarks>,
     marks: Option<Painting>,
     labels: Option<Painting>,
 }
 
 impl Masks {
     /// All views and pictures of a volume share its masks, which last while one of them holds on. The `earlier` ones
-    /// pass from one phase to the next.
-    pub fn shared(volume: &VolumeTexture, earlier: Option<Rc<RefCell<Self>>>) -> Rc<RefCell<Self>> {
-        let (grid, lattice) = (&volume.grid, volume.plan.mask_lattice);
-        let known = volume.masks.borrow().upgrade();
+    /// pass from one phase to the next. Those that hide only the table, as thumbnails do, have masks of their own, or
+    /// they would wipe out the view's segments.
+    pub fn shared(volume: &VolumeTexture, roles: &Roles, earlier: Option<Rc<RefCell<Self>>>) -> Rc<RefCell<Self>> {
+        let (grid, plan) = (&volume.grid, volume.plan);
+        let slot = &volume.masks[usize::from(roles.coarse_marks().is_some() && roles.transfers.is_empty())];
+        let known = slot.borrow().upgrade();
         known.unwrap_or_else(|| {
             let earlier = earlier.and_then(Rc::into_inner).map(RefCell::into_inner);
-            let fitting = earlier.filter(|masks| masks.grid == *grid && masks.lattice == lattice);
-            let fresh = || Self { grid: grid.clone(), lattice, marks_shown: false, marks: None, labels: None };
+            let fitting = earlier.filter(|masks| masks.grid == *grid && masks.plan == plan);
+            let fresh =
+                || Self { grid: grid.clone(), plan, marks_shown: false, coarse_marks: None, marks: None, labels: None };
             let masks = Rc::new(RefCell::new(fitting.unwrap_or_else(fresh)));
-            volume.masks.replace(Rc::downgrade(&masks));
+            slot.replace(Rc::downgrade(&masks));
             masks
         })
     }
@@ -76,27 +84,55 @@ impl Masks {
         let labelled = roles.labelled.iter().map(|(mask, label)| (mask, *label));
         // Either way round, the marks are zero in most of the volume, and those blocks need no upload.
         self.marks_shown = roles.show_alone();
+        let coarse = roles.coarse_marks().filter(|_| CoarseMarks::suit(volume));
+        self.coarse_marks.take_if(|marks| Some(&marks.mask) != coarse);
+        let coarse_marks =
+            coarse.map(|mask| self.coarse_marks.get_or_insert_with(|| CoarseMarks::new(gpu, volume, mask.clone())));
+        let coarse_left = coarse_marks.map_or(0, |marks| marks.update(gpu, volume, most_pieces));
+        let hidden = if coarse.is_some() { &[] } else { &roles.hidden[..] };
         let (marked, unmarked): (Vec<_>, &[_]) = if self.marks_shown {
-            (roles.alone.iter().chain(labelled.clone().map(|(mask, _)| mask)).collect(), &roles.hidden)
+            (roles.alone.iter().chain(labelled.clone().map(|(mask, _)| mask)).collect(), hidden)
         } else {
-            (roles.hidden.iter().collect(), &[])
+            (hidden.iter().collect(), &[])
         };
         let marked = marked.into_iter().map(|mask| (mask, u8::MAX)).collect();
-        let left = repaint(&mut self.marks, TextureFormat::R8Unorm, marked, unmarked);
+        let left = coarse_left + repaint(&mut self.marks, TextureFormat::R8Unorm, marked, unmarked);
         let format =
             if roles.transfers.len() > CLASS_COUNT { TextureFormat::Rgba8Unorm } else { TextureFormat::Rg8Unorm };
         // Unless erased, a hidden segment would leave a shell wherever its smoothed border is the wider of the two.
-        left + repaint(&mut self.labels, format, labelled.collect(), &roles.hidden)
+        left + repaint(&mut self.labels, format, labelled.collect(), hidden)
     }
 
     /// The marks and the labels.
     pub fn textures(&self) -> [Option<&Texture>; 2] {
-        [&self.marks, &self.labels].map(|painting| painting.as_ref().map(|painting| &painting.texture))
+        let [marks, labels] = [&self.marks, &self.labels].map(|it| it.as_ref().map(|painting| &painting.texture));
+        [marks.or(self.coarse_marks.as_ref().map(|marks| &marks.texture)), labels]
+    }
+
+    pub fn hold_only_coarse_marks(&self) -> bool {
+        self.marks.is_none() && self.labels.is_none()
+    }
+
+    /// See [`CoarseMarks::layout`].
+    pub fn coarse_layout(&self) -> Option<[Vec3; 2]> {
+        self.coarse_marks.as_ref().map(CoarseMarks::layout)
     }
 
     /// For each of the blocks by which rays skip, x fastest.
     pub fn presence(&self, blocks: &BlockRanges) -> Vec<Presence> {
-        let places = Region::whole(self.lattice.size.map(|count| count.div_ceil(SIDE)));
+        let Some(marks) = &self.coarse_marks else { return self.painted_presence(blocks) };
+        let shown = marks.shown_blocks().into_iter();
+        match self.labels {
+            Some(_) => {
+                shown.zip(self.painted_presence(blocks)).map(|(shown, painted)| Presence { shown, ..painted }).collect()
+            }
+            None => shown.map(|shown| Presence { shown, labelled: false }).collect(),
+        }
+    }
+
+    fn painted_presence(&self, blocks: &BlockRanges) -> Vec<Presence> {
+        let size = self.plan.mask_lattice.size;
+        let places = Region::whole(size.map(|count| count.div_ceil(SIDE)));
         let mut coarse = vec![Presence { shown: !self.marks_shown, labelled: false }; places.voxel_count() as usize];
         for (place, block) in self.marks.iter().flat_map(Painting::blocks) {
             if self.marks_shown || *block == Block::Full {
@@ -106,9 +142,9 @@ impl Masks {
         for (place, _) in self.labels.iter().flat_map(Painting::blocks) {
             coarse[places.index_of(place)].labelled = true;
         }
-        let (mut presence, mut size) = (coarse, places.end);
+        let (texels, mut presence, mut size) = (size, coarse, places.end);
         for axis in 0..3 {
-            let texels_per_voxel = self.lattice.size[axis] as f64 / blocks.voxel_size()[axis] as f64;
+            let texels_per_voxel = texels[axis] as f64 / blocks.voxel_size()[axis] as f64;
             let texel = |block: usize| (block * blocks.side()) as f64 * texels_per_voxel;
             let touched = |block: usize| {
                 let end = (texel(block + 1).ceil() as usize + RIM).div_ceil(SIDE).min(size[axis]);

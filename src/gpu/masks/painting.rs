@@ -65,11 +65,17 @@ impl Painting {
 
     /// Of up to so many runs of blocks. Tells how many are left.
     fn upload(&mut self, gpu: &Gpu, most_runs: usize) -> usize {
-        let (size, rows) = (self.size, self.outdated.chunk_by(|&[x, y, z], &next| next == [x + 1, y, z]));
-        let mut runs = rows.flat_map(|row| row.chunks(LONGEST_RUN));
-        for run in runs.by_ref().take(most_runs) {
-            let (start, end) = (run[0].map(|place| place * SIDE), run[run.len() - 1].map(|place| (place + 1) * SIDE));
-            let region = Region { start, end }.padded([RIM; 3], size);
+        // Where each upload leaks, one takes all that has changed in a layer of blocks.
+        let (size, by_layers) = (self.size, gpu.policy.leaks_on_upload);
+        let (longest_run, most_runs) =
+            if by_layers { (usize::MAX, most_runs.div_ceil(64)) } else { (LONGEST_RUN, most_runs) };
+        let rows =
+            self.outdated.chunk_by(|&[x, y, z], &next| if by_layers { next[2] == z } else { next == [x + 1, y, z] });
+        let mut runs = rows.flat_map(|row| row.chunks(longest_run));
+        let voxels_of =
+            |place: &[usize; 3]| Region { start: place.map(|it| it * SIDE), end: place.map(|it| (it + 1) * SIDE) };
+        for region in runs.by_ref().take(most_runs).filter_map(|run| run.iter().map(voxels_of).reduce(Region::union)) {
+            let region = region.padded([RIM; 3], size);
             let around = region.padded([RIM; 3], size);
             let mut values = vec![0; around.voxel_count() as usize];
             for (fitted, value) in self.painted.iter().chain(&self.erased) {

@@ -42,6 +42,11 @@ impl Roles {
         !self.hidden.is_empty() || self.show_alone()
     }
 
+    /// The one hidden mask, if it is coarse and the marks need hold nothing else.
+    pub fn coarse_marks(&self) -> Option<&Mask> {
+        self.hidden.first().filter(|mask| mask.is_coarse() && self.hidden.len() == 1 && !self.show_alone())
+    }
+
     pub fn show_alone(&self) -> bool {
         !self.alone.is_empty()
     }

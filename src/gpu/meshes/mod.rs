@@ -22,18 +22,27 @@ const EMPTY: LoadOp<wgpu::Color> = LoadOp::Clear(wgpu::Color { g: 0x7f00_0000 as
 /// The height of the picture in which a line's width is given.
 const LINE_PICTURE_PX: f64 = 800.0;
 
+/// The textures stay from frame to frame, for as long as their size and number do.
 pub struct Backdrop {
     /// The opaque layer, then the translucent ones from the front.
-    pub layers: Texture,
-    pub veil_count: u32,
+    layers: Texture,
     /// The sum of the translucent surfaces behind those.
-    pub rest: Texture,
+    rest: Texture,
+    depth: Texture,
+    /// A new texture holds zeros: the depth of the camera.
+    camera: Texture,
+    /// WebGL2 cannot read one layer of an array while it draws to another, so peeling has textures of its own.
+    peeled: Option<[Texture; 3]>,
     pub is_empty: bool,
 }
 
+/// The size of what is drawn, if anything is, and whether any of it is translucent.
+type Layout = (Option<[u32; 2]>, bool);
+
 #[derive(Default)]
 pub struct MeshRenderer {
-    backdrop: Cached<Option<(Scene, Exposure)>, Backdrop>,
+    backdrop: Cached<Layout, Backdrop>,
+    drawn: Option<(Scene, Exposure)>,
     scalars: Vec<(Shared<Vec<f32>>, Buffer)>,
 }
 
@@ -48,9 +57,15 @@ impl MeshRenderer {
             }
         }
         let is_empty = scene.meshes.is_empty() && scene.lines.is_empty();
-        self.backdrop.get((!is_empty).then(|| (scene.clone(), exposure)), |_| {
-            if is_empty { Backdrop::empty(gpu) } else { Backdrop::draw(gpu, scene, exposure, &self.scalars) }
-        })
+        let has_translucent = scene.meshes.iter().any(|layer| layer.opacity > 0.0 && layer.opacity < 1.0);
+        let layout = ((!is_empty).then(|| exposure.tile_px.as_uvec2().into()), has_translucent);
+        let backdrop = self.backdrop.get(layout, |&layout| Backdrop::new(gpu, layout));
+        let wanted = (!is_empty).then(|| (scene.clone(), exposure));
+        if wanted.is_some() && wanted != self.drawn {
+            backdrop.draw(gpu, scene, exposure, &self.scalars);
+        }
+        self.drawn = wanted;
+        backdrop
     }
 }
 
@@ -61,12 +76,29 @@ fn scalars_of(layer: &MeshLayer) -> Option<&Shared<Vec<f32>>> {
 }
 
 impl Backdrop {
-    fn empty(gpu: &Gpu) -> Self {
-        let (layers, rest) = (gpu.layers([1; 2], 1, LAYER_FORMAT), gpu.target([1; 2], DEEP_FORMAT));
-        Self { layers, veil_count: 0, rest, is_empty: true }
+    fn new(gpu: &Gpu, (size, has_translucent): Layout) -> Self {
+        let (is_empty, size) = (size.is_none(), size.unwrap_or([1; 2]));
+        Self {
+            layers: gpu.layers(size, if has_translucent { 1 + VEIL_COUNT } else { 1 }, LAYER_FORMAT),
+            rest: gpu.target(if has_translucent { size } else { [1; 2] }, DEEP_FORMAT),
+            depth: gpu.target(size, DEPTH_FORMAT),
+            camera: gpu.target([1; 2], LAYER_FORMAT),
+            peeled: has_translucent.then(|| [(); 3].map(|()| gpu.target(size, LAYER_FORMAT))),
+            is_empty,
+        }
     }
 
-    fn draw(gpu: &Gpu, scene: &Scene, exposure: Exposure, scalars: &[(Shared<Vec<f32>>, Buffer)]) -> Self {
+    pub fn has_translucent_layers(&self) -> bool {
+        self.peeled.is_some()
+    }
+
+    /// Of the layers and of the rest.
+    pub fn views(&self) -> [&wgpu::TextureView; 2] {
+        [&self.layers.view, &self.rest.view]
+    }
+
+    fn draw(&self, gpu: &Gpu, scene: &Scene, exposure: Exposure, scalars: &[(Shared<Vec<f32>>, Buffer)]) {
+        let Self { layers, rest, depth, camera, peeled, .. } = self;
         let film = Film::new(&scene.eye, &scene.bounds, exposure);
         let look = Look::of_lines(film, (exposure.picture_px.y / LINE_PICTURE_PX) as f32);
         let buffer_of =
@@ -76,12 +108,6 @@ impl Backdrop {
         let (opaque, translucent): (Vec<_>, Vec<_>) = parts.iter().partition(|part| part.is_opaque());
         let lines = Lines::new(gpu, look, &scene.lines);
 
-        let size = exposure.tile_px.as_uvec2().into();
-        let veil_count = if translucent.is_empty() { 0 } else { VEIL_COUNT };
-        let layers = gpu.layers(size, 1 + veil_count, LAYER_FORMAT);
-        let (depth, camera) = (gpu.target(size, DEPTH_FORMAT), gpu.target([1; 2], LAYER_FORMAT));
-        // WebGL2 cannot read one layer of an array while it draws to another, so peeling has textures of its own.
-        let peeled = (veil_count > 0).then(|| [(); 3].map(|()| gpu.target(size, LAYER_FORMAT)));
         let back = peeled.as_ref().map_or_else(|| layers.layer(0), |[back, ..]| back.view.clone());
         gpu.paint(Canvas { depth: Some(&depth.view), ..Canvas::whole(&back) }, EMPTY, |brush| {
             opaque.iter().for_each(|part| part.draw(brush, "to_layer", [&camera.view; 2]));
@@ -89,23 +115,19 @@ impl Backdrop {
             lines.iter().for_each(|lines| lines.draw(brush));
         });
 
-        // A new texture holds zeros: the depth of the camera.
+        let Some([opaque, veils @ ..]) = peeled else { return };
+        layers.fill_layer(gpu, 0, opaque);
         let mut front = &camera.view;
-        if let Some([opaque, veils @ ..]) = &peeled {
-            layers.fill_layer(gpu, 0, opaque);
-            for (index, veil) in (1..=veil_count).zip(veils.iter().cycle()) {
-                gpu.paint(Canvas { depth: Some(&depth.view), ..Canvas::whole(&veil.view) }, EMPTY, |brush| {
-                    translucent.iter().for_each(|part| part.draw(brush, "to_layer", [&back, front]));
-                });
-                layers.fill_layer(gpu, index, veil);
-                front = &veil.view;
-            }
+        for (index, veil) in (1..=VEIL_COUNT).zip(veils.iter().cycle()) {
+            gpu.paint(Canvas { depth: Some(&depth.view), ..Canvas::whole(&veil.view) }, EMPTY, |brush| {
+                translucent.iter().for_each(|part| part.draw(brush, "to_layer", [&back, front]));
+            });
+            layers.fill_layer(gpu, index, veil);
+            front = &veil.view;
         }
-        let rest = gpu.target(if translucent.is_empty() { [1; 2] } else { size }, DEEP_FORMAT);
         let canvas = Canvas { mixing: Mixing::Add, ..Canvas::whole(&rest.view) };
         gpu.paint(canvas, LoadOp::Clear(wgpu::Color::TRANSPARENT), |brush| {
             translucent.iter().for_each(|part| part.draw(brush, "to_rest", [&back, front]));
         });
-        Self { layers, veil_count, rest, is_empty: false }
     }
 }

@@ -102,23 +102,22 @@ impl<'a> Part<'a> {
             ("WIREFRAME", style.drawing == Drawing::Wireframe),
         ]);
         let shared = [self.look.as_entire_binding(), TextureView(layers[0]), TextureView(layers[1])];
-        let to = |pass: Pass| Pass { entries: [pass.entries[0], fragment], ..pass };
         // Without scalars, any buffer that is long enough stands in for them.
         if style.drawing == Drawing::Solid {
             let scalars = self.scalars.map(|scalars| scalars.slice(u64::from(self.first_vertex) * 4..));
-            brush.take(&to(SOLID), options, &[&shared]);
+            brush.take(&SOLID.with_fragment(fragment), options, &[&shared]);
             brush.commands.set_vertex_buffer(0, vertices.slice(..));
             brush.commands.set_vertex_buffer(1, scalars.unwrap_or(vertices.slice(..)));
             brush.commands.set_index_buffer(triangles.slice(..), wgpu::IndexFormat::Uint32);
             brush.commands.draw_indexed(0..self.triangle_count * 3, 0, 0..1);
         } else if let Some((corners, scalars)) = &self.listed {
-            brush.take(&to(LISTED), options, &[&shared]);
+            brush.take(&LISTED.with_fragment(fragment), options, &[&shared]);
             brush.commands.set_vertex_buffer(0, corners.slice(..));
             brush.commands.set_vertex_buffer(1, scalars.as_ref().unwrap_or(corners).slice(..));
             brush.commands.draw(0..self.triangle_count * 3, 0..1);
         } else {
             let own = [vertices, triangles, self.scalars.unwrap_or(vertices)].map(|buffer| buffer.as_entire_binding());
-            brush.take(&to(EDGED), options, &[&shared, &own]);
+            brush.take(&EDGED.with_fragment(fragment), options, &[&shared, &own]);
             brush.commands.draw(0..self.triangle_count * 3, 0..1);
         }
     }

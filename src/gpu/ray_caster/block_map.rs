@@ -8,7 +8,7 @@ use super::skipping::{Matter, clearances, peaks};
 use crate::gpu::masks::{Masks, Presence, Roles};
 use crate::gpu::resources::{Cached, Texture};
 use crate::gpu::stepwise::{Stepwise, end_step};
-use crate::gpu::{Gpu, Shared, VolumeTexture};
+use crate::gpu::{Gpu, Shared, VolumeTexture, halves};
 use crate::volume::{BlockRanges, ValueRange};
 
 /// The map of so many takes up to 20 ms.
@@ -29,6 +29,8 @@ pub struct Guide {
     pub sought: Option<Sought>,
     /// 1 for a projection of the maximum, and -1 for one of the minimum.
     pub sense: Option<f32>,
+    /// Where the volume's texels are half floats, the peaks are too, and have this scale of theirs.
+    pub half_scale: Option<f32>,
     pub roles: Roles,
 }
 
@@ -105,15 +107,17 @@ async fn texture(
         texture.write(gpu, [0, 0], &clearances);
         return Some(texture);
     };
+    // A peak that is too high costs samples, and one that is too low would hide a voxel.
+    let stored = |value: f32| guide.half_scale.map_or(value, |scale| halves::raised(value / scale));
     let extreme = |(range, presence): (&ValueRange, &Presence)| match presence.shown {
-        true if sense > 0.0 => range.max,
-        true => -range.min,
+        true if sense > 0.0 => stored(range.max),
+        true => stored(-range.min),
         false => f32::MIN,
     };
     let mut peaks = peaks(ranges.iter().zip(presence).map(extreme).collect(), size, &pause).await;
     peaks.iter_mut().zip(clearances.unwrap_or_default()).for_each(|(peak, clearance)| peak.w = clearance.into());
-    let texture = new_texture(TextureFormat::Rgba32Float);
-    texture.write(gpu, [0, 0], &peaks);
+    let texture = new_texture(guide.half_scale.map_or(TextureFormat::Rgba32Float, |_| TextureFormat::Rgba16Float));
+    texture.write_floats(gpu, [0, 0], bytemuck::cast_slice(&peaks));
     Some(texture)
 }
 

@@ -84,12 +84,15 @@ impl Lookup {
         let projection = projection.unwrap_or_else(|| Table::of_projection(&key.transfer, values));
         let rows =
             [&matter, ramp.as_ref().unwrap_or(&projection), &projection, &Table::of_gradient_factor(&key.transfer)];
-        let tables = gpu.image([TABLE_LENGTH, FIRST_OWN_ROW as usize + own_matters.len()], TextureFormat::Rgba32Float);
+        // The running sums need every bit.
+        let is_half = gpu.policy.has_half_texels && !key.preintegrated;
+        let format = if is_half { TextureFormat::Rgba16Float } else { TextureFormat::Rgba32Float };
+        let tables = gpu.image([TABLE_LENGTH, FIRST_OWN_ROW as usize + own_matters.len()], format);
         let sums = key.preintegrated.then(|| matter.running_sums());
         for (row, entries) in (0..).zip(rows.iter().map(|table| &table.entries).chain(sums.iter().flatten())) {
-            tables.write(gpu, [row, 0], entries);
+            tables.write_floats(gpu, [row, 0], entries);
         }
-        (FIRST_OWN_ROW..).zip(&own_matters).for_each(|(row, table)| tables.write(gpu, [row, 0], &table.entries));
+        (FIRST_OWN_ROW..).zip(&own_matters).for_each(|(row, table)| tables.write_floats(gpu, [row, 0], &table.entries));
 
         let own_span = own_matters.iter().map(Table::visible_span).reduce(ValueRange::union);
         let regions =
@@ -113,7 +116,8 @@ impl Lookup {
             mode => (mode == Mode::Mip || key.blends_mip).then_some(1.0),
         };
         let has_faint_blocks = sought.as_ref().is_some_and(|sought| sought.dense.is_some());
-        blocks.update(gpu, Guide { sought, sense, roles: key.roles.clone() }, masks);
+        let half_scale = key.texture.plan.half_precision.then_some(key.texture.value_scale);
+        blocks.update(gpu, Guide { sought, sense, half_scale, roles: key.roles.clone() }, masks);
 
         let axis_of = |table: &Table| Vec2::new(table.span.min, table.entries_per_value());
         let axes = rows.map(axis_of);

@@ -29,30 +29,37 @@ const PASSES: [Pass; 3] = [
     Pass::covering("ray_cast.wgsl", &[FRAME, volume::BINDINGS]),
     Pass::covering("fuse.wgsl", &[FRAME, volume::BINDINGS, volume::BINDINGS]),
 ];
-const SCOUTED: Pass = Pass::covering("ray_cast.wgsl", &[FRAME, volume::BINDINGS, &[Binding::Loaded(D2)]]);
+const SCOUTED: Pass = Pass::covering("ray_cast.wgsl", &[FRAME, volume::BINDINGS, &[Binding::Unsigned(D2)]]);
 
 /// So many take about 20 ms.
 const MASK_PIECES: usize = 80;
 /// Enough for the maps of two volumes. A scene that keeps changing is then drawn all the same.
 const MOST_MAP_STEPS: usize = 16;
 
-/// Drawn to, a pixel gets the outward normal and the distance of what it shows, or -1, instead of a colour.
-pub const GEOMETRY_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Float;
-
-/// Drawn to, a pixel gets the number of segments that its rays have sampled.
-pub const COUNT_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::R32Float;
+/// What a pixel gets. All but the colour are floats, for a target of [`BITS_FORMAT`](super::resources::BITS_FORMAT).
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Output {
+    Color,
+    /// The outward normal and the distance of what it shows, or -1.
+    Geometry,
+    /// The number of segments that its rays have sampled.
+    SampleCount,
+}
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 struct Frame {
     film: Film,
     pass_index: u32,
-    padding: [u32; 3],
+    has_backdrop: f32,
+    padding: [u32; 2],
 }
 
 /// Keeps what it has derived from the last scene, for the next one that shares it.
 #[derive(Default)]
 pub struct RayCaster {
+    /// While it is set, the caster keeps to the shaders that it has wherever those will do.
+    pub is_moving: bool,
     meshes: MeshRenderer,
     volumes: Vec<Derived>,
     mask_pieces_left: Option<usize>,
@@ -90,60 +97,70 @@ impl RayCaster {
     }
 
     /// The canvas holds the exposure's tile; its scissor may choose a part of that.
-    pub fn draw(&mut self, gpu: &Gpu, scene: &Scene, style: Style, exposure: Exposure, canvas: Canvas) {
+    pub fn draw(&mut self, gpu: &Gpu, scene: &Scene, wanted: (Style, Output), exposure: Exposure, canvas: Canvas) {
+        gpu.batch(|| self.record(gpu, scene, wanted, exposure, canvas));
+    }
+
+    fn record(
+        &mut self,
+        gpu: &Gpu,
+        scene: &Scene,
+        (style, output): (Style, Output),
+        exposure: Exposure,
+        canvas: Canvas,
+    ) {
         let layers = scene.volumes();
         self.volumes.resize_with(layers.len(), Derived::default);
         let bound: Vec<_> = (self.volumes.iter_mut().zip(&layers))
-            .map(|(derived, (layer, rendering))| derived.bind(gpu, scene, layer, rendering, style))
+            .map(|(derived, (layer, rendering))| derived.bind(gpu, scene, (layer, rendering), style, self.is_moving))
             .collect();
-        let (backdrop, is_geometry) = (self.meshes.backdrop(gpu, scene, exposure), canvas.format == GEOMETRY_FORMAT);
-        let film = Film::new(&scene.eye, &scene.bounds, exposure);
-        let frame = gpu.uniform(&Frame { film, pass_index: exposure.pass, padding: [0; 3] });
-        let frame = [frame.as_entire_binding(), TextureView(&backdrop.layers.view), TextureView(&backdrop.rest.view)];
+        let backdrop = self.meshes.backdrop(gpu, scene, exposure);
+        let (film, [layers_view, rest_view]) = (Film::new(&scene.eye, &scene.bounds, exposure), backdrop.views());
 
-        let cover = |canvas: Canvas, volumes: &[Bound], backdrop: Option<&Backdrop>, scouts: Option<&Scouts>| {
-            let of_pixel = options::of_pixel(&scene.rendering, style, backdrop, canvas.format, scouts.is_some());
-            let own = volumes
-                .iter()
-                .map(|volume| volume.options.clone())
-                .reduce(|first, second| first.and(second.of_second()));
-            let finds = scouts.map(|scouts| [TextureView(&scouts.finds.view)]);
-            let resources: Vec<_> = volumes.iter().map(|volume| volume.resources(gpu)).collect();
-            let groups = std::iter::once(&frame[..]).chain(resources.iter().map(|group| &group[..]));
-            let groups: Vec<_> = groups.chain(finds.as_ref().map(|group| &group[..])).collect();
-            let pass = if scouts.is_some() { &SCOUTED } else { &PASSES[volumes.len()] };
-            gpu.cover(canvas, pass, of_pixel.and(own.unwrap_or_default()), &groups);
-        };
+        let cover =
+            |canvas: Canvas, volumes: &[Bound], (output, backdrop): (_, Option<&Backdrop>), scouts: Option<&Scouts>| {
+                let of_pixel = options::of_pixel(gpu, &scene.rendering, style, backdrop, output, scouts.is_some());
+                let own = volumes
+                    .iter()
+                    .map(|volume| volume.options.clone())
+                    .reduce(|first, second| first.and(second.of_second()));
+                let has_backdrop = backdrop.is_some_and(|backdrop| !backdrop.is_empty).into();
+                let frame = gpu.uniform(&Frame { film, pass_index: exposure.pass, has_backdrop, padding: [0; 2] });
+                let frame = [frame.as_entire_binding(), TextureView(layers_view), TextureView(rest_view)];
+                let finds = scouts.map(|scouts| [TextureView(&scouts.finds.view)]);
+                let resources: Vec<_> = volumes.iter().map(|volume| volume.resources(gpu)).collect();
+                let groups = std::iter::once(&frame[..]).chain(resources.iter().map(|group| &group[..]));
+                let groups: Vec<_> = groups.chain(finds.as_ref().map(|group| &group[..])).collect();
+                let pass = if scouts.is_some() { SCOUTED } else { PASSES[volumes.len()] };
+                let pass = if output == Output::Color { pass } else { pass.with_fragment("numbers") };
+                gpu.cover(canvas, &pass, of_pixel.and(own.unwrap_or_default()), &groups);
+            };
+        let is_geometry = output == Output::Geometry;
         let cast = |volumes: &[Bound], mixing, scissor| {
-            let has_scouts = volumes.len() == 1 && !is_geometry && Scouts::are_of_use(gpu, &scene.rendering, style);
+            let has_scouts = volumes.len() == 1 && !is_geometry && Scouts::are_of_use(&scene.rendering, style);
             let scouts = has_scouts.then(|| Scouts::around(gpu, exposure, scissor));
             if let Some(Scouts { finds, scissor }) = &scouts {
-                cover(Canvas { scissor: Some(*scissor), ..Canvas::whole(&finds.view) }, volumes, None, None);
+                let canvas = Canvas { scissor: Some(*scissor), ..Canvas::whole(&finds.view) };
+                cover(canvas, volumes, (Output::Geometry, None), None);
             }
-            cover(Canvas { mixing, scissor: Some(scissor), ..canvas }, volumes, Some(backdrop), scouts.as_ref());
+            cover(
+                Canvas { mixing, scissor: Some(scissor), ..canvas },
+                volumes,
+                (output, Some(backdrop)),
+                scouts.as_ref(),
+            );
         };
         let (middle, margins) = margins::divided(scene, exposure, canvas.scissor);
-        margins.into_iter().for_each(|margin| cast(&[], canvas.mixing, margin));
-        let Some(middle) = middle else { return };
-        match scene.fused.as_ref().map(|fused| fused.fusion) {
-            Some(Fusion::Weighted(weight)) if bound.len() == 2 && !is_geometry => {
+        match (middle, scene.fused.as_ref().map(|fused| fused.fusion)) {
+            (Some(middle), Some(Fusion::Weighted(weight))) if bound.len() == 2 && output == Output::Color => {
                 // The picture that counts more comes last, as it leaves its depth.
                 let (heavier, weight) = if weight >= 0.5 { (0, weight) } else { (1, 1.0 - weight) };
-                let [early, late] = in_two_steps(canvas.mixing, weight.min(1.0).into());
-                cast(&bound[1 - heavier..][..1], early, middle);
-                cast(&bound[heavier..][..1], late, middle);
+                cast(&bound[1 - heavier..][..1], Mixing::Replace, middle);
+                cast(&bound[heavier..][..1], Mixing::Weighted(weight.min(1.0).into()), middle);
             }
-            _ => cast(&bound, canvas.mixing, middle),
+            (Some(middle), _) => cast(&bound, Mixing::Replace, middle),
+            (None, _) => {}
         }
-    }
-}
-
-/// The two blends that add up to `mixing` of the weighted sum of two pictures. `weight` is the later one's.
-fn in_two_steps(mixing: Mixing, weight: f64) -> [Mixing; 2] {
-    match mixing {
-        Mixing::Weighted(share) if share < 1.0 => {
-            [share * (1.0 - weight) / (1.0 - share * weight), share * weight].map(Mixing::Weighted)
-        }
-        _ => [Mixing::Replace, Mixing::Weighted(weight)],
+        margins.into_iter().for_each(|margin| cast(&[], Mixing::Replace, margin));
     }
 }

@@ -18,8 +18,15 @@ use crate::volume::{BlockRanges, Window};
 const PREPARE: Pass = Pass::covering(
     "prepare.wgsl",
     &[
-        &[Binding::Uniform],
-        &[Binding::Uniform, Binding::Filtered(D3), Binding::Filtered(D3), Binding::Sampler, Binding::Uniform],
+        &[],
+        &[
+            Binding::Uniform,
+            Binding::Filtered(D3),
+            Binding::Filtered(D3),
+            Binding::Sampler,
+            Binding::Uniform,
+            Binding::Uniform,
+        ],
     ],
 );
 
@@ -111,7 +118,6 @@ impl Prepared {
             let options = Options::flags(flags.into_iter().chain(of_field).chain(source.flags()));
             let derived = Bricks::new(gpu, source.layout, format, wgpu::TextureUsages::RENDER_ATTACHMENT);
             let bindings = source.bindings();
-            let resources = [&bindings.resources()[..], &[Sampler(&gpu.linear), uniform.as_entire_binding()]].concat();
             for Brick { voxels, texture, corner: [left, top, first] } in source.layout.bricks() {
                 let ([x, y, z], [width, height, _]) = (voxels.start, voxels.size());
                 for index in z..voxels.end[2] {
@@ -125,7 +131,9 @@ impl Prepared {
                         scissor: Some([left, top, width, height].map(|side| side as u32)),
                         ..Canvas::whole(&derived.textures[texture].view)
                     };
-                    gpu.cover(canvas, &PREPARE, options.clone(), &[&[layer.as_entire_binding()], &resources]);
+                    let ([bricks, values, overflow], field) = (bindings.resources(), uniform.as_entire_binding());
+                    let resources = [layer.as_entire_binding(), values, overflow, Sampler(&gpu.linear), field, bricks];
+                    gpu.cover(canvas, &PREPARE, options.clone(), &[&[], &resources]);
                 }
             }
             derived

@@ -2,9 +2,8 @@
 
 use glam::UVec2;
 
-use super::GEOMETRY_FORMAT;
 use crate::gpu::film::Exposure;
-use crate::gpu::resources::Texture;
+use crate::gpu::resources::{BITS_FORMAT, Texture};
 use crate::gpu::{Gpu, Style};
 use crate::view::{Mode, Rendering};
 
@@ -18,9 +17,8 @@ pub struct Scouts {
 }
 
 impl Scouts {
-    pub fn are_of_use(gpu: &Gpu, rendering: &Rendering, style: Style) -> bool {
-        // WebGL2 need not be able to draw to their format.
-        matches!(rendering.mode, Mode::Mip | Mode::Minip) && style.skipping && gpu.computes()
+    pub fn are_of_use(rendering: &Rendering, style: Style) -> bool {
+        matches!(rendering.mode, Mode::Mip | Mode::Minip) && style.skipping
     }
 
     /// For a rectangle of the tile.
@@ -29,6 +27,6 @@ impl Scouts {
         let size = tile.map(|side| side.div_ceil(PIXELS_APART));
         let start = (corner * size / tile).saturating_sub(UVec2::ONE);
         let extent = ((corner + UVec2::new(width, height)) * size / tile + 2).min(size) - start;
-        Self { finds: gpu.target(size.into(), GEOMETRY_FORMAT), scissor: [start.x, start.y, extent.x, extent.y] }
+        Self { finds: gpu.target(size.into(), BITS_FORMAT), scissor: [start.x, start.y, extent.x, extent.y] }
     }
 }

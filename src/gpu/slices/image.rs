@@ -3,8 +3,8 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, Mat4, Vec2, Vec3};
 use wgpu::BindingResource::{Sampler, TextureView};
-use wgpu::TextureFormat;
 use wgpu::TextureViewDimension::{D2, D3};
+use wgpu::{LoadOp, TextureFormat};
 
 use super::section::{Place, Section};
 use crate::gpu::bricks::Bricks;
@@ -14,7 +14,7 @@ use crate::gpu::shaders::Options;
 use crate::gpu::{Gpu, VolumeTexture};
 use crate::transfer::{Ramp, TABLE_LENGTH};
 use crate::view::{Pattern, Slab, SlabMode, SliceFusion};
-use crate::volume::Sheet;
+use crate::volume::{Sheet, ValueRange};
 
 const IMAGE: Pass = Pass::covering(
     "slice/image.wgsl",
@@ -59,26 +59,52 @@ pub struct Image<'a> {
 }
 
 #[derive(Default)]
-pub struct SheetCache(Cached<(Place, usize, Slab), (Sheet, Texture)>);
+pub struct SheetCache {
+    texture: Cached<([usize; 2], TextureFormat), Texture>,
+    /// What the texture holds.
+    sheet: Cached<(Place, usize, Slab), Sheet>,
+}
 
 impl SheetCache {
-    pub fn get(&mut self, gpu: &Gpu, section: &Section, slab: Slab) -> &(Sheet, Texture) {
-        self.0.get((section.place(), section.phase, slab), |_| {
-            let (sheet, is_color) = (section.sheet(), section.volume.is_color());
-            let texture =
-                gpu.image(sheet.size, if is_color { TextureFormat::Rgba8Unorm } else { TextureFormat::R32Float });
-            if is_color {
-                texture.write(gpu, [0, 0], &section.phase().resample_colors(&sheet));
-            } else {
-                texture.write(gpu, [0, 0], &section.projected(&sheet, slab));
-            }
-            (sheet, texture)
-        })
+    pub fn get(&mut self, gpu: &Gpu, section: &Section, slab: Slab) -> (&Sheet, &Texture) {
+        let (mut is_new, is_color) = (false, section.volume.is_color());
+        let sheet = self.sheet.get((section.place(), section.phase, slab), |_| {
+            is_new = true;
+            section.sheet()
+        });
+        let format = if is_color { TextureFormat::Rgba8Unorm } else { TextureFormat::R32Float };
+        let texture = self.texture.get((sheet.size, format), |&(size, format)| gpu.image(size, format));
+        if is_new && is_color {
+            texture.write(gpu, [0, 0], &section.phase().resample_colors(sheet));
+        } else if is_new {
+            texture.write(gpu, [0, 0], &section.projected(sheet, slab));
+        }
+        (sheet, texture)
+    }
+}
+
+/// The textures of an image, which stay while it is paged and windowed.
+pub struct ImageCache {
+    sheets: SheetCache,
+    ramp: Texture,
+    /// The axis of what that holds.
+    ramp_axis: Cached<(Ramp, ValueRange), Vec2>,
+    /// For the bindings that the options leave unread.
+    no_sheet: Texture,
+    no_bricks: Bricks,
+}
+
+impl ImageCache {
+    pub fn new(gpu: &Gpu) -> Self {
+        let (sheets, ramp_axis) = Default::default();
+        let ramp = gpu.image([TABLE_LENGTH, 1], TextureFormat::Rgba8Unorm);
+        Self { sheets, ramp, ramp_axis, no_sheet: gpu.unread(D2), no_bricks: Bricks::unread(gpu) }
     }
 }
 
 impl Image<'_> {
-    pub fn draw(&self, gpu: &Gpu, sheets: &mut SheetCache, canvas: Canvas) {
+    pub fn draw(&self, gpu: &Gpu, cache: &mut ImageCache, canvas: Canvas, load: LoadOp<wgpu::Color>) {
+        let ImageCache { sheets, ramp, ramp_axis, no_sheet, no_bricks } = cache;
         let Self { section, slab, fusion, .. } = *self;
         let Section { volume, frame, .. } = section;
         let (step_mm, reach) = slab.planes(&volume.grid().even_lattice(), &frame);
@@ -93,9 +119,12 @@ impl Image<'_> {
         let (slab, reach) = if is_thin { (Slab::default(), 0) } else { (slab, reach) };
         let sheet = texture.is_none().then(|| sheets.get(gpu, &section, slab));
 
-        let table = self.ramp.table(volume.range());
-        let ramp = gpu.image([TABLE_LENGTH, 1], TextureFormat::Rgba32Float);
-        ramp.write(gpu, [0, 0], &table.entries);
+        let ramp_axis = *ramp_axis.get((self.ramp.clone(), volume.range()), |(colors, values)| {
+            let table = colors.table(*values);
+            let bytes = table.entries.as_flattened().iter().map(|share| (share * 255.0).round() as u8);
+            ramp.write(gpu, [0, 0], &Vec::from_iter(bytes));
+            Vec2::new(table.span.min, table.entries_per_value())
+        });
         let volume_from_share = section.volume_from_share();
         let view = gpu.uniform(&View {
             volume_from_share,
@@ -104,7 +133,7 @@ impl Image<'_> {
             slab_step: volume_from_share.z_axis.truncate() * step_mm as f32,
             slab_reach: reach as f32,
             squares: [self.corner_mm, frame.size_px * frame.mm_per_px].map(|mm| mm.as_vec2() / fusion.square_mm),
-            ramp_axis: Vec2::new(table.span.min, table.entries_per_value()),
+            ramp_axis,
             window: DVec2::new(self.ramp.window.low(), self.ramp.window.width).as_vec2(),
             value_scale: texture.map_or(1.0, |texture| texture.value_scale),
             opacity: fusion.share,
@@ -112,13 +141,12 @@ impl Image<'_> {
             padding: 0.0,
         });
 
-        let (no_sheet, no_bricks) = (gpu.unread(D2), Bricks::unread(gpu));
-        let bricks = texture.map_or(&no_bricks, |texture| &texture.bricks);
+        let bricks = texture.map_or(&*no_bricks, |texture| &texture.bricks);
         let bindings = bricks.bindings();
         let own = [
             Sampler(&gpu.linear),
             view.as_entire_binding(),
-            TextureView(&sheet.map_or(&no_sheet, |(_, texture)| texture).view),
+            TextureView(&sheet.map_or(&*no_sheet, |(_, texture)| texture).view),
             TextureView(&ramp.view),
         ];
         let resources = [&bindings.resources()[..], &own].concat();
@@ -133,6 +161,8 @@ impl Image<'_> {
             ("CHECKERBOARD", fusion.pattern == Pattern::Checkerboard),
             ("SWIPE", fusion.pattern == Pattern::Swipe),
         ]);
-        gpu.cover(canvas, &IMAGE, options.and(Options::flags(bricks.flags())), &[&resources]);
+        gpu.paint(canvas, load, |brush| {
+            brush.cover(&IMAGE, options.and(Options::flags(bricks.flags())), &[&resources])
+        });
     }
 }

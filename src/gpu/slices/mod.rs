@@ -9,13 +9,13 @@ mod section;
 use std::collections::HashMap;
 
 use glam::DVec2;
-use wgpu::TextureFormat;
+use wgpu::{LoadOp, TextureFormat};
 
 use super::pass::{Canvas, Mixing};
 use super::resources::{Cached, Texture};
 use super::{Gpu, Picture, SliceScene};
 use crate::view::{Slab, SliceFusion};
-use image::{Image, SheetCache};
+use image::{Image, ImageCache, SheetCache};
 use mask_sheet::MaskSheet;
 use outlines::Outlines;
 use regions::Regions;
@@ -29,8 +29,8 @@ pub struct SliceRenderer {
     drawn: Option<SliceScene>,
     picture: Cached<[u32; 2], Picture>,
     inside: Cached<[u32; 2], Texture>,
-    first_sheet: SheetCache,
-    second_sheet: SheetCache,
+    first_image: Option<ImageCache>,
+    second_image: Option<ImageCache>,
     level_sheet: SheetCache,
     /// By whether the segment is the second volume's, and its id.
     mask_sheets: HashMap<(bool, u64), MaskSheet>,
@@ -43,10 +43,15 @@ impl SliceRenderer {
         if self.drawn.as_ref() == Some(&scene) {
             return false;
         }
-        let SliceScene { frame, size, slab, nearest, .. } = scene;
+        gpu.batch(|| self.record(gpu, &scene));
+        self.drawn = Some(scene);
+        true
+    }
+
+    fn record(&mut self, gpu: &Gpu, scene: &SliceScene) {
+        let SliceScene { frame, size, slab, nearest, .. } = *scene;
         let picture = self.picture.get(size, |&size| Picture::new(gpu, size, TextureFormat::Rgba8Unorm));
         let canvas = Canvas { mixing: Mixing::Over, ..picture.canvas() };
-        gpu.clear(canvas);
 
         let section = Section::new(gpu, &scene.volume, scene.phase, frame, nearest).drafted(scene.awaits_texture);
         let corner = frame.patient_from_px(DVec2::ZERO);
@@ -58,7 +63,12 @@ impl SliceRenderer {
             fusion: SliceFusion { share: 1.0, ..SliceFusion::default() },
             corner_mm: DVec2::new(corner.dot(frame.right), corner.dot(frame.down)),
         };
-        first.draw(gpu, &mut self.first_sheet, canvas);
+        first.draw(
+            gpu,
+            self.first_image.get_or_insert_with(|| ImageCache::new(gpu)),
+            canvas,
+            LoadOp::Clear(wgpu::Color::BLACK),
+        );
         let mut segments: Vec<_> = scene.segments.iter().map(|segment| (false, section, segment)).collect();
         if let Some(overlay) = &scene.overlay {
             let section =
@@ -70,10 +80,10 @@ impl SliceRenderer {
                 fusion: overlay.fusion,
                 ..first
             }
-            .draw(gpu, &mut self.second_sheet, canvas);
+            .draw(gpu, self.second_image.get_or_insert_with(|| ImageCache::new(gpu)), canvas, LoadOp::Load);
             segments.extend(overlay.segments.iter().map(|segment| (true, section, segment)));
         } else {
-            self.second_sheet = SheetCache::default();
+            self.second_image = None;
         }
 
         let line_px = (LINE_WIDTH * f64::from(size[1]) / frame.size_px.y) as f32;
@@ -94,9 +104,7 @@ impl SliceRenderer {
             regions.draw_segment(&section, &cut, segment);
             self.mask_sheets.insert((is_second, segment.id), cut);
         }
-        self.outlines.draw(gpu, &scene, &regions);
-        self.drawn = Some(scene);
-        true
+        self.outlines.draw(gpu, scene, &regions);
     }
 
     pub fn picture(&self) -> Option<&Picture> {

@@ -17,7 +17,6 @@ use crate::gpu::{Gpu, GpuMesh, MeshOutline, Shared, SliceScene};
 use crate::mesh::Mesh;
 use crate::view::SliceFrame;
 
-const WORKGROUP: u32 = 256;
 /// A slice of 512 x 512 voxels of pure noise has about as many.
 const MOST_LINES: u64 = 1 << 18;
 /// A mesh from a volume has vertices in each slice's very plane. Just off it, rounding does not decide their side.
@@ -122,14 +121,7 @@ impl Outlines {
                 gpu.uniform(&Plane { view_from_patient, triangle_count: piece.triangle_count, padding: [0; 3] });
             let resources = [&plane, &piece.vertices, &piece.triangles, &call, &lines];
             let resources = (0..).zip(resources.map(|buffer| buffer.as_entire_binding()));
-            let groups = piece.triangle_count.div_ceil(WORKGROUP);
-            let rows = groups.div_ceil(gpu.device.limits().max_compute_workgroups_per_dimension);
-            gpu.submit(|encoder| {
-                let mut pass = encoder.begin_compute_pass(&Default::default());
-                pass.set_pipeline(kernel);
-                pass.set_bind_group(0, &gpu.bind_group(&kernel.get_bind_group_layout(0), resources), &[]);
-                pass.dispatch_workgroups(groups.div_ceil(rows), rows, 1);
-            });
+            gpu.dispatch(kernel, &gpu.bind_group(&kernel.get_bind_group_layout(0), resources), piece.triangle_count);
         }
         Crossings { mesh, scene_from_patient, frame, lines, count: Count::OnGpu(call) }
     }

@@ -37,7 +37,7 @@ pub struct Regions<'a> {
 }
 
 impl Regions<'_> {
-    pub fn draw_level(&self, section: &Section, (sheet, values): &(Sheet, Texture), tint: &LevelTint) {
+    pub fn draw_level(&self, section: &Section, (sheet, values): (&Sheet, &Texture), tint: &LevelTint) {
         let mut level = Level::new(section, sheet, tint.level as f32);
         level.sense = if tint.below { -1.0 } else { 1.0 };
         if let Some(crop) = tint.crop {

@@ -1,12 +1,17 @@
 //! Assembles WGSL: a pass's file, what it includes, and its options as constants.
 
+#[cfg(all(test, not(target_arch = "wasm32")))]
+mod portability;
+
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
 macro_rules! files {
-    ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../../shaders/", $name)))),*] };
+    ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../../../shaders/", $name)))),*] };
 }
 
 const FILES: &[(&str, &str)] = files![
+    "average.wgsl",
     "fuse.wgsl",
     "lines.wgsl",
     "marching_cubes.wgsl",
@@ -17,6 +22,7 @@ const FILES: &[(&str, &str)] = files![
     "ray_cast.wgsl",
     "scan.wgsl",
     "marching_cubes/cells.wgsl",
+    "marching_cubes/left_out.wgsl",
     "marching_cubes/triangles.wgsl",
     "marching_cubes/vertices.wgsl",
     "mesh/look.wgsl",
@@ -70,16 +76,32 @@ impl Options {
     }
 }
 
+#[cfg(debug_assertions)]
+thread_local!(static REPLACED: std::cell::RefCell<HashMap<String, String>> = Default::default());
+
+/// In a development build: these texts, by their files' names, stand for the ones that were compiled in.
+#[cfg(debug_assertions)]
+pub fn replace_shaders(files: impl IntoIterator<Item = (String, String)>) {
+    REPLACED.set(files.into_iter().collect());
+}
+
+fn text_of(name: &str) -> Cow<'static, str> {
+    #[cfg(debug_assertions)]
+    if let Some(text) = REPLACED.with_borrow(|files| files.get(name).cloned()) {
+        return text.into();
+    }
+    FILES.iter().find(|(file, _)| *file == name).expect("every shader file is listed").1.into()
+}
+
 fn expanded(name: &str, options: &Options) -> String {
     if let Some(name) = name.strip_suffix(" as second") {
         return second_copy(&expanded(name, options), options);
     }
-    let (_, source) = FILES.iter().find(|(file, _)| *file == name).expect("every shader file is listed");
     let expand = |line: &str| match line.strip_prefix("#include ") {
         Some(name) => expanded(name, options),
         None => format!("{line}\n"),
     };
-    source.lines().map(expand).collect()
+    text_of(name).lines().map(expand).collect()
 }
 
 fn is_boundary(character: char) -> bool {
@@ -132,7 +154,11 @@ fn pruned(source: &str, options: &Options) -> String {
     kept
 }
 
+fn assembled(name: &str, options: &Options) -> String {
+    pruned(&expanded(name, options), options) + &options.0
+}
+
 pub fn module(device: &wgpu::Device, name: &str, options: &Options) -> wgpu::ShaderModule {
-    let source = wgpu::ShaderSource::Wgsl((pruned(&expanded(name, options), options) + &options.0).into());
+    let source = wgpu::ShaderSource::Wgsl(assembled(name, options).into());
     device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(name), source })
 }
