@@ -4,7 +4,8 @@ import { launchOptions } from './scripts/lib/browser.js';
 // The software adapter takes every core, and its speed varies: the limits only stop a test that hangs.
 export default defineConfig({
   testDir: 'tests/browser',
-  workers: 1,
+  // A test waits for frames and timers a good part of its time.
+  workers: 2,
   forbidOnly: true,
   timeout: 300_000,
   expect: { timeout: 60_000 },

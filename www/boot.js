@@ -1,9 +1,10 @@
 // Loads the page's wasm, and publishes the script API as `window.tomolens`.
+/* global IS_DEV */
 import { openArrivals } from './arrivals.js';
 import { asset, isSingleFile } from './assets.js';
+import { followShaders } from './live-shaders.js';
 import { goOffline } from './offline.js';
-import * as withWebGl from './page-webgl.js';
-import * as lean from './page.js';
+import init, * as program from './page.js';
 import { Rescue } from './rescue.js';
 import { WorkerCode } from './worker-code.js';
 
@@ -54,26 +55,31 @@ function onPanic(message) {
 }
 
 /**
- * @param {typeof withWebGl} build
- * @param {string} name
- * @returns {Promise<import('./page.js').Api>} Rejects with a string if there are no graphics.
+ * The part of the page's wasm that only WebGL2 needs. It joins the running program, whose memory it shares.
+ * @param {WebAssembly.Exports} first
+ * @returns {() => Promise<unknown>} Loads it, once.
  */
-async function started({ default: init, start }, name) {
-  await init({ module_or_path: asset(name) }).catch((cause) => Promise.reject(stop('stopped', cause)));
-  return start(workers, rescue, onPanic);
+function webGlLoader(first) {
+  /** @type {Promise<unknown> | undefined} */
+  let loading;
+  const load = async () => WebAssembly.instantiate(await (await asset('page-webgl_bg.wasm')).arrayBuffer(), { first });
+  return () => (loading ??= load().catch((cause) => {
+    loading = undefined;
+    throw cause;
+  }));
 }
 
 /** @returns {Promise<import('./page.js').Api>} */
 async function launch() {
-  const either = () => started(withWebGl, 'page-webgl_bg.wasm').catch((cause) => Promise.reject(typeof cause === 'string' ? stop('no-graphics', cause) : cause));
-  const api = await ('gpu' in navigator && !isSingleFile
-    ? started(lean, 'page_bg.wasm').catch((cause) => (typeof cause === 'string' ? either() : Promise.reject(cause)))
-    : either());
+  const first = await init({ module_or_path: asset('page_bg.wasm') }).catch((cause) => Promise.reject(stop('stopped', cause)));
+  const loadWebGl = webGlLoader(first);
+  if (IS_DEV) await followShaders(program.replaceShaders);
+  const api = await program.start(workers, rescue, loadWebGl, onPanic).catch((cause) => Promise.reject(stop(typeof cause === 'string' ? 'no-graphics' : 'stopped', cause)));
   openArrivals(api);
   // Early, so that the first drop need not wait. A failure is told when they are needed.
   const loading = workers.load();
-  // Plain http and private windows may have no service worker, and need none.
-  loading.then(() => (isSingleFile ? undefined : goOffline((install) => api.offerUpdate(install)))).catch(() => {});
+  // WebGL2 may be needed when the network has gone. Plain http and private windows may have no service worker.
+  if (!IS_DEV) loading.then(loadWebGl).then(() => (isSingleFile ? undefined : goOffline((install) => api.offerUpdate(install)))).catch(() => {});
   return api;
 }
 
@@ -96,7 +102,7 @@ function call(name) {
 }
 
 window.tomolens = {
-  ready: launched.then(({ backend }) => ({ backend })),
+  ready: call('checkedBackend')().then((backend) => ({ backend })),
   open: call('open'),
   close: call('close'),
   voxels: call('voxels'),

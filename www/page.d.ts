@@ -1,21 +1,26 @@
 // What the glue uses of the two scripts that wasm-bindgen generates, and of what browsers have beyond the standard types.
 
-export type Call = Exclude<keyof import('./tomolens.js').Tomolens, 'ready'>;
+export type Call = Exclude<keyof import('./tomolens.js').Tomolens, 'ready'> | 'checkedBackend';
 export type Api = Record<Call, (...parameters: unknown[]) => unknown> & {
-  backend: 'webgpu' | 'webgl2';
   beAnonymous(): void;
   offerUpdate(install: () => void): void;
   openLater(files: Promise<File[]>): void;
 };
 
-export default function init(options: { module_or_path: Promise<Response> }): Promise<unknown>;
+export default function init(options: { module_or_path: Promise<Response> }): Promise<WebAssembly.Exports>;
+/** Rejects with a string if there are no graphics. */
 export function start(
   workers: import('./worker-code.js').WorkerCode,
   rescue: import('./rescue.js').Rescue,
+  loadWebGl: () => Promise<unknown>,
   onPanic: (message: string) => void,
 ): Promise<Api>;
+/** Only a development build has it. */
+export function replaceShaders(files: [string, string][]): void;
 
 declare global {
+  /** The bundler replaces it. */
+  const IS_DEV: boolean;
   const wasm_bindgen: {
     initSync(options: { module: WebAssembly.Module }): unknown;
     file_to_read_whole(request: unknown[]): Blob | undefined;

@@ -5,7 +5,10 @@
 export type Point = [number, number, number];
 
 export interface Tomolens {
-  /** Rejects if the browser has neither WebGPU nor WebGL2. */
+  /**
+   * Resolves when the page has drawn its test picture, with what drew it. If WebGPU fails later, the page goes on in
+   * WebGL2 and no call is lost. Rejects if the browser has neither.
+   */
   ready: Promise<{ backend: 'webgpu' | 'webgl2' }>;
   /**
    * What dropping the files does: images, archives, presets or a workspace. Resolves when every volume in `volumes` is decoded

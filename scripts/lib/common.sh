@@ -8,7 +8,8 @@ cache=${XDG_CACHE_HOME:-$HOME/.cache}/tomolens
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$cache/target}
 export PATH=$cache/tools/bin:$PWD/node_modules/.bin:$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
 
-say() { printf '\033[1m==> %s\033[0m\n' "$*" >&2; }
+# With the minutes and seconds since the script began, so that a slow step shows in any log.
+say() { printf '\033[1m==> %s\033[0m (%d:%02d)\n' "$*" $((SECONDS / 60)) $((SECONDS % 60)) >&2; }
 
 fail() {
   printf 'error: %s\n' "$*" >&2
@@ -25,6 +26,17 @@ apt_install() {
   say "Installing with apt: $*"
   as_root apt-get update -qq
   as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >/dev/null
+}
+
+# apt_ensure PACKAGE...: where there is apt, installs those that are missing.
+apt_ensure() {
+  have apt-get || return 0
+  [ "$(dpkg-query --show --showformat='${Status}\n' "$@" 2>/dev/null | grep -c 'ok installed')" -ge $# ] || apt_install "$@"
+}
+
+# A software driver, on which the native tests and Firefox draw. macOS has Metal.
+set_up_vulkan() {
+  apt_ensure mesa-vulkan-drivers libvulkan1
 }
 
 # need COMMAND APT_PACKAGE BREW_PACKAGE: installs the package that brings a missing command.

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Sets up Node's packages and Chromium. Needs common.sh.
+# Sets up Node's packages, Chromium and Firefox. Needs common.sh.
 
 # npm_packages FOLDER: installs what its lock file names, unless that is there already.
 npm_packages() {
@@ -34,4 +34,22 @@ set_up_browser() {
     say "Installing Playwright's Chromium"
     playwright install chromium
   fi
+}
+
+find_firefox() {
+  local candidate
+  for candidate in "${FIREFOX:-}" firefox-esr firefox /Applications/Firefox.app/Contents/MacOS/firefox; do
+    [ -n "$candidate" ] && command -v "$candidate" && return
+  done
+}
+
+# Without Firefox, its tests show as skipped.
+set_up_firefox() {
+  set_up_vulkan
+  # Headless, it offers no WebGPU. So it gets a screen of its own, and the libraries with which it looks for an adapter.
+  apt_ensure xvfb libgl1-mesa-dri libegl1 libpci3
+  if ! find_firefox >/dev/null && apt-cache show firefox-esr >/dev/null 2>&1; then
+    apt_install firefox-esr
+  fi
+  if FIREFOX=$(find_firefox); then export FIREFOX; fi
 }

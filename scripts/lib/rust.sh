@@ -1,8 +1,6 @@
 # shellcheck shell=bash
-# Sets up Rust with the wasm target, Trunk and wasm-bindgen. Needs common.sh.
-: "${cache:?}"
+# Sets up Rust with the wasm target. Needs common.sh.
 wasm=wasm32-unknown-unknown
-trunk_version=0.21.14
 debian_toolchain=tomolens-debian
 
 has_wasm_target() {
@@ -54,23 +52,7 @@ set_up_wasm_target() {
   export RUSTUP_TOOLCHAIN=$debian_toolchain
 }
 
-# cargo_tool COMMAND CRATE VERSION OPT_LEVEL [FLAG...]: the low optimisation levels save most of the build time.
-cargo_tool() {
-  local command=$1 crate=$2 version=$3 opt_level=$4
-  shift 4
-  [ "$("$command" --version 2>/dev/null)" = "$command $version" ] && return
-  say "Installing $crate $version into $cache/tools (several minutes, once)"
-  env -u CARGO_TARGET_DIR CARGO_PROFILE_RELEASE_LTO=false CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 \
-    CARGO_PROFILE_RELEASE_OPT_LEVEL="$opt_level" \
-    cargo install --quiet --force --root "$cache/tools" "$crate@$version" --bin "$command" "$@"
-}
-
 set_up_rust() {
   need cc build-essential gcc
   set_up_wasm_target
-  cargo_tool trunk trunk "$trunk_version" 0 --locked --no-default-features
-  # The command and the crate must be of one version.
-  cargo_tool wasm-bindgen wasm-bindgen-cli "$(sed -n '/^name = "wasm-bindgen"$/{n;s/.*"\(.*\)"/\1/p;}' Cargo.lock)" 1
-  # Trunk is told to download nothing, and passes that on to cargo.
-  cargo fetch --quiet --locked
 }

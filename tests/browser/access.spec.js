@@ -45,7 +45,7 @@ test('axe-core finds nothing serious on any panel, menu or dialog', async ({ vie
   await page.keyboard.press('Control+k');
   await expectAccessible(page, 'the palette');
   await page.keyboard.press('Escape');
-  for (const words of ['mouse and keys', 'tags', 'report', 'web page', '3D picture']) {
+  for (const words of ['mouse and keys', 'tags', 'report', 'web page', '3D picture', 'diagnostics']) {
     await command(page, words);
     await expect(page.getByRole('dialog')).toBeVisible();
     await expectAccessible(page, words);

@@ -2,7 +2,7 @@
 import { gunzipSync } from 'node:zlib';
 import { AXIAL, MARKER, file, series } from './support/dicom.js';
 import { axialPixels, dragBetween } from './support/marks.js';
-import { expect, test } from './support/viewer.js';
+import { expect, needsRelease, test } from './support/viewer.js';
 import { unzipped } from './support/zip.js';
 
 const PLANTED = { name: 'Quixwell^Zorbina', id: 'PLANT-48151', date: '20190723', institution: 'Vexmoor Clinic', study: 424242424242, description: 'Zorbina left Knorrwood' };
@@ -26,6 +26,7 @@ async function setAnonymous(viewer) {
 }
 
 test('in anonymous mode the planted patient is nowhere in the page, and in no saved file', async ({ viewer, page }) => {
+  needsRelease();
   const plate = file('Quixwell_plate.obj', 'v 0 0 0\nv 30 0 0\nv 0 20 0\nv 0 0 10\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n');
   await viewer.open([...planted, plate, file('Knorrwood.dcm', 'damaged')]);
   await page.evaluate((seed) => window.tomolens.growRegion({ volume: 'volume-1', seed, range: [500, 2000] }), MARKER.center);

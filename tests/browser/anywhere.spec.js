@@ -11,7 +11,7 @@ import { serveFolder } from '../../bin/server.js';
 import { serve } from '../../scripts/lib/browser.js';
 import { AXIAL, series } from './support/dicom.js';
 import { mainJobOnGeneratedSeries } from './support/main-job.js';
-import { Viewer, expect, test } from './support/viewer.js';
+import { Viewer, expect, needsRelease, test } from './support/viewer.js';
 
 /** A copy of the site, two folders down. */
 function copyOfSite(folder) {
@@ -51,6 +51,7 @@ test('a whole journey asks no other origin, and the policy stops a request that 
 });
 
 test.describe('installed', () => {
+  needsRelease();
   test.use({ serviceWorkers: 'allow' });
   const controlled = (page) => page.waitForFunction(() => navigator.serviceWorker.controller);
 
@@ -110,6 +111,7 @@ test('files that the system hands to the app open', async ({ unloaded: viewer, p
 });
 
 test('the single file does the main job, and saves a page that opens with the work in it', async ({ unloaded: viewer, page, context }, { outputDir }) => {
+  needsRelease();
   const asked = [];
   context.on('request', (request) => asked.push(request.url()));
   fs.mkdirSync(outputDir, { recursive: true });
@@ -141,6 +143,7 @@ test('a host page hands files to the viewer in its frame', async ({ page, addres
 });
 
 test('?open= takes files from the own server, and names those that it cannot have', async ({ page }, { outputDir }) => {
+  needsRelease();
   const site = copyOfSite(outputDir);
   series(AXIAL).slice(17, 20).forEach(({ buffer }, index) => fs.writeFileSync(path.join(site, `a b+${index}`), buffer));
   const address = await serve(site);
@@ -153,6 +156,7 @@ test('?open= takes files from the own server, and names those that it cannot hav
 });
 
 test('the npm package serves a viewer that does the main job', async ({ unloaded: viewer }) => {
+  needsRelease();
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'tomolens-'));
   const npm = (cwd, ...words) => execFileSync('npm', [...words, '--loglevel=error'], { cwd, encoding: 'utf8' }).trim();
   // A copy without the script that would build the site again.

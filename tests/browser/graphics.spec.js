@@ -1,36 +1,8 @@
-// Without WebGPU, with no graphics at all, after a lost device, and after a panic.
+// WebGL2 beside WebGPU, a lost device, and a panic.
 import { pick } from '../../scripts/lib/browser.js';
 import { AXIAL, MARKER, file, series } from './support/dicom.js';
-import { mainJobOnGeneratedSeries } from './support/main-job.js';
-import { Viewer, expect, test } from './support/viewer.js';
-
-const withoutWebGpu = () => delete Navigator.prototype.gpu;
-const backend = (page) => page.evaluate(async () => (await window.tomolens.ready).backend);
-
-test('without WebGPU, the main job runs on WebGL2', async ({ unloaded: viewer, page }) => {
-  await page.addInitScript(withoutWebGpu);
-  await viewer.load();
-  expect(await backend(page)).toBe('webgl2');
-  await mainJobOnGeneratedSeries(viewer);
-});
-
-for (const [fault, sabotage] of Object.entries({
-  'has no adapter': () => (navigator.gpu.requestAdapter = async () => null),
-  'refuses a device': () => (window.GPUAdapter.prototype.requestDevice = () => Promise.reject(new Error('blocked'))),
-})) {
-  test(`where WebGPU ${fault}, WebGL2 takes over`, async ({ unloaded, page }) => {
-    await page.addInitScript(sabotage);
-    await unloaded.load();
-    expect(await backend(page)).toBe('webgl2');
-  });
-}
-
-test('with neither, a message says what to do', async ({ unloaded, page }) => {
-  await page.addInitScript(withoutWebGpu);
-  await page.addInitScript(() => (HTMLCanvasElement.prototype.getContext = () => null));
-  await expect(unloaded.load()).rejects.toThrow(/WebGPU.*WebGL2/);
-  await expect(page.getByRole('alert')).toContainText('current Chrome, Edge, Safari or Firefox');
-});
+import { Viewer, expect, needsRelease, test } from './support/viewer.js';
+import { backend, withoutWebGpu } from './support/webgpu.js';
 
 /** By default the 3D view takes as many passes as time allows, so its picture depends on the machine's load. */
 async function takeOnePass(viewer) {
@@ -79,6 +51,7 @@ async function results(viewer) {
 }
 
 test('WebGL2 gives the pictures and the mesh that WebGPU gives', async ({ unloaded: viewer, page }) => {
+  needsRelease();
   const expected = await results(viewer);
   page.on('dialog', (dialog) => dialog.accept());
   await page.addInitScript(withoutWebGpu);
@@ -102,6 +75,7 @@ for (const [name, prepare, lose] of [
   ['context', withoutWebGpu, () => document.querySelector('.stage canvas').getContext('webgl2').getExtension('WEBGL_lose_context').loseContext()],
 ]) {
   test(`a lost ${name} is replaced, with nothing lost`, async ({ unloaded: viewer, page }) => {
+    if (name === 'context') needsRelease();
     await page.addInitScript(prepare);
     await viewer.load();
     await viewer.open(series(AXIAL));
@@ -111,7 +85,7 @@ for (const [name, prepare, lose] of [
     const pictures = async () => [await viewer.picture('3D'), await viewer.picture('Axial')];
     const before = await pictures();
     await page.evaluate(lose);
-    await expect(page.getByRole('status')).toContainText('nothing is lost');
+    await expect(page.getByRole('status').filter({ hasText: 'was reset' })).toContainText('nothing is lost');
     (await pictures()).forEach((picture, index) => expect(picture.difference(before[index])).toBeLessThan(0.5));
 
     // Once more, in the midst of work.
@@ -135,7 +109,7 @@ test('a device that is lost in the middle of an upload is replaced', async ({ un
       return (device = await request.call(this, wanted));
     };
     encoder.copyBufferToTexture = function (...parameters) {
-      isUploading = true;
+      isUploading ||= parameters[2].width === 300;
       return copy.apply(this, parameters);
     };
     // By the second wait, the upload really pauses, with a buffer half filled.
@@ -160,7 +134,7 @@ test('after a panic, the page says so and the work can still be saved', async ({
   // wgpu panics where the browser refuses what it never should.
   await page.evaluate(() => (GPUDevice.prototype.createBuffer = () => { throw new Error('broken on purpose'); }));
   await page.setViewportSize({ width: 1200, height: 720 });
-  await expect(page.getByRole('alert')).toContainText(/has stopped.*broken on purpose/s);
+  await expect(page.getByRole('alert')).toContainText(/has stopped.*Cause: Error: broken on purpose \(\w+\.rs:\d+\)\s*$/s);
   await expect(page.evaluate(() => window.tomolens.segments())).rejects.toThrow(/broken on purpose/);
   const { name, bytes } = await viewer.download(() => viewer.button('Save my work').click());
   expect(name).toBe('Test body rescued workspace.tomolens');

@@ -127,8 +127,14 @@ test('the table is gone from 3D, and stays in the numbers', async ({ viewer }) =
   const volume = await viewer.page.evaluate(async () => (await window.tomolens.open(window.picked)).volumes[0].id);
   await expect(viewer.view('3D')).toContainText('Table removed');
   const [removed, slice] = [await viewer.picture('3D'), await viewer.picture('Axial')];
+  const thumbnail = viewer.button('Bone', viewer.page.getByRole('group', { name: 'Presets', exact: true })).locator('canvas');
+  const litPixels = () => thumbnail.evaluate((canvas) => canvas.getContext('2d').getImageData(0, 0, 112, 112).data.filter((byte, at) => at % 4 === 0 && byte > 40).length);
+  await expect(thumbnail, 'until it is drawn').toHaveCSS('background-image', /gradient/);
+  await expect.poll(litPixels).toBeGreaterThan(0);
+  const withoutTable = await litPixels();
   await viewer.check('Remove table');
   await expect(viewer.view('3D')).not.toContainText('Table removed');
+  await expect.poll(litPixels).toBeGreaterThan(2 * withoutTable);
   expect((await viewer.picture('3D')).blob().share).toBeGreaterThan(3 * removed.blob().share);
   expect((await viewer.picture('Axial')).difference(slice)).toBe(0);
   await viewer.undo();

@@ -5,7 +5,7 @@ import { expect, expectNear, Picture, test } from './support/viewer.js';
 
 /** Counts what the page asks of the GPU and of the browser, in `window.counts`. */
 function count() {
-  const counts = (window.counts = { submit: 0, requestAnimationFrame: 0, setTimeout: 0, volumeBytes: 0 });
+  const counts = (window.counts = { submit: 0, requestAnimationFrame: 0, setTimeout: 0, createTexture: 0, volumeBytes: 0 });
   const watch = (owner, name, heard = () => counts[name]++) => {
     const original = owner[name];
     owner[name] = function (...parameters) {
@@ -16,8 +16,9 @@ function count() {
   watch(GPUQueue.prototype, 'submit');
   watch(window, 'requestAnimationFrame');
   watch(window, 'setTimeout');
+  watch(GPUDevice.prototype, 'createTexture');
   watch(GPUQueue.prototype, 'writeTexture', ({ texture }, data) => (counts.volumeBytes += texture.dimension === '3d' ? data.byteLength : 0));
-  watch(GPUCommandEncoder.prototype, 'copyBufferToTexture', ({ bytesPerRow }, _, { height }) => (counts.volumeBytes += bytesPerRow * height));
+  watch(GPUCommandEncoder.prototype, 'copyBufferToTexture', ({ bytesPerRow }, _, { height, depthOrArrayLayers }) => (counts.volumeBytes += bytesPerRow * height * depthOrArrayLayers));
 }
 
 const figure = (page, name) => page.getByRole('region', { name: 'Performance' }).locator(`dt:text-is("${name}") + dd`);
@@ -41,7 +42,7 @@ test('paging and windowing leave the 3D view and the volume alone, and a resting
   const after = await counts();
   expect(after.submit).toBeGreaterThan(before.submit);
   expect(before.volumeBytes).toBeGreaterThan(2 * 65 * 49 * 37);
-  expect(after.volumeBytes).toBe(before.volumeBytes);
+  expect([after.volumeBytes, after.createTexture]).toEqual([before.volumeBytes, before.createTexture]);
   await expect(figure(page, '3D frames drawn')).toHaveText(frames);
 
   await page.waitForTimeout(1000);
@@ -95,6 +96,7 @@ test('the texture is allocated before the last header is read, and a wrong guess
     await pick(page, dropped);
     return page.evaluate(async () => {
       await window.tomolens.close();
+      window.volumes = [];
       const { volumes: [{ size }] } = await window.tomolens.open(window.picked, { show: false });
       return { size, textures: window.volumes.splice(0) };
     });

@@ -141,25 +141,30 @@ test('the 3D view saves as a picture of any size and as a video that plays', asy
   expect([png.width, png.height]).toEqual([1100, 90]);
   expect(png.blob(isLit).center[0]).toBeGreaterThan(0.5);
 
-  await viewer.menu('Save', 'Turntable video…');
-  for (const [name, value] of Object.entries({ Width: '96', Height: '64', 'One turn': '1' })) await viewer.field(name).fill(value);
-  const { bytes } = await viewer.download(() => viewer.button('Save as WebM').click());
-  // The viewer's own policy allows no media.
-  const player = await page.context().newPage();
-  const video = await player.evaluate(async (bytes) => {
-    const video = Object.assign(document.createElement('video'), { src: URL.createObjectURL(new Blob([bytes])) });
-    await new Promise((onloadeddata, onerror) => Object.assign(video, { onloadeddata, onerror }));
-    const context = new OffscreenCanvas(96, 64).getContext('2d');
-    const sides = [];
-    for (const currentTime of [0.01, 0.5]) {
-      await new Promise((onseeked) => Object.assign(video, { onseeked, currentTime }));
-      context.drawImage(video, 0, 0);
-      const [left, right] = [0, 48].map((x) => context.getImageData(x, 0, 48, 64).data.reduce((sum, byte) => sum + byte));
-      sides.push(left > right ? 'left' : 'right');
-    }
-    return { size: [video.videoWidth, video.videoHeight], duration: video.duration, sides };
-  }, new Uint8Array(bytes));
-  expect(video).toEqual({ size: [96, 64], duration: 1, sides: ['right', 'left'] });
+  for (const [format, extension, codec] of [['MP4 (H.264), for slides', 'mp4', 'avc1'], ['WebM (VP8)', 'webm', 'V_VP8']]) {
+    await viewer.menu('Save', 'Turntable video…');
+    for (const [name, value] of Object.entries({ Width: '96', Height: '64', 'One turn': '1' })) await viewer.field(name).fill(value);
+    await viewer.choose('Format', format);
+    const { name, bytes } = await viewer.download(() => viewer.button('Save the video').click());
+    expect([name, bytes.toString('latin1', 0, 900)]).toEqual([expect.stringMatching(`turntable.${extension}$`), expect.stringContaining(codec)]);
+    // The viewer's own policy allows no media.
+    const player = await page.context().newPage();
+    const video = await player.evaluate(async (bytes) => {
+      const video = Object.assign(document.createElement('video'), { src: URL.createObjectURL(new Blob([bytes])) });
+      await new Promise((onloadeddata, onerror) => Object.assign(video, { onloadeddata, onerror }));
+      const context = new OffscreenCanvas(96, 64).getContext('2d');
+      const sides = [];
+      for (const currentTime of [0.01, 0.5]) {
+        await new Promise((onseeked) => Object.assign(video, { onseeked, currentTime }));
+        context.drawImage(video, 0, 0);
+        const [left, right] = [0, 48].map((x) => context.getImageData(x, 0, 48, 64).data.reduce((sum, byte) => sum + byte));
+        sides.push(left > right ? 'left' : 'right');
+      }
+      return { size: [video.videoWidth, video.videoHeight], duration: video.duration, sides };
+    }, new Uint8Array(bytes));
+    expect(video).toEqual({ size: [96, 64], duration: 1, sides: ['right', 'left'] });
+    await player.close();
+  }
 });
 
 // The native tests know each option's answer. This one shows that a browser's shader compiler agrees.

@@ -6,6 +6,7 @@ use leptos::prelude::*;
 
 use super::actions::{self, Action, GENERAL, OF_TOOLS, action, pick};
 use super::controls::MenuItem;
+use super::dialogs::copy_diagnostics;
 use super::state::{Sheet, Tab, Ui};
 use super::{blinded, layouts, measure, segments, session, surfaces, ui};
 use crate::export::segments::Format;
@@ -57,6 +58,7 @@ pub const SAVE_ANSWERS: Action =
     action("Save the blinded reading's answers", &[], |session, _| blinded::save_answers(session)).when(has_cases);
 pub const SAVE_KEY: Action =
     action("Save the blinded reading's key", &[], |session, _| blinded::save_key(session)).when(has_cases);
+pub const DIAGNOSTICS: Action = action("Copy diagnostics", &[], copy_diagnostics).always();
 
 const WITHOUT_KEYS: &[Action] = &[
     OPEN_FOLDER,
@@ -78,6 +80,7 @@ const WITHOUT_KEYS: &[Action] = &[
     RESUME_READING,
     SAVE_ANSWERS,
     SAVE_KEY,
+    DIAGNOSTICS,
 ];
 
 fn has_3d(session: Session) -> bool {

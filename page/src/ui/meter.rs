@@ -12,7 +12,7 @@ pub fn Meter() -> impl IntoView {
     let (session, ui) = (session(), ui());
     let adapter = move || ui.screen.read_value().adapter_name();
     let rows = move || {
-        let (FrameTimes { moving, resting_ms, slices_ms, count }, gpu) = (session.frame_times.get(), session.gpu());
+        let (FrameTimes { moving, resting_ms, slices_ms, count, .. }, gpu) = (session.frame_times.get(), session.gpu());
         session.is_drawing.track();
         let moving = moving.map(|(ms, pixels)| format!("{ms:.0} ms for {} pixels", grouped(pixels as u64)));
         let timed = |ms: Option<f64>| ms.map(|ms| format!("{ms:.0} ms"));

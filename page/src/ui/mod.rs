@@ -33,28 +33,34 @@ mod welcome;
 use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
 
+use crate::text::plain_error;
 use crate::web::{Api, Rescue, Screen, Session, WorkerCode};
 use app::App;
 use state::Ui;
 
 /// Starts the GPU and shows the page. `boot.js` explains a failure to the user.
 #[wasm_bindgen]
-pub async fn start(worker_code: WorkerCode, rescue: Rescue, on_panic: js_sys::Function) -> Result<Api, String> {
+pub async fn start(
+    worker_code: WorkerCode,
+    rescue: Rescue,
+    load_webgl: js_sys::Function,
+    on_panic: js_sys::Function,
+) -> Result<Api, String> {
     thread_local!(static ON_PANIC: std::cell::OnceCell<js_sys::Function> = const { std::cell::OnceCell::new() });
     ON_PANIC.with(|cell| _ = cell.set(on_panic));
     std::panic::set_hook(Box::new(|panic| {
         // The whole path would be one on the machine that built it.
         let place =
             panic.location().map(|at| format!(" ({}:{})", at.file().rsplit('/').next().unwrap_or_default(), at.line()));
-        let message = format!(
-            "{}{}",
-            panic.payload_as_str().and_then(|text| text.lines().next()).unwrap_or("unknown"),
-            place.unwrap_or_default()
-        );
+        let message = plain_error(panic.payload_as_str().unwrap_or("unknown")) + &place.unwrap_or_default();
         ON_PANIC.with(|cell| _ = cell.get().map(|report| report.call1(&JsValue::NULL, &message.into())));
     }));
 
-    let (session, screen) = Screen::start(worker_code).await?;
+    let query = window().location().search().unwrap_or_default();
+    let wants_webgl = query.split(['?', '&']).any(|parameter| parameter.split('=').next() == Some("webgl"));
+    let (session, screen) = Screen::start(worker_code, load_webgl, wants_webgl).await?;
+    #[cfg(debug_assertions)]
+    RUNNING.set(Some((session, screen.clone())));
     leptos::mount::mount_to_body(move || {
         provide_context(session);
         provide_context(Ui::new(session, screen));
@@ -65,6 +71,17 @@ pub async fn start(worker_code: WorkerCode, rescue: Rescue, on_panic: js_sys::Fu
         view! { <App /> }
     });
     Ok(Api::new(session))
+}
+
+#[cfg(debug_assertions)]
+thread_local!(static RUNNING: std::cell::RefCell<Option<(Session, Screen)>> = Default::default());
+
+/// For `live-shaders.js`: each file's name and text.
+#[cfg(debug_assertions)]
+#[wasm_bindgen(js_name = replaceShaders)]
+pub fn replace_shaders(files: JsValue) {
+    crate::gpu::replace_shaders(serde_wasm_bindgen::from_value::<Vec<(String, String)>>(files).unwrap_or_default());
+    RUNNING.with_borrow(|running| running.iter().for_each(|(session, screen)| session.draw_with_new_shaders(screen)));
 }
 
 fn session() -> Session {

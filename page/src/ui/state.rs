@@ -60,6 +60,8 @@ pub enum Drawer {
 #[derive(Debug, Clone, PartialEq)]
 pub enum Sheet {
     Help,
+    /// With whether they could be copied, once that is known.
+    Diagnostics(String, ArcRwSignal<Option<bool>>),
     Palette,
     WebPage,
     Tags,

@@ -165,7 +165,7 @@ fn WaitingWorkspace() -> impl IntoView {
 fn Card(message: Message) -> impl IntoView {
     let (session, Message { id, severity, text, files, deleted }) = (session(), message);
     let (is_fault, details) = (severity == Severity::Fault, NodeRef::<leptos::html::Details>::new());
-    if !is_fault {
+    if severity == Severity::Note {
         // One whose list is being read stays.
         let is_read = move || details.try_get_untracked().flatten().is_some_and(|details| details.open());
         set_timeout(

@@ -37,11 +37,12 @@ pub fn Toolbar() -> impl IntoView {
             <UndoRedo />
             <SaveMenu />
             <PrivacyMenu />
-            <span class="not-on-phone ends-right">
+            <span class="ends-right">
                 <Menu label="Help" symbol=Symbol::HELP compact=true>
                     <ActionItem action=actions::PALETTE label="Find a command…" />
                     <ActionItem action=actions::HELP label="Mouse and keys" />
                     <ActionItem action=actions::METER label="Performance" />
+                    <ActionItem action=commands::DIAGNOSTICS label="Copy diagnostics" />
                 </Menu>
             </span>
             {drawer(Drawer::Settings, Symbol::SLIDERS, "Settings")}

@@ -138,8 +138,10 @@ impl Api {
 /// For `boot.js` alone.
 #[wasm_bindgen]
 impl Api {
-    #[wasm_bindgen(getter)]
-    pub fn backend(&self) -> String {
+    /// The one that has drawn the test picture, or the last that was tried.
+    #[wasm_bindgen(js_name = checkedBackend)]
+    pub async fn checked_backend(&self) -> String {
+        self.0.graphics_health().await;
         if self.0.gpu().computes() { "webgpu" } else { "webgl2" }.into()
     }
 

@@ -1,21 +1,21 @@
 //! What is on the GPU: the textures of the volumes, made when they are first needed.
 
 use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use futures::FutureExt;
 use futures::future::{self, LocalBoxFuture, OptionFuture, RemoteHandle};
+use gloo::timers::callback::Timeout;
 use leptos::prelude::*;
 use wasm_bindgen_futures::spawn_local;
 
 use super::Session;
-use super::library::quarter_of_memory;
 use crate::gpu::{BlankTexture, Gpu, GpuError, Offscreen, Shared, TexturePlan, VolumeTexture};
 use crate::volume::{Grid, Volume};
 
-/// Textures that no view shows stay for as long as all together take no more than this.
-const KEPT_TEXTURE_BYTES: u64 = 768 << 20;
-const LEAST_BUDGET_BYTES: u64 = 64 << 20;
+/// An exact copy takes twice the memory of the texture that is shown, so it goes when no surface has needed it for this long.
+const EXACT_IDLE_MS: u32 = 60_000;
 
 type Upload = future::Shared<LocalBoxFuture<'static, Result<Shared<VolumeTexture>, GpuError>>>;
 
@@ -31,12 +31,21 @@ struct TextureSlot {
     upload: Upload,
 }
 
+struct ExactCopy {
+    volume: Shared<Volume>,
+    phase: usize,
+    /// `None` if there is no room for it.
+    texture: Option<Shared<VolumeTexture>>,
+    _expiry: Timeout,
+}
+
 pub struct Graphics {
     pub gpu: Gpu,
     /// Pictures take turns, and keep the tables of the last one.
     pub offscreen: futures::lock::Mutex<Offscreen>,
     /// The most recently used last.
     textures: RefCell<Vec<TextureSlot>>,
+    exact: Rc<RefCell<Option<ExactCopy>>>,
 }
 
 impl TextureSlot {
@@ -46,10 +55,36 @@ impl TextureSlot {
 }
 
 impl Graphics {
-    pub fn new(mut gpu: Gpu) -> Self {
-        // A graphics chip may share the machine's memory.
-        gpu.volume_budget_bytes = gpu.volume_budget_bytes.min(quarter_of_memory().max(LEAST_BUDGET_BYTES));
-        Self { gpu, offscreen: Default::default(), textures: RefCell::default() }
+    pub fn new(gpu: Gpu) -> Self {
+        Self { gpu, offscreen: Default::default(), textures: RefCell::default(), exact: Rc::default() }
+    }
+
+    /// As planned for those that are still on their way.
+    pub fn largest_texture_bytes(&self) -> Option<u64> {
+        let plan_of = |slot: &TextureSlot| {
+            slot.ready().map_or_else(|| TexturePlan::new(&self.gpu, slot.volume.grid()), |it| it.plan)
+        };
+        self.textures.borrow().iter().map(|slot| plan_of(slot).byte_count()).max()
+    }
+
+    /// One that [serves extraction](VolumeTexture::serves_extraction): the shown one, or else a copy if there is room.
+    pub async fn exact_texture(
+        &self,
+        volume: &Shared<Volume>,
+        phase: usize,
+    ) -> Result<Option<Shared<VolumeTexture>>, GpuError> {
+        if let Some(shown) = self.ready_texture(volume, phase).filter(|it| it.serves_extraction()) {
+            return Ok(Some(shown));
+        }
+        let known = self.exact.take().filter(|copy| copy.volume == *volume && copy.phase == phase);
+        let texture = match known {
+            Some(copy) => copy.texture,
+            None => VolumeTexture::upload_exact(&self.gpu, volume.nearest_phase(phase)).await?.map(Shared::new),
+        };
+        let kept = Rc::downgrade(&self.exact);
+        let _expiry = Timeout::new(EXACT_IDLE_MS, move || drop(kept.upgrade().map(|kept| kept.take())));
+        self.exact.replace(Some(ExactCopy { volume: volume.clone(), phase, texture: texture.clone(), _expiry }));
+        Ok(texture)
     }
 
     /// The plan of a texture that is on the GPU, which is coarser than planned if memory ran out.
@@ -107,8 +142,8 @@ impl Session {
             };
             let upload = upload.boxed_local().shared();
             spawn_local(upload.clone().map(move |outcome| {
-                // The recovery tells of a lost device, and uploads again.
-                if let Some(error) = outcome.err().filter(|error| *error != GpuError::Lost) {
+                // The recovery tells of any other fault, and uploads again.
+                if let Err(error @ GpuError::OutOfMemory) = outcome {
                     self.fault("The volume cannot be shown in 3D", &error.to_string());
                 }
                 self.graphics_changed.notify();
@@ -143,7 +178,7 @@ impl Session {
         textures.retain(|slot| {
             // The slot's own upload holds one reference; a view or a picture holds the others.
             let is_idle = slot.ready().is_some_and(|texture| Arc::strong_count(&texture.0) == 1);
-            let goes = is_idle && total > KEPT_TEXTURE_BYTES;
+            let goes = is_idle && total > graphics.gpu.policy().kept_texture_bytes;
             total -= if goes { bytes_of(slot) } else { 0 };
             !goes
         });
@@ -156,6 +191,7 @@ impl Session {
             .textures
             .borrow_mut()
             .retain(|slot| self.is_open(&slot.volume) && !matches!(slot.upload.peek(), Some(Err(_))));
+        graphics.exact.borrow_mut().take_if(|copy| !self.is_open(&copy.volume));
         self.contributors().iter().for_each(|contributor| contributor.release(self));
         if let Some(mut offscreen) = graphics.offscreen.try_lock() {
             *offscreen = Offscreen::default();

@@ -44,9 +44,18 @@ pub struct Importer {
 }
 
 impl Importer {
-    pub fn new(code: WorkerCode) -> Self {
+    pub fn new(code: WorkerCode, worker_count: usize) -> Self {
         let (catalog, guests, files, read_ahead, file_count, idle_timer) = Default::default();
-        Self { pool: Pool::new(code), catalog, guests, files, read_ahead, file_count, turn: Mutex::new(()), idle_timer }
+        Self {
+            pool: Pool::new(code, worker_count),
+            catalog,
+            guests,
+            files,
+            read_ahead,
+            file_count,
+            turn: Mutex::new(()),
+            idle_timer,
+        }
     }
 
     pub fn forget(&self, series: SeriesId) {

@@ -41,6 +41,8 @@ impl Progress {
 pub enum Severity {
     /// Goes away by itself.
     Note,
+    /// Stays until it is dismissed, though nothing needs to be done.
+    Notice,
     /// Stays until it is dismissed.
     Fault,
 }

@@ -10,9 +10,6 @@ use crate::import::{SeriesId, SeriesPlan};
 use crate::volume::{Grid, Histogram, Info, ValueScale, Volume, Window};
 use crate::workspace::{Command, Look, Workspace};
 
-/// What fits in wasm's 4 GiB beside meshes, pictures and the program.
-const MOST_BYTES: u64 = 3 << 30;
-
 #[derive(Clone, PartialEq)]
 pub struct Series {
     pub id: SeriesId,
@@ -99,12 +96,12 @@ impl Session {
 
     /// Up to this, series are decoded without being asked for.
     pub fn budget_bytes(self) -> u64 {
-        quarter_of_memory()
+        self.gpu().policy().unasked_voxel_bytes
     }
 
     /// Whether this much more can be held at all.
     pub fn has_room_for(self, byte_count: u64) -> bool {
-        self.used_bytes() + byte_count <= MOST_BYTES
+        self.used_bytes() + byte_count <= self.gpu().policy().most_voxel_bytes
     }
 
     pub fn texture_plan(self, grid: &Grid) -> TexturePlan {
@@ -201,13 +198,6 @@ impl Session {
         self.workshop.read_value().dismiss_idle();
         self.release_graphics();
     }
-}
-
-/// Of the machine's, or of 8 GiB where that is more or unknown.
-pub(super) fn quarter_of_memory() -> u64 {
-    let memory = js_sys::Reflect::get(&gloo::utils::window().navigator(), &"deviceMemory".into());
-    let memory_gib = memory.ok().and_then(|memory| memory.as_f64()).unwrap_or(8.0).min(8.0);
-    (memory_gib * f64::from(1 << 28)) as u64
 }
 
 impl Loaded {

@@ -1,59 +1,93 @@
-//! A canvas and the device that draws to it: WebGPU's where that starts, else WebGL2's.
+//! A canvas and the device that draws to it, through WebGPU or WebGL2.
 
 use std::rc::Rc;
 
 use futures::FutureExt;
-use futures::channel::mpsc::{UnboundedReceiver, unbounded};
+use futures::channel::mpsc::UnboundedSender;
 use gloo::events::EventListener;
-use js_sys::Reflect;
-use wasm_bindgen::JsCast;
+use js_sys::{Function, Promise, Reflect};
+use wasm_bindgen::{JsCast, JsValue};
+use wasm_bindgen_futures::JsFuture;
 use web_sys::{HtmlCanvasElement, WebGl2RenderingContext};
 use wgpu::Backends;
 
 use super::describe;
+use super::machine::{machine, webgl_context};
 use super::waits::{pause, rest};
-use crate::gpu::{Gpu, GpuError};
+use crate::gpu::{Backend, Fault, Gpu, GpuError, Machine, Policy};
+use crate::text::plain_error;
+
+/// Makes links, each with what has been learnt from the earlier ones.
+pub struct Connector {
+    /// From `boot.js`. It resolves when the part of the program that WebGL2 needs has joined the rest.
+    pub load_webgl: Function,
+    /// Of the largest texture with which a device was lost again.
+    pub failed_bytes: Option<u64>,
+}
 
 pub struct Link {
     pub gpu: Gpu,
     pub canvas: HtmlCanvasElement,
+    pub machine: Machine,
     surface: wgpu::Surface<'static>,
     format: wgpu::TextureFormat,
     context: Option<WebGl2RenderingContext>,
 }
 
-impl Link {
-    /// The error gives the cause for each of the two.
-    pub async fn connect() -> Result<Self, String> {
-        let first = match Reflect::get(&gloo::utils::window().navigator(), &"gpu".into()) {
-            Ok(gpu) if gpu.is_object() => Self::through(Backends::BROWSER_WEBGPU).await,
-            _ => Err("the browser does not offer it".into()),
-        };
-        let (Err(first), true) = (&first, cfg!(feature = "webgl")) else { return first };
-        Self::through(Backends::GL).await.map_err(|second| format!("WebGPU: {first}. WebGL2: {second}"))
-    }
-
-    async fn through(backends: Backends) -> Result<Self, String> {
+impl Connector {
+    /// `faults` hears all that goes wrong on the new device. The error is a clause for the user.
+    pub async fn connect(&self, backend: Backend, faults: UnboundedSender<Fault>) -> Result<Link, String> {
         let canvas: HtmlCanvasElement =
             gloo::utils::document().create_element("canvas").map_err(describe)?.unchecked_into();
+        let (backends, context) = match backend {
+            Backend::WebGpu => {
+                let offered = Reflect::get(&gloo::utils::window().navigator(), &"gpu".into());
+                offered.ok().filter(JsValue::is_object).ok_or("the browser does not offer it")?;
+                (Backends::BROWSER_WEBGPU, None)
+            }
+            Backend::WebGl2 if cfg!(feature = "webgl") => {
+                let context = webgl_context(&canvas).ok_or("the browser does not offer it")?;
+                let loading = self.load_webgl.call0(&JsValue::NULL).map_err(describe)?;
+                JsFuture::from(Promise::resolve(&loading)).await.map_err(describe)?;
+                (Backends::GL, Some(context))
+            }
+            Backend::WebGl2 => return Err("a development build leaves it out".into()),
+        };
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor {
             backends,
             ..wgpu::InstanceDescriptor::new_without_display_handle()
         });
         let surface = instance.create_surface(wgpu::SurfaceTarget::Canvas(canvas.clone()));
         let surface = surface.map_err(|_| "the browser gives no such canvas")?;
-        let adapter = Gpu::adapter(&instance, Some(&surface)).await.map_err(|error| error.to_string())?;
-        let mut gpu = Gpu::generous(&adapter).await.map_err(|error| error.to_string())?;
+        let plain = |error: GpuError| plain_error(&error.to_string());
+        let adapter = Gpu::adapter(&instance, Some(&surface)).await.map_err(plain)?;
+        let gpu = Gpu::generous(&adapter).await.map_err(plain)?;
         let format = surface.get_capabilities(&adapter).formats.first().map(|format| format.remove_srgb_suffix());
-        let context = canvas.get_context("webgl2").ok().flatten().map(JsCast::unchecked_into::<WebGl2RenderingContext>);
-        if let Some(context) = context.clone() {
-            let features = adapter.get_texture_format_features(wgpu::TextureFormat::Rgba16Float);
-            if !features.allowed_usages.contains(wgpu::TextureUsages::RENDER_ATTACHMENT) {
+        let format = format.ok_or("the canvas offers no format")?;
+
+        let machine = machine(&gpu, context.as_ref());
+        let mut policy = self.failed_bytes.into_iter().fold(Policy::of(&machine), Policy::below);
+        if context.is_some() {
+            let can_draw_to = |format| {
+                adapter
+                    .get_texture_format_features(format)
+                    .allowed_usages
+                    .contains(wgpu::TextureUsages::RENDER_ATTACHMENT)
+            };
+            if !can_draw_to(wgpu::TextureFormat::Rgba16Float) {
                 return Err("it cannot draw to floating-point textures".into());
             }
-            gpu.breather = Some(Rc::new(move || breathe(context.clone()).boxed_local()));
+            policy.has_half_texels |= !can_draw_to(wgpu::TextureFormat::R32Float);
         }
-        Ok(Self { gpu, canvas, surface, format: format.ok_or("the canvas offers no format")?, context })
+        let mut link = Link { gpu: gpu.with_policy(policy), canvas, machine, surface, format, context };
+        link.listen(faults);
+        Ok(link)
+    }
+}
+
+impl Link {
+    pub fn backend(&self) -> Backend {
+        if self.context.is_some() { Backend::WebGl2 } else { Backend::WebGpu }
     }
 
     /// WebGL knows it before its event comes.
@@ -61,22 +95,37 @@ impl Link {
         self.context.as_ref().is_some_and(WebGl2RenderingContext::is_context_lost)
     }
 
-    /// All that goes wrong outside a checked call.
-    pub fn faults(&self) -> UnboundedReceiver<GpuError> {
-        let (faults, heard) = unbounded();
-        let (of_device, of_context) = (faults.clone(), faults.clone());
-        self.gpu.device.on_uncaptured_error(std::sync::Arc::new(move |error| {
-            let is_memory = matches!(error, wgpu::Error::OutOfMemory { .. });
-            _ = faults.unbounded_send(if is_memory {
-                GpuError::OutOfMemory
-            } else {
-                GpuError::Refused(error.to_string())
-            });
+    fn listen(&mut self, faults: UnboundedSender<Fault>) {
+        let tell = move |error| _ = faults.unbounded_send(Fault::Error(error));
+        let (of_command, of_device, of_context) = (tell.clone(), tell.clone(), tell.clone());
+        self.gpu.on_refusal = Some(Rc::new(tell));
+        self.gpu.device.on_uncaptured_error(std::sync::Arc::new(move |error| match error {
+            wgpu::Error::OutOfMemory { .. } => of_command(GpuError::OutOfMemory),
+            _ => of_command(GpuError::Refused(error.to_string())),
         }));
-        self.gpu.device.set_device_lost_callback(move |_, _| _ = of_device.unbounded_send(GpuError::Lost));
-        EventListener::once(&self.canvas, "webglcontextlost", move |_| _ = of_context.unbounded_send(GpuError::Lost))
-            .forget();
-        heard
+        self.gpu.device.set_device_lost_callback(move |_, _| of_device(GpuError::Lost));
+        EventListener::once(&self.canvas, "webglcontextlost", move |_| of_context(GpuError::Lost)).forget();
+        match self.context.clone() {
+            Some(context) => {
+                let asked = context.clone();
+                self.gpu.breather = Some(Rc::new(move || breathe(context.clone()).boxed_local()));
+                self.gpu.has_run_out_of_memory = Some(Rc::new(move || has_run_out_of_memory(&asked)));
+            }
+            None => self.gpu.timer = Some(Rc::new(|ms| rest(ms).boxed_local())),
+        }
+    }
+
+    /// Gives its memory back.
+    pub fn close(self) {
+        if self.context.is_none() {
+            self.gpu.device.destroy();
+        } else if let Some(extension) =
+            self.context.as_ref().and_then(|it| it.get_extension("WEBGL_lose_context").ok()?)
+        {
+            _ = Reflect::get(&extension, &"loseContext".into()).map(|lose| Function::from(lose).call0(&extension));
+        }
+        // Dropping a lost WebGL device would wait for it.
+        std::mem::forget(self);
     }
 
     pub fn has_size(&self, size: [u32; 2]) -> bool {
@@ -108,24 +157,16 @@ impl Link {
         self.gpu.queue.present(target);
         true
     }
+}
 
-    /// As the browser names it.
-    pub fn adapter_name(&self) -> String {
-        const UNMASKED_RENDERER: u32 = 0x9246;
-        let of_webgl = |context: &WebGl2RenderingContext| {
-            _ = context.get_extension("WEBGL_debug_renderer_info");
-            context.get_parameter(UNMASKED_RENDERER).ok()?.as_string()
-        };
-        // wgpu passes on only the description, which browsers leave empty.
-        let of_webgpu = || {
-            let info = Reflect::get(self.gpu.device.as_webgpu()?, &"adapterInfo".into()).ok()?;
-            let words =
-                ["vendor", "architecture", "description"].map(|key| Reflect::get(&info, &key.into()).ok()?.as_string());
-            Some(words.into_iter().flatten().collect::<Vec<_>>().join(" "))
-        };
-        let name = self.context.as_ref().map_or_else(of_webgpu, of_webgl).unwrap_or_default();
-        format!("{} {name}", if self.context.is_some() { "WebGL2" } else { "WebGPU" }).trim().into()
-    }
+/// A context keeps one flag for each kind of error, and gives them one by one.
+fn has_run_out_of_memory(context: &WebGl2RenderingContext) -> bool {
+    let errors = std::iter::repeat_with(|| context.get_error()).take(8);
+    let errors: Vec<_> = errors.take_while(|&error| error != WebGl2RenderingContext::NO_ERROR).collect();
+    // ANGLE calls a texture past its own limit on bytes an invalid operation.
+    [WebGl2RenderingContext::OUT_OF_MEMORY, WebGl2RenderingContext::INVALID_OPERATION]
+        .iter()
+        .any(|it| errors.contains(it))
 }
 
 async fn breathe(context: WebGl2RenderingContext) -> bool {

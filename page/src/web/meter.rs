@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 use js_sys::{Reflect, WebAssembly};
-use leptos::prelude::GetUntracked;
+use leptos::prelude::{GetUntracked, GetValue};
 use wasm_bindgen::prelude::*;
 
 use super::waits::{pause, rest};
@@ -17,7 +17,7 @@ use crate::workspace::Look;
 const SIDE_PX: u32 = 512;
 const QUALITY: Quality = Quality { resolution: Some(1.0), step_voxels: 1.0, lighting: Lighting::Direct };
 
-/// Each from the submission until the GPU has finished.
+/// Each is the GPU's time, without the browser's round trip.
 #[derive(Clone, Copy, Default)]
 pub struct FrameTimes {
     /// The last coarse picture's time and pixels.
@@ -25,6 +25,7 @@ pub struct FrameTimes {
     /// Of all bands since then.
     pub resting_ms: Option<f64>,
     pub slices_ms: Option<f64>,
+    pub self_test_ms: Option<f64>,
     /// Of coarse pictures.
     pub count: u64,
 }
@@ -100,8 +101,9 @@ impl Session {
         }
         progress.reach(0.75);
         let ranges;
-        let source = if texture.serves_extraction() {
-            Source::Texture(&texture)
+        let exact = self.graphics.get_value().exact_texture(&subject.volume, subject.look.phase).await?;
+        let source = if let Some(texture) = &exact {
+            Source::Texture(texture)
         } else {
             ranges = BlockRanges::of(phase, pause).await;
             Source::Voxels(&ranges)

@@ -5,6 +5,7 @@ mod api;
 mod capture;
 mod comparing;
 pub mod designs;
+mod diagnostics;
 mod exchange;
 pub mod files;
 mod gestures;
@@ -14,6 +15,7 @@ mod importer;
 mod jobs;
 mod library;
 mod link;
+mod machine;
 mod meter;
 mod opened;
 mod opening;
@@ -42,6 +44,7 @@ mod workspace;
 pub use anonymous::WHAT_REMAINS;
 pub use api::Api;
 pub use capture::Destination;
+pub use diagnostics::copy_text;
 pub use jobs::{Message, Progress, Severity};
 pub use library::{Loaded, Series, Subject};
 pub use meter::{FrameTimes, program_bytes};
@@ -49,9 +52,11 @@ pub use opening::RawCandidate;
 pub use photo::Photo;
 pub use pool::WorkerCode;
 pub use presets::PresetFormat;
+pub use recovery::{Health, NO_3D};
 pub use rescue::Rescue;
 pub use screen::{PLANE_COLORS, Screen};
 pub use session::Session;
+pub use video::VideoFormat;
 
 /// What a thrown value says.
 fn describe(error: wasm_bindgen::JsValue) -> String {

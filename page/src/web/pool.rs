@@ -74,9 +74,7 @@ pub struct Pool {
 }
 
 impl Pool {
-    pub fn new(code: WorkerCode) -> Rc<Self> {
-        // More than there are cores, as a worker spends half its time waiting for the browser to read.
-        let size = (2 * gloo::utils::window().navigator().hardware_concurrency() as usize).clamp(4, 8);
+    pub fn new(code: WorkerCode, size: usize) -> Rc<Self> {
         Rc::new(Self { spares: Spares::default(), code, size, lanes: RefCell::default(), waiting: RefCell::default() })
     }
 

@@ -147,13 +147,8 @@ impl Api {
         let masks = table.into_iter().map(|mask| MaskLayer { mask, role: Role::Hidden }).collect();
         Ok(Layer { masks, ..Layer::plain(texture, transfer) })
     }
-}
 
-#[wasm_bindgen]
-impl Api {
-    pub async fn render(&self, request: JsValue) -> Result<ImageData, String> {
-        let request: RenderRequest = argument("request", request)?;
-        require(matches!(request.layers.len(), 1 | 2), "layers must hold one volume or two")?;
+    async fn pixels(&self, request: &RenderRequest) -> Result<Vec<u8>, String> {
         let ((rendering, lighting), eye, fusion) = (request.rendering()?, request.eye()?, request.fusion()?);
         let mut scene = Scene::of_layer(self.layer(&request.layers[0], request.step_mm).await?, eye, rendering);
         if let Some(second) = request.layers.get(1) {
@@ -166,7 +161,17 @@ impl Api {
             // The volume may have been closed meanwhile.
             self.subject(&layer.volume, None).inspect_err(|_| self.0.release_graphics())?;
         }
-        let pixels = js_sys::Uint8ClampedArray::from(&pixels.map_err(|error| error.to_string())?[..]);
+        pixels.map_err(|error| error.to_string())
+    }
+}
+
+#[wasm_bindgen]
+impl Api {
+    pub async fn render(&self, request: JsValue) -> Result<ImageData, String> {
+        let request: RenderRequest = argument("request", request)?;
+        require(matches!(request.layers.len(), 1 | 2), "layers must hold one volume or two")?;
+        let pixels = self.0.draw_3d(async || self.pixels(&request).await).await?;
+        let pixels = js_sys::Uint8ClampedArray::from(&pixels[..]);
         ImageData::new_with_js_u8_clamped_array(&pixels, request.width).map_err(describe)
     }
 }

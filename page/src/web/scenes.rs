@@ -3,14 +3,15 @@
 use glam::{DAffine3, DVec2};
 use leptos::prelude::*;
 
-use super::{Session, Subject};
+use super::{Health, Session, Subject};
 use crate::gpu::{
-    Fused, Layer, MeshLayer, MeshOutline, Offscreen, Overlay, Scene, Shared, SlicePlanes, SliceScene, VolumeTexture,
+    Fused, Layer, MaskLayer, MeshLayer, MeshOutline, Offscreen, Overlay, Scene, Shared, SlicePlanes, SliceScene,
+    VolumeTexture,
 };
 use crate::import::SeriesId;
 use crate::preset::Preset;
 use crate::transfer::Transfer;
-use crate::view::{Bounds, Camera, Pages, Plane, Quality, Rendering, SliceFrame, SliceView};
+use crate::view::{Bounds, Camera, Pages, Plane, Quality, Rendering, Role, SliceFrame, SliceView};
 use crate::volume::{Grid, Sheet};
 use crate::workspace::{Look, ViewKind};
 
@@ -90,7 +91,9 @@ impl Session {
     }
 
     pub(super) fn is_awaiting(self) -> bool {
-        self.awaited.get_value() > 0 || self.graphics.read_value().is_uploading()
+        self.awaited.get_value() > 0
+            || self.health.get_untracked() == Health::Unknown
+            || self.graphics.read_value().is_uploading()
     }
 
     /// The series that is fused with this one, and the way from its patient space to this one's.
@@ -184,15 +187,20 @@ impl Session {
         })
     }
 
-    /// A square picture of the series in a preset.
+    /// A square picture of the series in a preset, without its table unless the user keeps that.
     pub async fn thumbnail(self, subject: &Subject, preset: &Preset, side_px: u32) -> Option<Vec<u8>> {
         let look = Look { rendering: Rendering::default(), ..(*subject.look).clone() }
             .with_preset(preset.placed(&subject.histogram));
         let subject = Subject { look: look.into(), ..subject.clone() };
-        let texture = self.texture(&subject.volume, subject.look.phase).await.ok()?;
+        let table = self.found_table(subject.id).await.map(|mask| MaskLayer { mask, role: Role::Hidden });
         let eye = subject.eye(&Camera::default().turned(-0.45, 0.12, 0.0).zoomed(1.05), DVec2::ONE);
-        let scene = Scene::of_layer(subject.layer(texture), eye, subject.look.rendering);
-        let style = scene.style(Quality { step_voxels: 0.7, ..scene.rendering.moving });
-        Offscreen::default().picture(&self.gpu(), &scene, style, ([side_px; 2], 1), |_| ()).await.ok()
+        let draw = async || {
+            let texture = self.texture(&subject.volume, subject.look.phase).await?;
+            let layer = Layer { masks: Vec::from_iter(table.clone()), ..subject.layer(texture) };
+            let scene = Scene::of_layer(layer, eye, subject.look.rendering);
+            let style = scene.style(Quality { step_voxels: 0.7, ..scene.rendering.moving });
+            Offscreen::like_a_view().picture(&self.gpu(), &scene, style, ([side_px; 2], 1), |_| ()).await
+        };
+        self.draw_3d(async || draw().await.map_err(|error| error.to_string())).await.ok()
     }
 }

@@ -12,7 +12,9 @@ use super::jobs::{Job, Message};
 use super::scenes::Contributor;
 use super::workshop::Workshop;
 use super::workspace::WaitingWorkspace;
-use super::{FrameTimes, Loaded, RawCandidate, Series, WorkerCode, designs, plans, segments, surfaces, teaching};
+use super::{
+    FrameTimes, Health, Loaded, RawCandidate, Series, WorkerCode, designs, plans, segments, surfaces, teaching,
+};
 use crate::gpu::Gpu;
 use crate::import::SeriesId;
 use crate::preset::Preset;
@@ -52,6 +54,8 @@ pub struct Session {
     /// True until every view shows its finished picture.
     pub is_drawing: RwSignal<bool>,
     pub frame_times: RwSignal<FrameTimes>,
+    pub health: RwSignal<Health>,
+    pub(super) graphics_errors: StoredValue<Vec<String>>,
     /// Fires when the views have something new to show that is not in the workspace.
     pub(super) graphics_changed: Trigger,
     pub(super) graphics: Local<Graphics>,
@@ -68,6 +72,7 @@ pub struct Session {
 impl Session {
     pub fn new(gpu: Gpu, worker_code: WorkerCode) -> Self {
         let (history, library, is_anonymous) = (RwSignal::default(), RwSignal::default(), RwSignal::new(false));
+        let worker_count = gpu.policy().worker_count;
         let session = Self {
             history,
             library,
@@ -90,12 +95,14 @@ impl Session {
             update: RwSignal::new_local(None),
             is_drawing: RwSignal::new(false),
             frame_times: RwSignal::default(),
+            health: RwSignal::new(Health::Unknown),
+            graphics_errors: StoredValue::default(),
             graphics_changed: Trigger::new(),
             graphics: StoredValue::new_local(Rc::new(Graphics::new(gpu))),
             workshop: StoredValue::new_local(Rc::new(Workshop::new(worker_code.clone()))),
             awaited: StoredValue::new(0),
             gpu_claims: RwSignal::new(0),
-            importer: StoredValue::new_local(Rc::new(Importer::new(worker_code))),
+            importer: StoredValue::new_local(Rc::new(Importer::new(worker_code, worker_count))),
             gestures: StoredValue::new_local(Gestures::listening()),
             last_id: StoredValue::new(0),
         };

@@ -3,17 +3,20 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use js_sys::{Object, Reflect};
+use js_sys::{Object, Reflect, Uint8Array};
 use wasm_bindgen::prelude::*;
 
-use super::describe;
+use super::{Session, describe};
 use crate::export::webm::{self, Codec, Frame};
+use crate::worker::video::MuxMp4;
 
 #[wasm_bindgen]
 extern "C" {
     type VideoEncoder;
     #[wasm_bindgen(constructor, catch)]
     fn new(callbacks: &Object) -> Result<VideoEncoder, JsValue>;
+    #[wasm_bindgen(static_method_of = VideoEncoder, js_name = isConfigSupported, catch)]
+    async fn is_config_supported(configuration: &Object) -> Result<JsValue, JsValue>;
     #[wasm_bindgen(method, catch)]
     fn configure(this: &VideoEncoder, configuration: &Object) -> Result<(), JsValue>;
     #[wasm_bindgen(method, catch)]
@@ -40,13 +43,69 @@ extern "C" {
 
 const BITS_PER_PIXEL: f64 = 0.3;
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum VideoFormat {
+    /// H.264, which slide programs and Apple's players take.
+    Mp4,
+    /// VP8.
+    WebM,
+}
+
+impl VideoFormat {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Mp4 => "MP4",
+            Self::WebM => "WebM",
+        }
+    }
+
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Mp4 => "mp4",
+            Self::WebM => "webm",
+        }
+    }
+
+    /// Whether this browser can encode it at this size.
+    pub async fn is_offered(self, size: [u32; 2]) -> bool {
+        let answer = VideoEncoder::is_config_supported(&self.configuration(size, 30)).await;
+        answer.and_then(|answer| Reflect::get(&answer, &"supported".into())).is_ok_and(|it| it.is_truthy())
+    }
+
+    fn configuration(self, [width, height]: [u32; 2], frames_per_second: u32) -> Object {
+        // The Constrained Baseline profile, at the first level that allows so many macroblocks (H.264, table A-1).
+        let codec = match (self, width.div_ceil(16) * height.div_ceil(16)) {
+            (Self::WebM, _) => "vp8",
+            (Self::Mp4, ..=3600) => "avc1.42e01f",
+            (Self::Mp4, 3601..=8192) => "avc1.42e028",
+            (Self::Mp4, _) => "avc1.42e034",
+        };
+        let bitrate = f64::from(width * height) * f64::from(frames_per_second) * BITS_PER_PIXEL;
+        object([
+            ("codec", codec.into()),
+            ("width", width.into()),
+            ("height", height.into()),
+            ("framerate", frames_per_second.into()),
+            ("bitrate", bitrate.round().into()),
+        ])
+    }
+}
+
+#[derive(Default)]
+struct Encoded {
+    frames: Vec<Frame>,
+    /// What an H.264 decoder needs before the first frame.
+    configuration: Vec<u8>,
+}
+
 pub struct Video {
     encoder: VideoEncoder,
-    size: [u32; 2],
+    format: VideoFormat,
+    pub size: [u32; 2],
     frames_per_second: u32,
     added: u32,
-    frames: Rc<RefCell<Vec<Frame>>>,
-    _output: Closure<dyn FnMut(EncodedVideoChunk)>,
+    encoded: Rc<RefCell<Encoded>>,
+    _output: Closure<dyn FnMut(EncodedVideoChunk, JsValue)>,
 }
 
 fn object<const N: usize>(fields: [(&str, JsValue); N]) -> Object {
@@ -55,30 +114,36 @@ fn object<const N: usize>(fields: [(&str, JsValue); N]) -> Object {
     object
 }
 
+/// From the facts that come with a chunk.
+fn decoder_configuration(facts: &JsValue) -> Option<Vec<u8>> {
+    let field = |object: &JsValue, key: &str| Reflect::get(object, &key.into()).ok().filter(JsValue::is_object);
+    let bytes = field(&field(facts, "decoderConfig")?, "description")?;
+    // A view of bytes is copied, and a buffer is viewed whole.
+    Some(Uint8Array::new(&bytes).to_vec())
+}
+
 impl Video {
-    pub async fn new(size @ [width, height]: [u32; 2], frames_per_second: u32) -> Result<Self, String> {
-        let frames = Rc::new(RefCell::new(Vec::new()));
-        let encoded = Rc::clone(&frames);
-        let _output = Closure::new(move |chunk: EncodedVideoChunk| {
-            let mut bytes = vec![0; chunk.byte_length()];
+    pub async fn new(format: VideoFormat, size: [u32; 2], frames_per_second: u32) -> Result<Self, String> {
+        if !format.is_offered(size).await {
+            return Err(format!("this browser cannot encode {} at {} × {} pixels", format.name(), size[0], size[1]));
+        }
+        let encoded = Rc::new(RefCell::new(Encoded::default()));
+        let so_far = Rc::clone(&encoded);
+        let _output = Closure::new(move |chunk: EncodedVideoChunk, facts: JsValue| {
+            let (mut bytes, mut so_far) = (vec![0; chunk.byte_length()], so_far.borrow_mut());
             chunk.copy_to(&mut bytes);
-            encoded.borrow_mut().push(Frame { bytes, is_key: chunk.kind() == "key" });
+            so_far.frames.push(Frame { bytes, is_key: chunk.kind() == "key" });
+            if let Some(configuration) = decoder_configuration(&facts) {
+                so_far.configuration = configuration;
+            }
         });
         // An error also makes the next flush fail, which is where it is reported.
         let ignore = Reflect::get(&js_sys::global(), &"Boolean".into()).map_err(describe)?;
         let encoder = VideoEncoder::new(&object([("output", _output.as_ref().clone()), ("error", ignore)]))
             .map_err(|_| "this browser cannot encode video")?;
-        let bitrate = f64::from(width * height) * f64::from(frames_per_second) * BITS_PER_PIXEL;
-        let configuration = object([
-            ("codec", "vp8".into()),
-            ("width", width.into()),
-            ("height", height.into()),
-            ("framerate", frames_per_second.into()),
-            ("bitrate", bitrate.round().into()),
-        ]);
-        encoder.configure(&configuration).map_err(describe)?;
+        encoder.configure(&format.configuration(size, frames_per_second)).map_err(describe)?;
         encoder.flush().await.map_err(describe)?;
-        Ok(Self { encoder, size, frames_per_second, added: 0, frames, _output })
+        Ok(Self { encoder, format, size, frames_per_second, added: 0, encoded, _output })
     }
 
     pub async fn add(&mut self, rgba: &[u8]) -> Result<(), String> {
@@ -102,9 +167,17 @@ impl Video {
         outcome.map_err(describe)
     }
 
-    pub async fn finish(self) -> Result<Vec<u8>, String> {
+    pub async fn finish(self, session: Session) -> Result<Vec<u8>, String> {
         self.encoder.flush().await.map_err(describe)?;
-        Ok(webm::mux(self.size[0], self.size[1], Codec::Vp8, self.frames_per_second, &self.frames.take()))
+        let (Encoded { frames, configuration }, [width, height]) = (self.encoded.take(), self.size);
+        match self.format {
+            VideoFormat::WebM => Ok(webm::mux(width, height, Codec::Vp8, self.frames_per_second, &frames)),
+            VideoFormat::Mp4 => {
+                let (size, frames_per_second) = (self.size.map(|side| side as u16), self.frames_per_second);
+                let muxing = MuxMp4 { size, configuration, frames_per_second, frames };
+                Ok(session.hire().await?.work(muxing, None).await?.into_vec())
+            }
+        }
     }
 }
 

@@ -6,6 +6,15 @@ import { serve } from '../../../scripts/lib/browser.js';
 
 export { expect };
 
+const isDev = Boolean(process.env.TOMOLENS_DEV);
+
+/** In the page: resolves when no job runs, and every view shows its finished picture, for several frames on end. */
+export async function settle() {
+  for (let quiet = 0; quiet < 4; quiet = document.querySelector('progress, [aria-busy=true]') ? 0 : quiet + 1) {
+    await new Promise(requestAnimationFrame);
+  }
+}
+
 export class Viewer {
   constructor(page, address) {
     Object.assign(this, { page, address });
@@ -42,13 +51,8 @@ export class Viewer {
     await this.settled();
   }
 
-  /** No job runs, and every view shows its finished picture, for several frames on end. */
   settled() {
-    return this.page.evaluate(async () => {
-      for (let quiet = 0; quiet < 4; quiet = document.querySelector('progress, [aria-busy=true]') ? 0 : quiet + 1) {
-        await new Promise(requestAnimationFrame);
-      }
-    });
+    return this.page.evaluate(settle);
   }
 
   /** A place in an element, as shares of its width and height. */
@@ -108,7 +112,7 @@ export class Picture {
 
 export const test = base.extend({
   // eslint-disable-next-line no-empty-pattern
-  address: [async ({}, use) => use(`${await serve('.')}dist/`), { scope: 'worker' }],
+  address: [async ({}, use) => use(`${await serve('.')}${isDev ? 'dist-dev' : 'dist'}/`), { scope: 'worker' }],
   unloaded: async ({ page, address }, use) => {
     const errors = [];
     page.on('pageerror', (error) => errors.push(error.message));
@@ -122,6 +126,11 @@ export const test = base.extend({
     await use(unloaded);
   },
 });
+
+/** To be called in a test, or in a group of them. */
+export function needsRelease() {
+  test.skip(isDev, 'a development build has no WebGL2, no service worker and no single file');
+}
 
 export function expectNear(found, expected, tolerance) {
   const errors = [found].flat().map((number, index) => Math.abs(number - [expected].flat()[index]));

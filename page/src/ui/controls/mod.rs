@@ -8,6 +8,7 @@ mod items;
 mod numbers;
 mod pixels;
 mod pointer;
+mod sizes;
 
 pub use buttons::{IconButton, Menu, MenuItem};
 pub use choices::{Check, Segmented, Select, TextField};
@@ -16,4 +17,5 @@ pub use icon::{Icon, Symbol};
 pub use items::{Figures, Item};
 pub use numbers::{NumberField, Slider};
 pub use pixels::{Bitmap, prepare_bitmaps};
-pub use pointer::{Button, Drag, Input, on_input, size_of};
+pub use pointer::{Button, Drag, Input, on_input};
+pub use sizes::{device_size_of, size_of};

@@ -155,25 +155,3 @@ fn translate(element: &Element, event: &Event, pointers: &mut Pointers) -> Optio
         _ => None,
     }
 }
-
-/// The element's size in CSS pixels, as it changes.
-pub fn size_of(node: NodeRef<Div>) -> ReadSignal<DVec2> {
-    struct Observer(web_sys::ResizeObserver, #[expect(dead_code, reason = "kept alive")] Closure<dyn Fn()>);
-    impl Drop for Observer {
-        fn drop(&mut self) {
-            self.0.disconnect();
-        }
-    }
-    let ((size, set_size), kept) = (signal(DVec2::ZERO), StoredValue::new_local(None));
-    node.on_load(move |element| {
-        let target = element.clone();
-        let measure = Closure::<dyn Fn()>::new(move || {
-            set_size.set(DVec2::new(target.client_width().into(), target.client_height().into()));
-        });
-        if let Ok(observer) = web_sys::ResizeObserver::new(measure.as_ref().unchecked_ref()) {
-            observer.observe(&element);
-            kept.set_value(Some(Observer(observer, measure)));
-        }
-    });
-    size
-}

@@ -1,5 +1,6 @@
 //! The modal dialogs.
 
+mod diagnostics;
 mod help;
 mod palette;
 mod raw;
@@ -10,6 +11,7 @@ use leptos::prelude::*;
 
 use super::state::Sheet;
 use super::{session, ui};
+pub use diagnostics::copy_diagnostics;
 
 #[component]
 pub fn Dialogs() -> impl IntoView {
@@ -17,6 +19,7 @@ pub fn Dialogs() -> impl IntoView {
     let close = Callback::new(move |()| sheet.set(None));
     let open = move |sheet| match sheet {
         Sheet::Help => help::dialog(close).into_any(),
+        Sheet::Diagnostics(text, is_copied) => diagnostics::dialog(text, is_copied, close).into_any(),
         Sheet::Palette => palette::dialog(close).into_any(),
         Sheet::WebPage => saving::web_page(close).into_any(),
         Sheet::Tags => tags::dialog(close).into_any(),

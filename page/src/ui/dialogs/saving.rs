@@ -7,9 +7,9 @@ use crate::import::SeriesId;
 use crate::preset::Preset;
 use crate::text::byte_size;
 use crate::ui::binding::Binding;
-use crate::ui::controls::{Check, Dialog, NumberField, Slider, TextField};
+use crate::ui::controls::{Check, Dialog, NumberField, Select, Slider, TextField};
 use crate::ui::session;
-use crate::web::{Session, WHAT_REMAINS};
+use crate::web::{Session, VideoFormat, WHAT_REMAINS};
 use crate::workspace::Edit;
 
 fn size_fields(size: Binding<[f64; 2]>, longest_px: f64) -> impl IntoView {
@@ -40,14 +40,24 @@ pub fn picture(close: Callback<()>) -> impl IntoView {
 
 pub fn turntable(close: Callback<()>) -> impl IntoView {
     let (session, size, seconds) = (session(), RwSignal::new([720.0, 720.0]), RwSignal::new(6.0));
+    let format = RwSignal::new(VideoFormat::Mp4);
+    // Video codecs want even sides.
+    let even_size = move || size.get_untracked().map(|side| side as u32 & !1);
+    let is_offered = VideoFormat::Mp4.is_offered(even_size());
+    wasm_bindgen_futures::spawn_local(async move {
+        if !is_offered.await {
+            format.try_set(VideoFormat::WebM);
+        }
+    });
+    let formats = [(VideoFormat::Mp4, "MP4 (H.264), for slides"), (VideoFormat::WebM, "WebM (VP8)")];
     let save = move || {
-        // Video codecs want even sides.
-        session.save_turntable(size.get_untracked().map(|side| side as u32 & !1), seconds.get_untracked());
+        session.save_turntable(even_size(), seconds.get_untracked(), format.get_untracked());
         close.run(());
     };
     view! {
         <Dialog title="Save a turntable video" on_close=close>
-            <Form action="Save as WebM" on_submit=save>
+            <Form action="Save the video" on_submit=save>
+                <Select label="Format" value=format.into() options=formats />
                 {size_fields(size.into(), 4096.0)}
                 <Slider label="One turn" value=seconds.into() range=[1.0, 20.0] step=0.5 unit="s" reset=6.0 />
             </Form>

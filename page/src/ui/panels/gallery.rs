@@ -5,11 +5,13 @@ use std::collections::HashMap;
 use leptos::prelude::*;
 
 use crate::preset::{Preset, built_in};
+use crate::segment::Mask;
 use crate::ui::actions::pick;
 use crate::ui::binding::Bound;
 use crate::ui::controls::{Bitmap, Menu, MenuItem, Symbol};
 use crate::ui::state::Sheet;
 use crate::ui::ui;
+use crate::ui::views::gradient_css;
 use crate::web::{PresetFormat, Subject};
 use crate::workspace::Edit;
 
@@ -38,12 +40,14 @@ pub fn Gallery(bound: Bound) -> impl IntoView {
             StoredValue::new(preset.name.clone()),
             format!("{}: {} {}", preset.name, preset.description, preset.modality),
         );
-        let pixels = Memo::new(move |_| thumbnails.read().get(&*name.read_value()).map(|(_, pixels)| pixels.clone()));
+        let pixels = Memo::new(move |_| thumbnails.read().get(&*name.read_value())?.pixels.clone());
+        let swatch = swatch(&preset);
         view! {
             <button
                 type="button"
                 class="preset"
                 title=tip
+                style=("--swatch", swatch)
                 aria-pressed=move || (chosen.get() == Some(name.get_value())).to_string()
                 on:click=move |_| bound.edit(Edit::Preset(preset.placed(&bound.now().histogram).into()))
             >
@@ -63,19 +67,33 @@ pub fn Gallery(bound: Bound) -> impl IntoView {
     }
 }
 
+/// What a tile shows until its thumbnail is drawn: the preset's colours.
+fn swatch(Preset { transfer, .. }: &Preset) -> String {
+    gradient_css("135deg", transfer.span(), |value| (transfer.color_at(value), 0.6))
+}
+
+struct Thumbnail {
+    /// What it shows: a preset, without this table.
+    of: (Preset, Option<Mask>),
+    /// `None` if it could not be drawn.
+    pixels: Option<Vec<u8>>,
+}
+
 /// By name. They are drawn one at a time, and only while there is no other work.
-fn thumbnails(bound: Bound, presets: Memo<Vec<Preset>>) -> RwSignal<HashMap<String, (Preset, Vec<u8>)>> {
+fn thumbnails(bound: Bound, presets: Memo<Vec<Preset>>) -> RwSignal<HashMap<String, Thumbnail>> {
     let (session, is_busy) = (bound.session, RwSignal::new(false));
-    let done = RwSignal::new(HashMap::<String, (Preset, Vec<u8>)>::new());
+    let done = RwSignal::new(HashMap::<String, Thumbnail>::new());
+    let table = bound.memo(move |subject| session.table_mask(subject.id));
     Effect::new(move || {
-        let is_missing = |preset: &Preset| done.read().get(&preset.name).is_none_or(|(drawn, _)| drawn != preset);
         let is_free = !is_busy.get() && session.is_idle();
-        let Some(preset) = is_free.then(|| presets.get().into_iter().find(is_missing)).flatten() else { return };
+        let is_missing = |wanted: &(Preset, _)| done.read().get(&wanted.0.name).is_none_or(|drawn| drawn.of != *wanted);
+        let next = || presets.get().into_iter().map(|preset| (preset, table.get())).find(is_missing);
+        let Some(of) = is_free.then(next).flatten() else { return };
         let subject = bound.now();
         is_busy.set(true);
         wasm_bindgen_futures::spawn_local(async move {
-            let pixels = session.thumbnail(&subject, &preset, THUMBNAIL_PX as u32).await.unwrap_or_default();
-            done.try_update(|done| done.insert(preset.name.clone(), (preset, pixels)));
+            let pixels = session.thumbnail(&subject, &of.0, THUMBNAIL_PX as u32).await;
+            done.try_update(|done| done.insert(of.0.name.clone(), Thumbnail { of, pixels }));
             is_busy.try_set(false);
         });
     });

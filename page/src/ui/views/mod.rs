@@ -15,7 +15,7 @@ use leptos::prelude::*;
 
 use super::actions::toggle_maximized;
 use super::binding::{Binding, Bound};
-use super::controls::{IconButton, Segmented, Symbol, size_of};
+use super::controls::{IconButton, Segmented, Symbol, device_size_of, size_of};
 use super::entrance::Part;
 use super::{session, ui};
 use crate::view::{Layout, Plane, Rect};
@@ -31,14 +31,14 @@ const COMPACT_PX: f64 = 440.0;
 pub fn Stage() -> impl IntoView {
     let (session, ui) = (session(), ui());
     let stage = NodeRef::<leptos::html::Div>::new();
-    let (size, density) = (size_of(stage), pixel_density());
+    let (size, device_size, density) = (size_of(stage), device_size_of(stage), pixel_density());
     let is_compact = Memo::new(move |_| size.get().x < COMPACT_PX);
     let layout = Memo::new(move |_| {
         let (layout, maximized) = session.with(|workspace| (workspace.layout, workspace.maximized));
         layout.tiles(maximized.or(is_compact.get().then(|| session.focused_view())), size.get())
     });
     stage.on_load(move |stage| _ = stage.prepend_with_node_1(&ui.screen.read_value().canvas()));
-    Effect::new(move || ui.screen.read_value().update(size.get(), density.get(), layout.get()));
+    Effect::new(move || ui.screen.read_value().update(size.get(), (device_size.get(), density.get()), layout.get()));
 
     let focus = move |view| match untrack(|| session.with(|workspace| workspace.maximized)) {
         Some(_) => session.send(Command::Maximize(Some(view))),

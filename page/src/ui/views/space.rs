@@ -13,7 +13,7 @@ use crate::ui::controls::{Button, Input, on_input};
 use crate::ui::state::Tool;
 use crate::ui::ui;
 use crate::view::{Camera, Navigation, Projection};
-use crate::web::Session;
+use crate::web::{Health, NO_3D, Session};
 use crate::workspace::{Command, Edit, ViewKind};
 
 const RADIANS_PER_PX: f64 = 0.008;
@@ -46,6 +46,7 @@ pub fn view(bound: Bound, index: usize, size: Memo<DVec2>) -> impl IntoView {
         <div class="surface" node_ref=surface data-tool=move || format!("{:?}", tool.get()) data-orbits>
             <svg class="overlay" aria-hidden="true">{cuts::overlay(bound, projection)}{viewport.layers()}</svg>
         </div>
+        <Show when=move || bound.session.health.get() == Health::Without3d><p class="absent" role="alert">{NO_3D}"."</p></Show>
         {heading(bound, "3D")}
         <span class="corner bottom-left"><span>{preset}</span>{crate::ui::segments::labels(bound)}<span>{hint}</span></span>
         <Cube camera is_labelled=!volume.info.unoriented />

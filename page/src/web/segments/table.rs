@@ -5,7 +5,7 @@ use leptos::prelude::*;
 
 use crate::gpu::Shared;
 use crate::import::SeriesId;
-use crate::segment::Mask;
+use crate::segment::{Mask, TableSearch};
 use crate::volume::Volume;
 use crate::web::waits::{pause, rest};
 use crate::web::workshop::batches;
@@ -71,7 +71,7 @@ impl Session {
     pub async fn found_table(self, series: SeriesId) -> Option<Mask> {
         while self.table(series) == Some(Table::Sought) {
             self.seek_table(series);
-            rest(30).await;
+            rest(10).await;
         }
         self.table_mask(series)
     }
@@ -102,10 +102,13 @@ impl Session {
         let _turn = state.tables.turn.lock().await;
         let hand = self.hire().await?;
         hand.work(BeginTable(volume.grid().clone()), None).await?;
-        for batch in batches(slices_of(volume).take_while(|(slot, _)| slot.phase == 0)) {
+        let wanted = TableSearch::wanted_slices(volume.grid());
+        let of_first_phase = slices_of(volume).take_while(|(slot, _)| slot.phase == 0);
+        for batch in batches(of_first_phase.filter(|(slot, _)| wanted.binary_search(&slot.slice).is_ok())) {
             hand.work(WithSlices::new(SiftTable, &batch), None).await?;
         }
         let Some(bytes) = hand.work(FindTable, Some(progress)).await? else { return Ok(None) };
-        Mask::from_bytes_gently(&bytes, pause).await.map(Some).map_err(|error| error.to_string())
+        let mask = Mask::from_bytes_gently(&bytes, pause).await.map_err(|error| error.to_string())?;
+        Ok(Some(mask.into_coarse()))
     }
 }

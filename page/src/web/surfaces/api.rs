@@ -82,11 +82,14 @@ impl Api {
             visible: request.show.unwrap_or(true),
             ..session.level_surface(&subject, request.level)
         };
+        let make = async |progress: Option<&_>| {
+            session.on_tested_device(async || session.finished_mesh(&surface, progress).await).await
+        };
         let mesh = match surface.recipe.is_plain() {
-            true => session.finished_mesh(&surface, None).await?,
+            true => make(None).await?,
             false => {
-                let make = async |progress: &_| session.finished_mesh(&surface, Some(progress)).await;
-                session.job("Making the surface", make).await.ok_or("making the surface was cancelled")??
+                let making = session.job("Making the surface", async |progress| make(Some(progress)).await);
+                making.await.ok_or("making the surface was cancelled")??
             }
         };
         self.subject(&request.volume, None)?;
@@ -104,6 +107,7 @@ impl Api {
         let number = id.strip_prefix("surface-").and_then(|number| number.parse().ok());
         let surface = number.and_then(|number| self.0.with(|workspace| workspace.surface(SurfaceId(number)).cloned()));
         let surface = surface.ok_or(format!("there is no surface \"{id}\""))?;
-        self.0.surface_file(&[surface], argument::<Format>("format", format)?, None).await
+        let (surfaces, format) = ([surface], argument::<Format>("format", format)?);
+        self.0.on_tested_device(async || self.0.surface_file(&surfaces, format, None).await).await
     }
 }

@@ -27,7 +27,7 @@ type Derived<K, T> = RefCell<Option<(Shared<Volume>, K, Shared<T>)>>;
 #[derive(Default)]
 pub struct Extraction {
     extractor: RefCell<Option<Rc<Extractor>>>,
-    /// Of a phase without an exact texture.
+    /// Of a phase for whose exact texture there is no room.
     blocks: Derived<usize, BlockRanges>,
     coarse: Derived<(usize, Option<Mask>), Coarse>,
     /// Of the last extraction at full resolution.
@@ -108,8 +108,7 @@ impl Session {
             if is_coarse {
                 return extractor.extract_coarse(&*shrunk().await?, settings).await;
             }
-            let (texture, blocks) =
-                (graphics.ready_texture(volume, *phase).filter(|it| it.serves_extraction()), &kept.blocks);
+            let (texture, blocks) = (graphics.exact_texture(volume, *phase).await?, &kept.blocks);
             let ranges;
             let source = match &texture {
                 Some(texture) => Source::Texture(texture),
