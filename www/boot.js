@@ -78,8 +78,12 @@ async function launch() {
   openArrivals(api);
   // Early, so that the first drop need not wait. A failure is told when they are needed.
   const loading = workers.load();
-  // WebGL2 may be needed when the network has gone. Plain http and private windows may have no service worker.
-  if (!IS_DEV) loading.then(loadWebGl).then(() => (isSingleFile ? undefined : goOffline((install) => api.offerUpdate(install)))).catch(() => {});
+  if (!IS_DEV) {
+    // WebGL2 may be needed when the network has gone.
+    loading.then(loadWebGl).catch(() => {});
+    // Plain http and private windows may have no service worker, and need none.
+    loading.then(() => (isSingleFile ? undefined : goOffline((install) => api.offerUpdate(install)))).catch(() => {});
+  }
   return api;
 }
 

@@ -25,7 +25,6 @@ let isWorking = true;
 async function catchUp() {
   isWorking = true;
   for (const step of due) {
-    await new Promise((resolve) => setTimeout(resolve, SETTLING_MS));
     due.delete(step);
     const start = performance.now();
     await site[step]().then(
@@ -36,19 +35,30 @@ async function catchUp() {
   isWorking = false;
 }
 
-/** Folder by folder: Node's recursive watcher loses a file that an editor replaces. @type {Set<string>} */
-const watched = new Set();
-
-/** @type {(place: string, step: keyof typeof STEPS) => void} */
+/**
+ * Folder by folder, as Node's recursive watcher loses a file that an editor replaces. A checkout may replace whole
+ * folders, so after each change they are all watched anew.
+ * @type {(place: string, step: keyof typeof STEPS) => void}
+ */
 function watch(place, step) {
-  const folders = fs.readdirSync(place, { recursive: true }).map((name) => `${place}/${name}`);
-  for (const folder of [place, ...folders].filter((it) => !watched.has(it) && fs.statSync(it, { throwIfNoEntry: false })?.isDirectory())) {
-    watched.add(folder);
-    fs.watch(folder, (_, name) => {
+  /** @type {fs.FSWatcher[]} */
+  const watchers = [];
+  /** @type {(event?: string, name?: string | null) => void} */
+  const changed = (_, name) => {
+    // An editor's own files do not count.
+    if (/^\.|~$/.test(name ?? '')) return;
+    watchers.splice(0).forEach((watcher) => watcher.close());
+    setTimeout(() => {
       watch(place, step);
-      // Not for an editor's own files.
-      if (!/^\.|~$/.test(name ?? '')) request(step);
-    });
+      request(step);
+    }, SETTLING_MS);
+  };
+  try {
+    const folders = fs.readdirSync(place, { recursive: true }).map((name) => `${place}/${name}`).filter((it) => fs.statSync(it).isDirectory());
+    for (const folder of [place, ...folders]) watchers.push(fs.watch(folder, changed));
+  } catch (error) {
+    if (error.code !== 'ENOENT') throw error;
+    changed();
   }
 }
 

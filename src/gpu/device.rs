@@ -47,8 +47,9 @@ pub struct Gpu {
     pub timer: Option<Timer>,
     /// On WebGL, wgpu never reports a texture that did not fit. This asks whether one has failed since it last asked.
     pub has_run_out_of_memory: Option<Rc<dyn Fn() -> bool>>,
-    /// Hears a refusal in work that also gets it as its result, and which the device's own handler therefore misses.
-    pub on_refusal: Option<Rc<dyn Fn(GpuError)>>,
+    /// Hears the faults that the device's own handler misses: a refusal that is also some work's result, and on WebGL
+    /// memory that runs out in a frame.
+    pub on_fault: Option<Rc<dyn Fn(GpuError)>>,
     pub(super) policy: Policy,
     pub(super) recorder: Rc<Recorder>,
     pub(super) linear: wgpu::Sampler,
@@ -109,7 +110,7 @@ impl Gpu {
             breather: None,
             timer: None,
             has_run_out_of_memory: None,
-            on_refusal: None,
+            on_fault: None,
             policy: Policy::default(),
             linear,
             nearest,
@@ -195,14 +196,27 @@ impl Gpu {
 
     /// For large buffers and textures. A refusal is not reported, as a smaller one may do.
     pub(super) async fn allocated<T>(&self, allocate: impl FnOnce() -> T) -> Result<T, GpuError> {
-        // Asking WebGL stalls the page, so it is done only here. The first answer is about earlier commands.
+        let (made, has_fitted) = self.scoped(|| self.asking_webgl(allocate)).await?;
+        has_fitted.then_some(made).ok_or(GpuError::OutOfMemory)
+    }
+
+    /// For a large texture that a frame needs at once. If it does not fit, WebGL then reports that as WebGPU does.
+    pub(super) fn allocated_in_frame<T>(&self, allocate: impl FnOnce() -> T) -> T {
+        let (made, has_fitted) = self.asking_webgl(allocate);
+        self.on_fault.iter().filter(|_| !has_fitted).for_each(|tell| tell(GpuError::OutOfMemory));
+        made
+    }
+
+    /// With whether it has fitted. Asking stalls the page, so it is done only for what is large.
+    fn asking_webgl<T>(&self, allocate: impl FnOnce() -> T) -> (T, bool) {
         let has_run_out = || self.has_run_out_of_memory.as_ref().is_some_and(|ask| ask());
+        // The first answer is about earlier commands.
         has_run_out();
-        self.scoped(|| Some(allocate()).filter(|_| !has_run_out())).await?.ok_or(GpuError::OutOfMemory)
+        (allocate(), !has_run_out())
     }
 
     pub(super) fn report(&self, error: &GpuError) {
-        if let (GpuError::Refused(_), Some(tell)) = (error, &self.on_refusal) {
+        if let (GpuError::Refused(_), Some(tell)) = (error, &self.on_fault) {
             tell(error.clone());
         }
     }

@@ -4,7 +4,7 @@
 const MIB: u64 = 1 << 20;
 /// What fits in wasm's 4 GiB beside meshes, pictures and the program.
 const MOST_VOXEL_BYTES: u64 = 3072 * MIB;
-const LEAST_TEXTURE_BYTES: u64 = 16 * MIB;
+const LEAST_TEXTURE_BYTES: u64 = 64 * MIB;
 /// Browsers report no more than this, and some report nothing.
 const MOST_MEMORY_GIB: f64 = 8.0;
 /// Android's layouts draw the same line between phones and tablets.
@@ -106,7 +106,8 @@ impl Policy {
         // Intel's driver under ANGLE's Direct3D 11, which fails from about 400 MB.
         let leaks_on_upload =
             machine.is_webgl && machine.is_named(&["intel"]) && machine.is_named(&["direct3d11", "d3d11"]);
-        let texture = texture.min(quarter_bytes.max(64 * MIB)).min(if leaks_on_upload { 192 * MIB } else { u64::MAX });
+        let texture =
+            texture.min(quarter_bytes.max(LEAST_TEXTURE_BYTES)).min(if leaks_on_upload { 192 * MIB } else { u64::MAX });
         Self {
             class,
             unasked_voxel_bytes: unasked.min(quarter_bytes),
@@ -132,8 +133,11 @@ impl Policy {
         }
     }
 
-    /// For a device that was lost again with a texture of this size: the next one is at most half as large.
-    pub fn below(self, failed_bytes: u64) -> Self {
+    /// For a device that was lost again. The texture that it had is halved or, if that was too small to be the cause,
+    /// the budget.
+    pub fn halved(self, largest_texture_bytes: u64) -> Self {
+        let is_suspect = largest_texture_bytes >= 2 * LEAST_TEXTURE_BYTES;
+        let failed_bytes = if is_suspect { largest_texture_bytes } else { self.volume_texture_bytes };
         let volume_texture_bytes = self.volume_texture_bytes.min((failed_bytes / 2).max(LEAST_TEXTURE_BYTES));
         Self { volume_texture_bytes, kept_texture_bytes: self.kept_texture_bytes.min(volume_texture_bytes), ..self }
     }

@@ -17,7 +17,7 @@ pub struct TexturePlan {
     pub half_precision: bool,
     /// Coarser than the acquired voxels.
     pub reduced: bool,
-    /// The finest on which one texture holds four bytes a voxel. Masks are on it.
+    /// The finest on which one texture holds four bytes a voxel, within the budget. Masks are on it.
     pub mask_lattice: Lattice,
 }
 
@@ -37,7 +37,8 @@ impl TexturePlan {
         let filters_floats = gpu.device.features().contains(wgpu::Features::FLOAT32_FILTERABLE);
         let takes_singles = filters_floats && !gpu.policy.has_half_texels;
         let singles = fitting(&lattice, 4, budget_bytes.min(gpu.texture_bytes())).filter(|_| takes_singles);
-        let (mask_lattice, _) = finest(lattice, longest, |lattice| fitting(lattice, 4, gpu.texture_bytes()));
+        let mask_bytes = gpu.texture_bytes().min(gpu.policy.volume_texture_bytes);
+        let (mask_lattice, _) = finest(lattice, longest, |lattice| fitting(lattice, 4, mask_bytes));
         Self {
             lattice,
             bricks: singles.unwrap_or(halves),

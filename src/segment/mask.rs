@@ -8,12 +8,18 @@ use super::{Block, Region, Rows, Run, SIDE, Voxel};
 use crate::volume::Grid;
 
 /// A set of a series' acquired voxels. Nothing outside its size is in it, or can be put in it.
-#[derive(Clone, Default, PartialEq, Eq)]
+#[derive(Clone, Default, Eq)]
 pub struct Mask {
     size: [usize; 3],
     /// For every [`SIDE`] slices their blocks, columns fastest.
     layers: Vec<Arc<Vec<Block>>>,
     is_coarse: bool,
+}
+
+impl PartialEq for Mask {
+    fn eq(&self, other: &Self) -> bool {
+        (self.size, &self.layers) == (other.size, &other.layers)
+    }
 }
 
 impl Mask {
@@ -29,8 +35,8 @@ impl Mask {
         mask
     }
 
-    /// Promises that it has no detail finer than a [`Cells`](super::Cells) grid's, as the table's mask has none. The ray
-    /// caster then holds it at that resolution. Any edit takes the promise back.
+    /// Lets the ray caster hold it as the shares of [`Cells`](super::Cells), which keeps a smooth border in its place and
+    /// loses parts thinner than a cell. That suits the table's mask. Any edit takes the permission back.
     pub fn into_coarse(self) -> Self {
         Self { is_coarse: true, ..self }
     }

@@ -50,6 +50,37 @@ test.describe('to WebGL2', () => {
     expect(await page.evaluate(() => document.querySelector('.stage canvas').getContext('webgl2').getContextAttributes().powerPreference)).toBe('high-performance');
   });
 
+  test('WebGPU may fail in the midst of an opening, whose texture it has already reserved', async ({ unloaded: viewer, page }) => {
+    await page.addInitScript(() => {
+      const [{ createTexture }, { postMessage }] = [GPUDevice.prototype, Worker.prototype];
+      let switching = Promise.resolve();
+      GPUDevice.prototype.createTexture = function (descriptor) {
+        if (descriptor.size.depthOrArrayLayers === 300) {
+          setTimeout(() => this.createShaderModule({ code: 'refused' }));
+          switching = new Promise((resolve) => new MutationObserver(() => document.querySelector('.message') && resolve()).observe(document.body, { childList: true, subtree: true }));
+        }
+        return createTexture.call(this, descriptor);
+      };
+      // The workers read on only when WebGL2 has taken over.
+      Worker.prototype.postMessage = function (...parameters) { switching.then(() => postMessage.apply(this, parameters)); };
+    });
+    await viewer.load();
+    await viewer.open(series({ size: [33, 25, 300], steps: [[2, 0, 0], [0, 2.5, 0], [0, 0, 0.25]] }));
+    await expect(page.getByRole('status')).toContainText(TOLD);
+    expect((await viewer.picture('3D')).blob().share).toBeGreaterThan(0.01);
+  });
+
+  test("where marching cubes' shader is refused, the surface that was asked for is still made", async ({ unloaded: viewer, page }) => {
+    await page.addInitScript(rewriteShaders, ['fn emit_vertices(', 'fn emit_vertices(', '@unheard_of fn emit_vertices(']);
+    await viewer.load();
+    await viewer.open(series(AXIAL));
+    await viewer.tab('Surface');
+    await viewer.button('Make a surface').click();
+    await expect(page.getByRole('status')).toContainText(TOLD);
+    await expect(page.getByRole('group', { name: 'Figures of the surface' }).getByRole('definition').first()).toHaveText(/^\d,\d{3}/);
+    await expect(page.getByRole('alert')).toHaveCount(0);
+  });
+
   test('a shader that is refused later costs no work, no undo step and no call of a script', async ({ unloaded: viewer, page }) => {
     await page.addInitScript(rewriteShaders, ['const MODE_AVERAGE = true', 'fn march(', '@unheard_of fn march(']);
     await viewer.load();

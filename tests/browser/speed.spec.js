@@ -9,11 +9,12 @@ function count() {
   const watch = (owner, name, heard = () => counts[name]++) => {
     const original = owner[name];
     owner[name] = function (...parameters) {
-      heard(...parameters);
+      heard.apply(this, parameters);
       return original.apply(this, parameters);
     };
   };
   watch(GPUQueue.prototype, 'submit');
+  watch(GPUQueue.prototype, 'submit', function () { window.queue = this; });
   watch(window, 'requestAnimationFrame');
   watch(window, 'setTimeout');
   watch(GPUDevice.prototype, 'createTexture');
@@ -31,7 +32,8 @@ test('paging and windowing leave the 3D view and the volume alone, and a resting
   await viewer.tab('Slices');
   await page.keyboard.press('i');
   await viewer.settled();
-  const counts = () => page.evaluate(() => window.counts);
+  // The page asks after the last slices until the GPU has drawn them.
+  const counts = () => page.evaluate(() => window.queue.onSubmittedWorkDone().then(() => window.counts));
   const [before, frames] = [await counts(), await figure(page, '3D frames drawn').textContent()];
   expect(Number(frames)).toBeGreaterThan(0);
 

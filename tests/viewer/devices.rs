@@ -73,7 +73,8 @@ fn the_texture_with_which_a_device_was_lost_again_is_not_tried_a_third_time() {
     assert_eq!(remedies, [plain, halving, halving, Remedy::SwitchToWebGl, plain]);
     assert_eq!([21e3, 22e3, 23e3].map(|ms| recovery.remedy(&lost, false, ms)), [halving, halving, Remedy::StopDrawing]);
     assert_eq!(recovery.remedy(&lost, false, 3600e3), plain, "a laptop's sleep, an hour later");
-    assert_eq!(Policy::of(&machine("nvidia")).below(300 * MIB).volume_texture_bytes, 150 * MIB);
+    let budget_after = |mib: u64| Policy::of(&machine("nvidia")).halved(mib * MIB).volume_texture_bytes / MIB;
+    assert_eq!([300, 20].map(budget_after), [150, 1024], "a small texture is not the cause");
 }
 
 #[test]

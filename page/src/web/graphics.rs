@@ -1,10 +1,11 @@
 //! What is on the GPU: the textures of the volumes, made when they are first needed.
 
 use std::cell::RefCell;
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
 use futures::FutureExt;
+use futures::channel::oneshot;
 use futures::future::{self, LocalBoxFuture, OptionFuture, RemoteHandle};
 use gloo::timers::callback::Timeout;
 use leptos::prelude::*;
@@ -21,6 +22,8 @@ type Upload = future::Shared<LocalBoxFuture<'static, Result<Shared<VolumeTexture
 
 /// A texture that the GPU allocates and zeroes while the workers still read its voxels.
 pub(super) struct Reservation {
+    /// The device may be replaced before the voxels have come.
+    graphics: Weak<Graphics>,
     plan: TexturePlan,
     blank: RemoteHandle<Option<BlankTexture>>,
 }
@@ -46,6 +49,14 @@ pub struct Graphics {
     /// The most recently used last.
     textures: RefCell<Vec<TextureSlot>>,
     exact: Rc<RefCell<Option<ExactCopy>>>,
+    /// Dropping the first resolves the second.
+    in_use: (RefCell<Option<oneshot::Sender<()>>>, future::Shared<oneshot::Receiver<()>>),
+}
+
+impl Reservation {
+    fn is_on(&self, graphics: &Rc<Graphics>) -> bool {
+        self.graphics.ptr_eq(&Rc::downgrade(graphics))
+    }
 }
 
 impl TextureSlot {
@@ -56,15 +67,26 @@ impl TextureSlot {
 
 impl Graphics {
     pub fn new(gpu: Gpu) -> Self {
-        Self { gpu, offscreen: Default::default(), textures: RefCell::default(), exact: Rc::default() }
+        let (sender, receiver) = oneshot::channel();
+        let in_use = (RefCell::new(Some(sender)), receiver.shared());
+        Self { gpu, offscreen: Default::default(), textures: RefCell::default(), exact: Rc::default(), in_use }
+    }
+
+    /// Another device takes over.
+    pub fn retire(&self) {
+        self.in_use.0.take();
+    }
+
+    pub fn retired(&self) -> impl Future + Unpin + use<> {
+        self.in_use.1.clone()
     }
 
     /// As planned for those that are still on their way.
-    pub fn largest_texture_bytes(&self) -> Option<u64> {
+    pub fn largest_texture_bytes(&self) -> u64 {
         let plan_of = |slot: &TextureSlot| {
             slot.ready().map_or_else(|| TexturePlan::new(&self.gpu, slot.volume.grid()), |it| it.plan)
         };
-        self.textures.borrow().iter().map(|slot| plan_of(slot).byte_count()).max()
+        self.textures.borrow().iter().map(|slot| plan_of(slot).byte_count()).max().unwrap_or(0)
     }
 
     /// One that [serves extraction](VolumeTexture::serves_extraction): the shown one, or else a copy if there is room.
@@ -116,12 +138,13 @@ impl Session {
     /// An `earlier` one serves if it suits.
     pub(super) fn reserve_texture(self, grid: &Grid, earlier: Option<Reservation>) -> Reservation {
         let plan = self.texture_plan(grid);
-        earlier.filter(|earlier| earlier.plan.has_textures_of(&plan)).unwrap_or_else(|| {
-            self.evict_idle_textures(&self.graphics.get_value(), plan.byte_count());
+        let graphics = self.graphics.get_value();
+        earlier.filter(|earlier| earlier.is_on(&graphics) && earlier.plan.has_textures_of(&plan)).unwrap_or_else(|| {
+            self.evict_idle_textures(&graphics, plan.byte_count());
             let (gpu, grid) = (self.gpu(), grid.clone());
             let (allocating, blank) = async move { BlankTexture::allocate(&gpu, &grid).await.ok() }.remote_handle();
             spawn_local(allocating);
-            Reservation { plan, blank }
+            Reservation { graphics: Rc::downgrade(&graphics), plan, blank }
         })
     }
 
@@ -136,6 +159,7 @@ impl Session {
         let slot = known.unwrap_or_else(|| {
             self.evict_idle_textures(&graphics, self.texture_plan(volume.grid()).byte_count());
             let (gpu, source) = (graphics.gpu.clone(), volume.clone());
+            let reserved = reserved.filter(|reserved| reserved.is_on(&graphics));
             let upload = async move {
                 let blank = OptionFuture::from(reserved.map(|it| it.blank)).await.flatten();
                 VolumeTexture::upload(&gpu, source.nearest_phase(phase), blank).await.map(Shared::new)

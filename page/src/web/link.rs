@@ -21,8 +21,8 @@ use crate::text::plain_error;
 pub struct Connector {
     /// From `boot.js`. It resolves when the part of the program that WebGL2 needs has joined the rest.
     pub load_webgl: Function,
-    /// Of the largest texture with which a device was lost again.
-    pub failed_bytes: Option<u64>,
+    /// For each time that a device was lost again, the bytes of its largest texture.
+    pub failures: Vec<u64>,
 }
 
 pub struct Link {
@@ -66,7 +66,7 @@ impl Connector {
         let format = format.ok_or("the canvas offers no format")?;
 
         let machine = machine(&gpu, context.as_ref());
-        let mut policy = self.failed_bytes.into_iter().fold(Policy::of(&machine), Policy::below);
+        let mut policy = self.failures.iter().copied().fold(Policy::of(&machine), Policy::halved);
         if context.is_some() {
             let can_draw_to = |format| {
                 adapter
@@ -98,7 +98,7 @@ impl Link {
     fn listen(&mut self, faults: UnboundedSender<Fault>) {
         let tell = move |error| _ = faults.unbounded_send(Fault::Error(error));
         let (of_command, of_device, of_context) = (tell.clone(), tell.clone(), tell.clone());
-        self.gpu.on_refusal = Some(Rc::new(tell));
+        self.gpu.on_fault = Some(Rc::new(tell));
         self.gpu.device.on_uncaptured_error(std::sync::Arc::new(move |error| match error {
             wgpu::Error::OutOfMemory { .. } => of_command(GpuError::OutOfMemory),
             _ => of_command(GpuError::Refused(error.to_string())),

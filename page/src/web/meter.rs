@@ -8,7 +8,7 @@ use wasm_bindgen::prelude::*;
 use super::waits::{pause, rest};
 use super::{Progress, Session, Subject, now_ms};
 use crate::extract::Settings;
-use crate::gpu::{Extractor, Offscreen, Scene, Shared, Source, VolumeTexture, Work};
+use crate::gpu::{Extractor, GpuError, Offscreen, Scene, Shared, Source, VolumeTexture, Work};
 use crate::text::{byte_size, grouped};
 use crate::view::{Camera, Lighting, Mode, Quality, Rendering};
 use crate::volume::BlockRanges;
@@ -52,7 +52,10 @@ impl Session {
     /// On the focused series. `tell` hears each figure with its name.
     pub async fn benchmark(self, tell: impl Fn(&'static str, String)) {
         let Some(subject) = self.focused_subject() else { return };
-        let run = self.job("Running the benchmark", async |progress| self.measure(&subject, &tell, progress).await);
+        let run = self.job("Running the benchmark", async |progress| {
+            let measuring = self.while_device_lasts(self.measure(&subject, &tell, progress));
+            measuring.await.unwrap_or(Err(GpuError::Lost.into()))
+        });
         if let Some(Err(cause)) = run.await {
             self.fault("The benchmark stopped", &cause.to_string());
         }

@@ -83,8 +83,7 @@ impl Session {
             if let Remedy::Reconnect { halves_textures } = remedy {
                 self.suspend(&screen);
                 if halves_textures {
-                    connector.failed_bytes =
-                        self.graphics.read_value().largest_texture_bytes().or(connector.failed_bytes);
+                    connector.failures.push(self.graphics.read_value().largest_texture_bytes());
                 }
                 next = Connection::again(&connector, screen.backend()).await;
                 remedy = if next.is_some() {
@@ -112,6 +111,7 @@ impl Session {
             }
             if let Some(connection) = next {
                 faults = connection.faults;
+                self.graphics.read_value().retire();
                 self.graphics.set_value(Rc::new(Graphics::new(connection.link.gpu.clone())));
                 self.contributors().iter().for_each(|contributor| contributor.forget_device(self));
                 screen.resume(Some(connection.link));
@@ -196,17 +196,30 @@ impl Session {
     }
 
     /// Runs `work` on a tested device, and once more whenever that was replaced meanwhile.
-    pub(super) async fn on_tested_device<T>(self, work: impl AsyncFn() -> T) -> T {
+    pub async fn on_tested_device<T>(self, work: impl AsyncFn() -> T) -> T {
         loop {
             self.graphics_health().await;
-            let graphics = self.graphics.get_value();
-            let outcome = work().await;
-            // A fault of this work is heard by now.
-            pause().await;
-            self.graphics_health().await;
-            if Rc::ptr_eq(&graphics, &self.graphics.get_value()) {
+            let heard_out = async {
+                let outcome = work().await;
+                // A fault of this work is heard by now.
+                pause().await;
+                self.graphics_health().await;
+                outcome
+            };
+            if let Some(outcome) = self.while_device_lasts(heard_out).await {
                 return outcome;
             }
+        }
+    }
+
+    /// Drops `work` where it waits if the device is replaced. All work that holds on to something of the GPU's while
+    /// it waits runs under this, as wgpu panics when one device is handed another's texture or buffer.
+    pub async fn while_device_lasts<T>(self, work: impl Future<Output = T>) -> Option<T> {
+        let retired = self.graphics.read_value().retired();
+        // The first is asked first.
+        match select(retired, pin!(work)).await {
+            Either::Left(_) => None,
+            Either::Right((outcome, _)) => Some(outcome),
         }
     }
 

@@ -102,9 +102,9 @@ impl Session {
     async fn prepare_lesson(self, request: Request) {
         let prepared = self.job("Preparing the lesson", async |progress| {
             let lesson = self.work(request.teach.clone(), &[&request.volume], Some(progress)).await?;
-            let mesh = GpuMesh::upload(&self.gpu(), &Shared::new(lesson.mesh.clone()))
-                .await
-                .map_err(|error| error.to_string())?;
+            let mesh = Shared::new(lesson.mesh.clone());
+            let upload = async || GpuMesh::upload(&self.gpu(), &mesh).await.map_err(|error| error.to_string());
+            let mesh = self.on_tested_device(upload).await?;
             Ok::<_, String>((Shared::new(lesson), Shared::new(mesh)))
         });
         let prepared = prepared.await.unwrap_or_else(|| Err("it was cancelled".into()));

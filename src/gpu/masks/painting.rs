@@ -27,7 +27,13 @@ impl Painting {
         // The GPU itself zeroes only a texture that it may draw to.
         let usage = TextureUsages::COPY_DST | TextureUsages::RENDER_ATTACHMENT;
         let (size, (painted, erased, outdated)) = (volume.plan.mask_lattice.size, Default::default());
-        Self { texture: gpu.texture_3d(size, format, usage), painted, erased, size, outdated }
+        Self {
+            texture: gpu.allocated_in_frame(|| gpu.texture_3d(size, format, usage)),
+            painted,
+            erased,
+            size,
+            outdated,
+        }
     }
 
     pub fn has_channels_of(&self, format: TextureFormat) -> bool {

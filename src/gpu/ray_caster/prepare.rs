@@ -116,7 +116,8 @@ impl Prepared {
             ];
             let of_field = options::of_field(Sampling::Trilinear, gradients);
             let options = Options::flags(flags.into_iter().chain(of_field).chain(source.flags()));
-            let derived = Bricks::new(gpu, source.layout, format, wgpu::TextureUsages::RENDER_ATTACHMENT);
+            let derived = gpu
+                .allocated_in_frame(|| Bricks::new(gpu, source.layout, format, wgpu::TextureUsages::RENDER_ATTACHMENT));
             let bindings = source.bindings();
             for Brick { voxels, texture, corner: [left, top, first] } in source.layout.bricks() {
                 let ([x, y, z], [width, height, _]) = (voxels.start, voxels.size());

@@ -16,7 +16,7 @@ export const test = base.extend({
   /** A page that has loaded, and saves into the test's folder. Any error in its console fails the test. */
   firefox: async ({ address }, use, { outputDir }) => {
     const screen = await hiddenScreen();
-    const browser = await puppeteer.launch({
+    const launching = puppeteer.launch({
       browser: 'firefox', executablePath: process.env.FIREFOX, headless: false, env: screen.env, timeout: 120_000, protocolTimeout: 280_000,
       defaultViewport: { width: 1100, height: 700 },
       extraPrefsFirefox: {
@@ -25,7 +25,7 @@ export const test = base.extend({
       },
     });
     try {
-      const [page, errors] = [await browser.newPage(), []];
+      const [page, errors] = [await (await launching).newPage(), []];
       page.setDefaultTimeout(120_000);
       page.on('pageerror', (error) => errors.push(error.message));
       page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
@@ -33,7 +33,7 @@ export const test = base.extend({
       await use(page);
       expect(errors).toEqual([]);
     } finally {
-      await browser.close();
+      await launching.then((browser) => browser.close(), () => {});
       screen.close();
     }
   },

@@ -40,7 +40,7 @@ impl Needles {
         let stale = forms.into_iter().find(|(id, form)| made.get(id).is_none_or(|(made_for, _)| made_for != form));
         let Some((id, form)) = stale.filter(|_| !self.is_uploading.replace(true)) else { return };
         session.before_next_frame(async move {
-            let meshes = upload(session, form).await;
+            let meshes = session.on_tested_device(async || upload(session, form).await).await;
             let meshes =
                 meshes.inspect_err(|error| session.fault("The needle cannot be shown in 3D", &error.to_string()));
             let needles = &session.plans.get_value().needles;

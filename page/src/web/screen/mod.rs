@@ -65,7 +65,7 @@ impl Screen {
         load_webgl: js_sys::Function,
         wants_webgl: bool,
     ) -> Result<(Session, Self), String> {
-        let connector = Connector { load_webgl, failed_bytes: None };
+        let connector = Connector { load_webgl, failures: Vec::new() };
         let (Connection { link, faults }, why_not_webgpu) = Connection::first(&connector, wants_webgl).await?;
         let session = Session::new(link.gpu.clone(), worker_code);
         if let Some(cause) = why_not_webgpu {

@@ -107,7 +107,6 @@ impl Api {
         let number = id.strip_prefix("surface-").and_then(|number| number.parse().ok());
         let surface = number.and_then(|number| self.0.with(|workspace| workspace.surface(SurfaceId(number)).cloned()));
         let surface = surface.ok_or(format!("there is no surface \"{id}\""))?;
-        let (surfaces, format) = ([surface], argument::<Format>("format", format)?);
-        self.0.on_tested_device(async || self.0.surface_file(&surfaces, format, None).await).await
+        self.0.surface_file(&[surface], argument::<Format>("format", format)?, None).await
     }
 }

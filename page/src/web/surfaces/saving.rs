@@ -26,8 +26,8 @@ impl Session {
         let subject = surfaces.first().and_then(|first| self.subject(first.series)).ok_or("its series is closed")?;
         let (_claim, mut meshes) = (self.claim_gpu(), Vec::new());
         for surface in surfaces {
-            let mesh = self.finished_mesh(surface, progress).await?;
-            meshes.push(moved(self.read_mesh(&mesh).await?, surface.patient_from_mesh()).await);
+            let read = async || self.read_mesh(&self.finished_mesh(surface, progress).await?).await;
+            meshes.push(moved(self.on_tested_device(read).await?, surface.patient_from_mesh()).await);
         }
         progress.inspect(|progress| progress.begin("Writing the file"));
         let parts = surfaces.iter().zip(&meshes).map(|(surface, mesh)| {

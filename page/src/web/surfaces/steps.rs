@@ -90,7 +90,8 @@ impl Session {
         // Its start would lengthen the frame that asks for it.
         pause().await;
         self.drop_hidden_meshes();
-        let (outcome, plain) = (self.extract_mesh(&blueprint, is_coarse).await, blueprint.plain());
+        let Some(outcome) = self.while_device_lasts(self.extract_mesh(&blueprint, is_coarse)).await else { return };
+        let plain = blueprint.plain();
         let made = if is_coarse { Made::draft(plain, outcome.ok(), None) } else { Made::new(plain, outcome) };
         self.surfaces.read_value().keep(id, made);
     }
@@ -127,9 +128,9 @@ impl Session {
         };
         let label = if step == Step::Build { "Making the surface" } else { "Measuring the surface" };
         let outcome = self.job(label, async |progress| {
-            let work = pin!(self.take_step(step, &surface, progress));
+            let work = pin!(self.while_device_lasts(self.take_step(step, &surface, progress)));
             match select(work, pin!(give_up(progress, &is_wanted))).await {
-                Either::Left((outcome, _)) => outcome,
+                Either::Left((outcome, _)) => outcome.unwrap_or(Ok(())),
                 Either::Right(_) => Ok(()),
             }
         });
