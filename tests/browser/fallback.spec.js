@@ -25,7 +25,7 @@ test.describe('to WebGL2', () => {
     await expect(page.getByRole('status')).toContainText(TOLD);
     await viewer.button('Dismiss').click();
     await mainJobOnGeneratedSeries(viewer);
-    expect(await diagnostics(viewer)).toMatch(/Adapter: WebGL2.*Test picture: right.*WebGPU: refused: .*unheard_of/s);
+    expect(await diagnostics(viewer)).toMatch(/WebGPU: refused: .*unheard_of.*Moved from WebGPU \w.* to WebGL2.*Adapter: WebGL2.*Test picture: right/s);
   });
 
   for (const [fault, sabotage, argument] of [
@@ -151,7 +151,7 @@ test('the diagnostics have the adapter, limits and timings, and nothing of the p
   const planted = series({ ...AXIAL, name: 'Quixwell^Zorbina', description: 'Knorrwood' }).map(({ name, buffer }) => file(`Quixwell ${name}`, buffer));
   await viewer.open([...planted, file('Zorbina.dcm', planted[0].buffer.subarray(0, 400))]);
   const text = await diagnostics(viewer);
-  expect(text).toMatch(/Adapter: WebG.+3D texture: \d+.+Test picture: right.+3D frame in motion: [\d.]+ ms.+Errors/s);
+  expect(text).toMatch(/Errors.+Adapter: WebG.+3D texture: \d+.+Test picture: right.+3D frame in motion: [\d.]+ ms/s);
   expect(text).not.toMatch(/quixwell|zorbina|knorrwood/i);
 
   await page.evaluate(() => delete Navigator.prototype.clipboard);

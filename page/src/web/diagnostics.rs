@@ -91,13 +91,13 @@ impl Session {
             ),
         ];
         let mut lines = vec![format!("Tomolens {}", env!("CARGO_PKG_VERSION"))];
+        let errors = self.graphics_errors.read_value();
+        lines.push(if errors.is_empty() { "\nErrors: none" } else { "\nErrors" }.into());
+        lines.extend(errors.iter().map(|error| format!("  {error}")));
         for (title, rows) in sections {
             lines.push(format!("\n{title}"));
             lines.extend(rows.iter().map(|(name, value)| format!("  {name}: {value}")));
         }
-        let errors = self.graphics_errors.read_value();
-        lines.push(if errors.is_empty() { "\nErrors: none" } else { "\nErrors" }.into());
-        lines.extend(errors.iter().map(|error| format!("  {error}")));
         lines.join("\n")
     }
 }

@@ -20,6 +20,9 @@ const WAITS_MS: [u32; 4] = [300, 1000, 3000, 6000];
 /// For the test picture. A slow driver compiles its shader in a tenth of this.
 const PATIENCE_MS: u32 = 45_000;
 const ADVICE: &str = "Save the workspace, which needs no graphics, and reload the page";
+const WEBGPU_FAILED: &str = "WebGPU has failed, so Tomolens now draws with WebGL2. Nothing is lost, but surfaces take longer to make. Help > Copy diagnostics has the cause.";
+pub(super) const NO_WEBGPU: &str =
+    "WebGPU does not work here, so Tomolens draws with WebGL2. Surfaces take longer to make.";
 pub const NO_3D: &str = "This browser cannot draw a correct 3D picture on this graphics card. Try another browser, or update the graphics driver";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -78,6 +81,7 @@ impl Session {
         while let Some(fault) = faults.1.next().await {
             let fault = if screen.is_lost() { Fault::Error(GpuError::Lost) } else { fault };
             self.log_graphics(&format!("{}: {}", screen.backend().name(), fault.details()));
+            let failed_adapter = screen.adapter_name();
             let (health, mut remedy) = (self.health.get_untracked(), recovery.remedy(&fault, can_switch, now_ms()));
             let mut next = None;
             if let Remedy::Reconnect { halves_textures } = remedy {
@@ -115,6 +119,9 @@ impl Session {
                 self.graphics.set_value(Rc::new(Graphics::new(connection.link.gpu.clone())));
                 self.contributors().iter().for_each(|contributor| contributor.forget_device(self));
                 screen.resume(Some(connection.link));
+                if screen.adapter_name() != failed_adapter {
+                    self.log_graphics(&format!("Moved from {failed_adapter} to {}", screen.adapter_name()));
+                }
                 spawn_local(self.test_device(screen.clone(), faults.0.clone()));
             }
             self.announce(&screen, remedy, &fault);
@@ -137,7 +144,7 @@ impl Session {
                 note("The graphics card was reset. The views are drawn anew, and nothing is lost.")
             }
             // It may come while the user is choosing files.
-            Remedy::SwitchToWebGl => self.tell_of_webgl(Severity::Notice),
+            Remedy::SwitchToWebGl => self.tell(Severity::Notice, WEBGPU_FAILED.into(), Vec::new()),
             Remedy::Report => {
                 screen.submit_views_apart();
                 web_sys::console::error_1(&fault.details().into());
@@ -153,11 +160,6 @@ impl Session {
                 self.fault("The graphics card keeps failing", ADVICE);
             }
         }
-    }
-
-    pub(super) fn tell_of_webgl(self, severity: Severity) {
-        let text = "WebGPU does not work here, so Tomolens draws with WebGL2. Nothing is lost, but surfaces take longer to make.";
-        self.tell(severity, text.into(), Vec::new());
     }
 
     async fn test_device(self, screen: Screen, faults: UnboundedSender<Fault>) {

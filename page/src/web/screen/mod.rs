@@ -13,7 +13,7 @@ use leptos::prelude::*;
 use web_sys::HtmlCanvasElement;
 
 use super::link::{Connector, Link};
-use super::recovery::Connection;
+use super::recovery::{Connection, NO_WEBGPU};
 use super::{Session, Severity, WorkerCode};
 use crate::gpu::{Backend, Crosshair, FrameClock, Machine, Progressive, SliceRenderer};
 use crate::view::Rect;
@@ -70,7 +70,7 @@ impl Screen {
         let session = Session::new(link.gpu.clone(), worker_code);
         if let Some(cause) = why_not_webgpu {
             session.log_graphics(&cause);
-            session.tell_of_webgl(Severity::Note);
+            session.tell(Severity::Note, NO_WEBGPU.into(), Vec::new());
         }
         let state = State {
             session,
