@@ -225,7 +225,7 @@ impl Session {
         }
     }
 
-    /// The same for 3D pictures, which are refused where they would be wrong.
+    /// [`Self::on_tested_device`] for 3D pictures, which are refused where they would be wrong.
     pub(super) async fn draw_3d<T>(self, draw: impl AsyncFn() -> Result<T, String>) -> Result<T, String> {
         let is_sound = || self.health.get_untracked() == Health::Sound;
         self.on_tested_device(async || if is_sound() { draw().await } else { Err(NO_3D.into()) }).await
