@@ -14,7 +14,7 @@ const FILE_BYTES: Range<u64> = 16 << 10..4 << 20;
 /// The headers of one series differ by less.
 const SIZE_STEP_BYTES: u64 = 4 << 10;
 const LEAST_FILES: usize = 4;
-/// What may wait in memory for series that are not known, and perhaps never opened.
+/// The most that may wait in memory for series that are not known, and perhaps never opened.
 const BLIND_BYTES: u64 = 256 << 20;
 
 /// The place of the file that most likely shows the main series: the middle one of the fullest folder.
@@ -37,8 +37,8 @@ pub fn likely_grid(sample: Vec<(FileId, FileEntry, Finding)>, file_count: usize)
     Grid::regular(lattice.resized([columns, rows, slices + unsampled])).ok()
 }
 
-#[derive(Default)]
 pub struct ReadAhead {
+    blind_bytes: u64,
     counts_by_size: HashMap<u64, usize>,
     taken_bytes: u64,
     stack_bytes: u64,
@@ -46,15 +46,27 @@ pub struct ReadAhead {
     follows_plain_image: bool,
 }
 
+impl Default for ReadAhead {
+    fn default() -> Self {
+        Self::within(BLIND_BYTES)
+    }
+}
+
 impl ReadAhead {
+    /// `room_bytes` is what the device's memory budget has left.
+    pub fn within(room_bytes: u64) -> Self {
+        let (counts_by_size, blind_bytes) = (HashMap::new(), room_bytes.min(BLIND_BYTES));
+        Self { blind_bytes, counts_by_size, taken_bytes: 0, stack_bytes: 0, follows_plain_image: false }
+    }
+
     pub fn most_bytes(&self) -> u64 {
-        self.stack_bytes.max(BLIND_BYTES)
+        self.stack_bytes.max(self.blind_bytes)
     }
 
     /// For a drop that seems one stack, which will be opened if there is room. Tells whether more is taken now.
     pub fn widen(&mut self, stack_bytes: u64, room_bytes: u64) -> bool {
         self.stack_bytes = if stack_bytes <= room_bytes { stack_bytes } else { 0 };
-        self.stack_bytes > BLIND_BYTES
+        self.stack_bytes > self.blind_bytes
     }
 
     pub fn is_empty(&self) -> bool {

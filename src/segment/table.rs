@@ -46,7 +46,7 @@ impl TableSearch {
     /// The only ones that the search looks at. A table is the same from one axial slice to the next, so one in each
     /// layer will do. Other slices might pass a thin shell by.
     pub fn wanted_slices(grid: &Grid) -> Vec<usize> {
-        if Scan::new(grid, 0.0).lengthwise != 2 {
+        if nearest_axes(grid)[0] != 2 {
             return (0..grid.size()[2]).collect();
         }
         Cells::of(grid).layers.iter().map(|layer| layer.start.midpoint(layer.end - 1)).collect()
@@ -92,10 +92,17 @@ fn spanned(mask: &Mask, axis: usize) -> Mask {
     Mask::from(&Bits::from(mask).spanned(axis))
 }
 
+/// The grid's axes that run from feet to head, and from front to back.
+fn nearest_axes(grid: &Grid) -> [usize; 2] {
+    let (steps, spacing_mm) = (grid.lattice().patient_from_voxel.matrix3, grid.lattice().spacing_mm());
+    let [mut upright, lengthwise] = [1, 2].map(|axis| (steps.row(axis) / spacing_mm).abs());
+    upright[lengthwise.max_position()] = -1.0;
+    [lengthwise.max_position(), upright.max_position()]
+}
+
 struct Scan<'a> {
     grid: &'a Grid,
     spacing_mm: DVec3,
-    /// The grid's axes that run from feet to head, and from front to back.
     lengthwise: usize,
     upright: usize,
     /// How far a shell's image reaches beyond the shell: at least to the next cell.
@@ -104,10 +111,8 @@ struct Scan<'a> {
 
 impl<'a> Scan<'a> {
     fn new(grid: &'a Grid, blur_mm: f64) -> Self {
-        let (steps, spacing_mm) = (grid.lattice().patient_from_voxel.matrix3, grid.lattice().spacing_mm());
-        let [mut upright, lengthwise] = [1, 2].map(|axis| (steps.row(axis) / spacing_mm).abs());
-        upright[lengthwise.max_position()] = -1.0;
-        Self { grid, spacing_mm, lengthwise: lengthwise.max_position(), upright: upright.max_position(), blur_mm }
+        let [lengthwise, upright] = nearest_axes(grid);
+        Self { grid, spacing_mm: grid.lattice().spacing_mm(), lengthwise, upright, blur_mm }
     }
 
     /// The cells that hold nothing of the patient, and those of the table's shell.

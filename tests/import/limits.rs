@@ -133,6 +133,12 @@ fn a_discs_slices_are_read_whole_up_to_the_limit_and_its_program_is_not() {
 }
 
 #[test]
+fn no_more_is_read_ahead_than_a_small_devices_budget_has_left() {
+    assert_eq!(read_ahead_of(Dicom::slice(0.0), ReadAhead::within(10 * 526_412)).len(), 10);
+    assert_eq!(read_ahead_of(Dicom::slice(0.0), ReadAhead::within(0)).len(), 0);
+}
+
+#[test]
 fn a_lone_stack_is_read_whole_to_its_end_if_there_is_room_for_it() {
     let counts = [320_000_000, 310_000_000].map(|room_bytes| {
         let mut read_ahead = ReadAhead::default();

@@ -7,7 +7,7 @@ use wasm_bindgen::prelude::*;
 use web_sys::File;
 
 use super::waits::pause;
-use super::{Session, Subject, describe};
+use super::{Session, Subject, describe, field};
 use crate::import::{Problem, SeriesId};
 use crate::volume::Pixels;
 
@@ -80,7 +80,7 @@ impl Api {
 impl Api {
     pub async fn open(&self, files: JsValue, options: JsValue) -> Result<JsValue, String> {
         // A host page's files are of another realm, where `instanceof` fails.
-        let is_file = |file: &JsValue| js_sys::Reflect::get(file, &"name".into()).is_ok_and(|name| name.is_string());
+        let is_file = |file: &JsValue| field(file, "name").is_string();
         let files =
             files.is_object().then(|| Array::from(&files)).filter(|files| files.iter().all(|file| is_file(&file)));
         let handed =

@@ -1,11 +1,11 @@
 //! What a bug report needs to know about the machine. It is made of figures and of the graphics card's errors alone, so
 //! no file's name and nothing from a file can get into it.
 
-use js_sys::{Function, Promise, Reflect};
+use js_sys::{Function, Promise};
 use leptos::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 
-use super::{Health, Screen, Session, now_ms, program_bytes};
+use super::{Health, Screen, Session, field, now_ms, program_bytes};
 use crate::text::{byte_size, plain_lines};
 
 /// The first ones tell most, as one refused command makes all that follow it fail.
@@ -105,11 +105,8 @@ impl Session {
 /// Tells whether the browser has allowed it. Plain http has no clipboard. It asks at once, as Safari allows that only
 /// within the user's click.
 pub fn copy_text(text: &str) -> impl Future<Output = bool> + use<> {
-    let clipboard =
-        Reflect::get(&gloo::utils::window().navigator(), &"clipboard".into()).ok().filter(|it| it.is_object());
-    let writing = clipboard.and_then(|clipboard| {
-        Function::from(Reflect::get(&clipboard, &"writeText".into()).ok()?).call1(&clipboard, &text.into()).ok()
-    });
+    let clipboard = field(&gloo::utils::window().navigator(), "clipboard");
+    let writing = Function::from(field(&clipboard, "writeText")).call1(&clipboard, &text.into()).ok();
     async move {
         let Some(writing) = writing else { return false };
         JsFuture::from(Promise::resolve(&writing)).await.is_ok()

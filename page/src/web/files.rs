@@ -1,13 +1,13 @@
 //! Files into the page, by drop or picker, and out of it, by download.
 
 use futures::future::join_all;
-use js_sys::{Array, Promise, Reflect, Uint8Array};
+use js_sys::{Array, Promise, Uint8Array};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{Blob, DataTransfer, File, FileSystemDirectoryEntry, FileSystemEntry, FileSystemFileEntry};
 
-use super::describe;
 use super::waits::pause;
+use super::{describe, field};
 use crate::import::Problem;
 use crate::worker::BlobWriter;
 
@@ -22,7 +22,7 @@ pub struct Handed {
 impl FromIterator<File> for Handed {
     fn from_iter<I: IntoIterator<Item = File>>(files: I) -> Self {
         let path = |file: &File| {
-            let in_folder = Reflect::get(file, &"webkitRelativePath".into()).ok().and_then(|path| path.as_string());
+            let in_folder = field(file, "webkitRelativePath").as_string();
             in_folder.filter(|path| !path.is_empty()).unwrap_or_else(|| file.name())
         };
         Self { files: files.into_iter().map(|file| (path(&file), file.into())).collect(), unreadable: Vec::new() }

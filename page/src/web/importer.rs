@@ -96,7 +96,7 @@ impl Importer {
         room_bytes: u64,
         progress: &Progress,
     ) -> Vec<(FileId, FileEntry, Finding)> {
-        let (mut read_ahead, spares, file_count) = (ReadAhead::default(), &self.pool.spares, files.len());
+        let (mut read_ahead, spares, file_count) = (ReadAhead::within(room_bytes), &self.pool.spares, files.len());
         let start = |(entry, blob): (FileEntry, Blob), read_ahead: &mut ReadAhead| {
             let entry = entry.sized(blob.size() as u64);
             let id = FileId(self.file_count.replace(self.file_count.get() + 1));

@@ -5,15 +5,15 @@ use std::rc::Rc;
 use futures::FutureExt;
 use futures::channel::mpsc::UnboundedSender;
 use gloo::events::EventListener;
-use js_sys::{Function, Promise, Reflect};
+use js_sys::{Function, Promise};
 use wasm_bindgen::{JsCast, JsValue};
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{HtmlCanvasElement, WebGl2RenderingContext};
 use wgpu::Backends;
 
-use super::describe;
 use super::machine::{machine, webgl_context};
 use super::waits::{pause, rest};
+use super::{describe, field};
 use crate::gpu::{Backend, Fault, Gpu, GpuError, Machine, Policy};
 use crate::text::plain_error;
 
@@ -41,8 +41,8 @@ impl Connector {
             gloo::utils::document().create_element("canvas").map_err(describe)?.unchecked_into();
         let (backends, context) = match backend {
             Backend::WebGpu => {
-                let offered = Reflect::get(&gloo::utils::window().navigator(), &"gpu".into());
-                offered.ok().filter(JsValue::is_object).ok_or("the browser does not offer it")?;
+                let offered = field(&gloo::utils::window().navigator(), "gpu");
+                offered.is_object().then_some(()).ok_or("the browser does not offer it")?;
                 (Backends::BROWSER_WEBGPU, None)
             }
             Backend::WebGl2 if cfg!(feature = "webgl") => {
@@ -122,7 +122,7 @@ impl Link {
         } else if let Some(extension) =
             self.context.as_ref().and_then(|it| it.get_extension("WEBGL_lose_context").ok()?)
         {
-            _ = Reflect::get(&extension, &"loseContext".into()).map(|lose| Function::from(lose).call0(&extension));
+            _ = Function::from(field(&extension, "loseContext")).call0(&extension);
         }
         // Dropping a lost WebGL device would wait for it.
         std::mem::forget(self);

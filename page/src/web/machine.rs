@@ -1,9 +1,9 @@
 //! What the browser tells about the machine and its graphics adapter.
 
-use js_sys::Reflect;
-use wasm_bindgen::{JsCast, JsValue};
+use wasm_bindgen::JsCast;
 use web_sys::{HtmlCanvasElement, WebGl2RenderingContext};
 
+use super::field;
 use crate::gpu::{Gpu, Machine};
 
 /// `context` is the one that `gpu` draws with, if that is WebGL's.
@@ -36,10 +36,6 @@ pub fn machine(gpu: &Gpu, context: Option<&WebGl2RenderingContext>) -> Machine {
         memory_gib: field(&navigator, "deviceMemory").as_f64(),
         core_count: navigator.hardware_concurrency() as usize,
     }
-}
-
-fn field(object: &JsValue, key: &str) -> JsValue {
-    object.is_object().then(|| Reflect::get(object, &key.into()).ok()).flatten().unwrap_or_default()
 }
 
 /// The first request for a canvas's context sets its options, and wgpu's own would ask for no fast card.

@@ -1,12 +1,12 @@
 //! What the Performance panel shows, and its benchmark.
 
 use glam::DVec2;
-use js_sys::{Reflect, WebAssembly};
+use js_sys::WebAssembly;
 use leptos::prelude::{GetUntracked, GetValue};
 use wasm_bindgen::prelude::*;
 
 use super::waits::{pause, rest};
-use super::{Progress, Session, Subject, now_ms};
+use super::{Progress, Session, Subject, field, now_ms};
 use crate::extract::Settings;
 use crate::gpu::{Extractor, GpuError, Offscreen, Scene, Shared, Source, VolumeTexture, Work};
 use crate::text::{byte_size, grouped};
@@ -45,7 +45,7 @@ impl FrameTimes {
 /// The most that the page's wasm has needed, voxels included: its memory never shrinks.
 pub fn program_bytes() -> u64 {
     let buffer = wasm_bindgen::memory().unchecked_into::<WebAssembly::Memory>().buffer();
-    Reflect::get(&buffer, &"byteLength".into()).ok().and_then(|length| length.as_f64()).unwrap_or_default() as u64
+    field(&buffer, "byteLength").as_f64().unwrap_or_default() as u64
 }
 
 impl Session {

@@ -58,9 +58,14 @@ pub use screen::{PLANE_COLORS, Screen};
 pub use session::Session;
 pub use video::VideoFormat;
 
+/// Like JavaScript's `object?.[key]`, and also `undefined` where a getter throws.
+pub fn field(object: &wasm_bindgen::JsValue, key: &str) -> wasm_bindgen::JsValue {
+    js_sys::Reflect::get(object, &key.into()).unwrap_or_default()
+}
+
 /// What a thrown value says.
 fn describe(error: wasm_bindgen::JsValue) -> String {
-    let message = js_sys::Reflect::get(&error, &"message".into()).ok().and_then(|message| message.as_string());
+    let message = field(&error, "message").as_string();
     message.or_else(|| error.as_string()).unwrap_or_else(|| "the browser gave no reason".into())
 }
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use js_sys::{Object, Reflect, Uint8Array};
 use wasm_bindgen::prelude::*;
 
-use super::{Session, describe};
+use super::{Session, describe, field};
 use crate::export::webm::{self, Codec, Frame};
 use crate::worker::video::MuxMp4;
 
@@ -69,7 +69,7 @@ impl VideoFormat {
     /// Whether this browser can encode it at this size.
     pub async fn is_offered(self, size: [u32; 2]) -> bool {
         let answer = VideoEncoder::is_config_supported(&self.configuration(size, 30)).await;
-        answer.and_then(|answer| Reflect::get(&answer, &"supported".into())).is_ok_and(|it| it.is_truthy())
+        answer.is_ok_and(|answer| field(&answer, "supported").is_truthy())
     }
 
     fn configuration(self, [width, height]: [u32; 2], frames_per_second: u32) -> Object {
@@ -116,10 +116,9 @@ fn object<const N: usize>(fields: [(&str, JsValue); N]) -> Object {
 
 /// From the facts that come with a chunk.
 fn decoder_configuration(facts: &JsValue) -> Option<Vec<u8>> {
-    let field = |object: &JsValue, key: &str| Reflect::get(object, &key.into()).ok().filter(JsValue::is_object);
-    let bytes = field(&field(facts, "decoderConfig")?, "description")?;
+    let bytes = field(&field(facts, "decoderConfig"), "description");
     // A view of bytes is copied, and a buffer is viewed whole.
-    Some(Uint8Array::new(&bytes).to_vec())
+    bytes.is_object().then(|| Uint8Array::new(&bytes).to_vec())
 }
 
 impl Video {
@@ -138,7 +137,7 @@ impl Video {
             }
         });
         // An error also makes the next flush fail, which is where it is reported.
-        let ignore = Reflect::get(&js_sys::global(), &"Boolean".into()).map_err(describe)?;
+        let ignore = field(&js_sys::global(), "Boolean");
         let encoder = VideoEncoder::new(&object([("output", _output.as_ref().clone()), ("error", ignore)]))
             .map_err(|_| "this browser cannot encode video")?;
         encoder.configure(&format.configuration(size, frames_per_second)).map_err(describe)?;

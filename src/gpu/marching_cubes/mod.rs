@@ -21,7 +21,7 @@ use slab::{Job, Values, slices_for};
 const MOST_TRIANGLES: u64 = 50_000_000;
 /// Keeps a slab's working buffers near 100 MB, and its submission short.
 const SLAB_BLOCKS: usize = 32 << 10;
-/// Of the slices that are sent for one slab.
+/// Of the slices that are sent for one slab, on a device with memory to spare.
 const SENT_BYTES: u64 = 256 << 20;
 const TOO_MANY: ExtractError = ExtractError::Refused(extract::ExtractError::TooManyTriangles);
 
@@ -78,7 +78,8 @@ impl Extractor {
             Source::Texture(texture) => (Some(texture), texture.extraction_blocks()),
             Source::Voxels(ranges) => (None, ranges),
         };
-        let sent_bytes = limits.max_storage_buffer_binding_size.min(SENT_BYTES) as usize;
+        let sent_bytes =
+            limits.max_storage_buffer_binding_size.min(SENT_BYTES).min(gpu.policy.volume_texture_bytes / 2) as usize;
         let sent_slices = (sent_bytes / (columns * rows * 4)).min(longest);
         let most_layers =
             if resident.is_some() { usize::MAX } else { (sent_slices / BLOCK_SIDE).saturating_sub(2).max(1) };

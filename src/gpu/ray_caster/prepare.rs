@@ -4,31 +4,18 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DMat4, Mat4, Vec3};
 use wgpu::BindingResource::Sampler;
 use wgpu::TextureFormat;
-use wgpu::TextureViewDimension::D3;
 
 use super::options;
 use crate::gpu::bricks::{Brick, Bricks};
-use crate::gpu::pass::{Binding, Canvas, Pass};
+use crate::gpu::pass::{Canvas, Pass};
 use crate::gpu::resources::{Buffer, Cached};
 use crate::gpu::shaders::Options;
 use crate::gpu::{Gpu, Layer, Shared, VolumeTexture};
 use crate::view::{Gradients, Rendering, Sampling};
 use crate::volume::{BlockRanges, Window};
 
-const PREPARE: Pass = Pass::covering(
-    "prepare.wgsl",
-    &[
-        &[],
-        &[
-            Binding::Uniform,
-            Binding::Filtered(D3),
-            Binding::Filtered(D3),
-            Binding::Sampler,
-            Binding::Uniform,
-            Binding::Uniform,
-        ],
-    ],
-);
+/// It binds its own uniform and the five bindings of `shared/field.wgsl`, as the ray caster does first.
+const PREPARE: Pass = Pass::covering("prepare.wgsl", &[&[], super::volume::BINDINGS.split_at(6).0]);
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]

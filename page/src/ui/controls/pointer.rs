@@ -87,7 +87,7 @@ pub fn on_input(node: NodeRef<Div>, handler: impl Fn(Input) + 'static) {
 
 fn translate(element: &Element, event: &Event, pointers: &mut Pointers) -> Option<Input> {
     let (mouse, bounds): (&MouseEvent, _) = (event.unchecked_ref(), element.get_bounding_client_rect());
-    let coordinate = |name: &str| js_sys::Reflect::get(event, &name.into()).ok()?.as_f64();
+    let coordinate = |name: &str| crate::web::field(event, name).as_f64();
     // Read by name, as the typed getters drop a pointer's fractions.
     let at = DVec2::new(coordinate("clientX")? - bounds.left(), coordinate("clientY")? - bounds.top());
     let pointer_id = event.dyn_ref().map(PointerEvent::pointer_id);

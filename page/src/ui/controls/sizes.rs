@@ -7,6 +7,8 @@ use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
 use web_sys::{HtmlDivElement, ResizeObserver, ResizeObserverBoxOptions, ResizeObserverOptions};
 
+use crate::web::field;
+
 const DEVICE_BOX: &str = "devicePixelContentBoxSize";
 
 /// In CSS pixels.
@@ -18,16 +20,14 @@ pub fn size_of(node: NodeRef<Div>) -> ReadSignal<DVec2> {
 
 /// In the screen's own pixels, to which the browser snaps each edge.
 pub fn device_size_of(node: NodeRef<Div>) -> ReadSignal<[u32; 2]> {
-    let field = |object: &JsValue, key: &str| Reflect::get(object, &key.into()).ok();
-    let entries = field(&js_sys::global(), "ResizeObserverEntry").and_then(|class| field(&class, "prototype"));
+    let entries = field(&field(&js_sys::global(), "ResizeObserverEntry"), "prototype");
     // Safari does not tell it, and refuses to observe it.
-    let is_told = entries.is_some_and(|entries| Reflect::has(&entries, &DEVICE_BOX.into()) == Ok(true));
+    let is_told = Reflect::has(&entries, &DEVICE_BOX.into()) == Ok(true);
     let kind =
         if is_told { ResizeObserverBoxOptions::DevicePixelContentBox } else { ResizeObserverBoxOptions::ContentBox };
     observed(node, kind, move |element, entry| {
-        let told = field(entry, DEVICE_BOX).and_then(|boxes| field(&boxes, "0"));
-        let told =
-            told.and_then(|size| Some([field(&size, "inlineSize")?.as_f64()?, field(&size, "blockSize")?.as_f64()?]));
+        let size = field(&field(entry, DEVICE_BOX), "0");
+        let told = field(&size, "inlineSize").as_f64().zip(field(&size, "blockSize").as_f64()).map(<[f64; 2]>::from);
         let (rect, density) = (element.get_bounding_client_rect(), window().device_pixel_ratio());
         let snapped = |start: f64, end: f64| (end * density).round() - (start * density).round();
         told.unwrap_or([snapped(rect.left(), rect.right()), snapped(rect.top(), rect.bottom())]).map(|side| side as u32)
