@@ -255,7 +255,14 @@ impl Gpu {
     ) -> impl Future<Output = Result<(), GpuError>> + use<> {
         let (gpu, (done, waiting)) = (self.clone(), oneshot::channel());
         buffer.map_async(mode, .., move |result| _ = done.send(result));
-        async move { gpu.wait(waiting).await.and_then(Result::ok).ok_or(GpuError::Lost) }
+        async move {
+            if gpu.wait(waiting).await.is_some_and(|mapping| mapping.is_ok()) {
+                return Ok(());
+            }
+            // A browser may abort a mapping before it reports the loss. After a round trip, it has done both.
+            gpu.finished().await;
+            Err(GpuError::Lost)
+        }
     }
 
     async fn wait<T>(&self, mut callback: oneshot::Receiver<T>) -> Option<T> {

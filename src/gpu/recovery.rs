@@ -97,6 +97,7 @@ impl Fault {
     pub fn details(&self) -> String {
         match (self, self.error()) {
             (_, Some(GpuError::Refused(words))) => format!("refused: {words}"),
+            (_, Some(GpuError::Lost)) => "the browser has lost the device".into(),
             (Self::Error(error), _) => error.to_string(),
             (Self::FailedSelfTest(error), _) => error.to_string(),
         }

@@ -125,6 +125,31 @@ test('a device that is lost in the middle of an upload is replaced', async ({ un
   await expect(page.getByRole('alert')).toHaveCount(0);
 });
 
+test('a picture whose device is lost while it is read back is drawn again', async ({ unloaded: viewer, page }) => {
+  await page.addInitScript(() => {
+    const [request, map] = [GPUAdapter.prototype.requestDevice, window.GPUBuffer.prototype.mapAsync];
+    let device;
+    GPUAdapter.prototype.requestDevice = async function (wanted) {
+      return (device = await request.call(this, wanted));
+    };
+    window.GPUBuffer.prototype.mapAsync = function (...parameters) {
+      if (window.losesDevice) queueMicrotask(() => device.destroy());
+      window.losesDevice = false;
+      return map.apply(this, parameters);
+    };
+  });
+  await viewer.load();
+  await viewer.open(series());
+  await viewer.tab('Slices');
+  await viewer.menu('Save', '3D picture…');
+  for (const side of ['Width', 'Height']) await viewer.field(side).fill('64');
+  await page.evaluate(() => (window.losesDevice = true));
+  const { name } = await viewer.download(() => viewer.button('Save as PNG').click());
+  expect(name).toMatch(/3D\.png$/);
+  await expect(page.getByRole('status')).toContainText('nothing is lost');
+  await expect(page.getByRole('alert')).toHaveCount(0);
+});
+
 test('after a panic, the page says so and the work can still be saved', async ({ page, address }) => {
   const viewer = new Viewer(page, address);
   await viewer.load();

@@ -149,7 +149,7 @@ fn SaveMenu() -> impl IntoView {
                 {measure::save_items()}
                 <ActionItem action=commands::SAVE_VOLUME label="Volume" hint="NIfTI" />
                 <ActionItem action=commands::SAVE_PICTURE label="3D picture…" hint="PNG" />
-                <ActionItem action=commands::SAVE_TURNTABLE label="Turntable video…" hint="WebM" />
+                <ActionItem action=commands::SAVE_TURNTABLE label="Turntable video…" hint="MP4 or WebM" />
             </Menu>
         </div>
     }

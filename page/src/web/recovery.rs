@@ -63,14 +63,16 @@ impl Connection {
         }
     }
 
-    async fn again(connector: &Connector, backend: Backend) -> Option<Self> {
+    /// The error is the last try's.
+    async fn again(connector: &Connector, backend: Backend) -> Result<Self, String> {
+        let mut outcome = Err(String::new());
         for wait_ms in WAITS_MS {
-            rest(wait_ms).await;
-            if let Ok(connection) = Self::new(connector, backend).await {
-                return Some(connection);
+            if outcome.is_err() {
+                rest(wait_ms).await;
+                outcome = Self::new(connector, backend).await;
             }
         }
-        None
+        outcome
     }
 }
 
@@ -89,7 +91,10 @@ impl Session {
                 if halves_textures {
                     connector.failures.push(self.graphics.read_value().largest_texture_bytes());
                 }
-                next = Connection::again(&connector, screen.backend()).await;
+                next = Connection::again(&connector, screen.backend())
+                    .await
+                    .inspect_err(|cause| self.log_graphics(&format!("No new device: {cause}")))
+                    .ok();
                 remedy = if next.is_some() {
                     remedy
                 } else if can_switch {
@@ -201,17 +206,22 @@ impl Session {
     pub async fn on_tested_device<T>(self, work: impl AsyncFn() -> T) -> T {
         loop {
             self.graphics_health().await;
-            let heard_out = async {
-                let outcome = work().await;
-                // A fault of this work is heard by now.
-                pause().await;
-                self.graphics_health().await;
-                outcome
-            };
-            if let Some(outcome) = self.while_device_lasts(heard_out).await {
+            if let Some(outcome) = self.unless_device_fails(work()).await {
                 return outcome;
             }
         }
+    }
+
+    /// `None` if the device is replaced during the work or because of it, whatever that has given.
+    pub async fn unless_device_fails<T>(self, work: impl Future<Output = T>) -> Option<T> {
+        let checked = async {
+            let outcome = work.await;
+            // A fault of this work has been reported by now.
+            pause().await;
+            self.graphics_health().await;
+            outcome
+        };
+        self.while_device_lasts(checked).await
     }
 
     /// Drops `work` where it waits if the device is replaced. All work that holds on to something of the GPU's while

@@ -46,7 +46,7 @@ pub fn view(bound: Bound, index: usize, size: Memo<DVec2>) -> impl IntoView {
         <div class="surface" node_ref=surface data-tool=move || format!("{:?}", tool.get()) data-orbits>
             <svg class="overlay" aria-hidden="true">{cuts::overlay(bound, projection)}{viewport.layers()}</svg>
         </div>
-        <Show when=move || bound.session.health.get() == Health::Unknown><p class="absent">"Testing the graphics card…"</p></Show>
+        <Show when=move || bound.session.health.get() == Health::Unknown><p class="absent"><span>"Testing the graphics card…"</span></p></Show>
         <Show when=move || bound.session.health.get() == Health::Without3d><p class="absent" role="alert">{NO_3D}"."</p></Show>
         {heading(bound, "3D")}
         <span class="corner bottom-left"><span>{preset}</span>{crate::ui::segments::labels(bound)}<span>{hint}</span></span>

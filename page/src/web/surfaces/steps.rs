@@ -90,7 +90,7 @@ impl Session {
         // Its start would lengthen the frame that asks for it.
         pause().await;
         self.drop_hidden_meshes();
-        let Some(outcome) = self.while_device_lasts(self.extract_mesh(&blueprint, is_coarse)).await else { return };
+        let Some(outcome) = self.unless_device_fails(self.extract_mesh(&blueprint, is_coarse)).await else { return };
         let plain = blueprint.plain();
         let made = if is_coarse { Made::draft(plain, outcome.ok(), None) } else { Made::new(plain, outcome) };
         self.surfaces.read_value().keep(id, made);
@@ -128,7 +128,7 @@ impl Session {
         };
         let label = if step == Step::Build { "Making the surface" } else { "Measuring the surface" };
         let outcome = self.job(label, async |progress| {
-            let work = pin!(self.while_device_lasts(self.take_step(step, &surface, progress)));
+            let work = pin!(self.unless_device_fails(self.take_step(step, &surface, progress)));
             match select(work, pin!(give_up(progress, &is_wanted))).await {
                 Either::Left((outcome, _)) => outcome.unwrap_or(Ok(())),
                 Either::Right(_) => Ok(()),
