@@ -133,14 +133,18 @@ test('a picture whose device is lost while it is read back is drawn again', asyn
       return (device = await request.call(this, wanted));
     };
     window.GPUBuffer.prototype.mapAsync = function (...parameters) {
-      if (window.losesDevice) queueMicrotask(() => device.destroy());
+      if (!window.losesDevice) return map.apply(this, parameters);
       window.losesDevice = false;
-      return map.apply(this, parameters);
+      // As on a busy card: the mapping is aborted at once, and the loss comes when the queue has run out.
+      const [{ queue }, lost] = [device, new Promise((resolve) => setTimeout(resolve, 300))];
+      lost.then(() => device.destroy());
+      queue.onSubmittedWorkDone = () => device.lost.then(() => undefined);
+      return Promise.reject(new DOMException('aborted', 'AbortError'));
     };
   });
   await viewer.load();
-  await viewer.open(series());
-  await viewer.tab('Slices');
+  await viewer.open(series(AXIAL));
+  await viewer.tab('Measure');
   await viewer.menu('Save', '3D picture…');
   for (const side of ['Width', 'Height']) await viewer.field(side).fill('64');
   await page.evaluate(() => (window.losesDevice = true));
