@@ -13,7 +13,8 @@ mod table {
     use std::error::Error;
 
     use glam::{DAffine3, DVec2, DVec3};
-    use rand::{Rng, SeedableRng, rngs::SmallRng};
+    use rand::rngs::SmallRng;
+    use rand::{Rng, SeedableRng};
     use tomolens::gpu::{Gpu, Layer, Offscreen, Scene, Shared, VolumeTexture};
     use tomolens::transfer::Transfer;
     use tomolens::view::{Eye, Gradients, Lens, Mode, Rendering, Sampling};

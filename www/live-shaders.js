@@ -10,14 +10,16 @@ async function fetchShaders() {
 
 /**
  * @param {(files: [string, string][]) => void} replace Takes each file's name and text.
- * @returns {Promise<void>} Resolves when it has had the present ones.
+ * @returns {Promise<(redraw: () => void) => void>} Resolves when it has had the present ones, with how to follow later ones.
  */
 export async function followShaders(replace) {
   let known = '';
   const look = async () => {
     const text = await fetchShaders();
-    if (text && text !== known) replace(JSON.parse((known = text)));
+    const isNew = text !== undefined && text !== known;
+    if (isNew) replace(JSON.parse((known = text)));
+    return isNew;
   };
   await look();
-  setInterval(look, PERIOD_MS);
+  return (redraw) => setInterval(async () => (await look()) && redraw(), PERIOD_MS);
 }

@@ -1,7 +1,12 @@
 // What the glue uses of the two scripts that wasm-bindgen generates, and of what browsers have beyond the standard types.
 
-export type Call = Exclude<keyof import('./tomolens.js').Tomolens, 'ready'> | 'checkedBackend';
-export type Api = Record<Call, (...parameters: unknown[]) => unknown> & {
+export type Call = Exclude<keyof import('./tomolens.js').Tomolens, 'ready' | 'addEventListener' | 'removeEventListener'>;
+export type Api = {
+  call(name: Call, parameters: unknown[]): Promise<unknown>;
+  listen(listener: (type: string, detail: unknown) => void): void;
+  checkedBackend(): Promise<string>;
+  /** Only a development build has it. */
+  drawWithNewShaders(): void;
   beAnonymous(): void;
   offerUpdate(install: () => void): void;
   openLater(files: Promise<File[]>): void;
@@ -23,9 +28,14 @@ declare global {
   const IS_DEV: boolean;
   const wasm_bindgen: {
     initSync(options: { module: WebAssembly.Module }): unknown;
-    file_to_read_whole(request: unknown[]): Blob | undefined;
-    perform(request: unknown[], wholeFile?: Uint8Array): unknown[];
+    perform(request: Envelope, wholeFile?: Uint8Array): Envelope;
   };
+  /** A request to a worker, or its answer. */
+  interface Envelope {
+    buffers: ArrayBuffer[];
+    files: Blob[];
+    readsWholeFile?: boolean;
+  }
   interface Window {
     launchQueue?: { setConsumer(consumer: (launch: { files: FileSystemFileHandle[] }) => void): void };
   }

@@ -1,16 +1,16 @@
 // After a panic: has a worker write the workspace that the page last handed over.
 
 export class Rescue {
-  /** @type {{ requests: unknown[], fileName: string } | undefined} */
+  /** @type {{ requests: Envelope[], fileName: string } | undefined} */
   #kept;
   #isClosed = false;
 
   /**
-   * @param {unknown[] | undefined} requests For one worker, in turn. There are none while nothing is unsaved.
+   * @param {Envelope[]} requests For one worker, in turn. There are none while nothing is unsaved.
    * @param {string} fileName
    */
   keep(requests, fileName) {
-    if (!this.#isClosed) this.#kept = requests && { requests, fileName };
+    if (!this.#isClosed) this.#kept = requests.length > 0 ? { requests, fileName } : undefined;
   }
 
   /** @param {import('./worker-code.js').WorkerCode} workers */
@@ -36,24 +36,26 @@ export class Rescue {
 
 /**
  * @param {import('./worker-code.js').WorkerCode} workers
- * @param {unknown[]} requests
+ * @param {Envelope[]} requests
  * @returns {Promise<Blob>}
  */
 async function written(workers, requests) {
   await workers.load();
   const worker = workers.spawn();
-  let answer;
+  /** @type {Envelope | string} */
+  let answer = '';
   for (const request of requests) {
     worker.postMessage([request]);
     answer = await new Promise((resolve) => {
-      worker.onmessage = ({ data }) => resolve(data);
+      // Numbers tell its progress.
+      worker.onmessage = ({ data }) => typeof data !== 'number' && resolve(data);
       worker.onerror = ({ message }) => resolve(message);
     });
     // Its wasm has aborted, and it answers no more.
-    if (!Array.isArray(answer)) break;
+    if (typeof answer === 'string') break;
   }
   worker.terminate();
-  const file = [answer].flat(2).find((part) => part instanceof Blob);
+  const file = typeof answer === 'string' ? undefined : answer.files[0];
   if (!file) throw new Error(typeof answer === 'string' ? answer : 'the worker wrote no file');
   return file;
 }

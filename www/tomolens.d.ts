@@ -1,5 +1,5 @@
 // The script API, `window.tomolens`: how a host page, a test or a benchmark drives the viewer.
-// It runs the same code as the controls do. A call that cannot be done rejects with an Error that names the cause.
+// It runs the same code as the controls do. A call that cannot be done rejects with a `TomolensError`.
 
 /** Patient coordinates in millimetres, as in DICOM: x to the left, y to the back, z to the head. */
 export type Point = [number, number, number];
@@ -38,6 +38,95 @@ export interface Tomolens {
   segments(): Promise<Segment[]>;
   /** With `images: true` the file holds the voxels too, and opens alone. */
   saveWorkspace(options?: { images?: boolean }): Promise<Blob>;
+
+  /** The views on screen, in reading order: left to right, then top to bottom. */
+  views(): Promise<View[]>;
+  /** `view` is a place in `views()`. The change is one step of undo, and none of it is made if a part is refused. */
+  setView(view: number, change: { volume?: string; crosshair?: Point; window?: WindowSetting; preset?: string }): Promise<void>;
+  /** Everything that the palette can find. An id stays the same in later releases. */
+  commands(): Promise<{ id: string; title: string; enabled: boolean }[]>;
+  /** As choosing the command does. Resolves when the jobs that it started are over; one that fails is told as a 'problem'. */
+  run(command: string): Promise<void>;
+  /** Does nothing when there is no step to take back. */
+  undo(): Promise<void>;
+  redo(): Promise<void>;
+  /** A distance takes two points. An angle takes three, with its vertex in the middle. */
+  measure(request: { volume: string; kind: 'distance' | 'angle'; points: Point[]; name?: string }): Promise<Measurement>;
+  /** Every finished measurement, whether drawn or made by a script. */
+  measurements(): Promise<Measurement[]>;
+
+  addEventListener<Type extends keyof Events>(type: Type, listener: (event: CustomEvent<Events[Type]>) => void): void;
+  removeEventListener<Type extends keyof Events>(type: Type, listener: (event: CustomEvent<Events[Type]>) => void): void;
+}
+
+/** Each event's `detail`. In anonymous mode, names of patients and files are hidden in them as on screen. */
+export interface Events {
+  /** The work or a view changed. */
+  change: null;
+  /** Files were opened, by the user or by a script. */
+  opened: { volumes: Volume[]; problems: Problem[] };
+  /** A job got on. `share` runs from 0 to 1, and is null while it is unknown. */
+  progress: { label: string; share: number | null };
+  /** The user was told that something failed. */
+  problem: { message: string; files: Problem[] };
+}
+
+/** `message` names the cause for a person, and may be reworded. `code` is for a program, and keeps its meaning. */
+export interface TomolensError extends Error {
+  code: ErrorCode;
+}
+
+export type ErrorCode =
+  /** An argument is missing, of the wrong type or out of range. */
+  | 'invalid-request'
+  | 'unknown-volume'
+  | 'unknown-surface'
+  | 'unknown-command'
+  | 'unknown-preset'
+  | 'unknown-view'
+  /** The request is sound, but cannot act on what is open or shown now. */
+  | 'unavailable'
+  /** The work was done and found nothing, such as a surface at a level above every voxel. */
+  | 'no-result'
+  | 'cancelled'
+  /** The volume was closed or changed while the call ran. */
+  | 'volume-closed'
+  | 'out-of-memory'
+  /** The result would pass a limit of the workspace or of the graphics card. */
+  | 'past-limit'
+  | 'unreadable'
+  | 'unwritable'
+  | 'graphics-failed'
+  | 'worker-failed'
+  | 'browser-refused'
+  /** The browser has neither WebGPU nor WebGL2. Every call rejects with this. */
+  | 'no-graphics'
+  /** The page has broken down, or could not be loaded. Every call rejects with this. */
+  | 'stopped';
+
+export interface WindowSetting { width: number; level: number }
+
+/** All but `kind` are null in a view that shows no volume. */
+export interface View {
+  /** 'axial', 'coronal', 'sagittal' or '3d'. */
+  kind: string;
+  volume: string | null;
+  crosshair: Point | null;
+  window: WindowSetting | null;
+}
+
+export interface Measurement {
+  id: string;
+  volume: string;
+  /** The tool's name in lower case, such as 'distance'. */
+  kind: string;
+  name: string;
+  points: Point[];
+  /**
+   * Those that its kind has of `lengthMm`, `degrees`, `areaMm2`, `perimeterMm` and `volumeMm3`, and of `mean`,
+   * `deviation`, `min` and `max` in the volume's unit.
+   */
+  figures: Record<string, number>;
 }
 
 /** `volume` is the id of the one on whose voxels it lies. */

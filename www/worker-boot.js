@@ -1,5 +1,5 @@
 // Follows wasm-bindgen's `worker.js` in each worker. The first message is the compiled wasm; the others are batches of
-// tasks, which are answered one by one.
+// requests, which are answered one by one.
 /* global wasm_bindgen */
 
 /** A stream that gives nothing for so long counts as stuck. A disc that spins up takes less. */
@@ -46,16 +46,16 @@ async function contentsOf(files) {
   return bytes ? files.map((file) => file && bytes.subarray(end, (end += file.size))) : [];
 }
 
-/** @param {unknown[][]} requests */
+/** @param {Envelope[]} requests */
 async function answer(requests) {
   try {
-    const contents = await contentsOf(requests.map((request) => wasm_bindgen.file_to_read_whole(request)));
+    const contents = await contentsOf(requests.map((request) => (request.readsWholeFile ? request.files[0] : undefined)));
     requests.forEach((request, index) => {
       const message = wasm_bindgen.perform(request, contents[index]);
-      self.postMessage(message, { transfer: message.flat().filter((part) => part instanceof ArrayBuffer) });
+      self.postMessage(message, { transfer: message.buffers });
     });
   } catch (error) {
-    // The wasm has aborted. Anything but an array tells the page to replace this worker.
+    // The wasm has aborted. Text tells the page to replace this worker.
     self.postMessage(String(error));
     self.close();
   }
@@ -65,7 +65,7 @@ async function answer(requests) {
 self.onmessage = ({ data: module }) => {
   wasm_bindgen.initSync({ module });
   let last = Promise.resolve();
-  /** @param {MessageEvent<unknown[][]>} batch */
+  /** @param {MessageEvent<Envelope[]>} batch */
   self.onmessage = ({ data: requests }) => {
     last = last.then(() => answer(requests));
   };

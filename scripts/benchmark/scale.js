@@ -51,7 +51,7 @@ async function journey({ frame, level }) {
 
   const start = performance.now();
   const watcher = new MutationObserver(() => {
-    if (!document.querySelector('.glimpse')) return;
+    if (!document.querySelector('.first-slice')) return;
     watcher.disconnect();
     requestAnimationFrame(() => (figures['first slice'] = `${(performance.now() - start).toFixed(0)} ms`));
   });

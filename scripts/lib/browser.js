@@ -1,7 +1,7 @@
 // Headless Chromium with WebGPU, and a static server on loopback: what the browser tests and the benchmark share.
 import fs from 'node:fs';
 import path from 'node:path';
-import { serveFolder } from '../../bin/server.js';
+import { serveFolder } from '../../src/cli/server.js';
 
 const QUIET_FLAGS = ['--disable-quic', '--no-first-run', '--disable-background-networking', '--disable-component-update', '--disable-sync'];
 // SwiftShader runs shaders on the CPU. Without the two Vulkan flags, drawing to a canvas loses the device.

@@ -56,3 +56,11 @@ set_up_rust() {
   need cc build-essential gcc
   set_up_wasm_target
 }
+
+# rustfmt leaves the inside of `view!` alone. Unoptimised, as it takes far longer to compile than to run.
+set_up_leptosfmt() {
+  local version=0.1.33
+  [ "$(leptosfmt --version 2>/dev/null)" = "leptosfmt $version" ] && return
+  say "Installing leptosfmt into ${cache:?}/tools"
+  CARGO_TARGET_DIR=$cache/tools/target cargo install --quiet --debug --locked --root "$cache/tools" "leptosfmt@$version"
+}

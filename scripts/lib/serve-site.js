@@ -1,6 +1,6 @@
 // What `scripts/serve` runs. The page never reloads by itself, which would throw away what is open.
 import fs from 'node:fs';
-import { serveFolder } from '../../bin/server.js';
+import { serveFolder } from '../../src/cli/server.js';
 import { Site } from './site.js';
 
 /** Editors save in several steps. */
@@ -10,7 +10,7 @@ const site = new Site(process.argv.includes('--dev'));
 const port = Number(process.argv.slice(2).find((word) => word !== '--dev') ?? 8080);
 
 /** What a change to each folder calls for. @type {Record<string, keyof typeof STEPS>} */
-const SOURCES = { src: 'build', page: 'build', www: 'assemble', shaders: site.isDev ? 'writeShaders' : 'build' };
+const SOURCES = { src: 'build', www: 'assemble', shaders: site.isDev ? 'writeShaders' : 'build' };
 const STEPS = {
   writeShaders: 'The open page takes the new shaders',
   assemble: 'Reload the page',

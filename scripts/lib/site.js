@@ -37,10 +37,10 @@ export class Site {
     const cargo = ['build', '--locked', ...(process.stderr.isTTY ? [] : ['--quiet'])];
     // A panic's place would else name the folders of the machine that built it.
     const remap = `--remap-path-prefix=${process.env.CARGO_HOME ?? path.join(os.homedir(), '.cargo')}=cargo`;
-    const release = ['--release', '--features', 'webgl', '--config', `target.${WASM}.rustflags=[${JSON.stringify(remap)}]`];
+    const release = ['--release', '--features', 'tomolens-page/webgl', '--config', `target.${WASM}.rustflags=[${JSON.stringify(remap)}]`];
     await Promise.all([
       run('cargo', [...cargo, '--package', 'tomolens-bindgen']),
-      run('cargo', [...cargo, '--package', 'tomolens-page', '--target', WASM, ...(this.isDev ? [] : release)]),
+      run('cargo', [...cargo, '--package', 'tomolens-page', '--package', 'tomolens-worker', '--target', WASM, ...(this.isDev ? [] : release)]),
     ]);
     await Promise.all([
       this.#bind('page', this.isDev ? [] : ['--defer', 'page-webgl_bg.wasm']),

@@ -7,7 +7,7 @@ import http from 'node:http';
 import os from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { serveFolder } from '../../bin/server.js';
+import { serveFolder } from '../../src/cli/server.js';
 import { serve } from '../../scripts/lib/browser.js';
 import { AXIAL, series } from './support/dicom.js';
 import { mainJobOnGeneratedSeries } from './support/main-job.js';
@@ -161,7 +161,7 @@ test('the npm package serves a viewer that does the main job', async ({ unloaded
   const npm = (cwd, ...words) => execFileSync('npm', [...words, '--loglevel=error'], { cwd, encoding: 'utf8' }).trim();
   // A copy without the script that would build the site again.
   const source = path.join(folder, 'source');
-  for (const name of ['bin', 'dist', 'LICENSE-MIT', '.gitignore']) fs.cpSync(name, path.join(source, name), { recursive: true });
+  for (const name of ['src/cli', 'dist', 'LICENSE-MIT', '.gitignore']) fs.cpSync(name, path.join(source, name), { recursive: true });
   fs.writeFileSync(path.join(source, 'package.json'), JSON.stringify({ ...JSON.parse(fs.readFileSync('package.json')), scripts: {} }));
   fs.writeFileSync(path.join(folder, 'package.json'), '{}');
   npm(folder, 'install', '--offline', '--no-audit', path.join(source, npm(source, 'pack')));

@@ -92,3 +92,42 @@ test('a call that cannot be done names its cause', async ({ viewer, page }) => {
   await page.getByTitle('Click to show it').click();
   await expect(viewer.button('Undo')).toBeDisabled();
 });
+
+test('every promise settles, and a rejection has a code', async ({ viewer: { page } }) => {
+  const [{ id: volume }] = (await open(page, series(AXIAL))).volumes;
+  const codes = await page.evaluate(async (volume) => {
+    const { tomolens, picked } = window;
+    const cyclic = { volume: 'none', level: 500 };
+    cyclic.self = cyclic;
+    const calls = [
+      tomolens.open([{ name: 'x.json' }]),
+      tomolens.open(picked[0]),
+      tomolens.extractSurface({ volume, get level() { throw new Error('mine'); } }),
+      tomolens.extractSurface(new Proxy({}, { get() { throw undefined; } })),
+      tomolens.valueAt(volume, { *[Symbol.iterator]() { for (;;) yield 0; } }),
+      tomolens.extractSurface(cyclic),
+      tomolens.valueAt(volume, new Float64Array(3)),
+      tomolens.extractSurface(new (class { volume = volume; show = false; get level() { return 500; } })()),
+    ];
+    return Promise.all(calls.map((call) => call.then(() => 'done', (error) => error instanceof Error && error.code)));
+  }, volume);
+  expect(codes).toEqual([...Array(5).fill('invalid-request'), 'unknown-volume', 'done', 'done']);
+});
+
+test('a script drives the views that the user sees, and hears what the user does', async ({ viewer, page }) => {
+  await page.evaluate(() => {
+    window.heard = [];
+    window.listener = ({ type }) => window.heard.push(type);
+    for (const type of ['opened', 'change']) window.tomolens.addEventListener(type, window.listener);
+  });
+  const heard = () => page.evaluate(() => [...new Set(window.heard.splice(0))].sort());
+  await viewer.open(series(AXIAL));
+  expect(await heard()).toEqual(['change', 'opened']);
+  await call(page, 'setView', 0, { crosshair: MARKER.center });
+  await expect(viewer.probe()).toHaveText('1000 HU');
+  await page.evaluate(() => window.tomolens.removeEventListener('change', window.listener));
+  await heard();
+  await viewer.undo();
+  await expect(viewer.probe()).toHaveText('40 HU');
+  expect(await heard()).toEqual([]);
+});

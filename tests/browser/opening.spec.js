@@ -144,7 +144,7 @@ test('a series past the memory budget waits, and offers half its resolution', as
 function sabotageWorkers(page, name, misbehaviour) {
   return page.route('**/worker-boot.js', async (route) => {
     const patch = `const { perform } = wasm_bindgen;
-      wasm_bindgen.perform = (request, whole) => { if (request[1]?.name === '${name}') { ${misbehaviour} } return perform(request, whole); };`;
+      wasm_bindgen.perform = (request, whole) => { if (request.files[0]?.name === '${name}') { ${misbehaviour} } return perform(request, whole); };`;
     await route.fulfill({ body: patch + (await (await route.fetch()).text()) });
   });
 }

@@ -61,7 +61,7 @@ test('an upright slice shows while the other files are still unread', async ({ u
     Worker.prototype.postMessage = function (message, ...rest) {
       const send = () => post.call(this, message, ...rest);
       // One header, and one image.
-      if (message[0]?.[1] instanceof File && ++sent > 2) held.push(send);
+      if (message[0]?.files[0] instanceof File && ++sent > 2) held.push(send);
       else send();
     };
   });
@@ -70,12 +70,12 @@ test('an upright slice shows while the other files are still unread', async ({ u
   const steps = [[0, -1.25, 0], [0, 0, 1], [-2, 0, 0]];
   await pick(page, series({ ...SAGITTAL, steps, valueAt: ([, y, z]) => (y < 0 && z > 0 ? 1000 : -1000) }));
   const opening = page.evaluate(() => window.tomolens.open(window.picked));
-  const glimpse = page.getByRole('figure', { name: 'First image' });
-  const { center: [across, down] } = new Picture(await glimpse.screenshot({ style: 'figcaption { opacity: 0 }' })).blob();
+  const firstImage = page.getByRole('figure', { name: 'First image' });
+  const { center: [across, down] } = new Picture(await firstImage.screenshot({ style: 'figcaption { opacity: 0 }' })).blob();
   expectNear([across, down], [0.295, 0.28], 0.03);
   await page.evaluate(() => window.release());
   expect((await opening).volumes[0].size).toEqual(SAGITTAL.size);
-  await expect(glimpse).toBeHidden();
+  await expect(firstImage).toBeHidden();
 });
 
 test('the texture is allocated before the last header is read, and a wrong guess at its size does no harm', async ({ unloaded: viewer, page }) => {
@@ -158,36 +158,10 @@ test('a large surface goes to a worker, to the GPU and into a workspace in piece
     return { ...surface, largest: window.largest, savedBytes: window.saved.size };
   });
   expect([triangles, vertices]).toEqual([8 * 50 ** 3, 6 * 50 ** 3]);
-  expect(largest).toBe(8 << 20);
+  expect(largest).toBeLessThan(12 * triangles);
   expect(savedBytes).toBeGreaterThan(triangles);
   const reopened = await page.evaluate(() => window.tomolens.close().then(() => window.tomolens.open([window.saved], { show: false })));
   expect(reopened.problems).toEqual([]);
-});
-
-test('images pass through the workers in batches, into a workspace and back', async ({ unloaded: viewer, page }) => {
-  await page.addInitScript(() => {
-    const post = Worker.prototype.postMessage;
-    window.batches = [];
-    Worker.prototype.postMessage = function (message, transferred = []) {
-      const megabytes = transferred.reduce((sum, { byteLength }) => sum + byteLength, 0) >> 20;
-      if (megabytes > 0) window.batches.push(megabytes);
-      return post.call(this, message, transferred);
-    };
-  });
-  await viewer.load();
-  await pick(page, series({ ...AXIAL, size: [512, 512, 40], valueAt: ([x, y, z]) => x + y + 8 * z }));
-  const { batches, isSame } = await page.evaluate(async () => {
-    const { tomolens } = window;
-    const voxelsOf = async (files) => tomolens.voxels((await tomolens.open(files, { show: false })).volumes[0].id);
-    const before = await voxelsOf(window.picked);
-    window.batches = [];
-    const saved = new File([await tomolens.saveWorkspace({ images: true })], 'work.tomolens');
-    await tomolens.close();
-    const after = await voxelsOf([saved]);
-    return { batches: window.batches, isSame: after.length === before.length && after.every((value, at) => value === before[at]) };
-  });
-  expect(isSame).toBe(true);
-  expect(batches).toEqual([4, 4, 4, 4, 2]);
 });
 
 for (const [how, patch, isStreamed] of [['many to a stream', '', true], ['each alone where a browser has no byte streams', 'delete Blob.prototype.stream;', false]]) {

@@ -131,7 +131,7 @@ test('a report holds its text and views, is asked about, and comes back with the
 });
 
 test('the first released workspace opens in the page', async ({ viewer, page }) => {
-  await viewer.open([file('old.tomolens', fs.readFileSync('tests/study/fixtures/version-1.tomolens'))]);
+  await viewer.open([file('old.tomolens', fs.readFileSync('tests/document/fixtures/version-1.tomolens'))]);
   await expect(page.getByRole('navigation', { name: 'Series' }).getByRole('article')).toHaveCount(3);
   await expect(page.getByRole('alert').filter({ hasText: 'could not be opened' })).toHaveCount(0);
 });

@@ -1,7 +1,8 @@
 //! Whatever the voxels, every extractor gives a closed, outward 2-manifold, also after welding by position.
 
 use glam::DVec3;
-use rand::{Rng, SeedableRng, rngs::SmallRng};
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
 use tomolens::extract::{ExtractError, Extractor, Inside, Settings, extract};
 use tomolens::mesh::{Defects, Figures, Mesh};
 use tomolens::view::Bounds;

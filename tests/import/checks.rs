@@ -3,8 +3,8 @@
 use glam::DVec3;
 use tomolens::volume::Volume;
 
-use crate::driver::{File, Opened, open};
 use crate::fixtures::dicom::Dicom;
+use crate::opening::{File, Opened, open};
 
 pub fn file(path: &str, bytes: Vec<u8>) -> File {
     (path.to_owned(), bytes)

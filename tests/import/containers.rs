@@ -1,9 +1,9 @@
 //! Archives.
 
 use crate::checks::*;
-use crate::driver::open;
 use crate::fixtures::archives::{gzip, tar, zip};
 use crate::fixtures::dicom::{Dicom, Syntax};
+use crate::opening::open;
 
 fn slice(z: u16) -> Vec<u8> {
     Dicom::slice(z.into()).filled(z).bytes()

@@ -4,10 +4,10 @@ use dicom_dictionary_std::{tags, uids};
 use tomolens::volume::{Pixels, Volume};
 
 use crate::checks::*;
-use crate::driver::{open, values};
 use crate::fixtures::SIZE;
 use crate::fixtures::codecs::{self, content, file_of};
 use crate::fixtures::dicom::{Dicom, Syntax};
+use crate::opening::{open, values};
 
 const PIXELS: usize = SIZE[0] * SIZE[1];
 

@@ -6,8 +6,8 @@ use tomolens::export::nifti;
 use tomolens::volume::{PixelKind, Volume};
 
 use crate::checks::*;
-use crate::driver::values;
 use crate::fixtures::dicom::Dicom;
+use crate::opening::values;
 
 fn saved(original: &Volume) -> Vec<u8> {
     nifti::write(original.clone().into()).unwrap().flatten().collect()

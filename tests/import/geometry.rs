@@ -5,8 +5,8 @@ use dicom_dictionary_std::tags;
 use glam::{DQuat, DVec3};
 
 use crate::checks::*;
-use crate::driver::values;
 use crate::fixtures::dicom::Dicom;
+use crate::opening::values;
 
 #[test]
 fn a_sphere_scanned_with_a_tilted_gantry_is_round() {

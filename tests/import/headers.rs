@@ -5,8 +5,8 @@ use dicom_dictionary_std::{tags, uids};
 use tomolens::import;
 
 use crate::checks::*;
-use crate::driver::{open, values};
 use crate::fixtures::dicom::{Dicom, Syntax};
+use crate::opening::{open, values};
 
 #[test]
 fn loose_headers_open() {

@@ -4,11 +4,11 @@ use dicom_dictionary_std::{tags, uids};
 use tomolens::import::{ReadAhead, check_drop, limits};
 
 use crate::checks::*;
-use crate::driver::Session;
 use crate::fixtures::archives::{gzip, zip};
 use crate::fixtures::codecs;
 use crate::fixtures::dicom::{Dicom, Syntax};
 use crate::fixtures::research::{METAIMAGE, NRRD, Nifti, with_header};
+use crate::opening::Drops;
 
 #[track_caller]
 fn assert_refused_cheaply(bytes: Vec<u8>, words: &str) {
@@ -75,7 +75,7 @@ fn members_share_their_archive_s_allowance() {
     let mut greedy = zip(&[("zeros", &[0; 1000])]);
     let listing = greedy.windows(4).position(|mark| mark == b"PK\x01\x02").unwrap();
     greedy[listing + 24..][..4].copy_from_slice(&(300_u32 << 20).to_le_bytes());
-    let problems = Session::default().add([file("outer", zip(&[("a", &greedy), ("b", &greedy)]))]).problems;
+    let problems = Drops::default().add([file("outer", zip(&[("a", &greedy), ("b", &greedy)]))]).problems;
     assert_eq!(problems.iter().filter(|it| it.message.contains("more than 256 MiB")).count(), 2);
 }
 
@@ -83,24 +83,24 @@ fn members_share_their_archive_s_allowance() {
 fn the_largest_volumes_that_users_bring_are_within_the_limits() {
     for size in ["1024 1024 500", "512 512 3000"] {
         let header = format!("{NRRD}encoding: gzip\n\n").replace("4 3 2", size).replace("unsigned short", "float");
-        let arrival = Session::default().add([file("large", with_header(&header, &vec![0; 4 << 20]))]);
+        let arrival = Drops::default().add([file("large", with_header(&header, &vec![0; 4 << 20]))]);
         assert!(arrival.series[0].byte_count > 2_000_000_000, "{size}");
     }
 }
 
 #[test]
 fn a_slice_takes_two_reads_and_little_more_than_its_own_bytes() {
-    let mut session = Session::default();
-    session.open(files([Dicom::slice(0.0).pixels([512, 512], &vec![0; 512 * 512])]));
-    let cost = session.cost.get();
-    assert_eq!((cost.reads, cost.bytes_read), (2, (512 + 16) << 10));
+    let drops = Drops::default();
+    drops.open(files([Dicom::slice(0.0).pixels([512, 512], &vec![0; 512 * 512])]));
+    let cost = drops.cost.get();
+    assert_eq!((cost.reads, cost.bytes), (2, (512 + 16) << 10));
 }
 
 #[test]
 fn small_frames_are_read_many_at_a_time() {
-    let mut session = Session::default();
-    assert_eq!(sizes(&session.open(files([Dicom::picture().frames(2000)]))), [[1, 2000]]);
-    assert!(session.cost.get().reads < 10);
+    let drops = Drops::default();
+    assert_eq!(sizes(&drops.open(files([Dicom::picture().frames(2000)]))), [[1, 2000]]);
+    assert!(drops.cost.get().reads < 10);
 }
 
 #[test]
@@ -110,9 +110,9 @@ fn ten_times_the_files_cost_ten_times_the_work() {
     let in_own_series = |index| Dicom::slice(0.0).text(tags::SERIES_INSTANCE_UID, index);
     for image in [in_one_stack, in_phases, in_own_series] {
         let work = |count: u16| {
-            let (files, mut session) = (files((0..count).map(image)), Session::default());
-            let memory = allocation_counter::measure(|| drop(session.open(files)));
-            [session.cost.get().reads, session.cost.get().bytes_read, memory.count_total, memory.bytes_total]
+            let (files, drops) = (files((0..count).map(image)), Drops::default());
+            let memory = allocation_counter::measure(|| drop(drops.open(files)));
+            [drops.cost.get().reads, drops.cost.get().bytes, memory.count_total, memory.bytes_total]
         };
         let (few, many) = (work(1000), work(10_000));
         assert!(few.iter().zip(many).all(|(few, many)| many <= 12 * few), "{few:?} grew to {many:?}");
@@ -121,7 +121,7 @@ fn ten_times_the_files_cost_ten_times_the_work() {
 
 /// The places of the files that are read whole, on a disc with a program and 600 slices like this one.
 fn read_ahead_of(slice: Dicom, mut read_ahead: ReadAhead) -> Vec<usize> {
-    let (.., finding) = Session::default().scan([("slice".into(), slice.bytes())]).remove(0);
+    let (.., finding) = Drops::default().scan([("slice".into(), slice.bytes())]).remove(0);
     let sizes: Vec<u64> = [1_900_000, 300].into_iter().chain((0..600).map(|slice| 526_400 + slice % 7 * 2)).collect();
     read_ahead.learn(&finding);
     (0..sizes.len()).filter(|&file| read_ahead.takes(sizes[file])).collect()

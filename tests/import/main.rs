@@ -4,7 +4,6 @@
 mod catalog;
 mod checks;
 mod containers;
-mod driver;
 mod encodings;
 mod export;
 mod fixtures;
@@ -12,6 +11,7 @@ mod geometry;
 mod headers;
 mod limits;
 mod meshes;
+mod opening;
 mod other_readers;
 mod properties;
 mod real_data;

@@ -8,8 +8,8 @@ use tomolens::transfer::Color;
 use tomolens::volume::Identity;
 
 use crate::checks::file;
-use crate::driver::Session;
 use crate::fixtures::meshes::{OBJ, PLY, STL, big_endian_ply, tetrahedron};
+use crate::opening::Drops;
 
 fn saved(format: Format, meshes: &[&Mesh], name: &str) -> Result<Vec<u8>, MeshError> {
     let patient = Identity { patient_name: "Ann Müller".into(), patient_id: "P-0815".into(), ..Identity::default() };
@@ -21,7 +21,7 @@ fn saved(format: Format, meshes: &[&Mesh], name: &str) -> Result<Vec<u8>, MeshEr
 #[track_caller]
 fn opened(path: &str, bytes: impl Into<Vec<u8>>) -> OpenedMesh {
     let bytes = bytes.into();
-    assert_eq!(Session::default().add([file(path, bytes.clone())]).meshes.len(), 1, "it is not taken for a surface");
+    assert_eq!(Drops::default().add([file(path, bytes.clone())]).meshes.len(), 1, "it is not taken for a surface");
     read_mesh(path, &bytes).unwrap()
 }
 

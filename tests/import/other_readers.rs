@@ -53,7 +53,7 @@ impl Readers {
     #[track_caller]
     fn run(&self, script: &str) {
         let program = if script.ends_with(".py") { &self.python } else { Path::new("node") };
-        let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/readers").join(script);
+        let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/readers").join(script);
         let output = Command::new(program).arg(script).current_dir(&self.folder).output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     }

@@ -7,9 +7,9 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 
 use crate::checks::*;
-use crate::driver::{Session, values};
 use crate::fixtures::dicom::Dicom;
 use crate::fixtures::{self, SIZE, codecs};
+use crate::opening::{Drops, values};
 
 #[test]
 fn any_orientation_spacing_tilt_and_order_puts_a_marker_at_its_patient_point() {
@@ -60,15 +60,15 @@ fn a_cut_or_altered_file_opens_or_is_accounted_for() {
                 if kind == "codec" {
                     bytes = codecs::file_of(&bytes, if 2 * index < samples.len() { 1 } else { 3 }).bytes();
                 }
-                let mut session = Session::default();
-                let arrival = session.add([file("sample", bytes)]);
+                let drops = Drops::default();
+                let arrival = drops.add([file("sample", bytes)]);
                 let mentions =
                     arrival.series.len() + arrival.problems.len() + arrival.skipped.len() + arrival.waiting.len();
                 let mentions = mentions + arrival.segments.len() + arrival.meshes.len();
-                session.read_guests(&arrival);
+                drops.read_overlays(&arrival);
                 assert!(mentions > 0, "{kind} sample {index} vanished in round {round}");
-                // The driver asserts that a series which gives no volume gives a problem.
-                arrival.series.iter().for_each(|plan| drop(session.decode(plan)));
+                // `decode` asserts that a series which gives no volume gives a problem.
+                arrival.series.iter().for_each(|plan| drop(drops.decode(plan)));
             }
         }
     }

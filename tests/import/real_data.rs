@@ -6,7 +6,7 @@ use std::path::Path;
 use glam::DVec3;
 use serde_json::Value;
 
-use crate::driver::{File, Opened, open, values};
+use crate::opening::{File, Opened, open, values};
 use crate::segments::placed;
 
 /// `test_with` decides as it compiles. Reading the variable here has cargo compile again when it changes.

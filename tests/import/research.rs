@@ -5,10 +5,10 @@ use tomolens::import::{self, RawLayout, SampleType};
 use tomolens::volume::Volume;
 
 use crate::checks::*;
-use crate::driver::{Session, open, values};
 use crate::fixtures::archives::{gzip, zlib};
 use crate::fixtures::little_endian;
 use crate::fixtures::research::{COUNT, METAIMAGE, NRRD, Nifti, counting, with_header};
+use crate::opening::{Drops, open, values};
 
 fn read(bytes: Vec<u8>) -> Volume {
     volume([file("scan", bytes)])
@@ -108,10 +108,10 @@ fn a_detached_header_finds_its_data_in_the_same_drop_or_another() {
         let both = [file(&format!("folder/{header_name}"), header), file(data_name, data)];
         assert_standard(&volume(both.clone()));
         for first in [0, 1] {
-            let mut session = Session::default();
-            let arrival = session.add([both[first].clone()]);
+            let drops = Drops::default();
+            let arrival = drops.add([both[first].clone()]);
             assert_eq!((arrival.waiting.len(), arrival.skipped.len()), (1 - first, first), "{header_name}");
-            assert_standard(&session.open([both[1 - first].clone()]).volumes[0]);
+            assert_standard(&drops.open([both[1 - first].clone()]).volumes[0]);
         }
     }
 }
@@ -127,7 +127,7 @@ fn only_a_detached_header_may_be_saved_as_utf16() {
 #[test]
 fn each_header_takes_the_data_in_its_own_folder() {
     let header = format!("{METAIMAGE}ElementDataFile = a.raw\n").into_bytes();
-    let arrival = Session::default().add([
+    let arrival = Drops::default().add([
         file("1/a.mhd", header.clone()),
         file("2/a.mhd", header),
         file("2/a.raw", counting(COUNT)),
@@ -187,8 +187,8 @@ fn values_that_are_plainly_a_ct_s_are_taken_as_hounsfield_units() {
 
 #[test]
 fn bare_voxels_open_with_a_layout_that_fits() {
-    let mut session = Session::default();
-    let candidate = session.add([file("block", [&b"\xFE\x01"[..], &counting(COUNT)].concat())]).raw_candidates[0];
+    let drops = Drops::default();
+    let candidate = drops.add([file("block", [&b"\xFE\x01"[..], &counting(COUNT)].concat())]).raw_candidates[0];
     let layout = RawLayout {
         size: [4, 3, 2],
         spacing_mm: [0.5, 2.0, 3.0],
@@ -196,11 +196,15 @@ fn bare_voxels_open_with_a_layout_that_fits() {
         big_endian: false,
         header_bytes: 2,
     };
-    let too_large = session.catalog.add_raw(candidate, &RawLayout { sample: SampleType::F32, ..layout.clone() });
+    let too_large = drops
+        .importer
+        .catalog
+        .borrow_mut()
+        .add_raw(candidate, &RawLayout { sample: SampleType::F32, ..layout.clone() });
     assert!(too_large.problems[0].message.contains("needs 98 bytes, but the file has 50"));
 
-    let plan = session.catalog.add_raw(candidate, &layout).series.remove(0);
-    assert_eq!(value_at(&session.decode(&plan).0.unwrap(), [1.5, 4.0, 3.0]), Some(23.0));
+    let plan = drops.importer.catalog.borrow_mut().add_raw(candidate, &layout).series.remove(0);
+    assert_eq!(value_at(&drops.decode(&plan).0.unwrap(), [1.5, 4.0, 3.0]), Some(23.0));
 }
 
 #[test]

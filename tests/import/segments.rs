@@ -10,9 +10,9 @@ use tomolens::transfer::Color;
 use tomolens::volume::Volume;
 
 use crate::checks::*;
-use crate::driver::{File, Session};
 use crate::fixtures::dicom::{Dicom, Syntax};
 use crate::fixtures::segments::{FRAME_OF_REFERENCE, fractional, nrrd, outline, structure_set};
+use crate::opening::{Drops, File};
 
 fn slice(series_uid: &str, z_mm: f64) -> Dicom {
     Dicom::slice(z_mm)
@@ -30,9 +30,9 @@ fn four_slices(folder: &str) -> Vec<File> {
 }
 
 /// Each segmentation among the drops, with the images that it chooses once all are there.
-pub fn placed(drops: impl IntoIterator<Item = Vec<File>>) -> Vec<Option<(SeriesPlan, OpenedSegments)>> {
-    let mut session = Session::default();
-    let arrivals: Vec<_> = drops.into_iter().map(|files| session.add(files)).collect();
+pub fn placed(dropped: impl IntoIterator<Item = Vec<File>>) -> Vec<Option<(SeriesPlan, OpenedSegments)>> {
+    let drops = Drops::default();
+    let arrivals: Vec<_> = dropped.into_iter().map(|files| drops.add(files)).collect();
     arrivals.iter().for_each(|arrival| assert_eq!(arrival.problems, []));
     let plans = || arrivals.iter().flat_map(|arrival| &arrival.series).map(|plan| &**plan);
     let files = arrivals.iter().flat_map(|arrival| &arrival.segments);
@@ -40,7 +40,7 @@ pub fn placed(drops: impl IntoIterator<Item = Vec<File>>) -> Vec<Option<(SeriesP
         let id = file.choose(plans().map(Candidate::from))?;
         let plan = plans().find(|plan| plan.id == id)?;
         let target = Target { grid: plan.grid.clone(), identity: plan.info.identity.clone() };
-        let opened = read_segments(&file.path, &session.files[file.file.0 as usize], &target);
+        let opened = read_segments(&file.path, &*drops.importer.file(file.file).unwrap(), &target);
         Some((plan.clone(), opened.unwrap()))
     };
     files.map(place).collect()

@@ -4,8 +4,8 @@ use dicom_dictionary_std::{tags, uids};
 use glam::{DQuat, DVec3};
 
 use crate::checks::*;
-use crate::driver::open;
 use crate::fixtures::dicom::Dicom;
+use crate::opening::open;
 
 /// A slice of its own instance, filled with `value`.
 fn image(z: u16, value: u16) -> Dicom {

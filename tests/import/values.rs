@@ -4,8 +4,8 @@ use dicom_dictionary_std::tags;
 use tomolens::volume::{Calibration, Pixels, Tone, Volume, Window};
 
 use crate::checks::*;
-use crate::driver::values;
 use crate::fixtures::dicom::{Dicom, Syntax};
+use crate::opening::values;
 
 fn row(words: &[u16]) -> Dicom {
     Dicom::slice(0.0).pixels([words.len(), 1], words)

@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3, dvec2, dvec3};
 use tomolens::measure::{Kind, Pose, Row, Shape, Units, profile, profile_csv, table_csv};
 use tomolens::view::{Plane, SliceView};
 
-use crate::support::{anisotropic, assert_near, speckle, tilted, volume_of};
+use crate::grids::{anisotropic, assert_near, speckle, tilted, volume_of};
 
 const AXIAL: [DVec3; 2] = [DVec3::X, DVec3::Y];
 

@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3, dvec2, dvec3};
 use tomolens::measure::{Band, Kind, Label, Shape, place_labels};
 
-use crate::support::assert_near;
+use crate::grids::assert_near;
 
 const AXIAL: [DVec3; 2] = [DVec3::X, DVec3::Y];
 

@@ -1,13 +1,9 @@
-//! Measurements, comparison and planning, on volumes with known answers.
+//! Measurements, on volumes with known answers.
 #![cfg(not(target_arch = "wasm32"))]
 
-mod difference;
-#[path = "../import/driver.rs"]
-#[allow(dead_code)]
-mod driver;
 mod figures;
+#[path = "../support/grids.rs"]
+#[allow(dead_code)]
+mod grids;
 mod handles;
-mod plans;
 mod regions;
-mod registration;
-mod support;

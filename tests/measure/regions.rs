@@ -4,7 +4,7 @@ use glam::{DQuat, DVec2, DVec3, dvec2, dvec3};
 use tomolens::measure::{Pose, Shape};
 use tomolens::volume::{Calibration, Rescale, Volume};
 
-use crate::support::{anisotropic, assert_near, calibrated, centers, speckle, tilted, volume_of};
+use crate::grids::{anisotropic, assert_near, calibrated, centers, speckle, tilted, volume_of};
 
 #[track_caller]
 fn assert_holds(volume: &Volume, shape: &Shape, values: impl Iterator<Item = f64>) {

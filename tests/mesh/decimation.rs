@@ -1,9 +1,8 @@
 use glam::{DVec3, Vec3};
 use tomolens::mesh::{Decimation, Defects, Deviation, Mesh};
 
-use crate::assert_near;
 use crate::volumes::axial;
-use crate::{RADIUS_MM, assert_sound, border, bowl, sphere, surface};
+use crate::{RADIUS_MM, assert_near, assert_sound, border, bowl, sphere, surface};
 
 fn decimated(mesh: &Mesh, goal: Decimation) -> (Mesh, Deviation) {
     let result = mesh.decimated(goal, &mut |_| ());

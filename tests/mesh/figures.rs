@@ -3,9 +3,8 @@ use std::f64::consts::PI;
 use glam::{DVec3, Vec3, Vec3Swizzles};
 use tomolens::mesh::{Contact, Defects, Deviation, Figures, Mesh};
 
-use crate::assert_near;
 use crate::volumes::axial;
-use crate::{CENTER, border, bowl, sphere, surface};
+use crate::{CENTER, assert_near, border, bowl, sphere, surface};
 
 fn tetrahedron(sides: Vec3) -> [[Vec3; 3]; 4] {
     let ([x, y, z], o) = (Vec3::AXES.map(|axis| axis * sides), Vec3::ZERO);

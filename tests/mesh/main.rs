@@ -4,7 +4,7 @@
 mod decimation;
 mod figures;
 mod materials;
-#[path = "../viewer/mesh_checks.rs"]
+#[path = "../support/mesh_checks.rs"]
 #[allow(dead_code)]
 mod mesh_checks;
 #[path = "../support/noise.rs"]

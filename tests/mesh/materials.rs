@@ -7,7 +7,7 @@ use tomolens::extract::Settings;
 use tomolens::mesh::{Figures, Mesh};
 use tomolens::segment::{Mask, center_of};
 use tomolens::shared::Shared;
-use tomolens::surface::{Material, Recipe, Shades, Stage, SurfaceError, Workbench, guides};
+use tomolens::surface::{Material, PipelineCache, Recipe, Shades, Stage, SurfaceError, guides};
 use tomolens::volume::Volume;
 use tomolens::workspace::surfaces::Model;
 
@@ -26,10 +26,10 @@ fn mask(is_inside: impl Fn(DVec3) -> bool) -> Mask {
     Mask::from_fn(grid.size(), |voxel| is_inside(center_of(&grid, voxel)))
 }
 
-fn run(bench: &mut Workbench, volume: Option<&Rc<Volume>>, material: Material) -> Result<Arc<Mesh>, SurfaceError> {
+fn run(cache: &mut PipelineCache, volume: Option<&Rc<Volume>>, material: Material) -> Result<Arc<Mesh>, SurfaceError> {
     let recipe =
         Recipe { blur_mm: Stage::on(0.3), smoothing: Stage::on(Recipe::PLAIN.smoothing.setting), ..Recipe::PLAIN };
-    bench.with(volume, material, |pipeline, input| pipeline.run(input, &recipe, &mut |_| ()))
+    cache.with(volume, material, |pipeline, input| pipeline.run(input, &recipe, &mut |_| ()))
 }
 
 #[test]
@@ -47,23 +47,23 @@ fn what_is_kept_never_stands_in_for_another_material() {
         (None, Material::Mesh(Shared::new(sphere(3.0)))),
         (None, Material::Mesh(Shared::new(sphere(4.0)))),
     ];
-    let mut bench = Workbench::default();
+    let mut cache = PipelineCache::default();
     for (volume, material) in jobs {
-        let mesh = run(&mut bench, volume, material.clone()).unwrap();
-        assert_eq!(mesh, run(&mut Workbench::default(), volume, material.clone()).unwrap());
-        assert!(Arc::ptr_eq(&mesh, &run(&mut bench, volume, material).unwrap()));
+        let mesh = run(&mut cache, volume, material.clone()).unwrap();
+        assert_eq!(mesh, run(&mut PipelineCache::default(), volume, material.clone()).unwrap());
+        assert!(Arc::ptr_eq(&mesh, &run(&mut cache, volume, material).unwrap()));
     }
 }
 
 #[test]
 fn a_segment_gives_its_own_ball_and_an_empty_one_says_so() {
-    let (scan, mut bench) = (two_balls(), Workbench::default());
+    let (scan, mut cache) = (two_balls(), PipelineCache::default());
     let segment = |mask| Material::Mask { mask, guiding_phase: Some(0), crop: None };
-    let mesh = run(&mut bench, Some(&scan), segment(mask(|point| point.distance(LEFT) < 8.0))).unwrap();
+    let mesh = run(&mut cache, Some(&scan), segment(mask(|point| point.distance(LEFT) < 8.0))).unwrap();
     assert_sound(&mesh);
     assert_eq!(Figures::of(&mesh).parts, 1);
     assert_near(mesh.volume_mm3() / (4.0 / 3.0 * PI * 512.0), 1.0, 0.03, "volume");
-    assert_eq!(run(&mut bench, Some(&scan), segment(mask(|_| false))), Err(SurfaceError::EmptySegment));
+    assert_eq!(run(&mut cache, Some(&scan), segment(mask(|_| false))), Err(SurfaceError::EmptySegment));
 }
 
 #[test]

@@ -3,9 +3,8 @@ use std::f64::consts::PI;
 use glam::{DVec3, Vec3};
 use tomolens::mesh::{Figures, Keep, Mesh, Parts};
 
-use crate::assert_near;
-use crate::surface;
 use crate::volumes::{axial, grid};
+use crate::{assert_near, surface};
 
 const BIG: DVec3 = DVec3::new(-8.0, 0.0, 0.0);
 const MIDDLE: DVec3 = DVec3::new(14.0, 0.0, 0.0);

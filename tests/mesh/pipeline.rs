@@ -8,9 +8,8 @@ use tomolens::mesh::{Decimation, Deviation, Figures, Parts};
 use tomolens::surface::{Bars, Input, Pipeline, Recipe, Stage, SurfaceError};
 use tomolens::volume::{Grid, Histogram, Phase, Volume};
 
-use crate::assert_near;
 use crate::volumes::{ball, grid, volume};
-use crate::{CENTER, assert_sound};
+use crate::{CENTER, assert_near, assert_sound};
 
 /// A hollow ball and a speck, in thick slices.
 fn scan() -> Volume {

@@ -2,9 +2,8 @@ use glam::DVec3;
 use tomolens::extract::{Extractor, Settings};
 use tomolens::mesh::{Mesh, Ring, Smoother, Smoothing};
 
-use crate::assert_near;
 use crate::volumes::volume;
-use crate::{CENTER, RADIUS_MM, border, bowl, millimetre_grid, sphere, surface, surface_of};
+use crate::{CENTER, RADIUS_MM, assert_near, border, bowl, millimetre_grid, sphere, surface, surface_of};
 
 fn smoothed(mesh: &Mesh, method: Smoother, ring: Ring, iterations: u32) -> Mesh {
     mesh.smoothed(&Smoothing { method, factor: 0.5, iterations, ring }, &mut |_| ())

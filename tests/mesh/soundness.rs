@@ -1,7 +1,8 @@
 //! Whatever the volume and the stages, a reader of the STL file finds a closed, oriented 2-manifold.
 
 use glam::Vec3;
-use rand::{Rng, SeedableRng, rngs::SmallRng};
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
 use tomolens::extract::{Extractor, Settings, extract};
 use tomolens::mesh::{Decimation, Deviation, Figures, Keep, Mesh, Parts, Ring, Smoother, Smoothing};
 

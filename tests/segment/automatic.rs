@@ -17,7 +17,7 @@ fn patient(at: DVec3) -> Option<f64> {
 
 /// The middle of the back lies on the upper shell.
 fn table(image: &Volume) -> Option<Mask> {
-    let mut search = segment::TableSearch::new(image.grid().clone());
+    let mut search = segment::CouchSearch::new(image.grid().clone());
     image.nearest_phase(0).slices.iter().enumerate().for_each(|(index, slice)| search.add(index, slice));
     search.finish(&mut |_| ())
 }
@@ -45,7 +45,7 @@ fn the_table_goes_where_the_back_lies_on_it_and_the_patient_stays_whole() {
 #[test]
 fn a_fine_scan_is_searched_in_few_of_its_slices_and_still_loses_a_thin_shell_and_no_skin() {
     let grid = grid([397, 291, 200], [0.45, 0.44], 0.0, |_| 0.5);
-    assert_eq!(segment::TableSearch::wanted_slices(&grid).len(), 40);
+    assert_eq!(segment::CouchSearch::wanted_slices(&grid).len(), 40);
     let below_mm = |at: DVec3| at.y - 35.0 + at.x * at.x / 400.0;
     let is_shell = |at: DVec3| (0.0..1.0).contains(&below_mm(at)) || (14.0..15.0).contains(&below_mm(at));
     let hidden = table(&volume(&grid, |at| if is_shell(at) { 450.0 } else { patient(at).unwrap_or(-1000.0) })).unwrap();

@@ -1,7 +1,8 @@
 //! Thresholds, growing, islands, morphology and distances.
 
 use glam::{DVec2, DVec3, dvec3};
-use rand::{Rng, SeedableRng, rngs::SmallRng};
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
 use tomolens::segment::{self, Allowed, Mask, Operation, Reach, Region, Search, center_of};
 use tomolens::volume::{Calibration, Grid, Info, Pixels, Rescale, Slice, Volume};
 

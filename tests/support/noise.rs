@@ -1,7 +1,8 @@
 //! Seeded random volumes, and settings to extract them with.
 
 use glam::{DMat3, DVec3};
-use rand::{Rng, rngs::SmallRng};
+use rand::Rng;
+use rand::rngs::SmallRng;
 use tomolens::extract::{Inside, Settings};
 use tomolens::view::Bounds;
 use tomolens::volume::{Grid, Volume};

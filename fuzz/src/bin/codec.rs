@@ -9,6 +9,6 @@ libfuzzer_sys::fuzz_target!(|stream: &[u8]| {
         return;
     }
     for channels in [1, 3] {
-        tomolens_fuzz::driver::open([("frame".into(), codecs::file_of(stream, channels).bytes())]);
+        tomolens_fuzz::opening::open([("frame".into(), codecs::file_of(stream, channels).bytes())]);
     }
 });

@@ -1,0 +1,41 @@
+//! Measurements and profiles as CSV.
+
+use tomolens_core::csv::{file, number, text};
+
+use super::{Figures, Sample, Shape, Units};
+
+pub struct Row<'a> {
+    pub name: &'a str,
+    pub series: &'a str,
+    pub shape: &'a Shape,
+    pub figures: Figures,
+    pub units: Units,
+}
+
+pub fn table_csv<'a>(rows: impl IntoIterator<Item = Row<'a>>) -> String {
+    let header = "Name,Kind,Series,Length,Angle,Area,Perimeter,Volume,Size 1,Size 2,Size 3,Length unit,\
+                  Mean,Deviation,Minimum,Maximum,Value unit,Voxels,X,Y,Z";
+    let lines = rows.into_iter().map(|Row { name, series, shape, figures, units }| {
+        let Figures { length_mm, angle_degrees, area_mm2, perimeter_mm, volume_mm3, size_mm, values } = figures;
+        let values = values.map(|values| values.scaled(units.factor));
+        let mut cells = Vec::from([name, shape.kind().name(), series].map(text));
+        cells.extend([length_mm, angle_degrees, area_mm2, perimeter_mm, volume_mm3].map(number));
+        cells.extend((0..3).map(|side| number(size_mm.get(side).copied())));
+        cells.push(text(units.length_unit()));
+        cells.extend((0..4).map(|at| number(values.map(|it| [it.mean, it.deviation, it.min, it.max][at]))));
+        cells.push(text(if values.is_some() { &units.value } else { "" }));
+        cells.push(number(values.map(|values| values.count as f64)));
+        cells.extend(shape.focus().to_array().map(Some).map(number));
+        cells.join(",")
+    });
+    file(header.into(), lines)
+}
+
+pub fn profile_csv(samples: &[Sample], units: &Units) -> String {
+    let value = if units.value.is_empty() { "Value".into() } else { format!("Value ({})", units.value) };
+    let lines = samples.iter().map(|&Sample { distance_mm, point, value }| {
+        let value = value.map(|value| value * units.factor);
+        [Some(distance_mm), value, Some(point.x), Some(point.y), Some(point.z)].map(number).join(",")
+    });
+    file(format!("Distance ({}),{},X,Y,Z", units.length_unit(), text(&value)), lines)
+}

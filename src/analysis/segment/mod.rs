@@ -1,0 +1,39 @@
+//! Masks on a series' voxels, and the tools that make and change them.
+
+mod bone;
+mod border_level;
+mod cells;
+mod couch;
+mod distance;
+mod interpolation;
+mod islands;
+mod morph;
+mod morphology;
+mod operation;
+mod regrid;
+mod search;
+mod seeds;
+mod shapes;
+mod surface_field;
+mod threshold;
+
+pub use bone::bone_at;
+pub use border_level::BorderLevel;
+pub use cells::Cells;
+pub use couch::CouchSearch;
+#[doc(hidden)]
+pub use couch::CouchSearch as TableSearch;
+pub use distance::{least_distance, signed_distances};
+pub use interpolation::{drawn_normal, interpolated};
+pub use islands::{Island, Reach, connected, islands, without_holes};
+pub use morphology::{closed, grown, opened, shrunk};
+pub use operation::{MOST_SPLIT_ISLANDS, Operation};
+pub use regrid::regridded;
+pub use search::{Allowed, Search, range_around, seed_behind};
+pub use seeds::grown_from_seeds;
+pub use shapes::{Lasso, Stroke, paint_outline};
+pub use surface_field::SurfaceField;
+pub use threshold::{statistics, threshold, value_at};
+
+/// Takes the share of the work that is done.
+pub type Progress<'a> = &'a mut dyn FnMut(f32);

@@ -1,0 +1,198 @@
+//! Fewer triangles, by collapsing the edges that change the shape least.
+//!
+//! There is no queue of edges. Each round sweeps the mesh in memory order and collapses those below a threshold of
+//! cost, no two at one vertex: nearly the greedy order, without a heap's cache misses.
+
+mod half_edges;
+mod quadric;
+mod tolerance;
+
+use glam::Vec3;
+use half_edges::{HalfEdges, MOST_NEIGHBOURS};
+use quadric::Quadric;
+use serde::{Deserialize, Serialize};
+use tolerance::Tolerance;
+
+use super::topology::Marks;
+use super::weld::keep_apart;
+use super::{Mesh, area_normal, renumber};
+
+/// A round tries the cheapest one in this many edges.
+const EDGES_PER_CANDIDATE: usize = 5;
+/// The cosine of the furthest that one collapse may turn a triangle.
+const LEAST_ALIGNMENT: f32 = 0.3;
+/// No collapse makes a triangle thinner than this, unless it was nearly so. See [`fatness`].
+const LEAST_FATNESS: f32 = 0.03;
+const REFUSED: f32 = f32::INFINITY;
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Decimation {
+    /// Of the triangles, to keep.
+    Share(f64),
+    Triangles(u32),
+    /// As few as keep each mesh's vertices within this distance of the other.
+    ErrorMm(f64),
+}
+
+impl Mesh {
+    /// Parts, handles and holes all stay, so more triangles may be left than were asked for.
+    pub fn decimated(&self, goal: Decimation, progress: &mut dyn FnMut(f32)) -> Self {
+        let (target, tolerance) = match goal {
+            Decimation::Share(share) => ((self.triangles.len() as f64 * share).round() as usize, None),
+            Decimation::Triangles(count) => (count as usize, None),
+            Decimation::ErrorMm(reach_mm) => (0, Some(Tolerance::new(self, reach_mm as f32))),
+        };
+        if target >= self.triangles.len() {
+            return self.clone();
+        }
+        let mut decimator = Decimator::new(self, tolerance);
+        decimator.run(target, progress);
+        let mut triangles = decimator.edges.into_triangles();
+        let used = renumber(self.vertices.len(), &mut triangles);
+        let mut positions: Vec<_> = used.iter().map(|&vertex| decimator.quadrics[vertex as usize].at).collect();
+        keep_apart(&mut positions, &triangles, |vertex| self.vertices[used[vertex] as usize].position_mm);
+        Self::from_positions(positions, triangles)
+    }
+}
+
+struct Decimator<'a> {
+    edges: HalfEdges,
+    quadrics: Vec<Quadric>,
+    /// Of each half-edge that rises in vertex number.
+    costs: Vec<f32>,
+    /// Vertices whose edges' costs are out of date.
+    has_moved: Vec<bool>,
+    tolerance: Option<Tolerance<'a>>,
+    /// Room for the collapse in hand: the triangles that stay, and their outer edges.
+    fan: Vec<u32>,
+    rim: Vec<[Vec3; 2]>,
+    neighbours: Marks,
+}
+
+impl<'a> Decimator<'a> {
+    fn new(mesh: &Mesh, tolerance: Option<Tolerance<'a>>) -> Self {
+        let edges = HalfEdges::of(mesh);
+        Self {
+            costs: vec![REFUSED; edges.count()],
+            edges,
+            quadrics: Quadric::all_of(mesh),
+            has_moved: vec![true; mesh.vertices.len()],
+            tolerance,
+            fan: Vec::new(),
+            rim: Vec::new(),
+            neighbours: Marks::new(mesh.vertices.len()),
+        }
+    }
+
+    fn run(&mut self, target: usize, progress: &mut dyn FnMut(f32)) {
+        let first_count = self.edges.triangle_count;
+        let (mut count_at_retry, mut open) = (first_count, Vec::new());
+        while self.edges.triangle_count > target {
+            let count = self.edges.triangle_count;
+            self.list_open_edges(&mut open);
+            if open.is_empty() {
+                // What was refused may be possible now that its surroundings have changed.
+                if count_at_retry - count <= count / 50 {
+                    return;
+                }
+                count_at_retry = count;
+                self.has_moved.fill(true);
+                continue;
+            }
+            // Near the end no more are tried than are needed, or the sweep would stop with one side left fine.
+            let wanted = (count * 3 / 2 / EDGES_PER_CANDIDATE).min(count - target).max(count / 100);
+            let threshold = self.cost_of_rank(&open, wanted);
+            for &edge in &open {
+                if self.costs[edge as usize] <= threshold && self.edges.triangle_count > target {
+                    self.try_edge(edge, threshold);
+                }
+            }
+            progress((first_count - self.edges.triangle_count) as f32 / (first_count - target) as f32);
+        }
+    }
+
+    /// Those that have not been refused, with their costs brought up to date.
+    fn list_open_edges(&mut self, open: &mut Vec<u32>) {
+        open.clear();
+        self.edges.for_each_free(|edge, [from, to]| {
+            let (cost, from, to) = (&mut self.costs[edge as usize], from as usize, to as usize);
+            if self.has_moved[from] || self.has_moved[to] {
+                *cost = self.quadrics[from].plus(&self.quadrics[to]).least();
+            }
+            if *cost < REFUSED {
+                open.push(edge);
+            }
+        });
+        self.has_moved.fill(false);
+    }
+
+    /// Estimated from a few thousand.
+    fn cost_of_rank(&self, open: &[u32], rank: usize) -> f32 {
+        let stride = (open.len() / 8192) | 1;
+        let mut sample: Vec<_> = open.iter().step_by(stride).map(|&edge| self.costs[edge as usize]).collect();
+        let place = (rank / stride).min(sample.len() - 1);
+        *sample.select_nth_unstable_by(place, f32::total_cmp).1
+    }
+
+    fn try_edge(&mut self, edge: u32, threshold: f32) {
+        if self.edges.is_gone(edge) {
+            return;
+        }
+        let [from, to] = self.edges.ends(edge).map(|vertex| vertex as usize);
+        if self.has_moved[from] || self.has_moved[to] {
+            return;
+        }
+        let (twin, mut merged) = (self.edges.twin(edge), self.quadrics[from].plus(&self.quadrics[to]));
+        self.fan.clear();
+        self.edges.add_fan(edge, &mut self.fan);
+        let near_count = self.fan.len();
+        self.edges.add_fan(twin, &mut self.fan);
+        let mut is_allowed = self.stays_manifold();
+        if is_allowed && !self.keeps_shapes(merged.at, near_count, [from, to]) {
+            // Among tiny triangles the best point can lie beyond the neighbours, and they would never go.
+            merged = merged.pinned(self.quadrics[from].at.midpoint(self.quadrics[to].at));
+            if merged.least() > threshold {
+                self.costs[edge as usize] = merged.least();
+                return;
+            }
+            is_allowed = self.keeps_shapes(merged.at, near_count, [from, to]);
+        }
+        is_allowed = is_allowed
+            && self.tolerance.as_mut().is_none_or(|it| it.admit(merged.at, &self.fan, &self.rim, [edge, twin]));
+        if is_allowed {
+            self.edges.collapse(edge, &self.fan[near_count..]);
+            (self.quadrics[from], self.has_moved[from]) = (merged, true);
+        } else {
+            self.costs[edge as usize] = REFUSED;
+        }
+    }
+
+    /// The link condition: the merged vertex has three neighbours or more, and none of them twice.
+    fn stays_manifold(&mut self) -> bool {
+        self.neighbours.clear();
+        (3..=MOST_NEIGHBOURS).contains(&self.fan.len())
+            && self.fan.iter().all(|&spoke| self.neighbours.insert(self.edges.ends(spoke)[1]))
+    }
+
+    /// Whether no triangle of the fan flips or becomes a sliver when its hub moves. Fills `rim`.
+    fn keeps_shapes(&mut self, hub: Vec3, near_count: usize, [near, far]: [usize; 2]) -> bool {
+        self.rim.clear();
+        self.fan.iter().enumerate().all(|(place, &spoke)| {
+            let [b, c] = self.edges.opposite(spoke).map(|vertex| self.quadrics[vertex as usize].at);
+            self.rim.push([b, c]);
+            let (old, new) = ([self.quadrics[if place < near_count { near } else { far }].at, b, c], [hub, b, c]);
+            let (old_normal, new_normal) = (area_normal(old), area_normal(new));
+            let (old_size, new_size) = (old_normal.length(), new_normal.length());
+            let new_fatness = fatness(new, new_size);
+            old_normal.dot(new_normal) > LEAST_ALIGNMENT * old_size * new_size
+                && (new_fatness >= LEAST_FATNESS || new_fatness >= 0.8 * fatness(old, old_size))
+        })
+    }
+}
+
+/// 1 for an equilateral triangle, 0 for one without area.
+#[inline]
+fn fatness([a, b, c]: [Vec3; 3], doubled_area: f32) -> f32 {
+    12f32.sqrt() * doubled_area / (a.distance_squared(b) + b.distance_squared(c) + c.distance_squared(a))
+}

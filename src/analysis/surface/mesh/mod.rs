@@ -1,0 +1,120 @@
+//! Triangle meshes in patient space, and what is done to them between extraction and export.
+
+mod bytes;
+pub mod cases;
+mod curvature;
+mod decimate;
+mod distance;
+mod figures;
+mod nearest;
+mod parts;
+mod rays;
+mod smooth;
+mod topology;
+mod weld;
+
+use bytemuck::{Pod, Zeroable};
+pub use decimate::Decimation;
+pub use distance::{Contact, Deviation};
+pub use figures::Figures;
+use glam::{DAffine3, Vec2, Vec3, Vec3Swizzles};
+pub use parts::{Keep, Parts};
+pub use smooth::{Ring, Smoother, Smoothing};
+pub use topology::Defects;
+
+/// As the compute shader writes it and the mesh shader reads it.
+#[repr(C)]
+#[derive(Debug, Clone, Copy, PartialEq, Pod, Zeroable)]
+pub struct Vertex {
+    pub position_mm: Vec3,
+    /// The outward unit normal, on an octahedron unfolded into a square (Cigolle et al. 2014).
+    pub folded_normal: [i16; 2],
+}
+
+impl Vertex {
+    /// The normal may have any length. One without a direction becomes +z.
+    pub fn new(position_mm: Vec3, normal: Vec3) -> Self {
+        let flat = normal.xy() / normal.abs().element_sum();
+        let folded = if normal.z < 0.0 { (1.0 - Vec2::new(flat.y, flat.x).abs()) * flat.signum() } else { flat };
+        let rounded = folded * f32::from(i16::MAX) + folded.signum() / 2.0;
+        Self { position_mm, folded_normal: rounded.to_array().map(|part| part as i16) }
+    }
+
+    /// The move is rigid.
+    pub fn move_all(vertices: &mut [Self], new_from_old: &DAffine3) {
+        for vertex in vertices {
+            let position = new_from_old.transform_point3(vertex.position_mm.as_dvec3());
+            *vertex =
+                Self::new(position.as_vec3(), new_from_old.transform_vector3(vertex.normal().as_dvec3()).as_vec3());
+        }
+    }
+
+    pub fn normal(&self) -> Vec3 {
+        let folded = Vec2::from_array(self.folded_normal.map(|part| f32::from(part) / f32::from(i16::MAX)));
+        let z = 1.0 - folded.abs().element_sum();
+        (folded + folded.signum() * z.min(0.0)).extend(z).normalize()
+    }
+}
+
+/// Triangles run anticlockwise, seen from outside. Their indices lie within `vertices`, and positions are finite.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Mesh {
+    pub vertices: Vec<Vertex>,
+    pub triangles: Vec<[u32; 3]>,
+}
+
+impl Mesh {
+    /// Each vertex gets the mean normal of its triangles, weighted by their areas.
+    pub fn from_positions(positions_mm: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Self {
+        let normals = area_normals(&positions_mm, &triangles);
+        let vertices = positions_mm.into_iter().zip(normals).map(|(position, normal)| Vertex::new(position, normal));
+        Self { vertices: vertices.collect(), triangles }
+    }
+
+    /// The move is rigid.
+    pub fn moved(mut self, new_from_old: DAffine3) -> Self {
+        if new_from_old != DAffine3::IDENTITY {
+            Vertex::move_all(&mut self.vertices, &new_from_old);
+        }
+        self
+    }
+
+    pub fn positions(&self) -> Vec<Vec3> {
+        self.vertices.iter().map(|vertex| vertex.position_mm).collect()
+    }
+
+    pub fn corners(&self, triangle: [u32; 3]) -> [Vec3; 3] {
+        triangle.map(|vertex| self.vertices[vertex as usize].position_mm)
+    }
+
+    /// The least and the greatest coordinates; `None` if there is no vertex.
+    pub fn bounds_mm(&self) -> Option<[Vec3; 2]> {
+        let points = self.vertices.iter().map(|vertex| [vertex.position_mm; 2]);
+        points.reduce(|[low, high], [point, _]| [low.min(point), high.max(point)])
+    }
+}
+
+/// Numbers the vertices that `triangles` use, in their old order, and returns their old numbers.
+fn renumber(vertex_count: usize, triangles: &mut [[u32; 3]]) -> Vec<u32> {
+    let mut numbers = vec![0; vertex_count];
+    triangles.as_flattened().iter().for_each(|&vertex| numbers[vertex as usize] = 1);
+    let used: Vec<_> = (0..vertex_count as u32).filter(|&vertex| numbers[vertex as usize] == 1).collect();
+    used.iter().zip(0..).for_each(|(&old, new)| numbers[old as usize] = new);
+    triangles.as_flattened_mut().iter_mut().for_each(|vertex| *vertex = numbers[*vertex as usize]);
+    used
+}
+
+/// The triangle's normal, as long as twice its area.
+fn area_normal([a, b, c]: [Vec3; 3]) -> Vec3 {
+    (b - a).cross(c - a)
+}
+
+/// For each vertex, the sum of its triangles' [`area_normal`]s.
+fn area_normals(positions: &[Vec3], triangles: &[[u32; 3]]) -> Vec<Vec3> {
+    let mut normals = vec![Vec3::ZERO; positions.len()];
+    for triangle in triangles {
+        let normal = area_normal(triangle.map(|vertex| positions[vertex as usize]));
+        triangle.iter().for_each(|&vertex| normals[vertex as usize] += normal);
+    }
+    normals
+}

@@ -1,0 +1,19 @@
+//! From voxels to a finished surface: the stages in their order, and what is kept between runs.
+
+pub mod extract;
+pub mod guides;
+mod kept;
+mod level;
+mod material;
+pub mod mesh;
+mod pipeline;
+mod recipe;
+mod shades;
+
+pub use level::{Bars, LevelPreset, otsu_level};
+#[doc(hidden)]
+pub use material::PipelineCache as Workbench;
+pub use material::{Material, PipelineCache};
+pub use pipeline::{Input, Pipeline, SurfaceError};
+pub use recipe::{Recipe, Stage};
+pub use shades::Shades;

@@ -1,0 +1,70 @@
+//! Opening, reading, saving and closing.
+
+use serde::Deserialize;
+use serde_json::json;
+
+use super::{Reply, phase_of, point_of, series_of, volume_id};
+use crate::library::OpenSeries;
+use crate::sources::{DroppedFiles, OpeningReport};
+use crate::{App, Result};
+
+#[derive(Default, Deserialize)]
+pub struct OpenOptions {
+    show: Option<bool>,
+}
+
+#[derive(Default, Deserialize)]
+pub struct SaveOptions {
+    images: Option<bool>,
+}
+
+pub async fn open(app: &'static App, files: DroppedFiles, options: Option<OpenOptions>) -> Result<Reply> {
+    let show = options.unwrap_or_default().show.unwrap_or(true);
+    let report = app.opening.open(files, show).await?;
+    let description = describe_opening(app, &report);
+    if show {
+        app.opening.tell(report);
+    }
+    Ok(Reply::Json(description))
+}
+
+pub fn describe_opening(app: &App, report: &OpeningReport) -> serde_json::Value {
+    let describe = |OpenSeries { id, volume, .. }| {
+        json!({
+            "id": volume_id(id),
+            "modality": volume.info.modality,
+            "description": app.redaction.shown_info(id, &volume.info).description,
+            "size": volume.grid().size(),
+            "phases": volume.phase_count(),
+            "unit": volume.info.unit,
+            "notices": app.library.notices(&volume.info, volume.grid()),
+        })
+    };
+    let volumes: Vec<_> = report.series.iter().filter_map(|&id| app.library.get(id)).map(describe).collect();
+    let unopened = report.incomplete.iter().chain(&report.skipped).filter(|_| volumes.is_empty());
+    let problems: Vec<_> =
+        report.problems.iter().chain(&report.postponed).chain(&report.waiting_workspace).chain(unopened).collect();
+    json!({ "volumes": volumes, "problems": problems })
+}
+
+pub async fn close(app: &'static App) -> Result<Reply> {
+    app.close(None);
+    // The cancelled jobs let go of what they hold.
+    app.platform.clock.pause().await;
+    Ok(Reply::Nothing)
+}
+
+pub async fn voxels(app: &'static App, volume: String, phase: Option<usize>) -> Result<Reply> {
+    let series = series_of(app, &volume)?;
+    Ok(Reply::Voxels(series.volume.clone(), phase_of(&series, phase)?))
+}
+
+pub async fn value_at(app: &'static App, volume: String, point: [f64; 3], phase: Option<usize>) -> Result<Reply> {
+    let series = series_of(app, &volume)?;
+    let probe = series.volume.nearest_phase(phase_of(&series, phase)?).probe(point_of("point", point)?);
+    Ok(Reply::Number(probe.map(|probe| probe.value)))
+}
+
+pub async fn save_workspace(app: &'static App, options: Option<SaveOptions>) -> Result<Reply> {
+    app.workspace_files.saved_file(options.unwrap_or_default().images.unwrap_or(false), None).await.map(Reply::File)
+}

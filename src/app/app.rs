@@ -1,0 +1,231 @@
+//! Makes the services, and hands each the ones that it uses.
+
+use tomolens_core::ids::SeriesId;
+use tomolens_render::Backend;
+
+use crate::Result;
+use crate::commands::Commands;
+use crate::document::{Document, Gestures, Redaction};
+use crate::features::{
+    Benchmark, BlindedReading, Blueprints, Comparing, Couches, CrashBackup, Extraction, Features, Pictures, Plans,
+    Presets, Readings, Restoring, Saving, Segments, SurfaceFiles, SurfaceMeshes, Surfaces, Synthetic, Teaching,
+    WorkspaceFiles,
+};
+use crate::graphics::{Connection, DeviceLoss, Diagnostics, Frames, Graphics, Scenes, Screen, Textures};
+use crate::interface::{DialogKind, Interface, Tab};
+use crate::jobs::{Event, Events, Jobs, Messages};
+use crate::library::Library;
+use crate::platform::{Canvas, Platform, PlatformError};
+use crate::reactive::*;
+use crate::sources::{Importer, Opening, PendingOverlays};
+use crate::tools::{
+    AlignTool, BallTool, EntryList, MeasureTool, PartTool, PlanTool, SegmentPreviews, SegmentTool, SegmentToolState,
+    Tool, Tools,
+};
+use crate::views::Views;
+use crate::workers::{ComputeWorkers, ImportWorkers};
+
+pub struct App {
+    pub platform: Platform,
+    pub events: &'static Events,
+    pub messages: &'static Messages,
+    pub jobs: &'static Jobs,
+    pub gestures: &'static Gestures,
+    pub redaction: &'static Redaction,
+    pub document: &'static Document,
+    pub compute: &'static ComputeWorkers,
+    pub library: &'static Library,
+    pub interface: &'static Interface,
+    pub frames: &'static Frames,
+    pub graphics: &'static Graphics,
+    pub screen: &'static Screen,
+    pub diagnostics: &'static Diagnostics,
+    pub device_loss: &'static DeviceLoss,
+    pub views: &'static Views,
+    pub opening: &'static Opening,
+    pub restoring: &'static Restoring,
+    overlays: &'static PendingOverlays,
+
+    pub saving: &'static Saving,
+    pub workspace_files: &'static WorkspaceFiles,
+    pub pictures: &'static Pictures,
+    pub presets: &'static Presets,
+    pub comparing: &'static Comparing,
+    pub blinded: &'static BlindedReading,
+    pub readings: &'static Readings,
+    pub couches: &'static Couches,
+    pub segments: &'static Segments,
+    pub surfaces: &'static Surfaces,
+    pub meshes: &'static SurfaceMeshes,
+    pub surface_files: &'static SurfaceFiles,
+    pub plans: &'static Plans,
+    pub synthetic: &'static Synthetic,
+    pub teaching: &'static Teaching,
+    pub benchmark: &'static Benchmark,
+
+    pub tools: &'static Tools,
+    pub measure_tool: &'static MeasureTool,
+    pub plan_tool: &'static PlanTool,
+    pub segment_tool: &'static SegmentTool,
+    pub ball_tool: &'static BallTool,
+    pub commands: Commands,
+}
+
+impl App {
+    /// On the wanted backend, or on WebGL2 if that is not to be had. The error says why there are no graphics.
+    pub async fn start(platform: Platform, wanted: Backend) -> Result<&'static Self, PlatformError> {
+        let (Connection { canvas, faults }, why_not_webgpu) = Connection::first(platform.display, wanted).await?;
+        let app = service(Self::new(platform, canvas));
+        app.presets.load();
+        app.readings.start(app.compute, app.frames, app.messages);
+        app.tools.start();
+        app.screen.start(|| _ = (app.document.history.track(), app.library.all.track(), app.surfaces.watched.get()));
+        app.device_loss.start(faults, why_not_webgpu);
+        let Platform { clock, workers, .. } = platform;
+        service(CrashBackup::new(clock, workers, app.document, app.redaction, app.workspace_files)).start();
+        let track = || _ = (app.document.history.track(), app.library.all.track());
+        Effect::watch(track, |_, _, _| app.events.emit(Event::Change), false);
+        Ok(app)
+    }
+
+    fn new(platform: Platform, canvas: Box<dyn Canvas>) -> Self {
+        let Platform { clock, workers, storage, files, display, system } = platform;
+        let (history, listed) = Default::default();
+        let (events, frames, features) =
+            (service(Events::default()), service(Frames::default()), service(Features::default()));
+        let messages = service(Messages::new(events));
+        let jobs = service(Jobs::new(messages, events));
+        let gestures = service(Gestures::new(clock));
+        let redaction = service(Redaction::new(history, listed, messages));
+        let document = service(Document::new(history, redaction, gestures));
+        let graphics = service(Graphics::new(clock, Textures::new(canvas.gpu().clone(), clock, frames, messages)));
+        let import_workers = service(ImportWorkers::new(workers, graphics.policy().worker_count));
+        let compute = service(ComputeWorkers::new(clock, workers, import_workers));
+        let importer = service(Importer::new(clock, import_workers));
+        let library = service(Library::new(listed, document, redaction, graphics, features, importer, compute));
+        let interface = service(Interface::new(library));
+
+        let scenes = service(Scenes::new(clock, graphics, frames, library, features));
+        let views = service(Views::new(document, library, interface, scenes, frames, features));
+        let screen = service(Screen::new(clock, graphics, frames, scenes, views, features, canvas));
+        let diagnostics = service(Diagnostics::new(clock, system, graphics, frames, screen, views));
+        let device_loss =
+            service(DeviceLoss::new(clock, display, system, graphics, frames, screen, features, messages, diagnostics));
+
+        let saving = service(Saving::new(clock, files, system, document, redaction, library, compute, jobs, messages));
+        let workspace_files = service(WorkspaceFiles::new(files, document, redaction, library, compute, jobs));
+        let pictures = service(Pictures::new(
+            clock, display, document, library, graphics, frames, scenes, screen, views, compute, jobs, messages, saving,
+        ));
+        let comparing = service(Comparing::new(document, library, compute, jobs));
+        let blinded = service(BlindedReading::new(system, document, library, saving));
+        let readings = service(Readings::new(clock, document, library, saving));
+        let couches = service(Couches::new(clock, document, library, frames, compute, jobs));
+        let presets = service(Presets::new(storage, document, library, graphics, couches, jobs, messages, saving));
+        let segments = service(Segments::new(document, library, frames, compute, jobs, messages, couches));
+        let surfaces = service(Surfaces::new(document, library, interface));
+        let blueprints = service(Blueprints::new(document, library, couches));
+        let extraction = service(Extraction::new(clock, library, graphics, frames, compute));
+        let meshes = service(SurfaceMeshes::new(
+            clock, document, library, graphics, frames, compute, jobs, couches, surfaces, blueprints, extraction,
+        ));
+        let surface_files = service(SurfaceFiles::new(clock, library, graphics, frames, meshes, jobs, saving));
+        let plans = service(Plans::new(document, library, graphics, frames, views, compute, jobs, messages, couches));
+        let synthetic = service(Synthetic::new(
+            document, library, interface, graphics, frames, compute, jobs, messages, surfaces, meshes,
+        ));
+        let teaching = service(Teaching::new(graphics, frames, compute, jobs, couches, surfaces, blueprints));
+        let benchmark = service(Benchmark::new(clock, graphics, frames, jobs, messages));
+
+        let overlays = service(PendingOverlays::new(document, library, importer, import_workers, messages, surfaces));
+        let restoring = service(Restoring::new(clock, document, library, compute, messages));
+        let opening = service(Opening::new(
+            clock, document, library, importer, graphics, presets, restoring, overlays, redaction, jobs, messages,
+            events,
+        ));
+        features.register(vec![overlays, synthetic, couches, segments, extraction, meshes, plans, teaching]);
+
+        let measurements = EntryList::new(document, interface, messages, Tab::Measure);
+        let measure_tool = service(MeasureTool::new(library, interface, readings, measurements));
+        let plan_list = EntryList::new(document, interface, messages, Tab::Plan);
+        let plan_tool = service(PlanTool::new(document, library, interface, messages, plans, plan_list));
+        let tool_state = service(SegmentToolState::new(library, interface));
+        let previews = service(SegmentPreviews::new(library, segments, couches, tool_state, compute, frames, jobs));
+        let segment_tool = service(SegmentTool::new(views, segments, tool_state, previews));
+        let ball_tool = service(BallTool::new(interface, synthetic));
+        let tools: Vec<&'static dyn Tool> = vec![
+            service(AlignTool::new(document, library, interface, comparing)),
+            service(PartTool::new(document, interface, surfaces)),
+            ball_tool,
+            segment_tool,
+            plan_tool,
+            measure_tool,
+        ];
+        let tools = service(Tools::new(views, interface, tools));
+        Self {
+            platform,
+            events,
+            messages,
+            jobs,
+            gestures,
+            redaction,
+            document,
+            compute,
+            library,
+            interface,
+            frames,
+            graphics,
+            screen,
+            diagnostics,
+            device_loss,
+            views,
+            opening,
+            restoring,
+            overlays,
+            saving,
+            workspace_files,
+            pictures,
+            presets,
+            comparing,
+            blinded,
+            readings,
+            couches,
+            segments,
+            surfaces,
+            meshes,
+            surface_files,
+            plans,
+            synthetic,
+            teaching,
+            benchmark,
+            tools,
+            measure_tool,
+            plan_tool,
+            segment_tool,
+            ball_tool,
+            commands: Commands::default(),
+        }
+    }
+
+    /// Closes one series, or all. What was made on it goes too, so that unsaved work is asked about first.
+    pub fn ask_to_close(&self, series: Option<SeriesId>) {
+        let has_unsaved_work = self.document.history.read_untracked().has_unsaved_work_on(series);
+        match has_unsaved_work {
+            true => self.interface.open_dialog(DialogKind::Closing(series)),
+            false => self.close(series),
+        }
+    }
+
+    /// One series, or all.
+    pub fn close(&self, series: Option<SeriesId>) {
+        if let Some(series) = series {
+            return self.library.close(series);
+        }
+        self.jobs.cancel_all();
+        self.overlays.clear();
+        self.messages.shown.set(Vec::new());
+        self.opening.raw_candidate.set(None);
+        self.restoring.waiting.set(None);
+        self.library.clear();
+    }
+}

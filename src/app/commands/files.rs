@@ -1,0 +1,135 @@
+//! Opening, saving, privacy and help.
+
+use super::{Action, action, action_on, focused, toggle};
+use crate::App;
+use crate::features::Destination;
+use crate::interface::DialogKind;
+use crate::library::ListedSeries;
+use crate::platform::Chooser;
+use crate::reactive::*;
+use crate::sources::Demo;
+
+pub(super) fn actions() -> Vec<Action> {
+    [opening(), saving(), privacy(), help()].concat()
+}
+
+fn dialog(id: &str, title: &str, kind: DialogKind) -> Action {
+    action(id, title, move |app| app.interface.open_dialog(kind.clone()))
+}
+
+fn opening() -> Vec<Action> {
+    vec![
+        action("open-files", "Open files", |app| app.platform.files.choose(Chooser::Files))
+            .keys(&["Ctrl+O"])
+            .also("import load dicom nifti nrrd zip workspace preset mesh model stl obj ply segmentation rtstruct"),
+        action("open-folder", "Open a folder", |app| app.platform.files.choose(Chooser::Folder))
+            .also("import load cd disc dicomdir"),
+        action("open-demo", "Open the demo", |app| app.opening.start(Demo)).also("sample example"),
+        action_on(focused, "close-series", "Close the series", |app, series| app.ask_to_close(Some(series.id)))
+            .also("remove"),
+        action("close-all", "Close all", |app| app.ask_to_close(None)).when(|app| !app.library.all.read().is_empty()),
+    ]
+}
+
+/// A command to show each, unless a blinded reading hides it.
+pub(super) fn listed_series(app: &'static App) -> Vec<Action> {
+    let listed =
+        app.library.all.get().into_iter().filter(|series| !app.document.with(|it| it.blinding.hides(series.id)));
+    let show = |series: ListedSeries| {
+        let (id, halve) = (series.id, series.decoded_halved() == Some(true));
+        let title = format!("Show the series {}", app.library.title_of(id));
+        action(format!("show-volume-{}", id.0), title, move |app| app.opening.show_listed(id, halve, None))
+    };
+    listed.map(show).collect()
+}
+
+fn saving() -> Vec<Action> {
+    let has_3d = |app: &'static App| app.library.space_view().is_some();
+    let save_workspace = |with_images| {
+        move |app: &'static App| {
+            app.platform.system.commit_typing();
+            app.workspace_files.save(with_images, || ());
+        }
+    };
+    let capture = |id: &str, title: &str, destination| {
+        action(id, title, move |app| app.pictures.capture(app.document.focused_view(), destination)).with_series()
+    };
+    vec![
+        action("save-workspace", "Save the workspace", save_workspace(false))
+            .keys(&["Ctrl+S"])
+            .with_series()
+            .also("project work"),
+        action("save-workspace-with-images", "Save the workspace with images", save_workspace(true)).with_series(),
+        dialog("save-web-page", "Save as web page", DialogKind::WebPage).with_series().also("html share export"),
+        dialog("report", "Report", DialogKind::Report).with_series().also("print pdf findings"),
+        action_on(focused, "save-volume", "Save the volume as NIfTI", |app, series| app.saving.volume(series))
+            .also("export nii convert"),
+        dialog("save-3d-picture", "Save a 3D picture", DialogKind::Picture)
+            .when(has_3d)
+            .also("png export screenshot image"),
+        dialog("save-turntable", "Save a turntable video", DialogKind::Turntable)
+            .when(has_3d)
+            .also("mp4 webm movie animation export"),
+        capture("add-view-to-report", "Add the view to the report", Destination::Report).also("figure key image"),
+        capture("save-view-picture", "Save the view as a picture", Destination::Png)
+            .also("png export screenshot image"),
+        capture("save-view-into-study", "Save the view into the study", Destination::SecondaryCapture)
+            .also("dicom secondary capture"),
+    ]
+}
+
+fn privacy() -> Vec<Action> {
+    let is_not_reading = |app: &'static App| !app.blinded.is_under_way();
+    let has_cases = |app: &'static App| app.blinded.has_cases();
+    let go = |id: &str, title: &str, by| {
+        action_on(move |app| app.blinded.neighbour(by), id, title, |app, case| app.blinded.go_to(Some(case)))
+    };
+    vec![
+        action("anonymous", "Anonymous mode on or off", |app| {
+            app.redaction.set_anonymous(!app.redaction.is_anonymous.get())
+        })
+        .when(is_not_reading)
+        .on_while(|app| app.redaction.is_on())
+        .also("privacy anonymise anonymize hide names de-identify"),
+        action("begin-reading", "Begin a blinded reading", |app| app.blinded.begin())
+            .when(is_not_reading)
+            .when(|app| !app.library.open_series().is_empty()),
+        action("resume-reading", "Go on with the blinded reading", |app| app.blinded.go_to(Some(0)))
+            .when(is_not_reading)
+            .when(has_cases),
+        go("previous-case", "Previous case of the blinded reading", -1),
+        go("next-case", "Next case of the blinded reading", 1),
+        action("end-reading", "End the blinded reading", |app| app.blinded.go_to(None))
+            .when(|app| app.blinded.is_under_way()),
+        action("save-reading-answers", "Save the blinded reading's answers", |app| app.blinded.save_answers())
+            .when(has_cases)
+            .also("csv"),
+        action("save-reading-key", "Save the blinded reading's key", |app| app.blinded.save_key())
+            .when(has_cases)
+            .also("csv"),
+    ]
+}
+
+fn help() -> Vec<Action> {
+    let stack_to_time = |app: &'static App| super::focused_stack(app).filter(|_| !app.benchmark.is_running.get());
+    vec![
+        dialog("tags", "DICOM tags", DialogKind::Tags).keys(&["T"]).with_series().also("header metadata attributes"),
+        dialog("palette", "Find a command", DialogKind::Palette).keys(&["Ctrl+K"]).also("palette search"),
+        action("performance", "Performance", |app| toggle(app.interface.shows_meter))
+            .keys(&["I"])
+            .also("speed memory frame rate fps"),
+        action_on(stack_to_time, "benchmark", "Run the benchmark", |app, series| {
+            app.interface.shows_meter.set(true);
+            app.benchmark.start(series);
+        }),
+        dialog("help", "Mouse and keys", DialogKind::Help).keys(&["?"]).also("help shortcuts keyboard"),
+        action("copy-diagnostics", "Copy diagnostics", copy_diagnostics).also("bug report graphics card gpu"),
+    ]
+}
+
+fn copy_diagnostics(app: &'static App) {
+    let (text, is_copied) = (app.diagnostics.text(), ArcRwSignal::new(None));
+    let copying = app.platform.system.copy_text(&text);
+    app.interface.open_dialog(DialogKind::Diagnostics(text, is_copied.clone()));
+    spawn(async move { is_copied.set(Some(copying.await)) });
+}

@@ -1,0 +1,153 @@
+//! How a series looks: windows, colours, presets and the 3D view's switches.
+
+use tomolens_core::transfer::{ColorMap, Coloring};
+use tomolens_core::view::{Lighting, Rendering, SlabMode};
+use tomolens_document::workspace::{Edit, WINDOW_PRESETS};
+use tomolens_formats::preset::{Preset, built_in};
+
+use super::{Action, action, action_on, focused, focused_stack, id_of, toggle};
+use crate::App;
+use crate::features::{Couch, PresetFormat, Presets};
+use crate::interface::DialogKind;
+use crate::library::OpenSeries;
+use crate::reactive::*;
+
+pub(super) fn actions() -> Vec<Action> {
+    [
+        windows(),
+        colors(),
+        built_in().into_iter().map(|it| applying(Presets::command_id(&it.name, &[]), it)).collect(),
+        presets(),
+        in_3d(),
+    ]
+    .concat()
+}
+
+fn tuned(app: &App) -> Option<OpenSeries> {
+    app.interface.tuned_series()
+}
+
+fn tuned_stack(app: &App) -> Option<OpenSeries> {
+    tuned(app).filter(|series| series.volume.is_stack())
+}
+
+fn windows() -> Vec<Action> {
+    const KEYS: [&[&str]; 4] = [&["1"], &["2"], &["3"], &["4"]];
+    let others = ["From the file", "SUV 0 to 5", "SUV 0 to 10", "SUV 0 to 20", "Automatic", "Full range"];
+    let names = WINDOW_PRESETS.map(|(name, _)| name).into_iter().chain(others);
+    let choices = names.enumerate().map(|(place, name)| {
+        let setting = move |app| {
+            let series = focused(app)?;
+            Some(series.set_window(series.window_choices().into_iter().find(|choice| choice.0 == name)?.1))
+        };
+        action_on(setting, id_of("window", name), format!("Window: {name}"), |app, command| app.document.send(command))
+            .keys(KEYS.get(place).copied().unwrap_or_default())
+            .also("contrast level preset")
+    });
+    let reset = action_on(tuned, "reset-windows", "Reset to the file's windows", |app, series| {
+        app.document.edit(series.id, Edit::ResetWindows(series.first_window()))
+    });
+    choices.chain([reset.keys(&["0"])]).collect()
+}
+
+fn colors() -> Vec<Action> {
+    let colors = ColorMap::ALL.map(|map| {
+        let (id, title) = (id_of("colours", map.name()), format!("Colours: {}", map.name()));
+        action_on(
+            |app| tuned(app).filter(|it| !it.volume.is_color()),
+            id,
+            title,
+            move |app, series| app.document.edit(series.id, Edit::Coloring(Coloring::Map(map))),
+        )
+        .also(if map == ColorMap::Inverted { "colors map lut invert negative" } else { "colors map lut" })
+    });
+    let slabs = SlabMode::ALL.map(|mode| {
+        action_on(focused_stack, id_of("slab", mode.name()), format!("Slab: {}", mode.name()), move |app, series| {
+            app.document.edit(series.id, Edit::Slab(series.look.slab.in_mode(mode)))
+        })
+        .also("thick slices projection")
+    });
+    colors.into_iter().chain(slabs).collect()
+}
+
+fn applying(id: String, preset: Preset) -> Action {
+    let (title, name, offered) = (format!("Preset: {}", preset.name), preset.name.clone(), preset.name.clone());
+    action_on(tuned_stack, id, title, move |app, series| app.document.send(Presets::applying(&preset, &series)))
+        .when(move |app| {
+            tuned(app).is_some_and(|it| app.presets.offered(&it.volume.info).iter().any(|it| it.name == offered))
+        })
+        .on_while(move |app| tuned(app).is_some_and(|series| series.look.preset.as_ref() == Some(&name)))
+        .also("3d rendering transfer function")
+}
+
+pub(super) fn own_presets(app: &'static App) -> Vec<Action> {
+    let own = app.presets.own.get();
+    own.iter().map(|preset| applying(Presets::command_id(&preset.name, &own), preset.clone())).collect()
+}
+
+fn presets() -> Vec<Action> {
+    let own = |app: &'static App| app.presets.own_of(&tuned(app)?);
+    let for_slicer = |extension: &str, format| {
+        let (id, title) =
+            (id_of("export-preset", extension), format!("Export the preset for 3D Slicer (.{extension})"));
+        action_on(tuned_stack, id, title, move |app, series| {
+            app.presets.export(vec![Presets::current(&series)], format)
+        })
+    };
+    let all_own = |app: &'static App| Some(app.presets.own.get()).filter(|own| !own.is_empty());
+    vec![
+        action_on(tuned_stack, "save-preset", "Save as a new preset", |app, series| {
+            let preset = Preset { name: "My preset".into(), ..Presets::portable(&series) };
+            app.interface.open_dialog(DialogKind::Preset(preset.into(), false));
+        }),
+        action_on(own, "rename-preset", "Rename or describe the preset", |app, preset| {
+            app.interface.open_dialog(DialogKind::Preset(preset.into(), true))
+        }),
+        action_on(own, "delete-preset", "Delete the preset", |app, preset| app.presets.delete(preset)),
+        action_on(tuned_stack, "export-preset", "Export the preset", |app, series| {
+            let preset = app.presets.own_of(&series).unwrap_or_else(|| Presets::portable(&series));
+            app.presets.export(vec![preset], PresetFormat::Own);
+        })
+        .also("json save"),
+        action_on(all_own, "export-own-presets", "Export all my presets", |app, all| {
+            app.presets.export(all, PresetFormat::Own)
+        })
+        .also("json save"),
+        for_slicer("vp", PresetFormat::SlicerText),
+        for_slicer("vp.json", PresetFormat::SlicerJson),
+        action("all-presets", "Show the presets for all scans, or for this one", |app| toggle(app.presets.shows_all))
+            .with_series()
+            .on_while(|app| app.presets.shows_all.get()),
+    ]
+}
+
+fn in_3d() -> Vec<Action> {
+    let change = |app: &'static App, series: OpenSeries, change: &dyn Fn(&mut Rendering)| {
+        let mut rendering = series.look.rendering;
+        change(&mut rendering);
+        app.document.edit(series.id, Edit::Rendering(rendering.into()));
+    };
+    let is_cinematic = |series: &OpenSeries| series.look.rendering.resting.lighting == Lighting::Cinematic;
+    let couch = |app: &'static App| focused(app).and_then(|series| Some((series.id, app.couches.of(series.id)?)));
+    vec![
+        action_on(focused_stack, "crop", "Crop on or off", move |app, series| {
+            let bounds = series.bounds();
+            app.interface.shows_cut_handles.set(true);
+            change(app, series, &|rendering| rendering.crop = rendering.crop.is_none().then_some(bounds));
+        })
+        .on_while(|app| focused(app).is_some_and(|series| series.look.rendering.crop.is_some()))
+        .also("box cut roi"),
+        action_on(focused_stack, "cinematic-light", "Cinematic light on or off", move |app, series| {
+            let lighting = if is_cinematic(&series) { Lighting::Direct } else { Lighting::Cinematic };
+            change(app, series, &|rendering| rendering.resting.lighting = lighting);
+        })
+        .when(|app| focused(app).is_some_and(|series| !series.look.rendering.mode.is_projection()))
+        .on_while(move |app| focused(app).as_ref().is_some_and(is_cinematic))
+        .also("shadows ambient occlusion"),
+        action_on(couch, "remove-table", "Remove table on or off", |app, (series, couch)| {
+            app.couches.keep(series, couch != Couch::Kept)
+        })
+        .on_while(move |app| couch(app).is_some_and(|(_, couch)| couch != Couch::Kept))
+        .also("couch bed head holder"),
+    ]
+}

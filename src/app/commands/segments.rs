@@ -1,0 +1,155 @@
+//! The segment tools, and what changes the chosen segment as a whole.
+
+use glam::DVec2;
+use tomolens_analysis::segment::{Operation, Reach};
+use tomolens_core::mask::Mask;
+use tomolens_core::view::{Plane, SliceView};
+use tomolens_document::workspace::Command;
+use tomolens_document::workspace::segments::{Change, Segment};
+use tomolens_formats::export::segments::Format;
+
+use super::{Action, action, action_on, focused, focused_stack, id_of};
+use crate::App;
+use crate::interface::Tab;
+use crate::library::OpenSeries;
+use crate::reactive::*;
+use crate::tools::{SegmentMode, SegmentSettings};
+
+pub(super) fn actions() -> Vec<Action> {
+    [tools(), of_chosen(), refining()].concat()
+}
+
+fn chosen(app: &App) -> Option<Segment> {
+    app.segments.chosen(focused(app)?.id)
+}
+
+fn filled(app: &App) -> Option<Segment> {
+    chosen(app).filter(|segment| !segment.mask.is_empty())
+}
+
+fn tools() -> Vec<Action> {
+    let modes = SegmentMode::ALL.map(|mode| {
+        let synonyms = match mode {
+            SegmentMode::Grow => "grow growing wand flood fill",
+            SegmentMode::Threshold => "range mask",
+            SegmentMode::Seeds => "grow watershed",
+            SegmentMode::Bone => "hide subtract",
+            SegmentMode::Brush => "paint draw",
+            SegmentMode::Eraser => "erase rub",
+            SegmentMode::Outline => "contour polygon lasso draw",
+            SegmentMode::Scissors => "cut lasso sculpt",
+        };
+        action(id_of("segment", mode.name()), format!("Segment: {}", mode.name()), move |app| {
+            app.segment_tool.state.take(mode)
+        })
+        .tool_keys(mode.keys())
+        .when(move |app| app.segment_tool.state.can_take(mode))
+        .on_while(move |app| app.segment_tool.state.in_hand() == Some(mode))
+        .also(synonyms)
+    });
+    let is_in_hand = |app: &'static App| app.segment_tool.state.in_hand().is_some();
+    let has_preview = |app: &'static App| app.segment_tool.previews.masks().is_some();
+    let combining = |id: &str, title: &str, combine| {
+        action(id, title, move |app| app.segment_tool.previews.combine(combine))
+            .when(has_preview)
+            .when(|app| app.segment_tool.previews.combinable().is_some())
+    };
+    let others = [
+        action("smaller-brush", "Smaller brush", |app| app.segment_tool.state.scale_brush(0.8))
+            .tool_keys(&["["])
+            .when(is_in_hand),
+        action("larger-brush", "Larger brush", |app| app.segment_tool.state.scale_brush(1.25))
+            .tool_keys(&["]"])
+            .when(is_in_hand),
+        action("accept-segment", "Accept the preview, or close the outline", |app| app.segment_tool.accept())
+            .tool_keys(&["Enter"])
+            .when(move |app| has_preview(app) || app.segment_tool.line.read().is_some())
+            .also("make the segment"),
+        combining("add-preview", "Add the preview to the chosen segment", Mask::union),
+        combining("take-preview", "Take the preview from the chosen segment", Mask::difference),
+        action("stop-segmenting", "Put the segment tool down", |app| app.segment_tool.state.put_down())
+            .tool_keys(&["Escape"])
+            .when(is_in_hand),
+    ];
+    modes.into_iter().chain(others).collect()
+}
+
+fn of_chosen() -> Vec<Action> {
+    let saving = Format::ALL.map(|format| {
+        let (id, title) =
+            (id_of("save-segments", format.extension()), format!("Save the segments as .{}", format.extension()));
+        let synonyms = match format {
+            Format::DicomSeg => "export dicom seg",
+            Format::Nifti => "export nifti label map",
+            Format::SegNrrd => "export 3d slicer label map",
+        };
+        action_on(focused, id, title, move |app, series| app.saving.segments(series, format))
+            .when(|app| chosen(app).is_some())
+            .also(synonyms)
+    });
+    let both = |app: &'static App| chosen(app).and_then(|own| Some((app.segments.other(own.series)?, own)));
+    let combining = |name: &'static str, combine: fn(&Mask, &Mask) -> Mask| {
+        action_on(both, id_of("combine", name), format!("Combine two segments: {name}"), move |app, (other, own)| {
+            app.segments.change(name, [Change::Voxels(own.id, combine(&own.mask, &other.mask))])
+        })
+        .also("boolean merge subtract")
+    };
+    let send = |app: &'static App, change| app.document.send(Command::Segments(change));
+    let others = [
+        action_on(focused_stack, "add-segment", "Add a segment", |app, series| {
+            app.interface.open_tab(Tab::Segment);
+            app.segments.add_empty(&series);
+        })
+        .also("new empty mask label"),
+        action_on(chosen, "hide-segment", "Hide or show the segment", move |app, it| {
+            send(app, Change::Visible(it.id, !it.visible))
+        }),
+        action_on(chosen, "delete-segment", "Delete the segment", move |app, it| send(app, Change::Remove(it.id)))
+            .also("remove"),
+        action_on(filled, "surface-of-segment", "Make a surface of the segment", |app, segment| {
+            app.surfaces.add_of_segment(segment.id);
+            app.interface.open_tab(Tab::Surface);
+        })
+        .also("mesh model print"),
+        combining("union", Mask::union),
+        combining("intersection", Mask::intersection),
+        combining("difference", Mask::difference),
+    ];
+    others.into_iter().chain(saving).collect()
+}
+
+fn refining() -> Vec<Action> {
+    // `label` says what undo undoes.
+    let refine = |name: &str, label: &'static str, operation: fn(SegmentSettings, &OpenSeries) -> Operation| {
+        let (id, title) = (id_of("refine", name), format!("Refine the segment: {name}"));
+        action_on(
+            |app| focused(app).zip(filled(app)),
+            id,
+            title,
+            move |app, (series, segment)| {
+                let operation = operation(app.segment_tool.state.settings.get(), &series);
+                app.segments.operate(series, segment.id, operation, label);
+            },
+        )
+    };
+    vec![
+        refine("Grow", "growing", |set, _| Operation::Grow(set.margin_mm)).also("dilate margin expand"),
+        refine("Shrink", "shrinking", |set, _| Operation::Shrink(set.margin_mm)).also("erode margin"),
+        refine("Open", "opening", |set, _| Operation::Open(set.margin_mm)).also("morphology spurs"),
+        refine("Close", "closing", |set, _| Operation::Close(set.margin_mm)).also("morphology cracks"),
+        refine("Smooth", "smoothing", |set, _| Operation::Smooth(set.margin_mm)),
+        refine("Keep largest", "keeping the largest island", |_, _| Operation::KeepLargest).also("islands components"),
+        refine("Split", "splitting", |_, _| Operation::Split).also("islands components"),
+        refine("Remove small", "removing small islands", |set, _| Operation::RemoveSmall(set.least_island_ml))
+            .also("islands components"),
+        refine("Fill holes", "filling holes", |set, _| {
+            Operation::FillHoles(if set.fills_by_slice { Reach::Slice } else { Reach::Volume })
+        }),
+        refine("Fill between slices", "interpolation", |_, series| {
+            Operation::Interpolate(
+                Plane::ANATOMICAL.map(|plane| series.frame(&SliceView::new(plane), DVec2::ONE).normal()).into(),
+            )
+        })
+        .also("interpolate"),
+    ]
+}

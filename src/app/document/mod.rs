@@ -1,0 +1,95 @@
+//! The workspace with its history, as every other service reads and changes it.
+
+mod gestures;
+mod redaction;
+
+use derive_new::new;
+pub use gestures::{Gestures, RawInput};
+pub use redaction::{Redaction, WHAT_REMAINS};
+use tomolens_core::ids::SeriesId;
+use tomolens_document::workspace::{Command, Edit, Gesture, History, ViewKind, Workspace};
+
+use crate::reactive::*;
+
+#[derive(new)]
+pub struct Document {
+    pub history: RwSignal<History>,
+    redaction: &'static Redaction,
+    gestures: &'static Gestures,
+    /// The view whose series the panels show, unless another is maximised.
+    #[new(default)]
+    pub active_view: RwSignal<usize>,
+    #[new(default)]
+    last_id: Local<Cell<u32>>,
+}
+
+impl Document {
+    /// Reads the workspace as it may be shown and saved, and subscribes the running effect to it.
+    pub fn with<T>(&self, read: impl FnOnce(&Workspace) -> T) -> T {
+        match &*self.redaction.workspace.read() {
+            Some(redacted) => read(redacted),
+            None => self.history.with(|history| read(history.present())),
+        }
+    }
+
+    /// The gesture that is under way, to be kept for a result that comes late.
+    pub fn gesture(&self) -> Gesture {
+        self.gestures.current()
+    }
+
+    pub fn is_dragging(&self) -> bool {
+        self.gestures.is_dragging()
+    }
+
+    pub fn send(&self, command: Command) {
+        self.send_as(self.gesture(), command);
+    }
+
+    /// For the late result of a gesture.
+    pub fn send_as(&self, gesture: Gesture, command: Command) {
+        self.history.update(|history| history.apply(command, gesture));
+    }
+
+    pub fn edit(&self, series: SeriesId, edit: Edit) {
+        self.send(Command::Edit(series, edit));
+    }
+
+    /// See [`History::amend`].
+    pub fn amend(&self, change: impl Fn(&mut Workspace)) {
+        self.history.write().amend(change);
+    }
+
+    /// See [`History::drift`].
+    pub fn send_without_undo(&self, command: Command) {
+        self.history.write().drift(command);
+    }
+
+    pub fn undo(&self) {
+        self.history.write().undo();
+    }
+
+    pub fn redo(&self) {
+        self.history.write().redo();
+    }
+
+    /// The view that keys and panels act on.
+    pub fn focused_view(&self) -> usize {
+        let active = self.active_view.get();
+        self.with(|workspace| workspace.maximized.unwrap_or(if active < workspace.views.len() { active } else { 0 }))
+    }
+
+    pub fn kind_of(&self, view: usize) -> ViewKind {
+        self.with(|workspace| workspace.view(view).kind)
+    }
+
+    /// For a segment, a surface or a report's picture.
+    pub fn new_id(&self) -> u32 {
+        self.last_id.update(|id| id + 1);
+        self.last_id.get()
+    }
+
+    /// Keeps new ids clear of those in a workspace that is opened.
+    pub fn reserve_ids_of(&self, workspace: &Workspace) {
+        self.last_id.update(|id| workspace.highest_id().max(id));
+    }
+}

@@ -1,0 +1,154 @@
+//! Surfaces: which one is chosen, and how a new one begins. Their meshes are made when they are first needed.
+//!
+//! Plain marching cubes runs on the GPU, and so does the draft that follows a drag. Every other stage runs in a worker.
+
+mod blueprint;
+mod extraction;
+mod files;
+mod meshes;
+mod scenes;
+mod steps;
+
+pub use blueprint::Blueprints;
+pub use extraction::Extraction;
+pub use files::SurfaceFiles;
+pub use meshes::{Halt, Legend, SurfaceMeshes, SurfaceReport};
+use tomolens_analysis::surface::extract::Inside;
+use tomolens_analysis::surface::mesh::Mesh;
+use tomolens_analysis::surface::{LevelPreset, Recipe, otsu_level};
+use tomolens_core::ids::SeriesId;
+use tomolens_core::transfer::Color;
+use tomolens_core::volume::Grid;
+use tomolens_document::workspace::Workspace;
+use tomolens_document::workspace::segments::SegmentId;
+use tomolens_document::workspace::surfaces::{Level, Model, Source, Surface, SurfaceId};
+
+use crate::document::Document;
+use crate::interface::{Interface, Tab};
+use crate::library::{Library, OpenSeries};
+use crate::reactive::*;
+
+const COLORS: [u32; 6] = [0xeee2c8, 0xe0a888, 0xd8503c, 0x78b0dc, 0x88c890, 0xb898e0];
+const MODEL_COLOR: Color = Color::hex(0x4fd0c8);
+
+pub struct Surfaces {
+    document: &'static Document,
+    library: &'static Library,
+    chosen: RwSignal<Option<SurfaceId>>,
+    /// The one whose settings are on screen: its level tints the slices, and its figures are worked out.
+    pub watched: Memo<Option<SurfaceId>>,
+}
+
+/// The one that was chosen, or else the series' newest.
+fn chosen_in(workspace: &Workspace, series: SeriesId, chosen: Option<SurfaceId>) -> Option<&Surface> {
+    workspace.surfaces_of(series).max_by_key(|surface| Some(surface.id) == chosen)
+}
+
+impl Surfaces {
+    pub fn new(document: &'static Document, library: &'static Library, interface: &'static Interface) -> Self {
+        let chosen = RwSignal::new(None);
+        let watched = Memo::new(move |_| {
+            let series = (interface.tab.get() == Tab::Surface).then(|| library.focused())??.id;
+            document.with(|workspace| Some(chosen_in(workspace, series, chosen.get())?.id))
+        });
+        Self { document, library, chosen, watched }
+    }
+
+    pub fn get(&self, id: SurfaceId) -> Option<Surface> {
+        self.document.with(|workspace| workspace.surface(id).cloned())
+    }
+
+    pub fn of(&self, series: SeriesId) -> Vec<Surface> {
+        self.document.with(|workspace| workspace.surfaces_of(series).cloned().collect())
+    }
+
+    pub fn visible(&self, series: SeriesId) -> Vec<Surface> {
+        self.of(series).into_iter().filter(|surface| surface.visible).collect()
+    }
+
+    pub fn chosen(&self, series: SeriesId) -> Option<Surface> {
+        self.document.with(|workspace| chosen_in(workspace, series, self.chosen.get()).cloned())
+    }
+
+    pub fn choose(&self, id: SurfaceId) {
+        set_if_changed(self.chosen, Some(id));
+    }
+
+    /// Puts it into the workspace, and into the panel.
+    pub fn add(&self, surface: Surface) {
+        self.choose(surface.id);
+        self.document.send(surface.into());
+    }
+
+    /// One that is not yet in the workspace, in a colour that the series' others do not have.
+    fn new_surface(&self, series: &OpenSeries, name: String, source: Source) -> Surface {
+        let others = self.of(series.id);
+        let uses = |color: &Color| others.iter().filter(|other| other.color == *color).count();
+        let color = COLORS.map(Color::hex).into_iter().min_by_key(uses).unwrap_or(Color::WHITE);
+        let surface = Surface::new(SurfaceId(self.document.new_id()), series.id, name, color, source);
+        Surface { recipe: Recipe::plain_for(series.volume.grid()), ..surface }
+    }
+
+    /// One that is not yet in the workspace, around the values above a level in the phase on screen.
+    pub fn at_level(&self, series: &OpenSeries, level: f64) -> Surface {
+        let preset = LevelPreset::ALL.into_iter().find(|it| it.level == level && series.volume.info.is_hounsfield());
+        let name = preset.map_or_else(|| self.numbered_name(series.id), |preset| preset.name.into());
+        let surface = self.new_surface(series, name, Source::Level(Level::above(level, series.look.phase)));
+        Surface { color: preset.map_or(surface.color, |preset| preset.color), ..surface }
+    }
+
+    fn numbered_name(&self, series: SeriesId) -> String {
+        let others = self.of(series);
+        let is_free = |name: &String| others.iter().all(|other| other.name != *name);
+        (1..).map(|number| format!("Surface {number}")).find(is_free).unwrap_or_default()
+    }
+
+    /// Bone where there is any; for a further surface, the next preset that is not in use.
+    pub fn next_level(&self, series @ OpenSeries { id, volume, look, .. }: &OpenSeries) -> f64 {
+        let others = self.of(*id);
+        let is_free = |level| others.iter().all(|surface| surface.source.level().map(|it| it.value) != Some(level));
+        let presets = LevelPreset::ALL.into_iter().filter(|it| it.inside == Inside::Above).map(|preset| preset.level);
+        let designed = self.document.with(|workspace| workspace.designs.get(id).map(|design| design.level()));
+        let mut levels = presets.filter(|_| volume.info.is_hounsfield()).chain(designed);
+        let preset = levels.find(|&level| f64::from(volume.range().max) > level && is_free(level));
+        preset.unwrap_or_else(|| otsu_level(&series.in_phase(look.phase).histogram))
+    }
+
+    /// Shows the segment's surface, which is made if there is none.
+    pub fn add_of_segment(&self, id: SegmentId) {
+        let known = self.document.with(|workspace| workspace.surface_of_segment(id).cloned());
+        let new = || {
+            let segment = self.document.with(|workspace| workspace.segment(id).cloned())?;
+            let series = self.library.get(segment.series)?;
+            let source = Source::Segment { segment: id, guiding_phase: Some(series.look.phase) };
+            Some(Surface { color: segment.color, ..self.new_surface(&series, segment.name, source) })
+        };
+        known.or_else(new).into_iter().for_each(|surface| self.add(Surface { visible: true, ..surface }));
+    }
+
+    /// One that comes from a file.
+    pub(crate) fn add_model(&self, series: &OpenSeries, name: String, color: Option<Color>, mesh: Mesh) {
+        let surface = self.new_surface(series, name, Source::File(Model::new(mesh)));
+        self.add(Surface { color: color.unwrap_or(MODEL_COLOR), ..surface });
+    }
+
+    /// A name, a colour and stages that the user has not chosen follow the preset.
+    pub fn adopt_preset(surface: &mut Surface, preset: LevelPreset, grid: &Grid) {
+        let plain = Recipe::plain_for(grid);
+        match preset.inside {
+            Inside::Below => surface.recipe = surface.recipe.for_airways(grid),
+            Inside::Above if surface.recipe == plain.for_airways(grid) => surface.recipe = plain,
+            Inside::Above => {}
+        }
+        if LevelPreset::ALL.iter().any(|preset| preset.color == surface.color) {
+            surface.color = preset.color;
+        }
+        if let Source::Level(level) = &mut surface.source {
+            (level.value, level.inside) = (preset.level, preset.inside);
+        }
+        let is_numbered = surface.name.strip_prefix("Surface ").is_some_and(|number| number.parse::<u32>().is_ok());
+        if is_numbered || LevelPreset::ALL.iter().any(|preset| preset.name == surface.name) {
+            surface.name = preset.name.into();
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! The surfaces as the views show them.
+
+use tomolens_analysis::surface::extract::Inside;
+use tomolens_analysis::surface::guides;
+use tomolens_core::transfer::Color;
+use tomolens_document::workspace::surfaces::{Source, Surface};
+use tomolens_render::{LevelTint, Line, MeshLayer, MeshOutline, Scalars, Scene, SliceScene};
+
+use crate::features::{Feature, Halt, Legend, SurfaceMeshes};
+use crate::library::OpenSeries;
+use crate::reactive::*;
+use crate::views::PLANE_COLORS;
+
+/// That of the histogram's inside. A surface's own colour, such as ivory, is lost on bright bone.
+const ACCENT: Color = Color::hex(0x56b4f5);
+
+impl Feature for SurfaceMeshes {
+    fn update(&'static self) {
+        self.take_next_steps();
+    }
+
+    fn forget_device(&'static self) {
+        self.made.take();
+        self.made_changed.notify();
+    }
+
+    fn add_to_slice(&'static self, series: &OpenSeries, scene: &mut SliceScene) {
+        for surface in self.surfaces.visible(series.id) {
+            let is_watched = self.surfaces.watched.get() == Some(surface.id);
+            let level =
+                self.blueprints.extraction(&surface).filter(|(phase, _)| is_watched && *phase == series.look.phase);
+            if let Some((_, settings)) = level {
+                let (below, crop) = (settings.inside == Inside::Below, settings.crop);
+                scene.levels.push(LevelTint { below, crop, ..LevelTint::new(settings.level, ACCENT) });
+            }
+            let Some(made) = self.made(surface.id).filter(|_| surface.display.outlined) else { continue };
+            // The level's contour is the plain surface's outline already.
+            if let Some(mesh) = made.mesh.filter(|_| level.is_none() || !made.blueprint.recipe.is_plain()) {
+                let scene_from_patient = surface.patient_from_mesh();
+                scene.outlines.push(MeshOutline { scene_from_patient, ..MeshOutline::new(mesh, surface.color) });
+            }
+        }
+    }
+
+    fn add_to_space(&'static self, series: &OpenSeries, scene: &mut Scene) {
+        let surfaces = self.surfaces.visible(series.id);
+        scene.meshes.extend(surfaces.iter().filter_map(|surface| self.layer(surface)));
+        if surfaces.iter().any(|surface| surface.display.shows_axes) {
+            let axes = guides::axes(series.look.crosshair, series.look.body).into_iter().zip(PLANE_COLORS);
+            scene.lines.extend(axes.map(|(ends, color)| Line { ends, color, width: 3.0 }));
+        }
+        for surface in surfaces.iter().filter(|surface| surface.display.shows_cells) {
+            let cells = guides::cells(series.volume.grid(), surface.recipe.cell_mm.active(), series.look.crosshair);
+            scene.lines.extend(cells.into_iter().map(|ends| Line { ends, color: ACCENT, width: 1.0 }));
+        }
+    }
+
+    fn release(&'static self) {
+        self.made.borrow_mut().retain(|&id, made| {
+            // A mesh stays on screen until its successor is ready, but its volume need not wait for that.
+            made.blueprint.volume.take_if(|volume| !self.library.is_open(volume));
+            // Memory may have come free for what has failed.
+            let has_failed = matches!(made.halt, Some(Halt::Failed(_)));
+            !has_failed && self.document.with(|workspace| workspace.surface(id).is_some())
+        });
+    }
+}
+
+impl SurfaceMeshes {
+    fn layer(&self, surface: &Surface) -> Option<MeshLayer> {
+        let made = self.made(surface.id)?;
+        let scalars = self.shades(surface, &made).map(|shades| {
+            let Legend { map, range } = Legend::of(surface.display.paint, &shades);
+            Scalars { values: shades.values, map, range }
+        });
+        Some(MeshLayer {
+            opacity: surface.opacity,
+            style: surface.display.style,
+            scalars,
+            // The others are closed on the crop box.
+            cropped: matches!(surface.source, Source::File(_))
+                || surface.source.level().is_some_and(|it| !it.is_trimmed),
+            scene_from_patient: surface.patient_from_mesh(),
+            ..MeshLayer::new(made.mesh?, surface.color)
+        })
+    }
+}

@@ -1,0 +1,130 @@
+//! The state of the controls, which is no part of the workspace: the tool in hand, the tab, the open dialog.
+
+use derive_new::new;
+use tomolens_core::ids::SeriesId;
+use tomolens_formats::preset::Preset;
+
+use crate::commands::Setting;
+use crate::library::{Library, OpenSeries};
+use crate::reactive::*;
+use crate::tools::ToolId;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Tab {
+    Slices,
+    #[default]
+    Volume,
+    Surface,
+    Segment,
+    Measure,
+    Plan,
+    Compare,
+    /// Only a synthetic volume has it.
+    Design,
+}
+
+impl Tab {
+    pub const ALL: [Self; 8] = [
+        Self::Slices,
+        Self::Volume,
+        Self::Surface,
+        Self::Segment,
+        Self::Measure,
+        Self::Plan,
+        Self::Compare,
+        Self::Design,
+    ];
+
+    pub fn name(self) -> &'static str {
+        ["Slices", "Volume", "Surface", "Segment", "Measure", "Plan", "Compare", "Design"][self as usize]
+    }
+}
+
+/// On a phone, the side panels slide over the view.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Drawer {
+    Series,
+    Settings,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum DialogKind {
+    Help,
+    /// With whether they could be copied, once that is known.
+    Diagnostics(String, ArcRwSignal<Option<bool>>),
+    Palette,
+    WebPage,
+    Tags,
+    Picture,
+    Turntable,
+    Report,
+    /// Asks what is to become of unsaved work, before this series is closed, or all.
+    Closing(Option<SeriesId>),
+    /// The preset to keep, and whether it replaces the one of its name.
+    Preset(Box<Preset>, bool),
+}
+
+#[derive(new)]
+pub struct Interface {
+    library: &'static Library,
+    /// What the left button does.
+    #[new(default)]
+    pub tool: RwSignal<ToolId>,
+    #[new(default)]
+    pub tab: RwSignal<Tab>,
+    #[new(default)]
+    pub drawer: RwSignal<Option<Drawer>>,
+    #[new(default)]
+    pub dialog: RwSignal<Option<DialogKind>>,
+    /// A control that the panel is to unfold and focus.
+    #[new(default)]
+    pub sought: RwSignal<Option<Setting>>,
+    #[new(default)]
+    pub is_panel_wide: RwSignal<bool>,
+    #[new(value = "RwSignal::new(true)")]
+    pub shows_cut_handles: RwSignal<bool>,
+    /// The bar that plays through the slices.
+    #[new(default)]
+    pub shows_cine: RwSignal<bool>,
+    /// The panel with frame times and memory.
+    #[new(default)]
+    pub shows_meter: RwSignal<bool>,
+    #[new(default)]
+    pub shows_stored_value: RwSignal<bool>,
+    /// In a fused view, the Slices and Volume tabs are about the second series.
+    #[new(default)]
+    pub tunes_overlay: RwSignal<bool>,
+}
+
+impl Interface {
+    pub fn open_tab(&self, tab: Tab) {
+        set_if_changed(self.tab, tab);
+    }
+
+    pub fn open_dialog(&self, dialog: DialogKind) {
+        self.dialog.set(Some(dialog));
+    }
+
+    pub fn has_in_hand(&self, tool: ToolId) -> bool {
+        self.tool.get() == tool
+    }
+
+    /// Goes back to the first tool, if this one is in hand.
+    pub fn put_down(&self, tool: ToolId) {
+        if self.tool.get_untracked() == tool {
+            self.tool.set(ToolId::default());
+        }
+    }
+
+    /// Where the tab can be about either of two fused series: both.
+    pub fn fused_pair(&self) -> Option<[OpenSeries; 2]> {
+        let base = self.library.focused().filter(|_| matches!(self.tab.get(), Tab::Slices | Tab::Volume))?;
+        self.library.overlay_of(&base).map(|(overlay, _)| [base, overlay])
+    }
+
+    /// The series that the panel is about.
+    pub fn tuned_series(&self) -> Option<OpenSeries> {
+        let overlay = self.fused_pair().filter(|_| self.tunes_overlay.get()).map(|[_, overlay]| overlay);
+        overlay.or_else(|| self.library.focused())
+    }
+}

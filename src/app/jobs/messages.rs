@@ -1,0 +1,79 @@
+//! What the user is told.
+
+use derive_new::new;
+use tomolens_formats::import::Problem;
+use tomolens_formats::preset::Preset;
+
+use super::{Event, Events};
+use crate::Error;
+use crate::reactive::*;
+
+const MOST_MESSAGES: usize = 4;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Severity {
+    /// Goes away by itself.
+    Note,
+    /// Stays until it is dismissed, though nothing needs to be done.
+    Notice,
+    /// Stays until it is dismissed.
+    Fault,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Message {
+    pub id: u32,
+    pub severity: Severity,
+    pub text: String,
+    pub files: Vec<Problem>,
+    /// A preset that the message offers to bring back.
+    pub deleted: Option<Preset>,
+}
+
+#[derive(new)]
+pub struct Messages {
+    events: &'static Events,
+    #[new(default)]
+    pub shown: RwSignal<Vec<Message>>,
+    #[new(default)]
+    last_id: Local<Cell<u32>>,
+}
+
+impl Messages {
+    pub fn note(&self, text: impl Into<String>) {
+        self.tell(Severity::Note, text.into(), Vec::new());
+    }
+
+    /// As "`failure`: `cause`."
+    pub fn fault(&self, failure: &str, cause: &dyn std::fmt::Display) {
+        self.tell(Severity::Fault, format!("{failure}: {}.", cause.to_string().trim_end_matches('.')), Vec::new());
+    }
+
+    /// The same, unless the user has cancelled the work.
+    pub fn report(&self, failure: &str, error: &Error) {
+        if *error != Error::Cancelled {
+            self.fault(failure, error);
+        }
+    }
+
+    pub fn tell(&self, severity: Severity, text: String, files: Vec<Problem>) {
+        if severity == Severity::Fault {
+            self.events.emit(Event::Problem { text: text.clone(), files: files.clone() });
+        }
+        self.post(Message { id: 0, severity, text, files, deleted: None });
+    }
+
+    /// Gives the message an id, and puts it in the place of one that says the same.
+    pub(crate) fn post(&self, message: Message) {
+        let id = self.last_id.replace(self.last_id.get() + 1);
+        let mut messages = self.shown.write();
+        messages.retain(|earlier| (&earlier.text, &earlier.files) != (&message.text, &message.files));
+        messages.push(Message { id, ..message });
+        let surplus = messages.len().saturating_sub(MOST_MESSAGES);
+        messages.drain(..surplus);
+    }
+
+    pub fn dismiss(&self, id: u32) {
+        self.shown.write().retain(|message| message.id != id);
+    }
+}

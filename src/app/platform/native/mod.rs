@@ -1,0 +1,107 @@
+//! A platform with no browser, for tests. It runs everything on the calling thread, by a clock of its own, so that a
+//! run repeats exactly and nothing waits for real time.
+
+mod clock;
+mod display;
+mod files;
+mod workers;
+
+use std::collections::BTreeMap;
+
+pub use clock::NativeClock;
+pub use display::NativeDisplay;
+pub use files::{MemoryFile, NativeFiles, ReadCount};
+use futures::future::LocalBoxFuture;
+use tomolens_formats::export::dicom::Stamp;
+pub use workers::{NativeWorkers, Traffic};
+
+use super::{Platform, PlatformError, Storage, System};
+use crate::Result;
+use crate::reactive::*;
+
+/// Each part also lets a test see what has reached it.
+#[derive(Clone, Copy)]
+pub struct Native {
+    pub clock: &'static NativeClock,
+    pub workers: &'static NativeWorkers,
+    pub storage: &'static NativeStorage,
+    pub files: &'static NativeFiles,
+    pub display: &'static NativeDisplay,
+    pub system: &'static NativeSystem,
+}
+
+impl Default for Native {
+    fn default() -> Self {
+        let clock = service(NativeClock::start());
+        Self {
+            clock,
+            workers: service(NativeWorkers::new(clock)),
+            storage: service(NativeStorage::default()),
+            files: service(NativeFiles::default()),
+            display: service(NativeDisplay::default()),
+            system: service(NativeSystem::default()),
+        }
+    }
+}
+
+impl Native {
+    pub fn platform(self) -> Platform {
+        let Self { clock, workers, storage, files, display, system } = self;
+        Platform { clock, workers, storage, files, display, system }
+    }
+}
+
+#[derive(Default)]
+pub struct NativeStorage(Local<RefCell<BTreeMap<String, String>>>);
+
+impl Storage for NativeStorage {
+    fn is_available(&self) -> bool {
+        true
+    }
+
+    fn get(&self, key: &str) -> Result<Option<String>, PlatformError> {
+        Ok(self.0.borrow().get(key).cloned())
+    }
+
+    fn set(&self, key: &str, text: Option<&str>) -> Result<(), PlatformError> {
+        let mut texts = self.0.borrow_mut();
+        texts.remove(key);
+        texts.extend(text.map(|text| (key.into(), text.into())));
+        Ok(())
+    }
+}
+
+#[derive(Default)]
+pub struct NativeSystem {
+    pub clipboard: Local<RefCell<String>>,
+    pub errors: Local<RefCell<Vec<String>>>,
+    stamp_count: Local<Cell<u128>>,
+}
+
+impl System for NativeSystem {
+    /// The same sequence in every run.
+    fn stamp(&self) -> Stamp {
+        self.stamp_count.update(|count| count + 1);
+        let random = self.stamp_count.get().wrapping_mul(0x9e37_79b9_7f4a_7c15_f39c_c060_5ced_c835);
+        Stamp { random, date: "20000101".into(), time: "120000".into() }
+    }
+
+    fn browser_name(&self) -> String {
+        "None".into()
+    }
+
+    fn program_bytes(&self) -> u64 {
+        0
+    }
+
+    fn copy_text(&self, text: &str) -> LocalBoxFuture<'static, bool> {
+        self.clipboard.replace(text.into());
+        Box::pin(async { true })
+    }
+
+    fn commit_typing(&self) {}
+
+    fn log_error(&self, text: &str) {
+        self.errors.borrow_mut().push(text.into());
+    }
+}

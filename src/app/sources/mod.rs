@@ -1,0 +1,25 @@
+//! Where images come from, and how they get into the library.
+
+mod builtin;
+mod files;
+mod overlays;
+mod pipeline;
+mod report;
+mod scan;
+
+pub use builtin::{Demo, Listed};
+pub use files::{DroppedFiles, RawCandidate, RawFile};
+pub use overlays::PendingOverlays;
+pub use pipeline::{Intake, Opening};
+pub use report::OpeningReport;
+pub use scan::{Findings, Importer};
+
+/// Something that can be [opened](Opening::open).
+pub trait ImageSource: 'static {
+    /// For its progress bar.
+    const LABEL: &'static str;
+
+    /// Puts its series into the library, and what became of them into the report. Sources take turns, so that each
+    /// sees the memory that the last one took.
+    fn read(self, intake: &mut Intake) -> impl Future<Output = ()>;
+}

@@ -1,0 +1,209 @@
+//! What every source goes through: its turn, its progress bar, the memory budget, and telling the user how it went.
+
+use derive_new::new;
+use futures::FutureExt;
+use futures::future::OptionFuture;
+use tomolens_core::ids::SeriesId;
+use tomolens_core::shared::Shared;
+use tomolens_core::text::byte_size;
+use tomolens_core::volume::Volume;
+use tomolens_document::workspace::Workspace;
+use tomolens_formats::import::{Arrival, Problem, Slot, TagRow};
+use tomolens_work::import::ReadTags;
+
+use super::scan::ScanHooks;
+use super::{ImageSource, Importer, Listed, OpeningReport, PendingOverlays, RawCandidate};
+use crate::document::{Document, Redaction};
+use crate::features::{Presets, Restoring};
+use crate::graphics::{Graphics, Preallocation};
+use crate::jobs::{Event, Events, Jobs, Messages, Progress};
+use crate::library::{Library, ListedSeries, Loaded, OpenSeries};
+use crate::platform::Clock;
+use crate::reactive::*;
+use crate::{Error, Result};
+
+/// For so long the empty page stays as it is, as the first slice is likely to come by then.
+const FIRST_SLICE_PATIENCE_MS: u32 = 100;
+/// So many voxels reach the GPU in about half a second.
+const QUICK_UPLOAD_BYTES: u64 = 400_000_000;
+
+/// A source reads through these services.
+#[derive(new)]
+pub struct Opening {
+    pub(crate) clock: &'static dyn Clock,
+    pub(crate) document: &'static Document,
+    pub(crate) library: &'static Library,
+    pub(crate) importer: &'static Importer,
+    pub(crate) graphics: &'static Graphics,
+    pub(crate) presets: &'static Presets,
+    pub(crate) restoring: &'static Restoring,
+    overlays: &'static PendingOverlays,
+    redaction: &'static Redaction,
+    jobs: &'static Jobs,
+    messages: &'static Messages,
+    events: &'static Events,
+    /// How many imports are running or queued.
+    #[new(default)]
+    pub count: RwSignal<u32>,
+    /// One slice of what is being opened onto an empty screen.
+    #[new(default)]
+    pub first_slice_preview: RwSignal<Option<Loaded>>,
+    /// True in the first moment of such an import.
+    #[new(default)]
+    pub awaits_first_slice: RwSignal<bool>,
+    /// A file for which the raw-voxel dialog is open.
+    #[new(default)]
+    pub raw_candidate: RwSignal<Option<RawCandidate>>,
+}
+
+/// One import, while it is its source's turn.
+pub struct Intake<'a> {
+    pub opening: &'static Opening,
+    pub report: &'a mut OpeningReport,
+    pub progress: &'a Progress,
+    /// Whether the views are to show what is opened.
+    pub show: bool,
+}
+
+impl Opening {
+    /// Opens and shows it, and tells the user how that went.
+    pub fn start(&'static self, source: impl ImageSource) {
+        spawn(async move {
+            match self.open(source, true).await {
+                Ok(report) => {
+                    if report.holds_nothing_known() && report.raw_candidate.is_some() {
+                        self.raw_candidate.set(report.raw_candidate.clone());
+                    }
+                    self.tell(report);
+                }
+                Err(error) => self.messages.report("Nothing could be opened", &error),
+            }
+        });
+    }
+
+    /// The same without telling the user.
+    pub async fn open<S: ImageSource>(&'static self, source: S, show: bool) -> Result<OpeningReport> {
+        if show && self.document.with(Workspace::is_blank) && self.count.get_untracked() == 0 {
+            self.awaits_first_slice.set(true);
+            spawn(self.clock.sleep(FIRST_SLICE_PATIENCE_MS).map(|()| self.awaits_first_slice.set(false)));
+        }
+        let importing = self.jobs.run(S::LABEL, async |progress| {
+            let _turn = self.importer.take_turn().await?;
+            let mut report = OpeningReport::default();
+            let mut intake = Intake { opening: self, report: &mut report, progress, show };
+            source.read(&mut intake).await;
+            self.overlays.attach(&mut intake).await;
+            Ok(report)
+        });
+        *self.count.write() += 1;
+        let outcome = importing.await;
+        *self.count.write() -= 1;
+        self.importer.release_files();
+        self.first_slice_preview.set(None);
+        outcome.inspect(|report| self.events.emit(Event::Opened(Box::new(report.clone()))))
+    }
+
+    pub fn tell(&self, report: OpeningReport) {
+        report.tell(self.messages, self.redaction, self.raw_candidate.read_untracked().is_some());
+    }
+
+    /// Shows a listed series in one view or in all, after decoding it if it is not decoded so.
+    pub fn show_listed(&'static self, id: SeriesId, halve: bool, view: Option<usize>) {
+        match self.library.listed(id).and_then(|series| series.decoded_halved()) == Some(halve) {
+            true => self.library.show(id, view),
+            false => self.start(Listed { id, halve, view }),
+        }
+    }
+
+    pub(crate) async fn show_first_slice(&self, slice: Volume) {
+        let loaded = Loaded::new(Shared::new(slice), false);
+        self.clock.pause().await;
+        self.first_slice_preview.set(Some(loaded));
+        self.awaits_first_slice.set(false);
+        self.clock.painted().await;
+    }
+
+    /// The browser compiles each wasm function when it first runs. Scanning a made-up image on the empty page does that,
+    /// and starts a worker, ahead of the first drop. `look_at` is given what that drop's first slice would be.
+    pub async fn warm_up(&self, look_at: impl FnOnce(Loaded)) -> Option<()> {
+        let file = self.importer.sample_file().await.ok()?;
+        let _turn = self.importer.turn.try_lock()?;
+        let first_slice = Some(async |slice| look_at(Loaded::new(Shared::new(slice), false)));
+        let hooks = ScanHooks { first_slice, likely_grid: drop, room_bytes: 0 };
+        self.importer.scan_with(vec![(String::new(), file)], hooks, &Progress::default()).await;
+        Some(())
+    }
+
+    /// The header of the file that holds a slice, as it may be shown.
+    pub async fn tags(&self, id: SeriesId, slot: Slot) -> Result<Vec<TagRow>> {
+        let file = self.library.listed(id).and_then(|series| series.plan?.file_of(slot));
+        let file = file.ok_or(Error::Unavailable("This series comes from no file, so it has no tags."))?;
+        let rows = self.importer.read(ReadTags, file).await?;
+        Ok(match self.redaction.redactor() {
+            Some(redactor) => rows.into_iter().map(|row| redactor.tag(row)).collect(),
+            None => rows,
+        })
+    }
+}
+
+impl Intake<'_> {
+    /// Lists what the catalog has found, decodes what fits the budget, and shows the first.
+    pub async fn receive(&mut self, arrival: Arrival, mut guessed: Option<Preallocation>) {
+        let Opening { clock, library, graphics, overlays, .. } = self.opening;
+        self.report.problems.extend(arrival.problems);
+        self.report.incomplete.extend(arrival.waiting);
+        self.report.skipped.extend(arrival.skipped);
+        arrival.retired.into_iter().for_each(|id| library.remove(id));
+        let plans: Vec<_> = arrival.series.into_iter().map(Shared).collect();
+        for plan in &plans {
+            let known = library.listed(plan.id);
+            if known.as_ref().is_none_or(|known| known.plan.as_ref() != Some(plan)) {
+                let loaded = known.and_then(|known| known.loaded).map(|loaded| Loaded { is_outdated: true, ..loaded });
+                library.put(ListedSeries { id: plan.id, plan: Some(plan.clone()), loaded });
+            }
+        }
+        overlays.admit(arrival.segments, arrival.meshes, self.report);
+        for plan in plans {
+            let Some(series) = library.listed(plan.id) else { continue };
+            let (earlier, mut preallocation) = (guessed.take(), None);
+            if series.decoded_halved().is_none() {
+                if library.used_bytes() + plan.byte_count > library.budget_bytes() {
+                    let size = byte_size(plan.byte_count);
+                    let message =
+                        format!("It needs {size}, which is past the memory budget. Open it from the series list.");
+                    self.report.postponed.push(Problem { file: library.title_of(series.id), message });
+                    continue;
+                }
+                preallocation = (self.report.series.is_empty() && plan.grid.is_stack())
+                    .then(|| graphics.device().textures.preallocate(&plan.grid, earlier));
+                self.report.problems.extend(library.decode(&series, false, self.progress).await);
+            }
+            clock.pause().await;
+            let Some(series) = library.get(plan.id) else { continue };
+            self.report.series.push(plan.id);
+            if self.report.series.len() == 1 {
+                self.upload_and_show(&series, preallocation).await;
+            }
+        }
+    }
+
+    async fn upload_and_show(&self, series: &OpenSeries, preallocation: Option<Preallocation>) {
+        let Opening { clock, library, graphics, first_slice_preview, .. } = self.opening;
+        let show = || {
+            if self.show {
+                library.show(series.id, None);
+                first_slice_preview.set(None);
+            }
+        };
+        // Until the texture is there, the CPU has to cut each view out, and the views hold up the upload.
+        let is_worth_waiting = series.volume.byte_count() <= QUICK_UPLOAD_BYTES;
+        let upload = series.volume.is_stack().then(|| {
+            self.progress.begin("Preparing 3D");
+            graphics.device().textures.get_into(preallocation, &series.volume, series.look.phase)
+        });
+        (!is_worth_waiting).then(show);
+        OptionFuture::from(upload).await;
+        clock.pause().await;
+        is_worth_waiting.then(show);
+    }
+}

@@ -1,0 +1,254 @@
+//! Hands files to the workers, and remembers them for as long as a series may need them.
+
+use std::collections::{HashMap, VecDeque};
+
+use derive_new::new;
+use futures::lock::{Mutex, MutexGuard};
+use futures::stream::FuturesUnordered;
+use futures::{FutureExt, StreamExt};
+use tomolens_core::ids::SeriesId;
+use tomolens_core::volume::{Grid, Info, Slice, Volume};
+use tomolens_formats::export::dicom::Stamp;
+use tomolens_formats::import::{
+    Catalog, DecodeJob, FileEntry, FileId, Finding, Problem, ReadAhead, SeriesPlan, Slot, likeliest, likely_grid,
+};
+use tomolens_work::export::WriteCapture;
+use tomolens_work::import::{Decode, Decoded, Scan, Scanned};
+use tomolens_work::{File, WithFiles, WithSlices, Work};
+
+use crate::jobs::Progress;
+use crate::platform::Clock;
+use crate::reactive::*;
+use crate::workers::ImportWorkers;
+use crate::{Error, Result};
+
+/// Workers rest this long before they end and give their memory back.
+const IDLE_MS: u32 = 15_000;
+const STARTS_AT_ONCE: usize = 8;
+/// For each file, the page waits while the browser looks its size up, which on a disc or a busy machine takes long.
+const STARTING_MS: f64 = 10.0;
+/// Their headers decide how the others are read.
+const FIRST_STARTS: usize = 3;
+const SAMPLED_FILES: usize = 12;
+
+pub type Findings = Vec<(FileId, FileEntry, Finding)>;
+
+#[derive(new)]
+pub struct Importer {
+    pub(crate) clock: &'static dyn Clock,
+    workers: &'static ImportWorkers,
+    #[new(default)]
+    pub catalog: Local<RefCell<Catalog>>,
+    #[new(default)]
+    files: Local<RefCell<HashMap<FileId, File>>>,
+    /// The images of those that were read whole with their headers, until their series is decoded.
+    #[new(default)]
+    read_ahead: Local<RefCell<HashMap<FileId, Slice>>>,
+    #[new(default)]
+    file_count: Local<Cell<u32>>,
+    #[new(default)]
+    pub(super) turn: Mutex<()>,
+    #[new(default)]
+    idle_timer: Local<Cell<Option<Task>>>,
+}
+
+/// What a scan tells before it is done, so that the first picture comes sooner.
+pub(super) struct ScanHooks<First, Likely> {
+    /// If there is one, one file goes ahead of the others, and this is given a slice of it.
+    pub first_slice: Option<First>,
+    /// It is given the likely grid of a drop that seems one stack.
+    pub likely_grid: Likely,
+    /// What the memory budget has left. The files of a stack that fits are each read only once.
+    pub room_bytes: u64,
+}
+
+impl Importer {
+    pub(super) async fn take_turn(&self) -> Result<MutexGuard<'_, ()>> {
+        let turn = self.turn.lock().await;
+        self.workers.load().await?;
+        Ok(turn)
+    }
+
+    pub(crate) fn forget(&self, series: SeriesId) {
+        self.catalog.borrow_mut().remove(series);
+        self.release_files();
+    }
+
+    pub(crate) fn forget_all(&self) {
+        self.catalog.borrow_mut().clear();
+        self.files.borrow_mut().clear();
+    }
+
+    /// Lets go of the files that no series needs, and of the workers that are no longer worth their memory.
+    pub(super) fn release_files(&self) {
+        let workers = self.workers;
+        workers.end_withdrawn();
+        // During an import, the catalog has not heard of every file yet.
+        let Some(_turn) = self.turn.try_lock() else { return };
+        self.files.borrow_mut().retain(|&file, _| self.catalog.borrow().needs(file));
+        self.read_ahead.take();
+        workers.end_worn();
+        self.idle_timer.set(Some(self.clock.after(IDLE_MS, || workers.end_idle())));
+    }
+
+    pub fn file(&self, id: FileId) -> Option<File> {
+        self.files.borrow().get(&id).cloned()
+    }
+
+    /// Runs work on one of the files that it remembers.
+    pub async fn read<W>(&self, work: W, file: FileId) -> Result<<WithFiles<W> as Work>::Output>
+    where
+        WithFiles<W>: Work,
+    {
+        self.workers.run(WithFiles(work, Vec::from_iter(self.file(file)))).await
+    }
+
+    /// A DICOM image of 2 x 2 pixels.
+    pub(super) async fn sample_file(&self) -> Result<File> {
+        self.workers.load().await?;
+        let stamp = Stamp { random: 1, date: String::new(), time: String::new() };
+        let (rgba, description, info) = (vec![0; 16].into(), String::new(), Info::default());
+        Ok(self.workers.run(WriteCapture { size: [2; 2], rgba, description, info, stamp }).await?.file()?.clone())
+    }
+
+    /// Reads the headers of the files, each given with its path, and of all that archives among them hold.
+    pub async fn scan(&self, files: Vec<(String, File)>, room_bytes: u64) -> Findings {
+        let hooks = ScanHooks { first_slice: Some(async |_| ()).filter(|_| false), likely_grid: drop, room_bytes };
+        self.scan_with(files, hooks, &Progress::default()).await
+    }
+
+    pub(super) async fn scan_with(
+        &self,
+        files: Vec<(String, File)>,
+        hooks: ScanHooks<impl AsyncFnOnce(Volume), impl FnOnce(Grid)>,
+        progress: &Progress,
+    ) -> Findings {
+        let (mut on_first_slice, mut on_likely_grid) = (hooks.first_slice, Some(hooks.likely_grid));
+        let (mut read_ahead, file_count) = (ReadAhead::within(hooks.room_bytes), files.len());
+        let mut waiting: VecDeque<_> =
+            files.into_iter().map(|(path, file)| (FileEntry::dropped(path, 0), file)).collect();
+        let (mut scans, mut findings) = (FuturesUnordered::new(), Findings::new());
+        // The files from both ends tell most about those between.
+        waiting.rotate_right(file_count.min(SAMPLED_FILES / 2));
+        loop {
+            let start = |file| self.start_scan(file, &mut read_ahead, file_count);
+            if on_first_slice.is_some() {
+                let first = likeliest(waiting.iter().map(|(entry, _)| entry));
+                scans.extend(first.and_then(|index| waiting.remove(index)).map(start));
+            } else {
+                let most = if findings.is_empty() { FIRST_STARTS } else { STARTS_AT_ONCE };
+                let count = waiting.len().min(self.workers.requests_at_once() - scans.len()).min(most);
+                let until_ms = self.clock.now_ms() + STARTING_MS;
+                let due = (0..count).take_while(|&done| done == 0 || self.clock.now_ms() < until_ms);
+                scans.extend(due.filter_map(|_| waiting.pop_front()).map(start));
+            }
+            let Some((found, members)) = scans.next().await else { return findings };
+            read_ahead.learn(&found.2);
+            if let Some(show) = on_first_slice.take_if(|_| members.is_empty())
+                && let Some(slice) = self.first_to_show(found.clone()).await
+            {
+                show(slice).await;
+            }
+            waiting.extend(members);
+            findings.push(found);
+            if let Some(tell) = on_likely_grid.take_if(|_| findings.len() == SAMPLED_FILES)
+                && let Some(grid) = likely_grid(findings.clone(), file_count)
+            {
+                tell(grid);
+                let largest = findings.iter().map(|(_, entry, _)| entry.byte_count).max().unwrap_or(0);
+                if read_ahead.widen(largest * file_count as u64, hooks.room_bytes) {
+                    make_room(read_ahead.most_bytes());
+                }
+            }
+            progress.reach(findings.len() as f64 / (findings.len() + scans.len() + waiting.len()) as f64);
+        }
+    }
+
+    /// Gives what was found in the file, and the members if it is an archive.
+    fn start_scan<'a>(
+        &'a self,
+        (entry, file): (FileEntry, File),
+        read_ahead: &mut ReadAhead,
+        file_count: usize,
+    ) -> impl Future<Output = ((FileId, FileEntry, Finding), Vec<(FileEntry, File)>)> + use<'a> {
+        let (entry, id) = (entry.sized(file.byte_count()), FileId(self.file_count.replace(self.file_count.get() + 1)));
+        self.files.borrow_mut().insert(id, file.clone());
+        let (is_first, with_slice) = (read_ahead.is_empty(), read_ahead.takes(entry.byte_count));
+        if is_first && with_slice {
+            make_room(read_ahead.most_bytes().min(entry.byte_count * file_count as u64));
+        }
+        async move {
+            match self.workers.run(WithFiles::one(Scan { entry: entry.clone(), with_slice }, file)).await {
+                Ok(WithSlices(WithFiles(Scanned { finding, members }, files), mut slices)) => {
+                    self.read_ahead.borrow_mut().extend(slices.pop().map(|(_, slice)| (id, slice)));
+                    ((id, entry, finding), members.into_iter().zip(files).collect())
+                }
+                Err(error) => ((id, entry, Finding::failed(error.to_string())), Vec::new()),
+            }
+        }
+    }
+
+    async fn first_to_show(&self, found: (FileId, FileEntry, Finding)) -> Option<Volume> {
+        let plan = Catalog::default().add(vec![found]).series.first()?.first_to_show()?;
+        let (slices, _) = self.slices(plan.jobs.iter().map(|job| self.decoding(job)), &Progress::default()).await;
+        plan.assemble(slices).ok()
+    }
+
+    fn decoding<'a>(&self, job: &'a DecodeJob) -> (WithFiles<Decode>, &'a str) {
+        (WithFiles(Decode(job.clone()), Vec::from_iter(self.file(job.file))), &job.path)
+    }
+
+    /// Tells whether memory can grow by what is still to be decoded.
+    pub(crate) fn make_room_for(&self, plan: &SeriesPlan) -> bool {
+        let read_ahead = self.read_ahead.borrow();
+        let is_read = |job: &DecodeJob| read_ahead.get(&job.file).is_some_and(|slice| job.slot_for(slice).is_some());
+        make_room(plan.jobs.iter().filter(|job| !is_read(job)).map(DecodeJob::byte_count).sum())
+    }
+
+    /// With the files that could not be read, whose slices are left out.
+    pub async fn decode(&self, plan: &SeriesPlan, progress: &Progress) -> (Result<Volume>, Vec<Problem>) {
+        let (mut early, mut left) = (Vec::new(), Vec::new());
+        for job in &plan.jobs {
+            let slice = self.read_ahead.borrow_mut().remove(&job.file);
+            match slice.and_then(|slice| Some((job.slot_for(&slice)?, slice))) {
+                Some(placed) => early.push(placed),
+                None => left.push(job),
+            }
+        }
+        let (mut slices, problems) = self.slices(left.into_iter().map(|job| self.decoding(job)), progress).await;
+        slices.extend(early);
+        (plan.assemble(slices).map_err(Error::unreadable), problems)
+    }
+
+    /// Each work comes with the name to blame if it fails.
+    pub(super) async fn slices<'a>(
+        &self,
+        works: impl ExactSizeIterator<Item = (impl Work<Output = Decoded>, &'a str)>,
+        progress: &Progress,
+    ) -> (Vec<(Slot, Slice)>, Vec<Problem>) {
+        let total = works.len() as f64;
+        let runs = works.map(|(work, name)| self.workers.run(work).map(move |answer| (answer, name)));
+        let mut answers = futures::stream::iter(runs).buffer_unordered(self.workers.requests_at_once()).enumerate();
+        let (mut slices, mut problems) = (Vec::new(), Vec::new());
+        while let Some((index, (answer, name))) = answers.next().await {
+            match answer {
+                Ok(WithSlices(own_problems, own_slices)) => {
+                    problems.extend(own_problems);
+                    slices.extend(own_slices);
+                }
+                Err(error) => problems.push(Problem { file: name.into(), message: error.to_string() }),
+            }
+            progress.reach((index + 1) as f64 / total);
+        }
+        (slices, problems)
+    }
+}
+
+/// Growing wasm's memory once is quicker than by the slice. Tells whether it can grow.
+fn make_room(byte_count: u64) -> bool {
+    let mut room = Vec::<u8>::new();
+    let has_grown = room.try_reserve(byte_count.min(1 << 30) as usize).is_ok();
+    // The compiler would else drop an allocation that nothing uses.
+    std::hint::black_box(room);
+    has_grown
+}

@@ -1,0 +1,196 @@
+//! What the pointer does in a view while a segment tool is in hand.
+
+mod previews;
+mod state;
+
+use derive_new::new;
+use glam::{DVec2, DVec3};
+pub use previews::SegmentPreviews;
+pub use state::{BRUSH_LIMITS_MM, SegmentMode, SegmentSettings, SegmentToolState, ToolRange};
+use tomolens_analysis::segment::{Lasso, Operation, Stroke, paint_outline, range_around, seed_behind, value_at};
+use tomolens_core::mask::{Mask, Voxel};
+use tomolens_core::view::{Projection, SliceFrame};
+use tomolens_document::workspace::segments::{Change, Segment};
+
+use super::{Tool, ToolId};
+use crate::features::Segments;
+use crate::library::OpenSeries;
+use crate::reactive::*;
+use crate::views::{CLICK_PX, Drag, Input, Viewport, Views};
+
+/// A click this near the first corner closes the line.
+const CLOSING_PX: f64 = 8.0;
+
+#[derive(new)]
+pub struct SegmentTool {
+    views: &'static Views,
+    segments: &'static Segments,
+    pub state: &'static SegmentToolState,
+    pub previews: &'static SegmentPreviews,
+    /// A view, and the pointer's place in it.
+    #[new(default)]
+    pub hovered: RwSignal<Option<(usize, DVec2)>>,
+    /// A view, and the corners of the outline or the cut that is being drawn in it.
+    #[new(default)]
+    pub line: RwSignal<Option<(usize, Vec<DVec2>)>>,
+}
+
+impl Tool for SegmentTool {
+    fn id(&self) -> ToolId {
+        Self::ID
+    }
+
+    fn hear(&'static self, viewport: &Viewport, input: Input) -> bool {
+        match input {
+            Input::Hover(at) => self.hovered.set(at.map(|at| (viewport.index, at))),
+            Input::Drag(drag) => self.hovered.set(Some((viewport.index, drag.at))),
+            _ => {}
+        }
+        let Some(mode) = self.state.in_hand().filter(|mode| mode.suits(&viewport.series.volume)) else { return false };
+        match (mode, viewport.projection, input) {
+            (SegmentMode::Grow | SegmentMode::Bone, _, Input::Release(drag)) if drag.is_click() => {
+                let (series, projection) = (viewport.series.clone(), viewport.projection);
+                viewport.pick(drag.at, move |point| _ = point.map(|point| self.click(mode, series, projection, point)));
+            }
+            (_, Projection::Slice(frame), Input::Press(drag) | Input::Drag(drag)) if mode.paints() => {
+                set_if_changed(self.state.is_painting, true);
+                self.stroke(mode, &viewport.series, &frame, &drag);
+            }
+            (_, Projection::Slice(_), Input::Release(_) | Input::DoubleClick(_)) if mode.paints() => {
+                self.state.is_painting.set(false);
+            }
+            (SegmentMode::Outline, Projection::Slice(_), _) | (SegmentMode::Scissors, Projection::Space(..), _) => {
+                self.draw(viewport.index, input)
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    fn start(&'static self) {
+        self.state.start();
+        self.previews.start();
+        // A line belongs to the tool and the picture that it was begun with.
+        let begun_with = Memo::new(|_| {
+            let view = self.line.read().as_ref()?.0;
+            Some((view, self.state.in_hand(), self.views.viewport(view).map(|it| (it.series.id, it.projection))))
+        });
+        Effect::new(move |before: Option<Option<(usize, _, _)>>| {
+            let now = begun_with.get();
+            if before.flatten().zip(now).is_some_and(|(before, now)| before.0 == now.0 && before != now) {
+                self.line.set(None);
+            }
+            now
+        });
+    }
+}
+
+impl SegmentTool {
+    pub const ID: ToolId = ToolId("Segment");
+
+    /// Accepts the preview, or closes the line.
+    pub fn accept(&self) {
+        self.previews.accept();
+        self.close_line();
+    }
+
+    fn click(&self, mode: SegmentMode, series: OpenSeries, projection: Projection, point: DVec3) -> Option<()> {
+        if mode == SegmentMode::Bone {
+            self.segments.remove_bone(series, point, self.state.settings.get_untracked().removes_all_bones);
+            return Some(());
+        }
+        let seed = match projection {
+            Projection::Slice(_) => point,
+            Projection::Space(eye, _) => seed_behind(series.phase(), point, eye.forward())?,
+        };
+        let voxel = series.volume.grid().nearest_voxel(seed)?;
+        let ToolRange { values: [low, high], is_guess } = self.state.range(&series);
+        if is_guess || !(low..=high).contains(&value_at(series.phase(), voxel)) {
+            self.state.set_range(series.id, ToolRange { values: range_around(series.phase(), voxel), is_guess: true });
+        }
+        self.state.seed.set(Some((series.id, seed)));
+        Some(())
+    }
+
+    fn stroke(&self, mode: SegmentMode, series: &OpenSeries, frame: &SliceFrame, drag: &Drag) {
+        let (settings, adds) = (self.state.settings.get_untracked(), (mode == SegmentMode::Eraser) == drag.control);
+        let stroke = Stroke {
+            ends: [drag.at - drag.by, drag.at].map(|px| frame.patient_from_px(px)),
+            radius_mm: settings.brush_mm / 2.0,
+            normal: (!settings.is_spherical).then(|| frame.normal()),
+        };
+        let label = if adds { "brush stroke" } else { "erasing" };
+        self.paint(series, label, adds, |mask, allowed| stroke.paint(mask, series.volume.grid(), adds, allowed));
+    }
+
+    /// Changes the chosen segment. Where there is none, what adds makes one.
+    fn paint(
+        &self,
+        series: &OpenSeries,
+        label: &'static str,
+        adds: bool,
+        paint: impl FnOnce(&mut Mask, &dyn Fn(Voxel) -> bool),
+    ) {
+        let keeps_to_range = self.state.settings.get_untracked().keeps_to_range;
+        let range = (keeps_to_range && self.state.in_hand() != Some(SegmentMode::Seeds))
+            .then(|| self.state.range(series).values);
+        let (chosen, phase) = (self.segments.chosen(series.id), series.phase());
+        let mut mask = chosen.as_ref().map_or_else(|| Mask::empty(series.volume.grid().size()), |it| it.mask.clone());
+        paint(&mut mask, &|voxel| range.is_none_or(|[low, high]| (low..=high).contains(&value_at(phase, voxel))));
+        match chosen {
+            Some(Segment { id, .. }) => {
+                self.segments.change(label, [Change::Voxels(id, mask), Change::Visible(id, true)])
+            }
+            None if adds && !mask.is_empty() => {
+                self.segments.change(label, [Change::Add(self.segments.new_segment(series.id, "Segment", mask))]);
+            }
+            None => {}
+        }
+    }
+
+    /// One drag draws a whole line. Clicks add corners to a line that stays open.
+    fn draw(&self, view: usize, input: Input) {
+        let mut corners = self.line.get_untracked().filter(|line| line.0 == view).unwrap_or_default().1;
+        match (input, corners.first().copied()) {
+            (Input::Press(drag) | Input::Drag(drag), _) => {
+                corners.push(drag.at);
+                self.line.set(Some((view, corners)));
+            }
+            (Input::Release(drag), Some(first)) => {
+                let has_left = corners.iter().any(|at| at.distance(first) > CLOSING_PX);
+                if has_left && (first == drag.start || first.distance(drag.at) < CLOSING_PX) {
+                    self.close_line();
+                }
+            }
+            (Input::DoubleClick(_), Some(_)) => self.close_line(),
+            _ => {}
+        }
+    }
+
+    fn close_line(&self) {
+        let Some((view, corners_px)) = self.line.write().take() else { return };
+        let edges = corners_px.iter().zip(corners_px.iter().skip(1));
+        let doubled_area: f64 = edges.map(|(from, to)| (from - corners_px[0]).perp_dot(to - corners_px[0]).abs()).sum();
+        let viewport = self.views.viewport(view).filter(|_| doubled_area >= CLICK_PX * CLICK_PX);
+        let (settings, Some(Viewport { series, projection, .. })) = (self.state.settings.get_untracked(), viewport)
+        else {
+            return;
+        };
+        match projection {
+            Projection::Slice(frame) => {
+                let corners: Vec<DVec3> = corners_px.iter().map(|&px| frame.patient_from_px(px)).collect();
+                self.paint(&series, "outline", settings.outline_adds, |mask, allowed| {
+                    paint_outline(mask, series.volume.grid(), &corners, frame.normal(), settings.outline_adds, allowed);
+                });
+            }
+            Projection::Space(eye, size_px) => {
+                let lasso = Lasso::new(&eye, size_px, corners_px);
+                let part = |inside| if inside { Operation::Within(lasso) } else { Operation::Outside(lasso) };
+                match self.segments.cuttable(series.id).filter(|_| settings.cuts_segment) {
+                    Some(segment) => self.segments.operate(series, segment.id, part(!settings.cuts_inside), "scissors"),
+                    None => self.segments.cut_away(series, part(settings.cuts_inside)),
+                }
+            }
+        }
+    }
+}

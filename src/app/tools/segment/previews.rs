@@ -1,0 +1,141 @@
+//! The tools that show what they would make while their settings change, and make it on request.
+
+use tomolens_analysis::segment::{Allowed, Search};
+use tomolens_core::ids::SeriesId;
+use tomolens_core::mask::Mask;
+use tomolens_document::workspace::segments::{Appearance, Change, Segment};
+use tomolens_work::segment::Find;
+
+use crate::Result;
+use crate::features::{Couches, Segments};
+use crate::graphics::Frames;
+use crate::jobs::{Following, Jobs};
+use crate::library::{Library, OpenSeries};
+use crate::reactive::*;
+use crate::tools::{SegmentMode, SegmentToolState};
+use crate::workers::ComputeWorkers;
+
+pub struct SegmentPreviews {
+    library: &'static Library,
+    segments: &'static Segments,
+    state: &'static SegmentToolState,
+    /// The segments that grow against each other.
+    seeds: Memo<Vec<Segment>>,
+    /// Each has work of its own, so that one never shows what another has found.
+    searches: [(SegmentMode, Following<Find>); 3],
+}
+
+impl SegmentPreviews {
+    pub fn new(
+        library: &'static Library,
+        segments: &'static Segments,
+        couches: &'static Couches,
+        state: &'static SegmentToolState,
+        compute: &'static ComputeWorkers,
+        frames: &'static Frames,
+        jobs: &'static Jobs,
+    ) -> Self {
+        let is_seed = |it: &Segment| it.visible && it.appearance != Appearance::Hidden && !it.mask.is_empty();
+        // A stroke counts when it ends.
+        let seeds = Memo::new(move |last: Option<&Vec<Segment>>| match last.filter(|_| state.is_painting.get()) {
+            Some(last) => last.clone(),
+            None => library.focused().iter().flat_map(|series| segments.of(series.id)).filter(is_seed).collect(),
+        });
+        let search = move |mode: SegmentMode, series: &OpenSeries| {
+            // A table that is hidden in 3D would come to light in the segment's surface.
+            let allowed = || Allowed { range: state.range(series).values, left_out: couches.mask(series.id) };
+            match mode {
+                SegmentMode::Threshold => Some(Search::Threshold(allowed())),
+                SegmentMode::Grow => {
+                    let ((_, seed), settings) =
+                        (state.seed.get().filter(|seed| seed.0 == series.id)?, state.settings.get());
+                    let radius_mm = settings.keeps_to_radius.then_some(settings.radius_mm);
+                    Some(Search::Region { seed, allowed: allowed(), radius_mm })
+                }
+                _ => {
+                    let masks: Vec<_> = seeds.read().iter().map(|segment| segment.mask.clone()).collect();
+                    (masks.len() > 1).then_some(Search::Seeds(masks))
+                }
+            }
+        };
+        let searches = [SegmentMode::Threshold, SegmentMode::Grow, SegmentMode::Seeds].map(|mode| {
+            let job = (mode == SegmentMode::Seeds).then_some((jobs, "Growing the seeds"));
+            let wanted = move || {
+                let series = state.in_hand().filter(|&in_hand| in_hand == mode).and_then(|_| library.focused())?;
+                Some((series.volume.clone(), Find { search: search(mode, &series)?, phase: series.look.phase }))
+            };
+            (mode, Following::new(compute, frames, job, wanted))
+        });
+        Self { library, segments, state, seeds, searches }
+    }
+
+    pub(super) fn start(&'static self) {
+        let shown = Memo::new(|_| {
+            let (masks, series) = (self.outcome()?.ok()?, self.library.focused()?.id);
+            let colors = match self.state.in_hand()? {
+                SegmentMode::Seeds => self.seeds.read().iter().map(|segment| segment.color).collect(),
+                _ => vec![self.waiting(series).map_or_else(|| self.segments.fresh_color(series), |it| it.color)],
+            };
+            Some((series, colors.into_iter().zip(masks).collect()))
+        });
+        Effect::new(move || self.segments.show_preview(shown.get()));
+    }
+
+    fn following(&self) -> Option<Following<Find>> {
+        let in_hand = self.state.in_hand()?;
+        self.searches.iter().find(|(mode, _)| *mode == in_hand).map(|(_, following)| *following)
+    }
+
+    /// The last that the tool in hand has found.
+    pub fn outcome(&self) -> Option<Result<Vec<Mask>>> {
+        self.following()?.outcome()
+    }
+
+    /// What the present settings give, once that is known and is anything.
+    pub fn masks(&self) -> Option<Vec<Mask>> {
+        let is_current = !self.following()?.is_behind();
+        self.outcome()?.ok().filter(|masks| is_current && masks.iter().any(|mask| !mask.is_empty()))
+    }
+
+    /// A segment that has just been added and named is waiting for its voxels.
+    fn waiting(&self, series: SeriesId) -> Option<Segment> {
+        self.segments.chosen(series).filter(|segment| segment.mask.is_empty())
+    }
+
+    /// The segment that a threshold's or a region's preview can be added to, or taken from.
+    pub fn combinable(&self) -> Option<Segment> {
+        self.state.in_hand().filter(|mode| matches!(mode, SegmentMode::Threshold | SegmentMode::Grow))?;
+        self.segments.chosen(self.library.focused()?.id).filter(|segment| !segment.mask.is_empty())
+    }
+
+    pub fn accept(&self) {
+        let (Some(mut masks), Some(series)) = (self.masks(), self.library.focused()) else { return };
+        if self.state.in_hand() == Some(SegmentMode::Seeds) {
+            let grown = self.seeds.get().into_iter().zip(masks).map(|(seed, mask)| Change::Voxels(seed.id, mask));
+            return self.finish(grown.collect());
+        }
+        let change = masks.pop().zip(self.state.in_hand()).map(|(mask, mode)| match self.waiting(series.id) {
+            Some(segment) => Change::Voxels(segment.id, mask),
+            None => Change::Add(self.segments.new_segment(series.id, mode.name(), mask)),
+        });
+        self.finish(Vec::from_iter(change));
+    }
+
+    pub fn combine(&self, combine: fn(&Mask, &Mask) -> Mask) {
+        if let Some((segment, mask)) = self.combinable().zip(self.masks().and_then(|mut masks| masks.pop())) {
+            self.finish(vec![Change::Voxels(segment.id, combine(&segment.mask, &mask))]);
+        }
+    }
+
+    fn finish(&self, changes: Vec<Change>) {
+        let mode = self.state.in_hand();
+        let label = match mode {
+            Some(SegmentMode::Grow) => "region growing",
+            Some(SegmentMode::Seeds) => "growing from seeds",
+            _ => "threshold",
+        };
+        self.segments.change(label, changes);
+        // The next click grows another region.
+        if mode == Some(SegmentMode::Grow) { self.state.seed.set(None) } else { self.state.put_down() }
+    }
+}

@@ -1,0 +1,160 @@
+//! Placing the points of something new, by clicks or by a drag. It enters the workspace only when it is complete.
+
+use std::cell::OnceCell;
+
+use glam::DVec3;
+use tomolens_analysis::measure::{Band, MOST_POINTS};
+use tomolens_core::ids::SeriesId;
+
+use super::Sight;
+use crate::reactive::*;
+use crate::views::{CLICK_PX, Input, Viewport};
+
+const STROKE_STEP_PX: f64 = 2.0;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Manner {
+    /// So many, each in any view.
+    Points(usize),
+    /// Points until a double-click.
+    Path,
+    /// Two, in one slice view.
+    Corners,
+    /// One drag in a slice view.
+    Stroke,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Draft {
+    pub series: SeriesId,
+    /// The slice on which it began; `None` for the 3D view.
+    pub page: Option<Band>,
+    pub axes: [DVec3; 2],
+    view: usize,
+    placed: Vec<DVec3>,
+    pointer: Option<DVec3>,
+}
+
+impl Draft {
+    /// The last may still follow the pointer.
+    pub fn points(&self) -> Vec<DVec3> {
+        self.placed.iter().copied().chain(self.pointer).collect()
+    }
+
+    pub fn placed_count(&self) -> usize {
+        self.placed.len()
+    }
+}
+
+type OnFinish = Box<dyn Fn(Draft)>;
+
+#[derive(Default)]
+pub struct Sketch {
+    pub draft: RwSignal<Option<Draft>>,
+    on_finish: Local<OnceCell<OnFinish>>,
+}
+
+/// Where one piece of input was made, which stays the same while its point is being picked.
+#[derive(Clone, Copy)]
+struct Origin {
+    series: SeriesId,
+    view: usize,
+    sight: Sight,
+    manner: Manner,
+}
+
+impl Sketch {
+    /// A draft is given up whenever anything that `track` reads changes.
+    pub(super) fn start(&'static self, track: impl Fn() + 'static, on_finish: impl Fn(Draft) + 'static) {
+        _ = self.on_finish.set(Box::new(on_finish));
+        Effect::new(move || {
+            track();
+            self.abandon();
+        });
+    }
+
+    /// Whether there was anything to give up.
+    pub fn abandon(&self) -> bool {
+        self.draft.write().take().is_some()
+    }
+
+    pub fn finish(&self) {
+        let draft = self.draft.write().take();
+        if let Some((draft, on_finish)) = draft.zip(self.on_finish.get()) {
+            on_finish(Draft { pointer: None, ..draft });
+        }
+    }
+
+    /// Whether it takes the input. In 3D it takes only clicks, so that a drag still turns the view.
+    pub(super) fn hear(&'static self, viewport: &Viewport, manner: Manner, input: Input) -> bool {
+        let origin = Origin { series: viewport.series.id, view: viewport.index, sight: viewport.into(), manner };
+        let (is_slice, is_in_one_view) =
+            (origin.sight.band.is_some(), matches!(manner, Manner::Corners | Manner::Stroke));
+        let is_own = |draft: &Draft| draft.series == origin.series && !(is_in_one_view && draft.view != origin.view);
+        let is_begun = self.draft.read_untracked().as_ref().is_some_and(is_own);
+        let follow = |px| {
+            viewport.follow(px, move |point| {
+                self.point_to(origin, point, false);
+                if manner == Manner::Stroke {
+                    self.place(origin);
+                }
+            })
+        };
+        match input {
+            _ if is_in_one_view && !is_slice => return false,
+            Input::Press(drag) if is_slice => viewport.pick(drag.at, move |point| {
+                self.point_to(origin, point, !is_begun || manner == Manner::Stroke);
+                if !is_begun && manner != Manner::Points(1) {
+                    self.place(origin);
+                }
+            }),
+            Input::Drag(drag) if is_slice && is_begun => follow(drag.at),
+            Input::Hover(Some(px)) if is_begun && manner != Manner::Stroke => follow(px),
+            Input::Release(_) if is_begun && manner == Manner::Stroke => self.finish(),
+            Input::Release(_) if is_slice && is_begun => self.place(origin),
+            Input::Release(drag) if !is_slice && drag.is_click() => viewport.pick(drag.at, move |point| {
+                // An earlier click may have been answered since this one was made.
+                let series = self.draft.read_untracked().as_ref().map(|draft| draft.series);
+                self.point_to(origin, point, series != Some(origin.series));
+                self.place(origin);
+            }),
+            Input::DoubleClick(drag) if manner == Manner::Path => viewport.pick(drag.at, |_| self.finish()),
+            Input::DoubleClick(_) => {}
+            _ => return false,
+        }
+        true
+    }
+
+    fn point_to(&self, Origin { series, view, sight, .. }: Origin, pointer: Option<DVec3>, begins: bool) {
+        match &mut *self.draft.write() {
+            Some(draft) if !begins => draft.pointer = pointer,
+            draft if begins && pointer.is_some() => {
+                let (page, axes) = (sight.page, sight.projection.axes());
+                *draft = Some(Draft { series, page, axes, view, placed: Vec::new(), pointer });
+            }
+            _ => {}
+        }
+    }
+
+    /// Fixes the point under the pointer, unless that has not left the last one.
+    fn place(&self, Origin { sight, manner, .. }: Origin) {
+        let least_px = if manner == Manner::Stroke { STROKE_STEP_PX } else { CLICK_PX };
+        let count = self.draft.write().as_mut().map(|Draft { placed, pointer, .. }| {
+            let is_apart = |point: &mut DVec3| {
+                placed.last().is_none_or(|last| last.distance(*point) >= least_px * sight.projection.mm_per_px(*last))
+            };
+            let point = pointer.take_if(is_apart);
+            placed.extend(point);
+            placed.len()
+        });
+        let wanted = match manner {
+            Manner::Points(count) => count,
+            Manner::Corners => 2,
+            Manner::Path => MOST_POINTS,
+            Manner::Stroke => usize::MAX,
+        };
+        if count >= Some(wanted) {
+            self.finish();
+        }
+    }
+}

@@ -1,0 +1,246 @@
+//! The views on the stage: where each lies, and what each kind of view does.
+
+mod cuts;
+mod input;
+mod picking;
+mod slice;
+mod space;
+
+use std::any::Any;
+
+pub use cuts::{CLIP_SHIFT, CLIP_TURN, CutOutlines};
+use futures::future::LocalBoxFuture;
+use glam::{DVec2, DVec3};
+pub use input::{Button, CLICK_PX, Drag, Input};
+pub use slice::{CENTER_HANDLE, TURN_HANDLE};
+pub use space::PLANE_COLORS;
+use tomolens_core::ids::SeriesId;
+use tomolens_core::view::{Projection, Rect, Turns};
+use tomolens_core::volume::Window;
+use tomolens_document::workspace::{Command, Edit, Gesture, ViewKind};
+use tomolens_render::{Crosshair, Gpu, Picture, Work};
+
+use crate::document::Document;
+use crate::features::Features;
+use crate::graphics::{Frames, Scenes, Stage};
+use crate::interface::Interface;
+use crate::library::{Library, OpenSeries};
+use crate::reactive::*;
+
+/// Narrower than this, the stage shows one view at a time.
+const COMPACT_PX: f64 = 440.0;
+
+/// One kind of view. It is implemented by the settings that the workspace keeps for such a view.
+pub trait View {
+    fn projection(&self, series: &OpenSeries, size_px: DVec2) -> Projection;
+
+    /// Whether the pointer has anything to point at.
+    fn shows_anything(&self, viewport: &Viewport) -> bool;
+
+    /// What the pointer does where no tool takes it.
+    fn navigate(&self, viewport: &Viewport, input: Input);
+
+    /// What the arrow keys do.
+    fn step(&self, viewport: &Viewport, right: f64, down: f64);
+
+    /// The patient point that a pixel shows.
+    fn point_at<'a>(&'a self, viewport: &'a Viewport, px: DVec2) -> LocalBoxFuture<'a, Option<DVec3>>;
+
+    /// Such a view needs a stack and a tested device, is refined at rest, and takes turns with its like.
+    fn casts_rays(&self) -> bool;
+
+    /// Draws it, if what it shows has changed.
+    fn draw(&self, viewport: &Viewport, target: DrawTarget) -> Drawn;
+}
+
+/// The one place where a kind of view is registered.
+pub fn view_of(kind: &ViewKind) -> &dyn View {
+    match kind {
+        ViewKind::Slice(view) => view,
+        ViewKind::Space(camera) => camera,
+    }
+}
+
+/// What keeps a view's picture from frame to frame. The defaults suit one that is drawn in one go.
+pub trait Renderer: Any {
+    fn picture(&self) -> Option<&Picture>;
+
+    fn is_finished(&self) -> bool {
+        true
+    }
+
+    /// Begins the next part of the finished picture.
+    fn refine(&mut self, _gpu: &Gpu) -> Option<Work> {
+        None
+    }
+
+    /// With the GPU's time, unless that included compiling a shader.
+    fn finished(&mut self, _work: Work, _ms: Option<f64>) {}
+
+    /// What the canvas draws over the picture.
+    fn crosshair(&self, _viewport: &Viewport, _density: f64) -> Option<Crosshair> {
+        None
+    }
+}
+
+pub struct DrawTarget<'a> {
+    pub gpu: &'a Gpu,
+    pub renderer: &'a mut Option<Box<dyn Renderer>>,
+    /// In device pixels.
+    pub size: [u32; 2],
+    /// Along each side, the share of those pixels for which rays are worth casting.
+    pub ray_share: f64,
+}
+
+impl DrawTarget<'_> {
+    /// The view's own, or a new one if the view was of another kind.
+    pub fn renderer<R: Renderer + Default>(&mut self) -> &mut R {
+        self.renderer.take_if(|renderer| !(&**renderer as &dyn Any).is::<R>());
+        let renderer: &mut dyn Any = &mut **self.renderer.get_or_insert_with(|| Box::<R>::default());
+        renderer.downcast_mut().expect("one of another type was just replaced")
+    }
+}
+
+pub enum Drawn {
+    Nothing,
+    Picture,
+    /// The GPU has yet to finish it.
+    Begun(Work),
+}
+
+/// One view with a series in it, as it is at one moment.
+#[derive(Clone)]
+pub struct Viewport {
+    pub index: usize,
+    pub series: OpenSeries,
+    pub kind: ViewKind,
+    pub projection: Projection,
+    views: &'static Views,
+}
+
+impl Viewport {
+    pub fn view(&self) -> &dyn View {
+        view_of(&self.kind)
+    }
+
+    pub async fn point_at(&self, px: DVec2) -> Option<DVec3> {
+        self.view().point_at(self, px).await
+    }
+
+    fn send(&self, command: Command) {
+        self.views.document.send(command);
+    }
+
+    fn edit(&self, edit: Edit) {
+        self.views.document.edit(self.series.id, edit);
+    }
+
+    fn set(&self, kind: ViewKind) {
+        self.send(Command::SetView(self.index, kind));
+    }
+
+    /// Across for the width, down for the level. Both move in proportion to the width, so that a narrow window is
+    /// tuned finely.
+    fn drag_window(&self, by_px: DVec2) {
+        let Window { center, width } = self.series.look.shown_window(&self.series.volume);
+        let [low, high] = self.series.usual_values();
+        let step = width.clamp((high - low) / 200.0, high - low) / 250.0;
+        let width = (width + by_px.x * step).max((high - low) / 4000.0);
+        self.send(self.series.set_window(Window { center: center + by_px.y * step, width }));
+    }
+}
+
+pub struct Views {
+    document: &'static Document,
+    library: &'static Library,
+    interface: &'static Interface,
+    scenes: &'static Scenes,
+    frames: &'static Frames,
+    features: &'static Features,
+    /// The platform keeps it true.
+    pub stage: RwSignal<Stage>,
+    /// For each view, in CSS pixels; `None` for one that is not on screen.
+    pub places: Memo<Vec<Option<Rect>>>,
+    /// A slice view, and the pointer's place in it.
+    hovered: RwSignal<Option<(usize, DVec2)>>,
+    /// The part of a notch that a trackpad has scrolled without turning a page.
+    scrolled_notches: Local<Cell<f64>>,
+    picks: Local<RefCell<picking::Queue>>,
+}
+
+impl Views {
+    pub fn new(
+        document: &'static Document,
+        library: &'static Library,
+        interface: &'static Interface,
+        scenes: &'static Scenes,
+        frames: &'static Frames,
+        features: &'static Features,
+    ) -> Self {
+        let (stage, hovered, scrolled_notches, picks): (RwSignal<Stage>, _, _, _) = Default::default();
+        let places = Memo::new(move |_| {
+            let (layout, maximized) = document.with(|workspace| (workspace.layout, workspace.maximized));
+            let size_px = stage.read().size_px;
+            layout.tiles(maximized.or((size_px.x < COMPACT_PX).then(|| document.focused_view())), size_px)
+        });
+        Self { document, library, interface, scenes, frames, features, stage, places, hovered, scrolled_notches, picks }
+    }
+
+    /// `None` unless the view is on screen and shows a series.
+    pub fn viewport(&'static self, index: usize) -> Option<Viewport> {
+        let (series, kind) = (self.library.in_view(index)?, self.document.kind_of(index));
+        let projection = view_of(&kind).projection(&series, self.places.read().get(index).copied()??.size);
+        Some(Viewport { index, series, kind, projection, views: self })
+    }
+
+    pub fn focused(&'static self) -> Option<Viewport> {
+        self.viewport(self.document.focused_view())
+    }
+
+    pub fn focus(&self, view: usize) {
+        match untrack(|| self.document.with(|workspace| workspace.maximized)) {
+            Some(_) => self.document.send(Command::Maximize(Some(view))),
+            None => self.document.active_view.set(view),
+        }
+    }
+
+    pub fn toggle_maximized(&self, view: usize) {
+        let is_maximized = self.document.with(|workspace| workspace.maximized.is_some());
+        self.document.send(Command::Maximize((!is_maximized).then_some(view)));
+    }
+
+    /// For a view that goes from under the pointer, which then tells nothing.
+    pub fn leave(&self, view: usize) {
+        self.hovered.maybe_update(|hovered| hovered.take_if(|(own, _)| *own == view).is_some());
+    }
+
+    /// The series and the point under the pointer. It follows an image that pages or moves under a resting pointer.
+    pub fn hovered_point(&'static self) -> Option<(OpenSeries, DVec3)> {
+        let (index, px) = self.hovered.get()?;
+        let Viewport { series, projection, .. } = self.viewport(index)?;
+        Some((series, projection.slice()?.patient_from_px(px)))
+    }
+
+    /// Puts the series' planes through `point`, and brings it to the middle of slice views that are zoomed in. It is
+    /// one step with whatever else the gesture sends under `label`.
+    pub fn reveal(&self, (gesture, label): (Gesture, &'static str), id: SeriesId, point: DVec3, turns: Turns) {
+        let edits = [Edit::Turns(turns), Edit::Crosshair(point)].map(|edit| Command::Edit(id, edit));
+        self.document.send_as(gesture, Command::All(label, edits.into()));
+        let Some(series) = self.library.get(id) else { return };
+        let pans = self.showing(id).into_iter().filter_map(|(index, kind)| {
+            let view = kind.slice_view().filter(|view| view.zoom > 1.0)?;
+            let frame = series.frame(&view, DVec2::ONE);
+            let centered = view.panned(&frame, frame.size_px / 2.0 - frame.px_from_patient(point));
+            Some(Command::SetView(index, ViewKind::Slice(centered)))
+        });
+        self.document.send_as(gesture, Command::All(label, pans.collect()));
+    }
+
+    /// The views that show the series, each with its index.
+    pub fn showing(&self, series: SeriesId) -> Vec<(usize, ViewKind)> {
+        self.document.with(|workspace| {
+            let views = workspace.views.iter().enumerate().filter(|(_, view)| view.series == Some(series));
+            views.map(|(index, view)| (index, view.kind)).collect()
+        })
+    }
+}

@@ -1,0 +1,25 @@
+//! Ways of looking at patient space: slice planes, cameras, cuts and the ray caster's options.
+
+mod camera;
+mod fusion;
+mod labels;
+mod layout;
+mod mesh_style;
+mod projection;
+mod rendering;
+mod role;
+mod slab;
+mod slice;
+mod turns;
+
+pub use camera::{Camera, Eye, Lens, Navigation, Side};
+pub use fusion::{Fusion, Pattern, SliceFusion};
+pub use labels::{direction_letters, position_text, round_length};
+pub use layout::{Layout, Rect};
+pub use mesh_style::{Drawing, MeshStyle};
+pub use projection::Projection;
+pub use rendering::{Classification, Gradients, Light, Lighting, Material, Mode, Quality, Rendering, Sampling};
+pub use role::{MOST_OWN_TRANSFERS, Role};
+pub use slab::{Slab, SlabMode};
+pub use slice::{Pages, Plane, SliceFrame, SliceView};
+pub use turns::Turns;

@@ -1,0 +1,122 @@
+//! Acquired voxels in patient space: the one copy from which every number and picture comes.
+
+mod blocks;
+mod grid;
+mod histogram;
+mod info;
+pub mod phantom;
+mod pixels;
+mod resample;
+mod slice;
+mod window;
+
+pub use blocks::{BLOCK_SIDE, BlockRanges, BlockSurvey, spread};
+use glam::DVec3;
+pub use grid::{Grid, GridError, Lattice};
+pub use histogram::{GradientHistogram, Histogram};
+pub use info::{Filing, Identity, ImageReference, Info, Suv, ValueScale};
+pub use pixels::{PixelKind, Pixels};
+pub use resample::Sheet;
+pub use slice::{Calibration, Rescale, Slice, ValueRange};
+pub use window::{Tone, Window};
+
+/// One series: one or more phases (time points, echoes, cine frames) on one grid.
+#[derive(Debug, Clone)]
+pub struct Volume {
+    pub info: Info,
+    grid: Grid,
+    phases: Vec<Vec<Slice>>,
+    range: ValueRange,
+}
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[error("the images do not fill a grid of {} x {} x {}", .0[0], .0[1], .0[2])]
+pub struct ShapeError([usize; 3]);
+
+/// What one voxel holds.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Probe {
+    /// Rescaled; for colour, the luminance.
+    pub value: f64,
+    pub stored: f64,
+    pub color: Option<[u8; 3]>,
+}
+
+impl Volume {
+    /// Each phase lists its slices in the grid's order. Slices may differ in type, but are all grey or all colour.
+    pub fn new(info: Info, grid: Grid, phases: Vec<Vec<Slice>>) -> Result<Self, ShapeError> {
+        let size @ [columns, rows, slices] = grid.size();
+        let first = phases.first().and_then(|phase| phase.first()).ok_or(ShapeError(size))?;
+        let fits = |slice: &Slice| slice.pixels().len() == columns * rows && slice.is_color() == first.is_color();
+        if !phases.iter().all(|phase| phase.len() == slices && phase.iter().all(fits)) {
+            return Err(ShapeError(size));
+        }
+        let range = phases.iter().flatten().filter_map(Slice::range).reduce(ValueRange::union).unwrap_or_default();
+        // A channel can lie outside the range of the luminance.
+        let range = if first.is_color() { ValueRange { min: 0.0, max: 255.0 } } else { range };
+        Ok(Self { info, grid, phases, range })
+    }
+
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    pub fn phase_count(&self) -> usize {
+        self.phases.len()
+    }
+
+    pub fn phase(&self, index: usize) -> Option<Phase<'_>> {
+        self.phases.get(index).map(|slices| Phase { volume: self, slices })
+    }
+
+    /// The phase at `index`, or the last one.
+    pub fn nearest_phase(&self, index: usize) -> Phase<'_> {
+        Phase { volume: self, slices: &self.phases[index.min(self.phases.len() - 1)] }
+    }
+
+    /// Of the finite rescaled values in all phases, padding included.
+    pub fn range(&self) -> ValueRange {
+        self.range
+    }
+
+    pub fn is_color(&self) -> bool {
+        self.phases[0][0].is_color()
+    }
+
+    /// Whether there is anything to see in 3D.
+    pub fn is_stack(&self) -> bool {
+        self.grid.is_stack()
+    }
+
+    pub fn has_whole_values(&self) -> bool {
+        self.phases.iter().flatten().all(Slice::has_whole_values)
+    }
+
+    pub fn byte_count(&self) -> u64 {
+        self.phases.iter().flatten().map(|slice| slice.pixels().as_bytes().len() as u64).sum()
+    }
+}
+
+/// The slices of one phase, with their volume's geometry.
+#[derive(Debug, Clone, Copy)]
+pub struct Phase<'a> {
+    pub volume: &'a Volume,
+    pub slices: &'a [Slice],
+}
+
+impl Phase<'_> {
+    /// The acquired voxel nearest to a patient point; `None` outside the volume.
+    pub fn probe(&self, point: DVec3) -> Option<Probe> {
+        let [column, row, slice] = self.volume.grid.nearest_voxel(point)?;
+        Some(self.slices[slice].probe(row * self.volume.grid.size()[0] + column))
+    }
+
+    /// One slice's values for drawing and extraction, where a float that is not finite counts as the lowest value.
+    pub fn write_finite_values(&self, slice: usize, values: &mut [f32]) {
+        let slice = &self.slices[slice];
+        slice.write_values(values);
+        if slice.pixels().kind() == PixelKind::F32 {
+            values.iter_mut().filter(|value| !value.is_finite()).for_each(|value| *value = self.volume.range.min);
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! What the user has set and made, as plain data. It names series, and holds none of their voxels.
+
+mod alignments;
+pub mod blinding;
+mod command;
+pub mod designs;
+mod differences;
+pub mod entries;
+pub mod file;
+mod history;
+mod links;
+mod look;
+mod looks;
+pub mod measurements;
+pub mod part;
+pub mod plans;
+pub mod report;
+pub mod segments;
+pub mod surfaces;
+mod thumbnail;
+mod views;
+
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+pub use alignments::Alignment;
+pub use command::Command;
+pub use differences::{Difference, Terms};
+pub use history::{Gesture, History};
+pub use links::Links;
+pub use look::{Edit, FusedWith, Look, WINDOW_PRESETS, WindowScope};
+use part::{NewId, NewText, Part};
+use serde::{Deserialize, Serialize};
+pub use thumbnail::middle_slice;
+use tomolens_core::ids::SeriesId;
+use tomolens_core::view::Layout;
+pub use views::{View, ViewKind};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Workspace {
+    /// Shared between the steps of the history that do not change them.
+    pub looks: BTreeMap<SeriesId, Arc<Look>>,
+    pub layout: Layout,
+    /// As many as the layout has places.
+    pub views: Vec<View>,
+    pub maximized: Option<usize>,
+    pub links: Links,
+    pub alignments: Vec<Alignment>,
+    pub differences: Vec<Difference>,
+    pub surfaces: surfaces::Surfaces,
+    pub segments: segments::Segments,
+    pub measurements: measurements::Measurements,
+    pub plans: plans::Plans,
+    pub designs: designs::Designs,
+    pub report: report::Report,
+    #[serde(default)]
+    pub blinding: blinding::Blinding,
+}
+
+impl Default for Workspace {
+    fn default() -> Self {
+        let layout = Layout::default();
+        Self {
+            looks: BTreeMap::new(),
+            layout,
+            views: (0..layout.count())
+                .map(|index| View { series: None, kind: ViewKind::first(layout, index) })
+                .collect(),
+            maximized: None,
+            links: Links::default(),
+            alignments: Vec::new(),
+            differences: Vec::new(),
+            report: Default::default(),
+            blinding: Default::default(),
+            surfaces: Default::default(),
+            segments: Default::default(),
+            measurements: Default::default(),
+            plans: Default::default(),
+            designs: Default::default(),
+        }
+    }
+}
+
+impl Workspace {
+    /// Removes every trace of a series.
+    pub fn forget(&mut self, series: SeriesId) {
+        self.follow(&|id| (id != series).then_some(id));
+    }
+
+    /// See [`Part::follow`].
+    pub fn follow(&mut self, new_id: NewId) {
+        self.parts().into_iter().for_each(|part| part.follow(new_id));
+    }
+
+    /// See [`Part::rewrite_texts`].
+    pub fn rewrite_texts(&mut self, new_text: NewText) {
+        self.parts().into_iter().for_each(|part| part.rewrite_texts(new_text));
+    }
+
+    /// Those that are on screen, or on which anything was made.
+    pub fn used_series(&self) -> BTreeSet<SeriesId> {
+        let used = RefCell::new(BTreeSet::new());
+        Self { looks: BTreeMap::new(), ..self.clone() }.follow(&|id| {
+            used.borrow_mut().insert(id);
+            Some(id)
+        });
+        let fused = |series: &SeriesId| Some(self.looks.get(series)?.fusion?.series);
+        used.into_inner().iter().flat_map(|series| [Some(*series), fused(series)]).flatten().collect()
+    }
+
+    /// Of the things whose ids come from the session's one counter.
+    pub fn highest_id(&self) -> u32 {
+        let segments = self.looks.keys().flat_map(|&series| self.segments_of(series)).map(|segment| segment.id.0);
+        let figures = self.report.figures.iter().map(|figure| figure.id);
+        self.surfaces.iter().map(|surface| surface.id.0).chain(segments).chain(figures).max().unwrap_or(0)
+    }
+
+    /// Whether the two differ at most in what is quickly set again, such as views and windows.
+    pub fn has_same_work(&self, other: &Self) -> bool {
+        let [own, theirs] = [self, other].map(|it| {
+            let custom = it.looks.values().filter(|look| look.preset.is_none() && !look.window_drives_transfer);
+            let transfers: Vec<_> = custom.map(|look| &look.transfer).collect();
+            (
+                &it.alignments,
+                &it.surfaces,
+                &it.segments,
+                &it.measurements,
+                &it.plans,
+                &it.designs,
+                &it.report,
+                &it.blinding.cases,
+                transfers,
+            )
+        });
+        own == theirs
+    }
+
+    fn parts(&mut self) -> [&mut dyn Part; 11] {
+        [
+            &mut self.looks,
+            &mut self.views,
+            &mut self.alignments,
+            &mut self.differences,
+            &mut self.surfaces,
+            &mut self.segments,
+            &mut self.measurements,
+            &mut self.plans,
+            &mut self.designs,
+            &mut self.report,
+            &mut self.blinding,
+        ]
+    }
+}

@@ -1,0 +1,106 @@
+//! The report: findings as free text, and pictures of views with their captions.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+use tomolens_core::ids::SeriesId;
+use tomolens_core::shared::Shared;
+
+use super::part::{NewId, NewText, Part, Saved, follow, require};
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Report {
+    pub title: String,
+    pub findings: String,
+    /// What was on screen while those two were written, so that they never stand under another patient's name alone.
+    pub about: BTreeSet<SeriesId>,
+    pub figures: Vec<Figure>,
+}
+
+/// A view as it was, with its annotations.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Figure {
+    pub id: u32,
+    pub series: SeriesId,
+    pub caption: String,
+    #[serde(skip, default = "no_bytes")]
+    pub png: Shared<Vec<u8>>,
+}
+
+fn no_bytes() -> Shared<Vec<u8>> {
+    Shared::new(Vec::new())
+}
+
+impl PartialEq for Figure {
+    fn eq(&self, other: &Self) -> bool {
+        (self.id, self.series, &self.caption) == (other.id, other.series, &other.caption)
+            && (self.png == other.png || *self.png == *other.png)
+    }
+}
+
+impl Figure {
+    fn attachment_name(&self) -> String {
+        format!("figure-{}.png", self.id)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Change {
+    Title(String),
+    Findings(String),
+    Add(Figure),
+    Caption(u32, String),
+    /// Swaps the figure with the one before it.
+    Advance(u32),
+    Remove(u32),
+}
+
+impl Report {
+    pub(super) fn apply(&mut self, change: Change, shown: Vec<SeriesId>) {
+        if matches!(change, Change::Title(_) | Change::Findings(_)) {
+            self.about.extend(shown);
+        }
+        let place = |id| self.figures.iter().position(|figure| figure.id == id);
+        match change {
+            Change::Title(title) => self.title = title,
+            Change::Findings(findings) => self.findings = findings,
+            Change::Add(figure) => self.figures.push(figure),
+            Change::Caption(id, caption) => _ = place(id).map(|place| self.figures[place].caption = caption),
+            Change::Advance(id) => _ = place(id).map(|place| self.figures.swap(place.saturating_sub(1), place)),
+            Change::Remove(id) => self.figures.retain(|figure| figure.id != id),
+        }
+    }
+}
+
+impl Part for Report {
+    fn follow(&mut self, new_id: NewId) {
+        let was_about_any = !self.about.is_empty();
+        self.about = self.about.iter().copied().filter_map(new_id).collect();
+        if was_about_any && self.about.is_empty() {
+            (self.title, self.findings) = Default::default();
+        }
+        self.figures.retain_mut(|figure| follow(&mut figure.series, new_id));
+    }
+
+    fn rewrite_texts(&mut self, new_text: NewText) {
+        let captions = self.figures.iter_mut().map(|figure| &mut figure.caption);
+        captions.chain([&mut self.title, &mut self.findings]).for_each(|text| *text = new_text(text));
+    }
+
+    fn attachments(&self) -> Vec<(String, Vec<u8>)> {
+        self.figures.iter().map(|figure| (figure.attachment_name(), figure.png.to_vec())).collect()
+    }
+
+    fn restore(&mut self, saved: &Saved) -> Result<(), String> {
+        self.about.iter().try_for_each(|&series| saved.grid(series).map(drop))?;
+        require(
+            BTreeSet::from_iter(self.figures.iter().map(|it| it.id)).len() == self.figures.len(),
+            "a picture's id",
+        )?;
+        self.figures.iter_mut().try_for_each(|figure| {
+            saved.grid(figure.series)?;
+            figure.png = Shared::new(saved.attachment(&figure.attachment_name())?.to_vec());
+            require(figure.png.starts_with(b"\x89PNG"), "a picture of the report")
+        })
+    }
+}

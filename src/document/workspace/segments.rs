@@ -1,0 +1,242 @@
+//! The segments of each series, and whether a CT's table is shown.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use tomolens_core::ids::SeriesId;
+use tomolens_core::mask::Mask;
+use tomolens_core::transfer::{Color, Transfer};
+use tomolens_core::view::Role;
+use tomolens_formats::preset::files::sound_transfer;
+
+use super::Workspace;
+use super::part::{NewId, NewText, Part, Saved, follow, require};
+
+/// In a saved file: four times what one SEG or label map may bring.
+const MOST_SEGMENTS: usize = 4096;
+
+/// Far apart in hue, and each plain on both black and white.
+const COLORS: [u32; 10] =
+    [0x2fbf71, 0xf2a71b, 0xe5484d, 0x3e8ef0, 0xb160e6, 0x1fbfc4, 0xf0722a, 0xec5fa6, 0x9cc42c, 0x7478f2];
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Segments {
+    /// Later ones are drawn over earlier ones.
+    pub all: Vec<Segment>,
+    pub overlay: Overlay,
+    /// The CT series whose table the user wants to see. In all others it is removed.
+    pub tables_kept: BTreeSet<SeriesId>,
+}
+
+/// How segments lie over the image.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Overlay {
+    /// The fill's opacity in the slices.
+    pub fill: f32,
+    pub outlined: bool,
+    /// In 3D, around the segments that have a colour or a transfer function of their own: as [`faded`] takes it.
+    pub surroundings: f32,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct SegmentId(pub u32);
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Segment {
+    pub id: SegmentId,
+    pub series: SeriesId,
+    pub name: String,
+    pub color: Color,
+    /// Whether its colour shows, in the slices and in 3D.
+    pub visible: bool,
+    pub appearance: Appearance,
+    /// In 3D, of its colour or its own transfer function: as [`faded`] takes it.
+    pub opacity: f32,
+    /// On the series' acquired voxels, in all phases.
+    #[serde(skip)]
+    pub mask: Mask,
+}
+
+/// What a segment does to the ray-cast volume.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Appearance {
+    Unchanged,
+    Colored,
+    Hidden,
+    Only,
+    Own {
+        transfer: Arc<Transfer>,
+        /// The name of the preset that it still equals.
+        preset: Option<String>,
+    },
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Change {
+    Add(Segment),
+    Remove(SegmentId),
+    Voxels(SegmentId, Mask),
+    Name(SegmentId, String),
+    Color(SegmentId, Color),
+    Visible(SegmentId, bool),
+    Appearance(SegmentId, Appearance),
+    Opacity(SegmentId, f32),
+    Overlay(Overlay),
+    KeepTable(SeriesId, bool),
+}
+
+impl Default for Overlay {
+    fn default() -> Self {
+        Self { fill: 0.35, outlined: true, surroundings: 1.0 }
+    }
+}
+
+impl Segment {
+    pub fn new(id: SegmentId, series: SeriesId, name: String, color: Color, mask: Mask) -> Self {
+        Self { id, series, name, color, visible: true, appearance: Appearance::Colored, opacity: 1.0, mask }
+    }
+
+    /// What the ray caster is to do with it.
+    pub fn role(&self) -> Option<Role> {
+        match &self.appearance {
+            Appearance::Unchanged => None,
+            Appearance::Colored => {
+                let solid = Transfer::from_points([(0.0, self.color, 0.9)]);
+                self.visible.then(|| Role::Own(faded(&solid, self.opacity)))
+            }
+            Appearance::Hidden => Some(Role::Hidden),
+            Appearance::Only => Some(Role::Only),
+            Appearance::Own { transfer, .. } => Some(Role::Own(faded(transfer, self.opacity))),
+        }
+    }
+
+    fn attachment_name(&self) -> String {
+        format!("segment-{}", self.id.0)
+    }
+}
+
+/// From clear at 0 to unchanged at 1. The share is cubed, or all but its first tenth would look solid.
+pub fn faded(transfer: &Transfer, share: f32) -> Transfer {
+    let mut faded = transfer.clone();
+    (faded.opacity.iter_mut().map(|point| &mut point.opacity))
+        .chain(faded.tissues.iter_mut().map(|tissue| &mut tissue.opacity))
+        .chain(faded.regions.iter_mut().map(|region| &mut region.opacity))
+        .for_each(|opacity| *opacity *= share.powi(3));
+    faded
+}
+
+impl Segments {
+    fn of(&self, series: SeriesId) -> impl Iterator<Item = &Segment> {
+        self.all.iter().filter(move |segment| segment.series == series)
+    }
+
+    /// Colours for a series' next segments: first those that it has least of.
+    pub fn fresh_colors(&self, series: SeriesId) -> impl Iterator<Item = Color> + use<> {
+        let mut colors = COLORS.map(Color::hex);
+        colors.sort_by_key(|&color| self.of(series).filter(|segment| segment.color == color).count());
+        colors.into_iter().cycle()
+    }
+
+    /// `stem` with the first number that none of the series' segments has.
+    pub fn fresh_name(&self, series: SeriesId, stem: &str) -> String {
+        let mut names = (1..).map(|number| format!("{stem} {number}"));
+        names.find(|name| self.of(series).all(|segment| segment.name != *name)).unwrap_or_default()
+    }
+
+    fn edit(&mut self, id: SegmentId, edit: impl FnOnce(&mut Segment)) {
+        self.all.iter_mut().find(|segment| segment.id == id).map(edit);
+    }
+}
+
+impl Workspace {
+    pub fn segment(&self, id: SegmentId) -> Option<&Segment> {
+        self.segments.all.iter().find(|segment| segment.id == id)
+    }
+
+    pub fn segments_of(&self, series: SeriesId) -> impl Iterator<Item = &Segment> {
+        self.segments.of(series)
+    }
+}
+
+impl Change {
+    pub fn label(&self) -> &'static str {
+        match self {
+            Self::Add(_) => "new segment",
+            Self::Remove(_) => "deleting the segment",
+            Self::Voxels(..) => "change to the segment",
+            Self::Name(..) => "segment's name",
+            Self::Color(..) | Self::Visible(..) | Self::Appearance(..) | Self::Opacity(..) | Self::Overlay(_) => {
+                "segment's look"
+            }
+            Self::KeepTable(..) => "table removal",
+        }
+    }
+
+    pub(super) fn apply(self, workspace: &mut Workspace) {
+        let Workspace { segments, looks, .. } = workspace;
+        match self {
+            Self::Add(segment) => {
+                if looks.contains_key(&segment.series) && segments.all.iter().all(|known| known.id != segment.id) {
+                    segments.all.push(segment);
+                }
+            }
+            Self::Remove(id) => {
+                segments.all.retain(|segment| segment.id != id);
+                workspace.drop_surfaces_of(id);
+            }
+            Self::Voxels(id, mask) => segments.edit(id, |segment| {
+                // A late result may be for a grid that the series no longer has.
+                if mask.size() == segment.mask.size() {
+                    segment.mask = mask.sharing(&segment.mask);
+                }
+            }),
+            Self::Name(id, name) => segments.edit(id, |segment| segment.name = name),
+            Self::Color(id, color) => segments.edit(id, |segment| segment.color = color),
+            Self::Visible(id, visible) => segments.edit(id, |segment| segment.visible = visible),
+            Self::Appearance(id, appearance) => segments.edit(id, |segment| segment.appearance = appearance),
+            Self::Opacity(id, opacity) => segments.edit(id, |segment| segment.opacity = opacity),
+            Self::Overlay(overlay) => segments.overlay = overlay,
+            Self::KeepTable(series, true) if looks.contains_key(&series) => _ = segments.tables_kept.insert(series),
+            Self::KeepTable(series, _) => _ = segments.tables_kept.remove(&series),
+        }
+    }
+}
+
+impl Part for Segments {
+    fn follow(&mut self, new_id: NewId) {
+        self.all.retain_mut(|segment| follow(&mut segment.series, new_id));
+        self.tables_kept = self.tables_kept.iter().copied().filter_map(new_id).collect();
+    }
+
+    fn rewrite_texts(&mut self, new_text: NewText) {
+        self.all.iter_mut().for_each(|segment| segment.name = new_text(&segment.name));
+    }
+
+    fn attachments(&self) -> Vec<(String, Vec<u8>)> {
+        self.all.iter().map(|segment| (segment.attachment_name(), segment.mask.to_bytes())).collect()
+    }
+
+    fn restore(&mut self, saved: &Saved) -> Result<(), String> {
+        let is_share = |number: &f32| (0.0..=1.0).contains(number);
+        require([self.overlay.fill, self.overlay.surroundings].iter().all(is_share), "the segments' opacity")?;
+        require(self.all.len() <= MOST_SEGMENTS, "the number of segments")?;
+        let mut ids = BTreeSet::new();
+        for segment in &mut self.all {
+            require(ids.insert(segment.id), "a segment's id")?;
+            require(segment.color.0.iter().chain([&segment.opacity]).all(is_share), "a segment's colour")?;
+            if let Appearance::Own { transfer, .. } = &mut segment.appearance {
+                *transfer = sound_transfer(Transfer::clone(transfer)).map_err(|fault| fault.to_string())?.into();
+            }
+            let bytes = saved.attachment(&segment.attachment_name())?;
+            let size = Mask::size_in(bytes).map_err(|error| error.to_string())?;
+            require(size == saved.grid(segment.series)?.size(), "a segment's size")?;
+            segment.mask = Mask::from_bytes(bytes).map_err(|error| error.to_string())?;
+        }
+        Ok(())
+    }
+}

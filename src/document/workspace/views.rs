@@ -1,0 +1,173 @@
+//! Which series each view shows, and how.
+
+use serde::{Deserialize, Serialize};
+use tomolens_core::ids::SeriesId;
+use tomolens_core::view::{Camera, Layout, Plane, SliceView, Turns};
+
+use super::part::{NewId, Part, Saved, is_near, require};
+use super::{Edit, Workspace};
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct View {
+    pub series: Option<SeriesId>,
+    pub kind: ViewKind,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum ViewKind {
+    Slice(SliceView),
+    Space(Camera),
+}
+
+impl Workspace {
+    /// Beyond the last view, an empty one: a component outlives its view by a moment.
+    pub fn view(&self, index: usize) -> View {
+        self.views.get(index).copied().unwrap_or(View { series: None, kind: ViewKind::slice(Plane::Axial) })
+    }
+
+    pub fn shows(&self, series: SeriesId) -> bool {
+        self.views.iter().any(|view| view.series == Some(series))
+    }
+
+    /// Whether it lies over a series that is on screen.
+    pub fn shows_fused(&self, series: SeriesId) -> bool {
+        self.looks.iter().any(|(&base, look)| look.fusion.is_some_and(|it| it.series == series) && self.shows(base))
+    }
+
+    /// Each once, in the order of the views.
+    pub fn shown_series(&self) -> Vec<SeriesId> {
+        let mut shown = Vec::new();
+        for series in self.views.iter().filter_map(|view| view.series) {
+            shown.extend(Some(series).filter(|series| !shown.contains(series)));
+        }
+        shown
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.views.iter().all(|view| view.series.is_none())
+    }
+
+    pub(super) fn has_sound_layout(&self) -> bool {
+        let sides = if let Layout::Series(sides) | Layout::Pages(sides) = self.layout { sides } else { [1, 1] };
+        sides.iter().all(|side| (1..=Layout::LONGEST_SIDE).contains(side))
+            && self.views.len() == self.layout.count()
+            && self.maximized.is_none_or(|view| view < self.views.len())
+    }
+
+    pub(super) fn show(&mut self, series: SeriesId, is_stack: bool) {
+        let was_flat = self.views.iter().all(|view| view.kind.plane().is_none_or(|plane| plane == Plane::Acquired));
+        let maximized = self.maximized.filter(|_| !was_flat);
+        let keeps_layout = !self.layout.is_for_several_series() && is_stack;
+        self.arrange(if keeps_layout { self.layout } else { Layout::FourUp }, &[(series, is_stack)]);
+        self.maximized = if is_stack { maximized.filter(|&view| view < self.views.len()) } else { Some(0) };
+    }
+
+    /// With the views that belong together: all of a run of pages, or one study of two.
+    pub(super) fn show_in(&mut self, index: usize, series: SeriesId, is_stack: bool) {
+        let layout = self.layout;
+        for (place, view) in self.views.iter_mut().enumerate().filter(|(place, _)| layout.joins(index, *place)) {
+            let was_flat = view.kind.plane() == Some(Plane::Acquired);
+            let kind = if was_flat { ViewKind::first(layout, place) } else { view.kind.reset() };
+            *view = View { series: Some(series), kind: kind.suited(is_stack) };
+        }
+    }
+
+    pub(super) fn arrange(&mut self, layout: Layout, series: &[(SeriesId, bool)]) {
+        let view = |index| {
+            let shown = series.get(layout.series_place(index));
+            let kind = ViewKind::first(layout, index).suited(shown.is_none_or(|&(_, is_stack)| is_stack));
+            View { series: shown.map(|&(series, _)| series), kind }
+        };
+        (self.layout, self.views, self.maximized) = (layout, (0..layout.count()).map(view).collect(), None);
+    }
+
+    pub(super) fn reset_views(&mut self) {
+        self.views.iter_mut().for_each(|view| view.kind = view.kind.reset());
+        for series in self.shown_series() {
+            self.edit(series, Edit::Turns(Turns::default()));
+        }
+    }
+}
+
+impl ViewKind {
+    pub fn slice(plane: Plane) -> Self {
+        Self::Slice(SliceView::new(plane))
+    }
+
+    /// What the view at this place shows at first.
+    pub(super) fn first(layout: Layout, index: usize) -> Self {
+        let [axial, coronal, sagittal] = Plane::ANATOMICAL.map(Self::slice);
+        let space = Self::Space(Camera::default());
+        match layout {
+            Layout::FourUp | Layout::BeforeAfter => [axial, space, coronal, sagittal][index % 4],
+            Layout::OneLarge => [space, axial, coronal, sagittal][index % 4],
+            Layout::Series(_) => axial,
+            Layout::Pages(_) => Self::Slice(SliceView { pages_ahead: index, ..SliceView::new(Plane::Axial) }),
+        }
+    }
+
+    /// A single image has only its own plane.
+    fn suited(self, is_stack: bool) -> Self {
+        match self {
+            Self::Slice(view) if !is_stack => Self::Slice(SliceView { plane: Plane::Acquired, ..view }),
+            Self::Slice(_) | Self::Space(_) => self,
+        }
+    }
+
+    pub fn plane(self) -> Option<Plane> {
+        self.slice_view().map(|view| view.plane)
+    }
+
+    pub fn slice_view(self) -> Option<SliceView> {
+        match self {
+            Self::Slice(view) => Some(view),
+            Self::Space(_) => None,
+        }
+    }
+
+    pub fn camera(self) -> Option<Camera> {
+        match self {
+            Self::Slice(_) => None,
+            Self::Space(camera) => Some(camera),
+        }
+    }
+
+    /// With pan, zoom and direction undone.
+    pub fn reset(self) -> Self {
+        match self {
+            Self::Slice(view) => Self::Slice(SliceView { pages_ahead: view.pages_ahead, ..SliceView::new(view.plane) }),
+            Self::Space(camera) => Self::Space(camera.reset()),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Slice(view) => view.plane.name(),
+            Self::Space(_) => "3D",
+        }
+    }
+
+    fn is_sound(self) -> bool {
+        let is_zoom = |zoom| (1e-3..=1e4).contains(&zoom);
+        match self {
+            Self::Slice(view) => {
+                is_zoom(view.zoom) && is_near(view.pan_mm.extend(0.0)) && view.pages_ahead < Layout::MOST_VIEWS
+            }
+            Self::Space(camera) => {
+                is_zoom(camera.zoom) && is_near(camera.pivot_mm) && camera.patient_from_view.is_normalized()
+            }
+        }
+    }
+}
+
+impl Part for Vec<View> {
+    fn follow(&mut self, new_id: NewId) {
+        self.iter_mut().for_each(|view| view.series = view.series.and_then(new_id));
+    }
+
+    fn restore(&mut self, saved: &Saved) -> Result<(), String> {
+        self.iter().filter_map(|view| view.series).try_for_each(|series| saved.grid(series).map(drop))?;
+        require(self.iter().all(|view| view.kind.is_sound()), "a view's zoom or place")
+    }
+}

@@ -1,0 +1,116 @@
+//! What a DICOM file's header says about its images: all that the catalog needs to sort them into series.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use glam::DVec3;
+use serde::{Deserialize, Serialize};
+use tomolens_core::volume::Info;
+
+use super::FileId;
+use super::layout::{DecodeJob, FrameSource, PixelFormat, View};
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct ImageFile {
+    pub info: Info,
+    pub class_uid: String,
+    pub instance_uid: String,
+    pub instance_number: Option<i64>,
+    pub role: Role,
+    pub format: Arc<PixelFormat>,
+    pub view: View,
+    pub frames: Vec<Frame>,
+    /// Why some of the file's frames are not among `frames`.
+    pub damage: Option<String>,
+}
+
+impl ImageFile {
+    /// With no frame yet.
+    pub(super) fn job(&self, file: FileId, path: &str) -> DecodeJob {
+        DecodeJob { file, path: path.into(), format: self.format.clone(), view: self.view, frames: Vec::new() }
+    }
+}
+
+/// What an image was made for, the least useful first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Role {
+    /// A picture of a screen or a page, such as a dose report.
+    Capture,
+    Scout,
+    /// Numbers of segments.
+    Labels,
+    Derived,
+    Original,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Frame {
+    pub source: FrameSource,
+    pub plane: Plane,
+    pub acquisition: Acquisition,
+}
+
+/// Where an image lies in patient space.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Plane {
+    pub column_step: DVec3,
+    pub row_step: DVec3,
+    /// The centre of the first pixel. Projections and pictures have none.
+    pub origin: Option<DVec3>,
+    pub thickness_mm: Option<f64>,
+    pub unscaled: bool,
+    pub unoriented: bool,
+}
+
+impl Plane {
+    pub fn normal(&self) -> DVec3 {
+        self.column_step.cross(self.row_step).normalize_or_zero()
+    }
+
+    /// The shorter side of a pixel.
+    pub fn pixel_mm(&self) -> f64 {
+        self.column_step.length().min(self.row_step.length())
+    }
+}
+
+/// What tells apart images at the same position.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Acquisition {
+    /// The terms of the image's type, such as magnitude or phase, separated by backslashes.
+    pub kind: String,
+    pub echo_ms: Option<f64>,
+    pub time_point: Option<f64>,
+    pub cycle_percent: Option<f64>,
+    pub number: Option<f64>,
+    /// From an arbitrary start.
+    pub time_s: Option<f64>,
+    pub trigger_ms: Option<f64>,
+    pub inversion_ms: Option<f64>,
+    pub b_value: Option<f64>,
+    /// An enhanced file's own ordering (PS3.3 C.7.6.17).
+    pub dimension_indices: Vec<u32>,
+}
+
+impl Acquisition {
+    /// The values that all slices of one phase share.
+    pub fn contrast(&self) -> [Option<f64>; 5] {
+        [self.echo_ms, self.time_point, self.cycle_percent, self.inversion_ms, self.b_value]
+    }
+
+    /// The order of phases: echo by echo, and each echo in time.
+    pub fn order(&self, other: &Self) -> Ordering {
+        let key = |of: &Self| {
+            let Self { echo_ms, time_point, cycle_percent, number, time_s, trigger_ms, inversion_ms, b_value, .. } =
+                *of;
+            [echo_ms, time_point, cycle_percent, number, time_s, trigger_ms, inversion_ms, b_value]
+        };
+        compare(&key(self), &key(other))
+    }
+}
+
+/// A total order on lists of numbers, in which an absent one comes first.
+pub fn compare(first: &[Option<f64>], second: &[Option<f64>]) -> Ordering {
+    let number = |value: &Option<f64>| value.unwrap_or(f64::NEG_INFINITY);
+    let orders = first.iter().zip(second).map(|(a, b)| number(a).total_cmp(&number(b)));
+    orders.fold(Ordering::Equal, Ordering::then)
+}

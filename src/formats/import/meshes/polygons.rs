@@ -1,0 +1,76 @@
+//! From numbered vertices and faces with any number of corners to triangles.
+
+use glam::Vec3;
+use tomolens_analysis::surface::mesh::Mesh;
+
+use super::check_count;
+use crate::import::error::{Error, Result};
+
+/// Clipping ears takes long for more corners than this, and a face with so many is the round end of a cylinder.
+const MOST_CLIPPED_CORNERS: usize = 256;
+
+#[derive(Default)]
+pub struct Polygons {
+    positions: Vec<Vec3>,
+    /// Of all faces, end to end. They may come before their vertices.
+    corners: Vec<u32>,
+    corner_counts: Vec<u32>,
+}
+
+impl Polygons {
+    pub fn vertex_count(&self) -> u32 {
+        self.positions.len() as u32
+    }
+
+    pub fn add_vertex(&mut self, position: Vec3) -> Result<()> {
+        self.positions.push(position);
+        check_count(self.positions.len() as u64)
+    }
+
+    pub fn add_face(&mut self, corners: impl IntoIterator<Item = Result<u32>>) -> Result<()> {
+        let start = self.corners.len();
+        for corner in corners {
+            self.corners.push(corner?);
+        }
+        match self.corners.len() - start {
+            ..3 => self.corners.truncate(start),
+            count => self.corner_counts.push(count as u32),
+        }
+        check_count((self.corners.len() - 2 * self.corner_counts.len()) as u64)
+    }
+
+    /// Vertices are joined by position, as programs repeat them along creases and the seams of textures.
+    pub fn into_mesh(self) -> Result<Mesh> {
+        let count = self.vertex_count();
+        if let Some(corner) = self.corners.iter().find(|&&corner| corner >= count) {
+            return Err(Error::damaged(format!("a face needs vertex {} of only {count}", u64::from(*corner) + 1)));
+        }
+        let mut corners = self.corners.iter().map(|&corner| self.positions[corner as usize]);
+        let faces = self.corner_counts.iter().map(|&count| corners.by_ref().take(count as usize).collect());
+        Ok(Mesh::from_corners(faces.flat_map(triangles)))
+    }
+}
+
+/// Cuts off one ear after another, so that a face with a notch is not filled in. What has no ear becomes a fan.
+fn triangles(mut outline: Vec<Vec3>) -> Vec<[Vec3; 3]> {
+    let fan =
+        |outline: &[Vec3]| (2..outline.len()).map(|at| [outline[0], outline[at - 1], outline[at]]).collect::<Vec<_>>();
+    let mut clipped = Vec::new();
+    if (4..=MOST_CLIPPED_CORNERS).contains(&outline.len()) {
+        let normal: Vec3 = fan(&outline).into_iter().map(|[a, b, c]| (b - a).cross(c - a)).sum();
+        let turn = |from: Vec3, to: Vec3, point: Vec3| (to - from).cross(point - from).dot(normal);
+        while outline.len() > 3 {
+            let around = |at: usize| [at, at + 1, at + 2].map(|at| outline[at % outline.len()]);
+            let is_ear = |ear @ [a, b, c]: [Vec3; 3]| {
+                let holds =
+                    |&point: &Vec3| [[a, b], [b, c], [c, a]].iter().all(|&[from, to]| turn(from, to, point) >= 0.0);
+                turn(a, b, c) > 0.0 && !outline.iter().any(|point| !ear.contains(point) && holds(point))
+            };
+            let Some(at) = (0..outline.len()).find(|&at| is_ear(around(at))) else { break };
+            clipped.push(around(at));
+            outline.remove((at + 1) % outline.len());
+        }
+    }
+    clipped.extend(fan(&outline));
+    clipped
+}

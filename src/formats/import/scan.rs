@@ -1,0 +1,187 @@
+//! Recognises a file by its content, and reads its header.
+
+use serde::{Deserialize, Serialize};
+use tomolens_core::volume::Slice;
+
+use super::error::{Error, Result};
+use super::file::Buffered;
+use super::image::ImageFile;
+use super::layout::Storage;
+use super::segments::{Anchor, anchor_of_label_map};
+use super::text::{split_path, without_suffix};
+use super::voxels::Voxels;
+use super::{DecodeJob, FileEntry, FileId, Members, Problem, Slot, Source, archive, decode, dicom, meshes, research};
+
+/// Enough to recognise any format.
+pub(super) const HEAD_BYTES: usize = 4096;
+
+/// How the files start that come with images on a disc.
+const OTHER_FILES: [(&[u8], &str); 13] = [
+    (b"MZ", "A program."),
+    (b"\x7FELF", "A program."),
+    (b"\xCF\xFA\xED\xFE", "A program."),
+    (b"\xCA\xFE\xBA\xBE", "A program."),
+    (b"%PDF", "A PDF document."),
+    (b"\xD0\xCF\x11\xE0", "An office document or a system file."),
+    (b"\0\0\0\x01Bud1", "A system file of macOS."),
+    (b"\0\x05\x16\x07", "A system file of macOS."),
+    (b"\x89PNG", "A PNG picture, not a scan."),
+    (b"\xFF\xD8\xFF", "A JPEG picture, not a scan."),
+    (b"GIF8", "A GIF picture, not a scan."),
+    (b"II*\0", "A TIFF picture, which Tomolens does not read."),
+    (b"MM\0*", "A TIFF picture, which Tomolens does not read."),
+];
+
+/// Archives that hold scans often enough for their refusal to matter.
+const OTHER_ARCHIVES: [(&[u8], &str); 4] = [
+    (b"7z\xBC\xAF\x27\x1C", "7z"),
+    (b"Rar!\x1A\x07", "RAR"),
+    (b"\xFD7zXZ\0", "xz"),
+    (b"\x28\xB5\x2F\xFD", "Zstandard"),
+];
+
+/// A name only matters where the content says nothing: these promise an image, and those bare voxels.
+const IMAGE_SUFFIXES: [&str; 8] = [".dcm", ".ima", ".nii", ".nrrd", ".nhdr", ".mha", ".mhd", ".binvox"];
+const VOXEL_SUFFIXES: [&str; 3] = [".raw", ".img", ".vol"];
+
+/// What one file turned out to be.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Finding {
+    pub(super) content: Content,
+    /// As measured, where the file's entry may hold a container's claim.
+    pub(super) byte_count: u64,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) enum Content {
+    Images(Box<ImageFile>),
+    Voxels(Box<Voxels>),
+    /// Voxels that are the numbers of segments.
+    LabelMap(Box<Voxels>, Box<Anchor>),
+    /// A DICOM segmentation or structure set.
+    Segments(Box<Anchor>),
+    /// A surface, for [`read_mesh`](super::read_mesh).
+    Mesh,
+    Workspace,
+    /// Its members were handed out, but for these.
+    Container(Vec<Problem>),
+    /// No image, but what the text says.
+    Other(String),
+    /// Perhaps the data of a detached header, or bare voxels.
+    Unknown {
+        is_text: bool,
+    },
+    Failed(String),
+}
+
+impl Finding {
+    /// A saved workspace, which is nothing for the catalog.
+    pub fn is_workspace(&self) -> bool {
+        matches!(self.content, Content::Workspace)
+    }
+
+    pub fn is_container(&self) -> bool {
+        matches!(self.content, Content::Container(_))
+    }
+
+    /// If the file is one uncompressed image: that, as any series that holds it in full would decode it.
+    pub fn quick_slice(&self, source: &dyn Source) -> Option<Slice> {
+        let mut slice = None;
+        decode(&self.quick_job()?, source, &mut |_, decoded| slice = Some(decoded));
+        slice
+    }
+
+    pub(super) fn quick_job(&self) -> Option<DecodeJob> {
+        let Content::Images(header) = &self.content else { return None };
+        let ([frame], Storage::Plain) = (&header.frames[..], &header.format.storage) else { return None };
+        let mut job = header.job(FileId(0), "");
+        job.frames.push((Slot { phase: 0, slice: 0 }, frame.source.clone()));
+        // Packed bits and palettes would take more memory than was set aside.
+        (job.byte_count() <= self.byte_count).then_some(job)
+    }
+
+    /// For a file whose scan could not finish, as when its worker died.
+    pub fn failed(message: String) -> Self {
+        Self { content: Content::Failed(message), byte_count: 0 }
+    }
+}
+
+pub fn scan(entry: &FileEntry, source: &dyn Source, members: &mut dyn Members) -> Finding {
+    let content = read(entry, &mut Buffered::new(source), members);
+    let content = content.unwrap_or_else(|error| Content::Failed(error.to_string()));
+    Finding { content, byte_count: source.byte_count() }
+}
+
+fn read(entry: &FileEntry, file: &mut Buffered, members: &mut dyn Members) -> Result<Content> {
+    let head = file.at(0, HEAD_BYTES)?.to_vec();
+    if head.is_empty() {
+        return Ok(Content::Other("An empty file.".into()));
+    }
+    // First, as a DICOM preamble may hold another format's header (PS3.10 7.5).
+    if dicom::is_marked(&head) {
+        return dicom::scan(entry, file, members);
+    }
+    if let Some(header) = research::Header::read(file, &head)? {
+        let voxels = Box::new(header.voxels(&entry.path)?);
+        return Ok(match anchor_of_label_map(&voxels, &header.labelling(), &entry.path, file.source()) {
+            Some(anchor) => Content::LabelMap(voxels, Box::new(anchor)),
+            None => Content::Voxels(voxels),
+        });
+    }
+    if let Some(content) = archive::unpack(&head, entry, file.source(), members) {
+        return content;
+    }
+    match dicom::may_be_bare(&head).then(|| dicom::scan(entry, file, members)).transpose()? {
+        None | Some(Content::Unknown { .. }) => stray(&entry.path, &head, file.source().byte_count()),
+        Some(content) => Ok(content),
+    }
+}
+
+/// What a file that holds no image is.
+fn stray(path: &str, head: &[u8], byte_count: u64) -> Result<Content> {
+    let is_named = |suffixes: &[&str]| suffixes.iter().any(|suffix| without_suffix(path, suffix).is_some());
+    let starting = |marks: &[(&[u8], &'static str)]| marks.iter().find(|it| head.starts_with(it.0)).map(|it| it.1);
+    if split_path(path).1.starts_with("._") || path.split('/').any(|folder| folder == "__MACOSX") {
+        Ok(Content::Other("A system file of macOS.".into()))
+    } else if is_named(&VOXEL_SUFFIXES) {
+        Ok(Content::Unknown { is_text: false })
+    } else if meshes::Format::of(path, head, byte_count).is_some() {
+        Ok(Content::Mesh)
+    } else if let Some(what) = starting(&OTHER_FILES) {
+        Ok(Content::Other(what.into()))
+    } else if let Some(format) = starting(&OTHER_ARCHIVES) {
+        Err(Error::Archive(format!("is in the {format} format, which Tomolens cannot read")))
+    } else if is_named(&IMAGE_SUFFIXES) {
+        Err(Error::damaged("it is named as an image, but does not start as one"))
+    } else {
+        let is_text =
+            head.starts_with(b"\xFF\xFE") || head.iter().all(|&byte| byte >= b' ' || byte.is_ascii_whitespace());
+        Ok(Content::Unknown { is_text })
+    }
+}
+
+/// One row of a file's header, for the tag table.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct TagRow {
+    /// How many sequences enclose it.
+    pub depth: usize,
+    /// `(0028,0010)`; empty in research formats.
+    pub tag: String,
+    pub name: String,
+    pub value: String,
+    /// Its kind of value cannot tell of a person, so that anonymous mode may show it.
+    pub is_impersonal: bool,
+}
+
+/// A file's header as rows. A file of bare voxels has none.
+pub fn tags(source: &dyn Source) -> Result<Vec<TagRow>, String> {
+    let read = |file: &mut Buffered| {
+        let head = file.at(0, HEAD_BYTES)?.to_vec();
+        if dicom::is_marked(&head) || dicom::may_be_bare(&head) {
+            return dicom::tags(file);
+        }
+        let fields = research::Header::read(file, &head)?.map(|header| header.fields()).unwrap_or_default();
+        Ok(fields.into_iter().map(|(name, value)| TagRow { name, value, ..TagRow::default() }).collect())
+    };
+    read(&mut Buffered::new(source)).map_err(|error| error.to_string())
+}

@@ -1,0 +1,91 @@
+//! Segmentations from other programs: which images they belong to, and their masks on those images' voxels.
+
+mod contours;
+mod frames;
+mod label_map;
+mod matching;
+mod runs;
+mod sheet;
+
+use serde::{Deserialize, Serialize};
+use tomolens_core::mask::Mask;
+use tomolens_core::transfer::Color;
+use tomolens_core::volume::{Grid, Identity};
+
+pub(super) use self::contours::Structure;
+pub(super) use self::frames::{Coding, SegFrame, SegFrames};
+pub(super) use self::label_map::{Labelling, LayerLabel, anchor_of_label_map};
+pub(super) use self::matching::{Anchor, Origin};
+pub use self::matching::{Candidate, SegmentFile};
+use super::error::{Error, Result};
+use super::file::Buffered;
+use super::scan::HEAD_BYTES;
+use super::{Problem, Source, dicom, research};
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Label {
+    pub name: String,
+    pub color: Option<Color>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct OpenedSegments {
+    /// None is empty. Only a label map of zeros has none.
+    pub segments: Vec<(Label, Mask)>,
+    /// Whole sentences on what was changed or left out.
+    pub notices: Vec<String>,
+}
+
+/// The images that the masks are for.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Target {
+    pub grid: Grid,
+    pub identity: Identity,
+}
+
+/// What a DICOM object draws.
+pub(super) enum Drawing {
+    Contours(Vec<Structure>),
+    Frames(SegFrames),
+}
+
+/// A voxel is inside if its centre is.
+pub fn read_segments(path: &str, source: &dyn Source, target: &Target) -> Result<OpenedSegments, Problem> {
+    read(path, source, target).map_err(|error| Problem::new(path, error))
+}
+
+fn read(path: &str, source: &dyn Source, target: &Target) -> Result<OpenedSegments> {
+    let file = &mut Buffered::new(source);
+    let head = file.at(0, HEAD_BYTES)?.to_vec();
+    let header = if dicom::is_marked(&head) { None } else { research::Header::read(file, &head)? };
+    let mut opened = match header {
+        Some(header) => match label_map::read(&header.voxels(path)?, &header.labelling(), source, &target.grid)? {
+            Some(opened) => opened,
+            None => return Ok(OpenedSegments::default()),
+        },
+        None => read_dicom(file, target)?,
+    };
+    let empty: Vec<_> =
+        opened.segments.extract_if(.., |(_, mask)| mask.is_empty()).map(|(label, _)| label.name).collect();
+    if opened.segments.is_empty() {
+        return Err(Error::NoSegments);
+    }
+    if !empty.is_empty() {
+        opened.notices.push(format!("Left out, as they hold no voxel of these images: {}.", empty.join(", ")));
+    }
+    Ok(opened)
+}
+
+fn read_dicom(file: &mut Buffered, target: &Target) -> Result<OpenedSegments> {
+    let (anchor, drawing) = dicom::drawing(file)?;
+    let (grid, is_named) = (&target.grid, anchor.names(&target.identity));
+    let mut opened = match drawing {
+        Drawing::Contours(all) => contours::read(all, grid, is_named)?,
+        Drawing::Frames(all) => frames::read(all, file.source(), target, is_named)?,
+    };
+    let slices = -1.0..=grid.size()[2] as f64;
+    if is_named && !anchor.points.iter().all(|&point| slices.contains(&grid.voxel_from_patient(point).z)) {
+        opened.notices.push("It reaches beyond the slices that are open. Drop it again once all are.".into());
+    }
+    Ok(opened)
+}

@@ -1,0 +1,23 @@
+//! The controls, each written once.
+
+mod buttons;
+mod choices;
+mod commands;
+mod containers;
+mod icon;
+mod items;
+mod numbers;
+mod pixels;
+mod pointer;
+mod sizes;
+
+pub use buttons::{IconButton, Menu, MenuItem};
+pub use choices::{Check, Segmented, Select, TextField};
+pub use commands::{CommandButton, CommandCheck, CommandIcon, CommandItem};
+pub use containers::{Dialog, Fold};
+pub use icon::{Icon, Symbol};
+pub use items::{Figures, Item};
+pub use numbers::{NumberField, Slider};
+pub use pixels::{Bitmap, prepare_bitmaps};
+pub use pointer::on_input;
+pub use sizes::{device_size_of, size_of};

@@ -1,0 +1,56 @@
+//! The modal dialogs.
+
+mod diagnostics;
+mod help;
+mod palette;
+mod raw;
+mod saving;
+mod tags;
+
+use leptos::prelude::*;
+use tomolens_app::interface::DialogKind;
+
+use super::{app, interface};
+
+#[component]
+pub fn Dialogs() -> impl IntoView {
+    let (app, shown) = (app(), interface().dialog);
+    let close = Callback::new(move |()| shown.set(None));
+    let open = move |shown| match shown {
+        DialogKind::Help => help::dialog(close).into_any(),
+        DialogKind::Diagnostics(text, is_copied) => diagnostics::dialog(text, is_copied, close).into_any(),
+        DialogKind::Palette => palette::dialog(close).into_any(),
+        DialogKind::WebPage => saving::web_page(close).into_any(),
+        DialogKind::Tags => tags::dialog(close).into_any(),
+        DialogKind::Picture => saving::picture(close).into_any(),
+        DialogKind::Turntable => saving::turntable(close).into_any(),
+        DialogKind::Report => super::report::dialog(close).into_any(),
+        DialogKind::Closing(series) => saving::closing(series, close).into_any(),
+        DialogKind::Preset(preset, replaces) => saving::preset(*preset, replaces, close).into_any(),
+    };
+    view! {
+        // Keyed, so that a dialog never takes over the elements and the typed text of the one before.
+        <For each=move || shown.get() key=std::mem::discriminant children=move |shown| untrack(|| open(shown)) />
+        {move || app.opening.raw_candidate.get().map(|candidate| untrack(|| raw::dialog(candidate)))}
+    }
+}
+
+/// A dialog's fields and its button, which Enter presses too.
+#[component]
+fn Form(
+    action: &'static str,
+    #[prop(into, optional)] disabled: Signal<bool>,
+    on_submit: impl Fn() + 'static,
+    children: Children,
+) -> impl IntoView {
+    let submit = move |event: web_sys::SubmitEvent| {
+        event.prevent_default();
+        on_submit();
+    };
+    view! {
+        <form class="stack" on:submit=submit>
+            {children()}
+            <button type="submit" class="primary" disabled=disabled>{action}</button>
+        </form>
+    }
+}

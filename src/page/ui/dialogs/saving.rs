@@ -1,0 +1,145 @@
+//! Dialogs that ask before something is saved.
+
+use leptos::prelude::*;
+use tomolens_app::document::WHAT_REMAINS;
+use tomolens_app::platform::VideoFormat;
+use tomolens_core::ids::SeriesId;
+use tomolens_core::text::byte_size;
+use tomolens_document::workspace::Edit;
+use tomolens_formats::preset::Preset;
+
+use super::Form;
+use crate::ui::app;
+use crate::ui::binding::Binding;
+use crate::ui::controls::{Check, Dialog, NumberField, Select, Slider, TextField};
+
+fn size_fields(size: Binding<[f64; 2]>, longest_px: f64) -> impl IntoView {
+    view! {
+        <div class="row">
+            <span>"Size"</span>
+            <span class="pair">
+                <NumberField label="Width" value=size.part(|size| &mut size[0]) unit="px" limits=[16.0, longest_px] />
+                "×"
+                <NumberField label="Height" value=size.part(|size| &mut size[1]) unit="px" limits=[16.0, longest_px] />
+            </span>
+        </div>
+    }
+}
+
+pub fn picture(close: Callback<()>) -> impl IntoView {
+    let (app, size) = (app(), RwSignal::new([1600.0, 1200.0]));
+    let save = move || {
+        app.pictures.save_3d(size.get_untracked().map(|side| side as u32));
+        close.run(());
+    };
+    view! {
+        <Dialog title="Save the 3D view as a picture" on_close=close>
+            <Form action="Save as PNG" on_submit=save>{size_fields(size.into(), 16_384.0)}</Form>
+        </Dialog>
+    }
+}
+
+pub fn turntable(close: Callback<()>) -> impl IntoView {
+    let (app, size, seconds) = (app(), RwSignal::new([720.0, 720.0]), RwSignal::new(6.0));
+    let format = RwSignal::new(VideoFormat::Mp4);
+    // Video codecs want even sides.
+    let even_size = move || size.get_untracked().map(|side| side as u32 & !1);
+    let is_offered = app.platform.display.can_encode(VideoFormat::Mp4, even_size());
+    wasm_bindgen_futures::spawn_local(async move {
+        if !is_offered.await {
+            format.try_set(VideoFormat::WebM);
+        }
+    });
+    let formats = [(VideoFormat::Mp4, "MP4 (H.264), for slides"), (VideoFormat::WebM, "WebM (VP8)")];
+    let save = move || {
+        app.pictures.save_turntable(even_size(), seconds.get_untracked(), format.get_untracked());
+        close.run(());
+    };
+    view! {
+        <Dialog title="Save a turntable video" on_close=close>
+            <Form action="Save the video" on_submit=save>
+                <Select label="Format" value=format.into() options=formats />
+                {size_fields(size.into(), 4096.0)}
+                <Slider label="One turn" value=seconds.into() range=[1.0, 20.0] step=0.5 unit="s" reset=6.0 />
+            </Form>
+        </Dialog>
+    }
+}
+
+pub fn web_page(close: Callback<()>) -> impl IntoView {
+    let (app, is_anonymous) = (app(), RwSignal::new(true));
+    let save = move || {
+        app.workspace_files.save_web_page(is_anonymous.get_untracked());
+        close.run(());
+    };
+    let holds = format!(
+        "One HTML file holds Tomolens, your work and all open images ({} before packing). It opens by double-click, with no network.",
+        byte_size(app.library.used_bytes())
+    );
+    let choice = (!app.redaction.is_on())
+        .then(|| view! { <Check label="Leave out names, IDs, dates and institution" value=is_anonymous /> });
+    let warning = move || {
+        if is_anonymous.get() {
+            format!("The file is anonymous. {WHAT_REMAINS}")
+        } else {
+            "The file names the patient.".into()
+        }
+    };
+    view! {
+        <Dialog title="Save as web page" on_close=close>
+            <Form action="Save" on_submit=save>
+                <p>{holds}</p>
+                {choice}
+                <p class="explanation">{warning}</p>
+            </Form>
+        </Dialog>
+    }
+}
+
+pub fn preset(first: Preset, replaces: bool, close: Callback<()>) -> impl IntoView {
+    let (app, replaced) = (app(), replaces.then(|| first.name.clone()));
+    let preset = Binding::from(RwSignal::new(first));
+    let tuned = app.interface.tuned_series();
+    let save = move || {
+        let kept =
+            app.presets.keep(Preset { name: preset.get().name.trim().into(), ..preset.get() }, replaced.as_deref());
+        if let Some(open) = &tuned {
+            app.document.edit(open.id, Edit::PresetName(kept.name));
+        }
+        close.run(());
+    };
+    view! {
+        <Dialog title=if replaces { "Rename or describe the preset" } else { "Save as a new preset" } on_close=close>
+            <Form action="Keep in this browser" disabled=Signal::derive(move || preset.get().name.trim().is_empty()) on_submit=save>
+                <TextField label="Name" value=preset.part(|preset| &mut preset.name) most_characters=60 />
+                <TextField label="Description" value=preset.part(|preset| &mut preset.description) most_characters=200 />
+            </Form>
+        </Dialog>
+    }
+}
+
+/// Before a series is closed, or all.
+pub fn closing(series: Option<SeriesId>, close: Callback<()>) -> impl IntoView {
+    let app = app();
+    let what = series.map_or("everything".into(), |series| format!("“{}”", app.library.title_of(series)));
+    let then = move |saves: bool| {
+        move |_| {
+            if saves {
+                app.workspace_files.save(false, move || app.close(series))
+            } else {
+                app.close(series)
+            }
+            close.run(());
+        }
+    };
+    view! {
+        <Dialog title="Unsaved work" on_close=close>
+            <p>"Closing "{what}" also removes what you have made on it, and cannot be undone."</p>
+            <div class="actions">
+                <button type="button" on:click=then(false)>"Close without saving"</button>
+                <button type="button" on:click=move |_| close.run(())>"Cancel"</button>
+                <button type="button" class="primary" on:click=then(true)>"Save and close"</button>
+            </div>
+        </Dialog>
+    }
+}

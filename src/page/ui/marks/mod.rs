@@ -1,0 +1,7 @@
+//! What measurements and plans share on screen: their marks over the views, and their rows in a panel.
+
+mod layer;
+mod list;
+
+pub use layer::marks;
+pub use list::{binding, rows};

@@ -1,0 +1,21 @@
+//! Measurements in one view.
+
+use leptos::prelude::*;
+
+use crate::ui::marks::marks;
+use crate::ui::views::ViewLayer;
+
+pub fn overlay(layer: ViewLayer) -> impl IntoView {
+    let (tool, sight, series) = (layer.bound.app.measure_tool, layer.sight(), layer.bound.now().id);
+    let traced = move || {
+        let (point, sight) = (tool.traced.get()?, sight.get());
+        let is_seen = tool.list.selected_of(series).is_some() && sight.band.is_none_or(|band| band.contains(point));
+        let px = sight.projection.px(point).filter(|_| is_seen)?;
+        Some(view! { <circle class="traced" r="5" cx=px.x cy=px.y /> })
+    };
+    let shown = Memo::new(move |_| tool.marks(series, &sight.get()));
+    view! {
+        {marks(layer, &tool.list, shown, move || tool.sketch.draft.read().is_some())}
+        {traced}
+    }
+}

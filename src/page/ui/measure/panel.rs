@@ -1,0 +1,61 @@
+//! The tools, the list of a series' measurements, and the selected one's figures.
+
+use leptos::prelude::*;
+use tomolens_analysis::measure::Kind;
+use tomolens_app::commands::id_of;
+
+use super::{kinds, plots};
+use crate::ui::binding::Bound;
+use crate::ui::controls::{CommandButton, Figures, Symbol};
+use crate::ui::marks;
+
+const AT_REST: &str = "Choose a tool, and draw in a slice or in 3D. Handles can be dragged in every view.";
+
+pub fn panel(bound: Bound) -> impl IntoView {
+    let (app, series) = (bound.app, bound.now().id);
+    let tool = move |kind: Kind| {
+        view! {
+        <CommandButton command=id_of("measure", kind.name()) symbol=kinds::symbol(kind) tip=kinds::instruction(kind) takes_tool=true>{kind.name()}</CommandButton>
+        }
+    };
+    let figure = Callback::new(move |id| {
+        app.readings.get(id).and_then(|reading| reading.label().into_iter().next()).unwrap_or_default()
+    });
+    let is_empty = Memo::new(move |_| app.document.with(|workspace| workspace.measurements.iter().next().is_none()));
+    view! {
+        <div class="stack">
+            <div class="measure-tools" role="group" aria-label="Measuring tools">{Kind::ALL.map(tool)}</div>
+            <p class="explanation instruction">{move || app.measure_tool.in_hand().map_or(AT_REST, kinds::instruction)}</p>
+            {marks::rows(&app.measure_tool.list, series, figure)}
+            {details(bound)}
+            <Show when=move || !is_empty.get()><CommandButton command="save-measurements" symbol=Symbol::SAVE tip="The figures of every series' measurements, for a spreadsheet">"Save as CSV"</CommandButton></Show>
+        </div>
+    }
+}
+
+fn details(bound: Bound) -> impl IntoView {
+    let series = bound.now().id;
+    let reading = Memo::new(move |_| {
+        bound
+            .app
+            .readings
+            .get(bound.app.measure_tool.list.selected.get()?)
+            .filter(|reading| reading.entry.series == series)
+    });
+    let own = Memo::new(move |_| reading.get().map(|reading| reading.own));
+    let fused = Memo::new(move |_| reading.get()?.fused);
+    let rows = move || own.get().map(|own| own.figures.table(&own.units)).unwrap_or_default();
+    let fused_rows = move || fused.get().map(|fused| fused.figures.value_rows(&fused.units)).unwrap_or_default();
+    view! {
+        <section class="card stack" aria-label="Selected measurement" hidden=move || rows().is_empty()>
+            <h2>{move || reading.get().map(|reading| reading.entry.name.clone())}</h2>
+            <Figures label="Figures" rows />
+            <Show when=move || fused.read().is_some()>
+                <h2>{move || fused.get().map(|fused| fused.title)}</h2>
+                <Figures label="Figures in the fused series" rows=fused_rows />
+            </Show>
+            {plots::along_line( bound, own)}
+            {plots::over_phases(bound, own)}
+        </section>
+    }
+}

@@ -1,0 +1,137 @@
+//! Window, colours and thickness of the slices.
+
+use leptos::prelude::*;
+use tomolens_core::transfer::{ColorMap, Coloring};
+use tomolens_core::view::SlabMode;
+use tomolens_core::volume::{Suv, Window};
+use tomolens_document::workspace::{Edit, WindowScope};
+
+use super::{is_overlay, value_slider};
+use crate::ui::binding::{Binding, Bound};
+use crate::ui::controls::{Check, CommandButton, Fold, Segmented, Select, Slider, Symbol};
+use crate::ui::interface;
+
+pub fn panel(bound: Bound) -> impl IntoView {
+    let (interface, open, window, is_overlay) = (interface(), bound.now(), window(bound), is_overlay(bound));
+    let choices = open.window_choices().into_iter().map(|(name, choice)| {
+        view! { <button type="button" aria-pressed=move || (window.get() == choice).to_string() on:click=move |_| window.set(choice)>{name}</button> }
+    });
+    let is_stack = open.volume.is_stack();
+    view! {
+        <div class="stack">
+            <h2>"Window"</h2>
+            <div class="chips" role="group" aria-label="Window presets">{choices.collect_view()}</div>
+            {window_sliders(bound)}
+            {unit_choice(bound)}
+            <h2>"Display"</h2>
+            {colors(bound)}
+            <Check label="Colour bar" tip="A labelled scale in every view" value=bound.look(|look| look.color_bar, Edit::ColorBar) />
+            <Show when=move || !is_overlay.get()>
+                <Check label="Crosshair" value=bound.look(|look| look.crosshair_in_slices, Edit::CrosshairInSlices) />
+                <Check
+                    label="Smooth"
+                    tip="Off, each voxel is a box of its own value"
+                    value=bound.look(|look| !look.nearest, |is_smooth| Edit::Nearest(!is_smooth))
+                />
+                {is_stack.then(|| reformats(bound))}
+                <CommandButton command="tags" symbol=Symbol::TAG>"Show the tags"</CommandButton>
+            </Show>
+        </div>
+        <Fold title="Advanced">
+            <div class="row">
+                <span>"Window for"</span>
+                <Segmented
+                    label="Window scope"
+                    tip="MR slices often carry a window each. Choose whether a change holds for all slices or for the one at the crosshair."
+                    value=bound.look(|look| look.window_scope, Edit::WindowScope)
+                    options=[(WindowScope::Series, "The series"), (WindowScope::Slice, "This slice")]
+                />
+            </div>
+            <CommandButton command="reset-windows">"Reset to the file's windows"</CommandButton>
+            <Check label="Show the stored value" tip="The number in the file, before its rescale, beside the probed value" value=interface.shows_stored_value />
+        </Fold>
+    }
+}
+
+fn window(bound: Bound) -> Binding<Window> {
+    Binding::new(
+        move || bound.series.with(|open| open.look.shown_window(&open.volume)),
+        move |window| bound.app.document.send(bound.now().set_window(window)),
+    )
+}
+
+pub fn window_sliders(bound: Bound) -> impl IntoView {
+    let (open, window) = (bound.now(), window(bound));
+    let ([low, high], first, factor) = (open.usual_values(), open.first_window(), open.scale().factor);
+    let span = (high - low) * factor;
+    view! {
+        <Slider
+            label="Width"
+            tip="Contrast: how wide a range of values lies between black and white"
+            value=bound.scaled(window.part(|window| &mut window.width))
+            range=[span / 2000.0, span]
+            limits=[span * 1e-6, 1e15]
+            unit=bound.unit()
+            reset=first.width * factor
+        />
+        {value_slider(bound, "Level", "Brightness: the value that is mid-grey", window.part(|window| &mut window.center), first.center)}
+    }
+}
+
+pub fn colors(bound: Bound) -> impl IntoView {
+    let maps = ColorMap::ALL.map(|map| (Coloring::Map(map), map.name()));
+    let options = [&maps[..], &[(Coloring::Transfer, "As in 3D")]].concat();
+    (!bound.now().volume.is_color())
+        .then(|| view! { <Select label="Colours" value=bound.look(|look| look.coloring, Edit::Coloring) options /> })
+}
+
+fn unit_choice(bound: Bound) -> impl IntoView {
+    let info = &bound.now().volume.info;
+    match &info.suv {
+        Suv::Factor(factor) if *factor != 1.0 => {
+            let own = Some(info.unit.clone()).filter(|unit| !unit.is_empty()).unwrap_or("As in the file".into());
+            view! {
+                <div class="row">
+                    <span>"Values in"</span>
+                    <Segmented
+                        label="Values in"
+                        tip="SUV is by body weight, with the dose decayed to the start of the scan"
+                        value=bound.look(|look| look.in_suv, Edit::InSuv)
+                        options=[(true, "SUV".into()), (false, own)]
+                    />
+                </div>
+            }
+            .into_any()
+        }
+        Suv::Unavailable(reason) => view! { <p class="figures fault">{reason.clone()}</p> }.into_any(),
+        _ => ().into_any(),
+    }
+}
+
+fn reformats(bound: Bound) -> impl IntoView {
+    let slab = bound.look(|look| look.slab, Edit::Slab);
+    view! {
+            <h2>"Reformat"</h2>
+            <Slider
+                label="Slab"
+                tip="Shows a thick slice: this much, centred on the plane"
+                value=slab.part(|slab| &mut slab.thickness_mm)
+                range=[0.0, 100.0]
+                limits=[0.0, 2000.0]
+                step=0.5
+                unit=bound.now().volume.info.length_unit()
+                reset=0.0
+            />
+            <Segmented
+                label="Slab mode"
+                tip="MIP keeps the brightest value, for vessels and nodules; MinIP the darkest, for airways; Average lowers noise"
+                value=slab.map(|slab| slab.mode, |slab, mode| *slab = slab.in_mode(mode))
+                options=SlabMode::ALL.map(|mode| (mode, mode.name()))
+            />
+            <p class="figures">"For oblique planes, drag a dot on an arm of the crosshair."</p>
+            <div class="pair">
+                <CommandButton command="straighten" symbol=Symbol::RESET>"Straighten"</CommandButton>
+    <CommandButton command="cine" symbol=Symbol::PLAY tip="Play through the slices (K)">"Cine"</CommandButton>
+            </div>
+        }
+}

@@ -1,0 +1,215 @@
+//! The Segment panel: the list, the tools, and what the chosen segment measures.
+
+use leptos::prelude::*;
+use tomolens_app::commands::id_of;
+use tomolens_app::features::Couch;
+use tomolens_app::jobs::Following;
+use tomolens_app::tools::SegmentMode;
+use tomolens_core::mask::Mask;
+use tomolens_core::text::{grouped, significant};
+use tomolens_document::workspace::segments::{Appearance, Change, Overlay, Segment, SegmentId};
+use tomolens_document::workspace::{Command, Edit};
+use tomolens_formats::export::segments::Format;
+use tomolens_work::segment::SummarizeMask;
+
+use super::{appearance, modes, options, refine};
+use crate::ui::app;
+use crate::ui::binding::{Binding, Bound, Value};
+use crate::ui::controls::{
+    Check, CommandButton, CommandCheck, CommandIcon, CommandItem, Figures, Fold, Item, Menu, Slider, Symbol,
+};
+
+/// One segment, for as long as its component lives.
+#[derive(Clone, Copy)]
+pub struct Held {
+    pub bound: Bound,
+    pub id: SegmentId,
+    pub segment: Memo<Segment>,
+}
+
+impl Held {
+    fn new(bound: Bound, first: Segment) -> Self {
+        let id = first.id;
+        let segment = Memo::new(move |last: Option<&Segment>| {
+            bound.app.document.with(|workspace| workspace.segment(id).or(last).unwrap_or(&first).clone())
+        });
+        Self { bound, id, segment }
+    }
+
+    /// Shows `content` anew for each segment that is chosen.
+    fn chosen<V: IntoView + 'static>(bound: Bound, content: fn(Self) -> V) -> impl IntoView {
+        let chosen = move || bound.app.segments.chosen(bound.now().id);
+        let id = Memo::new(move |_| chosen().map(|segment| segment.id));
+        move || {
+            id.get()?;
+            untrack(|| Some(content(Self::new(bound, chosen()?))))
+        }
+    }
+
+    pub fn field<T: Value>(self, read: fn(&Segment) -> T, change: fn(SegmentId, T) -> Change) -> Binding<T> {
+        Binding::new(
+            move || self.segment.with(read),
+            move |value| self.bound.app.document.send(Command::Segments(change(self.id, value))),
+        )
+    }
+
+    fn mask(self) -> Memo<Mask> {
+        Memo::new(move |_| self.segment.read().mask.clone())
+    }
+}
+
+pub fn panel(bound: Bound) -> impl IntoView {
+    let (app, series) = (bound.app, bound.now().id);
+    let segments =
+        Memo::new(move |_| app.document.with(|workspace| workspace.segments_of(series).cloned().collect::<Vec<_>>()));
+    let is_empty = Memo::new(move |_| segments.read().is_empty());
+    let chosen = Memo::new(move |_| app.segments.chosen(series).map(|segment| segment.id));
+
+    let shows_volume = bound.look(|look| look.volume_visible, Edit::VolumeVisible);
+    view! {
+        <div class="stack segments">
+            {table_check(bound)}
+            <Show when=move || !shows_volume.get()>
+                <Check label="Show the volume" tip="Segments show in 3D as part of the ray-cast volume, which is now hidden" value=shows_volume />
+            </Show>
+            {tools()}
+            {options::card(bound)}
+            <header>
+                <h2>"Segments"</h2>
+                <CommandIcon command="add-segment" symbol=Symbol::PLUS label="Add a segment" tip="Add an empty segment, to paint or outline" />
+                <span class="ends-right">
+                    <Menu label="Save the segments" symbol=Symbol::SAVE compact=true disabled=is_empty>{save_items()}</Menu>
+                </span>
+            </header>
+            <Show when=move || is_empty.get()>
+                <p class="explanation">"A segment marks one structure, to measure it, hide it or print it. Make one with a tool above, or drop a DICOM SEG, an RTSTRUCT or a label map."</p>
+            </Show>
+            <div class="segment-list" data-setting="Segments">
+                <For each=move || segments.get() key=|segment| segment.id children=move |first| row(Held::new(bound, first), chosen) />
+            </div>
+        </div>
+        <Show when=move || !is_empty.get()>{untrack(|| details(bound))}</Show>
+    }
+}
+
+/// None while the series in hand has no segment.
+pub fn save_items() -> impl IntoView {
+    let item = |format: Format| {
+        let label = match format {
+            Format::DicomSeg => "Segments as DICOM SEG",
+            Format::Nifti => "Segments as NIfTI",
+            Format::SegNrrd => "Segments for 3D Slicer",
+        };
+        view! { <CommandItem command=id_of("save-segments", format.extension()) label hint=format!(".{}", format.extension()) /> }
+    };
+    app().library.focused().and_then(|series| app().segments.chosen(series.id)).map(|_| Format::ALL.map(item))
+}
+
+fn tools() -> impl IntoView {
+    let button = move |mode: SegmentMode| {
+        view! {
+        <CommandButton command=id_of("segment", mode.name()) symbol=modes::symbol(mode) tip=modes::instruction(mode) takes_tool=true>{mode.name()}</CommandButton>
+        }
+    };
+    view! { <div class="tool-grid" role="group" aria-label="Segment tools">{SegmentMode::ALL.map(button)}</div> }
+}
+
+fn volume_text(volume_ml: f64) -> String {
+    format!("{} ml", significant(volume_ml, 4))
+}
+
+fn row(held @ Held { bound, id, segment }: Held, chosen: Memo<Option<SegmentId>>) -> impl IntoView {
+    let (app, mask) = (bound.app, held.mask());
+    let role = move || match segment.read().appearance {
+        Appearance::Hidden => Some("removed"),
+        Appearance::Only => Some("alone"),
+        _ => None,
+    };
+    view! {
+        <Item
+            noun="segment"
+            name=held.field(|segment| segment.name.clone(), Change::Name)
+            color=held.field(|segment| segment.color, Change::Color)
+            visible=held.field(|segment| segment.visible, Change::Visible)
+            selected=Signal::derive(move || chosen.get() == Some(id))
+            on_select=move |()| app.segments.choose(id)
+            on_delete=move |()| app.document.send(Command::Segments(Change::Remove(id)))
+        >
+            {move || role().map(|role| view! { <span class="role" title="In the 3D view">{role}</span> })}
+            <span>{move || volume_text(mask.read().volume_ml(bound.now().volume.grid()))}</span>
+        </Item>
+    }
+}
+
+/// The folds stay as they are when another segment is chosen.
+fn details(bound: Bound) -> impl IntoView {
+    let overlay = appearance::overlay(bound);
+    view! {
+        {Held::chosen(bound, appearance::section)}
+        <Fold title="Refine">{refine::section(bound)}</Fold>
+        <Fold title="Combine">{refine::combining(bound)}</Fold>
+        <Fold title="Statistics" open=true>{Held::chosen(bound, figures)}</Fold>
+        <Fold title="Advanced">
+            <Slider
+                label="Fill"
+                tip="How strongly the segments tint the slices"
+                value=overlay.number(|overlay| &mut overlay.fill).percent()
+                range=[0.0, 100.0]
+                step=1.0
+                unit="%"
+                reset=f64::from(Overlay::default().fill) * 100.0
+            />
+            <Check label="Outlines in the slices" value=overlay.part(|overlay| &mut overlay.outlined) />
+        </Fold>
+    }
+}
+
+fn figures(held @ Held { bound, .. }: Held) -> impl IntoView {
+    let (mask, phase) = (held.mask(), bound.memo(|open| open.look.phase));
+    let values = Following::new(bound.app.compute, bound.app.frames, None, move || {
+        Some((bound.now().volume, SummarizeMask { mask: mask.get(), phase: phase.get() }))
+    });
+    let rows = move || {
+        let (open, mask) = (bound.now(), mask.read());
+        let value = |value: f64| open.scale().text(value, 4);
+        let mut rows =
+            vec![("Volume", volume_text(mask.volume_ml(open.volume.grid()))), ("Voxels", grouped(mask.count()))];
+        rows.extend(values.outcome().and_then(Result::ok).flatten().into_iter().flat_map(|values| {
+            [
+                ("Mean", values.mean),
+                ("Standard deviation", values.deviation),
+                ("Minimum", values.min),
+                ("Maximum", values.max),
+            ]
+            .map(|(name, number)| (name, value(number)))
+        }));
+        rows
+    };
+    view! { <Figures label="Statistics of the segment" rows /> }
+}
+
+/// Nothing, unless the series is a CT.
+pub fn table_check(bound: Bound) -> impl IntoView {
+    let (app, series) = (bound.app, bound.now().id);
+    let table = Memo::new(move |_| app.couches.of(series));
+    let state = move || match table.get() {
+        Some(Couch::Sought) => "Searching…".into(),
+        Some(Couch::Absent) => "None found".into(),
+        Some(Couch::Removed(_)) => "In 3D and surfaces".into(),
+        Some(Couch::Failed(cause)) => format!("Failed: {cause}"),
+        Some(Couch::Kept) | None => String::new(),
+    };
+    table.read_untracked().is_some().then(|| view! {
+        <div class="table-check">
+            <CommandCheck command="remove-table" label="Remove table" tip="Hides the scanner's table and head holder in 3D and leaves them out of surfaces and new segments. Slices and measurements stay as acquired." />
+            <span class="figures" title=state>{state}</span>
+        </div>
+    })
+}
+
+/// For a corner of the 3D view.
+pub fn labels(bound: Bound) -> impl IntoView {
+    let table = bound.memo(move |open| bound.app.couches.mask(open.id).map(|_| "Table removed"));
+    let fading = bound.memo(move |open| bound.app.segments.faded_surroundings(open).map(|_| "Faded around segments"));
+    view! { <span>{table}</span><span>{fading}</span> }
+}

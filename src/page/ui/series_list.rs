@@ -1,0 +1,136 @@
+//! Every series that was dropped, under its patient and study, with what it needs in memory.
+
+use leptos::prelude::*;
+use tomolens_app::library::{ListedSeries, SeriesFacts};
+use tomolens_core::ids::SeriesId;
+use tomolens_core::text::{byte_size, counted};
+use tomolens_document::workspace::middle_slice;
+
+use super::blinded::BlindedForm;
+use super::controls::{Bitmap, Icon, IconButton, Symbol};
+use super::{app, interface, page};
+
+const THUMBNAIL_PX: usize = 96;
+
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+enum Row {
+    /// Name and id.
+    Patient(String, String),
+    /// Date, description and UID.
+    Study(String, String, String),
+    Series(Option<i64>, SeriesId),
+}
+
+#[component]
+pub fn SeriesList() -> impl IntoView {
+    let app = app();
+    // Each row with the headings above it, which make it unique and sort it.
+    let rows = Memo::new(move |_| {
+        let mut rows = Vec::new();
+        let is_read = |series: &&ListedSeries| !app.document.with(|workspace| workspace.blinding.hides(series.id));
+        for series in app.library.all.read().iter().filter(is_read) {
+            let Some(who) = series.facts().map(|facts| app.redaction.shown_info(series.id, facts.info).identity) else {
+                continue;
+            };
+            let path = [
+                Row::Patient(who.patient_name, who.patient_id),
+                Row::Study(who.study_date, who.study_description, who.study_uid),
+                Row::Series(who.series_number, series.id),
+            ];
+            rows.extend((1..=3).map(|depth| path[..depth].to_vec()));
+        }
+        rows.sort();
+        rows.dedup();
+        rows
+    });
+    let row = move |mut path: Vec<Row>| match path.pop() {
+        Some(Row::Patient(name, id)) => {
+            let name = if name.is_empty() && id.is_empty() { "No patient name".into() } else { name };
+            view! { <h2 title=format!("{name} {id}")>{name.clone()}" "<span>{(id != name).then_some(id.clone())}</span></h2> }.into_any()
+        }
+        Some(Row::Study(date, description, _)) => {
+            let text = [date, description].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · ");
+            (!text.is_empty()).then(|| view! { <h3 title=text.clone()>{text.clone()}</h3> }).into_any()
+        }
+        Some(Row::Series(_, id)) => {
+            let series = Memo::new(move |_| app.library.listed(id).zip(Some(app.library.title_of(id))));
+            (move || series.get().and_then(|(series, title)| untrack(|| card(series, title)))).into_any()
+        }
+        None => ().into_any(),
+    };
+    view! {
+        <nav class="series-list" aria-label="Series">
+            <div class="scroll"><For each=move || rows.get() key=Clone::clone children=row /></div>
+            <BlindedForm />
+            <p class="memory" title="Series open by themselves up to the budget. Beyond it, they open when you ask.">
+                "Memory "{move || byte_size(app.library.used_bytes())}" of "{byte_size(app.library.budget_bytes())}
+            </p>
+        </nav>
+    }
+}
+
+fn card(series: ListedSeries, title: String) -> Option<impl IntoView + use<>> {
+    let (app, interface, id) = (app(), interface(), series.id);
+    let SeriesFacts { info, grid, phase_count: phases, byte_count } = series.facts()?;
+    let [columns, rows, slices] = grid.size();
+    let size = if slices > 1 { format!("{columns} × {rows} × {slices}") } else { format!("{columns} × {rows}") };
+    let phases = (phases > 1).then(|| counted(phases, if slices > 1 { "phase" } else { "frame" }));
+    let gpu_bytes = (slices > 1).then(|| format!(" · GPU {}", byte_size(app.graphics.texture_plan(grid).byte_count())));
+    let is_halved = series.decoded_halved();
+    let offer = |halve: bool, label: &str| {
+        let plan = series.plan.as_ref().filter(|_| is_halved.is_none_or(|is_halved| is_halved && !halve))?;
+        let byte_count = if halve { plan.halved().byte_count } else { plan.byte_count };
+        let text = format!("{label} ({})", byte_size(byte_count));
+        Some(
+            view! { <button type="button" class="offer" data-command=format!("show-volume-{}", id.0) on:click=move |_| app.opening.show_listed(id, halve, None)>{text}</button> },
+        )
+    };
+    let offers = view! { {offer(false, "Open in full")}{offer(true, "Half resolution")} };
+    let is_past_budget = move || is_halved == Some(true) || app.jobs.running.read().is_empty();
+    let notices = app.library.notices(info, grid);
+    let show = move || {
+        interface.drawer.set(None);
+        app.opening.show_listed(id, is_halved.unwrap_or(false), None);
+    };
+    let on_drag = move |event: web_sys::DragEvent| {
+        // Firefox starts no drag without data.
+        _ = event.data_transfer().map(|transfer| transfer.set_data("application/x-tomolens-series", ""));
+        page().dragged.set(Some(id));
+    };
+    let pixels =
+        series.loaded.as_ref().map(|it| middle_slice(&it.volume, &it.histogram, it.volume.is_stack(), THUMBNAIL_PX));
+    Some(view! {
+        <article class="series" aria-label=title.clone() class:shown=move || app.document.with(|workspace| workspace.shows(id) || workspace.shows_fused(id))>
+            <div
+                class="summary" data-command=format!("show-volume-{}", id.0)
+                role="button"
+                tabindex="0"
+                draggable="true"
+                title="Click to show it, or drag it onto one view"
+                on:click=move |_| show()
+                on:keydown=move |event| if event.key() == "Enter" { show() }
+                on:dragstart=on_drag
+                on:dragend=move |_| page().dragged.set(None)
+            >
+                <span class="thumbnail">
+                    <Bitmap size=[THUMBNAIL_PX; 2] rgba=move || pixels.clone() />
+                    <span class="modality">{info.modality.clone()}</span>
+                </span>
+                <span class="facts">
+                    <b title=title.clone()>{title.clone()}</b>
+                    <span>{size}</span>
+                    <span>{phases}</span>
+                    <span>{byte_size(byte_count)}{gpu_bytes}</span>
+                </span>
+            </div>
+            <IconButton command="close-series" symbol=Symbol::CLOSE label=format!("Close {title}") on_click=move |_| app.ask_to_close(Some(id)) />
+            {(!notices.is_empty()).then(|| view! {
+                <details class="series-notices">
+                    <summary><Icon symbol=Symbol::NOTICE />{counted(notices.len(), "notice")}</summary>
+                    {notices.iter().map(|notice| view! { <p>{notice.clone()}</p> }).collect_view()}
+                </details>
+            })}
+            <div class="offers" hidden=move || !is_past_budget()>{offers}</div>
+        </article>
+    })
+}

@@ -1,0 +1,13 @@
+//! Surfaces: their panel, and their marks in the views.
+
+mod appearance;
+mod figures;
+mod level;
+mod marks;
+mod panel;
+mod placing;
+mod saving;
+mod stages;
+
+pub use marks::{legends, overlay};
+pub use panel::panel;

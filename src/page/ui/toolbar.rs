@@ -1,0 +1,155 @@
+//! The bar at the top.
+
+use leptos::prelude::*;
+use tomolens_analysis::measure::Kind;
+use tomolens_analysis::synthetic::Phantom;
+use tomolens_app::commands::id_of;
+use tomolens_app::interface::Drawer;
+use tomolens_app::tools::SegmentMode;
+use tomolens_core::volume::Window;
+
+use super::controls::{CommandIcon, CommandItem, Icon, IconButton, Menu, Symbol};
+use super::layouts::LayoutMenu;
+use super::{app, interface, segments};
+
+#[component]
+pub fn Toolbar() -> impl IntoView {
+    let open_drawer = interface().drawer;
+    let drawer = move |drawer, symbol, label: &'static str| {
+        let toggle = move |_| open_drawer.update(|open| *open = Some(drawer).filter(|_| *open != Some(drawer)));
+        view! { <span class="phone-only opens-drawer" class:needs-series=drawer == Drawer::Settings><IconButton symbol label on_click=toggle /></span> }
+    };
+    let synthetic = |name| view! { <CommandItem command=id_of("open", name) label=name hint="Synthetic" /> };
+    view! {
+        <header class="toolbar">
+            <span class="brand"><Icon symbol=Symbol::LOGO />"Tomolens"</span>
+            {drawer(Drawer::Series, Symbol::LIST, "Series list")}
+            <Menu label="Open" symbol=Symbol::FOLDER>
+                <CommandItem command="open-folder" label="Folder…" />
+                <CommandItem command="open-files" label="Files…" />
+                <CommandItem command="open-demo" label="The demo" />
+                <hr />
+                {synthetic("Metaballs")}
+                {Phantom::ALL.map(|phantom| synthetic(phantom.name()))}
+                <hr />
+                <CommandItem command="close-all" label="Close all" />
+            </Menu>
+            <div class="group needs-series not-on-phone"><LayoutMenu /></div>
+            <ToolButtons />
+            <ToolMenus />
+            <span class="spacer" />
+            <UndoRedo />
+            <SaveMenu />
+            <PrivacyMenu />
+            <span class="ends-right">
+                <Menu label="Help" symbol=Symbol::HELP compact=true>
+                    <CommandItem command="palette" label="Find a command…" />
+                    <CommandItem command="help" label="Mouse and keys" />
+                    <CommandItem command="performance" label="Performance" />
+                    <CommandItem command="copy-diagnostics" label="Copy diagnostics" />
+                </Menu>
+            </span>
+            {drawer(Drawer::Settings, Symbol::SLIDERS, "Settings")}
+        </header>
+    }
+}
+
+#[component]
+fn ToolButtons() -> impl IntoView {
+    view! {
+        <div class="group needs-series" role="group" aria-label="Tools">
+            <CommandIcon command="tool-window" symbol=Symbol::WINDOW label="Window tool" tip="Window (W): drag across for contrast, up and down for brightness" />
+            <span class="not-on-phone">
+                <CommandIcon command="tool-pan" symbol=Symbol::PAN label="Pan tool" tip="Pan (P), or drag with the middle button" />
+                <CommandIcon command="tool-zoom" symbol=Symbol::ZOOM label="Zoom tool" tip="Zoom (Z), or drag with the right button" />
+            </span>
+            <CommandIcon command="tool-crosshair" symbol=Symbol::CROSSHAIR label="Crosshair tool" tip="Crosshair (C), or click with Shift" />
+            <span class="not-on-phone">
+                <CommandIcon command="crop" symbol=Symbol::CROP label="Crop" tip="Crop the 3D view to a box" />
+            </span>
+        </div>
+    }
+}
+
+#[component]
+fn ToolMenus() -> impl IntoView {
+    let app = app();
+    let has_no_series = Memo::new(move |_| app.library.focused().is_none());
+    let windows = move || {
+        let (series, scale) = app.library.focused().map(|series| (series.clone(), series.scale()))?;
+        let item = |(label, window): (&'static str, Window)| {
+            let hint = format!("{} / {}", scale.number(window.width, 4), scale.number(window.center, 4));
+            view! { <CommandItem command=id_of("window", label) label hint /> }
+        };
+        Some(series.window_choices().into_iter().map(item).collect_view())
+    };
+    let item = |family, name| view! { <CommandItem command=id_of(family, name) label=name /> };
+    view! {
+        <div class="group needs-series not-on-phone">
+            <Menu label="Window" disabled=has_no_series>{windows()}</Menu>
+            <div class="tool-menu" class:in-hand=move || app.measure_tool.in_hand().is_some()>
+                <Menu label="Measure" disabled=has_no_series>{Kind::ALL.map(|kind| item("measure", kind.name()))}</Menu>
+            </div>
+            <Menu label="Segment" disabled=Signal::derive(move || !app.segment_tool.state.can_take(SegmentMode::Brush))>
+                {SegmentMode::ALL.map(|mode| item("segment", mode.name()))}
+            </Menu>
+        </div>
+    }
+}
+
+#[component]
+fn UndoRedo() -> impl IntoView {
+    let history = app().document.history;
+    let undo = Memo::new(move |_| history.read().undo_label().map(|step| format!("Undo {step} (Ctrl+Z)")));
+    let redo = Memo::new(move |_| history.read().redo_label().map(|step| format!("Redo {step} (Ctrl+Shift+Z)")));
+    view! {
+        <div class="group needs-series" role="group" aria-label="History">
+            <CommandIcon command="undo" symbol=Symbol::UNDO label="Undo" tip=undo />
+            <CommandIcon command="redo" symbol=Symbol::REDO label="Redo" tip=redo />
+        </div>
+    }
+}
+
+#[component]
+fn SaveMenu() -> impl IntoView {
+    let app = app();
+    let surfaces = move || {
+        let count = app.library.focused().map_or(0, |series| app.surfaces.visible(series.id).len());
+        let (label, hint) =
+            (if count > 1 { "Visible surfaces" } else { "Surface" }, app.surface_files.format.get().extension());
+        view! { <CommandItem command="save-surfaces" label hint=hint.to_uppercase() /> }
+    };
+    view! {
+        <div class="group needs-series ends-right">
+            <Menu label="Save" symbol=Symbol::SAVE>
+                <CommandItem command="save-workspace" label="Workspace" />
+                <CommandItem command="save-workspace-with-images" label="Workspace with images" hint="Opens alone" />
+                <CommandItem command="save-web-page" label="Web page…" hint="Needs no Tomolens" />
+                <CommandItem command="report" label="Report…" hint="Print or PDF" />
+                <hr />
+                {surfaces()}
+                {segments::save_items()}
+                <CommandItem command="save-measurements" label="Measurements" hint="CSV" />
+                <CommandItem command="save-volume" label="Volume" hint="NIfTI" />
+                <CommandItem command="save-3d-picture" label="3D picture…" hint="PNG" />
+                <CommandItem command="save-turntable" label="Turntable video…" hint="MP4 or WebM" />
+            </Menu>
+        </div>
+    }
+}
+
+#[component]
+fn PrivacyMenu() -> impl IntoView {
+    view! {
+        <span class="ends-right">
+            <Menu label="Privacy" symbol=Symbol::LOCK compact=true>
+                <CommandItem command="anonymous" label="Anonymous mode" hint=if app().redaction.is_on() { "On" } else { "Off" } is_switch=true />
+                <hr />
+                <CommandItem command="begin-reading" label="Begin a blinded reading" />
+                <CommandItem command="resume-reading" label="Go on with the reading" />
+                <CommandItem command="save-reading-answers" label="Save the answers" hint="CSV" />
+                <CommandItem command="save-reading-key" label="Save the key" hint="CSV, with names" />
+            </Menu>
+        </span>
+    }
+}

@@ -1,0 +1,31 @@
+//! A view's own menu: what it shows, and pictures of it. Opening it has made its view the focused one.
+
+use leptos::prelude::*;
+use tomolens_app::commands::id_of;
+use tomolens_core::view::{Layout, Plane};
+
+use crate::ui::binding::Bound;
+use crate::ui::controls::{CommandItem, Menu, Symbol};
+
+pub fn menu(bound: Bound) -> impl IntoView {
+    let kinds = move || {
+        let slices = Plane::ANATOMICAL.map(|plane| (plane.name(), plane.name()));
+        let is_run_of_slices = bound.app.document.with(|workspace| matches!(workspace.layout, Layout::Pages(_)));
+        let kinds = slices
+            .into_iter()
+            .chain([(Plane::Acquired.name(), "As acquired")])
+            .chain((!is_run_of_slices).then_some(("3D", "3D")));
+        let item = |(name, label)| view! { <CommandItem command=id_of("view", name) label is_choice=true /> };
+        bound.now().volume.is_stack().then(|| view! { {kinds.map(item).collect_view()}<hr /> })
+    };
+    view! {
+        <Menu label="View menu" symbol=Symbol::MORE compact=true>
+            {kinds()}
+            <CommandItem command="copy-window" label="Copy the window to the other series" />
+            <hr />
+            <CommandItem command="add-view-to-report" label="Add to the report" />
+            <CommandItem command="save-view-picture" label="Save as a picture" hint="PNG" />
+            <CommandItem command="save-view-into-study" label="Save into the study" hint="DICOM" />
+        </Menu>
+    }
+}

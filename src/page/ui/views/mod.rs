@@ -1,0 +1,168 @@
+//! The stage: the one canvas, and over it each view's input surface and annotations.
+
+mod color_bar;
+mod crosshair;
+mod cube;
+mod cuts;
+mod layers;
+mod menu;
+mod player;
+mod slice;
+mod space;
+
+pub use color_bar::gradient_css;
+use tomolens_document::workspace::ViewKind;
+use glam::DVec2;
+pub use layers::ViewLayer;
+use leptos::prelude::*;
+pub use space::camera_of;
+use tomolens_app::graphics;
+use tomolens_core::view::{Layout, Plane, Rect};
+
+use super::binding::{Binding, Bound};
+use super::controls::{IconButton, Segmented, Symbol, device_size_of, size_of};
+use super::staged_start::Part;
+use super::{app, interface, page};
+use crate::browser::shown_canvas;
+
+#[component]
+pub fn Stage() -> impl IntoView {
+    let (app, interface) = (app(), interface());
+    let stage = NodeRef::<leptos::html::Div>::new();
+    let (size, device_size, density) = (size_of(stage), device_size_of(stage), pixel_density());
+    let layout = app.views.places;
+    stage.on_load(move |stage| _ = shown_canvas().map(|canvas| stage.prepend_with_node_1(&canvas)));
+    Effect::new(move || {
+        app.views.stage.set(graphics::Stage {
+            size_px: size.get(),
+            device_size: device_size.get(),
+            density: density.get(),
+        })
+    });
+    let names = Memo::new(move |_| {
+        app.document
+            .with(|workspace| workspace.views.iter().map(|view| view.kind.name()).enumerate().collect::<Vec<_>>())
+    });
+    let has_stack = Memo::new(move |_| app.library.space_view().is_some());
+    let is_of_one_study = Memo::new(move |_| {
+        app.document.with(|workspace| matches!(workspace.layout, Layout::FourUp | Layout::OneLarge))
+    });
+    let is_single = Memo::new(move |_| layout.read().iter().flatten().count() == 1);
+    let placed =
+        move || layout.with(|tiles| (0..tiles.len()).filter(|&view| tiles[view].is_some()).collect::<Vec<_>>());
+    let focused = Binding::new(move || app.document.focused_view(), move |view| app.views.focus(view));
+    view! {
+        <div class="stage" node_ref=stage aria-busy=move || app.frames.is_drawing.get().to_string()>
+            <For each=placed key=|index| *index let:index>
+                <Tile index rect=Memo::new(move |_| layout.read().get(index).copied().flatten().unwrap_or_default()) />
+            </For>
+            {move || (is_single.get() && has_stack.get() && is_of_one_study.get()).then(|| view! {
+                <div class="view-switch"><Segmented label="View" value=focused options=names.get() /></div>
+            })}
+        </div>
+        {Bound::each(move || app.library.focused().filter(|open| open.volume.phase_count() > 1), player::phases)}
+        {Bound::each(move || app.library.focused().filter(|open| interface.shows_cine.get() && open.volume.is_stack()), player::cine)}
+    }
+}
+
+/// Device pixels to a CSS pixel. Zooming the page, or moving it to another screen, resizes the window.
+fn pixel_density() -> Memo<f64> {
+    let resized = Trigger::new();
+    window_event_listener(leptos::ev::resize, move |_| resized.notify());
+    Memo::new(move |_| {
+        resized.track();
+        window().device_pixel_ratio()
+    })
+}
+
+#[component]
+fn Tile(index: usize, rect: Memo<Rect>) -> impl IntoView {
+    let app = app();
+    let kind = Memo::new(move |_| app.document.with(|workspace| workspace.view(index).kind));
+    let name = Memo::new(move |_| kind.get().name());
+    let size = Memo::new(move |_| rect.get().size);
+    let is_empty = Memo::new(move |_| app.library.in_view(index).is_none());
+    let is_maximized = Memo::new(move |_| app.document.with(|workspace| workspace.maximized.is_some()));
+    let is_target = RwSignal::new(false);
+    let on_drag_over = move |event: web_sys::DragEvent| {
+        if page().dragged.get_untracked().is_some() {
+            event.prevent_default();
+            is_target.set(true);
+        }
+    };
+    let on_drop = move |_| {
+        is_target.set(false);
+        if let Some(series) = page().dragged.get_untracked().and_then(|id| app.library.listed(id)) {
+            app.document.active_view.set(index);
+            app.opening.show_listed(series.id, series.decoded_halved() == Some(true), Some(index));
+        }
+    };
+    let px = move |length: fn(Rect) -> f64| move || format!("{}px", length(rect.get()));
+    let open = move || app.library.in_view(index).filter(|_| page().staged_start.has_reached(Part::View(index)));
+    let content = move |bound| {
+        move || {
+ // Only another kind or plane needs other elements.
+ name.track();
+ untrack(|| match kind.get() {
+ ViewKind::Slice(view) => slice::view(bound, index, view.plane, size).into_any(),
+ ViewKind::Space(_) => space::view(bound, index, size).into_any(),
+ })}};
+    view! {
+        <section
+            class="view"
+            class:active=move || app.document.focused_view() == index && !is_maximized.get()
+            class:target=is_target
+            class:small=move || size.get().x < 220.0 || size.get().y < 170.0
+            data-view=index
+            data-plane=move || kind.get().plane().map(Plane::name)
+            aria-label=move || format!("{} view", name.get())
+            style:left=px(|rect| rect.corner.x)
+            style:top=px(|rect| rect.corner.y)
+            style:width=px(|rect| rect.size.x)
+            style:height=px(|rect| rect.size.y)
+            on:pointerdown=move |_| app.document.active_view.set(index)
+            on:wheel=move |_| app.document.active_view.set(index)
+            on:focusin=move |_| app.document.active_view.set(index)
+            on:dragover=on_drag_over
+            on:dragleave=move |_| is_target.set(false)
+            on:drop=on_drop
+        >
+            {Bound::each(open, content)}
+            <Show when=move || is_empty.get() && app.jobs.running.read().is_empty()><p class="absent">"Drag a series here from the list."</p></Show>
+            <span class="corner top-right not-on-phone" hidden=is_empty>
+                {Bound::each(open, menu::menu)}
+                <IconButton command="maximise" symbol=Signal::derive(move || if is_maximized.get() { Symbol::SHRINK } else { Symbol::EXPAND })
+                    label=Signal::derive(move || String::from(if is_maximized.get() { "Restore" } else { "Maximise" }))
+                    on_click=move |_| app.views.toggle_maximized(index)
+                />
+            </span>
+        </section>
+    }
+}
+
+/// The view's name and its series', at the top left.
+fn heading(bound: Bound, name: &'static str) -> impl IntoView {
+    let (app, open) = (bound.app, bound.now());
+    let overlay = bound.memo(move |open| {
+        let (overlay, _) = app.library.overlay_of(open)?;
+        Some((app.library.title_of(overlay.id), app.comparing.known_alignment(open, &overlay).is_some()))
+    });
+    let overlay = move || {
+        let (title, is_aligned) = overlay.get()?;
+        Some(
+            view! { <span class="series-name">"+ "{title}</span>{(!is_aligned).then(|| view! { <span class="badge">"Not aligned"</span> })} },
+        )
+    };
+    view! {
+        <span class="corner top-left">
+            <span><b class="view-name">{name}</b>{open.volume.info.synthetic.then(|| view! { <span class="badge">"Synthetic"</span> })}</span>
+            <span class="series-name">{move || app.library.title_of(open.id)}</span>
+            {overlay}
+        </span>
+    }
+}
+
+/// An SVG path of straight lines.
+pub fn path_of(lines: impl IntoIterator<Item = [DVec2; 2]>) -> String {
+    lines.into_iter().map(|[from, to]| format!("M{:.1} {:.1}L{:.1} {:.1}", from.x, from.y, to.x, to.y)).collect()
+}

@@ -1,0 +1,90 @@
+//! A slice view's annotations.
+
+use glam::{DVec2, DVec3};
+use leptos::prelude::*;
+use tomolens_core::text::significant;
+use tomolens_core::view::{Plane, Projection, SliceFrame, SliceView, direction_letters, position_text, round_length};
+use tomolens_document::workspace::Edit;
+
+use super::color_bar::color_bars;
+use super::crosshair::Crosshair;
+use super::layers::Surface;
+use super::{ViewLayer, heading};
+use crate::ui::binding::Bound;
+
+pub fn view(bound: Bound, index: usize, plane: Plane, size: Memo<DVec2>) -> impl IntoView {
+    let view = Memo::new(move |_| {
+        let view = bound.app.document.kind_of(index).slice_view();
+        view.filter(|view| view.plane == plane).unwrap_or(SliceView::new(plane))
+    });
+    let frame = bound.memo(move |series| series.frame(&view.get(), size.get()));
+    let projection = Memo::new(move |_| Projection::Slice(frame.get()));
+
+    let window = bound.memo(|series| {
+        let (window, scale) = (series.look.shown_window(&series.volume), series.scale());
+        format!("W {}  L {}", scale.number(window.width, 4), scale.number(window.center, 4))
+    });
+    let slab = bound.memo(|series| {
+        let (slab, unit) = (series.look.slab, series.volume.info.length_unit());
+        (slab.thickness_mm > 0.0).then(|| format!("{} {} {unit}", slab.mode.name(), significant(slab.thickness_mm, 3)))
+    });
+    // In a run of slices, what all have in common shows once.
+    let is_first = Memo::new(move |_| view.get().pages_ahead == 0);
+    let is_oriented = !bound.now().volume.info.unoriented;
+    let letters = move |side: &'static str, direction: fn(&SliceFrame) -> DVec3| {
+        is_oriented.then(|| view! { <span class=format!("letters {side}")>{move || direction_letters(direction(&frame.get()))}</span> })
+    };
+    view! {
+        <Surface layer=ViewLayer { bound, index, projection }><Show when=move || is_first.get()><Crosshair bound plane frame /></Show></Surface>
+        {heading(bound, plane.name())}
+        {letters("left", |frame| -frame.right)}
+        {letters("right", |frame| frame.right)}
+        {letters("top", |frame| -frame.down)}
+        {letters("bottom", |frame| frame.down)}
+        <span class="corner bottom-left">
+            <span>{move || place_text(bound, plane, &frame.get())}</span>
+            <Show when=move || is_first.get()><span>{slab}</span><span>{window}</span></Show>
+        </span>
+        <Ruler frame unit=bound.now().volume.info.length_unit() />
+        <Show when=move || is_first.get()><Pager bound plane frame /></Show>
+        {color_bars(bound, false)}
+    }
+}
+
+fn place_text(bound: Bound, plane: Plane, frame: &SliceFrame) -> String {
+    let (axis, info) = (frame.normal().abs().max_position(), &bound.now().volume.info);
+    let count = if frame.page_count > 1 { format!("{} / {}", frame.page + 1, frame.page_count) } else { String::new() };
+    let tilt_degrees = frame.normal().angle_between(plane.forward(bound.now().volume.grid())).to_degrees();
+    let tilt_degrees = tilt_degrees.min(180.0 - tilt_degrees);
+    if frame.page >= frame.page_count {
+        return String::new();
+    } else if plane != Plane::Acquired && tilt_degrees > 0.05 {
+        return format!("{count}  Oblique {tilt_degrees:.1}°");
+    } else if plane == Plane::Acquired || info.unoriented || info.unscaled {
+        return count;
+    }
+    format!("{count}  {} mm", position_text(axis, frame.center[axis]))
+}
+
+#[component]
+fn Ruler(frame: Memo<SliceFrame>, unit: &'static str) -> impl IntoView {
+    let length =
+        Memo::new(move |_| frame.with(|frame| round_length((frame.size_px.x * 0.25).min(160.0) * frame.mm_per_px)));
+    view! {
+        <span class="corner bottom-right ruler" style:width=move || format!("{:.1}px", length.get() / frame.get().mm_per_px)>
+            {move || format!("{} {unit}", significant(length.get(), 2))}
+        </span>
+    }
+}
+
+#[component]
+fn Pager(bound: Bound, plane: Plane, frame: Memo<SliceFrame>) -> impl IntoView {
+    let count = Memo::new(move |_| frame.read().page_count);
+    let on_input = move |event| {
+        let page = event_target::<web_sys::HtmlInputElement>(&event).value_as_number() as usize;
+        bound.edit(Edit::Crosshair(bound.now().pages(plane).onto(page.saturating_sub(1), bound.now().look.crosshair)));
+    };
+    view! {
+        <input class="pager" data-command="next-slice" type="range" min="1" max=count hidden=move || count.get() < 2 aria-label=format!("{} slice", plane.name()) prop:value=move || frame.get().page + 1 on:input=on_input />
+    }
+}

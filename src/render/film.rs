@@ -1,0 +1,80 @@
+//! The camera as shaders see it (`shared/film.wgsl`), for one tile of one pass.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DVec2, DVec3, UVec2, Vec2, Vec3};
+use tomolens_core::geometry::Bounds;
+use tomolens_core::view::{Eye, Lens, SliceFrame};
+
+/// A part of a picture, and which of the passes over it that are averaged.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Exposure {
+    pub picture_px: DVec2,
+    pub tile_corner_px: DVec2,
+    pub tile_px: DVec2,
+    pub pass: u32,
+}
+
+impl Exposure {
+    pub fn whole(size: [u32; 2], pass: u32) -> Self {
+        let size_px = UVec2::from(size).as_dvec2();
+        Self { picture_px: size_px, tile_corner_px: DVec2::ZERO, tile_px: size_px, pass }
+    }
+
+    /// Where in its pixel this pass's ray lies: the centre first, then Roberts's evenly spread sequence.
+    fn offset_px(&self) -> DVec2 {
+        (DVec2::new(0.754_877_666, 0.569_840_291) * f64::from(self.pass) + 0.5).fract() - 0.5
+    }
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Film {
+    position: Vec3,
+    perspective: f32,
+    right: Vec3,
+    near_mm: f32,
+    down: Vec3,
+    far_mm: f32,
+    forward: Vec3,
+    pixel_size: f32,
+    corner: Vec2,
+    extent: Vec2,
+}
+
+impl Film {
+    /// Looks straight at a slice from a millimetre in front of `foot`, which lies on it.
+    pub fn of_slice(frame: &SliceFrame, foot: DVec3, [_, height]: [u32; 2]) -> Self {
+        let extent = frame.size_px * frame.mm_per_px;
+        Self {
+            position: (foot - frame.normal()).as_vec3(),
+            perspective: 0.0,
+            right: frame.right.as_vec3(),
+            near_mm: 0.0,
+            down: frame.down.as_vec3(),
+            far_mm: 2.0,
+            forward: frame.normal().as_vec3(),
+            pixel_size: (extent.y / f64::from(height)) as f32,
+            corner: (-frame.px_from_patient(foot) * frame.mm_per_px).as_vec2(),
+            extent: extent.as_vec2(),
+        }
+    }
+
+    pub fn new(eye: &Eye, bounds: &Bounds, exposure: Exposure) -> Self {
+        let (middle_mm, reach_mm) = (eye.depth_of(bounds.center()), bounds.diagonal_mm() * 0.51);
+        let near_mm = (middle_mm - reach_mm).max(reach_mm / 2000.0);
+        let pixel_size = eye.film_height() / exposure.picture_px.y;
+        Self {
+            position: eye.position.as_vec3(),
+            perspective: matches!(eye.lens, Lens::Perspective { .. }).into(),
+            right: (eye.patient_from_view * DVec3::X).as_vec3(),
+            near_mm: near_mm as f32,
+            down: (eye.patient_from_view * -DVec3::Y).as_vec3(),
+            far_mm: (middle_mm + reach_mm).max(2.0 * near_mm.min(reach_mm)) as f32,
+            forward: eye.forward().as_vec3(),
+            pixel_size: pixel_size as f32,
+            corner: ((exposure.tile_corner_px + exposure.offset_px() - exposure.picture_px / 2.0) * pixel_size)
+                .as_vec2(),
+            extent: (exposure.tile_px * pixel_size).as_vec2(),
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! Everything that wgpu draws or computes. Renderers are fed with plain draw data, and know no signals.
+
+mod average;
+mod bricks;
+mod clock;
+mod device;
+mod film;
+mod halves;
+mod marching_cubes;
+mod masks;
+mod mesh;
+mod meshes;
+mod offscreen;
+mod pace;
+mod pacing;
+mod pass;
+mod picture;
+mod pipeline;
+mod policy;
+mod progressive;
+mod ray_caster;
+mod recorder;
+mod recovery;
+mod resources;
+mod scene;
+mod self_test;
+mod shaders;
+mod slice_scene;
+mod slices;
+mod staging;
+mod stepwise;
+mod texture_plan;
+mod volume_texture;
+
+pub use bricks::BrickLayout;
+pub use clock::FrameClock;
+pub use device::{Breather, Gpu, GpuError, Timer};
+pub use marching_cubes::{ExtractError, Extractor, Source};
+pub use mesh::GpuMesh;
+pub use offscreen::{Hit, Offscreen};
+pub use pacing::Pacing;
+pub use picture::{Crosshair, Picture, Viewport, present};
+pub use policy::{DeviceClass, Machine, Policy};
+pub use progressive::{Progressive, Work};
+pub use recovery::{Backend, Fault, Recovery, Remedy};
+pub use scene::{Fused, Layer, Line, MaskLayer, MeshLayer, Scalars, Scene, SlicePlanes, Style};
+pub use self_test::{SelfTestError, self_test, warm_up};
+#[cfg(debug_assertions)]
+pub use shaders::replace_shaders;
+pub use slice_scene::{LevelTint, MeshOutline, Overlay, SegmentLayer, SliceScene};
+pub use slices::SliceRenderer;
+pub use texture_plan::TexturePlan;
+pub use volume_texture::{BlankTexture, VolumeTexture};

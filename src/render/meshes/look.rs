@@ -1,0 +1,57 @@
+//! The uniform of `mesh/look.wgsl`.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DMat4, Mat4, Vec3, Vec4};
+
+use crate::film::Film;
+use crate::{MeshLayer, Scene};
+
+const MAP_LAST: usize = 24;
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Look {
+    film: Film,
+    scene_from_patient: Mat4,
+    material: [f32; 4],
+    clip: Vec4,
+    color: [f32; 4],
+    light_offset: Vec3,
+    width_px: f32,
+    crop_min: Vec3,
+    normals_mm: f32,
+    crop_max: Vec3,
+    first_vertex: u32,
+    range: [f32; 2],
+    padding: [f32; 2],
+    map: [[f32; 4]; MAP_LAST + 1],
+}
+
+impl Look {
+    pub fn of_lines(film: Film, width_px: f32) -> Self {
+        Self { film, width_px, ..Self::zeroed() }
+    }
+
+    pub fn of_mesh(self, scene: &Scene, layer: &MeshLayer, first_vertex: u32) -> Self {
+        let crop = scene.rendering.crop.filter(|_| layer.cropped);
+        let [crop_min, crop_max] = crop.map_or([Vec3::MIN, Vec3::MAX], |crop| [crop.min.as_vec3(), crop.max.as_vec3()]);
+        let [low, high] = layer.scalars.as_ref().map_or([0.0, 1.0], |scalars| scalars.range);
+        let stop = |index: usize| {
+            layer.scalars.as_ref().map_or(layer.color, |scalars| scalars.map.color(index as f32 / MAP_LAST as f32))
+        };
+        Self {
+            scene_from_patient: DMat4::from(layer.scene_from_patient).as_mat4(),
+            material: scene.rendering.material.to_array(),
+            clip: if layer.clipped { scene.clip_equation() } else { Vec4::W },
+            color: layer.color.with_alpha(layer.opacity.min(1.0)),
+            light_offset: scene.light_offset(),
+            crop_min,
+            normals_mm: layer.style.normals_mm,
+            crop_max,
+            first_vertex,
+            range: [low, if high == low { low + 1.0 } else { high }],
+            map: std::array::from_fn(|index| stop(index).with_alpha(1.0)),
+            ..self
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! The 3D view: a coarse picture at once when the scene changes, then at rest a fine one in short bands.
+
+use super::average::Average;
+use super::film::Exposure;
+use super::pass::Canvas;
+use super::picture::DEEP_FORMAT;
+use super::ray_caster::{Output, RayCaster};
+use super::resources::Cached;
+use super::{Gpu, Pacing, Picture, Policy, Scene};
+
+/// What one step has submitted.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Work {
+    /// Towards a scene that cannot be drawn yet.
+    Upload,
+    Coarse {
+        pixels: f64,
+    },
+    Band {
+        rows: u32,
+    },
+}
+
+#[derive(Default)]
+pub struct Progressive {
+    caster: RayCaster,
+    shown: Option<(Scene, [u32; 2])>,
+    coarse: Cached<[u32; 2], Picture>,
+    fine: Cached<[u32; 2], Picture>,
+    /// From the second pass until the picture is finished.
+    average: Option<Average>,
+    /// The pass and the row that come next; `None` while only the coarse picture exists.
+    next: Option<(u32, u32)>,
+    refining_ms: f64,
+    policy: Policy,
+    pacing: Pacing,
+}
+
+impl Progressive {
+    /// Draws a coarse picture if the scene or the size differs from the last one.
+    pub fn show(&mut self, gpu: &Gpu, scene: Scene, size: [u32; 2]) -> Option<Work> {
+        let shown = (scene, size);
+        if self.shown.as_ref() == Some(&shown) {
+            return None;
+        } else if self.caster.is_preparing(gpu, &shown.0) {
+            return Some(Work::Upload);
+        }
+        let (scene, _) = self.shown.insert(shown);
+        let quality = scene.rendering.moving;
+        let fitting = self.pacing.frame_scale(pixels(size), scene.fetches_per_ray(scene.style(quality)));
+        let size = scaled(size, quality.resolution.map_or(fitting, f64::from));
+        let coarse = self.coarse.get(size, |&size| Picture::new(gpu, size, DEEP_FORMAT));
+        self.caster.is_moving = true;
+        self.caster.draw(gpu, scene, (scene.style(quality), Output::Color), Exposure::whole(size, 0), coarse.canvas());
+        (self.next, self.average, self.refining_ms, self.policy) = (None, None, 0.0, gpu.policy);
+        Some(Work::Coarse { pixels: pixels(size) })
+    }
+
+    pub fn is_finished(&self) -> bool {
+        let Some(((scene, _), (pass, row))) = self.shown.as_ref().zip(self.next) else { return self.shown.is_none() };
+        let (passes, enough_ms) = scene.rendering.resting.passes(self.policy.resting_passes);
+        // A further pass starts only if it too can end in time.
+        pass >= passes || (row == 0 && self.refining_ms * f64::from(pass + 1) / f64::from(pass) > enough_ms)
+    }
+
+    /// Draws the next band of the fine picture, if one is left.
+    pub fn refine(&mut self, gpu: &Gpu) -> Option<Work> {
+        let (scene, size) = self.shown.as_ref().filter(|_| !self.is_finished())?;
+        let quality = scene.rendering.resting;
+        let size @ [width, height] = scaled(*size, quality.resolution.map_or(1.0, f64::from));
+        let fine = self.fine.get(size, |&size| Picture::new(gpu, size, DEEP_FORMAT));
+        if self.next.is_none() {
+            self.coarse.value()?.copy_to(gpu, fine.canvas());
+        }
+        let (pass, top) = self.next.unwrap_or_default();
+        let style = scene.style(quality);
+        let rows = self.pacing.band_rows(&self.policy, width, scene.fetches_per_ray(style)).min(height - top);
+        let scissor = Some([0, top, width, rows]);
+        gpu.batch(|| {
+            let average = (pass > 0).then(|| self.average.get_or_insert_with(|| Average::starting_with(gpu, fine)));
+            self.caster.is_moving = false;
+            self.caster.draw(
+                gpu,
+                scene,
+                (style, Output::Color),
+                Exposure::whole(size, pass),
+                Canvas { scissor, ..fine.canvas() },
+            );
+            average.inspect(|average| average.add(gpu, fine, pass, scissor));
+        });
+        self.next = Some(if top + rows < height { (pass, top + rows) } else { (pass + 1, 0) });
+        Some(Work::Band { rows })
+    }
+
+    /// Adapts the next steps to the time for which one kept the GPU busy.
+    pub fn took(&mut self, work: Work, ms: f64) {
+        self.finished(work, Some(ms));
+    }
+
+    /// `ms` is `None` if the step compiled a shader.
+    pub fn finished(&mut self, work: Work, ms: Option<f64>) {
+        let Some((scene, _)) = &self.shown else { return };
+        let fetches_per_ray = |quality| scene.fetches_per_ray(scene.style(quality));
+        match (work, ms, self.fine.value()) {
+            (Work::Coarse { pixels }, ..) => {
+                self.pacing.frame_took(&self.policy, pixels * fetches_per_ray(scene.rendering.moving), ms);
+            }
+            // A band of an earlier scene says nothing about this one.
+            (Work::Band { rows }, Some(ms), Some(fine)) if self.next.is_some() => {
+                let fetches = pixels([fine.size()[0], rows]) * fetches_per_ray(scene.rendering.resting);
+                self.pacing.band_took(&self.policy, fetches, ms);
+                self.refining_ms += ms;
+            }
+            (Work::Band { .. } | Work::Upload, ..) => {}
+        }
+        if self.is_finished() {
+            self.average = None;
+        }
+    }
+
+    pub fn picture(&self) -> Option<&Picture> {
+        if self.next.is_some() { self.fine.value() } else { self.coarse.value() }
+    }
+
+    pub fn scene(&self) -> Option<&Scene> {
+        self.shown.as_ref().map(|(scene, _)| scene)
+    }
+}
+
+fn pixels([width, height]: [u32; 2]) -> f64 {
+    f64::from(width) * f64::from(height)
+}
+
+/// More than one ray for each pixel is made by passes, not by a larger picture.
+fn scaled(size: [u32; 2], scale: f64) -> [u32; 2] {
+    size.map(|side| (f64::from(side) * scale.min(1.0)).ceil() as u32)
+}

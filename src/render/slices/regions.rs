@@ -1,0 +1,99 @@
+//! Tinted and outlined regions in a slice view: what lies inside a surface's level, and segments.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DAffine3, DVec2, Mat4, UVec2};
+use tomolens_core::volume::Sheet;
+use wgpu::BindingResource::{Sampler, TextureView};
+use wgpu::TextureViewDimension::D2;
+
+use super::mask_sheet::MaskSheet;
+use super::section::Section;
+use crate::pass::{Binding, Canvas, Pass};
+use crate::resources::Texture;
+use crate::shaders::Options;
+use crate::{Gpu, LevelTint, SegmentLayer};
+
+const INSIDE: Pass = Pass::covering("slice/inside.wgsl", &[&[Binding::Uniform, Binding::Loaded(D2)]]);
+const REGION: Pass =
+    Pass::covering("slice/region.wgsl", &[&[Binding::Uniform, Binding::Filtered(D2), Binding::Sampler]]);
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Level {
+    sheet_px_from_share: Mat4,
+    volume_from_share: Mat4,
+    crop_from_share: Mat4,
+    value: f32,
+    sense: f32,
+    padding: [f32; 2],
+}
+
+pub struct Regions<'a> {
+    pub gpu: &'a Gpu,
+    pub canvas: Canvas<'a>,
+    /// For each pixel, how much of it is inside the region that is being drawn.
+    pub inside: &'a Texture,
+    pub line_px: f32,
+}
+
+impl Regions<'_> {
+    pub fn draw_level(&self, section: &Section, (sheet, values): (&Sheet, &Texture), tint: &LevelTint) {
+        let mut level = Level::new(section, sheet, tint.level as f32);
+        level.sense = if tint.below { -1.0 } else { 1.0 };
+        if let Some(crop) = tint.crop {
+            let patient_from_crop = DAffine3::from_translation(crop.min) * DAffine3::from_scale(crop.max - crop.min);
+            level.crop_from_share = section.share_to(patient_from_crop);
+        }
+        self.find_inside(&level, values, false, None);
+        self.paint(tint.color.with_alpha(tint.fill), self.line_px, None);
+    }
+
+    pub fn draw_segment(&self, section: &Section, cut: &MaskSheet, segment: &SegmentLayer) -> Option<()> {
+        let (shares, [low, high]) = cut.cut.as_ref()?;
+        let size = UVec2::new(self.inside.texture.width(), self.inside.texture.height());
+        let corners = [
+            [low.x - 1.0, high.x + 1.0].map(|x| DVec2::new(x, low.y - 1.0)),
+            [low.x - 1.0, high.x + 1.0].map(|x| DVec2::new(x, high.y + 1.0)),
+        ];
+        let corners = corners.as_flattened().iter().map(|corner| {
+            let point = section.patient_from_sheet(&cut.sheet).transform_point3(corner.extend(0.0));
+            section.frame.px_from_patient(point) / section.frame.size_px * size.as_dvec2()
+        });
+        let (least, most) = (corners.clone().fold(DVec2::MAX, DVec2::min), corners.fold(DVec2::MIN, DVec2::max));
+        let scissor = |margin_px: f64| {
+            let [start, end] = [least - margin_px, most + margin_px].map(|corner| corner.as_uvec2().min(size));
+            start.cmplt(end).all().then(|| [start.x, start.y, end.x - start.x, end.y - start.y])
+        };
+        let (found, painted) = (scissor(f64::from(self.line_px) + 4.0)?, scissor(2.0)?);
+        self.find_inside(&Level::new(section, &cut.sheet, 0.5), shares, section.nearest, Some(found));
+        let line_px = if segment.outlined { self.line_px } else { 0.0 };
+        self.paint(segment.color.with_alpha(segment.fill), line_px, Some(painted));
+        Some(())
+    }
+
+    fn find_inside(&self, level: &Level, values: &Texture, nearest: bool, scissor: Option<[u32; 4]>) {
+        let (level, canvas) = (self.gpu.uniform(level), Canvas { scissor, ..Canvas::whole(&self.inside.view) });
+        let resources = [level.as_entire_binding(), TextureView(&values.view)];
+        self.gpu.cover(canvas, &INSIDE, Options::flags([("NEAREST", nearest)]), &[&resources]);
+    }
+
+    pub fn paint(&self, color: [f32; 4], line_px: f32, scissor: Option<[u32; 4]>) {
+        let paint = self.gpu.uniform(&[color, [line_px; 4]]);
+        let resources = [paint.as_entire_binding(), TextureView(&self.inside.view), Sampler(&self.gpu.linear)];
+        self.gpu.cover(Canvas { scissor, ..self.canvas }, &REGION, Options::default(), &[&resources]);
+    }
+}
+
+impl Level {
+    fn new(section: &Section, sheet: &Sheet, value: f32) -> Self {
+        let volume_from_share = section.volume_from_share();
+        Self {
+            sheet_px_from_share: section.share_to(section.patient_from_sheet(sheet)),
+            volume_from_share,
+            crop_from_share: volume_from_share,
+            value,
+            sense: 1.0,
+            padding: [0.0; 2],
+        }
+    }
+}

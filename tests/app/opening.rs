@@ -1,0 +1,81 @@
+//! Opening within the memory budget, and through workers that may break down.
+
+use serde_json::json;
+use tomolens_app::api::Reply;
+use tomolens_app::reactive::*;
+
+use crate::scans::{CT, Scan};
+use crate::viewer::Viewer;
+use tomolens_app::platform::native::MemoryFile;
+
+fn sizes(viewer: Viewer) -> Vec<[usize; 3]> {
+    viewer.app.library.open_series().iter().map(|series| series.volume.grid().size()).collect()
+}
+
+#[test]
+fn a_series_past_the_budget_waits_and_opens_at_half_or_full_resolution_when_asked() {
+    let viewer = Viewer::with_policy(|policy| policy.unasked_voxel_bytes = CT.byte_count() as u64 - 1);
+    let result = viewer.open(CT.files());
+    assert!(result["problems"][0]["message"].as_str().unwrap().contains("past the memory budget"), "{result}");
+    assert!(sizes(viewer).is_empty());
+    let id = viewer.app.library.all.get()[0].id;
+    for (halve, size) in [(true, [17, 16, 13]), (false, CT.size)] {
+        viewer.app.opening.show_listed(id, halve, None);
+        viewer.settle();
+        assert!(sizes(viewer)[0].iter().zip(size).all(|(found, size)| found.abs_diff(size) <= usize::from(halve)));
+    }
+}
+
+#[test]
+fn a_worker_that_breaks_down_costs_only_the_file_that_it_broke_on() {
+    let (viewer, files) = (Viewer::new(), CT.files());
+    let (path, fatal) = files[7].clone();
+    viewer.native.workers.breaks_at.replace(Some(Box::new(move |request| {
+        request.message.files.iter().any(|file| MemoryFile::bytes_of(file) == fatal)
+    })));
+    let result = viewer.open(files);
+    assert_eq!(result["problems"], json!([{ "file": path, "message": "its decoder broke down, so the file is probably damaged" }]));
+    assert_eq!(sizes(viewer), [[33, 31, 24]]);
+}
+
+#[test]
+fn a_cancelled_opening_leaves_nothing_and_the_next_one_works() {
+    for ms in [0, 3, 10, 20] {
+        let viewer = Viewer::new();
+        viewer.start_drop(Scan { size: [8, 8, 200], ..CT }.files());
+        viewer.native.clock.advance(ms);
+        viewer.app.jobs.cancel_all();
+        viewer.settle();
+        assert_eq!((sizes(viewer), viewer.faults()), (vec![], vec![]), "after {ms} ms");
+        viewer.drop(Scan { series: 2, ..CT }.files());
+        assert_eq!(sizes(viewer), [CT.size], "after {ms} ms");
+    }
+}
+
+#[test]
+fn a_first_slice_shows_while_most_files_are_unread() {
+    let viewer = Viewer::new();
+    viewer.start_drop(Scan { size: [16, 16, 300], ..CT }.files());
+    while viewer.app.opening.first_slice_preview.read().is_none() {
+        assert!(viewer.native.workers.traffic.borrow().kinds.len() < 30);
+        viewer.native.clock.advance(1);
+    }
+    viewer.settle();
+    assert_eq!(sizes(viewer), [[16, 16, 300]]);
+    assert!(viewer.app.opening.first_slice_preview.read().is_none());
+}
+
+#[test]
+fn images_go_into_a_workspace_and_back_without_a_second_copy_of_the_volume() {
+    let (viewer, scan) = (Viewer::new(), Scan { size: [512, 512, 40], voxel_mm: 0.25, ..CT });
+    let voxels = |files| {
+        let volume = &viewer.open(files)["volumes"][0]["id"];
+        let Ok(Reply::Voxels(volume, _)) = viewer.call("voxels", json!([volume])) else { panic!("no voxels") };
+        volume.nearest_phase(0).slices.iter().map(|slice| slice.pixels().as_bytes().to_vec()).collect::<Vec<_>>()
+    };
+    let before = voxels(scan.files());
+    let saved = viewer.saved(true);
+    viewer.ask("close", json!([]));
+    assert!(voxels(saved) == before);
+    assert!(viewer.native.workers.traffic.borrow().most_pixel_bytes <= scan.byte_count() / 3);
+}

@@ -1,0 +1,140 @@
+// The script API as JavaScript sees it. The wasm declares and answers the calls; this sees to it that each one settles.
+
+/** No request is nested so deeply, so data that is refers to itself or never ends. */
+const DEEPEST = 16;
+const LONGEST_LIST = 1 << 20;
+
+/**
+ * @param {import('./tomolens.js').ErrorCode} code
+ * @param {unknown} cause
+ * @returns {Error}
+ */
+export function errorOf(code, cause) {
+  const message = cause instanceof Error ? cause.message : typeof cause === 'string' ? cause : 'an unknown fault';
+  return Object.assign(new Error(message, { cause }), { code });
+}
+
+/**
+ * Its own, and the getters of its classes.
+ * @param {object} value
+ * @returns {string[]}
+ */
+function fieldsOf(value) {
+  const parent = Object.getPrototypeOf(value);
+  const isPlain = parent === null || Object.getPrototypeOf(parent) === null;
+  return [...Object.getOwnPropertyNames(value), ...(isPlain ? [] : fieldsOf(parent))];
+}
+
+/**
+ * A copy that runs none of the caller's code when it is read. An exception must not pass through the wasm, whose task
+ * would be left hanging. Functions, and what lies too deep, are left out.
+ * @param {any} value
+ * @param {object[]} [parents]
+ * @returns {unknown}
+ */
+function plainCopy(value, parents = []) {
+  if (typeof value === 'function' || parents.includes(value) || parents.length > DEEPEST) return undefined;
+  // By its tag, as a file from another frame is no instance of this one's `File`.
+  if (typeof value !== 'object' || value === null || /^(File|Blob)$/.test(value[Symbol.toStringTag])) return value;
+  const copy = (/** @type {unknown} */ part) => plainCopy(part, [...parents, value]);
+  if (!(Symbol.iterator in value) && typeof value.length !== 'number') {
+    return Object.fromEntries(fieldsOf(value).map((name) => [name, copy(value[name])]).filter(([, part]) => part !== undefined));
+  }
+  return Array.from(value, (part, index) => {
+    if (index >= LONGEST_LIST) throw new Error(`a list holds more than ${LONGEST_LIST} items`);
+    return copy(part);
+  });
+}
+
+export class ScriptApi {
+  /** @type {Promise<import('./page.js').Api>} */
+  #launched;
+  /**
+   * How to reject each call that is under way, which after a panic would never settle.
+   * @type {Set<(error: Error) => void>}
+   */
+  #pending = new Set();
+  /** @type {Error | undefined} */
+  #stopped;
+  #events = new EventTarget();
+  #isListening = false;
+
+  /** @param {Promise<import('./page.js').Api>} launched */
+  constructor(launched) {
+    this.#launched = launched;
+  }
+
+  /** @param {Error} error What every call rejects with from now on. */
+  stop(error) {
+    this.#stopped = error;
+    this.#pending.forEach((reject) => reject(error));
+  }
+
+  /**
+   * @param {(api: import('./page.js').Api) => Promise<any>} ask
+   * @returns {Promise<any>}
+   */
+  #settled(ask) {
+    return new Promise((resolve, reject) => {
+      if (this.#stopped) throw this.#stopped;
+      this.#pending.add(reject);
+      this.#launched.then(ask).then(resolve, reject).finally(() => this.#pending.delete(reject));
+    });
+  }
+
+  /**
+   * @param {import('./page.js').Call} name
+   * @returns {(...parameters: unknown[]) => Promise<any>}
+   */
+  #call(name) {
+    return (...parameters) => {
+      try {
+        const copies = parameters.map((parameter) => plainCopy(parameter));
+        return this.#settled((api) => api.call(name, copies));
+      } catch (cause) {
+        return Promise.reject(errorOf('invalid-request', cause));
+      }
+    };
+  }
+
+  /** Events are described only for a page that has asked for some. */
+  #listen() {
+    if (this.#isListening) return;
+    this.#isListening = true;
+    const dispatch = (/** @type {string} */ type, /** @type {unknown} */ detail) => this.#events.dispatchEvent(new CustomEvent(type, { detail }));
+    this.#launched.then((api) => api.listen(dispatch), () => {});
+  }
+
+  /** @returns {import('./tomolens.js').Tomolens} */
+  published() {
+    const ready = this.#settled((api) => api.checkedBackend()).then((backend) => ({ backend }));
+    // The page has told the user; a script that awaits `ready` still sees the failure.
+    ready.catch(() => {});
+    return {
+      ready,
+      addEventListener: (type, listener) => {
+        this.#listen();
+        this.#events.addEventListener(type, /** @type {EventListener} */ (listener));
+      },
+      removeEventListener: (type, listener) => this.#events.removeEventListener(type, /** @type {EventListener} */ (listener)),
+      open: this.#call('open'),
+      close: this.#call('close'),
+      voxels: this.#call('voxels'),
+      valueAt: this.#call('valueAt'),
+      render: this.#call('render'),
+      extractSurface: this.#call('extractSurface'),
+      exportSurface: this.#call('exportSurface'),
+      growRegion: this.#call('growRegion'),
+      segments: this.#call('segments'),
+      saveWorkspace: this.#call('saveWorkspace'),
+      views: this.#call('views'),
+      setView: this.#call('setView'),
+      commands: this.#call('commands'),
+      run: this.#call('run'),
+      undo: this.#call('undo'),
+      redo: this.#call('redo'),
+      measure: this.#call('measure'),
+      measurements: this.#call('measurements'),
+    };
+  }
+}
