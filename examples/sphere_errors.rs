@@ -58,7 +58,7 @@ mod table {
 
     pub async fn print() -> Result<(), Box<dyn Error>> {
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
-        let gpu = Gpu::generous(&Gpu::adapter(&instance, None).await?).await?;
+        let gpu = Gpu::with_adapter_limits(&Gpu::adapter(&instance, None).await?).await?;
         let mut layers = Vec::new();
         print!("| Sampling | Gradient |");
         for (voxel_mm, noise) in SCANS {

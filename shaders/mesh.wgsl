@@ -1,7 +1,7 @@
 // A lit mesh, drawn to one of the layers between which the ray caster marches.
 // Options: PEELED, SCALARS, FLAT, LIT, CULLED, EDGES, WIREFRAME.
 
-#include mesh/look.wgsl
+#include mesh/params.wgsl
 
 struct Vertex {
     position: vec3f,
@@ -27,8 +27,8 @@ struct Corner {
 
 fn corner_at(position: vec3f, folded_normal: vec2f, scalar: f32, barycentric: vec3f) -> Corner {
     let point = in_scene(position);
-    let normal = (look.scene_from_patient * vec4f(unfolded(folded_normal), 0.0)).xyz;
-    return Corner(clip_position_of(look.film, point), point, normal, scalar, barycentric);
+    let normal = (params.scene_from_patient * vec4f(decode_octahedral(folded_normal), 0.0)).xyz;
+    return Corner(clip_position_of(params.camera, point), point, normal, scalar, barycentric);
 }
 
 @vertex
@@ -45,19 +45,26 @@ fn barycentric_of(corner: u32) -> vec3f {
 fn own_corner(@builtin(vertex_index) corner: u32) -> Corner {
     let index = indices[corner];
     let folded_normal = unpack2x16snorm(vertices[index].folded_normal);
-    return corner_at(vertices[index].position, folded_normal, scalars[look.first_vertex + index], barycentric_of(corner));
+    return corner_at(
+        vertices[index].position, folded_normal, scalars[params.first_vertex + index], barycentric_of(corner),
+    );
 }
 
-// The same, from buffers that list the corners.
+// The same without storage buffers: the vertex buffers list each triangle's corners.
 @vertex
-fn listed_corner(@builtin(vertex_index) corner: u32, @location(0) position: vec3f, @location(1) folded_normal: vec2f, @location(2) scalar: f32) -> Corner {
+fn listed_corner(
+    @builtin(vertex_index) corner: u32,
+    @location(0) position: vec3f,
+    @location(1) folded_normal: vec2f,
+    @location(2) scalar: f32,
+) -> Corner {
     return corner_at(position, folded_normal, scalar, barycentric_of(corner));
 }
 
 fn mapped(scalar: f32) -> vec3f {
-    let place = saturate((scalar - look.range.x) / (look.range.y - look.range.x)) * f32(MAP_LAST);
+    let place = saturate((scalar - params.range.x) / (params.range.y - params.range.x)) * f32(MAP_LAST);
     let below = clamp(i32(place), 0, MAP_LAST - 1);
-    return mix(look.map[below].rgb, look.map[below + 1].rgb, place - f32(below));
+    return mix(params.map[below].rgb, params.map[below + 1].rgb, place - f32(below));
 }
 
 fn depth_in(texels: texture_2d<u32>, px: vec2f) -> f32 {
@@ -66,45 +73,47 @@ fn depth_in(texels: texture_2d<u32>, px: vec2f) -> f32 {
 
 // Depth peeling (Everitt 2001). The margin covers the rounding in which two pipelines may differ.
 fn is_peeled_off(corner: Corner) -> bool {
-    let depth = depth_of(look.film, corner.point);
+    let depth = depth_of(params.camera, corner.point);
     return depth <= depth_in(earlier, corner.px.xy) * 1.000002 || depth >= depth_in(opaque, corner.px.xy);
 }
 
-// With no opacity where the mesh does not show.
+// The fragment's colour. Its alpha is zero where it is cut away, culled or peeled off.
 fn shade(corner: Corner, is_outside: bool) -> vec4f {
     var normal = corner.normal;
-    if FLAT {
-        normal = cross(normalize(dpdx(corner.point)), normalize(dpdy(corner.point)));
-    }
-    var color = look.color.rgb;
-    if SCALARS {
-        color = mapped(corner.scalar);
-    }
-    if LIT {
-        let sight = sight_to(look.film, corner.point);
-        let light = towards_light(sight, look.light_offset);
-        let terms = phong(look.material, facing(normalize(normal), sight), light, normalize(light - sight));
-        color = saturate(color * (look.material.ambient + terms.x) + terms.y) * select(0.55, 1.0, is_outside);
-    }
+    #if FLAT
+    normal = cross(normalize(dpdx(corner.point)), normalize(dpdy(corner.point)));
+    #endif
+    var color = params.color.rgb;
+    #if SCALARS
+    color = mapped(corner.scalar);
+    #endif
+    #if LIT
+    let view_direction = view_direction_to(params.camera, corner.point);
+    let light = towards_light(view_direction, params.light_offset);
+    let terms = phong(
+        params.material, facing(normalize(normal), view_direction), light, normalize(light - view_direction),
+    );
+    color = saturate(color * (params.material.ambient + terms.x) + terms.y) * select(0.55, 1.0, is_outside);
+    #endif
     var is_left_out = is_cut_away(corner.point) || (CULLED && !is_outside);
-    if EDGES || WIREFRAME {
-        let across = dpdx(corner.barycentric);
-        let down = dpdy(corner.barycentric);
-        let heights_px = inverseSqrt(max(across * across + down * down, vec3f(1e-12)));
-        let to_edges_px = corner.barycentric * heights_px;
-        let to_edge_px = min(to_edges_px.x, min(to_edges_px.y, to_edges_px.z));
-        if WIREFRAME {
-            is_left_out = is_left_out || to_edge_px > 0.5;
-        } else {
-            // Triangles of a pixel or two would be all edge, and the mesh black.
-            let room = smoothstep(0.0, 6.0, max(heights_px.x, max(heights_px.y, heights_px.z)));
-            color *= 1.0 - 0.75 * room * saturate(1.0 - to_edge_px);
-        }
-    }
-    if PEELED {
-        is_left_out = is_left_out || is_peeled_off(corner);
-    }
-    return vec4f(color, select(look.color.a, 0.0, is_left_out));
+    #if EDGES || WIREFRAME
+    let across = dpdx(corner.barycentric);
+    let down = dpdy(corner.barycentric);
+    let heights_px = inverseSqrt(max(across * across + down * down, vec3f(1e-12)));
+    let to_edges_px = corner.barycentric * heights_px;
+    let to_edge_px = min(to_edges_px.x, min(to_edges_px.y, to_edges_px.z));
+    #if WIREFRAME
+    is_left_out = is_left_out || to_edge_px > 0.5;
+    #else
+    // Triangles of a pixel or two would be all edge, and the mesh black.
+    let room = smoothstep(0.0, 6.0, max(heights_px.x, max(heights_px.y, heights_px.z)));
+    color *= 1.0 - 0.75 * room * saturate(1.0 - to_edge_px);
+    #endif
+    #endif
+    #if PEELED
+    is_left_out = is_left_out || is_peeled_off(corner);
+    #endif
+    return vec4f(color, select(params.color.a, 0.0, is_left_out));
 }
 
 @fragment
@@ -118,7 +127,7 @@ fn to_layer(corner: Corner, @builtin(front_facing) is_outside: bool) -> @locatio
 
 // What lies behind the last layer is summed in any order, by optical thickness.
 @fragment
-fn to_rest(corner: Corner, @builtin(front_facing) is_outside: bool) -> @location(0) vec4f {
+fn to_tail(corner: Corner, @builtin(front_facing) is_outside: bool) -> @location(0) vec4f {
     let color = shade(corner, is_outside);
     return vec4f(color.rgb, 1.0) * -log(1.0 - color.a);
 }

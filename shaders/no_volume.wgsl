@@ -2,12 +2,12 @@
 
 #include ray_cast/pixel.wgsl
 
-fn matter_on(line: Line, stretch: vec2f, jitter: f32) -> Outcome {
-    return NOTHING;
+fn trace_volumes(line: Line, stretch: vec2f, jitter: f32) -> RayResult {
+    return EMPTY_RESULT;
 }
 
-fn plane_on(line: Line) -> Outcome {
-    return NOTHING;
+fn intersect_planes(line: Line) -> RayResult {
+    return EMPTY_RESULT;
 }
 
 fn gradient_on(line: Line, distance: f32) -> vec3f {

@@ -2,7 +2,7 @@
 // Options: GRADIENTS, SMOOTHED, SMOOTH_WINDOWED.
 
 #include shared/screen.wgsl
-#include shared/field.wgsl
+#instantiate shared/field.wgsl group=1
 
 struct Layer {
     // For the layer below, this one and the one above: the factor and offset of its own window.
@@ -31,11 +31,11 @@ fn gaussian(position: vec3f) -> f32 {
 @fragment
 fn fragment(screen: Screen) -> @location(0) vec4f {
     let position = layer.origin + vec3f(screen.px.xy - 0.5, 0.0);
-    if GRADIENTS {
-        return vec4f(encoded_gradient(measured_gradient(position)), 1.0);
-    }
-    if SMOOTHED {
-        return vec4f(gaussian(position) / field.value_scale);
-    }
+    #if GRADIENTS
+    return vec4f(encoded_gradient(measured_gradient(position)), 1.0);
+    #elif SMOOTHED
+    return vec4f(gaussian(position) / field.value_scale);
+    #else
     return vec4f(input(position, vec3f(0.0)) / field.value_scale);
+    #endif
 }

@@ -1,18 +1,20 @@
 // The ray caster, for one volume.
 
 #include ray_cast/pixel.wgsl
-#include ray_cast/volume.wgsl
+#include ray_cast/ray.wgsl
+#include ray_cast/scene.wgsl
+#instantiate ray_cast/volume.wgsl group=1
 
-// With SCOUTED: the finds of src/gpu/ray_caster/scouts.rs.
-@group(2) @binding(0) var finds: texture_2d<u32>;
+// With HAS_MIP_PREPASS: where the prepass rays found their extremes (src/render/ray_caster/mip_prepass.rs).
+@group(2) @binding(0) var prepass_hits: texture_2d<u32>;
 
-// Each pixel of a quad asks another of the four nearest scouts.
-fn scouted_distance() -> f32 {
-    let size = vec2f(textureDimensions(finds));
-    let scout = clamp(floor(place_in_tile * size - 0.5) + place_in_quad, vec2f(0.0), size - 1.0);
-    return bitcast<f32>(textureLoad(finds, vec2i(scout), 0).w);
+// Each pixel of a quad reads a different one of the four nearest prepass texels.
+fn prepass_distance() -> f32 {
+    let size = vec2f(textureDimensions(prepass_hits));
+    let texel = clamp(floor(place_in_tile * size - 0.5) + place_in_quad, vec2f(0.0), size - 1.0);
+    return bitcast<f32>(textureLoad(prepass_hits, vec2i(texel), 0).w);
 }
 
-fn matter_on(line: Line, stretch: vec2f, jitter: f32) -> Outcome {
+fn trace_volumes(line: Line, stretch: vec2f, jitter: f32) -> RayResult {
     return march(line, stretch, jitter);
 }

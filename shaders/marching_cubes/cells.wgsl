@@ -1,6 +1,6 @@
 // Which points are inside, and which case each cell is.
 
-// The parts of a case's head, as src/mesh/cases.rs packs it, above its body.
+// The fields of a case's head, as src/analysis/surface/mesh/cases.rs packs it. Its low half is the offset of its body.
 const TRIANGLE_COUNT = 0xf0000u;
 const AMBIGUOUS_FACES = 0x3f00000u;
 const HAS_CENTER = 0x4000000u;
@@ -26,13 +26,13 @@ fn classify(thread: Thread) {
     loop {
         let texel = texel_of(start);
         var inside = inside_bits(texel) + 8u * inside_bits(texel + three) + 64u * inside_bits(texel + 2.0 * three);
-        if MASKED {
-            let bits = left_out_bits(start);
-            inside = select(inside | bits, inside & ~bits, slab.sign > 0.0);
-        }
-        if CROPPED {
-            inside &= in_crop_box(start);
-        }
+        #if MASKED
+        let bits = left_out_bits(start);
+        inside = select(inside | bits, inside & ~bits, slab.sign > 0.0);
+        #endif
+        #if CROPPED
+        inside &= in_crop_box(start);
+        #endif
         insides[plane * 9u + row] = select(0u, inside & columns, in_volume(vec3f(1.0, start.yz)));
         start.y += 1.0;
         row++;
@@ -42,13 +42,14 @@ fn classify(thread: Thread) {
     }
 }
 
-// A sheet's row of points, and that above it.
-fn rows_at(sheet: u32, row: u32) -> vec2u {
-    let first = (sheet + (sheet >> 3u)) * 9u + row;
+// A tile's row of points, and that above it.
+fn rows_at(tile: u32, row: u32) -> vec2u {
+    let first = (tile + (tile >> 3u)) * 9u + row;
     return vec2u(insides[first], insides[first + 9u]);
 }
 
-// A bit for each edge that starts in a row and is crossed, along each axis. `inside` has the four rows around its cells.
+// A bit for each edge that starts in a row and is crossed, along each axis. `inside` has the four rows around its
+// cells.
 fn crossed_edges(inside: vec4u) -> vec3u {
     return (vec3u(inside.x) ^ vec3u(inside.x >> 1u, inside.yz)) & vec3u(255u);
 }
@@ -93,21 +94,21 @@ fn decided_case(cell: vec3f, corners: u32) -> u32 {
     return cases[corners * 64u + joined];
 }
 
-// Lists a sheet's cells. Those with ambiguous faces wait at the list's far end, so that the others' loop stays short.
+// Lists a tile's cells. Ambiguous ones are put at the list's end and decided later, to keep the main loop short.
 @compute @workgroup_size(WORKGROUP)
 fn count(thread: Thread) {
-    let sheet = index_of(thread);
-    if sheet >= arrayLength(&sheets) {
+    let tile = index_of(thread);
+    if tile >= arrayLength(&tiles) {
         return;
     }
-    // The triangles are summed where a head has them.
+    // The counts of vertices and triangles. The latter stays shifted as in TRIANGLE_COUNT until the end.
     var made = vec2u(0u);
     var listed = 0u;
     var waiting = 64u;
     var row = 0u;
-    var near = rows_at(sheet, 0u);
+    var near = rows_at(tile, 0u);
     loop {
-        let far = rows_at(sheet, row + 1u);
+        let far = rows_at(tile, row + 1u);
         let inside = vec4u(near.x, far.x, near.y, far.y);
         made.x += countOneBits(dot(crossed_edges(inside), vec3u(1u, 0x100u, 0x10000u)));
         var left = crossed_cells(inside);
@@ -119,7 +120,7 @@ fn count(thread: Thread) {
                 let waits = (head & AMBIGUOUS_FACES) != 0u;
                 waiting -= u32(waits);
                 let entry = column * FIRST_MARK + row * HIGH_ONE + select(head & LOW_HALF, corners, waits);
-                sheets[sheet].cells[select(listed, waiting, waits)] = entry;
+                tiles[tile].cells[select(listed, waiting, waits)] = entry;
                 listed += u32(!waits);
                 made.y += select(head & TRIANGLE_COUNT, 0u, waits);
                 left -= column;
@@ -135,13 +136,13 @@ fn count(thread: Thread) {
         }
     }
 
-    sheets[sheet].first_ambiguous = listed;
-    let start = start_of(sheet);
+    tiles[tile].first_ambiguous = listed;
+    let start = start_of(tile);
     if waiting < 64u {
         loop {
-            let entry = sheets[sheet].cells[waiting];
+            let entry = tiles[tile].cells[waiting];
             let head = decided_case(point_of(start + cell_of(entry)), entry & LOW_HALF);
-            sheets[sheet].cells[listed] = (entry & ~LOW_HALF) | (head & LOW_HALF);
+            tiles[tile].cells[listed] = (entry & ~LOW_HALF) | (head & LOW_HALF);
             made += vec2u(u32((head & HAS_CENTER) != 0u), head & TRIANGLE_COUNT);
             listed++;
             waiting++;
@@ -150,5 +151,5 @@ fn count(thread: Thread) {
             }
         }
     }
-    counts[sheet] = vec2u(made.x, select(0u, made.y >> 16u, sheet < slab.own_blocks * 8u));
+    counts[tile] = vec2u(made.x, select(0u, made.y >> 16u, tile < slab.own_blocks * 8u));
 }

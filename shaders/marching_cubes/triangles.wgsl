@@ -1,13 +1,14 @@
 // The triangles' indices.
 
-// The flags of a triangle's corner, as src/mesh/cases.rs packs them: where its edge starts, and how it runs.
+// The flags of a triangle's corner, as src/analysis/surface/mesh/cases.rs packs them: where its edge starts, and how it
+// runs.
 const NEXT_COLUMN = 1u;
 const NEXT_ROW = 2u;
 const NEXT_PLANE = 4u;
 const ALONG_Y = 8u;
 const ALONG_Z = 16u;
 const AT_CENTER = 32u;
-// Above the three corners.
+// Flags in the byte above the three corners.
 const ENDS_CASE = 0x1000000u;
 const ENDS_CASE_WITH_CENTER = 0x2000000u;
 
@@ -15,14 +16,14 @@ fn corners_with(triangle: u32, flag: u32) -> vec3<bool> {
     return (vec3u(triangle) & (flag * vec3u(1u, 0x100u, 0x10000u))) != vec3u(0u);
 }
 
-// The sheets in a plane of points, which may be the next block's: of this block, and of the next in x, y and both.
-fn sheets_from(block: vec3u, plane: u32) -> vec4u {
+// The tiles in a plane of points, which may be the next block's: of this block, and of the next in x, y and both.
+fn tiles_from(block: vec3u, plane: u32) -> vec4u {
     let first = (block.z + (plane >> 3u)) * slab.blocks_in_layer + block.y * slab.blocks_in_row + block.x;
     let second = first + slab.blocks_in_row;
     return vec4u(slots[first], slots[first + 1u], slots[second], slots[second + 1u]) * 8u + (plane & 7u);
 }
 
-fn sheet_among(near: vec4u, leaves_x: vec3<bool>, leaves_y: vec3<bool>) -> vec3u {
+fn tile_among(near: vec4u, leaves_x: vec3<bool>, leaves_y: vec3<bool>) -> vec3u {
     return select(select(near.xxx, near.yyy, leaves_x), select(near.zzz, near.www, leaves_x), leaves_y);
 }
 
@@ -33,37 +34,43 @@ fn edge_vertices(triangle: u32, entry: u32, lower: vec4u, upper: vec4u) -> vec3u
     let row = row_of(entry) + vec3u(corners_with(triangle, NEXT_ROW));
     let leaves_x = mark == vec3u(0u);
     let leaves_y = row == vec3u(8u);
-    let sheet = select(sheet_among(lower, leaves_x, leaves_y), sheet_among(upper, leaves_x, leaves_y), corners_with(triangle, NEXT_PLANE));
+    let tile = select(
+        tile_among(lower, leaves_x, leaves_y),
+        tile_among(upper, leaves_x, leaves_y),
+        corners_with(triangle, NEXT_PLANE),
+    );
     let axis = vec3u(corners_with(triangle, ALONG_Y)) + 2u * vec3u(corners_with(triangle, ALONG_Z));
-    let place = (sheet * 8u + (row & vec3u(7u))) * 3u + axis;
+    let place = (tile * 8u + (row & vec3u(7u))) * 3u + axis;
     let words = vec3u(edge_rows[place.x], edge_rows[place.y], edge_rows[place.z]);
     return (words & vec3u(FIRST_MARK - 1u)) + countOneBits(words & select(mark - FIRST_MARK, vec3u(0u), leaves_x));
 }
 
 @compute @workgroup_size(WORKGROUP)
 fn emit_triangles(thread: Thread) {
-    let sheet = index_of(thread);
-    if sheet >= slab.own_blocks * 8u {
+    let tile = index_of(thread);
+    if tile >= slab.own_blocks * 8u {
         return;
     }
-    var next = counts[sheet].y;
-    let end = counts[sheet + 1u].y;
+    var next = counts[tile].y;
+    let end = counts[tile + 1u].y;
     if next == end {
         return;
     }
-    let block = block_at(sheet >> 3u);
-    let lower = sheets_from(block, sheet & 7u);
-    let upper = sheets_from(block, (sheet & 7u) + 1u);
+    let block = block_at(tile >> 3u);
+    let lower = tiles_from(block, tile & 7u);
+    let upper = tiles_from(block, (tile & 7u) + 1u);
     let is_mirrored = slab.is_mirrored != 0u;
-    // The centres follow the vertices on the sheet's last row of edges.
-    let last_edges = edge_rows[sheet * 24u + 23u];
+    // The centres follow the vertices on the tile's last row of edges.
+    let last_edges = edge_rows[tile * 24u + 23u];
     var center = (last_edges & (FIRST_MARK - 1u)) + countOneBits(last_edges & 0xff000000u);
     var listed = 0u;
     var in_body = 1u;
     loop {
-        let entry = sheets[sheet].cells[listed];
+        let entry = tiles[tile].cells[listed];
         let triangle = cases[(entry & LOW_HALF) + in_body];
-        let corners = select(edge_vertices(triangle, entry, lower, upper), vec3u(center), corners_with(triangle, AT_CENTER));
+        let corners = select(
+            edge_vertices(triangle, entry, lower, upper), vec3u(center), corners_with(triangle, AT_CENTER),
+        );
         let wound = select(corners, corners.xzy, is_mirrored);
         triangles[next] = array(wound.x, wound.y, wound.z);
         let ends_case = (triangle & ENDS_CASE) != 0u;

@@ -1,28 +1,28 @@
 // The vertices' order, positions and normals.
 
 // A vertex is the mean of the crossings on some of a cell's edges: on one, unless it is the cell's centre.
-fn note(index: u32, cell: vec3u, edges: u32) {
+fn write_vertex_source(index: u32, cell: vec3u, edges: u32) {
     vertices[index].x = cell.x + cell.y * HIGH_ONE;
     vertices[index].y = cell.z + edges * HIGH_ONE;
 }
 
-// A sheet's vertices go row by row and axis by axis. Its centres come last.
+// A tile's vertices go row by row and axis by axis. Its centres come last.
 @compute @workgroup_size(WORKGROUP)
 fn number(thread: Thread) {
-    let sheet = index_of(thread);
-    if sheet >= arrayLength(&sheets) {
+    let tile = index_of(thread);
+    if tile >= arrayLength(&tiles) {
         return;
     }
-    let start = start_of(sheet);
-    var next = counts[sheet].x;
+    let start = start_of(tile);
+    var next = counts[tile].x;
     var row = 0u;
-    var near = rows_at(sheet, 0u);
+    var near = rows_at(tile, 0u);
     loop {
-        let far = rows_at(sheet, row + 1u);
+        let far = rows_at(tile, row + 1u);
         let crossed = crossed_edges(vec4u(near.x, far.x, near.y, far.y));
         let before = countOneBits(crossed.xy);
         let words = next + vec3u(0u, before.x, before.x + before.y) + crossed * FIRST_MARK;
-        let place = (sheet * 8u + row) * 3u;
+        let place = (tile * 8u + row) * 3u;
         edge_rows[place] = words.x;
         edge_rows[place + 1u] = words.y;
         edge_rows[place + 2u] = words.z;
@@ -31,7 +31,7 @@ fn number(thread: Thread) {
             loop {
                 let bit = lowest_of(left);
                 let edge = select(select(1u, 0x10u, bit >= 0x100u), 0x100u, bit >= 0x10000u);
-                note(next, start + vec3u(countOneBits(bit - 1u) & 7u, row, 0u), edge);
+                write_vertex_source(next, start + vec3u(countOneBits(bit - 1u) & 7u, row, 0u), edge);
                 next++;
                 left -= bit;
                 continuing {
@@ -46,18 +46,18 @@ fn number(thread: Thread) {
         }
     }
 
-    let end = counts[sheet + 1u].x;
-    for (var listed = sheets[sheet].first_ambiguous; next < end && listed < 64u; listed++) {
-        let entry = sheets[sheet].cells[listed];
+    let end = counts[tile + 1u].x;
+    for (var listed = tiles[tile].first_ambiguous; next < end && listed < 64u; listed++) {
+        let entry = tiles[tile].cells[listed];
         let edges = cases[entry & LOW_HALF];
         if edges != 0u {
-            note(next, start + cell_of(entry), edges);
+            write_vertex_source(next, start + cell_of(entry), edges);
             next++;
         }
     }
 }
 
-// A layer of cells: its lower plane of points, that plane's origin, and the way to the next.
+// A layer of cells: its lower plane of points, that plane's origin, and the step to the next.
 struct Layer {
     plane: f32,
     origin: vec3f,
@@ -76,7 +76,9 @@ fn layer_at(plane: f32) -> Layer {
 
 // `point` lies in this layer of cells, or on one of its two planes.
 fn position_mm(layer: Layer, point: vec3f) -> vec3f {
-    return layer.origin + (slab.column_step * (point.x - 1.0) + slab.row_step * (point.y - 1.0) + layer.step.xyz * (point.z - layer.plane));
+    return layer.origin + (
+        slab.column_step * (point.x - 1.0) + slab.row_step * (point.y - 1.0) + layer.step.xyz * (point.z - layer.plane)
+    );
 }
 
 // Where an edge from `inner` to `outer` leaves the crop box, if that is before `level_crossing`. Both are a gradient
@@ -99,7 +101,7 @@ fn crop_exit(layer: Layer, inner: vec3f, outer: vec3f, level_crossing: vec4f) ->
     return first;
 }
 
-// Between the neighbours on either side of each of two points.
+// The central differences at two points.
 fn differences(texels: mat2x3f, step: vec3f) -> vec2f {
     return vec2f(value(texels[0] + step) - value(texels[0] - step), value(texels[1] + step) - value(texels[1] - step));
 }
@@ -110,7 +112,7 @@ fn crossing(layer: Layer, start: vec3f, along: vec3f) -> vec4f {
     let end = start + along;
     let texels = mat2x3f(texel_of(start), texel_of(end));
     let values = vec2f(value(texels[0]), value(texels[1]));
-    // Metal's fast math promises nothing about what is not a number, so none may arise.
+    // Metal's fast math promises nothing about NaN, so none may arise.
     let share = (slab.level - values.x) / select(values.y - values.x, 1.0, values.y == values.x);
 
     let is_across_slices = along.z > 0.0;
@@ -127,28 +129,32 @@ fn crossing(layer: Layer, start: vec3f, along: vec3f) -> vec4f {
     // Over a wall one voxel thin, central differences can point the wrong way along the edge.
     let rise = (values.y - values.x) / select(1.0, layer.step.w, is_across_slices);
     let gradient = select(central, vec3f(rise), (along > vec3f(0.0)) & (central * rise <= vec3f(0.0)));
-    // The lid on the volume's border lies on the outer voxels' faces.
+    // The cap that closes the surface at the volume's border lies on the outer voxels' faces.
     let lid_gradient = along * select(1.0, -1.0, in_volume(start));
     var found = select(vec4f(lid_gradient, 0.5), vec4f(gradient, share), in_volume(start) & in_volume(end));
-    if CROPPED {
-        if !in_volume(end) || (in_crop_box(end) & 1u) == 0u {
-            found = crop_exit(layer, start, end, found);
-        } else if !in_volume(start) || (in_crop_box(start) & 1u) == 0u {
-            found = crop_exit(layer, end, start, vec4f(found.xyz, 1.0 - found.w));
-            found.w = 1.0 - found.w;
-        }
+    #if CROPPED
+    if !in_volume(end) || (in_crop_box(end) & 1u) == 0u {
+        found = crop_exit(layer, start, end, found);
+    } else if !in_volume(start) || (in_crop_box(start) & 1u) == 0u {
+        found = crop_exit(layer, end, start, vec4f(found.xyz, 1.0 - found.w));
+        found.w = 1.0 - found.w;
     }
+    #endif
     let least = select(slab.end_gap, found.w, found.w > slab.end_gap);
     return vec4f(found.xyz, select(1.0 - slab.end_gap, least, least < 1.0 - slab.end_gap));
 }
 
 // The cofactors of the three steps turn a gradient into patient space, up to the determinant.
 fn in_patient(layer: Layer, gradient: vec3f) -> vec3f {
-    let cofactors = mat3x3f(cross(slab.row_step, layer.step.xyz), cross(layer.step.xyz, slab.column_step), cross(slab.column_step, slab.row_step));
+    let cofactors = mat3x3f(
+        cross(slab.row_step, layer.step.xyz),
+        cross(layer.step.xyz, slab.column_step),
+        cross(slab.column_step, slab.row_step),
+    );
     return cofactors * (gradient * vec3f(1.0, 1.0, layer.step.w));
 }
 
-fn folded(normal: vec3f) -> vec2f {
+fn encode_octahedral(normal: vec3f) -> vec2f {
     let flat = normal.xy / (abs(normal.x) + abs(normal.y) + abs(normal.z));
     let signs = select(vec2f(1.0), vec2f(-1.0), flat < vec2f(0.0));
     return select(flat, (1.0 - abs(flat.yx)) * signs, normal.z < 0.0);
@@ -160,9 +166,9 @@ fn emit_vertices(thread: Thread) {
     if index >= arrayLength(&vertices) {
         return;
     }
-    let noted = vec2u(vertices[index].x, vertices[index].y);
-    let cell = point_of(vec3u(noted.x & LOW_HALF, noted.x >> 16u, noted.y & LOW_HALF));
-    var left = noted.y >> 16u;
+    let source = vec2u(vertices[index].x, vertices[index].y);
+    let cell = point_of(vec3u(source.x & LOW_HALF, source.x >> 16u, source.y & LOW_HALF));
+    var left = source.y >> 16u;
     var sum_mm = vec4f(0.0);
     var gradient = vec3f(0.0);
     loop {
@@ -180,5 +186,5 @@ fn emit_vertices(thread: Thread) {
     }
     let outward = select(-gradient, gradient, slab.is_mirrored != 0u);
     let normal = select(vec3f(0.0, 0.0, 1.0), outward, any(outward != vec3f(0.0)));
-    vertices[index] = vec4u(bitcast<vec3u>(sum_mm.xyz / sum_mm.w), pack2x16snorm(folded(normal)));
+    vertices[index] = vec4u(bitcast<vec3u>(sum_mm.xyz / sum_mm.w), pack2x16snorm(encode_octahedral(normal)));
 }

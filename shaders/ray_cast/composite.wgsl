@@ -1,160 +1,166 @@
 // The modes that show lit matter: front-to-back compositing, and the first surface.
 
-const SURFACE_COLOR = vec3f(0.94, 0.88, 0.77);
+const $SURFACE_COLOR = vec3f(0.94, 0.88, 0.77);
 
-fn glow_of(batch: Batch, ray: Ray, line: Line, span: Span, lamp: Lamp) -> Glow {
-    var colors = Lit(batch.color, vec3f(0.0));
+fn $shade_batch(batch: Batch, ray: Ray, line: Line, span: Span, lighting: LightDirections) -> ShadedBatch {
+    var colors = ShadedColor(batch.color, vec3f(0.0));
     var normal = vec4f(0.0);
-    if LIT && batch.weight > 0.0 {
+    #if $LIT
+    if batch.weight > 0.0 {
         let position = position_at(ray, batch.distance);
-        var gradient = gradient_at(position);
-        if MASKED {
-            gradient += border_gradient(position);
-        }
-        normal = normal_of(gradient, batch.distance, line, span);
-        colors = lit(batch.color, batch.weight, normal, lamp);
+        var gradient = $gradient_at(position);
+        #if $MASKED
+        gradient += $border_gradient(position);
+        #endif
+        normal = $normal_of(gradient, batch.distance, line, span);
+        colors = $shade(batch.color, batch.weight, normal, lighting);
     }
-    let cue = depth_cue(line, batch.distance);
-    return Glow(Lit(colors.ambient * cue, colors.direct * cue), batch.weight, batch.distance, normal.xyz);
+    #endif
+    let cue = $depth_cue(line, batch.distance);
+    return ShadedBatch(
+        ShadedColor(colors.ambient * cue, colors.direct * cue), batch.weight, batch.distance, normal.xyz,
+    );
 }
 
-// A batch, and where its ray stands.
-struct Haul {
-    batch: Batch,
-    stand: Stand,
+// In faint regions the ray samples one of every so many steps, chosen at random. That adds a little noise, and no bias.
+fn $long_stride(ray: Ray) -> f32 {
+    return clamp(floor(3.1 * $scene.voxel_mm / ray.step), 1.0, 3.0);
 }
 
-// In faint matter, one segment drawn by lot stands for so many. That adds a little noise, and no bias.
-fn long_stride(ray: Ray) -> f32 {
-    return clamp(floor(3.1 * scene.voxel_mm / ray.step), 1.0, 3.0);
-}
-
-// A segment and the value at its middle; or the next one before `end`, if that value is too low to show.
-fn unless_clear(ray: Ray, sampled: vec2f, least_value: f32, end: f32) -> vec2f {
+// `sampled` is a segment's index and value. If that value is too low to be visible, this samples the next segment
+// before `end` instead.
+fn $skip_clear_sample(ray: Ray, sampled: vec2f, least_value: f32, end: f32) -> vec2f {
     var found = sampled;
     if (sampled.y < least_value) & (sampled.x + 1.0 < end) {
-        found = vec2f(sampled.x + 1.0, value_on(ray, place_of(ray, sampled.x + 1.0)));
+        found = vec2f(sampled.x + 1.0, $value_on(ray, place_of(ray, sampled.x + 1.0)));
     }
     return found;
 }
 
-// Adds the segments before `limit` to a batch until it weighs more than `enough`. `through` is what reaches the batch.
-// Once less than a lit share gets through, the rest of the ray joins it and needs no gradient of its own.
-fn hauled(ray: Ray, before: Haul, limit: f32, through: f32, enough: f32) -> Haul {
-    let whole = through - scene.least_through;
+// Adds the segments before `limit` to a batch until its weight exceeds `enough`. `transmittance` is that in front of
+// the batch. Once it falls below LEAST_LIT_SHARE, the rest of the ray joins the batch and needs no gradient of its own.
+fn $accumulate_batch(ray: Ray, before: MarchState, limit: f32, transmittance: f32, enough: f32) -> MarchState {
+    let whole = transmittance - $scene.min_transmittance;
     var batch = before.batch;
-    var stand = before.stand;
-    var lot = 0.0;
+    var cursor = before.cursor;
+    var jitter = 0.0;
     var faint_stride = 1.0;
-    if LONG_STEPS {
-        lot = random();
-        faint_stride = long_stride(ray);
-    }
-    let least_value = values_that_may_show().x;
+    #if $LONG_STEPS
+    jitter = random();
+    faint_stride = $long_stride(ray);
+    #endif
+    let least_value = $values_that_may_show().x;
     var is_full = false;
     loop {
-        if stand.next >= stand.run_end {
-            stand = leap(ray, stand.next);
+        if cursor.next >= cursor.run_end {
+            cursor = $skip_empty_space(ray, cursor.next);
         }
-        let end = lesser(stand.run_end, limit);
-        let stride = select(1.0, faint_stride, stand.is_faint);
-        if stand.next < end {
+        let end = fast_min(cursor.run_end, limit);
+        let stride = select(1.0, faint_stride, cursor.is_faint);
+        if cursor.next < end {
             loop {
                 var value = 0.0;
-                if !LONG_STEPS {
-                    // Many samples in a dense block are clear all the same, and need no table.
-                    var sampled = vec2f(stand.next, value_on(ray, place_of(ray, stand.next)));
-                    sampled = unless_clear(ray, unless_clear(ray, sampled, least_value, end), least_value, end);
-                    stand.next = sampled.x;
-                    value = sampled.y;
-                }
+                #if !$LONG_STEPS
+                // Many samples in a dense block are clear all the same, and need no table.
+                var sampled = vec2f(cursor.next, $value_on(ray, place_of(ray, cursor.next)));
+                sampled = $skip_clear_sample(ray, $skip_clear_sample(ray, sampled, least_value, end), least_value, end);
+                cursor.next = sampled.x;
+                value = sampled.y;
+                #endif
                 var count = 1.0;
-                var places = places_of(ray, stand.next);
+                var places = places_of(ray, cursor.next);
                 var covered = places.y - places.x;
-                if LONG_STEPS {
-                    count = lesser(stride, end - stand.next);
-                    covered = places_of(ray, stand.next + count - 1.0).y - places.x;
-                    places = places_of(ray, stand.next + floor(lot * count));
-                    value = value_on(ray, middle(places));
-                }
+                #if $LONG_STEPS
+                count = fast_min(stride, end - cursor.next);
+                covered = places_of(ray, cursor.next + count - 1.0).y - places.x;
+                places = places_of(ray, cursor.next + floor(jitter * count));
+                value = $value_on(ray, middle(places));
+                #endif
                 let ends = ray.phase + (places + 0.5) * ray.step;
-                let matter = classify(ray, ends, value);
-                let weight = (through - batch.weight) * opacity_of(matter.a * covered * ray.step);
+                let matter = $classify(ray, ends, value);
+                let weight = (transmittance - batch.weight) * opacity_of(matter.a * covered * ray.step);
                 let distance = select(batch.distance, middle(ends), batch.weight <= enough);
-                batch = batched(batch, matter.rgb, weight, distance);
-                is_full = batch.weight > select(enough, whole, batch.weight > through - LEAST_LIT_SHARE);
-                stand.next += count;
+                batch = add_to_batch(batch, matter.rgb, weight, distance);
+                is_full = batch.weight > select(enough, whole, batch.weight > transmittance - LEAST_LIT_SHARE);
+                cursor.next += count;
                 continuing {
-                    break if is_full | (stand.next >= end);
+                    break if is_full | (cursor.next >= end);
                 }
             }
         }
         continuing {
-            break if is_full | (stand.next >= limit);
+            break if is_full | (cursor.next >= limit);
         }
     }
-    return Haul(batch, stand);
+    return MarchState(batch, cursor);
 }
 
-fn composite(ray: Ray, line: Line, span: Span) -> Outcome {
-    let lamp = lamp_for(line, scene.light_offset);
-    let least_through = scene.least_through;
-    var seen = NOTHING_GATHERED;
-    var haul = Haul();
-    // The first batch has a random size, so that the batches of neighbouring rays do not end in step.
+fn $composite(ray: Ray, line: Line, span: Span) -> RayResult {
+    let lighting = light_directions(line, $scene.light_offset);
+    let min_transmittance = $scene.min_transmittance;
+    var total = EMPTY_ACCUMULATOR;
+    var state = MarchState();
+    // The first batch has a random size, so that the batches of neighbouring rays do not end at the same depth.
     var share = LEAST_LIT_SHARE * random();
     loop {
-        let enough = min(share, seen.through - least_through);
-        haul = hauled(ray, Haul(Batch(), haul.stand), ray.count, seen.through, enough);
-        seen = gathered(seen, glow_of(haul.batch, ray, line, span, lamp));
+        let enough = min(share, total.transmittance - min_transmittance);
+        state = $accumulate_batch(ray, MarchState(Batch(), state.cursor), ray.count, total.transmittance, enough);
+        total = composite_batch(total, $shade_batch(state.batch, ray, line, span, lighting));
         share = LEAST_LIT_SHARE;
         continuing {
-            break if (haul.stand.next >= ray.count) | (seen.through <= least_through);
+            break if (state.cursor.next >= ray.count) | (total.transmittance <= min_transmittance);
         }
     }
-    if seen.through == 1.0 {
-        return NOTHING;
+    if total.transmittance == 1.0 {
+        return EMPTY_RESULT;
     }
-    return Outcome(shadowed(seen.sum, daylight(line, seen.drawn, lamp)), seen.through, seen.strongest.y);
+    return RayResult(
+        apply_shadows(total.sum, $light_visibility(line, total.chosen, lighting)),
+        total.transmittance,
+        total.strongest.y,
+    );
 }
 
-fn is_above_threshold(position: vec3f) -> bool {
-    return value_at(position) >= scene.threshold && is_shown(position);
+fn $is_above_threshold(position: vec3f) -> bool {
+    return $value_at(position) >= $scene.threshold && $is_shown(position);
 }
 
 // The first segment whose sample reaches the threshold; the ray's count if there is none.
-fn first_above_threshold(ray: Ray) -> f32 {
+fn $first_above_threshold(ray: Ray) -> f32 {
     var cursor = START;
     loop {
-        cursor = seek(ray, cursor, vec2f(scene.threshold, NOWHERE));
-        if !cursor.is_on_segment || is_shown(position_at(ray, middle(ends_of(ray, cursor)))) {
+        cursor = $seek(ray, cursor, vec2f($scene.threshold, UNBOUNDED));
+        if !cursor.is_on_segment || $is_shown(position_at(ray, middle(ends_of(ray, cursor)))) {
             break;
         }
     }
     return select(ray.count, cursor.next - 1.0, cursor.is_on_segment);
 }
 
-fn first_surface(ray: Ray, line: Line, span: Span) -> Outcome {
-    let index = first_above_threshold(ray);
+fn $first_surface(ray: Ray, line: Line, span: Span) -> RayResult {
+    let index = $first_above_threshold(ray);
     if index >= ray.count {
-        return NOTHING;
+        return EMPTY_RESULT;
     }
     var bracket = vec2f(max(middle(segment(ray, index - 1.0)), ray.start), middle(segment(ray, index)));
     for (var halving = 0; halving < 8; halving++) {
-        let is_inside = is_above_threshold(position_at(ray, middle(bracket)));
+        let is_inside = $is_above_threshold(position_at(ray, middle(bracket)));
         bracket = select(vec2f(middle(bracket), bracket.y), vec2f(bracket.x, middle(bracket)), is_inside);
     }
     let distance = middle(bracket);
-    if !LIT {
-        return Outcome(vec3f(1.0 - 0.9 * depth_share(line, distance)), 0.0, distance);
-    }
-    let lamp = lamp_for(line, scene.light_offset);
+    #if !$LIT
+    return RayResult(vec3f(1.0 - 0.9 * $depth_share(line, distance)), 0.0, distance);
+    #else
+    let lighting = light_directions(line, $scene.light_offset);
     let position = position_at(ray, distance);
-    var gradient = gradient_at(position);
-    if MASKED {
-        gradient += border_gradient(position);
-    }
-    let normal = normal_of(gradient, distance, line, span);
-    let color = shadowed(lit(SURFACE_COLOR, 1.0, normal, lamp), daylight(line, vec4f(normal.xyz, distance), lamp));
-    return Outcome(color * depth_cue(line, distance), 0.0, distance);
+    var gradient = $gradient_at(position);
+    #if $MASKED
+    gradient += $border_gradient(position);
+    #endif
+    let normal = $normal_of(gradient, distance, line, span);
+    let color = apply_shadows(
+        $shade($SURFACE_COLOR, 1.0, normal, lighting), $light_visibility(line, vec4f(normal.xyz, distance), lighting),
+    );
+    return RayResult(color * $depth_cue(line, distance), 0.0, distance);
+    #endif
 }

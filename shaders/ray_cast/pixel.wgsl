@@ -1,112 +1,116 @@
 // A 3D picture's pixel: the matter on its line, between the layers to which meshes have been drawn.
-// Whoever includes this defines `matter_on`, `plane_on` and `gradient_on`.
-// Options: BACKDROP, VEILED, MATTER_HAS_DEPTH, CINEMATIC, GEOMETRY, COUNTING, SCOUTED.
+// The including file defines `trace_volumes`, `intersect_planes` and `gradient_on`.
+// Options: HAS_MESH_TARGETS, HAS_PEEL_LAYERS, MATTER_HAS_DEPTH, CINEMATIC, GEOMETRY, COUNTS_SAMPLES, HAS_MIP_PREPASS.
 
 // For `best_in_quad`. Safari refuses this as a function's attribute, and a directive must precede all declarations.
 diagnostic(off, derivative_uniformity);
 
 #include shared/screen.wgsl
-#include shared/film.wgsl
+#include shared/camera.wgsl
 #include shared/table.wgsl
 #include shared/phong.wgsl
 #include ray_cast/random.wgsl
-#include ray_cast/gather.wgsl
+#include ray_cast/accumulate.wgsl
 
 struct Frame {
-    film: Film,
+    camera: CameraUniform,
     pass_index: u32,
     // 1 if any mesh or line has been drawn to the layers. At 0, they are a single clear texel.
-    has_backdrop: f32,
+    has_meshes: f32,
 }
 
-// As in src/gpu/meshes.
-const VEIL_COUNT = 4;
+// As in src/render/meshes.
+const PEEL_LAYER_COUNT = 4;
 
 @group(0) @binding(0) var<uniform> frame: Frame;
 // The opaque layer, then the translucent ones from the front.
 @group(0) @binding(1) var layers: texture_2d_array<u32>;
-// Of the translucent surfaces behind those: the sums of colour times optical thickness, and of thickness.
-@group(0) @binding(2) var rest: texture_2d<f32>;
+// For the translucent surfaces behind the last peel layer: the sums of colour times optical thickness, and of
+// thickness.
+@group(0) @binding(2) var tail: texture_2d<f32>;
 
 var<private> sample_count: f32;
-// Of the 2 x 2 pixels that are shaded together.
+// The pixel's position among the 2 x 2 that are shaded together.
 var<private> place_in_quad: vec2f;
 var<private> place_in_tile: vec2f;
 
-fn layer_on(line: Line, px: vec2f, layer: i32) -> Outcome {
+fn read_mesh_layer(line: Line, px: vec2f, layer: i32) -> RayResult {
     let texel = textureLoad(layers, vec2i(px), layer, 0);
     let color = unpack4x8unorm(texel.x);
-    let distance = min(bitcast<f32>(texel.y), NOWHERE) / dot(line.direction, frame.film.forward);
-    return Outcome(color.rgb * color.a, 1.0 - color.a, select(NOWHERE, distance, color.a > 0.0));
+    let distance = min(bitcast<f32>(texel.y), UNBOUNDED) / dot(line.direction, frame.camera.forward);
+    return RayResult(color.rgb * color.a, 1.0 - color.a, select(UNBOUNDED, distance, color.a > 0.0));
 }
 
 // The nearest opaque thing: a mesh, a line or a slice plane.
-fn opaque_on(line: Line, px: vec2f) -> Outcome {
-    let plane = plane_on(line);
-    if BACKDROP {
-        let drawn = layer_on(line, px * frame.has_backdrop, 0);
-        if drawn.distance < plane.distance {
-            return drawn;
-        }
+fn nearest_opaque(line: Line, px: vec2f) -> RayResult {
+    let plane = intersect_planes(line);
+    #if HAS_MESH_TARGETS
+    let drawn = read_mesh_layer(line, px * frame.has_meshes, 0);
+    if drawn.distance < plane.distance {
+        return drawn;
     }
+    #endif
     return plane;
 }
 
-// Matter and translucent surfaces in turn, up to `end`. A projection has no depth, and lies behind them all.
-fn veiled(line: Line, px: vec2f, end: f32, jitter: f32) -> Outcome {
-    var seen = NOTHING;
+// Composites volume and translucent surfaces in depth order, up to `end`. A projection has no depth, and lies behind
+// all the surfaces.
+fn composite_peel_layers(line: Line, px: vec2f, end: f32, jitter: f32) -> RayResult {
+    var total = EMPTY_RESULT;
     var start = 0.0;
-    for (var layer = 1; start < end && seen.through > 0.002; layer++) {
-        var veil = layer_on(line, px, min(layer, VEIL_COUNT));
-        if layer > VEIL_COUNT {
-            let sum = textureLoad(rest, vec2i(px), 0);
-            let through = exp(-sum.a);
-            veil = Outcome(sum.rgb / max(sum.a, 1e-6) * (1.0 - through), through, veil.distance);
-        } else if veil.distance >= end {
-            veil = NOTHING;
+    for (var layer = 1; start < end && total.transmittance > 0.002; layer++) {
+        var peel_layer = read_mesh_layer(line, px, min(layer, PEEL_LAYER_COUNT));
+        if layer > PEEL_LAYER_COUNT {
+            let sum = textureLoad(tail, vec2i(px), 0);
+            let transmittance = exp(-sum.a);
+            peel_layer = RayResult(
+                sum.rgb / max(sum.a, 1e-6) * (1.0 - transmittance), transmittance, peel_layer.distance,
+            );
+        } else if peel_layer.distance >= end {
+            peel_layer = EMPTY_RESULT;
         }
-        let stop = select(min(veil.distance, end), end, layer > VEIL_COUNT);
+        let stop = select(min(peel_layer.distance, end), end, layer > PEEL_LAYER_COUNT);
         if MATTER_HAS_DEPTH || stop == end {
-            seen = over(seen, matter_on(line, vec2f(select(0.0, start, MATTER_HAS_DEPTH), stop), jitter));
+            total = over(total, trace_volumes(line, vec2f(select(0.0, start, MATTER_HAS_DEPTH), stop), jitter));
         }
-        seen = over(seen, veil);
+        total = over(total, peel_layer);
         start = stop;
     }
-    return seen;
+    return total;
 }
 
-fn seen_on(line: Line, screen: Screen) -> Outcome {
+fn trace_pixel(line: Line, screen: Screen) -> RayResult {
     let px = screen.px.xy;
-    let opaque = opaque_on(line, px);
+    let opaque = nearest_opaque(line, px);
     seed_random(px);
     place_in_quad = vec2f(vec2i(px) & vec2i(1));
     place_in_tile = screen.share;
-    var seen: Outcome;
-    if VEILED {
-        seen = over(veiled(line, px, opaque.distance, jitter_at(px)), opaque);
-    } else if !VEILED {
-        seen = over(matter_on(line, vec2f(0.0, opaque.distance), jitter_at(px)), opaque);
-    }
-    return seen;
+    var total: RayResult;
+    #if HAS_PEEL_LAYERS
+    total = over(composite_peel_layers(line, px, opaque.distance, jitter_at(px)), opaque);
+    #else
+    total = over(trace_volumes(line, vec2f(0.0, opaque.distance), jitter_at(px)), opaque);
+    #endif
+    return total;
 }
 
 @fragment
 fn fragment(screen: Screen) -> @location(0) vec4f {
-    let line = line_through(frame.film, screen.share);
-    let seen = seen_on(line, screen);
-    let depth = min(stored_depth(frame.film, line.origin + line.direction * seen.distance), 0.999);
-    return vec4f(saturate(seen.color), select(1.0, depth, seen.distance < NOWHERE));
+    let line = line_through(frame.camera, screen.share);
+    let total = trace_pixel(line, screen);
+    let depth = min(stored_depth(frame.camera, line.origin + line.direction * total.distance), 0.999);
+    return vec4f(saturate(total.color), select(1.0, depth, total.distance < UNBOUNDED));
 }
 
-// With GEOMETRY or COUNTING: the bits of four floats.
+// With GEOMETRY or COUNTS_SAMPLES: the bits of four floats.
 @fragment
 fn numbers(screen: Screen) -> @location(0) vec4u {
-    let line = line_through(frame.film, screen.share);
-    let distance = seen_on(line, screen).distance;
+    let line = line_through(frame.camera, screen.share);
+    let distance = trace_pixel(line, screen).distance;
     var found = vec4f(sample_count);
-    if GEOMETRY {
-        let gradient = gradient_on(line, distance);
-        found = select(vec4f(-1.0), vec4f(-gradient / max(length(gradient), 1e-30), distance), distance < NOWHERE);
-    }
+    #if GEOMETRY
+    let gradient = gradient_on(line, distance);
+    found = select(vec4f(-1.0), vec4f(-gradient / max(length(gradient), 1e-30), distance), distance < UNBOUNDED);
+    #endif
     return bitcast<vec4u>(found);
 }

@@ -1,5 +1,5 @@
 // Threads are numbered across a two-dimensional dispatch, as one dimension holds only 65,535 workgroups.
-// Its width is fixed, in src/gpu/pipeline.rs too: naga's HLSL gets `num_workgroups` wrong outside an entry point.
+// Its width is fixed, in src/render/pass.rs too: naga's HLSL gets `num_workgroups` wrong outside an entry point.
 
 const WORKGROUP = 256u;
 const WORKGROUPS_IN_ROW = 32768u;

@@ -8,12 +8,12 @@ struct Material {
 }
 
 // The light follows the line of sight, bent by an offset that is zero for a headlight.
-fn towards_light(sight: vec3f, light_offset: vec3f) -> vec3f {
-    return normalize(light_offset - sight);
+fn towards_light(view_direction: vec3f, light_offset: vec3f) -> vec3f {
+    return normalize(light_offset - view_direction);
 }
 
-fn facing(normal: vec3f, sight: vec3f) -> vec3f {
-    return select(normal, -normal, dot(normal, sight) > 0.0);
+fn facing(normal: vec3f, view_direction: vec3f) -> vec3f {
+    return select(normal, -normal, dot(normal, view_direction) > 0.0);
 }
 
 // The diffuse and the specular term, for a unit normal that faces the viewer.

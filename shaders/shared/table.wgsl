@@ -1,4 +1,4 @@
-// Functions of the value, one to a row of a texture.
+// Lookup tables indexed by voxel value, one in each row of a texture.
 
 const TABLE_LAST = 4095.0;
 

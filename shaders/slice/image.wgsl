@@ -4,13 +4,13 @@
 
 #include shared/screen.wgsl
 #include shared/table.wgsl
-#include shared/bricks.wgsl
+#instantiate shared/bricks.wgsl
 
 struct View {
     // Each takes a place in the viewport, as (right, down, 0, 1). The volume reaches from 0 to 1.
     volume_from_share: mat4x4f,
     sheet_px_from_share: mat4x4f,
-    // From one of a slab's planes to the next, and their number on either side.
+    // The step between a slab's planes, and their number on either side of the middle one.
     slab_step: vec3f,
     slab_reach: f32,
     // The viewport's corner and size, in a checkerboard's squares.
@@ -35,15 +35,16 @@ fn sheet_texel(px: vec2f) -> vec3f {
     return textureLoad(sheet, vec2i(clamp(px, vec2f(0.0), vec2f(textureDimensions(sheet)) - 1.0)), 0).rgb;
 }
 
-// By hand, as not every GPU filters 32-bit floats.
+// Filters in the shader, as not every GPU filters 32-bit floats.
 fn bilinear(px: vec2f) -> vec3f {
-    if NEAREST {
-        return sheet_texel(px + 0.5);
-    }
+    #if NEAREST
+    return sheet_texel(px + 0.5);
+    #else
     let low = floor(px);
     let weight = px - low;
     let top = mix(sheet_texel(low), sheet_texel(low + vec2f(1.0, 0.0)), weight.x);
     return mix(top, mix(sheet_texel(low + vec2f(0.0, 1.0)), sheet_texel(low + 1.0), weight.x), weight.y);
+    #endif
 }
 
 // A pixel that covers several of the sheet's averages them, or a radiograph's grid lines would alias.
@@ -66,10 +67,11 @@ fn colored(value: f32) -> vec3f {
 }
 
 fn value_at(in_volume: vec3f) -> f32 {
-    if NEAREST {
-        return nearest_texel(in_volume * bricks.size - 0.5) * view.value_scale;
-    }
+    #if NEAREST
+    return nearest_texel(in_volume * bricks.size - 0.5) * view.value_scale;
+    #else
     return filtered_texel(in_volume) * view.value_scale;
+    #endif
 }
 
 // The first and the last of the slab's planes that lie in the volume here.
@@ -83,28 +85,28 @@ fn planes_inside(in_volume: vec3f) -> vec2f {
 
 fn projected(in_volume: vec3f, planes: vec2f) -> f32 {
     var found = value_at(in_volume + view.slab_step * planes.x);
-    if !SLAB {
-        return found;
-    }
+    #if !SLAB
+    return found;
+    #else
     for (var plane = planes.x + 1.0; plane <= planes.y; plane += 1.0) {
         let value = value_at(in_volume + view.slab_step * plane);
         found = select(select(max(found, value), min(found, value), SLAB_MINIP), found + value, SLAB_AVERAGE);
     }
     return found / select(1.0, max(planes.y - planes.x + 1.0, 1.0), SLAB_AVERAGE);
+    #endif
 }
 
 fn opacity_at(share: vec2f, value: f32) -> f32 {
-    if CHECKERBOARD {
-        let square = vec2i(floor(view.squares.xy + share * view.squares.zw));
-        return f32((square.x + square.y) & 1);
-    }
-    if SWIPE {
-        return f32(share.x > view.divider);
-    }
-    if CLEAR_LOW {
-        return view.opacity * smoothstep(0.0, 0.25, (value - view.window.x) / view.window.y);
-    }
+    #if CHECKERBOARD
+    let square = vec2i(floor(view.squares.xy + share * view.squares.zw));
+    return f32((square.x + square.y) & 1);
+    #elif SWIPE
+    return f32(share.x > view.divider);
+    #elif CLEAR_LOW
+    return view.opacity * smoothstep(0.0, 0.25, (value - view.window.x) / view.window.y);
+    #else
     return view.opacity;
+    #endif
 }
 
 @fragment
@@ -114,17 +116,17 @@ fn fragment(screen: Screen) -> @location(0) vec4f {
     let planes = planes_inside(in_volume);
     var color: vec3f;
     var value: f32;
-    if COLOR {
-        let channels = sheet_at(place) * 255.0;
-        color = vec3f(colored(channels.r).r, colored(channels.g).g, colored(channels.b).b);
-        value = max(channels.r, max(channels.g, channels.b));
-    } else {
-        if FROM_SHEET {
-            value = sheet_at(place).r;
-        } else {
-            value = projected(in_volume, planes);
-        }
-        color = colored(value);
-    }
+    #if COLOR
+    let channels = sheet_at(place) * 255.0;
+    color = vec3f(colored(channels.r).r, colored(channels.g).g, colored(channels.b).b);
+    value = max(channels.r, max(channels.g, channels.b));
+    #else
+    #if FROM_SHEET
+    value = sheet_at(place).r;
+    #else
+    value = projected(in_volume, planes);
+    #endif
+    color = colored(value);
+    #endif
     return select(vec4f(0.0), vec4f(color, opacity_at(screen.share, value)), planes.x <= planes.y);
 }

@@ -10,7 +10,7 @@ struct Level {
     crop_from_share: mat4x4f,
     value: f32,
     // -1 where inside is below the level.
-    sense: f32,
+    sign: f32,
 }
 
 @group(0) @binding(0) var<uniform> level: Level;
@@ -19,7 +19,7 @@ struct Level {
 // Positive inside.
 fn height_at(px: vec2f) -> f32 {
     let texel = vec2i(clamp(px, vec2f(0.0), vec2f(textureDimensions(sheet)) - 1.0));
-    return (textureLoad(sheet, texel, 0).r - level.value) * level.sense;
+    return (textureLoad(sheet, texel, 0).r - level.value) * level.sign;
 }
 
 // A cell's corners in turn. Edge `k` leads from corner `k` to the next.
@@ -67,14 +67,14 @@ fn fragment(screen: Screen) -> @location(0) vec4f {
     let place = vec4f(screen.share, 0.0, 1.0);
     let px = (level.sheet_px_from_share * place).xy;
     var share: f32;
-    if NEAREST {
-        share = f32(height_at(px + 0.5) > 0.0);
-    } else {
-        let cell = floor(px);
-        let heights = vec4f(
-            height_at(cell), height_at(cell + corner(1u)), height_at(cell + corner(2u)), height_at(cell + corner(3u)),
-        );
-        share = saturate(0.5 + depth_px(heights, px - cell, mat2x2f(dpdx(px), dpdy(px))));
-    }
+    #if NEAREST
+    share = f32(height_at(px + 0.5) > 0.0);
+    #else
+    let cell = floor(px);
+    let heights = vec4f(
+        height_at(cell), height_at(cell + corner(1u)), height_at(cell + corner(2u)), height_at(cell + corner(3u)),
+    );
+    share = saturate(0.5 + depth_px(heights, px - cell, mat2x2f(dpdx(px), dpdy(px))));
+    #endif
     return vec4f(share * f32(is_within(level.volume_from_share, place) && is_within(level.crop_from_share, place)));
 }

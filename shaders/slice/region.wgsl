@@ -3,7 +3,7 @@
 #include shared/screen.wgsl
 
 struct Paint {
-    // With the tint's opacity.
+    // Alpha is the tint's opacity.
     color: vec4f,
     // Zero for no line.
     line_px: f32,

@@ -4,13 +4,14 @@
 use wgpu::BindingResource::TextureView;
 use wgpu::TextureViewDimension::D2;
 
-use super::pass::{Binding, Canvas, Pass};
+use super::pass::{Binding, Pass, RenderTarget};
 use super::resources::{BITS_FORMAT, Texture};
 use super::shaders::Options;
 use super::{Gpu, Picture};
 
-const ADD: Pass = Pass::covering("average.wgsl", &[&[Binding::Unsigned(D2), Binding::Loaded(D2)]]).with_fragment("add");
-const DIVIDE: Pass = Pass::covering("average.wgsl", &[&[Binding::Unsigned(D2)]]).with_fragment("divide");
+const ADD: Pass =
+    Pass::fullscreen("average.wgsl", &[&[Binding::Unsigned(D2), Binding::Loaded(D2)]]).with_fragment("add");
+const DIVIDE: Pass = Pass::fullscreen("average.wgsl", &[&[Binding::Unsigned(D2)]]).with_fragment("divide");
 
 /// Each pass reads one of the two sums and writes the other, as blending 32-bit floats is optional.
 pub struct Average([Texture; 2]);
@@ -26,13 +27,23 @@ impl Average {
     /// Within the scissor, `picture` holds a later pass, and afterwards the mean of all passes so far.
     pub fn add(&self, gpu: &Gpu, picture: &Picture, pass: u32, scissor: Option<[u32; 4]>) {
         let sum = self.sum(gpu, picture, pass, scissor);
-        gpu.cover(Canvas { scissor, ..picture.canvas() }, &DIVIDE, Options::default(), &[&[TextureView(&sum.view)]]);
+        gpu.draw_fullscreen(
+            RenderTarget { scissor, ..picture.render_target() },
+            &DIVIDE,
+            Options::default(),
+            &[&[TextureView(&sum.view)]],
+        );
     }
 
     fn sum(&self, gpu: &Gpu, picture: &Picture, pass: u32, scissor: Option<[u32; 4]>) -> &Texture {
         let [sum, earlier] = [pass, pass + 1].map(|pass| &self.0[pass as usize % 2]);
         let resources = [TextureView(&earlier.view), TextureView(&picture.0.view)];
-        gpu.cover(Canvas { scissor, ..Canvas::whole(&sum.view) }, &ADD, Options::default(), &[&resources]);
+        gpu.draw_fullscreen(
+            RenderTarget { scissor, ..RenderTarget::whole(&sum.view) },
+            &ADD,
+            Options::default(),
+            &[&resources],
+        );
         sum
     }
 }

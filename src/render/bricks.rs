@@ -33,7 +33,7 @@ pub(super) struct Brick {
 }
 
 impl BrickLayout {
-    /// With the fewest textures, if there is one whose textures keep within both limits.
+    /// The layout with the fewest textures that keeps within both limits, if there is one.
     pub fn fitting(size: [usize; 3], longest_side: usize, most_texels: u64) -> Option<Self> {
         let [columns, rows, layers] = size.map(|count| (count - 1).div_ceil(longest_side - 1).max(1));
         let packed = |texture_count: usize, counts: [usize; 3]| {
@@ -77,7 +77,7 @@ impl BrickLayout {
         from_fn(|axis| self.brick_size()[axis] * self.slots[axis])
     }
 
-    /// x fastest.
+    /// All bricks, with x changing fastest.
     pub(super) fn bricks(self) -> impl Iterator<Item = Brick> {
         let (stride, side) = (self.stride(), self.brick_size());
         let slots = (0..).flat_map(move |texture| Region::whole(self.slots).voxels().map(move |slot| (texture, slot)));
@@ -128,7 +128,7 @@ impl Bricks {
         Self { layout, textures: textures.collect(), uniform }
     }
 
-    /// For a shader whose options leave them unread.
+    /// A placeholder for a shader variant that reads no bricks.
     pub fn unread(gpu: &Gpu) -> Self {
         let layout = BrickLayout { size: [1; 3], counts: [1; 3], slots: [1; 3] };
         Self::new(gpu, layout, TextureFormat::R8Unorm, TextureUsages::COPY_DST)

@@ -1,16 +1,15 @@
 //! The device, and waiting for it.
 
-use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
+use std::cell::Cell;
 use std::rc::Rc;
 
 use futures::channel::oneshot;
 use futures::future::{Either, LocalBoxFuture, select};
 
 use super::Policy;
-use super::pipeline::PipelineKey;
+use super::pipeline::PipelineCache;
 use super::recorder::Recorder;
-use super::resources::Ledger;
+use super::resources::MemoryUsage;
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum GpuError {
@@ -22,12 +21,12 @@ pub enum GpuError {
     OutOfMemory,
     #[error("the graphics card was reset meanwhile: try again")]
     Lost,
-    /// With the browser's own words, which quote shaders and are no message for a user.
+    /// Holds the browser's own message, which quotes shaders and is not meant for a user.
     #[error("the graphics card refused a command: undo the last change, or reload the page")]
     Refused(String),
 }
 
-/// Lets a moment pass, and tells whether the device is still there.
+/// Yields to the event loop, and tells whether the device still exists.
 pub type Breather = Rc<dyn Fn() -> LocalBoxFuture<'static, bool>>;
 
 /// Resolves after so many milliseconds.
@@ -38,25 +37,25 @@ pub type Timer = Rc<dyn Fn(u32) -> LocalBoxFuture<'static, ()>>;
 pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
-    /// What one volume may take. WebGPU does not tell how much memory a card has, so a failure halves it.
+    /// The texture memory that one volume may take. WebGPU does not tell how much a card has, so a failure halves it.
     pub volume_budget_bytes: u64,
-    /// WebGL does not tell when it has finished, and must be asked now and then.
+    /// WebGL has no completion callback, so a wait polls the device and calls this in between.
     pub breather: Option<Breather>,
-    /// Firefox looks for finished work at each submission, and otherwise only every 100 ms. With a timer, a wait
-    /// submits nothing every few milliseconds.
+    /// Firefox looks for finished work at each submission, and otherwise only every 100 ms. With a timer, a wait makes
+    /// an empty submission every few milliseconds.
     pub timer: Option<Timer>,
     /// On WebGL, wgpu never reports a texture that did not fit. This asks whether one has failed since it last asked.
     pub has_run_out_of_memory: Option<Rc<dyn Fn() -> bool>>,
-    /// Hears the faults that the device's own handler misses: a refusal that is also some work's result, and on WebGL
-    /// memory that runs out in a frame.
+    /// Is called with the faults that the device's own handler misses: a refused command that is also returned as an
+    /// error, and on WebGL running out of memory in a frame.
     pub on_fault: Option<Rc<dyn Fn(GpuError)>>,
     pub(super) policy: Policy,
     pub(super) recorder: Rc<Recorder>,
     pub(super) linear: wgpu::Sampler,
     pub(super) nearest: wgpu::Sampler,
-    pub(super) pipelines: Rc<RefCell<HashMap<PipelineKey, wgpu::RenderPipeline>>>,
+    pub(super) pipelines: Rc<PipelineCache>,
     pub(super) written_bytes: Rc<Cell<u64>>,
-    pub(super) ledger: Rc<Ledger>,
+    pub(super) memory_usage: Rc<MemoryUsage>,
 }
 
 impl Gpu {
@@ -71,8 +70,8 @@ impl Gpu {
         instance.request_adapter(&options).await.map_err(|error| GpuError::NoAdapter(error.to_string()))
     }
 
-    /// Takes what the adapter offers beyond WebGPU's defaults, where that helps.
-    pub async fn generous(adapter: &wgpu::Adapter) -> Result<Self, GpuError> {
+    /// Requests the adapter's buffer sizes and 32-bit float filtering, where they exceed WebGPU's defaults.
+    pub async fn with_adapter_limits(adapter: &wgpu::Adapter) -> Result<Self, GpuError> {
         // Some drivers clear a new texture through a buffer of its size.
         let wgpu::Limits { max_buffer_size, max_storage_buffer_binding_size, .. } = adapter.limits();
         let limits = wgpu::Limits { max_buffer_size, max_storage_buffer_binding_size, ..wgpu::Limits::defaults() };
@@ -81,8 +80,18 @@ impl Gpu {
     }
 
     /// With WebGPU's default limits and no optional feature.
-    pub async fn modest(adapter: &wgpu::Adapter) -> Result<Self, GpuError> {
+    pub async fn with_default_limits(adapter: &wgpu::Adapter) -> Result<Self, GpuError> {
         Self::with(adapter, wgpu::Features::empty(), wgpu::Limits::defaults()).await
+    }
+
+    #[doc(hidden)]
+    pub async fn generous(adapter: &wgpu::Adapter) -> Result<Self, GpuError> {
+        Self::with_adapter_limits(adapter).await
+    }
+
+    #[doc(hidden)]
+    pub async fn modest(adapter: &wgpu::Adapter) -> Result<Self, GpuError> {
+        Self::with_default_limits(adapter).await
     }
 
     pub async fn with(
@@ -101,7 +110,7 @@ impl Gpu {
             ..Default::default()
         });
         let nearest = device.create_sampler(&Default::default());
-        let (pipelines, written_bytes, ledger) = Default::default();
+        let (pipelines, written_bytes, memory_usage) = Default::default();
         let gpu = Self {
             recorder: Rc::new(Recorder::new(device.clone(), queue.clone())),
             device,
@@ -116,7 +125,7 @@ impl Gpu {
             nearest,
             pipelines,
             written_bytes,
-            ledger,
+            memory_usage,
         };
         Ok(Self { volume_budget_bytes: 2 * gpu.texture_bytes(), ..gpu })
     }
@@ -140,22 +149,28 @@ impl Gpu {
         self.device.limits().max_buffer_size.min(1 << 30)
     }
 
-    /// Of the buffers and textures that exist now.
+    /// The size of all buffers and textures that exist now.
     pub fn allocated_bytes(&self) -> u64 {
-        self.ledger.held_bytes.get()
+        self.memory_usage.held_bytes.get()
     }
 
-    /// All that has been written to textures so far.
+    /// How many bytes have been written to textures so far.
     pub fn uploaded_bytes(&self) -> u64 {
         self.written_bytes.get()
     }
 
-    /// Of render pipelines, each of which has had its shaders compiled.
+    /// How many render pipelines have been compiled.
     pub fn pipeline_count(&self) -> usize {
-        self.pipelines.borrow().len()
+        self.pipelines.count()
     }
 
-    /// Of those that hold draws, dispatches or copies on the GPU.
+    /// Drops the render pipelines, so that their shaders are read again.
+    #[cfg(debug_assertions)]
+    pub fn forget_pipelines(&self) {
+        self.pipelines.clear();
+    }
+
+    /// How many submissions with draws, dispatches or copies have been made.
     pub fn submission_count(&self) -> u64 {
         self.recorder.submission_count()
     }
@@ -179,13 +194,13 @@ impl Gpu {
         async move { _ = gpu.wait(waiting).await }
     }
 
-    /// Resolves when the memory of all that is large and was dropped can be used again.
+    /// Resolves when the memory of large dropped resources can be used again.
     pub(super) async fn reclaimed(&self) {
-        if self.ledger.has_dropped_large.get() {
+        if self.memory_usage.has_dropped_large.get() {
             // Chromium frees it only after a submission that does something.
             let _written = self.buffer_with(&[0u32], wgpu::BufferUsages::empty());
             self.finished().await;
-            self.ledger.has_dropped_large.set(false);
+            self.memory_usage.has_dropped_large.set(false);
         }
     }
 
@@ -196,19 +211,19 @@ impl Gpu {
 
     /// For large buffers and textures. A refusal is not reported, as a smaller one may do.
     pub(super) async fn allocated<T>(&self, allocate: impl FnOnce() -> T) -> Result<T, GpuError> {
-        let (made, has_fitted) = self.scoped(|| self.asking_webgl(allocate)).await?;
+        let (made, has_fitted) = self.scoped(|| self.allocate_with_webgl_check(allocate)).await?;
         has_fitted.then_some(made).ok_or(GpuError::OutOfMemory)
     }
 
     /// For a large texture that a frame needs at once. If it does not fit, WebGL then reports that as WebGPU does.
     pub(super) fn allocated_in_frame<T>(&self, allocate: impl FnOnce() -> T) -> T {
-        let (made, has_fitted) = self.asking_webgl(allocate);
+        let (made, has_fitted) = self.allocate_with_webgl_check(allocate);
         self.on_fault.iter().filter(|_| !has_fitted).for_each(|tell| tell(GpuError::OutOfMemory));
         made
     }
 
-    /// With whether it has fitted. Asking stalls the page, so it is done only for what is large.
-    fn asking_webgl<T>(&self, allocate: impl FnOnce() -> T) -> (T, bool) {
+    /// Also returns whether the allocation succeeded. The check stalls the page, so it is only for large resources.
+    fn allocate_with_webgl_check<T>(&self, allocate: impl FnOnce() -> T) -> (T, bool) {
         let has_run_out = || self.has_run_out_of_memory.as_ref().is_some_and(|ask| ask());
         // The first answer is about earlier commands.
         has_run_out();

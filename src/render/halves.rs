@@ -5,7 +5,7 @@ use tomolens_core::volume::{BlockRanges, ValueRange};
 /// The greatest half float.
 pub const GREATEST: f32 = 65504.0;
 
-/// This moves the exponent to where a half float has it, also for the subnormal ones.
+/// Multiplying by this moves the exponent to where a half float has it, also for subnormals.
 const REBIAS: f32 = f32::from_bits(15 << 23);
 
 /// Rounds to nearest, ties to even. Without the infinities it needs no branch, and is ten times as fast as `half`'s.
@@ -26,7 +26,7 @@ pub fn write(values: &[f32], value_scale: f32, halves: &mut [u16]) {
     halves.iter_mut().zip(values).for_each(|(half, &value)| *half = bits_of(value, value_scale));
 }
 
-/// Unscaled. What is too large becomes the greatest half float.
+/// Converts without scaling. Values that are too large become the greatest half float.
 #[inline(never)]
 pub fn saturating(values: &[f32]) -> Vec<u16> {
     values.iter().map(|value| bits_of(value.clamp(-GREATEST, GREATEST), 1.0)).collect()

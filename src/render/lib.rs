@@ -2,16 +2,15 @@
 
 mod average;
 mod bricks;
+mod camera;
 mod clock;
 mod device;
-mod film;
 mod halves;
 mod marching_cubes;
 mod masks;
 mod mesh;
 mod meshes;
 mod offscreen;
-mod pace;
 mod pacing;
 mod pass;
 mod picture;
@@ -30,6 +29,7 @@ mod slices;
 mod staging;
 mod stepwise;
 mod texture_plan;
+mod throttle;
 mod volume_texture;
 
 pub use bricks::BrickLayout;

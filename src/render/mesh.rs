@@ -6,8 +6,8 @@ use tomolens_analysis::surface::mesh::{Mesh, Vertex};
 use tomolens_core::shared::Shared;
 use wgpu::BufferUsages;
 
-use super::pace::Pace;
 use super::resources::Buffer;
+use super::throttle::UploadThrottle;
 use super::{Gpu, GpuError};
 
 /// A part of a mesh. It repeats the next piece's first vertices after its own, so that it draws alone.
@@ -23,9 +23,9 @@ pub struct GpuMesh {
     pub(super) pieces: Vec<Piece>,
     /// Where there are no compute shaders, the CPU does their part, and the buffers cannot be read back.
     pub(super) copy: Option<Shared<Mesh>>,
-    /// There, each triangle's own corners, once its edges have been shown.
+    /// Without compute shaders: each triangle's own corners, made when its edges are first shown.
     pub(super) corners: OnceCell<Buffer>,
-    /// By the marching cubes that made it.
+    /// How many cells marching cubes visited to make it.
     pub visited_cells: u64,
 }
 
@@ -83,15 +83,15 @@ async fn written(gpu: &Gpu, bytes: &[u8], usage: BufferUsages) -> Result<Buffer,
         gpu.queue.write_buffer(&buffer, 0, bytes);
         return Ok(buffer);
     }
-    let mut pace = Pace::new(gpu).await;
+    let mut throttle = UploadThrottle::new(gpu).await;
     for (start, part) in (0..).step_by(PART_BYTES).zip(bytes.chunks(PART_BYTES)) {
         gpu.queue.write_buffer(&buffer, start, part);
-        pace.after(part.len()).await;
+        throttle.after(part.len()).await;
     }
     Ok(buffer)
 }
 
-/// In parts, between which the page gets on with other things.
+/// Reads a buffer back in parts, so that the page stays responsive.
 async fn read<T: bytemuck::Pod>(
     gpu: &Gpu,
     source: &Buffer,

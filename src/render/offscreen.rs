@@ -3,8 +3,8 @@
 use glam::{DVec2, DVec3, UVec2, Vec4};
 
 use super::average::Average;
-use super::film::Exposure;
-use super::pass::Canvas;
+use super::camera::TilePass;
+use super::pass::RenderTarget;
 use super::picture::DEEP_FORMAT;
 use super::ray_caster::{Output, RayCaster};
 use super::resources::BITS_FORMAT;
@@ -17,7 +17,7 @@ const SUBMISSION_FETCHES: f64 = 4e8;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Hit {
     pub point: DVec3,
-    /// Towards lower values.
+    /// The unit normal, which points towards lower values.
     pub normal: DVec3,
 }
 
@@ -28,12 +28,12 @@ pub struct Offscreen {
 }
 
 impl Offscreen {
-    /// It draws with the pipelines of the 3D view, and so compiles none of its own. That costs a copy of the picture.
+    /// Draws with the pipelines of the 3D view, and so compiles none of its own. That costs a copy of the picture.
     pub fn like_a_view() -> Self {
         Self { is_like_a_view: true, ..Self::default() }
     }
 
-    /// Red, green, blue and an opaque alpha, row after row. `progress` hears the share that is done.
+    /// Red, green, blue and an opaque alpha, row after row. `progress` is called with the share that is done.
     pub async fn picture(
         &mut self,
         gpu: &Gpu,
@@ -58,14 +58,14 @@ impl Offscreen {
                     gpu.finished().await;
                 }
                 progress((index as f64 + f64::from(pass) / f64::from(passes)) / corners.len() as f64);
-                let exposure = Exposure {
+                let tile_pass = TilePass {
                     tile_corner_px: corner.into(),
                     tile_px: size.into(),
-                    ..Exposure::whole([width, height], pass)
+                    ..TilePass::whole([width, height], pass)
                 };
                 let draw = || {
                     let average = (pass > 0).then(|| average.get_or_insert_with(|| Average::starting_with(gpu, &tile)));
-                    self.draw_in_bands(gpu, scene, (style, Output::Color), exposure, tile.canvas());
+                    self.draw_in_bands(gpu, scene, (style, Output::Color), tile_pass, tile.render_target());
                     average.inspect(|average| average.add(gpu, &tile, pass, None));
                 };
                 gpu.checked(draw).await?;
@@ -87,8 +87,8 @@ impl Offscreen {
         picture_px: DVec2,
         (corner_px, size): (DVec2, [u32; 2]),
     ) -> Result<Vec<Option<Hit>>, GpuError> {
-        let exposure = Exposure { picture_px, tile_corner_px: corner_px, ..Exposure::whole(size, 0) };
-        let texels = self.numbers(gpu, scene, (style, Output::Geometry), exposure).await?;
+        let tile_pass = TilePass { picture_px, tile_corner_px: corner_px, ..TilePass::whole(size, 0) };
+        let texels = self.numbers(gpu, scene, (style, Output::Geometry), tile_pass).await?;
         let hits = (0..).zip(texels).map(|(index, texel)| {
             let px = corner_px + UVec2::new(index % size[0], index / size[0]).as_dvec2() + 0.5;
             let at_depth = |depth_mm| scene.eye.patient_from_px(px, depth_mm, picture_px);
@@ -99,7 +99,7 @@ impl Offscreen {
         Ok(hits.collect())
     }
 
-    /// The mean over a picture's pixels: a measure of work that does not depend on the machine.
+    /// The mean number of samples over a picture's pixels: a measure of work that does not depend on the machine.
     pub async fn samples_per_ray(
         &mut self,
         gpu: &Gpu,
@@ -107,7 +107,7 @@ impl Offscreen {
         style: Style,
         size: [u32; 2],
     ) -> Result<f64, GpuError> {
-        let counts = self.numbers(gpu, scene, (style, Output::SampleCount), Exposure::whole(size, 0)).await?;
+        let counts = self.numbers(gpu, scene, (style, Output::SampleCount), TilePass::whole(size, 0)).await?;
         Ok(counts.iter().map(|count| f64::from(count.x)).sum::<f64>() / counts.len() as f64)
     }
 
@@ -116,10 +116,10 @@ impl Offscreen {
         gpu: &Gpu,
         scene: &Scene,
         wanted: (Style, Output),
-        exposure: Exposure,
+        tile_pass: TilePass,
     ) -> Result<Vec<Vec4>, GpuError> {
-        let target = gpu.target(exposure.tile_px.as_uvec2().into(), BITS_FORMAT);
-        gpu.checked(|| self.draw_in_bands(gpu, scene, wanted, exposure, Canvas::whole(&target.view))).await?;
+        let target = gpu.target(tile_pass.tile_px.as_uvec2().into(), BITS_FORMAT);
+        gpu.checked(|| self.draw_in_bands(gpu, scene, wanted, tile_pass, RenderTarget::whole(&target.view))).await?;
         Ok(bytemuck::pod_collect_to_vec(&target.read(gpu).await?))
     }
 
@@ -128,14 +128,14 @@ impl Offscreen {
         gpu: &Gpu,
         scene: &Scene,
         (style, output): (Style, Output),
-        exposure: Exposure,
-        canvas: Canvas,
+        tile_pass: TilePass,
+        render_target: RenderTarget,
     ) {
-        let [width, height] = exposure.tile_px.as_uvec2().into();
-        let band = (SUBMISSION_FETCHES / (exposure.tile_px.x * scene.fetches_per_ray(style))).max(1.0) as u32;
+        let [width, height] = tile_pass.tile_px.as_uvec2().into();
+        let band = (SUBMISSION_FETCHES / (tile_pass.tile_px.x * scene.fetches_per_ray(style))).max(1.0) as u32;
         for top in (0..height).step_by(band as usize) {
             let scissor = Some([0, top, width, band.min(height - top)]);
-            self.caster.draw(gpu, scene, (style, output), exposure, Canvas { scissor, ..canvas });
+            self.caster.draw(gpu, scene, (style, output), tile_pass, RenderTarget { scissor, ..render_target });
         }
     }
 }

@@ -12,13 +12,13 @@ const SCALE_STEPS: f64 = 16.0;
 const LEAST_BAND_PIXELS: f64 = 2048.0;
 /// A quick step may have met only empty space, so the next grows by no more than this.
 const MOST_GROWTH: f64 = 1.6;
-/// Rays that lie close together share what they fetch, so bands may be so many times as quick as the frame promised.
+/// Neighbouring rays share cached texels, so a band may be this many times as fast as the frame's time predicts.
 const MOST_BAND_GAIN: f64 = 4.0;
 
 #[derive(Debug, Default)]
 pub struct Pacing {
     frame_fetches: Option<f64>,
-    /// Of the scene that is shown. `None` until one of its frames has been timed.
+    /// The rate for the current scene. `None` until one of its frames has been timed.
     fetches_per_ms: Option<f64>,
     band_fetches: Option<f64>,
 }

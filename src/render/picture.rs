@@ -9,12 +9,12 @@ use wgpu::BindingResource::{Sampler, TextureView};
 use wgpu::TextureViewDimension::D2;
 
 use super::Gpu;
-use super::film::{Exposure, Film};
-use super::pass::{Binding, Canvas, Pass};
+use super::camera::{CameraUniform, TilePass};
+use super::pass::{Binding, Pass, RenderTarget};
 use super::resources::Texture;
 use super::shaders::Options;
 
-const PRESENT: Pass = Pass::covering("present.wgsl", &[&[Binding::Uniform, Binding::Filtered(D2), Binding::Sampler]]);
+const PRESENT: Pass = Pass::fullscreen("present.wgsl", &[&[Binding::Uniform, Binding::Filtered(D2), Binding::Sampler]]);
 
 /// Colour, and in 3D pictures depth as alpha.
 pub const DEEP_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
@@ -27,9 +27,9 @@ pub struct Crosshair {
     pub eye: Eye,
     pub bounds: Bounds,
     pub point: DVec3,
-    /// Of the planes in which the axes lie, and so the axes' directions: x, y and z, turned.
+    /// The normals of the three slice planes, which are the directions of the axes.
     pub normals: DMat3,
-    /// Of each axis.
+    /// The colour of each axis.
     pub colors: [Color; 3],
     pub tick_mm: f64,
     pub pixel_density: f64,
@@ -45,7 +45,7 @@ pub struct Viewport<'a> {
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 struct Overlay {
-    film: Film,
+    camera: CameraUniform,
     colors: [[f32; 4]; 3],
     axes: [Vec4; 3],
     point: Vec3,
@@ -63,10 +63,10 @@ pub fn present<'a>(gpu: &Gpu, target: &wgpu::TextureView, viewports: impl IntoIt
 }
 
 fn draw_viewports<'a>(gpu: &Gpu, target: &wgpu::TextureView, viewports: impl IntoIterator<Item = Viewport<'a>>) {
-    gpu.clear(Canvas::whole(target));
+    gpu.clear(RenderTarget::whole(target));
     for Viewport { rect, picture, crosshair } in viewports {
         let overlay = crosshair.map(|crosshair| Overlay {
-            film: Film::new(&crosshair.eye, &crosshair.bounds, Exposure::whole([rect[2], rect[3]], 0)),
+            camera: CameraUniform::new(&crosshair.eye, &crosshair.bounds, TilePass::whole([rect[2], rect[3]], 0)),
             colors: crosshair.colors.map(|color| color.with_alpha(1.0)),
             axes: [0, 1, 2].map(|axis| crosshair.normals.col(axis).extend(0.0).as_vec4()),
             point: crosshair.point.as_vec3(),
@@ -76,7 +76,7 @@ fn draw_viewports<'a>(gpu: &Gpu, target: &wgpu::TextureView, viewports: impl Int
             high: crosshair.bounds.max.as_vec3(),
             padding: 0.0,
         });
-        picture.draw(gpu, Canvas { viewport: Some(rect), ..Canvas::whole(target) }, overlay);
+        picture.draw(gpu, RenderTarget { viewport: Some(rect), ..RenderTarget::whole(target) }, overlay);
     }
 }
 
@@ -89,13 +89,13 @@ impl Picture {
         [self.0.texture.width(), self.0.texture.height()]
     }
 
-    pub(super) fn canvas(&self) -> Canvas<'_> {
-        Canvas::whole(&self.0.view)
+    pub(super) fn render_target(&self) -> RenderTarget<'_> {
+        RenderTarget::whole(&self.0.view)
     }
 
-    /// Stretched over the whole canvas.
-    pub(super) fn copy_to(&self, gpu: &Gpu, canvas: Canvas) {
-        self.draw(gpu, canvas, None);
+    /// Draws the picture stretched over the whole target.
+    pub(super) fn copy_to(&self, gpu: &Gpu, render_target: RenderTarget) {
+        self.draw(gpu, render_target, None);
     }
 
     /// Red, green, blue and an opaque alpha, row after row.
@@ -106,15 +106,16 @@ impl Picture {
             return Ok(bytes);
         }
         let bytes = Self::new(gpu, self.size(), wgpu::TextureFormat::Rgba8Unorm);
-        self.copy_to(gpu, bytes.canvas());
+        self.copy_to(gpu, bytes.render_target());
         bytes.0.read(gpu).await
     }
 
-    fn draw(&self, gpu: &Gpu, canvas: Canvas, overlay: Option<Overlay>) {
-        let options = Options::flags([("CROSSHAIR", overlay.is_some()), ("KEEP_DEPTH", canvas.format == DEEP_FORMAT)]);
+    fn draw(&self, gpu: &Gpu, render_target: RenderTarget, overlay: Option<Overlay>) {
+        let options =
+            Options::flags([("CROSSHAIR", overlay.is_some()), ("KEEP_DEPTH", render_target.format == DEEP_FORMAT)]);
         let overlay = gpu.uniform(&overlay.unwrap_or(Overlay::zeroed()));
-        gpu.cover(
-            canvas,
+        gpu.draw_fullscreen(
+            render_target,
             &PRESENT,
             options,
             &[&[overlay.as_entire_binding(), TextureView(&self.0.view), Sampler(&gpu.linear)]],

@@ -41,10 +41,10 @@ pub enum DeviceClass {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Policy {
     pub class: DeviceClass,
-    /// Up to this, series are decoded without being asked for.
+    /// Series are decoded without being asked for until they take this much.
     pub unasked_voxel_bytes: u64,
     pub most_voxel_bytes: u64,
-    /// Of one volume. A larger one is reduced in 3D.
+    /// The texture budget of one volume. A larger one is reduced in 3D.
     pub volume_texture_bytes: u64,
     /// Textures that no view shows stay for as long as all together take no more than this.
     pub kept_texture_bytes: u64,
@@ -55,7 +55,7 @@ pub struct Policy {
     /// Whether a shader keeps the cheap options that are switched off. A card hardly notices them, and would stall to
     /// compile another shader. A software adapter runs both sides of each branch.
     pub keeps_unused_options: bool,
-    /// Of those that read files.
+    /// How many workers read files.
     pub worker_count: usize,
     /// The GPU's time for a 3D frame in motion.
     pub frame_ms: f64,
@@ -63,9 +63,9 @@ pub struct Policy {
     pub band_ms: f64,
     /// How many jittered passes make the picture at rest, if they fit into its time.
     pub resting_passes: u32,
-    /// A card reports a frame too late for the next one to wait for that.
+    /// How many frames may be submitted before one is reported done. A card reports too late to wait for each.
     pub frames_in_flight: usize,
-    /// Rays for a CSS pixel's side in 3D. More cannot be told apart.
+    /// The most rays along a CSS pixel's side in 3D. More make no visible difference.
     pub most_ray_density: f64,
 }
 
@@ -77,7 +77,7 @@ impl Machine {
 
     fn class(&self) -> DeviceClass {
         match self {
-            // Its system ends a tab that takes too much, whatever draws.
+            // A handheld's system ends a tab that takes too much memory, whatever its adapter is.
             Self { is_handheld: true, screen_px: ..LEAST_TABLET_PX, .. } => DeviceClass::Phone,
             Self { is_handheld: true, .. } => DeviceClass::Tablet,
             _ if self.is_software() => DeviceClass::Software,
@@ -126,7 +126,7 @@ impl Policy {
             // Of the 16.7 ms of a frame at 60 Hz, the rest is for the slices and the compositor.
             frame_ms: if is_software { 40.0 } else { 13.0 },
             band_ms: if is_software { 100.0 } else { 30.0 },
-            // Each takes all cores from the rest of the page, and the later ones add little.
+            // On a software adapter each pass takes all cores from the page, and the later ones add little.
             resting_passes: if is_software { 3 } else { 8 },
             frames_in_flight: if is_software { 1 } else { 2 },
             most_ray_density: 2.0,
@@ -144,7 +144,7 @@ impl Policy {
 }
 
 impl Default for Policy {
-    /// For a program that knows nothing of its machine. It rounds nothing, and spares no pass.
+    /// For a program that knows nothing of its machine: 32-bit texels, and the full number of passes.
     fn default() -> Self {
         Self { resting_passes: 8, ..Self::of(&Machine { is_fallback_adapter: true, ..Machine::default() }) }
     }

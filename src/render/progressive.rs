@@ -1,8 +1,8 @@
 //! The 3D view: a coarse picture at once when the scene changes, then at rest a fine one in short bands.
 
 use super::average::Average;
-use super::film::Exposure;
-use super::pass::Canvas;
+use super::camera::TilePass;
+use super::pass::RenderTarget;
 use super::picture::DEEP_FORMAT;
 use super::ray_caster::{Output, RayCaster};
 use super::resources::Cached;
@@ -11,7 +11,7 @@ use super::{Gpu, Pacing, Picture, Policy, Scene};
 /// What one step has submitted.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Work {
-    /// Towards a scene that cannot be drawn yet.
+    /// Masks or block maps for a scene that cannot be drawn yet.
     Upload,
     Coarse {
         pixels: f64,
@@ -51,7 +51,13 @@ impl Progressive {
         let size = scaled(size, quality.resolution.map_or(fitting, f64::from));
         let coarse = self.coarse.get(size, |&size| Picture::new(gpu, size, DEEP_FORMAT));
         self.caster.is_moving = true;
-        self.caster.draw(gpu, scene, (scene.style(quality), Output::Color), Exposure::whole(size, 0), coarse.canvas());
+        self.caster.draw(
+            gpu,
+            scene,
+            (scene.style(quality), Output::Color),
+            TilePass::whole(size, 0),
+            coarse.render_target(),
+        );
         (self.next, self.average, self.refining_ms, self.policy) = (None, None, 0.0, gpu.policy);
         Some(Work::Coarse { pixels: pixels(size) })
     }
@@ -70,7 +76,7 @@ impl Progressive {
         let size @ [width, height] = scaled(*size, quality.resolution.map_or(1.0, f64::from));
         let fine = self.fine.get(size, |&size| Picture::new(gpu, size, DEEP_FORMAT));
         if self.next.is_none() {
-            self.coarse.value()?.copy_to(gpu, fine.canvas());
+            self.coarse.value()?.copy_to(gpu, fine.render_target());
         }
         let (pass, top) = self.next.unwrap_or_default();
         let style = scene.style(quality);
@@ -83,8 +89,8 @@ impl Progressive {
                 gpu,
                 scene,
                 (style, Output::Color),
-                Exposure::whole(size, pass),
-                Canvas { scissor, ..fine.canvas() },
+                TilePass::whole(size, pass),
+                RenderTarget { scissor, ..fine.render_target() },
             );
             average.inspect(|average| average.add(gpu, fine, pass, scissor));
         });

@@ -3,7 +3,7 @@
 
 use std::cell::{Cell, RefCell};
 
-/// A batch of more is submitted in parts, as Windows resets a GPU that one submission keeps for two seconds.
+/// A batch with more passes is submitted in parts, as Windows resets a GPU whose submission takes two seconds.
 const MOST_PASSES: usize = 32;
 
 /// A texture's view, and its layer.

@@ -3,7 +3,7 @@
 
 use super::{GpuError, SelfTestError};
 
-/// So many losses within a minute are caused by what is being drawn, or by the driver.
+/// This many losses within a minute are caused by what is being drawn, or by the driver.
 const MOST_LOSSES: usize = 4;
 const MINUTE_MS: f64 = 60_000.0;
 /// After so long, a loss is no longer related to the one before.
@@ -30,7 +30,7 @@ pub enum Remedy {
     SwitchToWebGl,
     /// Nothing better is left: tell the user, and go on.
     Report,
-    /// The same, but the 3D view would be wrong.
+    /// Tell the user and go on without the 3D view, which would be wrong.
     Withhold3d,
     StopDrawing,
 }
@@ -61,7 +61,7 @@ impl Recovery {
         }
     }
 
-    /// Where no other device can be had.
+    /// The remedy when there is no other device to switch to.
     pub fn without_webgl(fault: &Fault) -> Remedy {
         match fault {
             _ if fault.needs_new_device() => Remedy::StopDrawing,
@@ -93,7 +93,7 @@ impl Fault {
         matches!(self.error(), Some(GpuError::Lost | GpuError::OutOfMemory))
     }
 
-    /// With the browser's own words, for a bug report.
+    /// A description with the browser's own message, for a bug report.
     pub fn details(&self) -> String {
         match (self, self.error()) {
             (_, Some(GpuError::Refused(words))) => format!("refused: {words}"),

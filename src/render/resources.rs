@@ -16,9 +16,9 @@ const LARGE_BYTES: u64 = 32 << 20;
 pub const BITS_FORMAT: TextureFormat = TextureFormat::Rgba32Uint;
 
 #[derive(Default)]
-pub struct Ledger {
+pub struct MemoryUsage {
     pub held_bytes: Cell<u64>,
-    /// Since [`Gpu::reclaimed`].
+    /// Whether a large resource has been dropped since [`Gpu::reclaimed`].
     pub has_dropped_large: Cell<bool>,
 }
 
@@ -26,18 +26,18 @@ pub struct Ledger {
 struct Allocation {
     resource: Option<Resource>,
     byte_count: u64,
-    ledger: Rc<Ledger>,
+    memory_usage: Rc<MemoryUsage>,
     recorder: Rc<Recorder>,
 }
 
 impl Drop for Allocation {
     fn drop(&mut self) {
-        self.ledger.held_bytes.update(|total| total - self.byte_count);
+        self.memory_usage.held_bytes.update(|total| total - self.byte_count);
         self.resource.take().into_iter().for_each(|resource| self.recorder.destroy(resource));
         if self.byte_count >= LARGE_BYTES {
-            // Its successor must not take memory beside it.
+            // Destroy it now, so that it and its replacement never take memory together.
             self.recorder.flush();
-            self.ledger.has_dropped_large.set(true);
+            self.memory_usage.has_dropped_large.set(true);
         }
     }
 }
@@ -101,7 +101,7 @@ impl Texture {
         gpu.written_bytes.set(gpu.written_bytes.get() + size_of_val(texels) as u64);
     }
 
-    /// Of an array of flat textures.
+    /// A view of one layer of a 2D array texture.
     pub fn layer(&self, index: u32) -> wgpu::TextureView {
         self.texture.create_view(&wgpu::TextureViewDescriptor {
             dimension: Some(TextureViewDimension::D2),
@@ -111,7 +111,7 @@ impl Texture {
         })
     }
 
-    /// From a flat texture of the same size.
+    /// Copies a 2D texture of the same size into one layer.
     pub fn fill_layer(&self, gpu: &Gpu, index: u32, source: &Self) {
         let layer = wgpu::TexelCopyTextureInfo {
             origin: wgpu::Origin3d { x: 0, y: 0, z: index },
@@ -122,7 +122,7 @@ impl Texture {
         });
     }
 
-    /// The texels of a flat texture, row after row.
+    /// The texels of a 2D texture, row after row.
     pub async fn read(&self, gpu: &Gpu) -> Result<Vec<u8>, super::GpuError> {
         let row_bytes = self.texture.width() * self.texel_bytes();
         let padded = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
@@ -148,9 +148,9 @@ impl Gpu {
     }
 
     fn allocation(&self, resource: Resource, byte_count: u64) -> Allocation {
-        self.ledger.held_bytes.update(|total| total + byte_count);
-        let (ledger, recorder) = (Rc::clone(&self.ledger), Rc::clone(&self.recorder));
-        Allocation { resource: Some(resource), byte_count, ledger, recorder }
+        self.memory_usage.held_bytes.update(|total| total + byte_count);
+        let (memory_usage, recorder) = (Rc::clone(&self.memory_usage), Rc::clone(&self.recorder));
+        Allocation { resource: Some(resource), byte_count, memory_usage, recorder }
     }
 
     pub(super) fn buffer_with<T: Pod>(&self, items: &[T], usage: BufferUsages) -> Buffer {
@@ -164,7 +164,7 @@ impl Gpu {
         self.buffer_with(std::slice::from_ref(value), BufferUsages::UNIFORM)
     }
 
-    /// Flat, to be drawn to and read.
+    /// A 2D texture to be drawn to and read.
     pub(super) fn target(&self, [width, height]: [u32; 2], format: TextureFormat) -> Texture {
         self.texture(
             [width, height, 1],
@@ -174,13 +174,13 @@ impl Gpu {
         )
     }
 
-    /// An array of flat textures, to be drawn or copied to.
+    /// An array of 2D textures, to be drawn or copied to.
     pub(super) fn layers(&self, [width, height]: [u32; 2], count: u32, format: TextureFormat) -> Texture {
         let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_DST;
         self.texture([width, height, count], TextureViewDimension::D2Array, format, usage)
     }
 
-    /// Flat, to be written from the CPU.
+    /// A 2D texture to be written from the CPU.
     pub(super) fn image(&self, [width, height]: [usize; 2], format: TextureFormat) -> Texture {
         self.texture([width as u32, height as u32, 1], TextureViewDimension::D2, format, TextureUsages::COPY_DST)
     }
@@ -189,7 +189,7 @@ impl Gpu {
         self.texture(size.map(|count| count as u32), TextureViewDimension::D3, format, usage)
     }
 
-    /// For a binding that the shader's options leave unread.
+    /// A placeholder for a binding that the shader variant does not read.
     pub(super) fn unread(&self, dimension: TextureViewDimension) -> Texture {
         self.texture([1; 3], dimension, TextureFormat::Rgba8Unorm, TextureUsages::COPY_DST)
     }

@@ -13,7 +13,7 @@ use super::{GpuMesh, VolumeTexture};
 #[derive(Clone, PartialEq)]
 pub struct Scene {
     pub eye: Eye,
-    /// Around the first volume, and the meshes that were extracted from it.
+    /// The box around the first volume, and the meshes that were extracted from it.
     pub bounds: Bounds,
     pub rendering: Rendering,
     pub layer: Option<Layer>,
@@ -32,10 +32,10 @@ pub struct Layer {
     pub ramp: Option<Ramp>,
     /// For each layer of the texture its own window, where the rendering uses those.
     pub layer_windows: Vec<Window>,
-    /// Of the first layer only.
+    /// Only the first layer's planes are drawn.
     pub planes: Option<SlicePlanes>,
     pub masks: Vec<MaskLayer>,
-    /// Rigid.
+    /// A rigid transform.
     pub scene_from_patient: DAffine3,
 }
 
@@ -69,15 +69,15 @@ pub struct MeshLayer {
     pub color: Color,
     pub opacity: f32,
     pub style: MeshStyle,
-    /// In place of the colour.
+    /// Colours the vertices by these values instead of `color`.
     pub scalars: Option<Scalars>,
-    /// Draws only so many of the first triangles.
+    /// Draws only this many triangles, from the first on.
     pub triangle_limit: Option<u64>,
     /// Whether the crop box cuts it.
     pub cropped: bool,
     /// Whether the clip plane cuts it.
     pub clipped: bool,
-    /// Rigid.
+    /// A rigid transform.
     pub scene_from_patient: DAffine3,
 }
 
@@ -124,7 +124,7 @@ pub struct Style {
     pub flat_cuts: bool,
     /// Off, the ray caster takes every sample: the reference for what skipping must give.
     pub skipping: bool,
-    /// Through faint matter, where it skips. They add a little grain.
+    /// Takes longer steps through faint matter, if `skipping` is on. They add a little grain.
     pub long_steps: bool,
 }
 
@@ -153,7 +153,7 @@ impl Layer {
 }
 
 impl Scene {
-    /// With nothing in it.
+    /// An empty scene.
     pub fn new(eye: Eye, bounds: Bounds, rendering: Rendering) -> Self {
         Self { eye, bounds, rendering, layer: None, fused: None, meshes: Vec::new(), lines: Vec::new() }
     }
@@ -192,7 +192,7 @@ impl Scene {
         }
     }
 
-    /// Of a ray that can skip nothing, leaving out the few for lighting. A measure of how costly the scene is to draw.
+    /// The texture fetches of a ray that skips nothing, without those for lighting: a measure of the scene's cost.
     pub(super) fn fetches_per_ray(&self, style: Style) -> f64 {
         let per_sample = |(layer, rendering): &(&Layer, Rendering)| {
             let per_value = if rendering.sampling == Sampling::Tricubic { 8.0 } else { 1.0 };

@@ -10,20 +10,20 @@ use tomolens_core::volume::{Calibration, Grid, Info, Lattice, Pixels, Slice, Vol
 
 use super::{Gpu, GpuError, Layer, MaskLayer, Offscreen, Scene, VolumeTexture};
 
-/// Of the volume and of the picture, in voxels, pixels and millimetres alike.
+/// The side of the volume and of the picture, in voxels, pixels and millimetres alike.
 const SIDE: u32 = 32;
 /// As far from the origin as a real scan, where too few bits of precision show.
 const CORNER_MM: DVec3 = DVec3::new(-170.0, 140.0, -1200.0);
-/// Of an opaque red ball, from the corner.
+/// The centre of an opaque red ball, relative to the corner.
 const BALL_CENTER_MM: DVec3 = DVec3::new(9.0, 14.0, 22.0);
 const BALL_RADIUS_MM: f64 = 7.0;
 /// A box of blue haze reaches from this to the volume's far corner.
 const HAZE: Region = Region { start: [20, 8, 0], end: [SIDE as usize, SIDE as usize, 12] };
 const HAZE_VALUE: f32 = -1000.0;
-/// Of one millimetre.
+/// The opacity of one millimetre of haze.
 const HAZE_OPACITY: f32 = 0.04;
 const MATERIAL: Material = Material { ambient: 0.2, diffuse: 0.7, specular: 0.0, shininess: 1.0 };
-/// Of a colour from 0 to 1. Jitter and a card's coarse interpolation stay within half of it.
+/// The allowed error of a colour from 0 to 1. Jitter and a card's coarse interpolation stay within half of it.
 const TOLERANCE: f64 = 0.1;
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -39,8 +39,8 @@ pub enum SelfTestError {
 #[derive(Clone, Copy, PartialEq)]
 enum Case {
     Lit,
-    /// With the haze hidden, as a table is.
-    Trimmed,
+    /// With the haze hidden, as the couch is.
+    CouchHidden,
     Maximum,
 }
 
@@ -50,7 +50,7 @@ pub async fn self_test(gpu: &Gpu) -> Result<(), SelfTestError> {
 
 /// The same test for the other ray casters that most scans need, which are then compiled before they are waited for.
 pub async fn warm_up(gpu: &Gpu) -> Result<(), SelfTestError> {
-    check(gpu, Case::Trimmed).await?;
+    check(gpu, Case::CouchHidden).await?;
     check(gpu, Case::Maximum).await
 }
 
@@ -91,7 +91,7 @@ async fn scene(gpu: &Gpu, case: Case) -> Result<Scene, GpuError> {
     let (red, blue) = (Color([1.0, 0.0, 0.0]), Color([0.0, 0.0, 1.0]));
     let points = [(-550.0, blue, HAZE_OPACITY), (-450.0, blue, 0.0), (450.0, red, 0.0), (550.0, red, 1.0)];
     let mut layer = Layer::plain(texture, Transfer::from_points(points));
-    if case == Case::Trimmed {
+    if case == Case::CouchHidden {
         let mask = Mask::from_fn(volume.grid().size(), |[x, _, z]| x >= 18 && z < 14).into_coarse();
         layer.masks.push(MaskLayer { mask, role: Role::Hidden });
     }

@@ -20,7 +20,7 @@ pub struct SliceScene {
     pub frame: SliceFrame,
     pub ramp: Ramp,
     pub size: [u32; 2],
-    /// Of both volumes. Tints, segments and outlines stay those of the plane.
+    /// Applies to both volumes. Tints, segments and outlines stay those of the middle plane.
     pub slab: Slab,
     /// Shows voxels as boxes.
     pub nearest: bool,
@@ -38,7 +38,7 @@ pub struct Overlay {
     pub phase: usize,
     pub texture: Option<Shared<VolumeTexture>>,
     pub ramp: Ramp,
-    /// Rigid.
+    /// A rigid transform.
     pub scene_from_patient: DAffine3,
     pub fusion: SliceFusion,
     pub segments: Vec<SegmentLayer>,
@@ -73,7 +73,7 @@ pub struct SegmentLayer {
 pub struct MeshOutline {
     pub mesh: Shared<GpuMesh>,
     pub color: Color,
-    /// Rigid.
+    /// A rigid transform.
     pub scene_from_patient: DAffine3,
 }
 

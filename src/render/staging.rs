@@ -1,5 +1,5 @@
-//! A volume's way into its texture. The queue's own writes take new memory each time, whose pages cost the system more
-//! than the copy. These few buffers are used again and again.
+//! Staging buffers for uploading a volume. `write_texture` allocates new memory each time, whose page faults cost more
+//! than the copy, so a small ring of buffers is reused instead.
 
 use std::collections::VecDeque;
 
@@ -20,11 +20,11 @@ pub struct Staging<'a> {
     buffer_bytes: usize,
     /// The oldest first. Each tells when it can be filled.
     sent: VecDeque<(Buffer, LocalBoxFuture<'static, Result<(), GpuError>>)>,
-    load: Option<Load>,
+    open: Option<OpenBuffer>,
 }
 
 /// A buffer that is being filled, and the copies out of it.
-struct Load {
+struct OpenBuffer {
     mapping: Mapping,
     buffer: Buffer,
     filled_bytes: usize,
@@ -41,7 +41,7 @@ struct BoxCopy {
 }
 
 impl BoxCopy {
-    /// Takes in the copy that follows it in the buffer, if that is its next layer.
+    /// Merges the copy that follows it in the buffer, if that is its next layer.
     fn join(&mut self, next: &Self) -> bool {
         let ([x, y, z], [width, height, depth]) = (self.corner, self.size);
         let joins = (&next.texture, next.corner, next.size) == (&self.texture, [x, y, z + depth], [width, height, 1]);
@@ -67,7 +67,7 @@ impl<'a> Staging<'a> {
     pub fn new(gpu: &'a Gpu) -> Self {
         let wanted_bytes = if gpu.policy.leaks_on_upload { LARGE_BUFFER_BYTES } else { BUFFER_BYTES };
         let buffer_bytes = wanted_bytes.min(gpu.device.limits().max_buffer_size) as usize;
-        Self { gpu, buffer_bytes, sent: VecDeque::new(), load: None }
+        Self { gpu, buffer_bytes, sent: VecDeque::new(), open: None }
     }
 
     /// Writes a rectangle of one layer, from a corner on. Its rows have `row_bytes`, and start `stride_bytes` apart.
@@ -81,7 +81,7 @@ impl<'a> Staging<'a> {
         let (width, band_rows) = (row_bytes as u32 / texture.texel_bytes(), self.buffer_bytes / pitch);
         for (y, band) in (y..).step_by(band_rows).zip(bytes.chunks(band_rows * stride_bytes)) {
             let row_count = band.len().div_ceil(stride_bytes);
-            let Load { mapping, filled_bytes, copies, .. } = self.load_with_room(row_count * pitch).await?;
+            let OpenBuffer { mapping, filled_bytes, copies, .. } = self.buffer_with_room(row_count * pitch).await?;
             if stride_bytes == pitch {
                 mapping.put(*filled_bytes, band);
             } else {
@@ -105,19 +105,19 @@ impl<'a> Staging<'a> {
         self.gpu.finished().await;
     }
 
-    async fn load_with_room(&mut self, byte_count: usize) -> Result<&mut Load, GpuError> {
-        if self.load.as_ref().is_some_and(|load| load.filled_bytes + byte_count > self.buffer_bytes) {
+    async fn buffer_with_room(&mut self, byte_count: usize) -> Result<&mut OpenBuffer, GpuError> {
+        if self.open.as_ref().is_some_and(|open| open.filled_bytes + byte_count > self.buffer_bytes) {
             self.send();
         }
-        let load = match self.load.take() {
-            Some(load) if load.mapping.is_void() => return Err(GpuError::Lost),
-            Some(load) => load,
-            None => self.new_load().await?,
+        let open = match self.open.take() {
+            Some(open) if open.mapping.is_void() => return Err(GpuError::Lost),
+            Some(open) => open,
+            None => self.open_buffer().await?,
         };
-        Ok(self.load.insert(load))
+        Ok(self.open.insert(open))
     }
 
-    async fn new_load(&mut self) -> Result<Load, GpuError> {
+    async fn open_buffer(&mut self) -> Result<OpenBuffer, GpuError> {
         let is_ring_whole = self.sent.len() >= BUFFER_COUNT;
         let (buffer, mapped) = self.sent.pop_front_if(|_| is_ring_whole).unwrap_or_else(|| {
             self.with_mapping(
@@ -126,11 +126,11 @@ impl<'a> Staging<'a> {
         });
         mapped.await?;
         let mapping = Mapping::of(&buffer).ok_or(GpuError::OutOfMemory)?;
-        Ok(Load { mapping, buffer, filled_bytes: 0, copies: Vec::new() })
+        Ok(OpenBuffer { mapping, buffer, filled_bytes: 0, copies: Vec::new() })
     }
 
     fn send(&mut self) {
-        let Some(Load { mapping, buffer, copies, .. }) = self.load.take() else { return };
+        let Some(OpenBuffer { mapping, buffer, copies, .. }) = self.open.take() else { return };
         drop(mapping);
         buffer.unmap();
         self.gpu.submit(|encoder| copies.iter().for_each(|copy| copy.record(encoder, &buffer)));
@@ -159,7 +159,7 @@ impl Mapping {
         buffer.get_mapped_range_mut(..).ok().map(Self::View)
     }
 
-    /// A browser takes it away with its device.
+    /// Whether the browser has detached the mapping, as it does when the device is lost.
     fn is_void(&self) -> bool {
         match self {
             #[cfg(target_arch = "wasm32")]

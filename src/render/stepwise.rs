@@ -8,7 +8,7 @@ pub enum Stepwise<T> {
     Done(T),
 }
 
-/// All that the work may await.
+/// Yields until the next step. The work may await nothing else.
 pub async fn end_step() {
     futures::pending!();
 }

@@ -7,7 +7,8 @@ use wgpu::TextureFormat;
 use super::Gpu;
 use super::bricks::BrickLayout;
 
-/// Up to so many, blocks of 4 cells spare half a ray's samples, and their maps still follow a dragged control.
+/// Up to this many blocks, a side of 4 cells is used. It halves a ray's samples, and the maps can still be rebuilt
+/// while a control is dragged.
 const MOST_BLOCKS: u64 = 2 << 20;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -17,7 +18,7 @@ pub struct TexturePlan {
     pub half_precision: bool,
     /// Coarser than the acquired voxels.
     pub reduced: bool,
-    /// The finest on which one texture holds four bytes a voxel, within the budget. Masks are on it.
+    /// The masks' lattice: the finest on which one texture holds four bytes a voxel, within the budget.
     pub mask_lattice: Lattice,
 }
 
@@ -75,7 +76,7 @@ impl TexturePlan {
         if do_small_ones_fit && self.lattice.voxel_count() <= MOST_BLOCKS * 64 { 4 } else { BLOCK_SIDE }
     }
 
-    /// Where one texture cannot hold them, they are computed on the fly.
+    /// Whether gradients are precomputed. If one texture cannot hold them, they are computed on the fly.
     pub(super) fn stores_gradients(&self, rendering: &Rendering) -> bool {
         rendering.gradients.precomputed && self.mask_lattice.size == self.lattice.size
     }

@@ -10,9 +10,9 @@ use tomolens_core::volume::{BLOCK_SIDE, BlockRanges, BlockSurvey, Grid, Phase, S
 
 use super::bricks::Bricks;
 use super::masks::Masks;
-use super::pace::Pace;
 use super::resources::{Cached, Texture};
 use super::staging::Staging;
+use super::throttle::UploadThrottle;
 use super::{Gpu, GpuError, TexturePlan, halves};
 
 const LEAST_BUDGET_BYTES: u64 = 16 << 20;
@@ -39,7 +39,7 @@ impl BlankTexture {
     async fn as_planned(gpu: &Gpu, plan: TexturePlan) -> Result<Self, GpuError> {
         // A new texture must be zeroed. The GPU does that itself only for one that it may draw to.
         let usage = wgpu::TextureUsages::COPY_DST | wgpu::TextureUsages::RENDER_ATTACHMENT;
-        // A closed volume would else take its memory beside this one.
+        // Otherwise a closed volume would still hold its memory while this one is allocated.
         gpu.reclaimed().await;
         let bricks = gpu.allocated(|| Bricks::new(gpu, plan.bricks, plan.format(), usage)).await?;
         bricks.textures.iter().for_each(|texture| texture.begin_zeroing(gpu));
@@ -50,7 +50,7 @@ impl BlankTexture {
 pub struct VolumeTexture {
     pub plan: TexturePlan,
     pub range: ValueRange,
-    /// A texel for each acquired voxel.
+    /// Whether there is exactly one texel for each acquired voxel.
     is_acquired: bool,
     pub(super) bricks: Bricks,
     /// What a texel is multiplied by to give a value: a power of two, which costs half floats no precision.
@@ -96,7 +96,7 @@ impl VolumeTexture {
         Self::fill(gpu, phase, blank, is_acquired).await
     }
 
-    /// One that [serves extraction](Self::serves_extraction) and nothing else. `None` if there is no room for it.
+    /// Uploads a texture that only [serves extraction](Self::serves_extraction). `None` if there is no room for it.
     pub async fn upload_exact(gpu: &Gpu, phase: Phase<'_>) -> Result<Option<Self>, GpuError> {
         let Some(plan) = TexturePlan::exact(gpu, phase.volume.grid()) else { return Ok(None) };
         let Ok(blank) = BlankTexture::as_planned(gpu, plan).await else { return Ok(None) };
@@ -112,7 +112,7 @@ impl VolumeTexture {
         let mut survey = BlockSurvey::new(size, plan.block_side(gpu));
         let mut values = vec![0.0; columns * rows];
         let mut halves = vec![0; if plan.half_precision { values.len() } else { 0 }];
-        let (mut pace, mut staging) = (Pace::new(gpu).await, Staging::new(gpu));
+        let (mut throttle, mut staging) = (UploadThrottle::new(gpu).await, Staging::new(gpu));
         for layer in 0..layers {
             if is_acquired {
                 phase.write_finite_values(layer, &mut values);
@@ -123,7 +123,7 @@ impl VolumeTexture {
             halves::write(&values, value_scale, &mut halves);
             let texels = if plan.half_precision { cast_slice(&halves) } else { cast_slice(&values) };
             bricks.write(&mut staging, layer, texels).await?;
-            pace.after(grid.size()[0] * grid.size()[1] * size_of::<f32>()).await;
+            throttle.after(grid.size()[0] * grid.size()[1] * size_of::<f32>()).await;
         }
         staging.finish().await;
         let blocks = survey.finish();

@@ -54,7 +54,9 @@ impl Work for Find {
     type Output = Vec<Mask>;
 
     fn run(self, cache: &mut WorkerCache, host: &dyn Host) -> Result<Vec<Mask>, WorkError> {
-        self.search.run(cache.volume(0)?.nearest_phase(self.phase), &mut host.progress()).map_err(WorkError::no_result)
+        self.search
+            .find_masks(cache.volume(0)?.nearest_phase(self.phase), &mut host.progress())
+            .map_err(WorkError::no_result)
     }
 }
 
@@ -91,7 +93,7 @@ impl Work for Operate {
     type Output = Vec<Mask>;
 
     fn run(self, _: &mut WorkerCache, host: &dyn Host) -> Result<Vec<Mask>, WorkError> {
-        self.operation.apply(&self.mask, &self.grid, &mut host.progress()).map_err(WorkError::no_result)
+        self.operation.apply_to(&self.mask, &self.grid, &mut host.progress()).map_err(WorkError::no_result)
     }
 }
 

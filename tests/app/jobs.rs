@@ -7,7 +7,6 @@ use serde_json::json;
 use tomolens_app::platform::native::MemoryFile;
 use tomolens_app::reactive::*;
 
-
 use crate::scans::{CT, Scan};
 use crate::viewer::{AXIAL_VIEW, Viewer};
 
@@ -70,7 +69,7 @@ fn each_gesture_is_one_step_of_undo() {
 #[test]
 fn unsaved_work_is_asked_about_and_kept_for_a_crash() {
     let viewer = Viewer::showing(CT.files());
-    
+
     viewer.native.clock.advance(2000);
     assert!(viewer.native.workers.rescue().is_none());
 
@@ -78,7 +77,8 @@ fn unsaved_work_is_asked_about_and_kept_for_a_crash() {
     paint_line(viewer, 0.0);
     viewer.native.clock.advance(2000);
     let rescued = viewer.native.workers.rescue().expect("a workspace is kept");
-    let reopened = Viewer::showing([vec![("rescued".into(), MemoryFile::bytes_of(&rescued).into())], CT.files()].concat());
+    let reopened =
+        Viewer::showing([vec![("rescued".into(), MemoryFile::bytes_of(&rescued).into())], CT.files()].concat());
     assert_eq!(reopened.ask("segments", json!([])), viewer.ask("segments", json!([])));
 
     viewer.run("close-all");

@@ -2,11 +2,11 @@
 
 use serde_json::json;
 use tomolens_app::api::Reply;
+use tomolens_app::platform::native::MemoryFile;
 use tomolens_app::reactive::*;
 
 use crate::scans::{CT, Scan};
 use crate::viewer::Viewer;
-use tomolens_app::platform::native::MemoryFile;
 
 fn sizes(viewer: Viewer) -> Vec<[usize; 3]> {
     viewer.app.library.open_series().iter().map(|series| series.volume.grid().size()).collect()
@@ -34,7 +34,10 @@ fn a_worker_that_breaks_down_costs_only_the_file_that_it_broke_on() {
         request.message.files.iter().any(|file| MemoryFile::bytes_of(file) == fatal)
     })));
     let result = viewer.open(files);
-    assert_eq!(result["problems"], json!([{ "file": path, "message": "its decoder broke down, so the file is probably damaged" }]));
+    assert_eq!(
+        result["problems"],
+        json!([{ "file": path, "message": "its decoder broke down, so the file is probably damaged" }])
+    );
     assert_eq!(sizes(viewer), [[33, 31, 24]]);
 }
 

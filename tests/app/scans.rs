@@ -41,7 +41,8 @@ impl Scan {
     fn image(self, phase: usize, slice: usize) -> Dicom {
         let Self { study, series, size: [columns, rows, _], voxel_mm, .. } = self;
         let middle = DVec3::from(self.size.map(|count| (count - 1) as f64 / 2.0));
-        let point = |at: usize| (DVec3::new((at % columns) as f64, (at / columns) as f64, slice as f64) - middle) * voxel_mm;
+        let point =
+            |at: usize| (DVec3::new((at % columns) as f64, (at / columns) as f64, slice as f64) - middle) * voxel_mm;
         let stored = |at| match point(at).length() {
             radius if radius <= BALL_RADIUS_MM => 2000,
             radius if radius <= 2.0 * BALL_RADIUS_MM => 1040 + 10 * phase as u16,

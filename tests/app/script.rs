@@ -36,7 +36,8 @@ fn opened(viewer: Viewer, scan: Scan) -> Value {
 #[test]
 fn the_declarations_name_every_call_with_its_parameters() {
     let methods = members("export interface Tomolens {").filter_map(|line| line.split_once('('));
-    let declared = methods.filter(|(name, _)| !name.contains("EventListener")).map(|(name, rest)| (name, parameters(rest)));
+    let declared =
+        methods.filter(|(name, _)| !name.contains("EventListener")).map(|(name, rest)| (name, parameters(rest)));
     let calls = CALLS.iter().map(|&(name, parameters)| (name, parameters.to_vec()));
     assert_eq!(declared.collect::<BTreeSet<_>>(), calls.collect());
 }
@@ -139,7 +140,11 @@ fn a_call_that_cannot_be_done_has_a_code_and_changes_nothing() {
         ("run", json!(["fly-to-the-moon"]), "unknown-command"),
         ("run", json!(["delete-segment"]), "unavailable"),
         ("measure", json!([{ "volume": volume, "kind": "angle", "points": [[0, 0, 0]] }]), "invalid-request"),
-        ("measure", json!([{ "volume": volume, "kind": "distance", "points": [[0, 0, 0], [1e300, 0, 0]] }]), "invalid-request"),
+        (
+            "measure",
+            json!([{ "volume": volume, "kind": "distance", "points": [[0, 0, 0], [1e300, 0, 0]] }]),
+            "invalid-request",
+        ),
     ];
     for (name, arguments, code) in cases {
         let error = viewer.call(name, arguments.clone()).err();

@@ -38,7 +38,7 @@ fn rays_sample_only_near_what_can_show() {
 }
 
 #[test]
-fn a_projection_starts_at_the_thin_plate_that_its_scouts_have_found() {
+fn a_projection_starts_at_the_thin_plate_that_its_prepass_has_found() {
     let gpu = gpu();
     for (mode, sense) in [(Mode::Mip, 1.0), (Mode::Minip, -1.0)] {
         // Behind tissue in which a ray that has not met the plate can skip nothing.

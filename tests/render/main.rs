@@ -2,6 +2,7 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod bricks;
+mod couch;
 mod devices;
 mod effort;
 mod fusion;
@@ -20,7 +21,6 @@ mod slice_layers;
 mod slices;
 mod support;
 mod surfaces;
-mod table;
 mod transfer;
 #[path = "../support/volumes.rs"]
 mod volumes;

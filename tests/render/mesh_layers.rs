@@ -139,7 +139,7 @@ fn a_pick_finds_what_the_pixel_mostly_shows() {
     };
     let mut scene = smoke(&gpu);
     scene.meshes = vec![slab(&gpu, [-12.3, 0.0], RED, 1.0), slab(&gpu, [-20.0, 20.0], GREEN, 0.1)];
-    assert!(pick(&scene).abs_diff_eq(DVec3::new(3.5, -12.3, 1.5), 0.001), "through faint smoke and a veil");
+    assert!(pick(&scene).abs_diff_eq(DVec3::new(3.5, -12.3, 1.5), 0.001), "through faint smoke and a translucent mesh");
     (scene.layer, scene.meshes[1].opacity) = (None, 0.7);
     assert!(pick(&scene).abs_diff_eq(DVec3::new(3.5, -20.0, 1.5), 0.001));
 }

@@ -20,7 +20,7 @@ static ADAPTER: LazyLock<wgpu::Adapter> = LazyLock::new(|| {
 
 /// With filterable 32-bit floats, as most desktops have.
 pub fn gpu() -> Gpu {
-    block_on(Gpu::generous(&ADAPTER)).unwrap()
+    block_on(Gpu::with_adapter_limits(&ADAPTER)).unwrap()
 }
 
 /// As a card would be used, with 16-bit texels.

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use glam::{DVec2, DVec3};
 use tomolens_core::statistics::Summary;
 use tomolens_core::text::{grouped, significant};
-use tomolens_core::volume::{Grid, Info, Phase, ValueScale};
+use tomolens_core::volume::{Info, ValueScale};
 
 use super::geometry::{polygon_area, sides};
 use super::{Shape, segments};
@@ -23,56 +23,42 @@ pub struct Figures {
     pub values: Option<Summary>,
 }
 
-impl Shape {
-    pub fn figures(&self, phase: Phase) -> Figures {
-        Figures { values: self.statistics(phase).summary(), ..self.sizes() }
-    }
-
-    /// About how many voxels of a solid [`Self::figures`] has to read.
-    pub fn voxel_count(&self, grid: &Grid) -> f64 {
-        let lattice = grid.lattice();
-        (self.sizes().volume_mm3.unwrap_or(0.0) / lattice.spacing_mm().element_product())
-            .min(lattice.voxel_count() as f64)
-    }
-
-    /// The figures that need no voxel.
-    pub fn sizes(&self) -> Figures {
-        let mut figures = Figures::default();
-        match self {
-            Self::Distance(_) | Self::Polyline(_) => {
-                figures.length_mm = Some(segments(self.points()).map(|[from, to]| from.distance(to)).sum());
-            }
-            Self::Angle([first, vertex, second]) => {
-                let [a, b] = [first - vertex, second - vertex];
-                let degrees = a.cross(b).length().atan2(a.dot(b)).to_degrees();
-                figures.angle_degrees = (a != DVec3::ZERO && b != DVec3::ZERO).then_some(degrees);
-            }
-            Self::Probe(_) | Self::Arrow(_) => {}
-            Self::Ellipse { radii_mm, .. } => {
-                figures.area_mm2 = Some(PI * radii_mm.element_product());
-                figures.perimeter_mm = Some(ellipse_perimeter(*radii_mm));
-                figures.size_mm = (radii_mm * 2.0).to_array().into();
-            }
-            Self::Rectangle { half_mm, .. } => {
-                figures.area_mm2 = Some(4.0 * half_mm.element_product());
-                figures.perimeter_mm = Some(4.0 * half_mm.element_sum());
-                figures.size_mm = (half_mm * 2.0).to_array().into();
-            }
-            Self::Freehand { points_mm, .. } => {
-                figures.area_mm2 = Some(polygon_area(points_mm));
-                figures.perimeter_mm = Some(sides(points_mm).map(|[from, to]| from.distance(to)).sum());
-            }
-            Self::Sphere { radius_mm, .. } => {
-                figures.volume_mm3 = Some(4.0 / 3.0 * PI * radius_mm.powi(3));
-                figures.size_mm = vec![2.0 * radius_mm];
-            }
-            Self::Box { half_mm, .. } => {
-                figures.volume_mm3 = Some(8.0 * half_mm.element_product());
-                figures.size_mm = (half_mm * 2.0).to_array().into();
-            }
+pub(super) fn sizes(shape: &Shape) -> Figures {
+    let mut figures = Figures::default();
+    match shape {
+        Shape::Distance(_) | Shape::Polyline(_) => {
+            figures.length_mm = Some(segments(shape.points()).map(|[from, to]| from.distance(to)).sum());
         }
-        figures
+        Shape::Angle([first, vertex, second]) => {
+            let [a, b] = [first - vertex, second - vertex];
+            let degrees = a.cross(b).length().atan2(a.dot(b)).to_degrees();
+            figures.angle_degrees = (a != DVec3::ZERO && b != DVec3::ZERO).then_some(degrees);
+        }
+        Shape::Probe(_) | Shape::Arrow(_) => {}
+        Shape::Ellipse { radii_mm, .. } => {
+            figures.area_mm2 = Some(PI * radii_mm.element_product());
+            figures.perimeter_mm = Some(ellipse_perimeter(*radii_mm));
+            figures.size_mm = (radii_mm * 2.0).to_array().into();
+        }
+        Shape::Rectangle { half_mm, .. } => {
+            figures.area_mm2 = Some(4.0 * half_mm.element_product());
+            figures.perimeter_mm = Some(4.0 * half_mm.element_sum());
+            figures.size_mm = (half_mm * 2.0).to_array().into();
+        }
+        Shape::Freehand { points_mm, .. } => {
+            figures.area_mm2 = Some(polygon_area(points_mm));
+            figures.perimeter_mm = Some(sides(points_mm).map(|[from, to]| from.distance(to)).sum());
+        }
+        Shape::Sphere { radius_mm, .. } => {
+            figures.volume_mm3 = Some(4.0 / 3.0 * PI * radius_mm.powi(3));
+            figures.size_mm = vec![2.0 * radius_mm];
+        }
+        Shape::Box { half_mm, .. } => {
+            figures.volume_mm3 = Some(8.0 * half_mm.element_product());
+            figures.size_mm = (half_mm * 2.0).to_array().into();
+        }
     }
+    figures
 }
 
 /// Ramanujan's second approximation, which errs by less than 0.05% even for a flat ellipse.

@@ -2,8 +2,9 @@
 
 use glam::{DAffine3, DQuat, DVec2, DVec3};
 use serde::{Deserialize, Serialize};
+use tomolens_core::volume::{Grid, Phase};
 
-use super::{Pose, is_usable};
+use super::{Figures, Pose, figures, is_usable, voxels};
 
 /// In one polyline or freehand outline.
 pub const MOST_POINTS: usize = 2000;
@@ -190,6 +191,22 @@ impl Shape {
     /// Whether it has voxels of its own, as a region or a probe does.
     pub fn has_values(&self) -> bool {
         matches!(self, Self::Probe(_)) || self.points().is_empty()
+    }
+
+    pub fn figures(&self, phase: Phase) -> Figures {
+        Figures { values: voxels::statistics(self, phase).summary(), ..self.sizes() }
+    }
+
+    /// About how many voxels of a solid [`Self::figures`] has to read.
+    pub fn voxel_count(&self, grid: &Grid) -> f64 {
+        let lattice = grid.lattice();
+        (self.sizes().volume_mm3.unwrap_or(0.0) / lattice.spacing_mm().element_product())
+            .min(lattice.voxel_count() as f64)
+    }
+
+    /// The figures that need no voxel.
+    pub fn sizes(&self) -> Figures {
+        figures::sizes(self)
     }
 
     pub fn moved(self, by: DVec3) -> Self {

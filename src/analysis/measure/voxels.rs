@@ -11,54 +11,52 @@ use tomolens_core::volume::{Grid, Phase};
 use super::geometry::{HAIR_MM, Span, box_span, ellipsoid_span, interval_span, overlap, polygon_spans};
 use super::{Pose, Shape};
 
-impl Shape {
-    /// Of the voxels in a region, or of the one under a probe.
-    pub(super) fn statistics(&self, phase: Phase) -> Statistics {
-        let grid = phase.volume.grid();
-        let columns = grid.size()[0];
-        let mut statistics = Statistics::default();
-        let mut add = |slice: usize, row: usize, [first, last]: Span| {
-            let (first, end) = (first.ceil() as usize, ((last.floor() + 1.0) as usize).min(columns));
-            if first < end {
-                statistics.add_pixels(&phase.slices[slice], row * columns + first..row * columns + end);
-            }
-        };
-        match self {
-            Self::Probe(point) => {
-                grid.nearest_voxel(*point).into_iter().for_each(|[x, row, slice]| add(slice, row, [x as f64; 2]));
-            }
-            Self::Sphere { center, radius_mm } => {
-                for line in rows(grid, Pose::new(*center, [DVec3::X, DVec3::Y])) {
-                    let span = ellipsoid_span(line.start, line.step, DVec3::splat(*radius_mm));
-                    span.into_iter().for_each(|span| add(line.slice, line.row, span));
-                }
-            }
-            Self::Box { pose, half_mm } => {
-                for line in rows(grid, *pose) {
-                    box_span(line.start, line.step, *half_mm).into_iter().for_each(|it| add(line.slice, line.row, it));
-                }
-            }
-            Self::Ellipse { pose, .. } | Self::Rectangle { pose, .. } | Self::Freehand { pose, .. } => {
-                let reach_mm = self.border_mm().into_iter().fold(DVec2::ZERO, |reach, point| reach.max(point.abs()));
-                for (line, pierced) in pierced_rows(grid, *pose) {
-                    let near = box_span(line.start, line.step, reach_mm.extend(1.0));
-                    let Some(near) = near.and_then(|near| overlap(near, pierced)) else { continue };
-                    let spans = match self {
-                        Self::Freehand { points_mm, .. } => {
-                            polygon_spans(line.start.truncate(), line.step.truncate(), points_mm)
-                        }
-                        Self::Ellipse { radii_mm, .. } => {
-                            Vec::from_iter(ellipsoid_span(line.start, line.step, radii_mm.extend(1.0)))
-                        }
-                        _ => vec![near],
-                    };
-                    spans.into_iter().filter_map(|it| overlap(it, near)).for_each(|it| add(line.slice, line.row, it));
-                }
-            }
-            _ => {}
+/// The statistics of the voxels in a region, or of the one under a probe.
+pub(super) fn statistics(shape: &Shape, phase: Phase) -> Statistics {
+    let grid = phase.volume.grid();
+    let columns = grid.size()[0];
+    let mut statistics = Statistics::default();
+    let mut add = |slice: usize, row: usize, [first, last]: Span| {
+        let (first, end) = (first.ceil() as usize, ((last.floor() + 1.0) as usize).min(columns));
+        if first < end {
+            statistics.add_pixels(&phase.slices[slice], row * columns + first..row * columns + end);
         }
-        statistics
+    };
+    match shape {
+        Shape::Probe(point) => {
+            grid.nearest_voxel(*point).into_iter().for_each(|[x, row, slice]| add(slice, row, [x as f64; 2]));
+        }
+        Shape::Sphere { center, radius_mm } => {
+            for line in rows(grid, Pose::new(*center, [DVec3::X, DVec3::Y])) {
+                let span = ellipsoid_span(line.start, line.step, DVec3::splat(*radius_mm));
+                span.into_iter().for_each(|span| add(line.slice, line.row, span));
+            }
+        }
+        Shape::Box { pose, half_mm } => {
+            for line in rows(grid, *pose) {
+                box_span(line.start, line.step, *half_mm).into_iter().for_each(|it| add(line.slice, line.row, it));
+            }
+        }
+        Shape::Ellipse { pose, .. } | Shape::Rectangle { pose, .. } | Shape::Freehand { pose, .. } => {
+            let reach_mm = shape.border_mm().into_iter().fold(DVec2::ZERO, |reach, point| reach.max(point.abs()));
+            for (line, pierced) in pierced_rows(grid, *pose) {
+                let near = box_span(line.start, line.step, reach_mm.extend(1.0));
+                let Some(near) = near.and_then(|near| overlap(near, pierced)) else { continue };
+                let spans = match shape {
+                    Shape::Freehand { points_mm, .. } => {
+                        polygon_spans(line.start.truncate(), line.step.truncate(), points_mm)
+                    }
+                    Shape::Ellipse { radii_mm, .. } => {
+                        Vec::from_iter(ellipsoid_span(line.start, line.step, radii_mm.extend(1.0)))
+                    }
+                    _ => vec![near],
+                };
+                spans.into_iter().filter_map(|it| overlap(it, near)).for_each(|it| add(line.slice, line.row, it));
+            }
+        }
+        _ => {}
     }
+    statistics
 }
 
 /// A row of voxels in a region's own space.

@@ -9,7 +9,7 @@ use super::{
     Lasso, Progress, Reach, closed, connected, drawn_normal, grown, interpolated, islands, opened, shrunk,
     without_holes,
 };
-use crate::surface::extract::{Field, Filtered};
+use crate::surface::extract::{ExtractError, Field, Filtered};
 
 /// More would bury the list of segments.
 pub const MOST_SPLIT_ISLANDS: usize = 20;
@@ -36,12 +36,23 @@ pub enum Operation {
     Outside(Lasso),
 }
 
+/// Each message is a clause for the user.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum OperationError {
+    #[error("the segment belongs to another series")]
+    OtherSeries,
+    #[error("draw it on two or more slices, with empty ones between them")]
+    NothingToInterpolate,
+    #[error(transparent)]
+    Blur(ExtractError),
+}
+
 impl Operation {
-    /// At least one mask. The error is a clause for the user.
-    pub fn apply(&self, mask: &Mask, grid: &Grid, progress: Progress) -> Result<Vec<Mask>, String> {
+    /// Gives at least one mask.
+    pub fn apply_to(&self, mask: &Mask, grid: &Grid, progress: Progress) -> Result<Vec<Mask>, OperationError> {
         let size = mask.size();
         if size != grid.size() {
-            return Err("the segment belongs to another series".into());
+            return Err(OperationError::OtherSeries);
         }
         let all_islands = || islands(mask, grid, Reach::Volume);
         Ok(vec![match *self {
@@ -64,20 +75,25 @@ impl Operation {
             }
             Self::Split => mask.clone(),
             Self::Interpolate(ref normals) => interpolated(mask, grid, drawn_normal(mask, grid, normals), progress)
-                .ok_or("draw it on two or more slices, with empty ones between them")?,
+                .ok_or(OperationError::NothingToInterpolate)?,
             Self::Within(ref lasso) => lasso.part_of(mask, grid, progress),
             Self::Outside(ref lasso) => mask.difference(&lasso.part_of(mask, grid, progress)),
         }])
     }
+
+    #[doc(hidden)]
+    pub fn apply(&self, mask: &Mask, grid: &Grid, progress: Progress) -> Result<Vec<Mask>, String> {
+        self.apply_to(mask, grid, progress).map_err(|error| error.to_string())
+    }
 }
 
 /// Where the mask, blurred, is more than half.
-fn smoothed(mask: &Mask, grid: &Grid, sigma_mm: f64, progress: Progress) -> Result<Mask, String> {
+fn smoothed(mask: &Mask, grid: &Grid, sigma_mm: f64, progress: Progress) -> Result<Mask, OperationError> {
     let near = mask.bounds().map(|bounds| bounds.padded_mm(grid, 2.0 * sigma_mm));
     let Some((region, grid)) = near.and_then(|region| Some((region, region.grid(grid)?))) else {
         return Ok(mask.clone());
     };
-    let mut blurred = Filtered::gaussian(Part { mask, region, grid }, sigma_mm).map_err(|error| error.to_string())?;
+    let mut blurred = Filtered::gaussian(Part { mask, region, grid }, sigma_mm).map_err(OperationError::Blur)?;
     let ([columns, rows, slices], mut bits) = (region.size(), Bits::empty(mask.size()));
     let mut values = vec![0.0; columns * rows];
     for (index, slice) in region.along(2).enumerate() {

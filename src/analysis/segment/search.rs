@@ -37,21 +37,45 @@ pub enum Search {
     },
 }
 
+/// Each message is a clause for the user.
+#[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
+pub enum SearchError {
+    #[error("the segments belong to another series")]
+    OtherSeries,
+    #[error("there is no bone at that place")]
+    NoBone,
+    #[error("the seed lies outside the volume")]
+    SeedOutsideVolume,
+    #[error(
+        "the seed's value, {}, is not in the range from {} to {}",
+        significant(*value, 5),
+        significant(range[0], 5),
+        significant(range[1], 5)
+    )]
+    SeedOutOfRange { value: f64, range: [f64; 2] },
+    #[error("the seed lies outside the patient, where Remove table leaves everything out")]
+    SeedLeftOut,
+}
+
 impl Search {
-    /// The error is a clause for the user.
-    pub fn run(&self, phase: Phase, progress: Progress) -> Result<Vec<Mask>, String> {
+    pub fn find_masks(&self, phase: Phase, progress: Progress) -> Result<Vec<Mask>, SearchError> {
         let grid = phase.volume.grid();
         Ok(match *self {
             Self::Threshold(ref allowed) => vec![allowed.mask(phase)],
             Self::Region { seed, ref allowed, radius_mm } => vec![region(phase, seed, allowed, radius_mm)?],
             Self::Seeds(ref seeds) if seeds.iter().any(|seed| seed.size() != grid.size()) => {
-                return Err("the segments belong to another series".into());
+                return Err(SearchError::OtherSeries);
             }
             Self::Seeds(ref seeds) => grown_from_seeds(seeds, phase, progress),
             Self::Bone { point, with_loose } => {
-                vec![bone_at(phase, point, with_loose, progress).ok_or("there is no bone at that place")?]
+                vec![bone_at(phase, point, with_loose, progress).ok_or(SearchError::NoBone)?]
             }
         })
+    }
+
+    #[doc(hidden)]
+    pub fn run(&self, phase: Phase, progress: Progress) -> Result<Vec<Mask>, String> {
+        self.find_masks(phase, progress).map_err(|error| error.to_string())
     }
 }
 
@@ -61,17 +85,16 @@ impl Allowed {
     }
 }
 
-fn region(phase: Phase, seed: DVec3, allowed: &Allowed, radius_mm: Option<f64>) -> Result<Mask, String> {
+fn region(phase: Phase, seed: DVec3, allowed: &Allowed, radius_mm: Option<f64>) -> Result<Mask, SearchError> {
     let (grid, [low, high]) = (phase.volume.grid(), allowed.range);
-    let voxel = grid.nearest_voxel(seed).ok_or("the seed lies outside the volume")?;
+    let voxel = grid.nearest_voxel(seed).ok_or(SearchError::SeedOutsideVolume)?;
     let value = value_at(phase, voxel);
     if !(low..=high).contains(&value) {
-        let [value, low, high] = [value, low, high].map(|number| significant(number, 5));
-        return Err(format!("the seed's value, {value}, is not in the range from {low} to {high}"));
+        return Err(SearchError::SeedOutOfRange { value, range: allowed.range });
     }
     let mut left_out = allowed.left_out.clone();
     if left_out.as_ref().is_some_and(|left_out| left_out.get(voxel)) {
-        return Err("the seed lies outside the patient, where Remove table leaves everything out".into());
+        return Err(SearchError::SeedLeftOut);
     }
     if let Some(radius_mm) = radius_mm {
         let mut ball = Mask::empty(grid.size());

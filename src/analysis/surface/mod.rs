@@ -15,5 +15,5 @@ pub use level::{Bars, LevelPreset, otsu_level};
 pub use material::PipelineCache as Workbench;
 pub use material::{Material, PipelineCache};
 pub use pipeline::{Input, Pipeline, SurfaceError};
-pub use recipe::{Recipe, Stage};
+pub use recipe::{Recipe, RecipeError, Stage};
 pub use shades::Shades;

@@ -59,7 +59,7 @@ impl Pipeline {
         recipe: &Recipe,
         progress: &mut dyn FnMut(f32),
     ) -> Result<Arc<Mesh>, SurfaceError> {
-        recipe.check().map_err(SurfaceError::Setting)?;
+        recipe.validate().map_err(|error| SurfaceError::Setting(error.setting()))?;
         // Roughly how the time is shared.
         let weights = [
             if matches!(input, Input::Field(..)) { 3.0 } else { 0.0 },

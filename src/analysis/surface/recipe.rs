@@ -44,6 +44,31 @@ pub struct Recipe {
     pub smoothing: Stage<Smoothing>,
 }
 
+/// The setting that is out of range. Its message is the setting's name, for use within a sentence.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[error("{}", self.setting())]
+pub enum RecipeError {
+    Blur,
+    CellSize,
+    Parts,
+    Decimation,
+    SmoothingFactor,
+    Iterations,
+}
+
+impl RecipeError {
+    pub fn setting(self) -> &'static str {
+        match self {
+            Self::Blur => "the blur",
+            Self::CellSize => "the cell size",
+            Self::Parts => "the choice of parts",
+            Self::Decimation => "the decimation",
+            Self::SmoothingFactor => "the smoothing factor",
+            Self::Iterations => "the number of iterations",
+        }
+    }
+}
+
 impl Recipe {
     /// Marching cubes on the voxels as they are.
     pub const PLAIN: Self = Self {
@@ -118,8 +143,8 @@ impl Recipe {
         Self { parts: self.parts, ..Self::PLAIN }.in_effect()
     }
 
-    /// The error names the setting that no stage can take.
-    pub fn check(&self) -> Result<(), &'static str> {
+    /// Checks every setting, also those of stages that are off.
+    pub fn validate(&self) -> Result<(), RecipeError> {
         let is_length = |length_mm: f64| length_mm > 0.0 && length_mm.is_finite();
         let (Parts { keep, least_mm3, .. }, smoothing) = (self.parts.setting, self.smoothing.setting);
         let keeps_some = match keep {
@@ -133,14 +158,19 @@ impl Recipe {
             Decimation::ErrorMm(reach_mm) => is_length(reach_mm),
         };
         let rules = [
-            (is_length(self.blur_mm.setting), "the blur"),
-            (is_length(self.cell_mm.setting), "the cell size"),
-            (keeps_some && least_mm3 >= 0.0 && least_mm3.is_finite(), "the choice of parts"),
-            (leaves_some, "the decimation"),
-            ((0.0..=1.0).contains(&smoothing.factor), "the smoothing factor"),
-            (smoothing.iterations <= Smoothing::MOST_ITERATIONS, "the number of iterations"),
+            (is_length(self.blur_mm.setting), RecipeError::Blur),
+            (is_length(self.cell_mm.setting), RecipeError::CellSize),
+            (keeps_some && least_mm3 >= 0.0 && least_mm3.is_finite(), RecipeError::Parts),
+            (leaves_some, RecipeError::Decimation),
+            ((0.0..=1.0).contains(&smoothing.factor), RecipeError::SmoothingFactor),
+            (smoothing.iterations <= Smoothing::MOST_ITERATIONS, RecipeError::Iterations),
         ];
-        rules.into_iter().find(|(holds, _)| !holds).map_or(Ok(()), |(_, setting)| Err(setting))
+        rules.into_iter().find(|(holds, _)| !holds).map_or(Ok(()), |(_, error)| Err(error))
+    }
+
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<(), &'static str> {
+        self.validate().map_err(RecipeError::setting)
     }
 }
 

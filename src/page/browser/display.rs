@@ -119,7 +119,7 @@ impl BrowserDisplay {
         let surface = surface.map_err(|_| "the browser gives no such canvas")?;
         let plain = |error: GpuError| PlatformError(plain_error(&error.to_string()));
         let adapter = Gpu::adapter(&instance, Some(&surface)).await.map_err(plain)?;
-        let gpu = Gpu::generous(&adapter).await.map_err(plain)?;
+        let gpu = Gpu::with_adapter_limits(&adapter).await.map_err(plain)?;
         let format = surface.get_capabilities(&adapter).formats.first().map(|format| format.remove_srgb_suffix());
         let format = format.ok_or("the canvas offers no format")?;
 

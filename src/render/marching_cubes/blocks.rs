@@ -7,7 +7,7 @@ use tomolens_core::mask;
 use tomolens_core::mask::{Block, Mask, Region};
 use tomolens_core::volume::{BLOCK_SIDE, BlockRanges};
 
-/// Those of layer `z`, x fastest.
+/// The crossed blocks of layer `z`, with x changing fastest.
 pub fn crossed(ranges: &BlockRanges, z: usize, frame: &Frame, left_out: Option<&Mask>) -> Vec<[usize; 3]> {
     let [width, height, _] = ranges.size();
     let mut blocks = Vec::new();
@@ -35,7 +35,7 @@ pub fn crossed(ranges: &BlockRanges, z: usize, frame: &Frame, left_out: Option<&
     blocks
 }
 
-/// Along one axis. Points are voxels shifted by one.
+/// A block's points along one axis. Points are voxels shifted by one.
 fn points(block: usize) -> Range<usize> {
     block * BLOCK_SIDE..(block + 1) * BLOCK_SIDE + 1
 }

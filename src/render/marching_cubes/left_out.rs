@@ -14,7 +14,7 @@ pub fn texture(gpu: &Gpu, [columns, rows, layers]: [usize; 3]) -> Texture {
     gpu.texture_3d([columns.div_ceil(SIDE) * size_of::<u16>(), rows, layers], TextureFormat::R8Unorm, usage)
 }
 
-/// Writes some slices. `first` is the slice for which the texture's first layer stands.
+/// Writes some slices. `first` is the slice in the texture's first layer.
 pub fn write(gpu: &Gpu, texture: &Texture, mask: &Mask, slices: Range<usize>, first: usize) {
     let ([across, down, _], rows) = (mask.size_in_blocks(), mask.size()[1]);
     let mut words = vec![0u16; across * rows * slices.len()];

@@ -18,17 +18,17 @@ use wgpu::BufferUsages;
 
 use super::{Gpu, GpuError, GpuMesh, VolumeTexture};
 
-/// A gigabyte of buffers, and an STL file of two and a half.
+/// This many take a gigabyte of buffers, and 2.5 GB as an STL file.
 const MOST_TRIANGLES: u64 = 50_000_000;
 /// Keeps a slab's working buffers near 100 MB, and its submission short.
 const SLAB_BLOCKS: usize = 32 << 10;
-/// Of the slices that are sent for one slab, on a device with memory to spare.
+/// The size of the slices that are uploaded for one slab, on a device with memory to spare.
 const SENT_BYTES: u64 = 256 << 20;
 const TOO_MANY: ExtractError = ExtractError::Refused(extract::ExtractError::TooManyTriangles);
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum ExtractError {
-    /// For a reason that the serial extractors have too.
+    /// A failure that the serial extractors have too.
     #[error(transparent)]
     Refused(#[from] extract::ExtractError),
     #[error("a surface can be made from slices of up to {0} pixels a side: open a half-resolution copy")]
@@ -48,7 +48,7 @@ pub enum Source<'a> {
 
 pub struct Extractor {
     gpu: Gpu,
-    /// By whether there is a crop box, and whether there is a mask.
+    /// Indexed by whether there is a crop box, then by whether there is a mask.
     kernels: [[OnceCell<Kernels>; 2]; 2],
 }
 

@@ -21,8 +21,8 @@ use crate::staging::Staging;
 use crate::{Gpu, GpuError, VolumeTexture};
 
 const SIDE: u64 = BLOCK_SIDE as u64;
-/// Of a `Sheet` in the shader.
-const SHEET_BYTES: u64 = (1 + SIDE * SIDE) * 4;
+/// The size of a `Tile` in the shader.
+const TILE_BYTES: u64 = (1 + SIDE * SIDE) * 4;
 /// An index shares its word with eight marks.
 const MOST_VERTICES: u32 = 1 << 24;
 
@@ -75,7 +75,7 @@ impl<'a> Values<'a> {
     }
 }
 
-/// Those that the blocks of some layers and of the next read, with their gradients.
+/// The slices that these block layers and the next one read, including those for gradients.
 pub fn slices_for(layers: &Range<usize>, slice_count: usize) -> Range<usize> {
     (layers.start * BLOCK_SIDE).saturating_sub(2)..((layers.end + 1) * BLOCK_SIDE + 1).min(slice_count)
 }
@@ -100,9 +100,9 @@ impl Job<'_> {
         let &Self { gpu, kernels, frame, .. } = self;
         let own_blocks: usize = self.crossed[layers.clone()].iter().map(Vec::len).sum();
         let (blocks, slots) = self.block_lists(&layers);
-        let (sheet_count, plane_count) = (blocks.len() as u64 * SIDE, blocks.len() as u64 * (SIDE + 1));
-        let (own_sheets, most_bytes) = (own_blocks as u64 * SIDE, gpu.device.limits().max_storage_buffer_binding_size);
-        if sheet_count * SHEET_BYTES > most_bytes {
+        let (tile_count, plane_count) = (blocks.len() as u64 * SIDE, blocks.len() as u64 * (SIDE + 1));
+        let (own_tiles, most_bytes) = (own_blocks as u64 * SIDE, gpu.device.limits().max_storage_buffer_binding_size);
+        if tile_count * TILE_BYTES > most_bytes {
             return Err(TOO_MANY);
         }
 
@@ -143,29 +143,29 @@ impl Job<'_> {
         });
         let storage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
         let [blocks, slots] = [&blocks, &slots].map(|list| gpu.buffer_with(list, storage));
-        // The scan turns one count more than there are sheets into the total.
+        // The scan turns one count more than there are tiles into the total.
         let sizes = [
             plane_count * (SIDE + 1) * 4,
-            sheet_count * SHEET_BYTES,
-            (sheet_count + 1) * COUNT_BYTES,
-            sheet_count * SIDE * 3 * 4,
+            tile_count * TILE_BYTES,
+            (tile_count + 1) * COUNT_BYTES,
+            tile_count * SIDE * 3 * 4,
         ];
-        let [insides, sheets, counts, edge_rows] = gpu.checked(|| sizes.map(|size| gpu.buffer(size, storage))).await?;
+        let [insides, tiles, counts, edge_rows] = gpu.checked(|| sizes.map(|size| gpu.buffer(size, storage))).await?;
         let mut resources = vec![uniform.as_entire_binding(), TextureView(&values.view), Sampler(&gpu.nearest)];
         resources.extend(
-            [&blocks, &slots, &kernels.cases, &self.origins, &self.spans, &insides, &sheets, &counts, &edge_rows]
+            [&blocks, &slots, &kernels.cases, &self.origins, &self.spans, &insides, &tiles, &counts, &edge_rows]
                 .map(|buffer| buffer.as_entire_binding()),
         );
         resources.push(TextureView(&left_out.view));
 
         gpu.batch(|| {
             kernels.classify.run(gpu, &resources, plane_count as u32);
-            kernels.count.run(gpu, &resources, sheet_count as u32);
+            kernels.count.run(gpu, &resources, tile_count as u32);
             kernels.scan(gpu, &counts);
         });
         let copy_totals = |encoder: &mut wgpu::CommandEncoder, target: &_| {
-            for (place, sheet) in (0..).zip([own_sheets, sheet_count]) {
-                encoder.copy_buffer_to_buffer(&counts, sheet * COUNT_BYTES, target, place * COUNT_BYTES, COUNT_BYTES);
+            for (place, tile) in (0..).zip([own_tiles, tile_count]) {
+                encoder.copy_buffer_to_buffer(&counts, tile * COUNT_BYTES, target, place * COUNT_BYTES, COUNT_BYTES);
             }
         };
         let [own_vertex_count, _, vertex_count, triangle_count]: [u32; 4] =
@@ -183,9 +183,9 @@ impl Job<'_> {
             gpu.checked(|| outputs.map(|(size, usage)| gpu.buffer(size, storage | usage))).await?;
         resources.extend([vertices.as_entire_binding(), triangles.as_entire_binding()]);
         gpu.batch(|| {
-            kernels.number.run(gpu, &resources, sheet_count as u32);
+            kernels.number.run(gpu, &resources, tile_count as u32);
             kernels.emit_vertices.run(gpu, &resources, vertex_count);
-            kernels.emit_triangles.run(gpu, &resources, own_sheets as u32);
+            kernels.emit_triangles.run(gpu, &resources, own_tiles as u32);
         });
         Ok(Some(Piece { vertices, triangles, own_vertex_count, triangle_count }))
     }
@@ -201,11 +201,11 @@ impl Job<'_> {
         (blocks, slots)
     }
 
-    /// Gives the slice for which the texture's first layer stands.
+    /// Uploads a slab's slices, and returns the index of the slice in the texture's first layer.
     async fn send_slices(&self, texture: &Texture, layers: &Range<usize>) -> Result<usize, GpuError> {
         let (gpu, [columns, rows, slices]) = (self.gpu, self.phase.volume.grid().size());
         let needed = slices_for(layers, slices);
-        // The volume's last slice must be the texture's, as it stands for what lies beyond.
+        // The volume's last slice must be the texture's, as sampling clamps to it.
         let first = needed.start.min(slices - texture.texture.depth_or_array_layers() as usize);
         let mut values = vec![0.0; columns * rows];
         let (mut staging, row_bytes) = (Staging::new(gpu), columns * size_of::<f32>());

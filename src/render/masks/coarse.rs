@@ -1,4 +1,4 @@
-//! The marks of a [coarse](Mask::is_coarse) mask, such as the table's, with a texel for each of its [`Cells`].
+//! The marks of a [coarse](Mask::is_coarse) mask, such as the couch's, with a texel for each of its [`Cells`].
 //! A texel holds the share of its cell that is hidden, which puts the border within a fraction of a cell.
 
 use std::ops::Range;
@@ -12,9 +12,9 @@ use wgpu::{TextureFormat, TextureUsages};
 use crate::resources::Texture;
 use crate::{Gpu, VolumeTexture};
 
-/// More of a layer's slices would hardly change its shares.
+/// How many slices are sampled for one layer of cells. More would hardly change its shares.
 const MOST_SLICES: usize = 2;
-/// So many texels take as long as one piece of a [`Painting`](super::painting::Painting).
+/// This many texels take as long as one piece of a [`MaskTexture`](super::mask_texture::MaskTexture).
 const PIECE_TEXELS: usize = 1 << 15;
 
 pub struct CoarseMarks {
@@ -75,7 +75,7 @@ impl CoarseMarks {
         (0..blocks.size()[axis]).map(reach).collect()
     }
 
-    /// Does up to so many pieces of the work, and tells how many layers are left.
+    /// Does up to `most_pieces` pieces of the work, and returns how many layers are left.
     pub fn update(&mut self, gpu: &Gpu, volume: &VolumeTexture, most_pieces: usize) -> usize {
         let ([columns, rows, layer_count], first) = (self.size(), self.shown.len());
         let count = most_pieces.saturating_mul(PIECE_TEXELS).div_ceil(columns * rows).min(layer_count - first);
@@ -111,7 +111,7 @@ impl CoarseMarks {
         shown
     }
 
-    /// For each of the blocks by which rays skip, x fastest. What is not done yet counts as shown.
+    /// Whether each empty-space-skipping block is visible, with x changing fastest. Unfinished layers count as visible.
     pub fn shown_blocks(&self) -> Vec<bool> {
         let [across, down, deep] = &self.reaches;
         let mut all = vec![false; across.len() * down.len() * deep.len()];

@@ -9,8 +9,8 @@
 //! Bits can be interpolated, and labels cannot. So borders are smooth between any two labels of different classes.
 
 mod coarse;
-mod fitting;
-mod painting;
+mod mask_texture;
+mod resampling;
 mod roles;
 mod texels;
 
@@ -20,7 +20,7 @@ use std::rc::Rc;
 
 use coarse::CoarseMarks;
 use glam::Vec3;
-use painting::Painting;
+use mask_texture::MaskTexture;
 pub use roles::Roles;
 use tomolens_core::mask::{Block, Region, SIDE};
 use tomolens_core::volume::{BlockRanges, Grid};
@@ -31,12 +31,12 @@ use super::{Gpu, TexturePlan, VolumeTexture};
 
 /// How many voxels far the smoothing reaches.
 const RIM: usize = 2;
-/// Up to so many labels, the class is the label.
+/// With up to this many labels, each has a class of its own.
 pub const CLASS_COUNT: usize = 3;
 
-/// What may be in one of the blocks by which rays skip.
+/// What an empty-space-skipping block may contain.
 #[derive(Clone, Copy)]
-pub struct Presence {
+pub struct BlockContents {
     pub shown: bool,
     pub labelled: bool,
 }
@@ -45,16 +45,16 @@ pub struct Masks {
     grid: Grid,
     plan: TexturePlan,
     marks_shown: bool,
-    /// In place of `marks`, while a table is all that is hidden.
+    /// In place of `marks`, while the couch is all that is hidden.
     coarse_marks: Option<CoarseMarks>,
-    marks: Option<Painting>,
-    labels: Option<Painting>,
+    marks: Option<MaskTexture>,
+    labels: Option<MaskTexture>,
 }
 
 impl Masks {
-    /// All views and pictures of a volume share its masks, which last while one of them holds on. The `earlier` ones
-    /// pass from one phase to the next. Those that hide only the table, as thumbnails do, have masks of their own, or
-    /// they would wipe out the view's segments.
+    /// All views and pictures of a volume share its masks, which live as long as one of them holds a reference. The
+    /// `earlier` masks are reused from one phase to the next. Pictures that hide only the couch, as thumbnails do, get
+    /// separate masks, or they would overwrite the view's segments.
     pub fn shared(volume: &VolumeTexture, roles: &Roles, earlier: Option<Rc<RefCell<Self>>>) -> Rc<RefCell<Self>> {
         let (grid, plan) = (&volume.grid, volume.plan);
         let slot = &volume.masks[usize::from(roles.coarse_marks().is_some() && roles.transfers.is_empty())];
@@ -70,16 +70,16 @@ impl Masks {
         })
     }
 
-    /// Does up to so many pieces of each texture, and tells how much is left.
+    /// Does up to `most_pieces` pieces of each texture, and returns how much work is left.
     pub fn update(&mut self, gpu: &Gpu, volume: &VolumeTexture, roles: &Roles, most_pieces: usize) -> usize {
-        let repaint = |slot: &mut Option<Painting>, format, painted: Vec<_>, erased| {
+        let repaint = |slot: &mut Option<MaskTexture>, format, painted: Vec<_>, erased| {
             // A texture only ever gains channels, so that a preview which comes and goes does not renew it.
-            slot.take_if(|painting| painted.is_empty() || !painting.has_channels_of(format));
+            slot.take_if(|mask_texture| painted.is_empty() || !mask_texture.has_channels_of(format));
             if painted.is_empty() {
                 return 0;
             }
-            let painting = slot.get_or_insert_with(|| Painting::new(gpu, volume, format));
-            painting.update(gpu, volume, (painted, erased), most_pieces)
+            let mask_texture = slot.get_or_insert_with(|| MaskTexture::new(gpu, volume, format));
+            mask_texture.update(gpu, volume, (painted, erased), most_pieces)
         };
         let labelled = roles.labelled.iter().map(|(mask, label)| (mask, *label));
         // Either way round, the marks are zero in most of the volume, and those blocks need no upload.
@@ -105,7 +105,8 @@ impl Masks {
 
     /// The marks and the labels.
     pub fn textures(&self) -> [Option<&Texture>; 2] {
-        let [marks, labels] = [&self.marks, &self.labels].map(|it| it.as_ref().map(|painting| &painting.texture));
+        let [marks, labels] =
+            [&self.marks, &self.labels].map(|it| it.as_ref().map(|mask_texture| &mask_texture.texture));
         [marks.or(self.coarse_marks.as_ref().map(|marks| &marks.texture)), labels]
     }
 
@@ -118,31 +119,33 @@ impl Masks {
         self.coarse_marks.as_ref().map(CoarseMarks::layout)
     }
 
-    /// For each of the blocks by which rays skip, x fastest.
-    pub fn presence(&self, blocks: &BlockRanges) -> Vec<Presence> {
-        let Some(marks) = &self.coarse_marks else { return self.painted_presence(blocks) };
+    /// The contents of each empty-space-skipping block, with x changing fastest.
+    pub fn contents(&self, blocks: &BlockRanges) -> Vec<BlockContents> {
+        let Some(marks) = &self.coarse_marks else { return self.painted_contents(blocks) };
         let shown = marks.shown_blocks().into_iter();
         match self.labels {
-            Some(_) => {
-                shown.zip(self.painted_presence(blocks)).map(|(shown, painted)| Presence { shown, ..painted }).collect()
-            }
-            None => shown.map(|shown| Presence { shown, labelled: false }).collect(),
+            Some(_) => shown
+                .zip(self.painted_contents(blocks))
+                .map(|(shown, painted)| BlockContents { shown, ..painted })
+                .collect(),
+            None => shown.map(|shown| BlockContents { shown, labelled: false }).collect(),
         }
     }
 
-    fn painted_presence(&self, blocks: &BlockRanges) -> Vec<Presence> {
+    fn painted_contents(&self, blocks: &BlockRanges) -> Vec<BlockContents> {
         let size = self.plan.mask_lattice.size;
         let places = Region::whole(size.map(|count| count.div_ceil(SIDE)));
-        let mut coarse = vec![Presence { shown: !self.marks_shown, labelled: false }; places.voxel_count() as usize];
-        for (place, block) in self.marks.iter().flat_map(Painting::blocks) {
+        let mut coarse =
+            vec![BlockContents { shown: !self.marks_shown, labelled: false }; places.voxel_count() as usize];
+        for (place, block) in self.marks.iter().flat_map(MaskTexture::blocks) {
             if self.marks_shown || *block == Block::Full {
                 coarse[places.index_of(place)].shown = self.marks_shown;
             }
         }
-        for (place, _) in self.labels.iter().flat_map(Painting::blocks) {
+        for (place, _) in self.labels.iter().flat_map(MaskTexture::blocks) {
             coarse[places.index_of(place)].labelled = true;
         }
-        let (texels, mut presence, mut size) = (size, coarse, places.end);
+        let (texels, mut contents, mut size) = (size, coarse, places.end);
         for axis in 0..3 {
             let texels_per_voxel = texels[axis] as f64 / blocks.voxel_size()[axis] as f64;
             let texel = |block: usize| (block * blocks.side()) as f64 * texels_per_voxel;
@@ -150,22 +153,27 @@ impl Masks {
                 let end = (texel(block + 1).ceil() as usize + RIM).div_ceil(SIDE).min(size[axis]);
                 ((texel(block) as usize).saturating_sub(1 + RIM) / SIDE).min(end - 1)..end
             };
-            presence = gathered(&presence, size, axis, (0..blocks.size()[axis]).map(touched).collect());
+            contents = gathered(&contents, size, axis, (0..blocks.size()[axis]).map(touched).collect());
             size[axis] = blocks.size()[axis];
         }
-        presence
+        contents
     }
 }
 
-/// Along one axis, what is in any of the places of each range.
-fn gathered(presence: &[Presence], size: [usize; 3], axis: usize, ranges: Vec<Range<usize>>) -> Vec<Presence> {
+/// Merges the contents of the blocks in each range along one axis.
+fn gathered(
+    contents: &[BlockContents],
+    size: [usize; 3],
+    axis: usize,
+    ranges: Vec<Range<usize>>,
+) -> Vec<BlockContents> {
     let stride: usize = size[..axis].iter().product();
-    let mut all = vec![Presence { shown: false, labelled: false }; presence.len() / size[axis] * ranges.len()];
-    for (all, presence) in all.chunks_mut(stride * ranges.len()).zip(presence.chunks(stride * size[axis])) {
+    let mut all = vec![BlockContents { shown: false, labelled: false }; contents.len() / size[axis] * ranges.len()];
+    for (all, contents) in all.chunks_mut(stride * ranges.len()).zip(contents.chunks(stride * size[axis])) {
         for (all, range) in all.chunks_mut(stride).zip(&ranges) {
             for place in range.clone() {
-                for (all, one) in all.iter_mut().zip(&presence[place * stride..]) {
-                    *all = Presence { shown: all.shown | one.shown, labelled: all.labelled | one.labelled };
+                for (all, one) in all.iter_mut().zip(&contents[place * stride..]) {
+                    *all = BlockContents { shown: all.shown | one.shown, labelled: all.labelled | one.labelled };
                 }
             }
         }

@@ -11,7 +11,7 @@ pub struct Roles {
     pub(super) hidden: Vec<Mask>,
     pub(super) alone: Vec<Mask>,
     pub(super) labelled: Vec<(Mask, u8)>,
-    /// Those of the labels from 1 on.
+    /// The transfer functions of the labels, from label 1 on.
     pub transfers: Vec<Transfer>,
 }
 

@@ -8,9 +8,9 @@ use wgpu::BindingResource::TextureView;
 use wgpu::TextureViewDimension::D2;
 use wgpu::{VertexBufferLayout, VertexStepMode, vertex_attr_array};
 
-use super::Look;
+use super::DrawParams;
 use crate::mesh::Piece;
-use crate::pass::{Binding, Brush, Pass};
+use crate::pass::{Binding, Pass, PassEncoder};
 use crate::resources::Buffer;
 use crate::shaders::Options;
 use crate::{Gpu, Line, MeshLayer, Scene};
@@ -59,7 +59,7 @@ pub struct Part<'a> {
     piece: &'a Piece,
     triangle_count: u32,
     first_vertex: u32,
-    look: Buffer,
+    params: Buffer,
     scalars: Option<&'a Buffer>,
     /// For edges without storage buffers: each triangle's own corners, and their scalars.
     listed: Option<(&'a Buffer, Option<Buffer>)>,
@@ -68,16 +68,22 @@ pub struct Part<'a> {
 
 impl<'a> Part<'a> {
     /// One for each piece that has triangles to show.
-    pub fn all(gpu: &Gpu, scene: &Scene, look: Look, layer: &'a MeshLayer, scalars: Option<&'a Buffer>) -> Vec<Self> {
+    pub fn all(
+        gpu: &Gpu,
+        scene: &Scene,
+        params: DrawParams,
+        layer: &'a MeshLayer,
+        scalars: Option<&'a Buffer>,
+    ) -> Vec<Self> {
         let rendering = &scene.rendering;
         let is_cut = (layer.cropped && rendering.crop.is_some()) || (layer.clipped && rendering.clip.is_some());
         let (mut parts, mut first_vertex, mut left) = (Vec::new(), 0, layer.triangle_limit.unwrap_or(u64::MAX));
         for piece in &layer.mesh.pieces {
             let triangle_count = left.min(piece.triangle_count.into()) as u32;
             if triangle_count > 0 {
-                let look = gpu.uniform(&look.of_mesh(scene, layer, first_vertex));
+                let params = gpu.uniform(&params.of_mesh(scene, layer, first_vertex));
                 let listed = listed(gpu, layer, scalars.is_some());
-                parts.push(Self { layer, piece, triangle_count, first_vertex, look, scalars, listed, is_cut });
+                parts.push(Self { layer, piece, triangle_count, first_vertex, params, scalars, listed, is_cut });
             }
             (first_vertex, left) = (first_vertex + piece.own_vertex_count, left - u64::from(triangle_count));
         }
@@ -89,7 +95,7 @@ impl<'a> Part<'a> {
     }
 
     /// `fragment` is the entry point. A translucent part shows only between the second and the first of `layers`.
-    pub fn draw(&self, brush: &mut Brush, fragment: &'static str, layers: [&wgpu::TextureView; 2]) {
+    pub fn draw(&self, encoder: &mut PassEncoder, fragment: &'static str, layers: [&wgpu::TextureView; 2]) {
         let (Piece { vertices, triangles, .. }, style) = (self.piece, self.layer.style);
         let options = Options::flags([
             ("CUT", self.is_cut),
@@ -101,31 +107,31 @@ impl<'a> Part<'a> {
             ("EDGES", style.drawing == Drawing::Edges),
             ("WIREFRAME", style.drawing == Drawing::Wireframe),
         ]);
-        let shared = [self.look.as_entire_binding(), TextureView(layers[0]), TextureView(layers[1])];
+        let shared = [self.params.as_entire_binding(), TextureView(layers[0]), TextureView(layers[1])];
         // Without scalars, any buffer that is long enough stands in for them.
         if style.drawing == Drawing::Solid {
             let scalars = self.scalars.map(|scalars| scalars.slice(u64::from(self.first_vertex) * 4..));
-            brush.take(&SOLID.with_fragment(fragment), options, &[&shared]);
-            brush.commands.set_vertex_buffer(0, vertices.slice(..));
-            brush.commands.set_vertex_buffer(1, scalars.unwrap_or(vertices.slice(..)));
-            brush.commands.set_index_buffer(triangles.slice(..), wgpu::IndexFormat::Uint32);
-            brush.commands.draw_indexed(0..self.triangle_count * 3, 0, 0..1);
+            encoder.bind(&SOLID.with_fragment(fragment), options, &[&shared]);
+            encoder.commands.set_vertex_buffer(0, vertices.slice(..));
+            encoder.commands.set_vertex_buffer(1, scalars.unwrap_or(vertices.slice(..)));
+            encoder.commands.set_index_buffer(triangles.slice(..), wgpu::IndexFormat::Uint32);
+            encoder.commands.draw_indexed(0..self.triangle_count * 3, 0, 0..1);
         } else if let Some((corners, scalars)) = &self.listed {
-            brush.take(&LISTED.with_fragment(fragment), options, &[&shared]);
-            brush.commands.set_vertex_buffer(0, corners.slice(..));
-            brush.commands.set_vertex_buffer(1, scalars.as_ref().unwrap_or(corners).slice(..));
-            brush.commands.draw(0..self.triangle_count * 3, 0..1);
+            encoder.bind(&LISTED.with_fragment(fragment), options, &[&shared]);
+            encoder.commands.set_vertex_buffer(0, corners.slice(..));
+            encoder.commands.set_vertex_buffer(1, scalars.as_ref().unwrap_or(corners).slice(..));
+            encoder.commands.draw(0..self.triangle_count * 3, 0..1);
         } else {
             let own = [vertices, triangles, self.scalars.unwrap_or(vertices)].map(|buffer| buffer.as_entire_binding());
-            brush.take(&EDGED.with_fragment(fragment), options, &[&shared, &own]);
-            brush.commands.draw(0..self.triangle_count * 3, 0..1);
+            encoder.bind(&EDGED.with_fragment(fragment), options, &[&shared, &own]);
+            encoder.commands.draw(0..self.triangle_count * 3, 0..1);
         }
     }
 
-    pub fn draw_normals(&self, brush: &mut Brush) {
-        brush.take(&NORMALS, Options::flags([("CUT", self.is_cut)]), &[&[self.look.as_entire_binding()]]);
-        brush.commands.set_vertex_buffer(0, self.piece.vertices.slice(..));
-        brush.commands.draw(0..6, 0..self.piece.own_vertex_count);
+    pub fn draw_normals(&self, encoder: &mut PassEncoder) {
+        encoder.bind(&NORMALS, Options::flags([("CUT", self.is_cut)]), &[&[self.params.as_entire_binding()]]);
+        encoder.commands.set_vertex_buffer(0, self.piece.vertices.slice(..));
+        encoder.commands.draw(0..6, 0..self.piece.own_vertex_count);
     }
 }
 
@@ -151,11 +157,11 @@ struct LineInstance {
 pub struct Lines {
     instances: Buffer,
     count: u32,
-    look: Buffer,
+    params: Buffer,
 }
 
 impl Lines {
-    pub fn new(gpu: &Gpu, look: Look, lines: &[Line]) -> Option<Self> {
+    pub fn new(gpu: &Gpu, params: DrawParams, lines: &[Line]) -> Option<Self> {
         let instance = |&Line { ends: [start, end], color, width }: &Line| {
             let [red, green, blue] = color.to_bytes();
             LineInstance { start: start.as_vec3(), width, end: end.as_vec3(), color: [red, green, blue, u8::MAX] }
@@ -164,13 +170,13 @@ impl Lines {
         (!lines.is_empty()).then(|| Self {
             instances: gpu.buffer_with(&instances, wgpu::BufferUsages::VERTEX),
             count: lines.len() as u32,
-            look: gpu.uniform(&look),
+            params: gpu.uniform(&params),
         })
     }
 
-    pub fn draw(&self, brush: &mut Brush) {
-        brush.take(&LINES, Options::flags([("CUT", false)]), &[&[self.look.as_entire_binding()]]);
-        brush.commands.set_vertex_buffer(0, self.instances.slice(..));
-        brush.commands.draw(0..6, 0..self.count);
+    pub fn draw(&self, encoder: &mut PassEncoder) {
+        encoder.bind(&LINES, Options::flags([("CUT", false)]), &[&[self.params.as_entire_binding()]]);
+        encoder.commands.set_vertex_buffer(0, self.instances.slice(..));
+        encoder.commands.draw(0..6, 0..self.count);
     }
 }

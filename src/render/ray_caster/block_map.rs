@@ -1,4 +1,5 @@
-//! The texture by which rays skip. It outlasts the edits that leave the same values visible, and any change of window.
+//! The texture for empty-space skipping. It is kept across window changes, and edits that leave the same values
+//! visible.
 
 use futures::future::OptionFuture;
 use tomolens_core::shared::Shared;
@@ -7,30 +8,30 @@ use wgpu::{TextureFormat, TextureUsages};
 
 use super::prepare::Filter;
 use super::skipping::{Matter, clearances, peaks};
-use crate::masks::{Masks, Presence, Roles};
+use crate::masks::{BlockContents, Masks, Roles};
 use crate::resources::{Cached, Texture};
 use crate::stepwise::{Stepwise, end_step};
 use crate::{Gpu, VolumeTexture, halves};
 
-/// The map of so many takes up to 20 ms.
+/// A map of this many blocks takes up to 20 ms, and is made in one step.
 const BLOCKS_AT_ONCE: usize = 1 << 18;
 
 /// The values at which a ray must not skip.
 #[derive(Clone, PartialEq)]
-pub struct Sought {
+pub struct VisibleRanges {
     pub anywhere: Vec<ValueRange>,
-    /// Those of them at which it must not take long steps either; `None` if that is all.
+    /// The subset at which it must not take long steps either; `None` if that is all of them.
     pub dense: Option<Vec<ValueRange>>,
-    /// In segments with their own transfer functions.
+    /// The visible values in segments that have their own transfer functions.
     pub labelled: Option<ValueRange>,
 }
 
 #[derive(Clone, PartialEq)]
-pub struct Guide {
-    pub sought: Option<Sought>,
+pub struct BlockMapKey {
+    pub visible: Option<VisibleRanges>,
     /// 1 for a projection of the maximum, and -1 for one of the minimum.
-    pub sense: Option<f32>,
-    /// Where the volume's texels are half floats, the peaks are too, and have this scale of theirs.
+    pub sign: Option<f32>,
+    /// If the volume's texels are half floats, their scale. The peaks are then stored in the same way.
     pub half_scale: Option<f32>,
     pub roles: Roles,
 }
@@ -42,7 +43,7 @@ type Source = (Shared<VolumeTexture>, Option<Filter>, bool);
 pub struct BlockMap {
     /// The ranges of what rays sample, and of the whole volume.
     ranges: Cached<Source, (Shared<BlockRanges>, ValueRange)>,
-    texture: Cached<(Shared<BlockRanges>, Guide), Stepwise<Option<Texture>>>,
+    texture: Cached<(Shared<BlockRanges>, BlockMapKey), Stepwise<Option<Texture>>>,
 }
 
 impl BlockMap {
@@ -62,19 +63,19 @@ impl BlockMap {
         self.ranges.get((texture.clone(), filter.clone(), is_tricubic), derive).1
     }
 
-    pub fn update(&mut self, gpu: &Gpu, guide: Guide, masks: Option<&Masks>) {
+    pub fn update(&mut self, gpu: &Gpu, key: BlockMapKey, masks: Option<&Masks>) {
         let Some((ranges, _)) = self.ranges.value() else { return };
-        self.texture.get((ranges.clone(), guide), |(ranges, guide)| {
-            let everywhere = || vec![Presence { shown: true, labelled: false }; ranges.ranges().len()];
-            let presence = masks.map_or_else(everywhere, |masks| masks.presence(ranges));
-            let (gpu, blocks, guide) = (gpu.clone(), ranges.clone(), guide.clone());
+        self.texture.get((ranges.clone(), key), |(ranges, key)| {
+            let everywhere = || vec![BlockContents { shown: true, labelled: false }; ranges.ranges().len()];
+            let contents = masks.map_or_else(everywhere, |masks| masks.contents(ranges));
+            let (gpu, blocks, key) = (gpu.clone(), ranges.clone(), key.clone());
             Stepwise::new(async move {
                 let pause = async || {
-                    if presence.len() > BLOCKS_AT_ONCE {
+                    if contents.len() > BLOCKS_AT_ONCE {
                         end_step().await;
                     }
                 };
-                let texture = texture(&gpu, &blocks, &guide, &presence, pause).await;
+                let texture = texture(&gpu, &blocks, &key, &contents, pause).await;
                 pause().await;
                 texture
             })
@@ -94,41 +95,41 @@ impl BlockMap {
 async fn texture(
     gpu: &Gpu,
     blocks: &BlockRanges,
-    guide: &Guide,
-    presence: &[Presence],
+    key: &BlockMapKey,
+    contents: &[BlockContents],
     pause: impl AsyncFn(),
 ) -> Option<Texture> {
     let (ranges, size) = (blocks.ranges(), blocks.size());
-    let kinds = guide.sought.as_ref().map(|sought| sought.matter_in(ranges, presence));
+    let kinds = key.visible.as_ref().map(|visible| visible.matter_in(ranges, contents));
     pause().await;
     let clearances = OptionFuture::from(kinds.as_ref().map(|kinds| clearances(kinds, size, &pause))).await;
     let new_texture = |format| gpu.texture_3d(size, format, TextureUsages::COPY_DST);
-    let Some(sense) = guide.sense else {
+    let Some(sign) = key.sign else {
         let (clearances, texture) = (clearances?, new_texture(TextureFormat::R8Unorm));
         texture.write(gpu, [0, 0], &clearances);
         return Some(texture);
     };
     // A peak that is too high costs samples, and one that is too low would hide a voxel.
-    let stored = |value: f32| guide.half_scale.map_or(value, |scale| halves::raised(value / scale));
-    let extreme = |(range, presence): (&ValueRange, &Presence)| match presence.shown {
-        true if sense > 0.0 => stored(range.max),
+    let stored = |value: f32| key.half_scale.map_or(value, |scale| halves::raised(value / scale));
+    let extreme = |(range, contents): (&ValueRange, &BlockContents)| match contents.shown {
+        true if sign > 0.0 => stored(range.max),
         true => stored(-range.min),
         false => f32::MIN,
     };
-    let mut peaks = peaks(ranges.iter().zip(presence).map(extreme).collect(), size, &pause).await;
+    let mut peaks = peaks(ranges.iter().zip(contents).map(extreme).collect(), size, &pause).await;
     peaks.iter_mut().zip(clearances.unwrap_or_default()).for_each(|(peak, clearance)| peak.w = clearance.into());
-    let texture = new_texture(guide.half_scale.map_or(TextureFormat::Rgba32Float, |_| TextureFormat::Rgba16Float));
+    let texture = new_texture(key.half_scale.map_or(TextureFormat::Rgba32Float, |_| TextureFormat::Rgba16Float));
     texture.write_floats(gpu, [0, 0], bytemuck::cast_slice(&peaks));
     Some(texture)
 }
 
-impl Sought {
-    fn matter_in(&self, ranges: &[ValueRange], presence: &[Presence]) -> Vec<Matter> {
+impl VisibleRanges {
+    fn matter_in(&self, ranges: &[ValueRange], contents: &[BlockContents]) -> Vec<Matter> {
         let mut found = vec![Matter::Clear; ranges.len()];
         let mut mark = |spans: &[ValueRange], is_anywhere: bool, kind: Matter| {
             for span in spans {
-                for (found, (range, presence)) in found.iter_mut().zip(ranges.iter().zip(presence)) {
-                    let is_there = presence.shown & (is_anywhere | presence.labelled);
+                for (found, (range, contents)) in found.iter_mut().zip(ranges.iter().zip(contents)) {
+                    let is_there = contents.shown & (is_anywhere | contents.labelled);
                     *found = if is_there & (range.max >= span.min) & (range.min <= span.max) { kind } else { *found };
                 }
             }

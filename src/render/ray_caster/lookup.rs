@@ -7,7 +7,7 @@ use tomolens_core::view::{Classification, Mode, Rendering, Sampling};
 use tomolens_core::volume::ValueRange;
 use wgpu::TextureFormat;
 
-use super::block_map::{BlockMap, Guide, Sought};
+use super::block_map::{BlockMap, BlockMapKey, VisibleRanges};
 use super::prepare::{Field, Filter};
 use crate::masks::{Masks, Roles};
 use crate::resources::Texture;
@@ -16,7 +16,8 @@ use crate::{Gpu, Layer, VolumeTexture};
 const FIRST_OWN_ROW: u32 = 6;
 /// The optical thickness of one voxel of faint matter. A long step of three then hides at most a 16th.
 const FAINT_THICKNESS: f32 = 1.0 / 48.0;
-/// Of a table's values. Where fewer are faint, as at the foot of a ramp, so few blocks are that asking costs more.
+/// The least share of a table's values that must be faint for long steps to be used. With fewer, as at the foot of a
+/// ramp, finding the faint blocks costs more than it saves.
 const LEAST_FAINT_SHARE: f32 = 0.25;
 
 #[derive(PartialEq)]
@@ -98,27 +99,27 @@ impl Lookup {
         let own_span = own_matters.iter().map(Table::visible_span).reduce(ValueRange::union);
         let regions =
             key.transfer.regions.iter().map(|region| ValueRange { min: region.values[0], max: region.values[1] });
-        let sought = match key.mode {
+        let visible = match key.mode {
             Mode::Composite => {
                 let [anywhere, dense] = [0.0, FAINT_THICKNESS / key.voxel_mm]
                     .map(|floor| Vec::from_iter(matter.spans_above(floor).chain(regions.clone())));
                 let has_faint = share_of(matter.span, &anywhere) - share_of(matter.span, &dense) >= LEAST_FAINT_SHARE;
-                Some(Sought { anywhere, dense: has_faint.then_some(dense), labelled: own_span })
+                Some(VisibleRanges { anywhere, dense: has_faint.then_some(dense), labelled: own_span })
             }
-            Mode::ClosestVessel | Mode::Surface => Some(Sought {
+            Mode::ClosestVessel | Mode::Surface => Some(VisibleRanges {
                 anywhere: vec![ValueRange { min: key.threshold, max: f32::MAX }],
                 dense: None,
                 labelled: None,
             }),
             Mode::Mip | Mode::Minip | Mode::Average => None,
         };
-        let sense = match key.mode {
+        let sign = match key.mode {
             Mode::Minip => Some(-1.0),
             mode => (mode == Mode::Mip || key.blends_mip).then_some(1.0),
         };
-        let has_faint_blocks = sought.as_ref().is_some_and(|sought| sought.dense.is_some());
+        let has_faint_blocks = visible.as_ref().is_some_and(|visible| visible.dense.is_some());
         let half_scale = key.texture.plan.half_precision.then_some(key.texture.value_scale);
-        blocks.update(gpu, Guide { sought, sense, half_scale, roles: key.roles.clone() }, masks);
+        blocks.update(gpu, BlockMapKey { visible, sign, half_scale, roles: key.roles.clone() }, masks);
 
         let axis_of = |table: &Table| Vec2::new(table.span.min, table.entries_per_value());
         let axes = rows.map(axis_of);

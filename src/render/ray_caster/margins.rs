@@ -1,19 +1,19 @@
-//! The parts of a canvas in which no ray can meet a volume, and which need only the cheap shader for meshes and lines.
+//! The parts of a render target in which no ray can meet a volume, and which need only the cheap shader for meshes and lines.
 
 use glam::{DVec2, UVec2};
 
 use crate::Scene;
-use crate::film::Exposure;
+use crate::camera::TilePass;
 
 /// Left, top, width and height.
 type Scissor = [u32; 4];
 
 /// Divides the scissor, or the whole tile, into the rectangle around the volumes and those beside it. None is empty.
-pub fn divided(scene: &Scene, exposure: Exposure, scissor: Option<Scissor>) -> (Option<Scissor>, Vec<Scissor>) {
-    let [left, top, width, height] = scissor.unwrap_or([0, 0, exposure.tile_px.x as u32, exposure.tile_px.y as u32]);
+pub fn divided(scene: &Scene, tile_pass: TilePass, scissor: Option<Scissor>) -> (Option<Scissor>, Vec<Scissor>) {
+    let [left, top, width, height] = scissor.unwrap_or([0, 0, tile_pass.tile_px.x as u32, tile_pass.tile_px.y as u32]);
     let (first, end) = (UVec2::new(left, top), UVec2::new(left + width, top + height));
-    let [low, high] = extent_px(scene, exposure.picture_px)
-        .map_or([first, end], |corners| corners.map(|px| (px - exposure.tile_corner_px).as_uvec2().clamp(first, end)));
+    let [low, high] = extent_px(scene, tile_pass.picture_px)
+        .map_or([first, end], |corners| corners.map(|px| (px - tile_pass.tile_corner_px).as_uvec2().clamp(first, end)));
     let between = |[left, top]: [u32; 2], [right, bottom]: [u32; 2]| {
         (left < right && top < bottom).then(|| [left, top, right - left, bottom - top])
     };
@@ -26,7 +26,8 @@ pub fn divided(scene: &Scene, exposure: Exposure, scissor: Option<Scissor>) -> (
     (between(low.into(), high.into()), margins.into_iter().flatten().collect())
 }
 
-/// With room for jitter and rounding. `None` without a volume, or if one reaches behind the eye.
+/// The rectangle around the volumes, with room for jitter and rounding. `None` without a volume, or if one reaches
+/// behind the eye.
 fn extent_px(scene: &Scene, picture_px: DVec2) -> Option<[DVec2; 2]> {
     let mut extent: Option<[DVec2; 2]> = None;
     for (layer, _) in scene.volumes() {

@@ -3,35 +3,36 @@
 mod block_map;
 mod lookup;
 mod margins;
+mod mip_prepass;
 mod options;
 mod prepare;
-mod scouts;
 mod skipping;
 mod volume;
 
 use bytemuck::{Pod, Zeroable};
-use scouts::Scouts;
+use mip_prepass::MipPrepass;
 use tomolens_core::view::{Fusion, Rendering};
-use volume::{Bound, Derived};
+use volume::{VolumeBindings, VolumeCache};
 use wgpu::BindingResource::TextureView;
 use wgpu::TextureViewDimension::{D2, D2Array};
 
-use super::film::{Exposure, Film};
+use super::camera::{CameraUniform, TilePass};
 use super::masks::Roles;
-use super::meshes::{Backdrop, MeshRenderer};
-use super::pass::{Binding, Canvas, Mixing, Pass};
+use super::meshes::{MeshRenderer, MeshTargets};
+use super::pass::{Binding, Blend, Pass, RenderTarget};
+use super::shaders::SECOND_VOLUME_PREFIX;
 use super::{Gpu, Layer, Scene, Style};
 
 const FRAME: &[Binding] = &[Binding::Uniform, Binding::Unsigned(D2Array), Binding::Loaded(D2)];
-/// By the number of volumes.
+/// Indexed by the number of volumes.
 const PASSES: [Pass; 3] = [
-    Pass::covering("no_volume.wgsl", &[FRAME]),
-    Pass::covering("ray_cast.wgsl", &[FRAME, volume::BINDINGS]),
-    Pass::covering("fuse.wgsl", &[FRAME, volume::BINDINGS, volume::BINDINGS]),
+    Pass::fullscreen("no_volume.wgsl", &[FRAME]),
+    Pass::fullscreen("ray_cast.wgsl", &[FRAME, volume::BINDINGS]),
+    Pass::fullscreen("fuse.wgsl", &[FRAME, volume::BINDINGS, volume::BINDINGS]),
 ];
-const SCOUTED: Pass = Pass::covering("ray_cast.wgsl", &[FRAME, volume::BINDINGS, &[Binding::Unsigned(D2)]]);
+const WITH_MIP_PREPASS: Pass = Pass::fullscreen("ray_cast.wgsl", &[FRAME, volume::BINDINGS, &[Binding::Unsigned(D2)]]);
 
-/// So many take about 20 ms.
+/// How many pieces of a mask are uploaded in one frame, which takes about 20 ms.
 const MASK_PIECES: usize = 80;
 /// Enough for the maps of two volumes. A scene that keeps changing is then drawn all the same.
 const MOST_MAP_STEPS: usize = 16;
@@ -49,37 +50,37 @@ pub enum Output {
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 struct Frame {
-    film: Film,
+    camera: CameraUniform,
     pass_index: u32,
-    has_backdrop: f32,
+    has_meshes: f32,
     padding: [u32; 2],
 }
 
 /// Keeps what it has derived from the last scene, for the next one that shares it.
 #[derive(Default)]
 pub struct RayCaster {
-    /// While it is set, the caster keeps to the shaders that it has wherever those will do.
+    /// While this is set, the caster avoids compiling a new shader if the current one draws the scene correctly.
     pub is_moving: bool,
     meshes: MeshRenderer,
-    volumes: Vec<Derived>,
+    volumes: Vec<VolumeCache>,
     mask_pieces_left: Option<usize>,
     map_steps: usize,
 }
 
 impl RayCaster {
     /// Does a part of the scene's masks or maps of blocks, and tells whether to call again before drawing. A draw would
-    /// do them all at once, which for a whole scanner's table holds the page for a second.
+    /// do them all at once, which for a whole couch mask blocks the page for a second.
     pub fn is_preparing(&mut self, gpu: &Gpu, scene: &Scene) -> bool {
         let layers = scene.volumes();
         if layers.len() > self.volumes.len() {
             self.map_steps = 0;
         }
-        self.volumes.resize_with(layers.len(), Derived::default);
-        let paint = |(derived, (layer, rendering)): (&mut Derived, &(&Layer, Rendering))| {
-            derived.paint_masks(gpu, layer, &Roles::of(layer, rendering.mode), MASK_PIECES)
+        self.volumes.resize_with(layers.len(), VolumeCache::default);
+        let paint = |(cache, (layer, rendering)): (&mut VolumeCache, &(&Layer, Rendering))| {
+            cache.paint_masks(gpu, layer, &Roles::of(layer, rendering.mode), MASK_PIECES)
         };
         let left: usize = self.volumes.iter_mut().zip(&layers).map(paint).sum();
-        // Without headway, another picture is painting other masks into the same textures.
+        // No progress means that another picture is painting other masks into the same textures.
         self.mask_pieces_left =
             Some(left).filter(|&left| left > 0 && self.mask_pieces_left.is_none_or(|was| left < was));
         if left > 0 {
@@ -88,17 +89,24 @@ impl RayCaster {
             return self.mask_pieces_left.is_some();
         }
         // Only new volumes and masks may wait for this: an edit must show in the next frame.
-        let map = |(derived, (layer, rendering)): (&mut Derived, &(&Layer, Rendering))| {
-            derived.map_blocks(gpu, layer, rendering)
+        let map = |(cache, (layer, rendering)): (&mut VolumeCache, &(&Layer, Rendering))| {
+            cache.map_blocks(gpu, layer, rendering)
         };
         let is_mapping = self.map_steps < MOST_MAP_STEPS && self.volumes.iter_mut().zip(&layers).any(map);
         self.map_steps = if is_mapping { self.map_steps + 1 } else { MOST_MAP_STEPS };
         is_mapping
     }
 
-    /// The canvas holds the exposure's tile; its scissor may choose a part of that.
-    pub fn draw(&mut self, gpu: &Gpu, scene: &Scene, wanted: (Style, Output), exposure: Exposure, canvas: Canvas) {
-        gpu.batch(|| self.record(gpu, scene, wanted, exposure, canvas));
+    /// The target holds the pass's tile; its scissor may choose a part of that.
+    pub fn draw(
+        &mut self,
+        gpu: &Gpu,
+        scene: &Scene,
+        wanted: (Style, Output),
+        tile_pass: TilePass,
+        render_target: RenderTarget,
+    ) {
+        gpu.batch(|| self.record(gpu, scene, wanted, tile_pass, render_target));
     }
 
     fn record(
@@ -106,61 +114,64 @@ impl RayCaster {
         gpu: &Gpu,
         scene: &Scene,
         (style, output): (Style, Output),
-        exposure: Exposure,
-        canvas: Canvas,
+        tile_pass: TilePass,
+        render_target: RenderTarget,
     ) {
         let layers = scene.volumes();
-        self.volumes.resize_with(layers.len(), Derived::default);
+        self.volumes.resize_with(layers.len(), VolumeCache::default);
         let bound: Vec<_> = (self.volumes.iter_mut().zip(&layers))
-            .map(|(derived, (layer, rendering))| derived.bind(gpu, scene, (layer, rendering), style, self.is_moving))
+            .map(|(cache, (layer, rendering))| cache.bind(gpu, scene, (layer, rendering), style, self.is_moving))
             .collect();
-        let backdrop = self.meshes.backdrop(gpu, scene, exposure);
-        let (film, [layers_view, rest_view]) = (Film::new(&scene.eye, &scene.bounds, exposure), backdrop.views());
+        let mesh_targets = self.meshes.mesh_targets(gpu, scene, tile_pass);
+        let (camera, [layers_view, tail_view]) =
+            (CameraUniform::new(&scene.eye, &scene.bounds, tile_pass), mesh_targets.views());
 
-        let cover =
-            |canvas: Canvas, volumes: &[Bound], (output, backdrop): (_, Option<&Backdrop>), scouts: Option<&Scouts>| {
-                let of_pixel = options::of_pixel(gpu, &scene.rendering, style, backdrop, output, scouts.is_some());
-                let own = volumes
-                    .iter()
-                    .map(|volume| volume.options.clone())
-                    .reduce(|first, second| first.and(second.of_second()));
-                let has_backdrop = backdrop.is_some_and(|backdrop| !backdrop.is_empty).into();
-                let frame = gpu.uniform(&Frame { film, pass_index: exposure.pass, has_backdrop, padding: [0; 2] });
-                let frame = [frame.as_entire_binding(), TextureView(layers_view), TextureView(rest_view)];
-                let finds = scouts.map(|scouts| [TextureView(&scouts.finds.view)]);
-                let resources: Vec<_> = volumes.iter().map(|volume| volume.resources(gpu)).collect();
-                let groups = std::iter::once(&frame[..]).chain(resources.iter().map(|group| &group[..]));
-                let groups: Vec<_> = groups.chain(finds.as_ref().map(|group| &group[..])).collect();
-                let pass = if scouts.is_some() { SCOUTED } else { PASSES[volumes.len()] };
-                let pass = if output == Output::Color { pass } else { pass.with_fragment("numbers") };
-                gpu.cover(canvas, &pass, of_pixel.and(own.unwrap_or_default()), &groups);
-            };
+        let draw_fullscreen = |render_target: RenderTarget,
+                               volumes: &[VolumeBindings],
+                               (output, mesh_targets): (_, Option<&MeshTargets>),
+                               prepass: Option<&MipPrepass>| {
+            let of_pixel = options::of_pixel(gpu, &scene.rendering, style, mesh_targets, output, prepass.is_some());
+            let own = volumes
+                .iter()
+                .map(|volume| volume.options.clone())
+                .reduce(|first, second| first.and(second.prefixed(SECOND_VOLUME_PREFIX)));
+            let has_meshes = mesh_targets.is_some_and(|mesh_targets| !mesh_targets.is_empty).into();
+            let frame = gpu.uniform(&Frame { camera, pass_index: tile_pass.pass, has_meshes, padding: [0; 2] });
+            let frame = [frame.as_entire_binding(), TextureView(layers_view), TextureView(tail_view)];
+            let hits = prepass.map(|prepass| [TextureView(&prepass.hits.view)]);
+            let resources: Vec<_> = volumes.iter().map(|volume| volume.resources(gpu)).collect();
+            let groups = std::iter::once(&frame[..]).chain(resources.iter().map(|group| &group[..]));
+            let groups: Vec<_> = groups.chain(hits.as_ref().map(|group| &group[..])).collect();
+            let pass = if prepass.is_some() { WITH_MIP_PREPASS } else { PASSES[volumes.len()] };
+            let pass = if output == Output::Color { pass } else { pass.with_fragment("numbers") };
+            gpu.draw_fullscreen(render_target, &pass, of_pixel.and(own.unwrap_or_default()), &groups);
+        };
         let is_geometry = output == Output::Geometry;
-        let cast = |volumes: &[Bound], mixing, scissor| {
-            let has_scouts = volumes.len() == 1 && !is_geometry && Scouts::are_of_use(&scene.rendering, style);
-            let scouts = has_scouts.then(|| Scouts::around(gpu, exposure, scissor));
-            if let Some(Scouts { finds, scissor }) = &scouts {
-                let canvas = Canvas { scissor: Some(*scissor), ..Canvas::whole(&finds.view) };
-                cover(canvas, volumes, (Output::Geometry, None), None);
+        let cast = |volumes: &[VolumeBindings], blend, scissor| {
+            let uses_prepass = volumes.len() == 1 && !is_geometry && MipPrepass::is_useful(&scene.rendering, style);
+            let prepass = uses_prepass.then(|| MipPrepass::around(gpu, tile_pass, scissor));
+            if let Some(MipPrepass { hits, scissor }) = &prepass {
+                let render_target = RenderTarget { scissor: Some(*scissor), ..RenderTarget::whole(&hits.view) };
+                draw_fullscreen(render_target, volumes, (Output::Geometry, None), None);
             }
-            cover(
-                Canvas { mixing, scissor: Some(scissor), ..canvas },
+            draw_fullscreen(
+                RenderTarget { blend, scissor: Some(scissor), ..render_target },
                 volumes,
-                (output, Some(backdrop)),
-                scouts.as_ref(),
+                (output, Some(mesh_targets)),
+                prepass.as_ref(),
             );
         };
-        let (middle, margins) = margins::divided(scene, exposure, canvas.scissor);
+        let (middle, margins) = margins::divided(scene, tile_pass, render_target.scissor);
         match (middle, scene.fused.as_ref().map(|fused| fused.fusion)) {
             (Some(middle), Some(Fusion::Weighted(weight))) if bound.len() == 2 && output == Output::Color => {
                 // The picture that counts more comes last, as it leaves its depth.
                 let (heavier, weight) = if weight >= 0.5 { (0, weight) } else { (1, 1.0 - weight) };
-                cast(&bound[1 - heavier..][..1], Mixing::Replace, middle);
-                cast(&bound[heavier..][..1], Mixing::Weighted(weight.min(1.0).into()), middle);
+                cast(&bound[1 - heavier..][..1], Blend::Replace, middle);
+                cast(&bound[heavier..][..1], Blend::Weighted(weight.min(1.0).into()), middle);
             }
-            (Some(middle), _) => cast(&bound, Mixing::Replace, middle),
+            (Some(middle), _) => cast(&bound, Blend::Replace, middle),
             (None, _) => {}
         }
-        margins.into_iter().for_each(|margin| cast(&[], Mixing::Replace, margin));
+        margins.into_iter().for_each(|margin| cast(&[], Blend::Replace, margin));
     }
 }

@@ -6,11 +6,11 @@ use tomolens_core::view::{Classification, Gradients, Lighting, Mode, Rendering, 
 
 use super::Output;
 use crate::masks::{CLASS_COUNT, Roles};
-use crate::meshes::Backdrop;
+use crate::meshes::MeshTargets;
 use crate::shaders::Options;
 use crate::{Gpu, Layer, Style};
 
-/// Those of `shared/field.wgsl`.
+/// The options of `shared/field.wgsl`.
 pub fn of_field(sampling: Sampling, gradients: Gradients) -> [(&'static str, bool); 4] {
     [
         ("NEAREST", sampling == Sampling::Nearest),
@@ -20,28 +20,31 @@ pub fn of_field(sampling: Sampling, gradients: Gradients) -> [(&'static str, boo
     ]
 }
 
-/// Those of `ray_cast/pixel.wgsl`.
+/// The options of `ray_cast/pixel.wgsl`.
 pub fn of_pixel(
     gpu: &Gpu,
     rendering: &Rendering,
     style: Style,
-    backdrop: Option<&Backdrop>,
+    mesh_targets: Option<&MeshTargets>,
     output: Output,
-    is_scouted: bool,
+    has_prepass: bool,
 ) -> Options {
-    let is_veiled = backdrop.is_some_and(Backdrop::has_translucent_layers);
+    let has_peel_layers = mesh_targets.is_some_and(MeshTargets::has_translucent_layers);
     Options::flags([
-        ("BACKDROP", backdrop.is_some_and(|backdrop| !backdrop.is_empty || gpu.policy.keeps_unused_options)),
-        ("VEILED", is_veiled),
-        ("MATTER_HAS_DEPTH", is_veiled && !rendering.mode.is_projection() && !rendering.blends_mip()),
+        (
+            "HAS_MESH_TARGETS",
+            mesh_targets.is_some_and(|mesh_targets| !mesh_targets.is_empty || gpu.policy.keeps_unused_options),
+        ),
+        ("HAS_PEEL_LAYERS", has_peel_layers),
+        ("MATTER_HAS_DEPTH", has_peel_layers && !rendering.mode.is_projection() && !rendering.blends_mip()),
         ("CINEMATIC", style.lighting == Lighting::Cinematic && !rendering.mode.is_projection()),
         ("GEOMETRY", output == Output::Geometry),
-        ("COUNTING", output == Output::SampleCount),
-        ("SCOUTED", is_scouted),
+        ("COUNTS_SAMPLES", output == Output::SampleCount),
+        ("HAS_MIP_PREPASS", has_prepass),
     ])
 }
 
-/// Those of `ray_cast/volume.wgsl` that follow from how it is rendered, and from its masks.
+/// The options of `ray_cast/volume.wgsl` that follow from how it is rendered, and from its masks.
 pub fn of_volume(gpu: &Gpu, layer: &Layer, rendering: &Rendering, roles: &Roles, style: Style) -> Options {
     let owned = !roles.transfers.is_empty();
     let mode = rendering.mode;
@@ -73,7 +76,7 @@ pub fn of_volume(gpu: &Gpu, layer: &Layer, rendering: &Rendering, roles: &Roles,
         ("MARKED", roles.hide_any()),
         ("MARKS_SHOW", roles.show_alone()),
         ("REMOVES_SHELLS", !roles.show_alone() && (owned || (roles.hide_any() && roles.coarse_marks().is_none()))),
-        ("OWNED", owned),
+        ("HAS_OWN_TRANSFERS", owned),
         ("LABELLED", roles.transfers.len() > CLASS_COUNT),
         // WebGL2 gives a texture one sampler only.
         (

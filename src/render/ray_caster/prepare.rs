@@ -10,13 +10,13 @@ use wgpu::TextureFormat;
 
 use super::options;
 use crate::bricks::{Brick, Bricks};
-use crate::pass::{Canvas, Pass};
+use crate::pass::{Pass, RenderTarget};
 use crate::resources::{Buffer, Cached};
 use crate::shaders::Options;
 use crate::{Gpu, Layer, VolumeTexture};
 
 /// It binds its own uniform and the five bindings of `shared/field.wgsl`, as the ray caster does first.
-const PREPARE: Pass = Pass::covering("prepare.wgsl", &[&[], super::volume::BINDINGS.split_at(6).0]);
+const PREPARE: Pass = Pass::fullscreen("prepare.wgsl", &[&[], super::volume::BINDINGS.split_at(6).0]);
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -115,14 +115,14 @@ impl Prepared {
                         .map(|[factor, offset]| [factor, offset, 0.0, 0.0]);
                     let origin = [x as f32 - left as f32, y as f32 - top as f32, index as f32];
                     let layer = gpu.uniform(&LayerUniform { windows, origin, padding: 0.0 });
-                    let canvas = Canvas {
+                    let render_target = RenderTarget {
                         layer: Some((first + index - z) as u32),
                         scissor: Some([left, top, width, height].map(|side| side as u32)),
-                        ..Canvas::whole(&derived.textures[texture].view)
+                        ..RenderTarget::whole(&derived.textures[texture].view)
                     };
                     let ([bricks, values, overflow], field) = (bindings.resources(), uniform.as_entire_binding());
                     let resources = [layer.as_entire_binding(), values, overflow, Sampler(&gpu.linear), field, bricks];
-                    gpu.cover(canvas, &PREPARE, options.clone(), &[&[], &resources]);
+                    gpu.draw_fullscreen(render_target, &PREPARE, options.clone(), &[&[], &resources]);
                 }
             }
             derived

@@ -1,4 +1,5 @@
-//! The two maps of blocks by which rays skip: clearances for matter, and peaks for the projections of an extreme.
+//! The two block maps for empty-space skipping: clearances (Chebyshev distances) for compositing, and peaks (local
+//! maxima) for MIP and MinIP.
 
 use glam::Vec4;
 use tomolens_core::volume::spread;
@@ -41,14 +42,14 @@ pub async fn peaks(mut extremes: Vec<f32>, size: [usize; 3], pause: impl AsyncFn
     peaks
 }
 
-/// To the nearest block that is sought, counting a diagonal step as one.
-fn distances(is_sought: &[bool], [width, height, depth]: [usize; 3]) -> Vec<u8> {
+/// The Chebyshev distance from each block to the nearest target block.
+fn distances(is_target: &[bool], [width, height, depth]: [usize; 3]) -> Vec<u8> {
     // A margin all round saves the bounds tests.
     let (row, layer) = (width + 2, (width + 2) * (height + 2));
     let starts: Vec<_> = (1..=depth).flat_map(|z| (1..=height).map(move |y| z * layer + y * row + 1)).collect();
     let mut padded = vec![u8::MAX; layer * (depth + 2)];
-    for (&start, row) in starts.iter().zip(is_sought.chunks(width)) {
-        padded[start..].iter_mut().zip(row).for_each(|(far, &is_sought)| *far = u8::from(!is_sought) * u8::MAX);
+    for (&start, row) in starts.iter().zip(is_target.chunks(width)) {
+        padded[start..].iter_mut().zip(row).for_each(|(far, &is_target)| *far = u8::from(!is_target) * u8::MAX);
     }
     // Rosenfeld and Pfaltz's two sweeps. The margins are symmetric, so the second is the first on the reversed grid.
     let mut nearest = vec![0; width];
@@ -72,7 +73,7 @@ fn distances(is_sought: &[bool], [width, height, depth]: [usize; 3]) -> Vec<u8> 
         }
         padded.reverse();
     }
-    let mut distances = Vec::with_capacity(is_sought.len());
+    let mut distances = Vec::with_capacity(is_target.len());
     starts.iter().for_each(|&start| distances.extend_from_slice(&padded[start..][..width]));
     distances
 }

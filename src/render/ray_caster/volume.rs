@@ -45,7 +45,7 @@ struct Uniform {
     crop_min: Vec3,
     step_mm: f32,
     crop_max: Vec3,
-    least_through: f32,
+    min_transmittance: f32,
     light_offset: Vec3,
     depth_cue: f32,
     planes_point: Vec3,
@@ -60,7 +60,7 @@ struct Uniform {
     voxel_mm: f32,
     block_side: f32,
     least_extreme: f32,
-    extreme_may_lack: u32,
+    may_miss: u32,
     marks_texel: Vec3,
     is_vessel_first_maximum: u32,
     border_step: Vec3,
@@ -71,18 +71,18 @@ struct Uniform {
 
 /// Keeps what it has derived from a volume, for the next scene that shares it.
 #[derive(Default)]
-pub struct Derived {
+pub struct VolumeCache {
     prepared: Prepared,
     lookup: Cached<LookupKey, Lookup>,
     blocks: BlockMap,
     masks: Option<Rc<RefCell<Masks>>>,
-    /// The table's, which are small, from when the last picture had none.
+    /// The couch's masks, kept while the picture does not use them, as they are small.
     unused_masks: Option<Rc<RefCell<Masks>>>,
-    /// In the last picture.
+    /// Whether the last picture used the shader with long steps.
     took_long_steps: Option<bool>,
 }
 
-pub struct Bound {
+pub struct VolumeBindings {
     pub options: Options,
     values: BrickBindings,
     uniforms: [Buffer; 2],
@@ -90,8 +90,8 @@ pub struct Bound {
     views: [wgpu::TextureView; 5],
 }
 
-impl Derived {
-    /// Uploads up to so many pieces of the masks, and tells how much is left.
+impl VolumeCache {
+    /// Uploads up to `most_pieces` pieces of the masks, and returns how much work is left.
     pub fn paint_masks(&mut self, gpu: &Gpu, layer: &Layer, roles: &Roles, most_pieces: usize) -> usize {
         let earlier = self.masks.take().or(self.unused_masks.take());
         if roles.hide_any() || !roles.transfers.is_empty() {
@@ -117,7 +117,7 @@ impl Derived {
         (layer, rendering): (&Layer, &Rendering),
         style: Style,
         is_moving: bool,
-    ) -> Bound {
+    ) -> VolumeBindings {
         let roles = Roles::of(layer, rendering.mode);
         self.paint_masks(gpu, layer, &roles, usize::MAX);
         let (field, masks) = (self.prepared.field(gpu, layer, rendering), self.masks.as_ref().map(|it| it.borrow()));
@@ -127,14 +127,14 @@ impl Derived {
         let [marks, labels] = masks.as_deref().map(Masks::textures).unwrap_or_default();
         let gradients = field.gradients.map(|gradients| &gradients.textures[0]);
         let textures = [Some(&lookup.tables), self.blocks.texture(), gradients, marks, labels];
-        // Either shader draws any map of blocks. Only a software adapter pays for long steps that no ray takes, and
-        // even there a dragged curve must not wait for the other shader.
+        // The shaders with and without long steps both work with any block map. Only a software adapter pays for long
+        // steps that no ray takes, and even there a drag must not stall to compile the other shader.
         let is_worthwhile = lookup.has_faint_blocks || gpu.policy.keeps_unused_options;
         let takes_long_steps =
             *self.took_long_steps.insert(self.took_long_steps.filter(|_| is_moving).unwrap_or(is_worthwhile));
         let long_steps = takes_long_steps && style.skipping && style.long_steps && rendering.mode == Mode::Composite;
         let uniform = uniform(scene, (layer, rendering), (&roles, masks.as_deref()), lookup, style);
-        Bound {
+        VolumeBindings {
             options: options.with("LONG_STEPS", long_steps),
             values: field.values.bindings(),
             // The values stand in for a texture that the options leave unread.
@@ -144,7 +144,7 @@ impl Derived {
     }
 }
 
-impl Bound {
+impl VolumeBindings {
     pub fn resources<'a>(&'a self, gpu: &'a Gpu) -> Vec<BindingResource<'a>> {
         let [field, scene] = self.uniforms.each_ref().map(|uniform| uniform.as_entire_binding());
         let [bricks, volume, overflow] = self.values.resources();
@@ -172,11 +172,11 @@ fn uniform(
     }
     let (texture, projected) = (&layer.texture, lookup.projection_span);
     // A ray that meets no shown voxel has no extreme.
-    let extreme_may_lack = roles.show_alone() || (roles.hide_any() && rendering.mode == Mode::Minip);
+    let may_miss = roles.show_alone() || (roles.hide_any() && rendering.mode == Mode::Minip);
     let least_extreme = match rendering.mode {
         // What the map of peaks holds for a hidden block.
-        _ if extreme_may_lack && texture.plan.half_precision => -halves::GREATEST * texture.value_scale,
-        _ if extreme_may_lack => -1e30,
+        _ if may_miss && texture.plan.half_precision => -halves::GREATEST * texture.value_scale,
+        _ if may_miss => -1e30,
         Mode::Minip => -projected.max,
         _ => projected.min,
     };
@@ -190,7 +190,7 @@ fn uniform(
         crop_min,
         step_mm: style.step_mm,
         crop_max,
-        least_through: 1.0 - rendering.termination,
+        min_transmittance: 1.0 - rendering.termination,
         light_offset: scene.light_offset(),
         depth_cue: rendering.depth_cue,
         planes_point: layer.planes.map_or(Vec3::ZERO, |planes| planes.point.as_vec3()),
@@ -209,7 +209,7 @@ fn uniform(
         marks_texel: marks_share / extent,
         // The labels have every voxel's detail.
         border_step: if roles.transfers.is_empty() { (marks_cell * extent).max(Vec3::ONE) } else { Vec3::ONE },
-        extreme_may_lack: extreme_may_lack.into(),
+        may_miss: may_miss.into(),
         is_vessel_first_maximum: rendering.vessel_first_maximum.into(),
         padding: 0.0,
         regions,

@@ -1,10 +1,14 @@
-//! Assembles WGSL: a pass's file, what it includes, and its options as constants.
+//! Assembles WGSL: a pass's file with its directives carried out, and its options as constants.
 
 #[cfg(all(test, not(target_arch = "wasm32")))]
 mod portability;
+mod preprocess;
+#[cfg(all(test, not(target_arch = "wasm32")))]
+mod variants;
 
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
+
+use preprocess::{PreprocessError, ReadFile, preprocess};
 
 macro_rules! files {
     ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../../../shaders/", $name)))),*] };
@@ -25,22 +29,24 @@ const FILES: &[(&str, &str)] = files![
     "marching_cubes/left_out.wgsl",
     "marching_cubes/triangles.wgsl",
     "marching_cubes/vertices.wgsl",
-    "mesh/look.wgsl",
+    "mesh/params.wgsl",
     "ray_cast/classify.wgsl",
     "ray_cast/composite.wgsl",
-    "ray_cast/gather.wgsl",
+    "ray_cast/accumulate.wgsl",
     "ray_cast/light.wgsl",
     "ray_cast/masks.wgsl",
     "ray_cast/maximum.wgsl",
     "ray_cast/pixel.wgsl",
     "ray_cast/project.wgsl",
     "ray_cast/random.wgsl",
+    "ray_cast/ray.wgsl",
+    "ray_cast/scene.wgsl",
     "ray_cast/traverse.wgsl",
     "ray_cast/volume.wgsl",
     "shared/bricks.wgsl",
     "shared/dispatch.wgsl",
     "shared/field.wgsl",
-    "shared/film.wgsl",
+    "shared/camera.wgsl",
     "shared/phong.wgsl",
     "shared/screen.wgsl",
     "shared/table.wgsl",
@@ -50,115 +56,80 @@ const FILES: &[(&str, &str)] = files![
     "slice/region.wgsl",
 ];
 
-/// Before each name of a file that is included `as second`, and of that copy's options.
-const SECOND: &str = "second_";
+/// The `prefix` with which `fuse.wgsl` instantiates its second volume.
+pub const SECOND_VOLUME_PREFIX: &str = "second_";
 
-/// WGSL `const` declarations. The shader's compiler removes the code that they switch off.
+/// The switches that select a shader's variant. Each can be tested by `#if`, and is also a WGSL `const`.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
-pub struct Options(String);
+pub struct Options(Vec<Flag>);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+struct Flag {
+    prefix: &'static str,
+    name: &'static str,
+    is_on: bool,
+}
+
+impl Flag {
+    fn full_name(&self) -> String {
+        [self.prefix, self.name].concat()
+    }
+}
 
 impl Options {
-    pub fn flags<'a>(flags: impl IntoIterator<Item = (&'a str, bool)>) -> Self {
-        flags.into_iter().fold(Self::default(), |options, (name, on)| options.with(name, on))
+    pub fn flags(flags: impl IntoIterator<Item = (&'static str, bool)>) -> Self {
+        Self(flags.into_iter().map(|(name, is_on)| Flag { prefix: "", name, is_on }).collect())
     }
 
-    pub fn with(self, name: &str, value: impl std::fmt::Display) -> Self {
-        Self(format!("{}const {name} = {value};\n", self.0))
+    pub fn with(self, name: &'static str, is_on: bool) -> Self {
+        self.and(Self::flags([(name, is_on)]))
     }
 
-    pub fn and(self, other: Self) -> Self {
-        Self(self.0 + &other.0)
+    pub fn and(mut self, other: Self) -> Self {
+        self.0.extend(other.0);
+        self
     }
 
-    /// For a file that is included `as second`.
-    pub fn of_second(self) -> Self {
-        Self(self.0.replace("const ", &format!("const {SECOND}")))
+    /// For a file that is instantiated with this prefix.
+    pub fn prefixed(self, prefix: &'static str) -> Self {
+        Self(self.0.into_iter().map(|flag| Flag { prefix, ..flag }).collect())
+    }
+
+    fn get(&self, full_name: &str) -> Option<bool> {
+        self.0.iter().find(|flag| full_name.strip_prefix(flag.prefix) == Some(flag.name)).map(|flag| flag.is_on)
     }
 }
 
 #[cfg(debug_assertions)]
-thread_local!(static REPLACED: std::cell::RefCell<HashMap<String, String>> = Default::default());
+thread_local!(static REPLACED: std::cell::RefCell<std::collections::HashMap<String, String>> = Default::default());
 
-/// In a development build: these texts, by their files' names, stand for the ones that were compiled in.
+/// In a development build: uses these texts, by their files' names, instead of the ones that were compiled in.
 #[cfg(debug_assertions)]
 pub fn replace_shaders(files: impl IntoIterator<Item = (String, String)>) {
     REPLACED.set(files.into_iter().collect());
 }
 
-fn text_of(name: &str) -> Cow<'static, str> {
+fn read_file(name: &str) -> Option<Cow<'static, str>> {
     #[cfg(debug_assertions)]
     if let Some(text) = REPLACED.with_borrow(|files| files.get(name).cloned()) {
-        return text.into();
+        return Some(text.into());
     }
-    FILES.iter().find(|(file, _)| *file == name).expect("every shader file is listed").1.into()
+    FILES.iter().find(|(file, _)| *file == name).map(|(_, text)| Cow::from(*text))
 }
 
-fn expanded(name: &str, options: &Options) -> String {
-    if let Some(name) = name.strip_suffix(" as second") {
-        return second_copy(&expanded(name, options), options);
-    }
-    let expand = |line: &str| match line.strip_prefix("#include ") {
-        Some(name) => expanded(name, options),
-        None => format!("{line}\n"),
-    };
-    text_of(name).lines().map(expand).collect()
+fn assemble(program: &str, options: &Options, read: ReadFile) -> Result<String, PreprocessError> {
+    let mut source = preprocess(program, read, &|name| options.get(name))?;
+    source.extend(options.0.iter().map(|flag| format!("const {} = {};\n", flag.full_name(), flag.is_on)));
+    Ok(source)
 }
 
-fn is_boundary(character: char) -> bool {
-    !character.is_alphanumeric() && character != '_'
-}
-
-/// The names that a source declares at its top level.
-fn declared(source: &str) -> impl Iterator<Item = &str> {
-    let openings = ["fn ", "const ", "struct ", "var<", "@group("];
-    let lines = source.lines().filter(move |line| openings.iter().any(|opening| line.starts_with(opening)));
-    lines.filter_map(|line| {
-        let mut words = line.split(is_boundary).filter(|word| !word.is_empty());
-        words.find(|word| ["fn", "const", "struct", "var"].contains(word))?;
-        words.find(|word| !["uniform", "private"].contains(word))
-    })
-}
-
-/// WGSL has no modules, and no arrays of textures: code that serves two volumes is included twice. The second copy has
-/// its own names, options and bind group.
-fn second_copy(source: &str, options: &Options) -> String {
-    let own_options = declared(&options.0).filter_map(|name| name.strip_prefix(SECOND));
-    let names: HashSet<_> = declared(source).chain(own_options).collect();
-    let prefix_of = |piece: &str| if names.contains(piece.trim_end_matches(is_boundary)) { SECOND } else { "" };
-    let renamed: String = source.split_inclusive(is_boundary).flat_map(|piece| [prefix_of(piece), piece]).collect();
-    renamed.replace("@group(1)", "@group(2)")
-}
-
-/// Empties each branch whose condition needs an option that is off. A driver would drop it too, but only after it has
-/// inlined every call in it, which takes seconds.
-fn pruned(source: &str, options: &Options) -> String {
-    let settings = options.0.lines().filter_map(|line| line.strip_prefix("const ")?.split_once(" = "));
-    let settings: HashMap<_, _> = settings.collect();
-    let is_false = |term: &str| match term.strip_prefix('!') {
-        Some(name) => settings.get(name) == Some(&"true;"),
-        None => settings.get(term) == Some(&"false;"),
-    };
-    let (mut kept, mut dead_indent) = (String::new(), None);
-    for line in source.split_inclusive('\n') {
-        let (code, indent) = (line.trim(), line.len() - line.trim_start().len());
-        if dead_indent.is_some_and(|dead| indent > dead || code.is_empty()) {
-            continue;
-        }
-        kept.push_str(line);
-        let condition =
-            code.strip_prefix("} else ").unwrap_or(code).strip_prefix("if ").and_then(|rest| rest.strip_suffix(" {"));
-        // Up to the first bracket, the terms are those of the whole condition: WGSL does not mix `&&` and `||`.
-        let terms = condition.and_then(|condition| condition.split('(').next()).unwrap_or_default();
-        dead_indent = (!terms.is_empty() && terms.split(" && ").any(is_false)).then_some(indent);
-    }
-    kept
-}
-
-fn assembled(name: &str, options: &Options) -> String {
-    pruned(&expanded(name, options), options) + &options.0
+/// A wrong directive gives one line that is not WGSL. The shader compiler quotes it, so it is reported like any other
+/// mistake in a shader, and a page whose shaders are being edited keeps running.
+fn source_of(program: &str, options: &Options) -> String {
+    assemble(program, options, &read_file).unwrap_or_else(|error| format!("#error {error}"))
 }
 
 pub fn module(device: &wgpu::Device, name: &str, options: &Options) -> wgpu::ShaderModule {
-    let source = wgpu::ShaderSource::Wgsl(assembled(name, options).into());
+    let source = wgpu::ShaderSource::Wgsl(source_of(name, options).into());
     device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(name), source })
 }

@@ -1,70 +1,18 @@
 //! Translates the shaders as Firefox and the WebGL2 fallback do, and refuses what is known to break in the languages of
 //! Metal, Direct3D and WebGL2, or in Safari's own compiler. `docs/devices.md` gives the source of each rule.
 
-use std::collections::BTreeSet;
-
 use naga::back::{glsl, hlsl, msl, pipeline_constants};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use naga::{
     AddressSpace, BinaryOperator, Binding, Block, BuiltIn, Expression, Function, Handle, Module, ShaderStage,
     Statement, TypeInner, VectorSize,
 };
-use rand::rngs::SmallRng;
-use rand::{Rng, SeedableRng};
 
-use super::{FILES, Options, SECOND, assembled, declared, expanded, is_boundary};
+use super::variants::{programs, variants_of, without_comments};
+use super::{assemble, read_file};
 
 /// Those that only WebGPU runs: WebGL2 has no storage buffers, and gives a texture one sampler.
 const NOT_IN_WEBGL: [&str; 2] = ["own_corner", "PROBES_VOXELS"];
-
-/// Those that no other file includes.
-fn programs() -> impl Iterator<Item = &'static str> {
-    let is_included = |name: &str| FILES.iter().any(|(_, text)| text.contains(&format!("#include {name}")));
-    FILES.iter().map(|(name, _)| *name).filter(move |name| !is_included(name))
-}
-
-fn without_comments(source: &str) -> String {
-    source.lines().map(|line| line.split("//").next().unwrap_or_default()).collect::<Vec<_>>().join("\n")
-}
-
-/// The names in capitals that it uses and does not declare, with those of a second volume.
-fn options_of(program: &str) -> Vec<String> {
-    let undeclared = |program: &str| {
-        let source = without_comments(&expanded(program, &Options::default()));
-        let is_option = |word: &&str| {
-            word.len() > 2
-                && word.starts_with(char::is_uppercase)
-                && word.to_uppercase() == *word
-                && !declared(&source).any(|name| name == *word)
-        };
-        BTreeSet::from_iter(source.split(is_boundary).filter(is_option).map(String::from))
-    };
-    let mut options = Vec::from_iter(undeclared(program));
-    if super::text_of(program).contains(" as second") {
-        let of_pixel = undeclared("no_volume.wgsl");
-        options.extend(undeclared("ray_cast.wgsl").difference(&of_pixel).map(|name| format!("{SECOND}{name}")));
-    }
-    options
-}
-
-/// Every combination of a few options. Of many: none, all, and random sets until each two options have
-/// been met in all their four states.
-fn variants(count: usize) -> Vec<Vec<bool>> {
-    if count <= 4 {
-        return (0..1 << count).map(|bits| (0..count).map(|bit| bits >> bit & 1 == 1).collect()).collect();
-    }
-    let mut variants = vec![vec![false; count], vec![true; count]];
-    let mut random = SmallRng::seed_from_u64(1);
-    for (a, b) in (0..count).flat_map(|a| (0..a).map(move |b| (a, b))) {
-        for state in [(false, true), (true, false)] {
-            while !variants.iter().any(|variant| (variant[a], variant[b]) == state) {
-                variants.push((0..count).map(|_| random.random()).collect());
-            }
-        }
-    }
-    variants.extend((0..16).map(|_| Vec::from_iter((0..count).map(|_| random.random::<bool>()))));
-    variants
-}
 
 fn faults_of(source: &str) -> Vec<String> {
     let module = match naga::front::wgsl::parse_str(source) {
@@ -240,13 +188,10 @@ fn translate(source: &str, module: &Module, info: &ModuleInfo) -> Result<(), Box
 
 #[test]
 fn every_shader_translates_to_msl_hlsl_and_glsl_es_with_nothing_that_is_known_to_break() {
-    assert!(programs().count() >= 13 && options_of("fuse.wgsl").contains(&format!("{SECOND}TRICUBIC")));
     for program in programs() {
-        let names = options_of(program);
-        for variant in variants(names.len()) {
-            let flags = || names.iter().map(String::as_str).zip(variant.iter().copied());
-            let faults = faults_of(&assembled(program, &Options::flags(flags())));
-            let switched_on = Vec::from_iter(flags().filter_map(|(name, is_on)| is_on.then_some(name)));
+        for options in variants_of(program, &read_file) {
+            let faults = faults_of(&assemble(program, &options, &read_file).unwrap());
+            let switched_on = Vec::from_iter(options.0.iter().filter(|flag| flag.is_on).map(|flag| flag.full_name()));
             assert!(faults.is_empty(), "{program} with {switched_on:?}:\n{}", faults.join("\n"));
         }
     }

@@ -9,14 +9,14 @@ use wgpu::BindingResource::{Sampler, TextureView};
 use wgpu::TextureViewDimension::{D2, D3};
 use wgpu::{LoadOp, TextureFormat};
 
-use super::section::{Place, Section};
+use super::section::{PlaneKey, Section};
 use crate::bricks::Bricks;
-use crate::pass::{Binding, Canvas, Pass};
+use crate::pass::{Binding, Pass, RenderTarget};
 use crate::resources::{Cached, Texture};
 use crate::shaders::Options;
 use crate::{Gpu, VolumeTexture};
 
-const IMAGE: Pass = Pass::covering(
+const IMAGE: Pass = Pass::fullscreen(
     "slice/image.wgsl",
     &[&[
         Binding::Uniform,
@@ -29,7 +29,7 @@ const IMAGE: Pass = Pass::covering(
     ]],
 );
 
-/// Of a slab that the CPU projects, while the page waits.
+/// The most samples of a slab that the CPU projects, as the page waits for them.
 const MOST_CPU_SAMPLES: usize = 2_000_000;
 
 #[repr(C)]
@@ -62,13 +62,13 @@ pub struct Image<'a> {
 pub struct SheetCache {
     texture: Cached<([usize; 2], TextureFormat), Texture>,
     /// What the texture holds.
-    sheet: Cached<(Place, usize, Slab), Sheet>,
+    sheet: Cached<(PlaneKey, usize, Slab), Sheet>,
 }
 
 impl SheetCache {
     pub fn get(&mut self, gpu: &Gpu, section: &Section, slab: Slab) -> (&Sheet, &Texture) {
         let (mut is_new, is_color) = (false, section.volume.is_color());
-        let sheet = self.sheet.get((section.place(), section.phase, slab), |_| {
+        let sheet = self.sheet.get((section.plane_key(), section.phase, slab), |_| {
             is_new = true;
             section.sheet()
         });
@@ -87,7 +87,7 @@ impl SheetCache {
 pub struct ImageCache {
     sheets: SheetCache,
     ramp: Texture,
-    /// The axis of what that holds.
+    /// The first value in `ramp`, and its entries per unit of value.
     ramp_axis: Cached<(Ramp, ValueRange), Vec2>,
     /// For the bindings that the options leave unread.
     no_sheet: Texture,
@@ -103,7 +103,7 @@ impl ImageCache {
 }
 
 impl Image<'_> {
-    pub fn draw(&self, gpu: &Gpu, cache: &mut ImageCache, canvas: Canvas, load: LoadOp<wgpu::Color>) {
+    pub fn draw(&self, gpu: &Gpu, cache: &mut ImageCache, render_target: RenderTarget, load: LoadOp<wgpu::Color>) {
         let ImageCache { sheets, ramp, ramp_axis, no_sheet, no_bricks } = cache;
         let Self { section, slab, fusion, .. } = *self;
         let Section { volume, frame, .. } = section;
@@ -111,10 +111,10 @@ impl Image<'_> {
         let is_quick = || section.sheet().size.iter().product::<usize>() <= MOST_CPU_SAMPLES / (2 * reach as usize + 1);
         // For a slab's many planes, a texture's rounding is a small price. A large one has to make do with a reduced
         // texture too, and is the plane alone until that has been uploaded.
-        let will_do = |texture: &&VolumeTexture| {
+        let is_usable = |texture: &&VolumeTexture| {
             texture.serves_slices(self.ramp.window) || (reach > 0 && !(texture.plan.reduced && is_quick()))
         };
-        let texture = self.texture.filter(|_| !volume.is_color()).filter(will_do);
+        let texture = self.texture.filter(|_| !volume.is_color()).filter(is_usable);
         let is_thin = volume.is_color() || (texture.is_none() && !is_quick());
         let (slab, reach) = if is_thin { (Slab::default(), 0) } else { (slab, reach) };
         let sheet = texture.is_none().then(|| sheets.get(gpu, &section, slab));
@@ -161,8 +161,8 @@ impl Image<'_> {
             ("CHECKERBOARD", fusion.pattern == Pattern::Checkerboard),
             ("SWIPE", fusion.pattern == Pattern::Swipe),
         ]);
-        gpu.paint(canvas, load, |brush| {
-            brush.cover(&IMAGE, options.and(Options::flags(bricks.flags())), &[&resources])
+        gpu.render_pass(render_target, load, |encoder| {
+            encoder.draw_fullscreen(&IMAGE, options.and(Options::flags(bricks.flags())), &[&resources])
         });
     }
 }

@@ -4,23 +4,23 @@ use glam::{DVec2, DVec3};
 use tomolens_core::mask::{Mask, Region, SIDE};
 use tomolens_core::volume::Sheet;
 
-use super::section::{Place, Section};
+use super::section::{PlaneKey, Section};
 use crate::Gpu;
 use crate::resources::Texture;
 
 pub struct MaskSheet {
-    place: Place,
+    plane_key: PlaneKey,
     mask: Mask,
     pub sheet: Sheet,
-    /// With the least and the greatest pixel that was ever written. Most masks miss most planes, and have none.
+    /// The texture, and the bounds of all pixels ever written to it. Most masks miss most planes, and have none.
     pub cut: Option<(Texture, [DVec2; 2])>,
 }
 
 impl MaskSheet {
     pub fn updated(earlier: Option<Self>, gpu: &Gpu, section: &Section, mask: &Mask) -> Self {
-        let place = section.place();
-        let mut own = earlier.filter(|earlier| earlier.place == place).unwrap_or_else(|| Self {
-            place,
+        let plane_key = section.plane_key();
+        let mut own = earlier.filter(|earlier| earlier.plane_key == plane_key).unwrap_or_else(|| Self {
+            plane_key,
             mask: Mask::empty(mask.size()),
             sheet: section.sheet(),
             cut: None,

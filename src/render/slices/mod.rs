@@ -17,7 +17,7 @@ use section::Section;
 use tomolens_core::view::{Slab, SliceFusion};
 use wgpu::{LoadOp, TextureFormat};
 
-use super::pass::{Canvas, Mixing};
+use super::pass::{Blend, RenderTarget};
 use super::resources::{Cached, Texture};
 use super::{Gpu, Picture, SliceScene};
 
@@ -32,7 +32,7 @@ pub struct SliceRenderer {
     first_image: Option<ImageCache>,
     second_image: Option<ImageCache>,
     level_sheet: SheetCache,
-    /// By whether the segment is the second volume's, and its id.
+    /// Keyed by whether the segment is the second volume's, and by its id.
     mask_sheets: HashMap<(bool, u64), MaskSheet>,
     outlines: Outlines,
 }
@@ -51,7 +51,7 @@ impl SliceRenderer {
     fn record(&mut self, gpu: &Gpu, scene: &SliceScene) {
         let SliceScene { frame, size, slab, nearest, .. } = *scene;
         let picture = self.picture.get(size, |&size| Picture::new(gpu, size, TextureFormat::Rgba8Unorm));
-        let canvas = Canvas { mixing: Mixing::Over, ..picture.canvas() };
+        let render_target = RenderTarget { blend: Blend::Over, ..picture.render_target() };
 
         let section = Section::new(gpu, &scene.volume, scene.phase, frame, nearest).drafted(scene.awaits_texture);
         let corner = frame.patient_from_px(DVec2::ZERO);
@@ -66,7 +66,7 @@ impl SliceRenderer {
         first.draw(
             gpu,
             self.first_image.get_or_insert_with(|| ImageCache::new(gpu)),
-            canvas,
+            render_target,
             LoadOp::Clear(wgpu::Color::BLACK),
         );
         let mut segments: Vec<_> = scene.segments.iter().map(|segment| (false, section, segment)).collect();
@@ -80,7 +80,12 @@ impl SliceRenderer {
                 fusion: overlay.fusion,
                 ..first
             }
-            .draw(gpu, self.second_image.get_or_insert_with(|| ImageCache::new(gpu)), canvas, LoadOp::Load);
+            .draw(
+                gpu,
+                self.second_image.get_or_insert_with(|| ImageCache::new(gpu)),
+                render_target,
+                LoadOp::Load,
+            );
             segments.extend(overlay.segments.iter().map(|segment| (true, section, segment)));
         } else {
             self.second_image = None;
@@ -88,7 +93,7 @@ impl SliceRenderer {
 
         let line_px = (LINE_WIDTH * f64::from(size[1]) / frame.size_px.y) as f32;
         let inside = self.inside.get(size, |&size| gpu.target(size, TextureFormat::R8Unorm));
-        let regions = Regions { gpu, canvas, inside, line_px };
+        let regions = Regions { gpu, render_target, inside, line_px };
         // The contour is the surface's, whether or not the image shows boxes.
         let smooth = Section::new(gpu, &scene.volume, scene.phase, frame, false);
         for tint in scene.levels.iter().filter(|_| !scene.volume.is_color()) {

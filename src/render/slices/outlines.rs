@@ -11,9 +11,9 @@ use tomolens_core::view::SliceFrame;
 use wgpu::{BufferUsages, ComputePipeline, LoadOp};
 
 use super::regions::Regions;
-use crate::film::Film;
-use crate::meshes::Look;
-use crate::pass::{Binding, Canvas, Mixing, Pass};
+use crate::camera::CameraUniform;
+use crate::meshes::DrawParams;
+use crate::pass::{Binding, Blend, Pass, RenderTarget};
 use crate::resources::Buffer;
 use crate::shaders::Options;
 use crate::{Gpu, GpuMesh, MeshOutline, SliceScene, shaders};
@@ -45,7 +45,7 @@ struct Plane {
 struct Crossings {
     mesh: Shared<GpuMesh>,
     scene_from_patient: DAffine3,
-    /// The view as it was then. The lines are measured from its middle.
+    /// The view for which the lines were listed. They are measured from its middle.
     frame: SliceFrame,
     lines: Buffer,
     count: Count,
@@ -69,16 +69,16 @@ impl Outlines {
         for outline in scene.outlines.iter().filter(|outline| outline.mesh.triangle_count() > 0) {
             let known = earlier.extract_if(.., |crossings| crossings.hold_for(outline, &scene.frame)).next();
             let crossings = known.unwrap_or_else(|| self.list(gpu, outline, scene.frame));
-            let film = Film::of_slice(&scene.frame, crossings.frame.center, scene.size);
-            let look = gpu.uniform(&Look::of_lines(film, regions.line_px));
+            let camera = CameraUniform::of_slice(&scene.frame, crossings.frame.center, scene.size);
+            let params = gpu.uniform(&DrawParams::of_lines(camera, regions.line_px));
             // Blended one by one, the lines' soft edges would add up to a bead at each joint.
-            let covered = Canvas { mixing: Mixing::Greatest, ..Canvas::whole(&regions.inside.view) };
-            gpu.paint(covered, LoadOp::Clear(wgpu::Color::TRANSPARENT), |brush| {
-                brush.take(&CROSSINGS, Options::flags([("CUT", false)]), &[&[look.as_entire_binding()]]);
-                brush.commands.set_vertex_buffer(0, crossings.lines.slice(..));
+            let covered = RenderTarget { blend: Blend::Greatest, ..RenderTarget::whole(&regions.inside.view) };
+            gpu.render_pass(covered, LoadOp::Clear(wgpu::Color::TRANSPARENT), |encoder| {
+                encoder.bind(&CROSSINGS, Options::flags([("CUT", false)]), &[&[params.as_entire_binding()]]);
+                encoder.commands.set_vertex_buffer(0, crossings.lines.slice(..));
                 match &crossings.count {
-                    Count::OnGpu(call) => brush.commands.draw_indirect(call, 0),
-                    Count::Known(count) => brush.commands.draw(0..6, 0..*count),
+                    Count::OnGpu(call) => encoder.commands.draw_indirect(call, 0),
+                    Count::Known(count) => encoder.commands.draw(0..6, 0..*count),
                 }
             });
             regions.paint(outline.color.with_alpha(1.0), 0.0, None);

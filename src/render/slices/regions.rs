@@ -8,14 +8,14 @@ use wgpu::TextureViewDimension::D2;
 
 use super::mask_sheet::MaskSheet;
 use super::section::Section;
-use crate::pass::{Binding, Canvas, Pass};
+use crate::pass::{Binding, Pass, RenderTarget};
 use crate::resources::Texture;
 use crate::shaders::Options;
 use crate::{Gpu, LevelTint, SegmentLayer};
 
-const INSIDE: Pass = Pass::covering("slice/inside.wgsl", &[&[Binding::Uniform, Binding::Loaded(D2)]]);
+const INSIDE: Pass = Pass::fullscreen("slice/inside.wgsl", &[&[Binding::Uniform, Binding::Loaded(D2)]]);
 const REGION: Pass =
-    Pass::covering("slice/region.wgsl", &[&[Binding::Uniform, Binding::Filtered(D2), Binding::Sampler]]);
+    Pass::fullscreen("slice/region.wgsl", &[&[Binding::Uniform, Binding::Filtered(D2), Binding::Sampler]]);
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -24,13 +24,13 @@ struct Level {
     volume_from_share: Mat4,
     crop_from_share: Mat4,
     value: f32,
-    sense: f32,
+    sign: f32,
     padding: [f32; 2],
 }
 
 pub struct Regions<'a> {
     pub gpu: &'a Gpu,
-    pub canvas: Canvas<'a>,
+    pub render_target: RenderTarget<'a>,
     /// For each pixel, how much of it is inside the region that is being drawn.
     pub inside: &'a Texture,
     pub line_px: f32,
@@ -39,7 +39,7 @@ pub struct Regions<'a> {
 impl Regions<'_> {
     pub fn draw_level(&self, section: &Section, (sheet, values): (&Sheet, &Texture), tint: &LevelTint) {
         let mut level = Level::new(section, sheet, tint.level as f32);
-        level.sense = if tint.below { -1.0 } else { 1.0 };
+        level.sign = if tint.below { -1.0 } else { 1.0 };
         if let Some(crop) = tint.crop {
             let patient_from_crop = DAffine3::from_translation(crop.min) * DAffine3::from_scale(crop.max - crop.min);
             level.crop_from_share = section.share_to(patient_from_crop);
@@ -72,15 +72,21 @@ impl Regions<'_> {
     }
 
     fn find_inside(&self, level: &Level, values: &Texture, nearest: bool, scissor: Option<[u32; 4]>) {
-        let (level, canvas) = (self.gpu.uniform(level), Canvas { scissor, ..Canvas::whole(&self.inside.view) });
+        let (level, render_target) =
+            (self.gpu.uniform(level), RenderTarget { scissor, ..RenderTarget::whole(&self.inside.view) });
         let resources = [level.as_entire_binding(), TextureView(&values.view)];
-        self.gpu.cover(canvas, &INSIDE, Options::flags([("NEAREST", nearest)]), &[&resources]);
+        self.gpu.draw_fullscreen(render_target, &INSIDE, Options::flags([("NEAREST", nearest)]), &[&resources]);
     }
 
     pub fn paint(&self, color: [f32; 4], line_px: f32, scissor: Option<[u32; 4]>) {
         let paint = self.gpu.uniform(&[color, [line_px; 4]]);
         let resources = [paint.as_entire_binding(), TextureView(&self.inside.view), Sampler(&self.gpu.linear)];
-        self.gpu.cover(Canvas { scissor, ..self.canvas }, &REGION, Options::default(), &[&resources]);
+        self.gpu.draw_fullscreen(
+            RenderTarget { scissor, ..self.render_target },
+            &REGION,
+            Options::default(),
+            &[&resources],
+        );
     }
 }
 
@@ -92,7 +98,7 @@ impl Level {
             volume_from_share,
             crop_from_share: volume_from_share,
             value,
-            sense: 1.0,
+            sign: 1.0,
             padding: [0.0; 2],
         }
     }

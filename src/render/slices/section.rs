@@ -18,14 +18,14 @@ pub struct Section<'a> {
 
 /// A plane, to within a micrometre: panning moves a frame's centre but leaves this as it is.
 #[derive(PartialEq)]
-pub struct Place(Shared<Volume>, [DVec3; 2], i64, bool, usize);
+pub struct PlaneKey(Shared<Volume>, [DVec3; 2], i64, bool, usize);
 
 impl<'a> Section<'a> {
     pub fn new(gpu: &Gpu, volume: &'a Shared<Volume>, phase: usize, frame: SliceFrame, nearest: bool) -> Self {
         Self { volume, phase, frame, nearest, longest_side: gpu.device.limits().max_texture_dimension_2d as usize }
     }
 
-    /// For the moment until the texture is there, a plane across the slices makes do with fewer pixels.
+    /// Until the texture is uploaded, a plane across the slices is resampled with fewer pixels.
     pub fn drafted(self, is_draft: bool) -> Self {
         let is_costly = is_draft && !self.volume.grid().is_parallel_to(self.frame.normal());
         Self { longest_side: if is_costly { 400 } else { self.longest_side }, ..self }
@@ -41,9 +41,9 @@ impl<'a> Section<'a> {
         }
     }
 
-    pub fn place(&self) -> Place {
+    pub fn plane_key(&self) -> PlaneKey {
         let depth_um = (self.frame.center.dot(self.frame.normal()) * 1000.0).round() as i64;
-        Place(self.volume.clone(), [self.frame.right, self.frame.down], depth_um, self.nearest, self.longest_side)
+        PlaneKey(self.volume.clone(), [self.frame.right, self.frame.down], depth_um, self.nearest, self.longest_side)
     }
 
     pub fn phase(&self) -> Phase<'a> {
@@ -54,7 +54,7 @@ impl<'a> Section<'a> {
         Sheet::through(self.volume.grid(), self.frame.center, [self.frame.right, self.frame.down], self.longest_side)
     }
 
-    /// From a place in the viewport, which reaches from 0 to 1, into the space that `patient_from` leads out of.
+    /// The transform from viewport coordinates, which reach from 0 to 1, to the source space of `patient_from`.
     pub fn share_to(&self, patient_from: DAffine3) -> Mat4 {
         let frame = self.frame;
         let (extent_mm, corner) = (frame.size_px * frame.mm_per_px, frame.patient_from_px(DVec2::ZERO));

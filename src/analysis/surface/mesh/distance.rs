@@ -60,7 +60,7 @@ impl Contact {
         let mut nearest = Nearest::new(one);
         let least_mm = distances.iter().copied().fold(f32::INFINITY, f32::min);
         let least_mm = other.vertices.iter().fold(least_mm, |least, it| nearest.distance_below(it.position_mm, least));
-        let contact = match [one.share_inside(other), other.share_inside(one)] {
+        let contact = match [share_inside(one, other), share_inside(other, one)] {
             [0.0, 0.0] => Self::Apart(least_mm),
             [1.0, 0.0] | [0.0, 1.0] => Self::Nested(least_mm),
             _ => Self::Overlapping,
@@ -69,26 +69,23 @@ impl Contact {
     }
 }
 
-impl Mesh {
-    /// Of its vertices. A surface with holes has no inside.
-    fn share_inside(&self, other: &Self) -> f64 {
-        /// Off the grid that both may come from, where a ray would graze edges.
-        const NUDGE_MM: Vec3 = Vec3::new(0.0, 0.00173, 0.00107);
-        if !Defects::of(other).is_closed() {
-            return 0.0;
-        }
-        let origins: Vec<_> = self.vertices.iter().map(|vertex| vertex.position_mm + NUDGE_MM).collect();
-        let leaving = first_hits(other, &origins).into_iter().flatten();
-        leaving.filter(|&triangle| area_normal(other.corners(triangle)).x > 0.0).count() as f64 / origins.len() as f64
+/// The share of the vertices of `mesh` that lie inside `other`. A surface with holes has no inside.
+fn share_inside(mesh: &Mesh, other: &Mesh) -> f64 {
+    /// Off the grid that both may come from, where a ray would graze edges.
+    const NUDGE_MM: Vec3 = Vec3::new(0.0, 0.00173, 0.00107);
+    if !Defects::of(other).is_closed() {
+        return 0.0;
     }
+    let origins: Vec<_> = mesh.vertices.iter().map(|vertex| vertex.position_mm + NUDGE_MM).collect();
+    let leaving = first_hits(other, &origins).into_iter().flatten();
+    leaving.filter(|&triangle| area_normal(other.corners(triangle)).x > 0.0).count() as f64 / origins.len() as f64
+}
 
-    /// For each vertex, the millimetres to the nearest point of `other`.
-    pub fn distances_to(&self, other: &Self, progress: &mut dyn FnMut(f32)) -> Vec<f32> {
-        let (mut nearest, mut distances) = (Nearest::new(other), Vec::with_capacity(self.vertices.len()));
-        for vertices in self.vertices.chunks(1 << 14) {
-            distances.extend(vertices.iter().map(|vertex| nearest.distance_mm(vertex.position_mm)));
-            progress(distances.len() as f32 / self.vertices.len() as f32);
-        }
-        distances
+pub(super) fn distances_to(mesh: &Mesh, other: &Mesh, progress: &mut dyn FnMut(f32)) -> Vec<f32> {
+    let (mut nearest, mut distances) = (Nearest::new(other), Vec::with_capacity(mesh.vertices.len()));
+    for vertices in mesh.vertices.chunks(1 << 14) {
+        distances.extend(vertices.iter().map(|vertex| nearest.distance_mm(vertex.position_mm)));
+        progress(distances.len() as f32 / mesh.vertices.len() as f32);
     }
+    distances
 }

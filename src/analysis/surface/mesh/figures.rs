@@ -1,6 +1,6 @@
 //! The numbers by which a surface is judged.
 
-use glam::{DVec3, Vec3};
+use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
 use super::parts::Shells;
@@ -36,22 +36,5 @@ impl Figures {
             size_mm: mesh.bounds_mm().map_or(Vec3::ZERO, |[low, high]| high - low),
             defects: Defects::of(mesh),
         }
-    }
-}
-
-impl Mesh {
-    pub fn area_mm2(&self) -> f64 {
-        self.local_triangles().map(|[a, b, c]| (b - a).cross(c - a).length() / 2.0).sum()
-    }
-
-    /// Signed: positive if the triangles face outwards.
-    pub fn volume_mm3(&self) -> f64 {
-        self.local_triangles().map(|[a, b, c]| a.dot(b.cross(c)) / 6.0).sum()
-    }
-
-    /// Relative to the first vertex, so that a far origin costs no digits.
-    fn local_triangles(&self) -> impl Iterator<Item = [DVec3; 3]> {
-        let origin = self.vertices.first().map_or(DVec3::ZERO, |vertex| vertex.position_mm.as_dvec3());
-        self.triangles.iter().map(move |&triangle| self.corners(triangle).map(|corner| corner.as_dvec3() - origin))
     }
 }

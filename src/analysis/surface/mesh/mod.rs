@@ -17,7 +17,7 @@ use bytemuck::{Pod, Zeroable};
 pub use decimate::Decimation;
 pub use distance::{Contact, Deviation};
 pub use figures::Figures;
-use glam::{DAffine3, Vec2, Vec3, Vec3Swizzles};
+use glam::{DAffine3, DVec3, Vec2, Vec3, Vec3Swizzles};
 pub use parts::{Keep, Parts};
 pub use smooth::{Ring, Smoother, Smoothing};
 pub use topology::Defects;
@@ -71,6 +71,31 @@ impl Mesh {
         Self { vertices: vertices.collect(), triangles }
     }
 
+    /// From triangles that each list their own corners. Those with two corners in one place are left out.
+    pub fn from_corners(triangles: impl IntoIterator<Item = [Vec3; 3]>) -> Self {
+        weld::from_corners(triangles)
+    }
+
+    /// What a reader makes of this mesh's STL file.
+    pub fn welded(&self) -> Self {
+        Self::from_corners(self.triangles.iter().map(|&triangle| self.corners(triangle)))
+    }
+
+    /// Empty if no part is left.
+    pub fn with_parts(&self, parts: &Parts) -> Self {
+        parts::with_parts(self, parts)
+    }
+
+    /// Parts, handles and holes all stay, so more triangles may be left than were asked for.
+    pub fn decimated(&self, goal: Decimation, progress: &mut dyn FnMut(f32)) -> Self {
+        decimate::decimated(self, goal, progress)
+    }
+
+    /// Vertices at holes and seams stay where they are.
+    pub fn smoothed(&self, smoothing: &Smoothing, progress: &mut dyn FnMut(f32)) -> Self {
+        smooth::smoothed(self, smoothing, progress)
+    }
+
     /// The move is rigid.
     pub fn moved(mut self, new_from_old: DAffine3) -> Self {
         if new_from_old != DAffine3::IDENTITY {
@@ -91,6 +116,31 @@ impl Mesh {
     pub fn bounds_mm(&self) -> Option<[Vec3; 2]> {
         let points = self.vertices.iter().map(|vertex| [vertex.position_mm; 2]);
         points.reduce(|[low, high], [point, _]| [low.min(point), high.max(point)])
+    }
+
+    pub fn area_mm2(&self) -> f64 {
+        self.local_triangles().map(|[a, b, c]| (b - a).cross(c - a).length() / 2.0).sum()
+    }
+
+    /// Signed: positive if the triangles face outwards.
+    pub fn volume_mm3(&self) -> f64 {
+        self.local_triangles().map(|[a, b, c]| a.dot(b.cross(c)) / 6.0).sum()
+    }
+
+    /// Relative to the first vertex, so that a far origin costs no digits.
+    fn local_triangles(&self) -> impl Iterator<Item = [DVec3; 3]> {
+        let origin = self.vertices.first().map_or(DVec3::ZERO, |vertex| vertex.position_mm.as_dvec3());
+        self.triangles.iter().map(move |&triangle| self.corners(triangle).map(|corner| corner.as_dvec3() - origin))
+    }
+
+    /// The mean curvature at each vertex, per millimetre: 1 / r on a ball, negative in a hollow.
+    pub fn mean_curvatures(&self) -> Vec<f32> {
+        curvature::mean_curvatures(self)
+    }
+
+    /// For each vertex, the millimetres to the nearest point of `other`.
+    pub fn distances_to(&self, other: &Self, progress: &mut dyn FnMut(f32)) -> Vec<f32> {
+        distance::distances_to(self, other, progress)
     }
 }
 

@@ -4,19 +4,11 @@ use glam::Vec3;
 
 use super::{Mesh, area_normal};
 
-impl Mesh {
-    /// From triangles that each list their own corners. Those with two corners in one place are left out.
-    pub fn from_corners(triangles: impl IntoIterator<Item = [Vec3; 3]>) -> Self {
-        let mut places = Places::default();
-        let triangles = triangles.into_iter().filter(|&[a, b, c]| a != b && b != c && c != a);
-        let triangles = triangles.map(|corners| corners.map(|corner| places.index_of(corner))).collect();
-        Self::from_positions(places.positions, triangles)
-    }
-
-    /// What a reader makes of this mesh's STL file.
-    pub fn welded(&self) -> Self {
-        Self::from_corners(self.triangles.iter().map(|&triangle| self.corners(triangle)))
-    }
+pub(super) fn from_corners(triangles: impl IntoIterator<Item = [Vec3; 3]>) -> Mesh {
+    let mut places = Places::default();
+    let triangles = triangles.into_iter().filter(|&[a, b, c]| a != b && b != c && c != a);
+    let triangles = triangles.map(|corners| corners.map(|corner| places.index_of(corner))).collect();
+    Mesh::from_positions(places.positions, triangles)
 }
 
 /// Moves vertices that share a position, or whose triangle has no area, back towards where they `were`: only as far

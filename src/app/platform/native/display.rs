@@ -42,7 +42,7 @@ impl Display for NativeDisplay {
             let machine = Machine { adapter: adapter.get_info().name, core_count: 2, ..Machine::default() };
             let mut policy = halved_bytes.iter().copied().fold(Policy::of(&machine), Policy::halved);
             self.adjust_policy.get().inspect(|adjust| adjust(&mut policy));
-            let gpu = Gpu::generous(&adapter).await.map_err(refusal)?.with_policy(policy);
+            let gpu = Gpu::with_adapter_limits(&adapter).await.map_err(refusal)?.with_policy(policy);
             self.faults.replace(Some(faults));
             let present_count = Rc::clone(&self.present_count);
             Ok(Box::new(NativeCanvas { gpu, machine, size: Cell::default(), present_count }) as Box<dyn Canvas>)

@@ -1,6 +1,5 @@
 //! Workers that are tasks on the same thread. Their messages are packed and unpacked as in a browser.
 
-use tomolens_work::File;
 use std::rc::Rc;
 
 use derive_new::new;
@@ -9,7 +8,7 @@ use futures::channel::mpsc::{UnboundedSender, unbounded};
 use futures::future::LocalBoxFuture;
 use tomolens_core::volume::Slice;
 use tomolens_formats::import::Slot;
-use tomolens_work::{FileWriter, Host, Message, Request, WorkerCache, perform};
+use tomolens_work::{File, FileWriter, Host, Message, Request, WorkerCache, perform};
 
 use super::NativeClock;
 use super::files::MemoryWriter;
@@ -36,7 +35,7 @@ pub struct NativeWorkers {
     /// A worker breaks down at each request for which this answers `true`.
     #[new(default)]
     pub breaks_at: Local<Rc<RefCell<Option<BreakRule>>>>,
-    
+
     #[new(default)]
     kept_for_crash: Local<RefCell<Vec<Request>>>,
 }

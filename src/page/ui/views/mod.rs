@@ -11,13 +11,13 @@ mod slice;
 mod space;
 
 pub use color_bar::gradient_css;
-use tomolens_document::workspace::ViewKind;
 use glam::DVec2;
 pub use layers::ViewLayer;
 use leptos::prelude::*;
 pub use space::camera_of;
 use tomolens_app::graphics;
 use tomolens_core::view::{Layout, Plane, Rect};
+use tomolens_document::workspace::ViewKind;
 
 use super::binding::{Binding, Bound};
 use super::controls::{IconButton, Segmented, Symbol, device_size_of, size_of};
@@ -101,12 +101,14 @@ fn Tile(index: usize, rect: Memo<Rect>) -> impl IntoView {
     let open = move || app.library.in_view(index).filter(|_| page().staged_start.has_reached(Part::View(index)));
     let content = move |bound| {
         move || {
- // Only another kind or plane needs other elements.
- name.track();
- untrack(|| match kind.get() {
- ViewKind::Slice(view) => slice::view(bound, index, view.plane, size).into_any(),
- ViewKind::Space(_) => space::view(bound, index, size).into_any(),
- })}};
+            // Only another kind or plane needs other elements.
+            name.track();
+            untrack(|| match kind.get() {
+                ViewKind::Slice(view) => slice::view(bound, index, view.plane, size).into_any(),
+                ViewKind::Space(_) => space::view(bound, index, size).into_any(),
+            })
+        }
+    };
     view! {
         <section
             class="view"

@@ -35,25 +35,22 @@ pub enum Decimation {
     ErrorMm(f64),
 }
 
-impl Mesh {
-    /// Parts, handles and holes all stay, so more triangles may be left than were asked for.
-    pub fn decimated(&self, goal: Decimation, progress: &mut dyn FnMut(f32)) -> Self {
-        let (target, tolerance) = match goal {
-            Decimation::Share(share) => ((self.triangles.len() as f64 * share).round() as usize, None),
-            Decimation::Triangles(count) => (count as usize, None),
-            Decimation::ErrorMm(reach_mm) => (0, Some(Tolerance::new(self, reach_mm as f32))),
-        };
-        if target >= self.triangles.len() {
-            return self.clone();
-        }
-        let mut decimator = Decimator::new(self, tolerance);
-        decimator.run(target, progress);
-        let mut triangles = decimator.edges.into_triangles();
-        let used = renumber(self.vertices.len(), &mut triangles);
-        let mut positions: Vec<_> = used.iter().map(|&vertex| decimator.quadrics[vertex as usize].at).collect();
-        keep_apart(&mut positions, &triangles, |vertex| self.vertices[used[vertex] as usize].position_mm);
-        Self::from_positions(positions, triangles)
+pub(super) fn decimated(mesh: &Mesh, goal: Decimation, progress: &mut dyn FnMut(f32)) -> Mesh {
+    let (target, tolerance) = match goal {
+        Decimation::Share(share) => ((mesh.triangles.len() as f64 * share).round() as usize, None),
+        Decimation::Triangles(count) => (count as usize, None),
+        Decimation::ErrorMm(reach_mm) => (0, Some(Tolerance::new(mesh, reach_mm as f32))),
+    };
+    if target >= mesh.triangles.len() {
+        return mesh.clone();
     }
+    let mut decimator = Decimator::new(mesh, tolerance);
+    decimator.run(target, progress);
+    let mut triangles = decimator.edges.into_triangles();
+    let used = renumber(mesh.vertices.len(), &mut triangles);
+    let mut positions: Vec<_> = used.iter().map(|&vertex| decimator.quadrics[vertex as usize].at).collect();
+    keep_apart(&mut positions, &triangles, |vertex| mesh.vertices[used[vertex] as usize].position_mm);
+    Mesh::from_positions(positions, triangles)
 }
 
 struct Decimator<'a> {

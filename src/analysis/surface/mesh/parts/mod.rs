@@ -63,20 +63,17 @@ impl Parts {
     }
 }
 
-impl Mesh {
-    /// Empty if no part is left.
-    pub fn with_parts(&self, parts: &Parts) -> Self {
-        let shells = Shells::of(self);
-        let mut is_chosen = vec![false; shells.all.len()];
-        parts.chosen(self, &shells).into_iter().for_each(|part| is_chosen[part] = true);
-        let stays = shells.all.iter().enumerate().map(|(number, shell)| {
-            let is_filled = parts.fill_cavities && shell.is_cavity();
-            is_chosen[shells.part_of(number)] && !is_filled && shell.volume_mm3.abs() >= parts.least_mm3
-        });
-        let stays: Vec<_> = stays.collect();
-        let mut triangles = self.triangles.clone();
-        triangles.retain(|triangle| shells.of_vertex(triangle[0]).is_some_and(|shell| stays[shell]));
-        let used = renumber(self.vertices.len(), &mut triangles);
-        Self { vertices: used.into_iter().map(|vertex| self.vertices[vertex as usize]).collect(), triangles }
-    }
+pub(super) fn with_parts(mesh: &Mesh, parts: &Parts) -> Mesh {
+    let shells = Shells::of(mesh);
+    let mut is_chosen = vec![false; shells.all.len()];
+    parts.chosen(mesh, &shells).into_iter().for_each(|part| is_chosen[part] = true);
+    let stays = shells.all.iter().enumerate().map(|(number, shell)| {
+        let is_filled = parts.fill_cavities && shell.is_cavity();
+        is_chosen[shells.part_of(number)] && !is_filled && shell.volume_mm3.abs() >= parts.least_mm3
+    });
+    let stays: Vec<_> = stays.collect();
+    let mut triangles = mesh.triangles.clone();
+    triangles.retain(|triangle| shells.of_vertex(triangle[0]).is_some_and(|shell| stays[shell]));
+    let used = renumber(mesh.vertices.len(), &mut triangles);
+    Mesh { vertices: used.into_iter().map(|vertex| mesh.vertices[vertex as usize]).collect(), triangles }
 }

@@ -75,31 +75,28 @@ impl Smoothing {
 /// One iteration.
 type Step<'a> = Box<dyn FnMut(&mut [Vec3]) + 'a>;
 
-impl Mesh {
-    /// Vertices at holes and seams stay where they are.
-    pub fn smoothed(&self, smoothing: &Smoothing, progress: &mut dyn FnMut(f32)) -> Self {
-        let &Smoothing { method, factor, iterations, ring } = smoothing;
-        let (factor, triangles, first_ring) = (factor as f32, &self.triangles[..], first_ring(self));
-        let mut positions = self.positions();
-        let filtering = |filter, first_ring| -> Step {
-            let mut filter = NormalFilter::new(filter, triangles, first_ring, ring);
-            Box::new(move |positions| filter.step(positions, factor))
-        };
-        let mut step: Step = match method {
-            Smoother::Taubin => Box::new(umbrella::taubin(widened(first_ring, ring), factor)),
-            Smoother::Laplace => Box::new(umbrella::laplace(widened(first_ring, ring), factor)),
-            Smoother::Hc => Box::new(umbrella::hc(widened(first_ring, ring), factor, positions.clone())),
-            Smoother::Mean => filtering(Filter::Mean, first_ring),
-            Smoother::Median => filtering(Filter::Median, first_ring),
-            Smoother::CurvatureFlow => Box::new(move |at| flow::step(at, triangles, &first_ring, ring, factor)),
-        };
-        for done in 1..=iterations {
-            step(&mut positions);
-            progress(done as f32 / iterations as f32);
-        }
-        keep_apart(&mut positions, triangles, |vertex| self.vertices[vertex].position_mm);
-        Self::from_positions(positions, self.triangles.clone())
+pub(super) fn smoothed(mesh: &Mesh, smoothing: &Smoothing, progress: &mut dyn FnMut(f32)) -> Mesh {
+    let &Smoothing { method, factor, iterations, ring } = smoothing;
+    let (factor, triangles, first_ring) = (factor as f32, &mesh.triangles[..], first_ring(mesh));
+    let mut positions = mesh.positions();
+    let filtering = |filter, first_ring| -> Step {
+        let mut filter = NormalFilter::new(filter, triangles, first_ring, ring);
+        Box::new(move |positions| filter.step(positions, factor))
+    };
+    let mut step: Step = match method {
+        Smoother::Taubin => Box::new(umbrella::taubin(widened(first_ring, ring), factor)),
+        Smoother::Laplace => Box::new(umbrella::laplace(widened(first_ring, ring), factor)),
+        Smoother::Hc => Box::new(umbrella::hc(widened(first_ring, ring), factor, positions.clone())),
+        Smoother::Mean => filtering(Filter::Mean, first_ring),
+        Smoother::Median => filtering(Filter::Median, first_ring),
+        Smoother::CurvatureFlow => Box::new(move |at| flow::step(at, triangles, &first_ring, ring, factor)),
+    };
+    for done in 1..=iterations {
+        step(&mut positions);
+        progress(done as f32 / iterations as f32);
     }
+    keep_apart(&mut positions, triangles, |vertex| mesh.vertices[vertex].position_mm);
+    Mesh::from_positions(positions, mesh.triangles.clone())
 }
 
 /// Each vertex's neighbours; none for one that must not move.

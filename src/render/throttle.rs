@@ -1,4 +1,4 @@
-//! Long uploads in pieces, between which the page gets on with other things.
+//! Splits long uploads into pieces, so that the page stays responsive.
 
 use futures::future::LocalBoxFuture;
 use futures::{FutureExt, future};
@@ -7,15 +7,15 @@ use super::Gpu;
 
 const PIECE_BYTES: usize = 8 << 20;
 
-/// Keeps two pieces on their way: the GPU need not wait, and the browser need not hold more.
-pub struct Pace<'a> {
+/// Keeps two pieces in flight: the GPU need not wait, and the browser need not hold more.
+pub struct UploadThrottle<'a> {
     gpu: &'a Gpu,
     written_bytes: usize,
     piece_before: LocalBoxFuture<'static, ()>,
 }
 
-impl<'a> Pace<'a> {
-    /// Waits for the GPU's earlier work, behind which a write would hold the page.
+impl<'a> UploadThrottle<'a> {
+    /// Waits for the GPU's earlier work, behind which a write would block the page.
     pub async fn new(gpu: &'a Gpu) -> Self {
         gpu.finished().await;
         Self { gpu, written_bytes: 0, piece_before: future::ready(()).boxed_local() }

@@ -6,18 +6,18 @@ use tomolens_core::volume::Sheet;
 
 use crate::VolumeTexture;
 
-pub struct Fitted {
+pub struct ResampledMask {
     acquired: Mask,
     pub on_lattice: Mask,
 }
 
-impl Fitted {
+impl ResampledMask {
     pub fn empty(texture: &VolumeTexture) -> Self {
         Self { acquired: Mask::empty(texture.grid.size()), on_lattice: Mask::empty(texture.plan.mask_lattice.size) }
     }
 
-    /// After an edit, of which up to so many changed blocks are resampled; with the number of those that are left.
-    /// Each texel takes the nearest voxel.
+    /// Follows an edit by resampling up to `most_blocks` changed blocks, and also returns how many are left. Each texel
+    /// takes the nearest voxel.
     pub fn following(&self, acquired: &Mask, texture: &VolumeTexture, most_blocks: usize) -> (Self, usize) {
         let (grid, lattice) = (&texture.grid, texture.plan.mask_lattice);
         if lattice.size == grid.size() && grid.is_regular() {

@@ -1,20 +1,20 @@
-//! The camera as shaders see it (`shared/film.wgsl`), for one tile of one pass.
+//! The camera as shaders see it (`shared/camera.wgsl`), for one tile of one pass.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, DVec3, UVec2, Vec2, Vec3};
 use tomolens_core::geometry::Bounds;
 use tomolens_core::view::{Eye, Lens, SliceFrame};
 
-/// A part of a picture, and which of the passes over it that are averaged.
+/// One tile of a picture, in one of the jittered passes that are averaged.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Exposure {
+pub struct TilePass {
     pub picture_px: DVec2,
     pub tile_corner_px: DVec2,
     pub tile_px: DVec2,
     pub pass: u32,
 }
 
-impl Exposure {
+impl TilePass {
     pub fn whole(size: [u32; 2], pass: u32) -> Self {
         let size_px = UVec2::from(size).as_dvec2();
         Self { picture_px: size_px, tile_corner_px: DVec2::ZERO, tile_px: size_px, pass }
@@ -28,7 +28,7 @@ impl Exposure {
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub struct Film {
+pub struct CameraUniform {
     position: Vec3,
     perspective: f32,
     right: Vec3,
@@ -41,7 +41,7 @@ pub struct Film {
     extent: Vec2,
 }
 
-impl Film {
+impl CameraUniform {
     /// Looks straight at a slice from a millimetre in front of `foot`, which lies on it.
     pub fn of_slice(frame: &SliceFrame, foot: DVec3, [_, height]: [u32; 2]) -> Self {
         let extent = frame.size_px * frame.mm_per_px;
@@ -59,10 +59,10 @@ impl Film {
         }
     }
 
-    pub fn new(eye: &Eye, bounds: &Bounds, exposure: Exposure) -> Self {
+    pub fn new(eye: &Eye, bounds: &Bounds, tile_pass: TilePass) -> Self {
         let (middle_mm, reach_mm) = (eye.depth_of(bounds.center()), bounds.diagonal_mm() * 0.51);
         let near_mm = (middle_mm - reach_mm).max(reach_mm / 2000.0);
-        let pixel_size = eye.film_height() / exposure.picture_px.y;
+        let pixel_size = eye.film_height() / tile_pass.picture_px.y;
         Self {
             position: eye.position.as_vec3(),
             perspective: matches!(eye.lens, Lens::Perspective { .. }).into(),
@@ -72,9 +72,9 @@ impl Film {
             far_mm: (middle_mm + reach_mm).max(2.0 * near_mm.min(reach_mm)) as f32,
             forward: eye.forward().as_vec3(),
             pixel_size: pixel_size as f32,
-            corner: ((exposure.tile_corner_px + exposure.offset_px() - exposure.picture_px / 2.0) * pixel_size)
+            corner: ((tile_pass.tile_corner_px + tile_pass.offset_px() - tile_pass.picture_px / 2.0) * pixel_size)
                 .as_vec2(),
-            extent: (exposure.tile_px * pixel_size).as_vec2(),
+            extent: (tile_pass.tile_px * pixel_size).as_vec2(),
         }
     }
 }

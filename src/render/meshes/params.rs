@@ -1,17 +1,17 @@
-//! The uniform of `mesh/look.wgsl`.
+//! The uniform of `mesh/params.wgsl`.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, Mat4, Vec3, Vec4};
 
-use crate::film::Film;
+use crate::camera::CameraUniform;
 use crate::{MeshLayer, Scene};
 
 const MAP_LAST: usize = 24;
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub struct Look {
-    film: Film,
+pub struct DrawParams {
+    camera: CameraUniform,
     scene_from_patient: Mat4,
     material: [f32; 4],
     clip: Vec4,
@@ -27,9 +27,9 @@ pub struct Look {
     map: [[f32; 4]; MAP_LAST + 1],
 }
 
-impl Look {
-    pub fn of_lines(film: Film, width_px: f32) -> Self {
-        Self { film, width_px, ..Self::zeroed() }
+impl DrawParams {
+    pub fn of_lines(camera: CameraUniform, width_px: f32) -> Self {
+        Self { camera, width_px, ..Self::zeroed() }
     }
 
     pub fn of_mesh(self, scene: &Scene, layer: &MeshLayer, first_vertex: u32) -> Self {

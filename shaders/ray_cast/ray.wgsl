@@ -1,0 +1,145 @@
+// Rays, their segments and the state of a traversal. Nothing here reads a volume, so all volumes share it.
+
+// Distances along a line, in millimetres.
+struct Span {
+    start: f32,
+    end: f32,
+    // The normal, in patient space, of the face through which the line enters; zero if it starts inside.
+    face: vec3f,
+    starts_on_cut: bool,
+}
+
+// Segment `i` reaches from `phase + i * step` to the next, cut to the span. Jitter moves the boundaries, and the
+// segments still cover the span exactly, so that opacity does not depend on the step.
+struct Ray {
+    // In voxels, and voxels per millimetre.
+    origin: vec3f,
+    direction: vec3f,
+    start: f32,
+    end: f32,
+    phase: f32,
+    step: f32,
+    count: f32,
+    // The remaining fields are precomputed for the inner loops. A "place" is a position on the ray counted in segments,
+    // whole at their middles. These two are the places of the ray's ends, and of the middles of its clipped outer
+    // segments.
+    ends: vec2f,
+    outer_middles: vec2f,
+    // The position of place 0 and the step to place 1, in texture coordinates and in blocks.
+    first_texel: vec3f,
+    texel_step: vec3f,
+    first_block: vec3f,
+    block_step: vec3f,
+    // Along each axis: the place at which the ray enters block 0, and the places from one block to the next.
+    first_boundary: vec3f,
+    boundary_step: vec3f,
+    boundary_gap: vec3f,
+    block_texel: vec3f,
+    // Copies of uniforms, which a driver might otherwise load again for each sample.
+    value_scale: f32,
+    matter_axis: vec2f,
+}
+
+// For the inner loops. Unlike `min` and `max`, these need not handle NaN.
+fn fast_min(a: f32, b: f32) -> f32 {
+    return select(a, b, b < a);
+}
+
+fn fast_max(a: f32, b: f32) -> f32 {
+    return select(a, b, b > a);
+}
+
+fn nonzero(direction: vec3f) -> vec3f {
+    return select(direction, vec3f(1e-12), abs(direction) < vec3f(1e-12));
+}
+
+// `face` is the axis of entry, in the box's own space.
+fn span_in_box(origin: vec3f, direction: vec3f, low: vec3f, high: vec3f) -> Span {
+    let to_low = (low - origin) / nonzero(direction);
+    let to_high = (high - origin) / nonzero(direction);
+    let entries = min(to_low, to_high);
+    let exits = max(to_low, to_high);
+    let start = max(max(entries.x, entries.y), max(entries.z, 0.0));
+    return Span(start, min(min(exits.x, exits.y), exits.z), vec3f(entries == vec3f(start)), false);
+}
+
+fn cut(span: Span, kept: Span) -> Span {
+    let end = min(span.end, kept.end);
+    if kept.start > span.start {
+        return Span(kept.start, end, kept.face, true);
+    }
+    return Span(span.start, end, span.face, span.starts_on_cut);
+}
+
+// The part of a span that lies between two distances.
+fn within(span: Span, stretch: vec2f) -> Span {
+    return Span(max(span.start, stretch.x), min(span.end, stretch.y), span.face, span.starts_on_cut);
+}
+
+fn position_at(ray: Ray, distance: f32) -> vec3f {
+    return ray.origin + ray.direction * distance;
+}
+
+fn distance_at(ray: Ray, place: f32) -> f32 {
+    return ray.phase + (place + 0.5) * ray.step;
+}
+
+// The places at which a segment starts and ends.
+fn places_of(ray: Ray, index: f32) -> vec2f {
+    let whole = index + vec2f(-0.5, 0.5);
+    return select(whole, ray.ends, vec2((whole.x < ray.ends.x), (whole.y > ray.ends.y)));
+}
+
+// The distances at which a segment starts and ends.
+fn segment(ray: Ray, index: f32) -> vec2f {
+    return ray.phase + (places_of(ray, index) + 0.5) * ray.step;
+}
+
+fn middle(ends: vec2f) -> f32 {
+    return (ends.x + ends.y) * 0.5;
+}
+
+// The place of a segment's middle.
+fn place_of(ray: Ray, index: f32) -> f32 {
+    return fast_min(fast_max(index, ray.outer_middles.x), ray.outer_middles.y);
+}
+
+// Consecutive segments whose blocks are all clear, all faint or all dense.
+struct Run {
+    end: f32,
+    is_clear: bool,
+    is_faint: bool,
+}
+
+// Looking up a run costs as much as a sample, and sampling past the end of a dense one does no harm.
+const LEAST_DENSE_RUN = 5.0;
+
+// A ray's position within a run that is not clear.
+struct RunCursor {
+    next: f32,
+    run_end: f32,
+    is_faint: bool,
+}
+
+// An iterator over a ray's segments.
+struct Cursor {
+    // The next segment, and the end of its run.
+    next: f32,
+    run_end: f32,
+    // Whether it is on a segment, and the value at that segment's middle.
+    is_on_segment: bool,
+    value: f32,
+}
+
+const START = Cursor(0.0, 0.0, true, 0.0);
+
+// The distances at which the cursor's segment starts and ends.
+fn ends_of(ray: Ray, cursor: Cursor) -> vec2f {
+    return segment(ray, cursor.next - 1.0);
+}
+
+// The batch that is being accumulated, and how far its ray has come.
+struct MarchState {
+    batch: Batch,
+    cursor: RunCursor,
+}
