@@ -1,4 +1,4 @@
-//! Prints the table of `docs/surfaces.md`: how far each extractor's surface is from the phantoms' true ones.
+//! Prints the table of `docs/manual/surfaces.md`: how far each extractor's surface is from the phantoms' true ones.
 
 use std::error::Error;
 

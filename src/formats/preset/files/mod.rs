@@ -1,4 +1,4 @@
-//! Presets as files: our own, 3D Slicer's, ParaView's and plain colour tables. `docs/presets.md` describes them.
+//! Presets as files: our own, 3D Slicer's, ParaView's and plain colour tables. `docs/manual/presets.md` describes them.
 
 mod check;
 mod color_space;
