@@ -156,7 +156,7 @@ impl Work for WithFiles<ReadTags> {
     type Output = Vec<TagRow>;
 
     fn run(self, _: &mut WorkerCache, _: &dyn Host) -> Result<Vec<TagRow>, WorkError> {
-        import::tags(&**self.file()?).map_err(WorkError::unreadable)
+        import::read_tags(&**self.file()?).map_err(WorkError::unreadable)
     }
 }
 

@@ -10,6 +10,7 @@ use tomolens::import::{SeriesId, WORKSPACE_MANIFEST};
 use tomolens::synthetic::{Ball, Design};
 use tomolens::volume::{Histogram, Volume};
 use tomolens::workspace::file::{Archive, Draft, FileError, Header, Manifest, Packed, SavedSeries, VERSION, Writer};
+use tomolens::workspace::part::{RestoreError, Saved, check_range, require};
 use tomolens::workspace::{Command, Difference, Gesture, History, Look, Terms, Workspace};
 
 use crate::commands;
@@ -263,4 +264,15 @@ fn write_fixture() {
         .unwrap()
         .write_all(&full_file(1, 400))
         .unwrap();
+}
+
+#[test]
+fn the_checks_on_a_saved_part_name_their_cause_as_a_type_and_as_text() {
+    let (saved, series) = (Saved::default(), SeriesId(7));
+    assert_eq!(saved.grid_of(series), Err(RestoreError::UnknownSeries(series)));
+    assert_eq!(saved.grid(series).unwrap_err(), "it names series 7, which it does not describe");
+    assert_eq!(saved.attachment_named("segment-1"), Err(RestoreError::MissingAttachment("segment-1".into())));
+    assert_eq!(saved.attachment("segment-1").unwrap_err(), "its part \"segment-1\" is missing");
+    assert_eq!(check_range(false, "a window"), Err(RestoreError::OutOfRange("a window".into())));
+    assert_eq!(require(false, "a window").unwrap_err(), "a window is out of range");
 }

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use dicom_dictionary_std::{tags, uids};
-use tomolens::import::{Catalog, FileId, Slot, likely_grid};
+use tomolens::import::{BuildError, Catalog, FileId, Slot, likely_grid};
 
 use crate::checks::*;
 use crate::fixtures::archives::gzip;
@@ -142,4 +142,11 @@ fn the_slice_that_shows_first_is_the_middle_one_or_of_a_packed_volume_an_early_o
         assert_eq!(values(&first, 0), Vec::from_iter((12 * slice..12 * (slice + 1)).map(f64::from)));
         assert_eq!(first.grid().origins(), [plan.grid.origins()[slice as usize]]);
     }
+}
+
+#[test]
+fn a_series_without_any_slice_says_so_as_a_type_and_as_text() {
+    let plan = Drops::default().add(files([Dicom::slice(0.0)])).series.remove(0);
+    assert_eq!(plan.build_volume(Vec::new()).unwrap_err(), BuildError::NoImages);
+    assert_eq!(plan.assemble(Vec::new()).unwrap_err(), "None of this series' images could be read.");
 }

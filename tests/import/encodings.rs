@@ -53,9 +53,13 @@ fn near_lossless_jpeg_ls_keeps_its_bound_and_is_named_lossy() {
 #[test]
 fn the_header_gives_a_codec_s_samples_their_sign() {
     let flat = [3096; PIXELS];
-    for stream in
-        [codecs::jpeg_ls(&flat, 1, 0), codecs::jpeg_2000(&flat, 1, false), codecs::lossless_jpeg(&flat, 1, 1, 0)]
-    {
+    for stream in [
+        codecs::jpeg_ls(&flat, 1, 0),
+        codecs::jpeg_2000(&flat, 1, false),
+        codecs::lossless_jpeg(&flat, 1, 1, 0),
+        codecs::jpeg_xl(&flat, 1, 12),
+        codecs::jpeg_xl(&flat, 1, 16),
+    ] {
         assert_eq!(values(&series([file_of(&stream, 1).bits(16, 12, true)]), 0), [-1000.0; PIXELS]);
     }
 }
@@ -93,8 +97,70 @@ fn a_stream_that_ends_early_is_refused_by_every_codec() {
 
 #[test]
 fn a_stream_of_another_size_than_its_header_is_refused() {
-    let image = file_of(&codecs::jpeg_ls(&content(1), 1, 0), 1).words(tags::ROWS, &[6]);
-    assert_refused(image.bytes(), "7 x 5 x 1 samples, but its header says 7 x 6 x 1");
+    for stream in [codecs::jpeg_ls(&content(1), 1, 0), codecs::jpeg_xl(&content(1), 1, 12)] {
+        let image = file_of(&stream, 1).words(tags::ROWS, &[6]);
+        assert_refused(image.bytes(), "7 x 5 x 1 samples, but its header says 7 x 6 x 1");
+    }
+}
+
+#[test]
+fn jpeg_xl_is_exact_at_every_depth() {
+    for bits in 1..=16 {
+        let largest = u16::MAX >> (16 - bits);
+        let mut expected = Vec::from_iter(content(1).iter().map(|value| value.wrapping_mul(771) & largest));
+        expected[..3].copy_from_slice(&[0, largest, largest - 1]);
+        let image = file_of(&codecs::jpeg_xl(&expected, 1, bits), 1).bits(16, bits.into(), false);
+        assert_eq!(samples(&series([image])), expected, "{bits} bits");
+    }
+}
+
+#[test]
+fn jpeg_xl_frames_are_found_in_several_fragments_bare_or_in_a_container() {
+    let contained = |stream: Vec<u8>| {
+        let head = b"\0\0\0\x0CJXL \r\n\x87\n\0\0\0\x14ftypjxl \0\0\0\0jxl ";
+        [&head[..], &(stream.len() as u32 + 8).to_be_bytes(), b"jxlc", &stream].concat()
+    };
+    let [first, second, third] = [5, 6, 7].map(|value| codecs::jpeg_xl(&[value; PIXELS], 1, 16));
+    let streams = [first, contained(second), third];
+    let frames: Vec<Vec<_>> = streams.iter().map(|stream| stream.chunks(16).collect()).collect();
+    let stack = Dicom::enhanced([0.0, 1.0, 2.0].map(Dicom::frame_at).into());
+    let volume = series([stack.fragments(uids::JPEGXL_LOSSLESS, false, &frames)]);
+    assert_eq!(slice_values(&volume, 0), [5.0, 6.0, 7.0]);
+}
+
+#[test]
+fn jpeg_xl_is_named_lossy_unless_its_transfer_syntax_rules_that_out() {
+    let stream = codecs::jpeg_xl(&content(1), 1, 12);
+    for syntax in [uids::JPEGXL_LOSSLESS, uids::JPEGXLJPEG_RECOMPRESSION, uids::JPEGXL] {
+        let volume = series([file_of(&stream, 1).fragments(syntax, false, &[vec![&stream]])]);
+        let is_named = volume.info.notices.iter().any(|notice| notice.contains("compressed with loss"));
+        assert_eq!((samples(&volume), is_named), (content(1), syntax != uids::JPEGXL_LOSSLESS), "{syntax}");
+    }
+}
+
+#[test]
+fn a_large_jpeg_xl_frame_opens_however_well_it_compresses() {
+    let stream = codecs::jpeg_xl_of_size([4096, 2048], &vec![9; 1 << 23], 1, 16);
+    assert!(stream.len() < (16 << 20) / 64);
+    let image = file_of(&stream, 1).words(tags::COLUMNS, &[4096]).words(tags::ROWS, &[2048]);
+    assert_eq!(slice_values(&series([image]), 0), [9.0]);
+}
+
+#[test]
+fn damaged_jpeg_xl_is_refused_with_its_cause() {
+    let stream = codecs::jpeg_xl(&content(1), 1, 12);
+    let refused = |stream: &[u8], words| {
+        assert_refused(Dicom::slice(0.0).fragments(uids::JPEGXL_LOSSLESS, false, &[vec![stream]]).bytes(), words);
+    };
+    refused(&stream[..stream.len() - 12], "ends before its data does");
+    refused(&stream[..4], "JPEG XL data cannot be decoded (reader ended before parsing image header)");
+    refused(&[0x55; 64], "signature");
+    refused(
+        &[&stream[..20], &vec![0xFF; stream.len() - 20]].concat(),
+        "JPEG XL data cannot be decoded (unexpected end of file)",
+    );
+    refused(&codecs::jpeg_xl(&content(1), 1, 24), "compressed images of 24 bits");
+    refused(&codecs::jpeg_xl(&content(3), 3, 8), "7 x 5 x 3 samples, but its header says 7 x 5 x 1");
 }
 
 #[test]

@@ -104,7 +104,7 @@ fn a_cut_multi_frame_file_keeps_its_whole_frames() {
 #[test]
 fn the_tag_table_lists_nested_and_private_attributes() {
     let image = Dicom::enhanced(vec![Dicom::frame_at(1.0)]).text(Tag(0x0009, 0x1001), "note").syntax(Syntax::Implicit);
-    let rows = import::tags(&image.bytes()).unwrap();
+    let rows = import::read_tags(&image.bytes()).unwrap();
     let rows: Vec<_> =
         rows.iter().map(|row| format!("{} {} {}: {}", row.depth, row.tag, row.name, row.value)).collect();
     for expected in [

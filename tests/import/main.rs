@@ -4,6 +4,7 @@
 mod catalog;
 mod checks;
 mod containers;
+mod dicom_rs;
 mod encodings;
 mod export;
 mod fixtures;

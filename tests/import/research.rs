@@ -210,7 +210,7 @@ fn bare_voxels_open_with_a_layout_that_fits() {
 #[test]
 fn the_tag_table_lists_a_header_s_fields() {
     let has = |bytes, name: &str, value: &str| {
-        import::tags(&bytes).unwrap().iter().any(|it| it.name == name && it.value == value)
+        import::read_tags(&bytes).unwrap().iter().any(|it| it.name == name && it.value == value)
     };
     assert!(has(gzip(&Nifti::new(2).bytes()), "dim", "3 4 3 2 0 0 0 0"));
     assert!(has(NRRD.into(), "space origin", "(-10,-20,30)"));

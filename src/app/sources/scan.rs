@@ -191,7 +191,7 @@ impl Importer {
     async fn first_to_show(&self, found: (FileId, FileEntry, Finding)) -> Option<Volume> {
         let plan = Catalog::default().add(vec![found]).series.first()?.first_to_show()?;
         let (slices, _) = self.slices(plan.jobs.iter().map(|job| self.decoding(job)), &Progress::default()).await;
-        plan.assemble(slices).ok()
+        plan.build_volume(slices).ok()
     }
 
     fn decoding<'a>(&self, job: &'a DecodeJob) -> (WithFiles<Decode>, &'a str) {
@@ -217,7 +217,7 @@ impl Importer {
         }
         let (mut slices, problems) = self.slices(left.into_iter().map(|job| self.decoding(job)), progress).await;
         slices.extend(early);
-        (plan.assemble(slices).map_err(Error::unreadable), problems)
+        (plan.build_volume(slices).map_err(Error::unreadable), problems)
     }
 
     /// Each work comes with the name to blame if it fails.

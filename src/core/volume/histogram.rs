@@ -165,12 +165,9 @@ impl GradientHistogram {
     }
 }
 
-impl Phase<'_> {
-    /// The centres of an even sample of the voxels above a level.
-    pub fn sampled_points_above(self, level: f64) -> impl Iterator<Item = DVec3> {
-        let voxels = sampled_voxels(self, MOST_SAMPLES / 16).filter(move |&voxel| value_at(self, voxel) > Some(level));
-        voxels.map(move |voxel| center_of(self, voxel))
-    }
+pub(super) fn sampled_points_above(phase: Phase<'_>, level: f64) -> impl Iterator<Item = DVec3> {
+    let voxels = sampled_voxels(phase, MOST_SAMPLES / 16).filter(move |&voxel| value_at(phase, voxel) > Some(level));
+    voxels.map(move |voxel| center_of(phase, voxel))
 }
 
 fn center_of(phase: Phase, voxel: [usize; 3]) -> DVec3 {

@@ -105,6 +105,11 @@ pub struct Phase<'a> {
 }
 
 impl Phase<'_> {
+    /// The centres of an even sample of the voxels above a level.
+    pub fn sampled_points_above(self, level: f64) -> impl Iterator<Item = DVec3> {
+        histogram::sampled_points_above(self, level)
+    }
+
     /// The acquired voxel nearest to a patient point; `None` outside the volume.
     pub fn probe(&self, point: DVec3) -> Option<Probe> {
         let [column, row, slice] = self.volume.grid.nearest_voxel(point)?;

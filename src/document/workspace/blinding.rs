@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::volume::Identity;
 
-use super::part::{NewId, NewText, Part, Saved, require};
+use super::part::{NewId, NewText, Part, Saved, check_range};
 
 /// Ratings run from 1 to this.
 pub const BEST_RATING: u8 = 5;
@@ -99,11 +99,12 @@ impl Part for Blinding {
     }
 
     fn restore(&mut self, saved: &Saved) -> Result<(), String> {
-        require(self.current.is_none_or(|index| index < self.cases.len()), "the case that is being read")?;
-        self.cases.iter().try_for_each(|Case { series, answer, .. }| {
+        check_range(self.current.is_none_or(|index| index < self.cases.len()), "the case that is being read")?;
+        for Case { series, answer, .. } in &self.cases {
             let mut ratings = answer.quality.iter().chain(&answer.confidence);
-            require(ratings.all(|rating| (1..=BEST_RATING).contains(rating)), "a rating")?;
-            series.iter().try_for_each(|&series| saved.grid(series).map(drop))
-        })
+            check_range(ratings.all(|rating| (1..=BEST_RATING).contains(rating)), "a rating")?;
+            series.iter().try_for_each(|&series| saved.grid_of(series).map(drop))?;
+        }
+        Ok(())
     }
 }

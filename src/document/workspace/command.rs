@@ -1,12 +1,15 @@
-//! Everything that changes the workspace is one of these values.
+//! Everything that changes the workspace is one of these values, which [`Workspace::apply`] carries out.
 
 use std::sync::Arc;
 
 use tomolens_core::ids::SeriesId;
 use tomolens_core::view::Layout;
 
+use super::segments::SegmentId;
+use super::surfaces::{Paint, Source, Surface, SurfaceId};
 use super::{
-    Alignment, Edit, Links, ViewKind, Workspace, blinding, designs, measurements, plans, report, segments, surfaces,
+    Alignment, Difference, Edit, Links, ViewKind, Workspace, blinding, designs, measurements, plans, report, segments,
+    surfaces,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -98,6 +101,80 @@ impl Workspace {
                 }
             }
         }
+    }
+
+    /// For when the series' voxels have changed.
+    pub fn detach_differences(&mut self, series: SeriesId) {
+        self.differences.iter_mut().for_each(|made| _ = made.terms.take_if(|terms| terms.series.contains(&series)));
+    }
+
+    /// Adds those of series that it does not know as differences.
+    pub fn add_differences(&mut self, differences: &[Difference]) {
+        for &difference in differences {
+            if self.difference(difference.series).is_none() {
+                self.differences.push(difference);
+            }
+        }
+    }
+
+    pub fn drop_surfaces_of(&mut self, segment: SegmentId) {
+        while let Some(surface) = self.surface_of_segment(segment) {
+            self.remove_surface(surface.id);
+        }
+    }
+
+    pub(super) fn set_surface(&mut self, surface: Surface) {
+        if let Some(known) = self.surfaces.iter_mut().find(|known| known.id == surface.id) {
+            *known = surface;
+        } else if self.looks.contains_key(&surface.series) {
+            // The ray-cast volume would hide a first surface. A model, though, is there to be compared with it.
+            let is_first = !self.surfaces_of(surface.series).any(|other| other.visible);
+            if surface.visible && is_first && !matches!(surface.source, Source::File(_)) {
+                self.apply(Command::Edit(surface.series, Edit::VolumeVisible(false)));
+            }
+            self.surfaces.push(surface);
+        }
+    }
+
+    pub(super) fn remove_surface(&mut self, id: SurfaceId) {
+        let Some(&Surface { series, visible, .. }) = self.surface(id) else { return };
+        self.surfaces.retain(|surface| surface.id != id);
+        for other in self.surfaces.iter_mut().filter(|other| other.display.paint == Paint::DistanceTo(id)) {
+            other.display.paint = Paint::Color;
+        }
+        // The 3D view is not left empty.
+        if visible && !self.surfaces_of(series).any(|surface| surface.visible) {
+            self.apply(Command::Edit(series, Edit::VolumeVisible(true)));
+        }
+    }
+
+    fn align(&mut self, alignment: Alignment) {
+        let pair = [alignment.fixed, alignment.moving];
+        if pair.iter().all(|series| self.looks.contains_key(series)) {
+            self.alignments.retain(|known| !known.joins(pair));
+            self.alignments.push(alignment);
+        }
+    }
+
+    fn edit_linked(&mut self, series: SeriesId, edit: Edit) {
+        let Some(look) = self.looks.get(&series).cloned() else { return };
+        let followers = if self.shows(series) { self.shown_series() } else { Vec::new() };
+        for other in followers.into_iter().filter(|&other| other != series) {
+            let Some(theirs) = self.looks.get(&other) else { continue };
+            let other_from_series = self.alignment(other, series).unwrap_or_default();
+            let echo = match edit {
+                Edit::Crosshair(point) if self.links.position => Some(Edit::Crosshair(
+                    theirs.crosshair + other_from_series.transform_vector3(point - look.crosshair),
+                )),
+                Edit::Turns(turns) if self.links.position => Some(Edit::Turns(turns.carried(other_from_series))),
+                Edit::Window(_, window) | Edit::ResetWindows(window) if self.links.window => {
+                    theirs.window_like(&look, window).map(|window| Edit::Window(None, window))
+                }
+                _ => None,
+            };
+            echo.into_iter().for_each(|echo| self.edit(other, echo));
+        }
+        self.edit(series, edit);
     }
 
     pub(super) fn edit(&mut self, series: SeriesId, edit: Edit) {

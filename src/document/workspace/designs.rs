@@ -32,13 +32,6 @@ impl Change {
     }
 }
 
-impl Workspace {
-    /// Segments lie on their series' voxels, and another grid would ruin them.
-    pub fn may_resize(&self, series: SeriesId) -> bool {
-        self.segments_of(series).next().is_none()
-    }
-}
-
 impl Part for Designs {
     fn follow(&mut self, new_id: NewId) {
         let designs = std::mem::take(self).into_iter();
@@ -47,7 +40,7 @@ impl Part for Designs {
 
     fn restore(&mut self, saved: &Saved) -> Result<(), String> {
         self.iter().try_for_each(|(&series, design)| {
-            saved.grid(series)?;
+            saved.grid_of(series)?;
             design.check().map_err(|error| error.to_string())
         })
     }

@@ -4,8 +4,7 @@ use glam::DAffine3;
 use serde::{Deserialize, Serialize};
 use tomolens_core::ids::SeriesId;
 
-use super::Workspace;
-use super::part::{NewId, Part, Saved, follow, is_rigid, require};
+use super::part::{NewId, Part, Saved, check_range, follow, is_rigid};
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Difference {
@@ -23,26 +22,6 @@ pub struct Terms {
     pub first_from_second: DAffine3,
 }
 
-impl Workspace {
-    pub fn difference(&self, series: SeriesId) -> Option<&Difference> {
-        self.differences.iter().find(|difference| difference.series == series)
-    }
-
-    /// For when the series' voxels have changed.
-    pub fn detach_differences(&mut self, series: SeriesId) {
-        self.differences.iter_mut().for_each(|made| _ = made.terms.take_if(|terms| terms.series.contains(&series)));
-    }
-
-    /// Adds those of series that it does not know as differences.
-    pub fn add_differences(&mut self, differences: &[Difference]) {
-        for &difference in differences {
-            if self.difference(difference.series).is_none() {
-                self.differences.push(difference);
-            }
-        }
-    }
-}
-
 /// In the order in which they were made, as one can be a term of the next.
 impl Part for Vec<Difference> {
     fn follow(&mut self, new_id: NewId) {
@@ -54,9 +33,9 @@ impl Part for Vec<Difference> {
 
     fn restore(&mut self, saved: &Saved) -> Result<(), String> {
         for Difference { series, terms } in self {
-            saved.grid(*series)?;
-            terms.iter().flat_map(|terms| terms.series).try_for_each(|series| saved.grid(series).map(drop))?;
-            require(terms.is_none_or(|terms| is_rigid(terms.first_from_second)), "a difference's alignment")?;
+            saved.grid_of(*series)?;
+            terms.iter().flat_map(|terms| terms.series).try_for_each(|series| saved.grid_of(series).map(drop))?;
+            check_range(terms.is_none_or(|terms| is_rigid(terms.first_from_second)), "a difference's alignment")?;
         }
         Ok(())
     }

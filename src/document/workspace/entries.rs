@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::transfer::Color;
 
-use super::part::{NewId, NewText, Part, Saved, follow, require};
+use super::part::{NewId, NewText, Part, Saved, check_range, follow};
 use super::{Command, Workspace};
 
 /// In one list.
@@ -135,11 +135,12 @@ impl<T: Content> Part for Entries<T> {
     }
 
     fn restore(&mut self, saved: &Saved) -> Result<(), String> {
-        require(self.0.len() <= MOST_ENTRIES, &format!("the number of {}s", T::NOUN))?;
+        check_range(self.0.len() <= MOST_ENTRIES, &format!("the number of {}s", T::NOUN))?;
         let mut ids = BTreeSet::new();
-        self.iter().try_for_each(|entry| {
-            saved.grid(entry.series)?;
-            require(entry.is_valid() && ids.insert(entry.id), &format!("a {}", T::NOUN))
-        })
+        for entry in self.iter() {
+            saved.grid_of(entry.series)?;
+            check_range(entry.is_valid() && ids.insert(entry.id), &format!("a {}", T::NOUN))?;
+        }
+        Ok(())
     }
 }

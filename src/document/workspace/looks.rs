@@ -8,7 +8,7 @@ use tomolens_core::ids::SeriesId;
 use tomolens_core::view::{Fusion, Quality, Rendering};
 use tomolens_core::volume::Window;
 
-use super::part::{NewId, Part, Saved, is_near, is_sound_transfer, require};
+use super::part::{NewId, Part, Saved, check_range, is_near, is_sound_transfer};
 use super::{FusedWith, Look};
 
 impl Part for BTreeMap<SeriesId, Arc<Look>> {
@@ -23,17 +23,21 @@ impl Part for BTreeMap<SeriesId, Arc<Look>> {
     }
 
     fn restore(&mut self, saved: &Saved) -> Result<(), String> {
-        self.iter().try_for_each(|(&series, look)| {
-            saved.grid(series)?;
-            look.fusion.map(|fusion| saved.grid(fusion.series)).transpose()?;
-            require(look.fusion.is_none_or(|fusion| fusion.series != series && is_sound_fusion(fusion)), "a fusion")?;
-            require(is_near(look.crosshair) && look.turns.is_sound() && is_sound_box(look.body), "a crosshair")?;
-            require((0.0..=1e4).contains(&look.slab.thickness_mm), "a slab's thickness")?;
-            require(look.scale.factor.is_normal(), "a unit")?;
-            require(look.slice_windows.values().chain([&look.window]).all(is_sound_window), "a window")?;
-            require(is_sound_transfer(&look.transfer), "a transfer function")?;
-            require(is_sound_rendering(&look.rendering), "a 3D setting")
-        })
+        for (&series, look) in &*self {
+            saved.grid_of(series)?;
+            look.fusion.map(|fusion| saved.grid_of(fusion.series)).transpose()?;
+            check_range(
+                look.fusion.is_none_or(|fusion| fusion.series != series && is_sound_fusion(fusion)),
+                "a fusion",
+            )?;
+            check_range(is_near(look.crosshair) && look.turns.is_sound() && is_sound_box(look.body), "a crosshair")?;
+            check_range((0.0..=1e4).contains(&look.slab.thickness_mm), "a slab's thickness")?;
+            check_range(look.scale.factor.is_normal(), "a unit")?;
+            check_range(look.slice_windows.values().chain([&look.window]).all(is_sound_window), "a window")?;
+            check_range(is_sound_transfer(&look.transfer), "a transfer function")?;
+            check_range(is_sound_rendering(&look.rendering), "a 3D setting")?;
+        }
+        Ok(())
     }
 }
 

@@ -1,4 +1,7 @@
 //! What the user has set and made, as plain data. It names series, and holds none of their voxels.
+//!
+//! [`Workspace`]'s methods are in three files: here those that look things up or treat all parts alike, in `command`
+//! those that change a part, and in `views` those on what is on screen.
 
 mod alignments;
 pub mod blinding;
@@ -27,11 +30,14 @@ use std::sync::Arc;
 pub use alignments::Alignment;
 pub use command::Command;
 pub use differences::{Difference, Terms};
+use glam::DAffine3;
 pub use history::{Gesture, History};
 pub use links::Links;
 pub use look::{Edit, FusedWith, Look, WINDOW_PRESETS, WindowScope};
 use part::{NewId, NewText, Part};
+use segments::{Segment, SegmentId};
 use serde::{Deserialize, Serialize};
+use surfaces::{Source, Surface, SurfaceId};
 pub use thumbnail::middle_slice;
 use tomolens_core::ids::SeriesId;
 use tomolens_core::view::Layout;
@@ -84,6 +90,46 @@ impl Default for Workspace {
 }
 
 impl Workspace {
+    /// From the patient space of `moving` to that of `fixed`, if the user has aligned the two, either way round.
+    pub fn alignment(&self, fixed: SeriesId, moving: SeriesId) -> Option<DAffine3> {
+        let found = self.alignments.iter().find(|alignment| alignment.joins([fixed, moving]))?;
+        Some(if found.fixed == fixed { found.fixed_from_moving } else { found.fixed_from_moving.inverse() })
+    }
+
+    pub fn difference(&self, series: SeriesId) -> Option<&Difference> {
+        self.differences.iter().find(|difference| difference.series == series)
+    }
+
+    pub fn segment(&self, id: SegmentId) -> Option<&Segment> {
+        self.segments.all.iter().find(|segment| segment.id == id)
+    }
+
+    pub fn segments_of(&self, series: SeriesId) -> impl Iterator<Item = &Segment> {
+        self.segments.of(series)
+    }
+
+    /// The segment that a plan names, if it is the series' own.
+    pub fn planned_segment(&self, series: SeriesId, id: Option<SegmentId>) -> Option<&Segment> {
+        self.segment(id?).filter(|segment| segment.series == series)
+    }
+
+    /// Segments lie on their series' voxels, and another grid would ruin them.
+    pub fn may_resize(&self, series: SeriesId) -> bool {
+        self.segments_of(series).next().is_none()
+    }
+
+    pub fn surface(&self, id: SurfaceId) -> Option<&Surface> {
+        self.surfaces.iter().find(|surface| surface.id == id)
+    }
+
+    pub fn surfaces_of(&self, series: SeriesId) -> impl DoubleEndedIterator<Item = &Surface> {
+        self.surfaces.iter().filter(move |surface| surface.series == series)
+    }
+
+    pub fn surface_of_segment(&self, id: SegmentId) -> Option<&Surface> {
+        self.surfaces.iter().find(|surface| matches!(surface.source, Source::Segment { segment, .. } if segment == id))
+    }
+
     /// Removes every trace of a series.
     pub fn forget(&mut self, series: SeriesId) {
         self.follow(&|id| (id != series).then_some(id));

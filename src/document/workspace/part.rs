@@ -8,7 +8,7 @@ use tomolens_analysis::surface::mesh::Mesh;
 use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
 use tomolens_core::transfer::Transfer;
-use tomolens_core::volume::Grid;
+use tomolens_core::volume::{Grid, GridError};
 use tomolens_formats::preset::files::sound_transfer;
 
 /// The id that a series has from now on; `None` if it is gone.
@@ -46,12 +46,49 @@ pub struct Saved {
 }
 
 impl Saved {
-    pub fn grid(&self, series: SeriesId) -> Result<&Grid, String> {
-        self.grids.get(&series).ok_or_else(|| format!("it names series {}, which it does not describe", series.0))
+    pub fn grid_of(&self, series: SeriesId) -> Result<&Grid, RestoreError> {
+        self.grids.get(&series).ok_or(RestoreError::UnknownSeries(series))
     }
 
+    pub fn attachment_named(&self, name: &str) -> Result<&[u8], RestoreError> {
+        self.attachments.get(name).map(|bytes| &bytes[..]).ok_or_else(|| RestoreError::MissingAttachment(name.into()))
+    }
+
+    /// [`Self::grid_of`], with its error as text.
+    #[doc(hidden)]
+    pub fn grid(&self, series: SeriesId) -> Result<&Grid, String> {
+        Ok(self.grid_of(series)?)
+    }
+
+    /// [`Self::attachment_named`], with its error as text.
+    #[doc(hidden)]
     pub fn attachment(&self, name: &str) -> Result<&[u8], String> {
-        self.attachments.get(name).map(|bytes| &bytes[..]).ok_or_else(|| format!("its part \"{name}\" is missing"))
+        Ok(self.attachment_named(name)?)
+    }
+}
+
+/// What is wrong with a saved workspace, as a clause.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum RestoreError {
+    #[error("it names series {}, which it does not describe", .0.0)]
+    UnknownSeries(SeriesId),
+    #[error("in series {}, {cause}", .series.0)]
+    Grid { series: SeriesId, cause: GridError },
+    #[error("its part \"{0}\" is missing")]
+    MissingAttachment(String),
+    #[error("its part \"{0}\" is damaged")]
+    DamagedAttachment(String),
+    #[error("two of its surfaces have the same number")]
+    DuplicateSurface,
+    #[error("{0} is out of range")]
+    OutOfRange(String),
+}
+
+/// For `?` in [`Part::restore`].
+impl From<RestoreError> for String {
+    fn from(error: RestoreError) -> Self {
+        error.to_string()
     }
 }
 
@@ -61,8 +98,14 @@ pub fn follow(series: &mut SeriesId, new_id: NewId) -> bool {
 }
 
 /// For [`Part::restore`].
+pub fn check_range(is_sound: bool, what: &str) -> Result<(), RestoreError> {
+    if is_sound { Ok(()) } else { Err(RestoreError::OutOfRange(what.into())) }
+}
+
+/// [`check_range`], with its error as text.
+#[doc(hidden)]
 pub fn require(is_sound: bool, what: &str) -> Result<(), String> {
-    if is_sound { Ok(()) } else { Err(format!("{what} is out of range")) }
+    Ok(check_range(is_sound, what)?)
 }
 
 /// Whether a point or an offset is one that a scan could have.

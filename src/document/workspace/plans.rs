@@ -2,10 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 use tomolens_analysis::plan::{Cut, Needle};
-use tomolens_core::ids::SeriesId;
 
 use super::entries::{Content, Entries};
-use super::segments::{Segment, SegmentId};
+use super::segments::SegmentId;
 use super::{Command, Workspace, entries};
 
 pub type Plans = Entries<Plan>;
@@ -54,13 +53,6 @@ impl Plan {
 
     pub fn resection(&self) -> Option<&Resection> {
         if let Self::Resection(resection) = self { Some(resection) } else { None }
-    }
-}
-
-impl Workspace {
-    /// The segment that a plan names, if it is the series' own.
-    pub fn planned_segment(&self, series: SeriesId, id: Option<SegmentId>) -> Option<&Segment> {
-        self.segment(id?).filter(|segment| segment.series == series)
     }
 }
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
 
-use super::part::{NewId, NewText, Part, Saved, follow, require};
+use super::part::{NewId, NewText, Part, Saved, check_range, follow};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Report {
@@ -92,15 +92,16 @@ impl Part for Report {
     }
 
     fn restore(&mut self, saved: &Saved) -> Result<(), String> {
-        self.about.iter().try_for_each(|&series| saved.grid(series).map(drop))?;
-        require(
+        self.about.iter().try_for_each(|&series| saved.grid_of(series).map(drop))?;
+        check_range(
             BTreeSet::from_iter(self.figures.iter().map(|it| it.id)).len() == self.figures.len(),
             "a picture's id",
         )?;
-        self.figures.iter_mut().try_for_each(|figure| {
-            saved.grid(figure.series)?;
-            figure.png = Shared::new(saved.attachment(&figure.attachment_name())?.to_vec());
-            require(figure.png.starts_with(b"\x89PNG"), "a picture of the report")
-        })
+        for figure in &mut self.figures {
+            saved.grid_of(figure.series)?;
+            figure.png = Shared::new(saved.attachment_named(&figure.attachment_name())?.to_vec());
+            check_range(figure.png.starts_with(b"\x89PNG"), "a picture of the report")?;
+        }
+        Ok(())
     }
 }

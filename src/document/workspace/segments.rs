@@ -11,7 +11,7 @@ use tomolens_core::view::Role;
 use tomolens_formats::preset::files::sound_transfer;
 
 use super::Workspace;
-use super::part::{NewId, NewText, Part, Saved, follow, require};
+use super::part::{NewId, NewText, Part, Saved, check_range, follow};
 
 /// In a saved file: four times what one SEG or label map may bring.
 const MOST_SEGMENTS: usize = 4096;
@@ -131,7 +131,7 @@ pub fn faded(transfer: &Transfer, share: f32) -> Transfer {
 }
 
 impl Segments {
-    fn of(&self, series: SeriesId) -> impl Iterator<Item = &Segment> {
+    pub(super) fn of(&self, series: SeriesId) -> impl Iterator<Item = &Segment> {
         self.all.iter().filter(move |segment| segment.series == series)
     }
 
@@ -150,16 +150,6 @@ impl Segments {
 
     fn edit(&mut self, id: SegmentId, edit: impl FnOnce(&mut Segment)) {
         self.all.iter_mut().find(|segment| segment.id == id).map(edit);
-    }
-}
-
-impl Workspace {
-    pub fn segment(&self, id: SegmentId) -> Option<&Segment> {
-        self.segments.all.iter().find(|segment| segment.id == id)
-    }
-
-    pub fn segments_of(&self, series: SeriesId) -> impl Iterator<Item = &Segment> {
-        self.segments.of(series)
     }
 }
 
@@ -223,18 +213,18 @@ impl Part for Segments {
 
     fn restore(&mut self, saved: &Saved) -> Result<(), String> {
         let is_share = |number: &f32| (0.0..=1.0).contains(number);
-        require([self.overlay.fill, self.overlay.surroundings].iter().all(is_share), "the segments' opacity")?;
-        require(self.all.len() <= MOST_SEGMENTS, "the number of segments")?;
+        check_range([self.overlay.fill, self.overlay.surroundings].iter().all(is_share), "the segments' opacity")?;
+        check_range(self.all.len() <= MOST_SEGMENTS, "the number of segments")?;
         let mut ids = BTreeSet::new();
         for segment in &mut self.all {
-            require(ids.insert(segment.id), "a segment's id")?;
-            require(segment.color.0.iter().chain([&segment.opacity]).all(is_share), "a segment's colour")?;
+            check_range(ids.insert(segment.id), "a segment's id")?;
+            check_range(segment.color.0.iter().chain([&segment.opacity]).all(is_share), "a segment's colour")?;
             if let Appearance::Own { transfer, .. } = &mut segment.appearance {
                 *transfer = sound_transfer(Transfer::clone(transfer)).map_err(|fault| fault.to_string())?.into();
             }
-            let bytes = saved.attachment(&segment.attachment_name())?;
+            let bytes = saved.attachment_named(&segment.attachment_name())?;
             let size = Mask::size_in(bytes).map_err(|error| error.to_string())?;
-            require(size == saved.grid(segment.series)?.size(), "a segment's size")?;
+            check_range(size == saved.grid_of(segment.series)?.size(), "a segment's size")?;
             segment.mask = Mask::from_bytes(bytes).map_err(|error| error.to_string())?;
         }
         Ok(())

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::view::{Camera, Layout, Plane, SliceView, Turns};
 
-use super::part::{NewId, Part, Saved, is_near, require};
+use super::part::{NewId, Part, Saved, check_range, is_near};
 use super::{Edit, Workspace};
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -80,6 +80,25 @@ impl Workspace {
             View { series: shown.map(|&(series, _)| series), kind }
         };
         (self.layout, self.views, self.maximized) = (layout, (0..layout.count()).map(view).collect(), None);
+    }
+
+    pub(super) fn set_linked_view(&mut self, index: usize, kind: ViewKind) {
+        let (links, is_run) = (self.links, matches!(self.layout, Layout::Pages(_)));
+        if index >= self.views.len() {
+            return;
+        }
+        for (place, view) in self.views.iter_mut().enumerate() {
+            view.kind = match (view.kind, kind) {
+                (_, ViewKind::Slice(set)) if is_run => ViewKind::Slice(SliceView { pages_ahead: place, ..set }),
+                _ if place == index => kind,
+                (ViewKind::Space(_), ViewKind::Space(_)) if links.camera => kind,
+                (ViewKind::Slice(own), ViewKind::Slice(set)) if links.zoom => {
+                    let pan_mm = if own.plane == set.plane { set.pan_mm } else { own.pan_mm };
+                    ViewKind::Slice(SliceView { zoom: set.zoom, pan_mm, ..own })
+                }
+                (own, _) => own,
+            };
+        }
     }
 
     pub(super) fn reset_views(&mut self) {
@@ -167,7 +186,7 @@ impl Part for Vec<View> {
     }
 
     fn restore(&mut self, saved: &Saved) -> Result<(), String> {
-        self.iter().filter_map(|view| view.series).try_for_each(|series| saved.grid(series).map(drop))?;
-        require(self.iter().all(|view| view.kind.is_sound()), "a view's zoom or place")
+        self.iter().filter_map(|view| view.series).try_for_each(|series| saved.grid_of(series).map(drop))?;
+        Ok(check_range(self.iter().all(|view| view.kind.is_sound()), "a view's zoom or place")?)
     }
 }

@@ -7,6 +7,7 @@ use tomolens_core::volume::GridError;
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
 pub enum Error {
     #[error("The file ends before its data does. Copy or download it again.")]
     Cut,
@@ -37,15 +38,15 @@ pub enum Error {
 }
 
 impl Error {
-    pub fn damaged(cause: impl ToString) -> Self {
+    pub(crate) fn damaged(cause: impl ToString) -> Self {
         Self::Damaged(super::text::clean(&cause.to_string()))
     }
 
-    pub fn unsupported(what: impl AsRef<str>) -> Self {
+    pub(crate) fn unsupported(what: impl AsRef<str>) -> Self {
         Self::Unsupported(super::text::clean(what.as_ref()))
     }
 
-    pub fn bad_value(name: impl Into<String>, value: impl ToString) -> Self {
+    pub(crate) fn bad_value(name: impl Into<String>, value: impl ToString) -> Self {
         Self::BadValue { name: name.into(), value: super::text::clean(&value.to_string()) }
     }
 }

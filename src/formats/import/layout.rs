@@ -134,6 +134,7 @@ pub enum Codec {
     Rle,
     /// Any of JPEG, JPEG-LS and JPEG 2000. Their streams say which, and more reliably than the transfer syntax.
     Jpeg,
+    JpegXl,
 }
 
 /// What all of a file's frames have in common.

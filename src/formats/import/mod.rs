@@ -24,12 +24,13 @@ mod text;
 mod voxels;
 
 pub use archive::WORKSPACE_MANIFEST;
-pub use catalog::{Arrival, Catalog, SeriesPlan};
+pub use catalog::{Arrival, BuildError, Catalog, SeriesPlan};
 pub use decode::decode;
+pub use error::Error as ImportError;
 pub use file::{Cursor, FileEntry, FileId, Members, Problem, Source, check_drop};
 pub use layout::{DecodeJob, Slot};
 pub use meshes::{OpenedMesh, read_mesh};
 pub use read_ahead::{ReadAhead, likeliest, likely_grid};
-pub use scan::{Finding, TagRow, scan, tags};
+pub use scan::{Finding, TagRow, read_tags, scan, tags};
 pub use segments::{Candidate, Label, OpenedSegments, SegmentFile, Target, read_segments};
 pub use voxels::{RawLayout, SampleType};

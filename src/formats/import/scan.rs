@@ -174,14 +174,18 @@ pub struct TagRow {
 }
 
 /// A file's header as rows. A file of bare voxels has none.
+pub fn read_tags(source: &dyn Source) -> Result<Vec<TagRow>> {
+    let file = &mut Buffered::new(source);
+    let head = file.at(0, HEAD_BYTES)?.to_vec();
+    if dicom::is_marked(&head) || dicom::may_be_bare(&head) {
+        return dicom::tags(file);
+    }
+    let fields = research::Header::read(file, &head)?.map(|header| header.fields()).unwrap_or_default();
+    Ok(fields.into_iter().map(|(name, value)| TagRow { name, value, ..TagRow::default() }).collect())
+}
+
+/// [`read_tags`], with its error as text.
+#[doc(hidden)]
 pub fn tags(source: &dyn Source) -> Result<Vec<TagRow>, String> {
-    let read = |file: &mut Buffered| {
-        let head = file.at(0, HEAD_BYTES)?.to_vec();
-        if dicom::is_marked(&head) || dicom::may_be_bare(&head) {
-            return dicom::tags(file);
-        }
-        let fields = research::Header::read(file, &head)?.map(|header| header.fields()).unwrap_or_default();
-        Ok(fields.into_iter().map(|(name, value)| TagRow { name, value, ..TagRow::default() }).collect())
-    };
-    read(&mut Buffered::new(source)).map_err(|error| error.to_string())
+    read_tags(source).map_err(|error| error.to_string())
 }

@@ -31,21 +31,33 @@ fn form(app: &'static App, index: usize, count: usize) -> impl IntoView {
     let finding = answer.part(|answer| &mut answer.finding);
     let rating = move |label: &'static str, ends: &'static str, field: fn(&mut Answer) -> &mut Option<u8>| {
         let options: Vec<_> = (1..=BEST_RATING).map(|rating| (Some(rating), rating.to_string())).collect();
-        view! { <h3>{label}<span>{ends}</span></h3><Segmented label value=answer.part(field) options /> }
+        view! {
+            <h3>{label}<span>{ends}</span></h3>
+            <Segmented label value=answer.part(field) options />
+        }
     };
     view! {
-            <section class="blinded" aria-label="Blinded reading">
-                <header>
-                    <CommandIcon command="previous-case" symbol=Symbol::EARLIER label="Previous case" /> <h2>{format!("Case {} of {count}", index + 1)}</h2>
-                    <CommandIcon command="next-case" symbol=Symbol::LATER label="Next case" /> </header>
-                {rating("Image quality", "5 is best", |answer| &mut answer.quality)}
-                <h3>"Finding"</h3>
-                <textarea aria-label="Finding" rows="3" prop:value=move || finding.get() on:change=move |event| finding.set(event_target_value(&event)) />
-                {rating("Confidence", "5 is certain", |answer| &mut answer.confidence)}
-                <div class="pair">
-                    <CommandButton command="save-reading-answers">"Save answers"</CommandButton>
-    <CommandButton command="end-reading" tip="Shows the names again. The Privacy menu then has the key">"End"</CommandButton>
-                </div>
-            </section>
-        }
+        <section class="blinded" aria-label="Blinded reading">
+            <header>
+                <CommandIcon command="previous-case" symbol=Symbol::EARLIER label="Previous case" />
+                <h2>{format!("Case {} of {count}", index + 1)}</h2>
+                <CommandIcon command="next-case" symbol=Symbol::LATER label="Next case" />
+            </header>
+            {rating("Image quality", "5 is best", |answer| &mut answer.quality)}
+            <h3>"Finding"</h3>
+            <textarea
+                aria-label="Finding"
+                rows="3"
+                prop:value=move || finding.get()
+                on:change=move |event| finding.set(event_target_value(&event))
+            />
+            {rating("Confidence", "5 is certain", |answer| &mut answer.confidence)}
+            <div class="pair">
+                <CommandButton command="save-reading-answers">"Save answers"</CommandButton>
+                <CommandButton command="end-reading" tip="Shows the names again. The Privacy menu then has the key">
+                    "End"
+                </CommandButton>
+            </div>
+        </section>
+    }
 }

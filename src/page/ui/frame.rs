@@ -86,7 +86,17 @@ fn Picker(chooser: Chooser, label: &'static str) -> impl IntoView {
             app.opening.start(dropped);
         }
     };
-    view! { <input id=chooser_id(chooser) type="file" multiple prop:webkitdirectory=chooser == Chooser::Folder hidden aria-label=label on:change=on_change /> }
+    view! {
+        <input
+            id=chooser_id(chooser)
+            type="file"
+            multiple
+            prop:webkitdirectory=chooser == Chooser::Folder
+            hidden
+            aria-label=label
+            on:change=on_change
+        />
+    }
 }
 
 /// Takes files that are dropped anywhere on the page.
@@ -109,5 +119,9 @@ fn DropOverlay() -> impl IntoView {
             spawn(dropped(&transfer).map(|files| app.opening.start(files)));
         }
     });
-    view! { <div class="drop-overlay" hidden=move || depth.get() == 0>"Drop to open"</div> }
+    view! {
+        <div class="drop-overlay" hidden=move || depth.get() == 0>
+            "Drop to open"
+        </div>
+    }
 }

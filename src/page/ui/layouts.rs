@@ -14,29 +14,36 @@ pub fn LayoutMenu() -> impl IntoView {
     let link = |label, tip| view! { <CommandCheck command=id_of("link", label) label tip /> };
 
     view! {
-            <Menu label="Layout" symbol=Symbol::FOUR_UP has_fields=true>
-                <div class="unboxed" role="menu" aria-label="Layouts">
-                    <CommandItem command="layout-four-views" label="Four views" is_choice=true />
-    <CommandItem command="layout-one-large-three-small" label="One large, three small" is_choice=true />
-    <CommandItem command="layout-one-view" label="One view" hint="M" is_choice=true />
-    <CommandItem command="layout-before-and-after" label="Before and after" is_choice=true />
-                </div>
-                <hr />
-                <div class="unboxed" data-command="layout-a-grid-of-series"><GridPicker /></div>
-                <hr />
-                <div class="menu-form links" role="group" aria-label="Link between views" on:click=|event| event.stop_propagation()>
-                    <h3>"Link between views"</h3>
-                    {link("Position", "All series on screen page and turn together")}
-    {link("Zoom", "All slices zoom and pan together")}
-    {link("Camera", "All 3D views turn together")}
-    {link("Window", "Series of the same unit share a window")}
-                </div>
-                <hr />
-                <div class="unboxed" role="menu" aria-label="Views">
-                    <CommandItem command="reset-views" label="Reset the views" />
-                </div>
-            </Menu>
-        }
+        <Menu label="Layout" symbol=Symbol::FOUR_UP has_fields=true>
+            <div class="unboxed" role="menu" aria-label="Layouts">
+                <CommandItem command="layout-four-views" label="Four views" is_choice=true />
+                <CommandItem command="layout-one-large-three-small" label="One large, three small" is_choice=true />
+                <CommandItem command="layout-one-view" label="One view" hint="M" is_choice=true />
+                <CommandItem command="layout-before-and-after" label="Before and after" is_choice=true />
+            </div>
+            <hr />
+            <div class="unboxed" data-command="layout-a-grid-of-series">
+                <GridPicker />
+            </div>
+            <hr />
+            <div
+                class="menu-form links"
+                role="group"
+                aria-label="Link between views"
+                on:click=|event| event.stop_propagation()
+            >
+                <h3>"Link between views"</h3>
+                {link("Position", "All series on screen page and turn together")}
+                {link("Zoom", "All slices zoom and pan together")}
+                {link("Camera", "All 3D views turn together")}
+                {link("Window", "Series of the same unit share a window")}
+            </div>
+            <hr />
+            <div class="unboxed" role="menu" aria-label="Views">
+                <CommandItem command="reset-views" label="Reset the views" />
+            </div>
+        </Menu>
+    }
 }
 
 #[component]
@@ -77,7 +84,11 @@ fn GridPicker() -> impl IntoView {
     view! {
         <div class="menu-form" on:click=|event| event.stop_propagation()>
             <h3>"A grid of"</h3>
-            <Segmented label="A grid of" value=of_series.into() options=[(true, "Series"), (false, "Consecutive slices")] />
+            <Segmented
+                label="A grid of"
+                value=of_series.into()
+                options=[(true, "Series"), (false, "Consecutive slices")]
+            />
         </div>
         <div class="grid-picker" role="group" aria-label="Grid">
             {(1..=SHOWN[1]).flat_map(|row| (1..=SHOWN[0]).map(move |column| cell([column, row]))).collect_view()}

@@ -41,7 +41,11 @@ pub fn Meter() -> impl IntoView {
         <section class="meter stack" aria-label="Performance">
             <header>
                 <h2>"Performance"</h2>
-                <IconButton symbol=Symbol::CLOSE label="Close Performance" on_click=move |_| app.interface.shows_meter.set(false) />
+                <IconButton
+                    symbol=Symbol::CLOSE
+                    label="Close Performance"
+                    on_click=move |_| app.interface.shows_meter.set(false)
+                />
             </header>
             <Figures label="Frame times and memory" rows />
             <CommandButton command="benchmark">"Run the benchmark"</CommandButton>

@@ -19,8 +19,12 @@ pub fn dialog(close: Callback<()>) -> impl IntoView {
             <div class="scroll">{sheet(true)}</div>
             <div class="actions">
                 <span class="figures">"Any view's own menu adds it here."</span>
-                <CommandButton command="add-view-to-report" symbol=Symbol::PLUS>"Add the current view"</CommandButton>
-                <button type="button" class="primary" on:click=|_| _ = window().print()>"Print or save as PDF"</button>
+                <CommandButton command="add-view-to-report" symbol=Symbol::PLUS>
+                    "Add the current view"
+                </CommandButton>
+                <button type="button" class="primary" on:click=|_| _ = window().print()>
+                    "Print or save as PDF"
+                </button>
             </div>
         </Dialog>
         // A dialog neither flows over several sheets, nor do its fields grow on paper.
@@ -43,8 +47,15 @@ fn field(label: &'static str, placeholder: &'static str, text: Binding<String>, 
     if !is_editable {
         return view! { <p>{move || text.get()}</p> }.into_any();
     }
-    view! { <textarea aria-label=label placeholder=placeholder prop:value=move || text.get() on:change=move |event| text.set(event_target_value(&event)) /> }
-        .into_any()
+    view! {
+        <textarea
+            aria-label=label
+            placeholder=placeholder
+            prop:value=move || text.get()
+            on:change=move |event| text.set(event_target_value(&event))
+        />
+    }
+    .into_any()
 }
 
 fn sheet(is_editable: bool) -> impl IntoView {
@@ -57,9 +68,20 @@ fn sheet(is_editable: bool) -> impl IntoView {
             <h1 class="title">{field("Title", TITLE, title, is_editable)}</h1>
             {studies()}
             <h3>"Findings"</h3>
-            <div class="findings">{field("Findings", "What you saw, in your own words", text(|report| report.findings.clone(), Change::Findings), is_editable)}</div>
+            <div class="findings">
+                {field(
+                    "Findings",
+                    "What you saw, in your own words",
+                    text(|report| report.findings.clone(), Change::Findings),
+                    is_editable,
+                )}
+            </div>
             <div class="pictures">
-                <For each=move || figures.get() key=|figure| figure.id children=move |shown| figure(shown, is_editable) />
+                <For
+                    each=move || figures.get()
+                    key=|figure| figure.id
+                    children=move |shown| figure(shown, is_editable)
+                />
             </div>
             <Show when=move || app.document.with(|workspace| workspace.measurements != Default::default())>
                 <h3>"Measurements"</h3>
@@ -96,8 +118,12 @@ fn studies() -> impl IntoView {
     });
     let study = |([patient, study, _], series): ([String; 3], Vec<String>)| {
         let facts = [("Patient", patient), ("Study", study), ("Series", series.join(", "))].into_iter();
-        let facts =
-            facts.filter(|(_, value)| !value.is_empty()).map(|(name, value)| view! { <dt>{name}</dt><dd>{value}</dd> });
+        let facts = facts.filter(|(_, value)| !value.is_empty()).map(|(name, value)| {
+            view! {
+                <dt>{name}</dt>
+                <dd>{value}</dd>
+            }
+        });
         view! { <dl>{facts.collect_view()}</dl> }
     };
     move || rows.get().into_iter().map(study).collect_view()
@@ -118,12 +144,19 @@ fn figure(Figure { id, png, .. }: Figure, is_editable: bool) -> impl IntoView {
         <figure>
             <img src=source alt=move || caption.get() />
             <figcaption>{field("Caption", "Caption", caption, is_editable)}</figcaption>
-            {is_editable.then(|| view! {
-                <span class="figure-tools">
-                    <IconButton symbol=Symbol::EARLIER label="Move the picture forward" on_click=send(Change::Advance) />
-                    <IconButton symbol=Symbol::TRASH label="Remove the picture" on_click=send(Change::Remove) />
-                </span>
-            })}
+            {is_editable
+                .then(|| {
+                    view! {
+                        <span class="figure-tools">
+                            <IconButton
+                                symbol=Symbol::EARLIER
+                                label="Move the picture forward"
+                                on_click=send(Change::Advance)
+                            />
+                            <IconButton symbol=Symbol::TRASH label="Remove the picture" on_click=send(Change::Remove) />
+                        </span>
+                    }
+                })}
         </figure>
     }
 }

@@ -60,10 +60,15 @@ pub fn SeriesList() -> impl IntoView {
     };
     view! {
         <nav class="series-list" aria-label="Series">
-            <div class="scroll"><For each=move || rows.get() key=Clone::clone children=row /></div>
+            <div class="scroll">
+                <For each=move || rows.get() key=Clone::clone children=row />
+            </div>
             <BlindedForm />
             <p class="memory" title="Series open by themselves up to the budget. Beyond it, they open when you ask.">
-                "Memory "{move || byte_size(app.library.used_bytes())}" of "{byte_size(app.library.budget_bytes())}
+                "Memory "
+                {move || byte_size(app.library.used_bytes())}
+                " of "
+                {byte_size(app.library.budget_bytes())}
             </p>
         </nav>
     }
@@ -81,11 +86,21 @@ fn card(series: ListedSeries, title: String) -> Option<impl IntoView + use<>> {
         let plan = series.plan.as_ref().filter(|_| is_halved.is_none_or(|is_halved| is_halved && !halve))?;
         let byte_count = if halve { plan.halved().byte_count } else { plan.byte_count };
         let text = format!("{label} ({})", byte_size(byte_count));
-        Some(
-            view! { <button type="button" class="offer" data-command=format!("show-volume-{}", id.0) on:click=move |_| app.opening.show_listed(id, halve, None)>{text}</button> },
-        )
+        Some(view! {
+            <button
+                type="button"
+                class="offer"
+                data-command=format!("show-volume-{}", id.0)
+                on:click=move |_| app.opening.show_listed(id, halve, None)
+            >
+                {text}
+            </button>
+        })
     };
-    let offers = view! { {offer(false, "Open in full")}{offer(true, "Half resolution")} };
+    let offers = view! {
+        {offer(false, "Open in full")}
+        {offer(true, "Half resolution")}
+    };
     let is_past_budget = move || is_halved == Some(true) || app.jobs.running.read().is_empty();
     let notices = app.library.notices(info, grid);
     let show = move || {
@@ -100,15 +115,24 @@ fn card(series: ListedSeries, title: String) -> Option<impl IntoView + use<>> {
     let pixels =
         series.loaded.as_ref().map(|it| middle_slice(&it.volume, &it.histogram, it.volume.is_stack(), THUMBNAIL_PX));
     Some(view! {
-        <article class="series" aria-label=title.clone() class:shown=move || app.document.with(|workspace| workspace.shows(id) || workspace.shows_fused(id))>
+        <article
+            class="series"
+            aria-label=title.clone()
+            class:shown=move || app.document.with(|workspace| workspace.shows(id) || workspace.shows_fused(id))
+        >
             <div
-                class="summary" data-command=format!("show-volume-{}", id.0)
+                class="summary"
+                data-command=format!("show-volume-{}", id.0)
                 role="button"
                 tabindex="0"
                 draggable="true"
                 title="Click to show it, or drag it onto one view"
                 on:click=move |_| show()
-                on:keydown=move |event| if event.key() == "Enter" { show() }
+                on:keydown=move |event| {
+                    if event.key() == "Enter" {
+                        show()
+                    }
+                }
                 on:dragstart=on_drag
                 on:dragend=move |_| page().dragged.set(None)
             >
@@ -123,14 +147,27 @@ fn card(series: ListedSeries, title: String) -> Option<impl IntoView + use<>> {
                     <span>{byte_size(byte_count)}{gpu_bytes}</span>
                 </span>
             </div>
-            <IconButton command="close-series" symbol=Symbol::CLOSE label=format!("Close {title}") on_click=move |_| app.ask_to_close(Some(id)) />
-            {(!notices.is_empty()).then(|| view! {
-                <details class="series-notices">
-                    <summary><Icon symbol=Symbol::NOTICE />{counted(notices.len(), "notice")}</summary>
-                    {notices.iter().map(|notice| view! { <p>{notice.clone()}</p> }).collect_view()}
-                </details>
-            })}
-            <div class="offers" hidden=move || !is_past_budget()>{offers}</div>
+            <IconButton
+                command="close-series"
+                symbol=Symbol::CLOSE
+                label=format!("Close {title}")
+                on_click=move |_| app.ask_to_close(Some(id))
+            />
+            {(!notices.is_empty())
+                .then(|| {
+                    view! {
+                        <details class="series-notices">
+                            <summary>
+                                <Icon symbol=Symbol::NOTICE />
+                                {counted(notices.len(), "notice")}
+                            </summary>
+                            {notices.iter().map(|notice| view! { <p>{notice.clone()}</p> }).collect_view()}
+                        </details>
+                    }
+                })}
+            <div class="offers" hidden=move || !is_past_budget()>
+                {offers}
+            </div>
         </article>
     })
 }

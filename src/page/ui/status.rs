@@ -33,16 +33,30 @@ pub fn StatusBar() -> impl IntoView {
     view! {
         <footer class="status">
             <Show when=move || app.redaction.is_on()>
-                <span class="anonymous" title=WHAT_REMAINS><Icon symbol=Symbol::HIDDEN />"Anonymous"</span>
+                <span class="anonymous" title=WHAT_REMAINS>
+                    <Icon symbol=Symbol::HIDDEN />
+                    "Anonymous"
+                </span>
             </Show>
             <Probe />
             <span class="notices" title=notices>
-                {move || notices.get().map(|text| view! { <Icon symbol=Symbol::NOTICE /><span>{text}</span> })}
+                {move || {
+                    notices
+                        .get()
+                        .map(|text| {
+                            view! {
+                                <Icon symbol=Symbol::NOTICE />
+                                <span>{text}</span>
+                            }
+                        })
+                }}
             </span>
             <For each=move || app.jobs.running.get() key=|job| job.id let:job>
                 <span class="job">
                     <ProgressBar progress=job.progress.clone() />
-                    <button type="button" class="quiet" on:click=move |_| job.cancel.abort()>"Cancel"</button>
+                    <button type="button" class="quiet" on:click=move |_| job.cancel.abort()>
+                        "Cancel"
+                    </button>
                 </span>
             </For>
         </footer>
@@ -59,7 +73,10 @@ fn ProgressBar(progress: Progress) -> impl IntoView {
     }));
     let sweep = move || format!("{}%", ticks.get() % 5 * 25);
     let label = Memo::new(move |_| shown.read().0.clone());
-    view! { <span class="label">{label}</span><progress max="100" aria-label=label value=move || shown.read().1 style=("--sweep", sweep) /> }
+    view! {
+        <span class="label">{label}</span>
+        <progress max="100" aria-label=label value=move || shown.read().1 style=("--sweep", sweep) />
+    }
 }
 
 /// Position and value under the pointer, or else at the crosshair.
@@ -94,8 +111,12 @@ fn Probe() -> impl IntoView {
         Some((position, value))
     });
     view! {
-        <span class="probe" role="group" aria-label="Position">{move || texts.get().map(|(position, _)| position)}</span>
-        <span class="probe value" role="group" aria-label="Value">{move || texts.get().and_then(|(_, value)| value)}</span>
+        <span class="probe" role="group" aria-label="Position">
+            {move || texts.get().map(|(position, _)| position)}
+        </span>
+        <span class="probe value" role="group" aria-label="Value">
+            {move || texts.get().and_then(|(_, value)| value)}
+        </span>
     }
 }
 
@@ -107,7 +128,11 @@ pub fn Messages() -> impl IntoView {
             <Update />
             <WaitingWorkspace />
             <super::compare::FusionOffer />
-            <For each=move || app.messages.shown.get() key=|message| message.id children=|message| view! { <Card message /> } />
+            <For
+                each=move || app.messages.shown.get()
+                key=|message| message.id
+                children=|message| view! { <Card message /> }
+            />
         </div>
     }
 }
@@ -127,7 +152,14 @@ fn Update() -> impl IntoView {
             <div class="message" role="status">
                 <Icon symbol=Symbol::NOTICE />
                 <p>"A new version is ready."{when}</p>
-                {is_empty.then(|| view! { <button type="button" class="primary" on:click=move |_| _ = install.call0(&install)>"Update now"</button> })}
+                {is_empty
+                    .then(|| {
+                        view! {
+                            <button type="button" class="primary" on:click=move |_| _ = install.call0(&install)>
+                                "Update now"
+                            </button>
+                        }
+                    })}
                 <IconButton symbol=Symbol::CLOSE label="Later" on_click=move |_| page().update.set(None) />
             </div>
         })
@@ -148,15 +180,30 @@ fn WaitingWorkspace() -> impl IntoView {
             <div class="message" role="alert" aria-label="Waiting workspace">
                 <Icon symbol=Symbol::FOLDER />
                 <div class="stack">
-                    <p><b>{app.redaction.shown_path(&waiting.path)}</b>"This workspace was saved without its images. Drop or open these series:"</p>
+                    <p>
+                        <b>{app.redaction.shown_path(&waiting.path)}</b>
+                        "This workspace was saved without its images. Drop or open these series:"
+                    </p>
                     <ul>{waiting.missing.iter().map(|series| view! { <li>{name(series)}</li> }).collect_view()}</ul>
                     <div class="actions">
-                        <button type="button" title="What was made on them is left out" on:click=move |_| app.opening.start(PartialWorkspace)>"Go on without"</button>
+                        <button
+                            type="button"
+                            title="What was made on them is left out"
+                            on:click=move |_| app.opening.start(PartialWorkspace)
+                        >
+                            "Go on without"
+                        </button>
                         <CommandButton command="open-files">"Files…"</CommandButton>
-                        <CommandButton command="open-folder" primary=true>"Folder…"</CommandButton>
+                        <CommandButton command="open-folder" primary=true>
+                            "Folder…"
+                        </CommandButton>
                     </div>
                 </div>
-                <IconButton symbol=Symbol::CLOSE label="Do not open the workspace" on_click=move |_| app.restoring.waiting.set(None) />
+                <IconButton
+                    symbol=Symbol::CLOSE
+                    label="Do not open the workspace"
+                    on_click=move |_| app.restoring.waiting.set(None)
+                />
             </div>
         })
     }
@@ -180,25 +227,44 @@ fn Card(message: Message) -> impl IntoView {
     }
     let unlisted = files.len().saturating_sub(MOST_FILES_LISTED);
     let rows = files.iter().take(MOST_FILES_LISTED).cloned().map(|Problem { file, message }| {
-        view! { <li><b>{move || app.redaction.shown_path(&file)}</b>" "{move || app.redaction.shown_text(&message)}</li> }
+        view! {
+            <li>
+                <b>{move || app.redaction.shown_path(&file)}</b>
+                " "
+                {move || app.redaction.shown_text(&message)}
+            </li>
+        }
     });
     let text = move || app.redaction.shown_text(&text);
-    let list = view! { <ul>{rows.collect_view()}{(unlisted > 0).then(|| view! { <li>"And "{counted(unlisted, "other")}"."</li> })}</ul> };
+    let list = view! {
+        <ul>{rows.collect_view()}{(unlisted > 0).then(|| view! { <li>"And "{counted(unlisted, "other")}"."</li> })}</ul>
+    };
     view! {
         <div class="message" class:fault=is_fault role=if is_fault { "alert" } else { "status" }>
             <Icon symbol=if is_fault { Symbol::WARNING } else { Symbol::NOTICE } />
             {if files.is_empty() {
                 view! { <p>{text}</p> }.into_any()
             } else {
-                view! { <details node_ref=details open=is_fault><summary>{text}</summary>{list}</details> }.into_any()
+                view! {
+                    <details node_ref=details open=is_fault>
+                        <summary>{text}</summary>
+                        {list}
+                    </details>
+                }
+                    .into_any()
             }}
-            {deleted.map(|preset| {
-                let restore = move |_| {
-                    app.presets.keep(preset.clone(), None);
-                    app.messages.dismiss(id);
-                };
-                view! { <button type="button" on:click=restore>"Bring it back"</button> }
-            })}
+            {deleted
+                .map(|preset| {
+                    let restore = move |_| {
+                        app.presets.keep(preset.clone(), None);
+                        app.messages.dismiss(id);
+                    };
+                    view! {
+                        <button type="button" on:click=restore>
+                            "Bring it back"
+                        </button>
+                    }
+                })}
             <IconButton symbol=Symbol::CLOSE label="Dismiss" on_click=move |_| app.messages.dismiss(id) />
         </div>
     }

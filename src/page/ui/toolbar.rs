@@ -17,12 +17,19 @@ pub fn Toolbar() -> impl IntoView {
     let open_drawer = interface().drawer;
     let drawer = move |drawer, symbol, label: &'static str| {
         let toggle = move |_| open_drawer.update(|open| *open = Some(drawer).filter(|_| *open != Some(drawer)));
-        view! { <span class="phone-only opens-drawer" class:needs-series=drawer == Drawer::Settings><IconButton symbol label on_click=toggle /></span> }
+        view! {
+            <span class="phone-only opens-drawer" class:needs-series=drawer == Drawer::Settings>
+                <IconButton symbol label on_click=toggle />
+            </span>
+        }
     };
     let synthetic = |name| view! { <CommandItem command=id_of("open", name) label=name hint="Synthetic" /> };
     view! {
         <header class="toolbar">
-            <span class="brand"><Icon symbol=Symbol::LOGO />"Tomolens"</span>
+            <span class="brand">
+                <Icon symbol=Symbol::LOGO />
+                "Tomolens"
+            </span>
             {drawer(Drawer::Series, Symbol::LIST, "Series list")}
             <Menu label="Open" symbol=Symbol::FOLDER>
                 <CommandItem command="open-folder" label="Folder…" />
@@ -34,7 +41,9 @@ pub fn Toolbar() -> impl IntoView {
                 <hr />
                 <CommandItem command="close-all" label="Close all" />
             </Menu>
-            <div class="group needs-series not-on-phone"><LayoutMenu /></div>
+            <div class="group needs-series not-on-phone">
+                <LayoutMenu />
+            </div>
             <ToolButtons />
             <ToolMenus />
             <span class="spacer" />
@@ -58,12 +67,32 @@ pub fn Toolbar() -> impl IntoView {
 fn ToolButtons() -> impl IntoView {
     view! {
         <div class="group needs-series" role="group" aria-label="Tools">
-            <CommandIcon command="tool-window" symbol=Symbol::WINDOW label="Window tool" tip="Window (W): drag across for contrast, up and down for brightness" />
+            <CommandIcon
+                command="tool-window"
+                symbol=Symbol::WINDOW
+                label="Window tool"
+                tip="Window (W): drag across for contrast, up and down for brightness"
+            />
             <span class="not-on-phone">
-                <CommandIcon command="tool-pan" symbol=Symbol::PAN label="Pan tool" tip="Pan (P), or drag with the middle button" />
-                <CommandIcon command="tool-zoom" symbol=Symbol::ZOOM label="Zoom tool" tip="Zoom (Z), or drag with the right button" />
+                <CommandIcon
+                    command="tool-pan"
+                    symbol=Symbol::PAN
+                    label="Pan tool"
+                    tip="Pan (P), or drag with the middle button"
+                />
+                <CommandIcon
+                    command="tool-zoom"
+                    symbol=Symbol::ZOOM
+                    label="Zoom tool"
+                    tip="Zoom (Z), or drag with the right button"
+                />
             </span>
-            <CommandIcon command="tool-crosshair" symbol=Symbol::CROSSHAIR label="Crosshair tool" tip="Crosshair (C), or click with Shift" />
+            <CommandIcon
+                command="tool-crosshair"
+                symbol=Symbol::CROSSHAIR
+                label="Crosshair tool"
+                tip="Crosshair (C), or click with Shift"
+            />
             <span class="not-on-phone">
                 <CommandIcon command="crop" symbol=Symbol::CROP label="Crop" tip="Crop the 3D view to a box" />
             </span>
@@ -86,9 +115,13 @@ fn ToolMenus() -> impl IntoView {
     let item = |family, name| view! { <CommandItem command=id_of(family, name) label=name /> };
     view! {
         <div class="group needs-series not-on-phone">
-            <Menu label="Window" disabled=has_no_series>{windows()}</Menu>
+            <Menu label="Window" disabled=has_no_series>
+                {windows()}
+            </Menu>
             <div class="tool-menu" class:in-hand=move || app.measure_tool.in_hand().is_some()>
-                <Menu label="Measure" disabled=has_no_series>{Kind::ALL.map(|kind| item("measure", kind.name()))}</Menu>
+                <Menu label="Measure" disabled=has_no_series>
+                    {Kind::ALL.map(|kind| item("measure", kind.name()))}
+                </Menu>
             </div>
             <Menu label="Segment" disabled=Signal::derive(move || !app.segment_tool.state.can_take(SegmentMode::Brush))>
                 {SegmentMode::ALL.map(|mode| item("segment", mode.name()))}
@@ -143,7 +176,12 @@ fn PrivacyMenu() -> impl IntoView {
     view! {
         <span class="ends-right">
             <Menu label="Privacy" symbol=Symbol::LOCK compact=true>
-                <CommandItem command="anonymous" label="Anonymous mode" hint=if app().redaction.is_on() { "On" } else { "Off" } is_switch=true />
+                <CommandItem
+                    command="anonymous"
+                    label="Anonymous mode"
+                    hint=if app().redaction.is_on() { "On" } else { "Off" }
+                    is_switch=true
+                />
                 <hr />
                 <CommandItem command="begin-reading" label="Begin a blinded reading" />
                 <CommandItem command="resume-reading" label="Go on with the reading" />

@@ -9,7 +9,7 @@ use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
 
 use super::{FileError, Packed, SavedSeries, VERSION, damaged};
-use crate::workspace::part::{Saved, require};
+use crate::workspace::part::{RestoreError, Saved, check_range};
 use crate::workspace::{Difference, Workspace};
 
 const FORMAT: &str = "tomolens-workspace";
@@ -72,27 +72,29 @@ impl Manifest {
     pub fn unpack(Packed { json, attachments }: Packed) -> Result<Self, FileError> {
         check_version(&json)?;
         let mut manifest: Self = serde_json::from_str(&json).map_err(unreadable)?;
-        manifest.restore(attachments).map_err(damaged)?;
+        let saved = manifest.check(attachments).map_err(damaged)?;
+        manifest.workspace.parts().into_iter().try_for_each(|part| part.restore(&saved)).map_err(damaged)?;
         Ok(manifest)
     }
 
-    fn restore(&mut self, attachments: BTreeMap<String, ByteBuf>) -> Result<(), String> {
+    /// Checks what belongs to no single part, and gathers what the parts are restored from.
+    fn check(&mut self, attachments: BTreeMap<String, ByteBuf>) -> Result<Saved, RestoreError> {
         let mut saved = Saved { attachments, ..Saved::default() };
         for series in &mut self.series {
-            series.grid = series.grid.checked().map_err(|error| format!("in series {}, {error}", series.id.0))?;
-            require(saved.grids.insert(series.id, series.grid.clone()).is_none(), "a series' id")?;
+            series.grid = series.grid.checked().map_err(|cause| RestoreError::Grid { series: series.id, cause })?;
+            check_range(saved.grids.insert(series.id, series.grid.clone()).is_none(), "a series' id")?;
         }
-        require(self.workspace.highest_id() < u32::MAX / 2, "an id")?;
+        check_range(self.workspace.highest_id() < u32::MAX / 2, "an id")?;
         let has_phase =
             |series: &SavedSeries| self.workspace.looks.get(&series.id).is_some_and(|it| it.phase < series.phases);
-        require(self.series.iter().all(has_phase), "a series' phase")?;
+        check_range(self.series.iter().all(has_phase), "a series' phase")?;
         // Opening makes them in this order.
         let place = |id| self.series.iter().position(|series| series.id == id);
         let follows_terms =
             |it: &Difference| it.terms.iter().flat_map(|terms| terms.series).all(|id| place(id) < place(it.series));
-        require(self.workspace.differences.iter().all(follows_terms), "the order of a difference and its terms")?;
-        require(self.workspace.has_sound_layout(), "the layout")?;
-        self.workspace.parts().into_iter().try_for_each(|part| part.restore(&saved))
+        check_range(self.workspace.differences.iter().all(follows_terms), "the order of a difference and its terms")?;
+        check_range(self.workspace.has_sound_layout(), "the layout")?;
+        Ok(saved)
     }
 
     /// The series without which it would not be whole, and which nothing but the user's files can supply.

@@ -12,9 +12,8 @@ use tomolens_core::shared::Shared;
 use tomolens_core::transfer::Color;
 use tomolens_core::view::MeshStyle;
 
-use super::part::{NewId, NewText, Part, Saved, follow, require};
-use super::segments::SegmentId;
-use super::{Command, Edit, Workspace};
+use super::part::{NewId, NewText, Part, RestoreError, Saved, check_range, follow};
+use super::{Command, Workspace};
 
 pub type Surfaces = Vec<Surface>;
 
@@ -82,18 +81,18 @@ impl Surface {
         format!("surface-{}", self.id.0)
     }
 
-    fn restore(&mut self, saved: &Saved) -> Result<(), String> {
-        saved.grid(self.series)?;
-        self.recipe.check().or_else(|setting| require(false, setting))?;
+    fn restore(&mut self, saved: &Saved) -> Result<(), RestoreError> {
+        saved.grid_of(self.series)?;
+        self.recipe.validate().or_else(|error| check_range(false, error.setting()))?;
         let are_shares = self.color.with_alpha(self.opacity).iter().all(|share| (0.0..=1.0).contains(share));
-        require(are_shares, "a surface's colour")?;
-        require((0.0..=1e3).contains(&self.display.style.normals_mm), "the length of a surface's normals")?;
+        check_range(are_shares, "a surface's colour")?;
+        check_range((0.0..=1e3).contains(&self.display.style.normals_mm), "the length of a surface's normals")?;
         let name = self.attachment_name();
         if let Source::File(model) = &mut self.source {
-            let mesh = Mesh::from_bytes(saved.attachment(&name)?).filter(|mesh| !mesh.triangles.is_empty());
-            model.mesh = Shared::new(mesh.ok_or_else(|| format!("its part \"{name}\" is damaged"))?);
+            let mesh = Mesh::from_bytes(saved.attachment_named(&name)?).filter(|mesh| !mesh.triangles.is_empty());
+            model.mesh = Shared::new(mesh.ok_or(RestoreError::DamagedAttachment(name))?);
         }
-        require(self.source.is_sound(), "a surface's level or place")
+        check_range(self.source.is_sound(), "a surface's level or place")
     }
 }
 
@@ -123,51 +122,6 @@ impl Change {
     }
 }
 
-impl Workspace {
-    pub fn surface(&self, id: SurfaceId) -> Option<&Surface> {
-        self.surfaces.iter().find(|surface| surface.id == id)
-    }
-
-    pub fn surfaces_of(&self, series: SeriesId) -> impl DoubleEndedIterator<Item = &Surface> {
-        self.surfaces.iter().filter(move |surface| surface.series == series)
-    }
-
-    pub fn surface_of_segment(&self, id: SegmentId) -> Option<&Surface> {
-        self.surfaces.iter().find(|surface| matches!(surface.source, Source::Segment { segment, .. } if segment == id))
-    }
-
-    pub fn drop_surfaces_of(&mut self, segment: SegmentId) {
-        while let Some(surface) = self.surface_of_segment(segment) {
-            self.remove_surface(surface.id);
-        }
-    }
-
-    fn set_surface(&mut self, surface: Surface) {
-        if let Some(known) = self.surfaces.iter_mut().find(|known| known.id == surface.id) {
-            *known = surface;
-        } else if self.looks.contains_key(&surface.series) {
-            // The ray-cast volume would hide a first surface. A model, though, is there to be compared with it.
-            let is_first = !self.surfaces_of(surface.series).any(|other| other.visible);
-            if surface.visible && is_first && !matches!(surface.source, Source::File(_)) {
-                self.apply(Command::Edit(surface.series, Edit::VolumeVisible(false)));
-            }
-            self.surfaces.push(surface);
-        }
-    }
-
-    fn remove_surface(&mut self, id: SurfaceId) {
-        let Some(&Surface { series, visible, .. }) = self.surface(id) else { return };
-        self.surfaces.retain(|surface| surface.id != id);
-        for other in self.surfaces.iter_mut().filter(|other| other.display.paint == Paint::DistanceTo(id)) {
-            other.display.paint = Paint::Color;
-        }
-        // The 3D view is not left empty.
-        if visible && !self.surfaces_of(series).any(|surface| surface.visible) {
-            self.apply(Command::Edit(series, Edit::VolumeVisible(true)));
-        }
-    }
-}
-
 impl Part for Surfaces {
     fn follow(&mut self, new_id: NewId) {
         self.retain_mut(|surface| follow(&mut surface.series, new_id));
@@ -188,8 +142,8 @@ impl Part for Surfaces {
     fn restore(&mut self, saved: &Saved) -> Result<(), String> {
         let ids: std::collections::BTreeSet<_> = self.iter().map(|surface| surface.id).collect();
         if ids.len() < self.len() {
-            return Err("two of its surfaces have the same number".into());
+            return Err(RestoreError::DuplicateSurface.into());
         }
-        self.iter_mut().try_for_each(|surface| surface.restore(saved))
+        Ok(self.iter_mut().try_for_each(|surface| surface.restore(saved))?)
     }
 }

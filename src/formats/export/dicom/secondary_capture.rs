@@ -4,7 +4,8 @@ use dicom_core::VR::CS;
 use dicom_dictionary_std::{tags, uids};
 use tomolens_core::volume::Info;
 
-use super::{DicomError, Stamp, filed, with_pixels};
+use super::attributes::Attributes;
+use super::{DicomError, Stamp, file, filed, with_pixels};
 use crate::export::Chunks;
 use crate::export::png::without_alpha;
 
@@ -21,13 +22,14 @@ pub fn secondary_capture<'a>(
         return Err(DicomError::WrongSize);
     }
     let data = filed(uids::SECONDARY_CAPTURE_IMAGE_STORAGE, "OT", description, &shown.identity, stamp);
-    with_pixels(data, [width as usize, height as usize], 3, 8)?
-        .text(tags::IMAGE_TYPE, CS, "DERIVED\\SECONDARY")
+    let data = with_pixels(data, [width as usize, height as usize], 3, 8)?
+        .with_text(tags::IMAGE_TYPE, CS, "DERIVED\\SECONDARY")
         // Made on a workstation (C.8.6.1).
-        .text(tags::CONVERSION_TYPE, CS, "WSD")
-        .text(tags::LATERALITY, CS, "")
-        .text(tags::PATIENT_ORIENTATION, CS, "")
-        .text(tags::PHOTOMETRIC_INTERPRETATION, CS, "RGB")
-        .words(tags::PLANAR_CONFIGURATION, &[0])
-        .into_file(without_alpha(pixels), 3 * pixels.len() as u64)
+        .with_text(tags::CONVERSION_TYPE, CS, "WSD")
+        .with_text(tags::LATERALITY, CS, "")
+        .with_text(tags::PATIENT_ORIENTATION, CS, "")
+        .with_text(tags::PHOTOMETRIC_INTERPRETATION, CS, "RGB")
+        .with_words(tags::PLANAR_CONFIGURATION, &[0]);
+    let pixel_data = file::pixel_data(without_alpha(pixels), 3 * pixels.len() as u64)?;
+    Ok(Box::new(std::iter::once(file::head(data)).chain(pixel_data)))
 }

@@ -2,7 +2,7 @@
 
 use bytemuck::bytes_of;
 use glam::Vec3;
-use serde_json::Value;
+use serde::Serialize;
 
 use super::{Part, each};
 
@@ -42,56 +42,163 @@ pub fn chunks(parts: Vec<Part<'_>>) -> impl Iterator<Item = Vec<u8>> {
 
 /// The JSON chunk, and the length of the binary one that it describes.
 fn document(parts: &[Part]) -> (Vec<u8>, usize) {
-    let [mut nodes, mut meshes, mut materials, mut accessors, mut views] = [const { Vec::new() }; 5];
-    let mut offset = 0;
-    for (index, part) in parts.iter().enumerate() {
-        let name = Value::from(part.name.as_str());
-        let (vertex_count, index_count) = (part.mesh.vertices.len(), 3 * part.mesh.triangles.len());
-        let [low, high] = part.mesh.bounds_mm().unwrap_or_default().map(metres);
-        let [min, max] = [low.min(high), low.max(high)].map(|corner| corner.as_dvec3().to_array());
-        let ([positions, normals, indices], [vertex_view, index_view]) =
-            ([0, 1, 2].map(|own| 3 * index + own), [0, 1].map(|own| 2 * index + own));
-
-        nodes.push(format!(r#"{{"name":{name},"mesh":{index}}}"#));
-        let attributes = format!(r#""attributes":{{"POSITION":{positions},"NORMAL":{normals}}}"#);
-        meshes.push(format!(
-            r#"{{"name":{name},"primitives":[{{{attributes},"indices":{indices},"material":{index}}}]}}"#
-        ));
-        materials.push(material(part, &name));
-        let vectors =
-            format!(r#""bufferView":{vertex_view},"componentType":{FLOAT},"type":"VEC3","count":{vertex_count}"#);
-        accessors.extend([
-            format!(r#"{{{vectors},"min":{min:?},"max":{max:?}}}"#),
-            format!(r#"{{{vectors},"byteOffset":12}}"#),
-            format!(
-                r#"{{"bufferView":{index_view},"componentType":{UNSIGNED_INT},"type":"SCALAR","count":{index_count}}}"#
-            ),
-        ]);
-        for (length, usage) in [
-            (vertex_count * VERTEX_BYTES, format!(r#""target":{ARRAY_BUFFER},"byteStride":{VERTEX_BYTES}"#)),
-            (part.mesh.triangles.len() * TRIANGLE_BYTES, format!(r#""target":{ELEMENT_ARRAY_BUFFER}"#)),
-        ] {
-            views.push(format!(r#"{{"buffer":0,"byteOffset":{offset},"byteLength":{length},{usage}}}"#));
-            offset += length;
-        }
-    }
-    let lists = [
-        ("scenes", vec![format!(r#"{{"nodes":{:?}}}"#, Vec::from_iter(0..parts.len()))]),
-        ("nodes", nodes),
-        ("meshes", meshes),
-        ("materials", materials),
-        ("accessors", accessors),
-        ("bufferViews", views),
-        ("buffers", vec![format!(r#"{{"byteLength":{offset}}}"#)]),
-    ];
-    let lists = lists.map(|(name, items)| format!(r#""{name}":[{}]"#, items.join(","))).join(",");
-    (format!(r#"{{"asset":{{"version":"2.0","generator":"Tomolens"}},"scene":0,{lists}}}"#).into_bytes(), offset)
+    let mut document = Document { asset: Asset { version: "2.0", generator: "Tomolens" }, ..Document::default() };
+    parts.iter().for_each(|part| document.add(part));
+    let json = serde_json::to_vec(&document).expect("every key is a string, and memory takes every write");
+    (json, document.buffers[0].byte_length)
 }
 
-fn material(part: &Part, name: &Value) -> String {
-    let [red, green, blue] = part.color.to_linear();
-    let color = [red, green, blue, part.opacity].map(|share| share.clamp(0.0, 1.0));
-    let mode = if part.opacity < 1.0 { "BLEND" } else { "OPAQUE" };
-    let look = format!(r#""baseColorFactor":{color:?},"metallicFactor":0,"roughnessFactor":0.6"#);
-    format!(r#"{{"name":{name},"alphaMode":"{mode}","pbrMetallicRoughness":{{{look}}}}}"#)
+/// This and the types below are glTF's objects of the same names. They refer to each other by index.
+#[derive(Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Document<'a> {
+    asset: Asset,
+    scene: usize,
+    scenes: [Scene; 1],
+    nodes: Vec<Node<'a>>,
+    meshes: Vec<Mesh<'a>>,
+    materials: Vec<Material<'a>>,
+    accessors: Vec<Accessor>,
+    buffer_views: Vec<BufferView>,
+    buffers: [Buffer; 1],
+}
+
+impl<'a> Document<'a> {
+    fn add(&mut self, part: &'a Part) {
+        let (vertex_count, triangle_count) = (part.mesh.vertices.len(), part.mesh.triangles.len());
+        let vertex_view = self.add_view(vertex_count * VERTEX_BYTES, ARRAY_BUFFER, Some(VERTEX_BYTES));
+        let index_view = self.add_view(triangle_count * TRIANGLE_BYTES, ELEMENT_ARRAY_BUFFER, None);
+
+        let [low, high] = part.mesh.bounds_mm().unwrap_or_default().map(metres);
+        // As doubles, so that a reader finds exactly the vertices' numbers.
+        let [min, max] = [low.min(high), low.max(high)].map(|corner| Some(corner.as_dvec3().to_array()));
+        let vectors = Accessor::new(vertex_view, FLOAT, "VEC3", vertex_count);
+        let position = push(&mut self.accessors, Accessor { min, max, ..vectors });
+        let normal = push(&mut self.accessors, Accessor { byte_offset: size_of::<Vec3>(), ..vectors });
+        let indices = push(&mut self.accessors, Accessor::new(index_view, UNSIGNED_INT, "SCALAR", 3 * triangle_count));
+
+        let material = push(&mut self.materials, Material::of(part));
+        let primitives = [Primitive { attributes: Attributes { position, normal }, indices, material }];
+        let mesh = push(&mut self.meshes, Mesh { name: &part.name, primitives });
+        self.scenes[0].nodes.push(push(&mut self.nodes, Node { name: &part.name, mesh }));
+    }
+
+    /// At the end of the one buffer.
+    fn add_view(&mut self, byte_length: usize, target: u32, byte_stride: Option<usize>) -> usize {
+        let byte_offset = self.buffers[0].byte_length;
+        self.buffers[0].byte_length += byte_length;
+        push(&mut self.buffer_views, BufferView { buffer: 0, byte_offset, byte_length, target, byte_stride })
+    }
+}
+
+/// Returns the item's index.
+fn push<T>(list: &mut Vec<T>, item: T) -> usize {
+    list.push(item);
+    list.len() - 1
+}
+
+#[derive(Default, Serialize)]
+struct Asset {
+    version: &'static str,
+    generator: &'static str,
+}
+
+#[derive(Default, Serialize)]
+struct Scene {
+    nodes: Vec<usize>,
+}
+
+#[derive(Serialize)]
+struct Node<'a> {
+    name: &'a str,
+    mesh: usize,
+}
+
+#[derive(Serialize)]
+struct Mesh<'a> {
+    name: &'a str,
+    primitives: [Primitive; 1],
+}
+
+#[derive(Serialize)]
+struct Primitive {
+    attributes: Attributes,
+    indices: usize,
+    material: usize,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "UPPERCASE")]
+struct Attributes {
+    position: usize,
+    normal: usize,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Material<'a> {
+    name: &'a str,
+    alpha_mode: &'static str,
+    pbr_metallic_roughness: PbrMetallicRoughness,
+}
+
+impl<'a> Material<'a> {
+    fn of(part: &'a Part) -> Self {
+        let [red, green, blue] = part.color.to_linear();
+        let base_color_factor = [red, green, blue, part.opacity].map(|share| share.clamp(0.0, 1.0));
+        Self {
+            name: &part.name,
+            alpha_mode: if part.opacity < 1.0 { "BLEND" } else { "OPAQUE" },
+            pbr_metallic_roughness: PbrMetallicRoughness {
+                base_color_factor,
+                metallic_factor: 0.0,
+                roughness_factor: 0.6,
+            },
+        }
+    }
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct PbrMetallicRoughness {
+    base_color_factor: [f32; 4],
+    metallic_factor: f32,
+    roughness_factor: f32,
+}
+
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Accessor {
+    buffer_view: usize,
+    byte_offset: usize,
+    component_type: u32,
+    r#type: &'static str,
+    count: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    min: Option<[f64; 3]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max: Option<[f64; 3]>,
+}
+
+impl Accessor {
+    fn new(buffer_view: usize, component_type: u32, r#type: &'static str, count: usize) -> Self {
+        Self { buffer_view, byte_offset: 0, component_type, r#type, count, min: None, max: None }
+    }
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct BufferView {
+    buffer: usize,
+    byte_offset: usize,
+    byte_length: usize,
+    target: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    byte_stride: Option<usize>,
+}
+
+#[derive(Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Buffer {
+    byte_length: usize,
 }

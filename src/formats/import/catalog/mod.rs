@@ -13,7 +13,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::slice;
 use std::sync::Arc;
 
-pub use plan::SeriesPlan;
+pub use plan::{BuildError, SeriesPlan};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::pause::at_once;
 

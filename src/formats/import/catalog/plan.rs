@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use tomolens_core::ids::SeriesId;
-use tomolens_core::volume::{Calibration, Grid, GridError, Info, PixelKind, Pixels, Slice, Volume};
+use tomolens_core::volume::{Calibration, Grid, GridError, Info, PixelKind, Pixels, ShapeError, Slice, Volume};
 
 use super::notices;
 use crate::import::error::{Result, within};
@@ -11,6 +11,18 @@ use crate::import::image::Role;
 use crate::import::layout::Storage;
 use crate::import::text::counted;
 use crate::import::{DecodeJob, FileId, Slot, limits};
+
+/// Why decoded slices give no volume.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum BuildError {
+    #[error("None of this series' images could be read.")]
+    NoImages,
+    #[error(transparent)]
+    Grid(#[from] GridError),
+    #[error(transparent)]
+    Shape(#[from] ShapeError),
+}
 
 /// A series as its headers describe it. The catalog hands out the same `Arc` for as long as the series is unchanged.
 #[derive(Debug, Clone, PartialEq)]
@@ -97,13 +109,13 @@ impl SeriesPlan {
         })
     }
 
-    /// The file that holds a slice, for [`tags`](crate::import::tags).
+    /// The file that holds a slice, for [`read_tags`](crate::import::read_tags).
     pub fn file_of(&self, slot: Slot) -> Option<FileId> {
         self.jobs.iter().find(|job| job.slots().any(|held| held == slot)).map(|job| job.file)
     }
 
     /// Builds the volume from the slices that decoded. A missing one costs only itself, and leaves a notice.
-    pub fn assemble(&self, slices: Vec<(Slot, Slice)>) -> Result<Volume, String> {
+    pub fn build_volume(&self, slices: Vec<(Slot, Slice)>) -> Result<Volume, BuildError> {
         let [columns, rows, slice_count] = self.grid.size();
         let mut table = vec![vec![None; slice_count]; self.phase_count];
         for (slot, slice) in slices {
@@ -114,9 +126,9 @@ impl SeriesPlan {
         let lost = table.iter().flatten().filter(|slice| slice.is_none()).count();
         let kept: Vec<_> = (0..slice_count).filter(|&at| table.iter().any(|phase| phase[at].is_some())).collect();
         if kept.is_empty() {
-            return Err("None of this series' images could be read.".into());
+            return Err(BuildError::NoImages);
         }
-        let grid = self.subgrid([columns, rows], 1.0, &kept).map_err(|error| error.to_string())?;
+        let grid = self.subgrid([columns, rows], 1.0, &kept)?;
         let mut info = self.info_on(&grid);
 
         let has_slices = |phase: &Vec<Option<Slice>>| phase.iter().any(Option::is_some);
@@ -137,7 +149,13 @@ impl SeriesPlan {
             info.unit = "HU".into();
             info.notices.push("The file names no unit. Its values look like a CT's, and are taken as HU.".into());
         }
-        Volume::new(info, grid, phases).map_err(|error| error.to_string())
+        Ok(Volume::new(info, grid, phases)?)
+    }
+
+    /// [`Self::build_volume`], with its error as text.
+    #[doc(hidden)]
+    pub fn assemble(&self, slices: Vec<(Slot, Slice)>) -> Result<Volume, String> {
+        self.build_volume(slices).map_err(|error| error.to_string())
     }
 
     /// The grid of the `kept` slices, with pixels `scale` times as wide.

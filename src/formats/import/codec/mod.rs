@@ -4,6 +4,7 @@ mod bits;
 mod dct;
 mod jpeg2000;
 mod jpeg_ls;
+pub mod jpeg_xl;
 mod lossless;
 mod markers;
 pub mod rle;

@@ -88,12 +88,14 @@ fn compressed(file: &mut Buffered, items: &Range<u64>, codec: Codec, format: &Pi
         Codec::Uncompressed => plain(&mut stream.as_slice(), byte_count, format),
         Codec::Deflate => plain(&mut DeflateDecoder::new(stream.as_slice()), byte_count, format),
         Codec::Rle => plain(&mut codec::rle::decode(&stream, format)?.as_slice(), byte_count, format),
-        Codec::Jpeg => {
-            let raster = codec::decode_jpeg_family(&stream, format)?;
-            let color = if format.color == Color::Ybr && !raster.is_ybr { &Color::Rgb } else { &format.color };
-            color::apply(samples::of_raster(raster, format.sample)?, color, format)
-        }
+        Codec::Jpeg => of_raster(codec::decode_jpeg_family(&stream, format)?, format),
+        Codec::JpegXl => of_raster(codec::jpeg_xl::decode(stream, format)?, format),
     }
+}
+
+fn of_raster(raster: codec::Raster, format: &PixelFormat) -> Result<Pixels> {
+    let color = if format.color == Color::Ybr && !raster.is_ybr { &Color::Rgb } else { &format.color };
+    color::apply(samples::of_raster(raster, format.sample)?, color, format)
 }
 
 fn calibration(format: &PixelFormat, frame: &FrameSource) -> Calibration {

@@ -101,8 +101,8 @@ pub fn parse_date(date: &str) -> Option<NaiveDate> {
 
 fn is_lossy(data: &DataSet) -> bool {
     // The other syntaxes that allow loss also allow none, so that only the attribute can tell (C.7.6.1.1.5).
-    let always_lossy = [uids::JPEG_BASELINE8_BIT, uids::JPEG_EXTENDED12_BIT];
-    let usually_lossy = [uids::JPEGLS_NEAR_LOSSLESS, uids::JPEG2000, uids::HTJ2K];
+    let always_lossy = [uids::JPEG_BASELINE8_BIT, uids::JPEG_EXTENDED12_BIT, uids::JPEGXLJPEG_RECOMPRESSION];
+    let usually_lossy = [uids::JPEGLS_NEAR_LOSSLESS, uids::JPEG2000, uids::HTJ2K, uids::JPEGXL];
     let syntax = data.code(tags::TRANSFER_SYNTAX_UID);
     match data.code(tags::LOSSY_IMAGE_COMPRESSION).as_str() {
         "01" => true,

@@ -44,7 +44,7 @@ fn codec(transfer_syntax: &str) -> Result<Codec> {
         (uids::ENCAPSULATED_UNCOMPRESSED_EXPLICIT_VR_LITTLE_ENDIAN, _) => Ok(Codec::Uncompressed),
         ("1.2.840.10008.1.2.8.1", _) => Ok(Codec::Deflate),
         (_, Some(100..=108)) => Err(Error::unsupported("MPEG or HEVC video")),
-        (_, Some(110..=112)) => Err(Error::unsupported("JPEG XL compression")),
+        (_, Some(110..=112)) => Ok(Codec::JpegXl),
         (_, Some(_)) => Ok(Codec::Jpeg),
         // A header that is absent or claims no compression says nothing about the fragments.
         ("" | uids::IMPLICIT_VR_LITTLE_ENDIAN | uids::EXPLICIT_VR_LITTLE_ENDIAN, _) => Ok(Codec::Jpeg),
@@ -79,6 +79,8 @@ fn color(data: &DataSet, sample: Sample, storage: Storage) -> Result<Color> {
         _ if sample == Sample::Bit => return Err(Error::unsupported("colour images of one bit")),
         // JPEG 2000 undoes its own colour transformations (PS3.5 8.2.4).
         (3, "RGB" | "YBR_RCT" | "YBR_ICT" | "") => Color::Rgb,
+        // So does JPEG XL.
+        (3, "XYB") if storage == Storage::Fragments(Codec::JpegXl) => Color::Rgb,
         (3, "YBR_FULL_422") if storage == Storage::Plain => Color::Ybr422,
         (3, "YBR_FULL" | "YBR_FULL_422") => Color::Ybr,
         _ => return Err(Error::unsupported(format!("{photometric} images with {samples} samples in a pixel"))),

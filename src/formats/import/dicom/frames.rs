@@ -7,7 +7,7 @@ use dicom_core::Tag;
 use super::parse::{ITEM, PixelData};
 use crate::import::error::{Error, Result, within};
 use crate::import::file::Buffered;
-use crate::import::layout::{FrameSource, PixelFormat};
+use crate::import::layout::{Codec, FrameSource, PixelFormat, Storage};
 use crate::import::limits;
 
 const ITEM_HEADER_BYTES: usize = 8;
@@ -22,7 +22,7 @@ pub fn locate(
     let frames = match pixels.length {
         Some(length) => native(pixels.start, length.into(), file.source().byte_count(), format, declared)?,
         None => {
-            let ranges = encapsulated(file, pixels.start, declared)?.into_iter().take(declared);
+            let ranges = encapsulated(file, pixels.start, declared, start_marks(format))?.into_iter().take(declared);
             ranges.map(|bytes| FrameSource { bytes, ..FrameSource::default() }).collect()
         }
     };
@@ -62,7 +62,17 @@ struct Fragment {
     starts_image: bool,
 }
 
-fn encapsulated(file: &mut Buffered, start: u64, declared: usize) -> Result<Vec<Range<u64>>> {
+/// What the first fragment of a frame may start with.
+fn start_marks(format: &PixelFormat) -> &'static [&'static [u8]] {
+    match format.storage {
+        // A codestream and a container. Two bytes are too few to look for in the data of other codecs.
+        Storage::Fragments(Codec::JpegXl) => &[b"\xFF\x0A", b"\0\0\0\x0CJXL "],
+        // A JPEG or JPEG-LS stream, a JPEG 2000 codestream and a JP2 file.
+        _ => &[b"\xFF\xD8\xFF", b"\xFF\x4F\xFF\x51", b"\0\0\0\x0CjP  "],
+    }
+}
+
+fn encapsulated(file: &mut Buffered, start: u64, declared: usize, marks: &[&[u8]]) -> Result<Vec<Range<u64>>> {
     let file_end = file.source().byte_count();
     let table_length = item_length(file.at(start, ITEM_HEADER_BYTES)?).ok_or(Error::Cut)?;
     let table_start = start + ITEM_HEADER_BYTES as u64;
@@ -74,7 +84,7 @@ fn encapsulated(file: &mut Buffered, start: u64, declared: usize) -> Result<Vec<
     }
     let table = file.at(table_start, (table_length as usize).min(4 * declared))?.as_chunks().0.iter();
     let offsets: Vec<u64> = table.map(|&offset| first + u64::from(u32::from_le_bytes(offset))).collect();
-    let fragments = fragments(file, first)?;
+    let fragments = fragments(file, first, marks)?;
 
     let is_fragment = |offset: &u64| fragments.binary_search_by_key(offset, |fragment| fragment.bytes.start).is_ok();
     let table_holds =
@@ -89,9 +99,7 @@ fn encapsulated(file: &mut Buffered, start: u64, declared: usize) -> Result<Vec<
     Ok(ranges.filter(|range| range.end <= file_end).collect())
 }
 
-fn fragments(file: &mut Buffered, mut position: u64) -> Result<Vec<Fragment>> {
-    // The starts of a JPEG or JPEG-LS stream, a JPEG 2000 codestream and a JP2 file.
-    const MARKS: [&[u8]; 3] = [b"\xFF\xD8\xFF", b"\xFF\x4F\xFF\x51", b"\0\0\0\x0CjP  "];
+fn fragments(file: &mut Buffered, mut position: u64, marks: &[&[u8]]) -> Result<Vec<Fragment>> {
     let mut fragments = Vec::new();
     loop {
         let head = file.at(position, 2 * ITEM_HEADER_BYTES)?;
@@ -99,7 +107,7 @@ fn fragments(file: &mut Buffered, mut position: u64) -> Result<Vec<Fragment>> {
         let value = head.get(ITEM_HEADER_BYTES..).unwrap_or_default();
         let end = position + ITEM_HEADER_BYTES as u64 + u64::from(length);
         fragments
-            .push(Fragment { bytes: position..end, starts_image: MARKS.iter().any(|mark| value.starts_with(mark)) });
+            .push(Fragment { bytes: position..end, starts_image: marks.iter().any(|mark| value.starts_with(mark)) });
         within(10 * limits::FRAMES_PER_DICOM_FILE, "fragments in one file", [fragments.len() as u64])?;
         position = end;
     }

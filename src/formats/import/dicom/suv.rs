@@ -16,7 +16,25 @@ const LONGEST_HEAD_START_S: f64 = 600.0;
 const MOST_HALF_LIVES: f64 = 10.0;
 
 /// Why there is none, as the end of a sentence.
-type Outcome<T> = Result<T, String>;
+#[derive(Debug, thiserror::Error)]
+enum SuvError {
+    #[error("the file lacks {}", name(*.0))]
+    Missing(Tag),
+    #[error("{} is {value}, not {wanted}", name(*.tag))]
+    Unexpected { tag: Tag, value: String, wanted: &'static str },
+    #[error("{name} lacks {0}", name = name(tags::CORRECTED_IMAGE))]
+    Uncorrected(&'static str),
+    #[error("{name} is {0}, which is no dose in becquerels", name = name(tags::RADIONUCLIDE_TOTAL_DOSE))]
+    DoseTooSmall(f64),
+    #[error("{} gives no usable date, which so long a half-life needs", name(*.0))]
+    NoInjectionDate(Tag),
+    #[error("{} lies after the scan, or too long before it", name(*.0))]
+    ImplausibleUptake(Tag),
+    #[error("the dose and the weight give no usable number")]
+    UnusableFactor,
+}
+
+type Outcome<T> = Result<T, SuvError>;
 
 /// `unit` is that of the rescaled values.
 pub fn read(data: &DataSet, class: &str, unit: &str) -> Suv {
@@ -24,9 +42,8 @@ pub fn read(data: &DataSet, class: &str, unit: &str) -> Suv {
         return Suv::NotPet;
     }
     let pet = Pet { groups: Groups::of_frame(data, 0), is_enhanced: class == uids::ENHANCED_PET_IMAGE_STORAGE };
-    match pet.factor(unit) {
-        Ok(factor) if factor.is_normal() => Suv::Factor(factor),
-        Ok(_) => Suv::Unavailable("There is no SUV, as the dose and the weight give no usable number.".into()),
+    match pet.factor(unit).and_then(|factor| factor.is_normal().then_some(factor).ok_or(SuvError::UnusableFactor)) {
+        Ok(factor) => Suv::Factor(factor),
         Err(reason) => Suv::Unavailable(format!("There is no SUV, as {reason}.")),
     }
 }
@@ -59,7 +76,7 @@ impl Pet<'_> {
             if self.is_enhanced {
                 self.require(flag, &["YES"])?;
             } else if !self.code(tags::CORRECTED_IMAGE).split('\\').any(|value| value.trim() == term) {
-                return Err(format!("{} lacks {term}", name(tags::CORRECTED_IMAGE)));
+                return Err(SuvError::Uncorrected(term));
             }
         }
         let weight_kg = positive(self.groups.classic(tags::PATIENT_WEIGHT), tags::PATIENT_WEIGHT)?;
@@ -67,7 +84,7 @@ impl Pet<'_> {
             return Err(self.fault(tags::PATIENT_WEIGHT, "a weight in kilograms"));
         }
         let sequence = tags::RADIOPHARMACEUTICAL_INFORMATION_SEQUENCE;
-        let tracer = self.groups.classic(sequence).item(sequence).ok_or_else(|| missing(sequence))?;
+        let tracer = self.groups.classic(sequence).item(sequence).ok_or(SuvError::Missing(sequence))?;
         Ok(1000.0 * weight_kg / (self.dose_bq(tracer)? * self.share_left(tracer)?))
     }
 
@@ -76,7 +93,7 @@ impl Pet<'_> {
             dose if dose >= 1e4 => Ok(dose),
             // The enhanced object counts in MBq (C.8.22.4), where the classic one counts in Bq (C.8.9.2).
             dose if self.is_enhanced => Ok(dose * 1e6),
-            dose => Err(format!("{} is {dose}, which is no dose in becquerels", name(tags::RADIONUCLIDE_TOTAL_DOSE))),
+            dose => Err(SuvError::DoseTooSmall(dose)),
         }
     }
 
@@ -95,7 +112,7 @@ impl Pet<'_> {
     fn scan_s(&self, half_life_s: f64) -> Outcome<f64> {
         if self.is_enhanced {
             let tag = tags::DECAY_CORRECTION_DATE_TIME;
-            return stamp_s(&self.code(tag)).ok_or_else(|| missing(tag));
+            return stamp_s(&self.code(tag)).ok_or(SuvError::Missing(tag));
         }
         let acquired = time_s(self.groups);
         let series = moment_s(&self.code(tags::SERIES_DATE), &self.code(tags::SERIES_TIME));
@@ -107,7 +124,7 @@ impl Pet<'_> {
         // The series was made after the scan, and bears the time of its making.
         let of_ge = self.groups.top.private(0x0009, "GEMS_PETD_01", 0x0D).and_then(|stamp| stamp_s(&stamp.code()));
         let from_frame = acquired.map(|acquired| acquired - self.frame_delay_s(half_life_s).unwrap_or(0.0));
-        of_ge.or(from_frame).ok_or_else(|| missing(tags::SERIES_TIME))
+        of_ge.or(from_frame).ok_or(SuvError::Missing(tags::SERIES_TIME))
     }
 
     /// From the scan's start to the frame's. Siemens gives the time to the frame's mean count rate.
@@ -124,15 +141,12 @@ impl Pet<'_> {
         self.groups.classic(tag).code(tag)
     }
 
-    fn require(&self, tag: Tag, allowed: &[&str]) -> Outcome<()> {
+    fn require(&self, tag: Tag, allowed: &[&'static str]) -> Outcome<()> {
         if allowed.contains(&self.code(tag).as_str()) { Ok(()) } else { Err(self.fault(tag, allowed[0])) }
     }
 
-    fn fault(&self, tag: Tag, wanted: &str) -> String {
-        match self.code(tag) {
-            value if value.is_empty() => missing(tag),
-            value => format!("{} is {value}, not {wanted}", name(tag)),
-        }
+    fn fault(&self, tag: Tag, wanted: &'static str) -> SuvError {
+        fault(self.groups.classic(tag), tag, wanted)
     }
 }
 
@@ -146,12 +160,12 @@ fn uptake_s(tracer: &DataSet, scan_s: f64, half_life_s: f64) -> Outcome<f64> {
     }
     // Dates are absent, or an anonymiser has moved only some. The time of day will do for a tracer that lasts no day.
     if half_life_s > DAY_S / 4.0 {
-        return Err(format!("{} gives no usable date, which so long a half-life needs", name(stamp_tag)));
+        return Err(SuvError::NoInjectionDate(stamp_tag));
     }
-    let start_s = moment_s("", &tracer.code(time_tag)).or(stamped).ok_or_else(|| missing(time_tag))?;
+    let start_s = moment_s("", &tracer.code(time_tag)).or(stamped).ok_or(SuvError::Missing(time_tag))?;
     let uptake_s = (scan_s - start_s + LONGEST_HEAD_START_S).rem_euclid(DAY_S) - LONGEST_HEAD_START_S;
     let fits = |uptake_s: &f64| is_plausible(uptake_s) && *uptake_s < DAY_S / 2.0;
-    Some(uptake_s).filter(fits).ok_or_else(|| format!("{} lies after the scan, or too long before it", name(time_tag)))
+    Some(uptake_s).filter(fits).ok_or(SuvError::ImplausibleUptake(time_tag))
 }
 
 /// By the time of day where one of the two has no date.
@@ -160,12 +174,12 @@ fn between_s(from_s: f64, to_s: f64) -> f64 {
 }
 
 fn positive(data: &DataSet, tag: Tag) -> Outcome<f64> {
-    data.hint(tag).filter(|&number| number > 0.0).ok_or_else(|| match data.code(tag) {
-        value if value.is_empty() => missing(tag),
-        value => format!("{} is {value}, not a positive number", name(tag)),
-    })
+    data.hint(tag).filter(|&number| number > 0.0).ok_or_else(|| fault(data, tag, "a positive number"))
 }
 
-fn missing(tag: Tag) -> String {
-    format!("the file lacks {}", name(tag))
+fn fault(data: &DataSet, tag: Tag, wanted: &'static str) -> SuvError {
+    match data.code(tag) {
+        value if value.is_empty() => SuvError::Missing(tag),
+        value => SuvError::Unexpected { tag, value, wanted },
+    }
 }

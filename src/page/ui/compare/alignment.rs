@@ -31,20 +31,51 @@ pub fn section(fixed: Bound, moving: Bound) -> impl IntoView {
     };
     let shift = move |axis: usize| {
         let range = [to_center[axis].min(0.0) - 100.0, to_center[axis].max(0.0) + 100.0];
-        view! { <Slider label=SHIFTS[axis] value=number(|pose| &mut pose.shift_mm, axis) range limits=[-1e6, 1e6] step=0.5 unit="mm" reset=0.0 /> }
+        view! {
+            <Slider
+                label=SHIFTS[axis]
+                value=number(|pose| &mut pose.shift_mm, axis)
+                range
+                limits=[-1e6, 1e6]
+                step=0.5
+                unit="mm"
+                reset=0.0
+            />
+        }
     };
     let turn = move |axis: usize| {
         let ((label, tip), most) = (TURNS[axis], if axis == 1 { 89.0 } else { 180.0 });
-        view! { <Slider label tip value=number(|pose| &mut pose.turn_degrees, axis) range=[-45.0, 45.0] limits=[-most, most] step=0.5 unit="°" reset=0.0 /> }
+        view! {
+            <Slider
+                label
+                tip
+                value=number(|pose| &mut pose.turn_degrees, axis)
+                range=[-45.0, 45.0]
+                limits=[-most, most]
+                step=0.5
+                unit="°"
+                reset=0.0
+            />
+        }
     };
     view! {
-    <CommandButton command="align-automatically" primary=true tip="Rigid registration by mutual information">"Align automatically"</CommandButton>
-    <div class="pair">
-    <CommandButton command="align-centres" tip="Puts the middle of one body onto that of the other">"Centre"</CommandButton>
-    <CommandButton command="align-by-dragging" symbol=Symbol::PAN tip="Drag in a slice to shift the second series; with Ctrl, to turn it about the crosshair">"Drag"</CommandButton>
-    <CommandButton command="reset-alignment">"Reset"</CommandButton>
-    </div>
-            {[0, 1, 2].map(shift)}
-            {[0, 1, 2].map(turn)}
-        }
+        <CommandButton command="align-automatically" primary=true tip="Rigid registration by mutual information">
+            "Align automatically"
+        </CommandButton>
+        <div class="pair">
+            <CommandButton command="align-centres" tip="Puts the middle of one body onto that of the other">
+                "Centre"
+            </CommandButton>
+            <CommandButton
+                command="align-by-dragging"
+                symbol=Symbol::PAN
+                tip="Drag in a slice to shift the second series; with Ctrl, to turn it about the crosshair"
+            >
+                "Drag"
+            </CommandButton>
+            <CommandButton command="reset-alignment">"Reset"</CommandButton>
+        </div>
+        {[0, 1, 2].map(shift)}
+        {[0, 1, 2].map(turn)}
+    }
 }

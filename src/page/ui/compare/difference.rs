@@ -25,10 +25,23 @@ pub fn section(own: Bound, other: Bound) -> impl IntoView {
     let terms = Comparing::likely_terms(&own.now(), &other.now()).map(RwSignal::new);
     let subtract = move |_| app.comparing.subtract(terms.map(|term| term.get_untracked()));
     view! {
-        <div class="unboxed" data-setting=if is_one_series { "Two phases" } else { "Terms of the difference" }><Select label="From" tip="Usually the images after contrast" value=terms[0].into() options=options.clone() />
-        <Select label="Take away" tip="Usually the images before contrast" value=terms[1].into() options />
-        <button type="button" data-command=if is_one_series { "subtract-phases" } else { "subtract" } title="Makes a new series, which every tool accepts" disabled=move || terms[0].get() == terms[1].get() on:click=subtract>
-            "Subtract"
-        </button></div>
+        <div class="unboxed" data-setting=if is_one_series { "Two phases" } else { "Terms of the difference" }>
+            <Select
+                label="From"
+                tip="Usually the images after contrast"
+                value=terms[0].into()
+                options=options.clone()
+            />
+            <Select label="Take away" tip="Usually the images before contrast" value=terms[1].into() options />
+            <button
+                type="button"
+                data-command=if is_one_series { "subtract-phases" } else { "subtract" }
+                title="Makes a new series, which every tool accepts"
+                disabled=move || terms[0].get() == terms[1].get()
+                on:click=subtract
+            >
+                "Subtract"
+            </button>
+        </div>
     }
 }

@@ -31,7 +31,11 @@ pub fn section(bound: Bound, overlay: Bound) -> impl IntoView {
 
     view! {
         <h2>"In the slices"</h2>
-        <Segmented label="Fusion in the slices" value=pattern options=Pattern::ALL.map(|pattern| (pattern, pattern.name())) />
+        <Segmented
+            label="Fusion in the slices"
+            value=pattern
+            options=Pattern::ALL.map(|pattern| (pattern, pattern.name()))
+        />
         {move || {
             let pattern = pattern.get();
             untrack(|| pattern_options(slices, pattern))
@@ -47,7 +51,15 @@ pub fn section(bound: Bound, overlay: Bound) -> impl IntoView {
             options=[(false, "By depth"), (true, "Weighted sum")]
         />
         <Show when=move || is_weighted.get()>
-            <Slider label="First series" tip="The first picture's weight; the second has the rest" value=weight.percent() range=[0.0, 100.0] step=1.0 unit="%" reset=50.0 />
+            <Slider
+                label="First series"
+                tip="The first picture's weight; the second has the rest"
+                value=weight.percent()
+                range=[0.0, 100.0]
+                step=1.0
+                unit="%"
+                reset=50.0
+            />
         </Show>
         <CommandButton command="edit-second-transfer">"Edit the second transfer function"</CommandButton>
     }
@@ -60,11 +72,23 @@ fn pattern_options(slices: Binding<SliceFusion>, pattern: Pattern) -> impl IntoV
     match pattern {
         Pattern::Blend => view! {
             {percent("Blend", "From the first series alone to the second alone", |slices| &mut slices.share)}
-            <Check label="Low values are clear" tip="The anatomy stays bright where there is little uptake" value=slices.part(|slices| &mut slices.clear_low) />
+            <Check
+                label="Low values are clear"
+                tip="The anatomy stays bright where there is little uptake"
+                value=slices.part(|slices| &mut slices.clear_low)
+            />
         }
         .into_any(),
         Pattern::Checkerboard => view! {
-            <Slider label="Squares" value=slices.number(|slices| &mut slices.square_mm) range=[5.0, 150.0] limits=[0.01, 2000.0] step=1.0 unit="mm" reset=40.0 />
+            <Slider
+                label="Squares"
+                value=slices.number(|slices| &mut slices.square_mm)
+                range=[5.0, 150.0]
+                limits=[0.01, 2000.0]
+                step=1.0
+                unit="mm"
+                reset=40.0
+            />
         }
         .into_any(),
         Pattern::Swipe => percent("Divider", "Or drag it in a slice", |slices| &mut slices.divider).into_any(),
@@ -81,7 +105,10 @@ pub fn FusionOffer() -> impl IntoView {
             <div class="message" role="status">
                 <Icon symbol=Symbol::COMPARE />
                 <p>{format!("The PET and the {modality} were scanned together.")}</p>
-                <CommandButton command="fuse-offered" primary=true>"Fuse PET/"{modality}</CommandButton>
+                <CommandButton command="fuse-offered" primary=true>
+                    "Fuse PET/"
+                    {modality}
+                </CommandButton>
                 <IconButton symbol=Symbol::CLOSE label="Do not fuse" on_click=move |_| comparing.answer_offer(false) />
             </div>
         })

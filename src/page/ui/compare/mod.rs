@@ -28,13 +28,31 @@ pub fn panel(bound: Bound) -> impl IntoView {
     let choice = move || {
         let options: Vec<_> = others.get().into_iter().map(|(id, name)| (Some(id), name)).collect();
         if options.is_empty() {
-            return view! { <p class="explanation">"Open a second series to fuse it with this one, to see the two side by side, or to subtract it."</p> }.into_any();
+            return view! {
+                <p class="explanation">
+                    "Open a second series to fuse it with this one, to see the two side by side, or to subtract it."
+                </p>
+            }
+            .into_any();
         }
-        view! { <div class="stack"><Select label="With" value=partner options /></div> }.into_any()
+        view! {
+            <div class="stack">
+                <Select label="With" value=partner options />
+            </div>
+        }
+        .into_any()
     };
     let has_phases = bound.now().volume.phase_count() > 1;
     view! {
-        {has_phases.then(|| view! { <div class="stack"><h2>"Two phases"</h2>{difference::section(bound, bound)}</div> })}
+        {has_phases
+            .then(|| {
+                view! {
+                    <div class="stack">
+                        <h2>"Two phases"</h2>
+                        {difference::section(bound, bound)}
+                    </div>
+                }
+            })}
         {choice}
         {Bound::each(move || app.library.get(partner.get()?), move |partner| sections(bound, partner))}
     }
@@ -47,19 +65,25 @@ fn sections(bound: Bound, partner: Bound) -> impl IntoView {
     let is_aligned = bound.memo(move |open| app.comparing.known_alignment(open, &partner.now()).is_some());
     let is_same_frame = bound.now().volume.info.shares_frame_with(&partner.now().volume.info);
     view! {
-            <div class="stack compare">
-                <div class="pair">
-                    <CommandButton command="fuse" symbol=Symbol::COMPARE>"Fuse"</CommandButton>
-    <CommandButton command="side-by-side" symbol=Symbol::FOUR_UP>"Side by side"</CommandButton>
-                </div>
-                <Show when=move || !is_aligned.get()>
-                    <p class="figures fault" role="alert">
-                        "These two do not share a frame of reference, so the same position may be different anatomy. Align them first."
-                    </p>
-                </Show>
-                <Show when=move || is_fused.get()>{fusion::section(bound, partner)}</Show>
+        <div class="stack compare">
+            <div class="pair">
+                <CommandButton command="fuse" symbol=Symbol::COMPARE>
+                    "Fuse"
+                </CommandButton>
+                <CommandButton command="side-by-side" symbol=Symbol::FOUR_UP>
+                    "Side by side"
+                </CommandButton>
             </div>
-            <Fold title="Alignment" open=!is_same_frame>{alignment::section(bound, partner)}</Fold>
-            <Fold title="Difference">{difference::section(bound, partner)}</Fold>
-        }
+            <Show when=move || !is_aligned.get()>
+                <p class="figures fault" role="alert">
+                    "These two do not share a frame of reference, so the same position may be different anatomy. Align them first."
+                </p>
+            </Show>
+            <Show when=move || is_fused.get()>{fusion::section(bound, partner)}</Show>
+        </div>
+        <Fold title="Alignment" open=!is_same_frame>
+            {alignment::section(bound, partner)}
+        </Fold>
+        <Fold title="Difference">{difference::section(bound, partner)}</Fold>
+    }
 }

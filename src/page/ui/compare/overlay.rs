@@ -10,5 +10,8 @@ pub fn overlay(ViewLayer { bound, projection, .. }: ViewLayer) -> impl IntoView 
         let (slices, size) = (series.look.fusion?.slices, projection.get().slice()?.size_px);
         (slices.pattern == Pattern::Swipe).then(|| format!("M{:.1} 0V{}", f64::from(slices.divider) * size.x, size.y))
     });
-    view! { <path class="divider" d=divider /><path class="divider-grip" data-handle="0" d=divider /> }
+    view! {
+        <path class="divider" d=divider />
+        <path class="divider-grip" data-handle="0" d=divider />
+    }
 }

@@ -32,7 +32,9 @@ pub fn IconButton(
     view! {
         <button
             type="button"
-            class="icon-button" data-command=command aria-label=label
+            class="icon-button"
+            data-command=command
+            aria-label=label
             title=move || tip.get().unwrap_or_else(|| label.get())
             aria-pressed=move || pressed.get().map(|pressed| pressed.to_string())
             disabled=disabled
@@ -100,11 +102,25 @@ pub fn Menu(
                 on:click=move |_| is_open.update(|is_open| *is_open = !*is_open)
             >
                 {symbol.map(|symbol| view! { <Icon symbol /> })}
-                {(!compact).then(|| view! { <span class="caption">{label}</span> <Icon symbol=Symbol::DOWN /> })}
+                {(!compact)
+                    .then(|| {
+                        view! {
+                            <span class="caption">{label}</span>
+                            <Icon symbol=Symbol::DOWN />
+                        }
+                    })}
             </button>
-            {move || is_open.get().then(|| view! {
-                <div class="menu-list" role=role aria-label=label on:click=move |_| is_open.set(false)>{untrack(|| children())}</div>
-            })}
+            {move || {
+                is_open
+                    .get()
+                    .then(|| {
+                        view! {
+                            <div class="menu-list" role=role aria-label=label on:click=move |_| is_open.set(false)>
+                                {untrack(|| children())}
+                            </div>
+                        }
+                    })
+            }}
         </div>
     }
 }
@@ -127,9 +143,18 @@ pub fn MenuItem(
 ) -> impl IntoView {
     let role = chosen.and(Some("menuitemradio")).or(checked.and(Some("menuitemcheckbox"))).unwrap_or("menuitem");
     view! {
-        <button type="button" data-command=command role=role aria-checked=chosen.or(checked).map(|is_on| is_on.to_string()) disabled=disabled on:click=on_click.0>
+        <button
+            type="button"
+            data-command=command
+            role=role
+            aria-checked=chosen.or(checked).map(|is_on| is_on.to_string())
+            disabled=disabled
+            on:click=on_click.0
+        >
             {label}
-            <span class="hint" aria-hidden="true">{hint}</span>
+            <span class="hint" aria-hidden="true">
+                {hint}
+            </span>
         </button>
     }
 }

@@ -12,7 +12,11 @@ pub fn Check(
 ) -> impl IntoView {
     view! {
         <label class="check" title=tip data-setting=label>
-            <input type="checkbox" prop:checked=move || value.get() on:change=move |event| value.set(event_target_checked(&event)) />
+            <input
+                type="checkbox"
+                prop:checked=move || value.get()
+                on:change=move |event| value.set(event_target_checked(&event))
+            />
             {label}
         </label>
     }
@@ -37,7 +41,9 @@ pub fn Select<T: Value, Name: Into<String> + Clone + 'static>(
     view! {
         <label class="row" title=tip>
             <span>{label}</span>
-            <select aria-label=label on:change=on_change>{items}</select>
+            <select aria-label=label on:change=on_change>
+                {items}
+            </select>
         </label>
     }
 }
@@ -53,12 +59,20 @@ pub fn Segmented<T: Value, Name: Into<String> + 'static>(
     let buttons = options.into_iter().map(|(option, name)| {
         let chosen = option.clone();
         view! {
-            <button type="button" aria-pressed=move || (value.get() == option).to_string() on:click=move |_| value.set(chosen.clone())>
+            <button
+                type="button"
+                aria-pressed=move || (value.get() == option).to_string()
+                on:click=move |_| value.set(chosen.clone())
+            >
                 {name.into()}
             </button>
         }
     });
-    view! { <div class="segmented" role="group" aria-label=label title=tip>{buttons.collect_view()}</div> }
+    view! {
+        <div class="segmented" role="group" aria-label=label title=tip>
+            {buttons.collect_view()}
+        </div>
+    }
 }
 
 #[component]

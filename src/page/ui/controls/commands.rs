@@ -39,7 +39,15 @@ pub fn CommandButton(
         }
     };
     view! {
-        <button type="button" class:primary=primary data-command=command title=move || tip.get() aria-pressed=move || is_on.get().map(|is_on| is_on.to_string()) disabled=is_disabled(action) on:click=on_click>
+        <button
+            type="button"
+            class:primary=primary
+            data-command=command
+            title=move || tip.get()
+            aria-pressed=move || is_on.get().map(|is_on| is_on.to_string())
+            disabled=is_disabled(action)
+            on:click=on_click
+        >
             {symbol.map(|symbol| view! { <Icon symbol /> })}
             {children()}
         </button>
@@ -55,7 +63,9 @@ pub fn CommandIcon(
 ) -> impl IntoView {
     let action = action(command);
     let pressed = Memo::new(move |_| action.is_on(app()));
-    view! { <IconButton command symbol label tip pressed disabled=is_disabled(action) on_click=move |_| action.run(app()) /> }
+    view! {
+        <IconButton command symbol label tip pressed disabled=is_disabled(action) on_click=move |_| action.run(app()) />
+    }
 }
 
 /// A command under the name that it has in a menu. Without a hint, it shows the command's key.
@@ -74,7 +84,15 @@ pub fn CommandItem(
     let action = action(&command);
     let (hint, is_on) = (hint.or(action.keys.first().map(|&key| key.into())).unwrap_or_default(), action.is_on(app()));
     view! {
-        <MenuItem command label hint chosen=is_on.filter(|_| is_choice) checked=is_on.filter(|_| is_switch) disabled=!action.is_enabled(app()) on_click=move |_| action.run(app()) />
+        <MenuItem
+            command
+            label
+            hint
+            chosen=is_on.filter(|_| is_choice)
+            checked=is_on.filter(|_| is_switch)
+            disabled=!action.is_enabled(app())
+            on_click=move |_| action.run(app())
+        />
     }
 }
 
@@ -83,7 +101,11 @@ pub fn CommandCheck(#[prop(into)] command: String, label: &'static str, tip: &'s
     let action = action(&command);
     view! {
         <label class="check" title=tip data-command=command>
-            <input type="checkbox" prop:checked=move || action.is_on(app()) == Some(true) on:change=move |_| action.run(app()) />
+            <input
+                type="checkbox"
+                prop:checked=move || action.is_on(app()) == Some(true)
+                on:change=move |_| action.run(app())
+            />
             {label}
         </label>
     }

@@ -34,9 +34,28 @@ pub fn Item(
         }
     };
     view! {
-        <div class="item" role="group" aria-label=move || name.get() class:selected=selected on:focusin=move |_| on_select.run(()) on:pointerdown=move |_| on_select.run(())>
-            <input type="color" aria-label=format!("Colour of the {noun}") prop:value=move || color.get().css() on:input=on_color />
-            <input type="text" aria-label=format!("Name of the {noun}") maxlength="64" prop:value=move || name.get() on:change=on_name on:keydown=on_key />
+        <div
+            class="item"
+            role="group"
+            aria-label=move || name.get()
+            class:selected=selected
+            on:focusin=move |_| on_select.run(())
+            on:pointerdown=move |_| on_select.run(())
+        >
+            <input
+                type="color"
+                aria-label=format!("Colour of the {noun}")
+                prop:value=move || color.get().css()
+                on:input=on_color
+            />
+            <input
+                type="text"
+                aria-label=format!("Name of the {noun}")
+                maxlength="64"
+                prop:value=move || name.get()
+                on:change=on_name
+                on:keydown=on_key
+            />
             {children.map(|children| children())}
             <IconButton
                 symbol=Signal::derive(move || if visible.get() { Symbol::EYE } else { Symbol::HIDDEN })
@@ -54,6 +73,20 @@ pub fn Figures(
     #[prop(into)] label: String,
     rows: impl Fn() -> Vec<(&'static str, String)> + Send + Sync + 'static,
 ) -> impl IntoView {
-    let rows = move || rows().into_iter().map(|(name, value)| view! { <dt>{name}</dt><dd>{value}</dd> }).collect_view();
-    view! { <div class="unboxed" role="group" aria-label=label><dl class="figure-table">{rows}</dl></div> }
+    let rows = move || {
+        rows()
+            .into_iter()
+            .map(|(name, value)| {
+                view! {
+                    <dt>{name}</dt>
+                    <dd>{value}</dd>
+                }
+            })
+            .collect_view()
+    };
+    view! {
+        <div class="unboxed" role="group" aria-label=label>
+            <dl class="figure-table">{rows}</dl>
+        </div>
+    }
 }

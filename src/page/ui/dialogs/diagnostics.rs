@@ -13,7 +13,9 @@ pub fn dialog(text: String, is_copied: ArcRwSignal<Option<bool>>, close: Callbac
     view! {
         <Dialog title="Diagnostics" on_close=close>
             <p role="status">{outcome}" It holds nothing about your files or patients."</p>
-            <pre class="diagnostics scroll" tabindex="0" role="region" aria-label="Text of the diagnostics">{text}</pre>
+            <pre class="diagnostics scroll" tabindex="0" role="region" aria-label="Text of the diagnostics">
+                {text}
+            </pre>
         </Dialog>
     }
 }

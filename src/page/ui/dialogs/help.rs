@@ -25,7 +25,16 @@ const IN_3D: &[(&str, &str)] = &[
 ];
 
 pub fn dialog(close: Callback<()>) -> impl IntoView {
-    let row = |label: &str, key: &str| view! { <div><dt>{label.to_owned()}</dt><dd><kbd>{key.replace("Arrow", "")}</kbd></dd></div> };
+    let row = |label: &str, key: &str| {
+        view! {
+            <div>
+                <dt>{label.to_owned()}</dt>
+                <dd>
+                    <kbd>{key.replace("Arrow", "")}</kbd>
+                </dd>
+            </div>
+        }
+    };
     let mouse =
         move |rows: &[(&'static str, &'static str)]| rows.iter().map(|(label, key)| row(label, key)).collect_view();
     let keys = move |scope| {
@@ -36,12 +45,19 @@ pub fn dialog(close: Callback<()>) -> impl IntoView {
         <Dialog title="Mouse and keys" wide=true on_close=close>
             <div class="help scroll" tabindex="0">
                 <section>
-                    <h3>"In a slice"</h3><dl>{mouse(IN_SLICES)}</dl>
-                    <h3>"In 3D"</h3><dl>{mouse(IN_3D)}</dl>
-                    <h3>"In flight"</h3><dl>{keys(KeyScope::Flight)}</dl>
-                    <h3>"With a tool"</h3><dl>{keys(KeyScope::Tool)}</dl>
+                    <h3>"In a slice"</h3>
+                    <dl>{mouse(IN_SLICES)}</dl>
+                    <h3>"In 3D"</h3>
+                    <dl>{mouse(IN_3D)}</dl>
+                    <h3>"In flight"</h3>
+                    <dl>{keys(KeyScope::Flight)}</dl>
+                    <h3>"With a tool"</h3>
+                    <dl>{keys(KeyScope::Tool)}</dl>
                 </section>
-                <section><h3>"Keys"</h3><dl>{keys(KeyScope::General)}</dl></section>
+                <section>
+                    <h3>"Keys"</h3>
+                    <dl>{keys(KeyScope::General)}</dl>
+                </section>
             </div>
         </Dialog>
     }

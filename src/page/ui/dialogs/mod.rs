@@ -50,7 +50,9 @@ fn Form(
     view! {
         <form class="stack" on:submit=submit>
             {children()}
-            <button type="submit" class="primary" disabled=disabled>{action}</button>
+            <button type="submit" class="primary" disabled=disabled>
+                {action}
+            </button>
         </form>
     }
 }

@@ -38,8 +38,14 @@ pub fn dialog(close: Callback<()>) -> impl IntoView {
     let option = move |(own, index): (usize, usize)| {
         let Action { title, keys, .. } = actions.read_value()[index].clone();
         view! {
-            <li role="option" id=id(own) aria-selected=move || (place.get() == own).to_string() on:click=move |_| run(index)>
-                {title}{keys.first().map(|key| view! { <kbd aria-hidden="true">{key.replace("Arrow", "")}</kbd> })}
+            <li
+                role="option"
+                id=id(own)
+                aria-selected=move || (place.get() == own).to_string()
+                on:click=move |_| run(index)
+            >
+                {title}
+                {keys.first().map(|key| view! { <kbd aria-hidden="true">{key.replace("Arrow", "")}</kbd> })}
             </li>
         }
     };
@@ -59,7 +65,11 @@ pub fn dialog(close: Callback<()>) -> impl IntoView {
             <ul class="palette scroll" id="commands" role="listbox" aria-label="Commands">
                 {move || found.get().into_iter().enumerate().map(option).collect_view()}
             </ul>
-            <Show when=move || found.read().is_empty()><p class="explanation" role="status">"No command matches."</p></Show>
+            <Show when=move || found.read().is_empty()>
+                <p class="explanation" role="status">
+                    "No command matches."
+                </p>
+            </Show>
         </Dialog>
     }
 }

@@ -36,7 +36,14 @@ pub fn dialog(candidate: RawCandidate) -> impl IntoView {
     };
     let spacing = move |axis: usize| {
         let value = layout.map(move |layout| layout.spacing_mm[axis], move |layout, mm| layout.spacing_mm[axis] = mm);
-        view! { <NumberField label=format!("{} spacing", ["Column", "Row", "Slice"][axis]) value unit="mm" limits=[1e-5, 1e4] /> }
+        view! {
+            <NumberField
+                label=format!("{} spacing", ["Column", "Row", "Slice"][axis])
+                value
+                unit="mm"
+                limits=[1e-5, 1e4]
+            />
+        }
     };
     let header = layout.map(|layout| layout.header_bytes as f64, |layout, bytes| layout.header_bytes = bytes as u64);
     let needed = move || layout.with(RawLayout::byte_count);
@@ -48,13 +55,31 @@ pub fn dialog(candidate: RawCandidate) -> impl IntoView {
     view! {
         <Dialog title="Open as raw voxels" on_close=close>
             <Form action="Open" disabled=Signal::derive(move || { needed() > byte_count }) on_submit=open>
-                <p class="explanation"><b>{app.redaction.shown_path(&path)}</b>" is in no format that Tomolens knows. If it holds bare voxels, say how they are laid out."</p>
-                <div class="row"><span>"Size"</span><span class="pair">{[0, 1, 2].map(size)}</span></div>
-                <div class="row"><span>"Spacing"</span><span class="pair">{[0, 1, 2].map(spacing)}</span></div>
+                <p class="explanation">
+                    <b>{app.redaction.shown_path(&path)}</b>
+                    " is in no format that Tomolens knows. If it holds bare voxels, say how they are laid out."
+                </p>
+                <div class="row">
+                    <span>"Size"</span>
+                    <span class="pair">{[0, 1, 2].map(size)}</span>
+                </div>
+                <div class="row">
+                    <span>"Spacing"</span>
+                    <span class="pair">{[0, 1, 2].map(spacing)}</span>
+                </div>
                 <Select label="Type" value=layout.part(|layout| &mut layout.sample) options=TYPES />
-                <Select label="Byte order" value=layout.part(|layout| &mut layout.big_endian) options=[(false, "Little-endian"), (true, "Big-endian")] />
-                <div class="row"><span>"Skip"</span><NumberField label="Header bytes" value=header unit="bytes" limits=[0.0, 1e12] /></div>
-                <p class="figures" role="status">{fit}</p>
+                <Select
+                    label="Byte order"
+                    value=layout.part(|layout| &mut layout.big_endian)
+                    options=[(false, "Little-endian"), (true, "Big-endian")]
+                />
+                <div class="row">
+                    <span>"Skip"</span>
+                    <NumberField label="Header bytes" value=header unit="bytes" limits=[0.0, 1e12] />
+                </div>
+                <p class="figures" role="status">
+                    {fit}
+                </p>
             </Form>
         </Dialog>
     }

@@ -34,7 +34,9 @@ pub fn picture(close: Callback<()>) -> impl IntoView {
     };
     view! {
         <Dialog title="Save the 3D view as a picture" on_close=close>
-            <Form action="Save as PNG" on_submit=save>{size_fields(size.into(), 16_384.0)}</Form>
+            <Form action="Save as PNG" on_submit=save>
+                {size_fields(size.into(), 16_384.0)}
+            </Form>
         </Dialog>
     }
 }
@@ -110,9 +112,17 @@ pub fn preset(first: Preset, replaces: bool, close: Callback<()>) -> impl IntoVi
     };
     view! {
         <Dialog title=if replaces { "Rename or describe the preset" } else { "Save as a new preset" } on_close=close>
-            <Form action="Keep in this browser" disabled=Signal::derive(move || preset.get().name.trim().is_empty()) on_submit=save>
+            <Form
+                action="Keep in this browser"
+                disabled=Signal::derive(move || preset.get().name.trim().is_empty())
+                on_submit=save
+            >
                 <TextField label="Name" value=preset.part(|preset| &mut preset.name) most_characters=60 />
-                <TextField label="Description" value=preset.part(|preset| &mut preset.description) most_characters=200 />
+                <TextField
+                    label="Description"
+                    value=preset.part(|preset| &mut preset.description)
+                    most_characters=200
+                />
             </Form>
         </Dialog>
     }
@@ -136,9 +146,15 @@ pub fn closing(series: Option<SeriesId>, close: Callback<()>) -> impl IntoView {
         <Dialog title="Unsaved work" on_close=close>
             <p>"Closing "{what}" also removes what you have made on it, and cannot be undone."</p>
             <div class="actions">
-                <button type="button" on:click=then(false)>"Close without saving"</button>
-                <button type="button" on:click=move |_| close.run(())>"Cancel"</button>
-                <button type="button" class="primary" on:click=then(true)>"Save and close"</button>
+                <button type="button" on:click=then(false)>
+                    "Close without saving"
+                </button>
+                <button type="button" on:click=move |_| close.run(())>
+                    "Cancel"
+                </button>
+                <button type="button" class="primary" on:click=then(true)>
+                    "Save and close"
+                </button>
             </div>
         </Dialog>
     }

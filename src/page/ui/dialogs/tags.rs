@@ -39,11 +39,23 @@ pub fn dialog(close: Callback<()>) -> impl IntoView {
             }
         };
         let row = |TagRow { depth, tag, name, value, .. }| {
-            view! { <tr><td style:padding-left=format!("{}px", 8 + 12 * depth)>{tag}</td><td>{name}</td><td>{value}</td></tr> }
+            view! {
+                <tr>
+                    <td style:padding-left=format!("{}px", 8 + 12 * depth)>{tag}</td>
+                    <td>{name}</td>
+                    <td>{value}</td>
+                </tr>
+            }
         };
         view! {
             <table>
-                <thead><tr><th>"Tag"</th><th>"Name"</th><th>"Value"</th></tr></thead>
+                <thead>
+                    <tr>
+                        <th>"Tag"</th>
+                        <th>"Name"</th>
+                        <th>"Value"</th>
+                    </tr>
+                </thead>
                 <tbody>{found.into_iter().take(MOST_ROWS).map(row).collect_view()}</tbody>
             </table>
             {note.map(|note: String| view! { <p class="explanation">{note}</p> })}
@@ -52,8 +64,15 @@ pub fn dialog(close: Callback<()>) -> impl IntoView {
     };
     view! {
         <Dialog title="Tags of this slice" wide=true on_close=close>
-            <input type="search" aria-label="Search the tags" placeholder="Search by name, number or value" on:input=move |event| search.set(event_target_value(&event)) />
-            <div class="tags scroll" tabindex="0">{table}</div>
+            <input
+                type="search"
+                aria-label="Search the tags"
+                placeholder="Search by name, number or value"
+                on:input=move |event| search.set(event_target_value(&event))
+            />
+            <div class="tags scroll" tabindex="0">
+                {table}
+            </div>
         </Dialog>
     }
 }

@@ -60,7 +60,10 @@ pub fn ColorPicker(color: Binding<Color>) -> impl IntoView {
     view! {
         <div class="color-picker">
             <div class="wheel" node_ref=wheel role="img" aria-label="Colour wheel">
-                <span style:left=move || format!("{:.1}px", marker().x) style:top=move || format!("{:.1}px", marker().y) />
+                <span
+                    style:left=move || format!("{:.1}px", marker().x)
+                    style:top=move || format!("{:.1}px", marker().y)
+                />
             </div>
             <div class="stack">
                 <input
@@ -75,10 +78,20 @@ pub fn ColorPicker(color: Binding<Color>) -> impl IntoView {
                 />
                 <span class="pair">
                     <span class="swatch" style:background=move || color.get().css() />
-                    <input type="text" aria-label="Colour code" prop:value=move || color.get().css() on:change=on_code />
+                    <input
+                        type="text"
+                        aria-label="Colour code"
+                        prop:value=move || color.get().css()
+                        on:change=on_code
+                    />
                 </span>
-                <button type="button" title="Open a photograph, such as one of a dissection, and click the tissue in it" on:click=move |_| _ = picker.get_untracked().map(|input: web_sys::HtmlInputElement| input.click())>
-                    <Icon symbol=Symbol::DROPPER />"From a photo…"
+                <button
+                    type="button"
+                    title="Open a photograph, such as one of a dissection, and click the tissue in it"
+                    on:click=move |_| _ = picker.get_untracked().map(|input: web_sys::HtmlInputElement| input.click())
+                >
+                    <Icon symbol=Symbol::DROPPER />
+                    "From a photo…"
                 </button>
                 <input node_ref=picker type="file" accept="image/*" hidden aria-label="Photograph" on:change=on_photo />
             </div>
@@ -95,5 +108,9 @@ fn eyedropper(photo: Photo, color: Binding<Color>) -> impl IntoView {
             color.set(photo.color_at(drag.at / shown_px.get_untracked()));
         }
     });
-    view! { <div class="photo" node_ref=node role="img" aria-label="Photograph to take colours from"><Bitmap size rgba=move || Some(rgba.clone()) /></div> }
+    view! {
+        <div class="photo" node_ref=node role="img" aria-label="Photograph to take colours from">
+            <Bitmap size rgba=move || Some(rgba.clone()) />
+        </div>
+    }
 }

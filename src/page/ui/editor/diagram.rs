@@ -47,10 +47,23 @@ pub fn Diagram(editor: EditorState) -> impl IntoView {
         axes.ticks(scale.factor).map(label).collect_view()
     };
     view! {
-        <div class="diagram" node_ref=node tabindex="0" role="group" aria-label="Transfer function diagram" on:keydown=on_key>
+        <div
+            class="diagram"
+            node_ref=node
+            tabindex="0"
+            role="group"
+            aria-label="Transfer function diagram"
+            on:keydown=on_key
+        >
             <Layers editor axes />
-            <div class="ticks" aria-hidden="true">{ticks}</div>
-            <For each=move || handles.get() key=|handle| *handle children=move |handle| grip(editor, axes, handles, handle) />
+            <div class="ticks" aria-hidden="true">
+                {ticks}
+            </div>
+            <For
+                each=move || handles.get()
+                key=|handle| *handle
+                children=move |handle| grip(editor, axes, handles, handle)
+            />
         </div>
     }
 }
@@ -175,7 +188,11 @@ fn grip(
             style:left=move || format!("{:.1}px", px.get().x)
             style:top=move || format!("{:.1}px", px.get().y)
             style=("--color", move || transfer.get().color_mut(handle).map(|color| color.css()))
-            on:focus=move |_| if selected.get_untracked() != Some(handle) { selected.set(Some(handle)) }
+            on:focus=move |_| {
+                if selected.get_untracked() != Some(handle) {
+                    selected.set(Some(handle))
+                }
+            }
             on:keydown=on_key
         />
     }

@@ -52,7 +52,9 @@ pub fn Layers(editor: EditorState, axes: Memo<Axes>) -> impl IntoView {
     };
     view! {
         <div class="area">
-            <Show when=is(Plot::Regions)><Density editor axes /></Show>
+            <Show when=is(Plot::Regions)>
+                <Density editor axes />
+            </Show>
             <svg viewBox="0 0 100 100" preserveAspectRatio="none" aria-hidden="true">
                 <path class="histogram" d=move || histogram(editor, &axes.get()) />
             </svg>
@@ -60,18 +62,35 @@ pub fn Layers(editor: EditorState, axes: Memo<Axes>) -> impl IntoView {
                 <div class="fill" style:background-image=move || gradient(|_| 1.0) style:clip-path=under_curve />
             </Show>
             <svg viewBox="0 0 100 100" preserveAspectRatio="none" aria-hidden="true">
-                {move || transfer.with(|transfer| shapes(transfer, &axes.get())).into_iter().map(|(path, stroke, fill)| {
-                    view! { <path class="curve" d=path stroke=stroke.clone() fill=if fill { stroke } else { "none".into() } /> }
-                }).collect_view()}
+                {move || {
+                    transfer
+                        .with(|transfer| shapes(transfer, &axes.get()))
+                        .into_iter()
+                        .map(|(path, stroke, fill)| {
+                            view! {
+                                <path
+                                    class="curve"
+                                    d=path
+                                    stroke=stroke.clone()
+                                    fill=if fill { stroke } else { "none".into() }
+                                />
+                            }
+                        })
+                        .collect_view()
+                }}
             </svg>
             <span class="axis-name">{move || axis_names(editor, axes.get().plot)}</span>
         </div>
         <Show when=is(Plot::Opacity)>
-            <div class="span-bar"><span style:left=move || span(|ends| ends.x) style:right=move || span(|ends| 1.0 - ends.y) /></div>
+            <div class="span-bar">
+                <span style:left=move || span(|ends| ends.x) style:right=move || span(|ends| 1.0 - ends.y) />
+            </div>
         </Show>
         <Show when=has_colors>
             <div class="bar colors" title="Click to add a colour" style:background-image=move || gradient(|_| 1.0) />
-            <div class="bar checkered"><div style:background-image=move || gradient(f32::sqrt) /></div>
+            <div class="bar checkered">
+                <div style:background-image=move || gradient(f32::sqrt) />
+            </div>
         </Show>
     }
 }

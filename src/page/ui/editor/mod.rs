@@ -106,11 +106,22 @@ pub fn Editor(bound: Bound, #[prop(optional)] of: Option<Binding<Transfer>>) -> 
         <Segmented
             label="Diagram"
             value=plot
-            options=[(Plot::Opacity, "Opacity"), (Plot::Channels, "RGB"), (Plot::Gradient, "Gradient"), (Plot::Regions, "Regions")]
+            options=[
+                (Plot::Opacity, "Opacity"),
+                (Plot::Channels, "RGB"),
+                (Plot::Gradient, "Gradient"),
+                (Plot::Regions, "Regions"),
+            ]
         />
         <Diagram editor />
         <div class="editor-tools" data-setting="Editor tools">
-            <button type="button" title="Builds a trapezoid for each tissue, from the histogram's peaks" on:click=from_peaks>"Find tissues"</button>
+            <button
+                type="button"
+                title="Builds a trapezoid for each tissue, from the histogram's peaks"
+                on:click=from_peaks
+            >
+                "Find tissues"
+            </button>
             <span class="spacer" />
             <IconButton symbol=Symbol::MINUS label="Zoom out of the histogram" on_click=move |_| zoom(0.5) />
             <IconButton symbol=Symbol::PLUS label="Zoom into the histogram" on_click=move |_| zoom(2.0) />
@@ -125,14 +136,33 @@ pub fn Editor(bound: Bound, #[prop(optional)] of: Option<Binding<Transfer>>) -> 
         <Selection editor />
         <Tissues editor />
         <Show when=move || !is_live.get()>
-            <div class="pair" data-setting="Unapplied changes"> <button type="button" class="primary" disabled=move || draft.read().is_none() on:click=move |_| apply()>"Apply"</button>
-                <button type="button" disabled=move || draft.read().is_none() on:click=move |_| draft.set(None)>"Discard"</button>
+            <div class="pair" data-setting="Unapplied changes">
+                <button type="button" class="primary" disabled=move || draft.read().is_none() on:click=move |_| apply()>
+                    "Apply"
+                </button>
+                <button type="button" disabled=move || draft.read().is_none() on:click=move |_| draft.set(None)>
+                    "Discard"
+                </button>
             </div>
         </Show>
         <Fold title="Editor options">
-            <Select label="Histogram of" value=scope.into() options=[(Scope::Volume, "The volume"), (Scope::CropBox, "The crop box"), (Scope::Slice, "The slice")] />
-            <Select label="Counts" tip="Logarithmic counts let rare tissues show" value=editor.is_logarithmic.into() options=[(true, "Logarithmic"), (false, "Linear")] />
-            <Select label="Mix colours in" tip="HSV goes round the colour wheel between two points" value=transfer.part(|transfer| &mut transfer.blend) options=[(Blend::Rgb, "RGB"), (Blend::Hsv, "HSV")] />
+            <Select
+                label="Histogram of"
+                value=scope.into()
+                options=[(Scope::Volume, "The volume"), (Scope::CropBox, "The crop box"), (Scope::Slice, "The slice")]
+            />
+            <Select
+                label="Counts"
+                tip="Logarithmic counts let rare tissues show"
+                value=editor.is_logarithmic.into()
+                options=[(true, "Logarithmic"), (false, "Linear")]
+            />
+            <Select
+                label="Mix colours in"
+                tip="HSV goes round the colour wheel between two points"
+                value=transfer.part(|transfer| &mut transfer.blend)
+                options=[(Blend::Rgb, "RGB"), (Blend::Hsv, "HSV")]
+            />
             <Check label="Apply changes at once" tip="Off, the 3D view changes only when you press Apply" value=live />
         </Fold>
     }

@@ -65,7 +65,8 @@ fn fields(EditorState { bound, transfer, selected, .. }: EditorState, handle: Ha
         <div class="card stack" role="group" aria-label="Selected point">
             <header>
                 <h2>{handle.name()}</h2>
-                {(!matches!(handle, Handle::Shift | Handle::Stretch(_))).then(|| view! { <IconButton symbol=Symbol::TRASH label="Delete the point" on_click=remove /> })}
+                {(!matches!(handle, Handle::Shift | Handle::Stretch(_)))
+                    .then(|| view! { <IconButton symbol=Symbol::TRASH label="Delete the point" on_click=remove /> })}
             </header>
             <div class="pair">{numbers}</div>
             {color.map(|color| view! { <ColorPicker color /> })}
@@ -92,7 +93,8 @@ pub fn Tissues(editor: EditorState) -> impl IntoView {
         view! {
             <li>
                 <button type="button" class="quiet" on:click=select>
-                    <span class="swatch" style:background=move || tissue.get().map(|tissue| tissue.color.css()) />{name}
+                    <span class="swatch" style:background=move || tissue.get().map(|tissue| tissue.color.css()) />
+                    {name}
                 </button>
                 <IconButton
                     symbol=Signal::derive(move || if is_hidden() { Symbol::HIDDEN } else { Symbol::EYE })

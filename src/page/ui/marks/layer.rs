@@ -31,7 +31,11 @@ pub fn marks<T: Content>(
         });
         shapes.collect_view()
     };
-    view! { <g class="marks" class:inert=is_inert>{shapes}</g> }
+    view! {
+        <g class="marks" class:inert=is_inert>
+            {shapes}
+        </g>
+    }
 }
 
 fn lines_px(projection: &Projection, lines: &[[DVec3; 2]]) -> Vec<[DVec2; 2]> {
@@ -59,7 +63,12 @@ fn shape(
     let handles = handles.iter().filter_map(|&Handle { index, point, is_off_plane }| {
         let px = projection.px(point)?;
         Some(view! {
-            <g class="pin" class:off-plane=is_off_plane data-handle=first_grip + index transform=format!("translate({:.2} {:.2})", px.x, px.y)>
+            <g
+                class="pin"
+                class:off-plane=is_off_plane
+                data-handle=first_grip + index
+                transform=format!("translate({:.2} {:.2})", px.x, px.y)
+            >
                 <circle class="reach" r="9" />
                 <circle r="3" />
             </g>
@@ -67,14 +76,24 @@ fn shape(
     });
     let texts = label_corner.into_iter().flat_map(|corner| {
         (1..).zip(&mark.label).map(move |(row, line)| {
-            view! { <text x=corner.x.round() y=(corner.y + GLYPH_PX.y * f64::from(row) - 4.0).round()>{line.clone()}</text> }
+            view! {
+                <text x=corner.x.round() y=(corner.y + GLYPH_PX.y * f64::from(row) - 4.0).round()>
+                    {line.clone()}
+                </text>
+            }
         })
     });
     let corners = mark.area.iter().filter_map(|&point| projection.px(point));
     let area: String = corners.map(|px| format!("{:.1},{:.1} ", px.x, px.y)).collect();
     let (handles, texts) = (handles.collect_view(), texts.collect_view());
     view! {
-        <g class="mark" class:selected=is_selected class:plain=mark.is_plain color=mark.color.css() data-handle=first_grip + GRIPS - 1>
+        <g
+            class="mark"
+            class:selected=is_selected
+            class:plain=mark.is_plain
+            color=mark.color.css()
+            data-handle=first_grip + GRIPS - 1
+        >
             <polygon points=area />
             <path class="faint" d=faint_lines />
             <path class="halo" d=lines.clone() />

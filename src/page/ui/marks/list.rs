@@ -23,7 +23,11 @@ pub fn rows<T: Content>(list: &'static EntryList<T>, series: SeriesId, figure: C
         app().document.with(|workspace| T::entries(workspace).of(series).map(|entry| entry.id).collect::<Vec<_>>())
     });
     let row = move |id| untrack(|| list.get(id)).map(|first| row(list, first, figure));
-    view! { <div class="entries" data-setting=format!("List of {}s", T::NOUN) hidden=move || ids.read().is_empty()><For each=move || ids.get() key=|id| *id children=row /></div> }
+    view! {
+        <div class="entries" data-setting=format!("List of {}s", T::NOUN) hidden=move || ids.read().is_empty()>
+            <For each=move || ids.get() key=|id| *id children=row />
+        </div>
+    }
 }
 
 fn row<T: Content>(list: &'static EntryList<T>, first: Entry<T>, figure: Callback<u32, String>) -> impl IntoView {
@@ -55,7 +59,14 @@ fn row<T: Content>(list: &'static EntryList<T>, first: Entry<T>, figure: Callbac
                 on_delete=move |()| list.remove(id)
             >
                 <span>{move || figure.try_run(id)}</span>
-                <IconButton symbol=Symbol::CROSSHAIR label=format!("Jump to the {}", T::NOUN) on_click=move |_| { list.select(id); _ = app().commands.run(app(), &id_of("jump-to", T::NOUN)); } />
+                <IconButton
+                    symbol=Symbol::CROSSHAIR
+                    label=format!("Jump to the {}", T::NOUN)
+                    on_click=move |_| {
+                        list.select(id);
+                        _ = app().commands.run(app(), &id_of("jump-to", T::NOUN));
+                    }
+                />
             </Item>
         </div>
     }

@@ -15,7 +15,14 @@ pub fn panel(bound: Bound) -> impl IntoView {
     let (app, series) = (bound.app, bound.now().id);
     let tool = move |kind: Kind| {
         view! {
-        <CommandButton command=id_of("measure", kind.name()) symbol=kinds::symbol(kind) tip=kinds::instruction(kind) takes_tool=true>{kind.name()}</CommandButton>
+            <CommandButton
+                command=id_of("measure", kind.name())
+                symbol=kinds::symbol(kind)
+                tip=kinds::instruction(kind)
+                takes_tool=true
+            >
+                {kind.name()}
+            </CommandButton>
         }
     };
     let figure = Callback::new(move |id| {
@@ -24,11 +31,23 @@ pub fn panel(bound: Bound) -> impl IntoView {
     let is_empty = Memo::new(move |_| app.document.with(|workspace| workspace.measurements.iter().next().is_none()));
     view! {
         <div class="stack">
-            <div class="measure-tools" role="group" aria-label="Measuring tools">{Kind::ALL.map(tool)}</div>
-            <p class="explanation instruction">{move || app.measure_tool.in_hand().map_or(AT_REST, kinds::instruction)}</p>
+            <div class="measure-tools" role="group" aria-label="Measuring tools">
+                {Kind::ALL.map(tool)}
+            </div>
+            <p class="explanation instruction">
+                {move || app.measure_tool.in_hand().map_or(AT_REST, kinds::instruction)}
+            </p>
             {marks::rows(&app.measure_tool.list, series, figure)}
             {details(bound)}
-            <Show when=move || !is_empty.get()><CommandButton command="save-measurements" symbol=Symbol::SAVE tip="The figures of every series' measurements, for a spreadsheet">"Save as CSV"</CommandButton></Show>
+            <Show when=move || !is_empty.get()>
+                <CommandButton
+                    command="save-measurements"
+                    symbol=Symbol::SAVE
+                    tip="The figures of every series' measurements, for a spreadsheet"
+                >
+                    "Save as CSV"
+                </CommandButton>
+            </Show>
         </div>
     }
 }
@@ -54,7 +73,7 @@ fn details(bound: Bound) -> impl IntoView {
                 <h2>{move || fused.get().map(|fused| fused.title)}</h2>
                 <Figures label="Figures in the fused series" rows=fused_rows />
             </Show>
-            {plots::along_line( bound, own)}
+            {plots::along_line(bound, own)}
             {plots::over_phases(bound, own)}
         </section>
     }

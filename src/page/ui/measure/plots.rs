@@ -39,7 +39,10 @@ pub fn along_line(bound: Bound, values: Memo<Option<Values>>) -> impl IntoView {
     let on_choose = move |index| point(index).into_iter().for_each(|point| bound.edit(Edit::Crosshair(point)));
     view! {
         <Show when=move || has_values(curve)>
-            <header><h2>"Profile"</h2><IconButton symbol=Symbol::SAVE label="Save the profile as CSV" on_click=save /></header>
+            <header>
+                <h2>"Profile"</h2>
+                <IconButton symbol=Symbol::SAVE label="Save the profile as CSV" on_click=save />
+            </header>
             <Plot label="Profile" curve values x_text on_trace on_choose />
         </Show>
     }
@@ -65,7 +68,14 @@ pub fn over_phases(bound: Bound, values: Memo<Option<Values>>) -> impl IntoView 
     view! {
         <Show when=move || has_values(curve)>
             <h2>"Mean over the phases"</h2>
-            <Plot label="Mean over the phases" curve values x_text=|phase: f64| format!("Phase {phase}") on_trace=|_| () on_choose=move |phase| bound.edit(Edit::Phase(phase)) />
+            <Plot
+                label="Mean over the phases"
+                curve
+                values
+                x_text=|phase: f64| format!("Phase {phase}")
+                on_trace=|_| ()
+                on_choose=move |phase| bound.edit(Edit::Phase(phase))
+            />
         </Show>
     }
 }
@@ -136,7 +146,10 @@ fn Plot(
         <div class="profile">
             <div node_ref=node role="img" aria-label=label title="Click to go there">
                 <svg aria-hidden="true">
-                    <path class="levels" d=move || format!("M0 {MARGIN_PX}H{0}M0 {1}H{0}", size.get().x, size.get().y - MARGIN_PX) />
+                    <path
+                        class="levels"
+                        d=move || format!("M0 {MARGIN_PX}H{0}M0 {1}H{0}", size.get().x, size.get().y - MARGIN_PX)
+                    />
                     <path d=path />
                     <text y="12">{move || y_text(extent.get()[1].y)}</text>
                     <text y=move || size.get().y - 3.0>{move || y_text(extent.get()[0].y)}</text>

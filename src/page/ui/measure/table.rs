@@ -12,14 +12,25 @@ pub fn table() -> impl IntoView {
         rows.sort_by_key(|(_, values)| values.series);
         let groups = rows.chunk_by(|a, b| a.1.series == b.1.series).map(|group| {
             let lines = group.iter().map(|(name, values)| line(name, values)).collect_view();
-            view! { <tbody><tr><th scope="rowgroup" colspan="6">{group[0].1.title.clone()}</th></tr>{lines}</tbody> }
+            view! {
+                <tbody>
+                    <tr>
+                        <th scope="rowgroup" colspan="6">
+                            {group[0].1.title.clone()}
+                        </th>
+                    </tr>
+                    {lines}
+                </tbody>
+            }
         });
         groups.collect_view()
     };
     let names = ["Name", "Size", "Mean", "Deviation", "Minimum", "Maximum"];
     view! {
         <table class="measurements" aria-label="Measurements">
-            <thead><tr>{names.map(|name| view! { <th scope="col">{name}</th> })}</tr></thead>
+            <thead>
+                <tr>{names.map(|name| view! { <th scope="col">{name}</th> })}</tr>
+            </thead>
             {groups}
         </table>
     }
@@ -31,5 +42,10 @@ fn line(name: &str, Values { figures, units, .. }: &Values) -> impl IntoView + u
     let values = figures.values.map(|it| [it.mean, it.deviation, it.min, it.max]);
     let value = |at: usize| values.filter(|_| at == 0 || extent.is_some()).map(|values| units.value(values[at]));
     let cells = [extent.clone(), value(0), value(1), value(2), value(3)];
-    view! { <tr><th scope="row">{name.to_owned()}</th>{cells.map(|cell| view! { <td>{cell}</td> })}</tr> }
+    view! {
+        <tr>
+            <th scope="row">{name.to_owned()}</th>
+            {cells.map(|cell| view! { <td>{cell}</td> })}
+        </tr>
+    }
 }

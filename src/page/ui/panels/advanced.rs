@@ -27,12 +27,36 @@ fn slider(
 pub fn light(bound: Bound) -> impl IntoView {
     let share = |text, field| slider(bound, text, field, [0.0, 100.0], 1.0, "%");
     view! {
-        {slider(bound, ("Direction", "Moves the lamp to the left or right of the camera"), |it| &mut it.light.right_degrees, [-90.0, 90.0], 1.0, "°")}
-        {slider(bound, ("Height", "Moves the lamp below or above the camera"), |it| &mut it.light.up_degrees, [-90.0, 90.0], 1.0, "°")}
+        {slider(
+            bound,
+            ("Direction", "Moves the lamp to the left or right of the camera"),
+            |it| &mut it.light.right_degrees,
+            [-90.0, 90.0],
+            1.0,
+            "°",
+        )}
+        {slider(
+            bound,
+            ("Height", "Moves the lamp below or above the camera"),
+            |it| &mut it.light.up_degrees,
+            [-90.0, 90.0],
+            1.0,
+            "°",
+        )}
         {share(("Ambient", "Light that reaches everywhere, also the shadows"), |it| &mut it.material.ambient)}
-        {share(("Diffuse", "Light that shows shape: brightest where a surface faces the lamp"), |it| &mut it.material.diffuse)}
+        {share(
+            ("Diffuse", "Light that shows shape: brightest where a surface faces the lamp"),
+            |it| &mut it.material.diffuse,
+        )}
         {share(("Gloss", "Highlights, as on wet tissue"), |it| &mut it.material.specular)}
-        {slider(bound, ("Shininess", "How small and sharp the highlights are"), |it| &mut it.material.shininess, [1.0, 200.0], 1.0, "")}
+        {slider(
+            bound,
+            ("Shininess", "How small and sharp the highlights are"),
+            |it| &mut it.material.shininess,
+            [1.0, 200.0],
+            1.0,
+            "",
+        )}
         {share(("Depth cue", "Darkens what is further away"), |it| &mut it.depth_cue)}
     }
 }
@@ -45,33 +69,76 @@ pub fn sampling(bound: Bound) -> impl IntoView {
     view! {
         <h2>"Sampling"</h2>
         {slider(bound, ("Opacity", "Makes all tissue denser or clearer"), |it| &mut it.density, [0.0, 300.0], 1.0, "%")}
-        {slider(bound, ("Stop at", "A ray stops once it is this opaque. Lower is faster, and a little darker."), |it| &mut it.termination, [50.0, 100.0], 0.5, "%")}
+        {slider(
+            bound,
+            ("Stop at", "A ray stops once it is this opaque. Lower is faster, and a little darker."),
+            |it| &mut it.termination,
+            [50.0, 100.0],
+            0.5,
+            "%",
+        )}
         <Select
             label="Interpolation"
             tip="Nearest shows the voxels as blocks. Tricubic is smoothest, and slowest."
             value=rendering.part(|it| &mut it.sampling)
-            options=[(Sampling::Nearest, "Nearest"), (Sampling::Trilinear, "Trilinear"), (Sampling::Tricubic, "Tricubic")]
+            options=[
+                (Sampling::Nearest, "Nearest"),
+                (Sampling::Trilinear, "Trilinear"),
+                (Sampling::Tricubic, "Tricubic"),
+            ]
         />
         <Select
             label="Classification"
             tip="When values become colours. Pre-integration finds thin layers that lie between two samples."
             value=rendering.part(|it| &mut it.classification)
-            options=[(Classification::Pre, "Before interpolation"), (Classification::Post, "After interpolation"), (Classification::Preintegrated, "Pre-integrated")]
+            options=[
+                (Classification::Pre, "Before interpolation"),
+                (Classification::Post, "After interpolation"),
+                (Classification::Preintegrated, "Pre-integrated"),
+            ]
         />
-        <Check label="Smooth the volume" tip="A 3 × 3 × 3 Gaussian against noise. The slices are not changed." value=is_smoothed />
+        <Check
+            label="Smooth the volume"
+            tip="A 3 × 3 × 3 Gaussian against noise. The slices are not changed."
+            value=is_smoothed
+        />
         <Show when=move || is_smoothed.get()>
-            <Select label="Smooth values" tip="After the window, very dense things do not spread into their surroundings" value=rendering.part(|it| &mut it.smooth_windowed) options=order />
+            <Select
+                label="Smooth values"
+                tip="After the window, very dense things do not spread into their surroundings"
+                value=rendering.part(|it| &mut it.smooth_windowed)
+                options=order
+            />
         </Show>
         <Check
             label="Window drives the transfer function"
             tip="Windowing a slice, or dragging in 3D with Ctrl, shifts and stretches the 3D colours too"
             value=bound.look(|look| look.window_drives_transfer, Edit::WindowDrivesTransfer)
         />
-        <Check label="Use each slice's own window" tip="Evens out MR slices that differ in brightness, by the windows that they carry" value=rendering.part(|it| &mut it.slice_windows) />
+        <Check
+            label="Use each slice's own window"
+            tip="Evens out MR slices that differ in brightness, by the windows that they carry"
+            value=rendering.part(|it| &mut it.slice_windows)
+        />
         <h2>"Gradients"</h2>
-        <Select label="Neighbours" tip="26 neighbours light noisy scans more smoothly" value=gradients.part(|it| &mut it.wide) options=[(false, "6"), (true, "26")] />
-        <Select label="Computed" tip="Computing them once is faster, and takes graphics memory" value=gradients.part(|it| &mut it.precomputed) options=[(false, "On the fly"), (true, "Once, and stored")] />
-        <Select label="Of values" tip="After the window, only borders within it are lit" value=gradients.part(|it| &mut it.windowed) options=order />
+        <Select
+            label="Neighbours"
+            tip="26 neighbours light noisy scans more smoothly"
+            value=gradients.part(|it| &mut it.wide)
+            options=[(false, "6"), (true, "26")]
+        />
+        <Select
+            label="Computed"
+            tip="Computing them once is faster, and takes graphics memory"
+            value=gradients.part(|it| &mut it.precomputed)
+            options=[(false, "On the fly"), (true, "Once, and stored")]
+        />
+        <Select
+            label="Of values"
+            tip="After the window, only borders within it are lit"
+            value=gradients.part(|it| &mut it.windowed)
+            options=order
+        />
         <Slider
             label="Shade above"
             tip="Places where the value changes less than this in a millimetre are not shaded, which calms noise"
@@ -100,7 +167,9 @@ pub fn quality(bound: Bound) -> impl IntoView {
     view! {
         {one_quality("In motion", rendering.part(|it| &mut it.moving), first.moving, false)}
         {one_quality("At rest", rendering.part(|it| &mut it.resting), first.resting, true)}
-        <p class="figures" role="status">{memory}</p>
+        <p class="figures" role="status">
+            {memory}
+        </p>
     }
 }
 
@@ -115,7 +184,12 @@ fn one_quality(title: &'static str, quality: Binding<Quality>, first: Quality, i
     view! {
         <div class="stack" role="group" aria-label=title>
             <h2>{title}</h2>
-            <Select label="Resolution" tip="How many rays are cast for the pixels of the view" value=quality.part(|it| &mut it.resolution) options=resolutions />
+            <Select
+                label="Resolution"
+                tip="How many rays are cast for the pixels of the view"
+                value=quality.part(|it| &mut it.resolution)
+                options=resolutions
+            />
             <Slider
                 label="Step"
                 tip="The distance between samples along a ray. Shorter is finer, and slower."

@@ -38,7 +38,12 @@ pub fn section(bound: Bound) -> impl IntoView {
             );
             view! { <NumberField label=format!("{} edge of the crop box", names[usize::from(is_upper)]) value unit digits=4 /> }
         };
-        view! { <div class="row" data-setting="Edges of the crop box"><span>{names.join(", ")}</span><span class="pair">{field(false)}{field(true)}</span></div> }
+        view! {
+            <div class="row" data-setting="Edges of the crop box">
+                <span>{names.join(", ")}</span>
+                <span class="pair">{field(false)}{field(true)}</span>
+            </div>
+        }
     };
     let position = clip.map(
         move |clip| -clip.height_of(bounds.center()),
@@ -46,7 +51,14 @@ pub fn section(bound: Bound) -> impl IntoView {
     );
     let reach = (bounds.diagonal_mm() / 2.0).ceil();
     let facing = move |name: &'static str, normal: fn(DVec3, DVec3) -> DVec3| {
-        view! { <button type="button" on:click=move |_| clip.update(|clip| clip.normal = normal(clip.normal, towards_camera()))>{name}</button> }
+        view! {
+            <button
+                type="button"
+                on:click=move |_| clip.update(|clip| clip.normal = normal(clip.normal, towards_camera()))
+            >
+                {name}
+            </button>
+        }
     };
     view! {
         <Check label="Crop box" tip="Drag its handles in any view" value=crops />
@@ -60,10 +72,21 @@ pub fn section(bound: Bound) -> impl IntoView {
                 {facing("Face me", |_, towards_camera| towards_camera)}
                 {facing("Flip", |normal, _| -normal)}
             </div>
-            <Slider label="Position" tip="The plane's distance from the middle of the volume" value=position range=[-reach, reach] unit reset=0.0 />
+            <Slider
+                label="Position"
+                tip="The plane's distance from the middle of the volume"
+                value=position
+                range=[-reach, reach]
+                unit
+                reset=0.0
+            />
         </Show>
         <Show when=move || crops.get() || clips.get()>
-            <Check label="Slice on the cut face" tip="The cut shows the windowed image" value=rendering.part(|rendering| &mut rendering.slice_on_cut) />
+            <Check
+                label="Slice on the cut face"
+                tip="The cut shows the windowed image"
+                value=rendering.part(|rendering| &mut rendering.slice_on_cut)
+            />
             <Check label="Outlines and handles" value=interface.shows_cut_handles />
         </Show>
     }

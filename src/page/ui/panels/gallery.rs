@@ -30,7 +30,8 @@ pub fn Gallery(bound: Bound) -> impl IntoView {
         view! {
             <button
                 type="button"
-                class="preset" data-command=command.clone()
+                class="preset"
+                data-command=command.clone()
                 title=tip
                 style=("--swatch", swatch)
                 aria-pressed=move || (chosen.get() == Some(name.get_value())).to_string()
@@ -46,8 +47,13 @@ pub fn Gallery(bound: Bound) -> impl IntoView {
         preset.map_or("Your own settings.".into(), |preset| preset.description)
     };
     view! {
-        <header class="ends-right"><h2>"Presets"</h2><PresetMenu /></header>
-        <div class="gallery" role="group" aria-label="Presets">{move || presets.get().into_iter().map(tile).collect_view()}</div>
+        <header class="ends-right">
+            <h2>"Presets"</h2>
+            <PresetMenu />
+        </header>
+        <div class="gallery" role="group" aria-label="Presets">
+            {move || presets.get().into_iter().map(tile).collect_view()}
+        </div>
         <p class="figures about">{about}</p>
     }
 }
@@ -99,7 +105,14 @@ fn PresetMenu() -> impl IntoView {
             <CommandItem command="export-preset-vp" label="Export for 3D Slicer (.vp)" />
             <CommandItem command="export-preset-vp-json" label="Export for 3D Slicer (.vp.json)" />
             <hr />
-            <CommandItem command="all-presets" label=if app().presets.shows_all.get() { "Show those for this scan" } else { "Show those for all scans" } />
+            <CommandItem
+                command="all-presets"
+                label=if app().presets.shows_all.get() {
+                    "Show those for this scan"
+                } else {
+                    "Show those for all scans"
+                }
+            />
         </Menu>
     }
 }

@@ -36,7 +36,17 @@ pub fn Panels() -> impl IntoView {
     let (app, tab, content_node) = (app(), interface().tab, NodeRef::new());
     let button = move |own: Tab| {
         view! {
-        <button type="button" role="tab" data-command=id_of("panel", own.name()) title=own.name() aria-selected=move || (tab.get() == own).to_string() on:click=move |_| tab.set(own)><Icon symbol=SYMBOLS[own as usize] />{own.name()}</button>
+            <button
+                type="button"
+                role="tab"
+                data-command=id_of("panel", own.name())
+                title=own.name()
+                aria-selected=move || (tab.get() == own).to_string()
+                on:click=move |_| tab.set(own)
+            >
+                <Icon symbol=SYMBOLS[own as usize] />
+                {own.name()}
+            </button>
         }
     };
     focus_sought_setting(content_node);
@@ -55,11 +65,17 @@ pub fn Panels() -> impl IntoView {
                 Tab::Slices => slices::panel(bound).into_any(),
                 Tab::Measure => measure::panel(bound).into_any(),
                 Tab::Compare => compare::panel(bound).into_any(),
-                _ if !volume.is_stack() => {
-                    view! { <p class="explanation">{why_no_3d(&volume)}</p>{slices::panel(bound)} }.into_any()
+                _ if !volume.is_stack() => view! {
+                    <p class="explanation">{why_no_3d(&volume)}</p>
+                    {slices::panel(bound)}
                 }
+                .into_any(),
                 Tab::Volume => volume::panel(bound).into_any(),
-                Tab::Surface => view! { {surfaces::panel(bound)}{teaching::section(bound)} }.into_any(),
+                Tab::Surface => view! {
+                    {surfaces::panel(bound)}
+                    {teaching::section(bound)}
+                }
+                .into_any(),
                 Tab::Segment => segments::panel(bound).into_any(),
                 Tab::Plan => plan::panel(bound).into_any(),
                 Tab::Design => ().into_any(),
@@ -74,7 +90,10 @@ pub fn Panels() -> impl IntoView {
             </div>
             <LayerSwitch />
             <div class="scroll" node_ref=content_node role="tabpanel" aria-label="Settings of the tab" tabindex="-1">
-                {Bound::each(move || app.interface.tuned_series().filter(|_| page().staged_start.has_reached(Part::Panel)), content)}
+                {Bound::each(
+                    move || app.interface.tuned_series().filter(|_| page().staged_start.has_reached(Part::Panel)),
+                    content,
+                )}
                 <Show when=move || tab.get() == Tab::Design>{synthetic::panel()}</Show>
             </div>
         </aside>
@@ -119,7 +138,11 @@ fn LayerSwitch() -> impl IntoView {
         Some(view! {
             <div class="row layer-switch">
                 <span>"Settings of"</span>
-                <Segmented label="Settings of" value=interface.tunes_overlay.into() options=[(false, base), (true, overlay)] />
+                <Segmented
+                    label="Settings of"
+                    value=interface.tunes_overlay.into()
+                    options=[(false, base), (true, overlay)]
+                />
             </div>
         })
     }
@@ -143,5 +166,7 @@ pub fn value_slider(
 ) -> impl IntoView {
     let factor = bound.now().scale().factor;
     let range = bound.now().usual_values().map(|value| value * factor);
-    view! { <Slider label tip value=bound.scaled(value) range limits=[-1e15, 1e15] unit=bound.unit() reset=reset * factor /> }
+    view! {
+        <Slider label tip value=bound.scaled(value) range limits=[-1e15, 1e15] unit=bound.unit() reset=reset * factor />
+    }
 }

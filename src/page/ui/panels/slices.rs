@@ -14,18 +14,32 @@ use crate::ui::interface;
 pub fn panel(bound: Bound) -> impl IntoView {
     let (interface, open, window, is_overlay) = (interface(), bound.now(), window(bound), is_overlay(bound));
     let choices = open.window_choices().into_iter().map(|(name, choice)| {
-        view! { <button type="button" aria-pressed=move || (window.get() == choice).to_string() on:click=move |_| window.set(choice)>{name}</button> }
+        view! {
+            <button
+                type="button"
+                aria-pressed=move || (window.get() == choice).to_string()
+                on:click=move |_| window.set(choice)
+            >
+                {name}
+            </button>
+        }
     });
     let is_stack = open.volume.is_stack();
     view! {
         <div class="stack">
             <h2>"Window"</h2>
-            <div class="chips" role="group" aria-label="Window presets">{choices.collect_view()}</div>
+            <div class="chips" role="group" aria-label="Window presets">
+                {choices.collect_view()}
+            </div>
             {window_sliders(bound)}
             {unit_choice(bound)}
             <h2>"Display"</h2>
             {colors(bound)}
-            <Check label="Colour bar" tip="A labelled scale in every view" value=bound.look(|look| look.color_bar, Edit::ColorBar) />
+            <Check
+                label="Colour bar"
+                tip="A labelled scale in every view"
+                value=bound.look(|look| look.color_bar, Edit::ColorBar)
+            />
             <Show when=move || !is_overlay.get()>
                 <Check label="Crosshair" value=bound.look(|look| look.crosshair_in_slices, Edit::CrosshairInSlices) />
                 <Check
@@ -34,7 +48,9 @@ pub fn panel(bound: Bound) -> impl IntoView {
                     value=bound.look(|look| !look.nearest, |is_smooth| Edit::Nearest(!is_smooth))
                 />
                 {is_stack.then(|| reformats(bound))}
-                <CommandButton command="tags" symbol=Symbol::TAG>"Show the tags"</CommandButton>
+                <CommandButton command="tags" symbol=Symbol::TAG>
+                    "Show the tags"
+                </CommandButton>
             </Show>
         </div>
         <Fold title="Advanced">
@@ -48,7 +64,11 @@ pub fn panel(bound: Bound) -> impl IntoView {
                 />
             </div>
             <CommandButton command="reset-windows">"Reset to the file's windows"</CommandButton>
-            <Check label="Show the stored value" tip="The number in the file, before its rescale, beside the probed value" value=interface.shows_stored_value />
+            <Check
+                label="Show the stored value"
+                tip="The number in the file, before its rescale, beside the probed value"
+                value=interface.shows_stored_value
+            />
         </Fold>
     }
 }
@@ -74,7 +94,13 @@ pub fn window_sliders(bound: Bound) -> impl IntoView {
             unit=bound.unit()
             reset=first.width * factor
         />
-        {value_slider(bound, "Level", "Brightness: the value that is mid-grey", window.part(|window| &mut window.center), first.center)}
+        {value_slider(
+            bound,
+            "Level",
+            "Brightness: the value that is mid-grey",
+            window.part(|window| &mut window.center),
+            first.center,
+        )}
     }
 }
 
@@ -111,27 +137,31 @@ fn unit_choice(bound: Bound) -> impl IntoView {
 fn reformats(bound: Bound) -> impl IntoView {
     let slab = bound.look(|look| look.slab, Edit::Slab);
     view! {
-            <h2>"Reformat"</h2>
-            <Slider
-                label="Slab"
-                tip="Shows a thick slice: this much, centred on the plane"
-                value=slab.part(|slab| &mut slab.thickness_mm)
-                range=[0.0, 100.0]
-                limits=[0.0, 2000.0]
-                step=0.5
-                unit=bound.now().volume.info.length_unit()
-                reset=0.0
-            />
-            <Segmented
-                label="Slab mode"
-                tip="MIP keeps the brightest value, for vessels and nodules; MinIP the darkest, for airways; Average lowers noise"
-                value=slab.map(|slab| slab.mode, |slab, mode| *slab = slab.in_mode(mode))
-                options=SlabMode::ALL.map(|mode| (mode, mode.name()))
-            />
-            <p class="figures">"For oblique planes, drag a dot on an arm of the crosshair."</p>
-            <div class="pair">
-                <CommandButton command="straighten" symbol=Symbol::RESET>"Straighten"</CommandButton>
-    <CommandButton command="cine" symbol=Symbol::PLAY tip="Play through the slices (K)">"Cine"</CommandButton>
-            </div>
-        }
+        <h2>"Reformat"</h2>
+        <Slider
+            label="Slab"
+            tip="Shows a thick slice: this much, centred on the plane"
+            value=slab.part(|slab| &mut slab.thickness_mm)
+            range=[0.0, 100.0]
+            limits=[0.0, 2000.0]
+            step=0.5
+            unit=bound.now().volume.info.length_unit()
+            reset=0.0
+        />
+        <Segmented
+            label="Slab mode"
+            tip="MIP keeps the brightest value, for vessels and nodules; MinIP the darkest, for airways; Average lowers noise"
+            value=slab.map(|slab| slab.mode, |slab, mode| *slab = slab.in_mode(mode))
+            options=SlabMode::ALL.map(|mode| (mode, mode.name()))
+        />
+        <p class="figures">"For oblique planes, drag a dot on an arm of the crosshair."</p>
+        <div class="pair">
+            <CommandButton command="straighten" symbol=Symbol::RESET>
+                "Straighten"
+            </CommandButton>
+            <CommandButton command="cine" symbol=Symbol::PLAY tip="Play through the slices (K)">
+                "Cine"
+            </CommandButton>
+        </div>
+    }
 }

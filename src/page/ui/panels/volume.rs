@@ -35,7 +35,9 @@ fn of_overlay(bound: Bound) -> impl IntoView {
             <Check label="Show the volume" value=bound.look(|look| look.volume_visible, Edit::VolumeVisible) />
             <Gallery bound />
         </div>
-        <Fold title="Transfer function" open=true><Editor bound /></Fold>
+        <Fold title="Transfer function" open=true>
+            <Editor bound />
+        </Fold>
         <Fold title="Light">{advanced::light(bound)}</Fold>
     }
 }
@@ -55,26 +57,45 @@ fn of_scene(bound: Bound) -> impl IntoView {
     );
     view! {
         <div class="stack">
-            <Show when=move || !is_visible.get()><Check label="Show the volume" value=is_visible /></Show>
+            <Show when=move || !is_visible.get()>
+                <Check label="Show the volume" value=is_visible />
+            </Show>
             <Gallery bound />
             {crate::ui::segments::table_check(bound)}
-            <Select label="Mode" tip="How the values along each line of sight become a pixel" value=mode options=MODES />
+            <Select
+                label="Mode"
+                tip="How the values along each line of sight become a pixel"
+                value=mode
+                options=MODES
+            />
             {move || {
                 let mode = mode.get();
                 untrack(|| mode_options(bound, mode))
             }}
         </div>
-        <Fold title="Transfer function" open=true><Show when=move || staged_start.has_reached(Part::Editor)><Editor bound /></Show></Fold>
+        <Fold title="Transfer function" open=true>
+            <Show when=move || staged_start.has_reached(Part::Editor)>
+                <Editor bound />
+            </Show>
+        </Fold>
         <Fold title="Cut">{cutting::section(bound)}</Fold>
         <Fold title="Camera">
             <Segmented
                 label="Camera"
                 tip="Parallel keeps sizes true at every depth. Fly puts the camera at the crosshair, as in virtual endoscopy."
                 value=navigation
-                options=[(Navigation::Perspective, "Perspective"), (Navigation::Parallel, "Parallel"), (Navigation::Fly, "Fly")]
+                options=[
+                    (Navigation::Perspective, "Perspective"),
+                    (Navigation::Parallel, "Parallel"),
+                    (Navigation::Fly, "Fly"),
+                ]
             />
             <Check label="Crosshair in 3D" value=bound.look(|look| look.crosshair_in_3d, Edit::CrosshairIn3d) />
-            <Check label="Slice planes in 3D" tip="The three slices through the crosshair, at their true depth" value=rendering.part(|rendering| &mut rendering.slice_planes) />
+            <Check
+                label="Slice planes in 3D"
+                tip="The three slices through the crosshair, at their true depth"
+                value=rendering.part(|rendering| &mut rendering.slice_planes)
+            />
         </Fold>
         <Fold title="Light">{advanced::light(bound)}</Fold>
         <Fold title="Advanced">{advanced::sampling(bound)}{advanced::quality(bound)}</Fold>
@@ -87,29 +108,50 @@ fn mode_options(bound: Bound, mode: Mode) -> impl IntoView {
     let first_threshold = || Look::first(&series.volume, &series.histogram).rendering.threshold.into();
     let blends_mip = Memo::new(move |_| rendering.get().blends_mip());
     view! {
-        {mode.has_threshold().then(|| value_slider(bound, "Threshold", "Values below this are passed through", threshold, first_threshold()))}
-        {(mode == Mode::ClosestVessel).then(|| view! {
-            <Select
-                label="Take"
-                tip="The first maximum shows each vessel's bright core; the first value shows its edge"
-                value=rendering.part(|rendering| &mut rendering.vessel_first_maximum)
-                options=[(true, "The first maximum"), (false, "The first value above")]
-            />
-        })}
-        {(mode == Mode::Surface).then(|| view! {
-            <Select label="Shading" value=rendering.part(|rendering| &mut rendering.surface_by_distance) options=[(false, "Lit"), (true, "By distance")] />
-        })}
-        {(mode == Mode::Composite).then(|| view! {
-            <Slider
-                label="Add MIP"
-                tip="Blends in the maximum projection, so that dense things show through what covers them"
-                value=rendering.number(|rendering| &mut rendering.mip_share).percent()
-                range=[0.0, 100.0]
-                step=1.0
-                unit="%"
-                reset=0.0
-            />
-        })}
+        {mode
+            .has_threshold()
+            .then(|| value_slider(
+                bound,
+                "Threshold",
+                "Values below this are passed through",
+                threshold,
+                first_threshold(),
+            ))}
+        {(mode == Mode::ClosestVessel)
+            .then(|| {
+                view! {
+                    <Select
+                        label="Take"
+                        tip="The first maximum shows each vessel's bright core; the first value shows its edge"
+                        value=rendering.part(|rendering| &mut rendering.vessel_first_maximum)
+                        options=[(true, "The first maximum"), (false, "The first value above")]
+                    />
+                }
+            })}
+        {(mode == Mode::Surface)
+            .then(|| {
+                view! {
+                    <Select
+                        label="Shading"
+                        value=rendering.part(|rendering| &mut rendering.surface_by_distance)
+                        options=[(false, "Lit"), (true, "By distance")]
+                    />
+                }
+            })}
+        {(mode == Mode::Composite)
+            .then(|| {
+                view! {
+                    <Slider
+                        label="Add MIP"
+                        tip="Blends in the maximum projection, so that dense things show through what covers them"
+                        value=rendering.number(|rendering| &mut rendering.mip_share).percent()
+                        range=[0.0, 100.0]
+                        step=1.0
+                        unit="%"
+                        reset=0.0
+                    />
+                }
+            })}
         <Show when=move || mode.is_projection() || blends_mip.get()>
             <Select
                 label="Colours from"
@@ -117,8 +159,15 @@ fn mode_options(bound: Bound, mode: Mode) -> impl IntoView {
                 options=[(false, "The slices' window"), (true, "The transfer function")]
             />
         </Show>
-        {(!mode.is_projection()).then(|| view! {
-            <CommandCheck command="cinematic-light" label="Cinematic light" tip="Soft shadows and dark crevices, which settle while the camera rests" />
-        })}
+        {(!mode.is_projection())
+            .then(|| {
+                view! {
+                    <CommandCheck
+                        command="cinematic-light"
+                        label="Cinematic light"
+                        tip="Soft shadows and dark crevices, which settle while the camera rests"
+                    />
+                }
+            })}
     }
 }

@@ -16,9 +16,20 @@ pub fn crossings(series: &OpenSeries, needle: &Needle) -> impl IntoView + use<> 
     let none = crossed.is_empty().then(|| view! { <li class="hint">"It crosses no segment."</li> });
     let items = crossed.into_iter().map(|Crossing { name, color, stretches_mm }| {
         let depths: Vec<_> = stretches_mm.iter().map(|[from, to]| format!("{from:.0}–{to:.0}")).collect();
-        view! { <li><span class="swatch" style:background=color.css() /><span>{name}</span><span>{format!("{} {unit}", depths.join(", "))}</span></li> }
+        view! {
+            <li>
+                <span class="swatch" style:background=color.css() />
+                <span>{name}</span>
+                <span>{format!("{} {unit}", depths.join(", "))}</span>
+            </li>
+        }
     });
-    view! { <ul class="crossings" aria-label="Segments on the way" title="Depths from the entry">{none}{items.collect_view()}</ul> }
+    view! {
+        <ul class="crossings" aria-label="Segments on the way" title="Depths from the entry">
+            {none}
+            {items.collect_view()}
+        </ul>
+    }
 }
 
 /// Every plan with its figures, for the report.
@@ -30,7 +41,13 @@ pub fn summary() -> impl IntoView {
             let (rows, series) = (plan_figures(app.plans, entry), app.library.get(entry.series)?);
             let crossings = entry.content.puncture().map(|puncture| crossings(&series, &puncture.needle));
             (!rows.is_empty()).then(|| {
-                view! { <section class="plan-summary"><h3>{entry.name.clone()}</h3><Figures label=entry.name.clone() rows=move || rows.clone() />{crossings}</section> }
+                view! {
+                    <section class="plan-summary">
+                        <h3>{entry.name.clone()}</h3>
+                        <Figures label=entry.name.clone() rows=move || rows.clone() />
+                        {crossings}
+                    </section>
+                }
             })
         });
         sections.collect_view()

@@ -29,18 +29,54 @@ pub fn card(bound: Bound, entry: Binding<Entry<Plan>>, first: Puncture) -> impl 
     let figures = move || inputs.with(|(entry, _)| untrack(|| plan_figures(app.plans, entry)));
     let crossed = move || inputs.with(|_| untrack(|| crossings(&bound.now(), &needle.get())));
     view! {
-            {size("Zone length", "Of the treated ellipsoid, along the needle", [1.0, 80.0], sizes, |it| &mut it.zone_length_mm)}
-            {size("Zone width", "Of the treated ellipsoid, across the needle", [1.0, 80.0], sizes, |it| &mut it.zone_width_mm)}
-            {segment_choice(bound, ("Lesion", "The segment that the zone is to cover"), true, puncture.part(|it| &mut it.lesion))}
-            <Figures label="Figures" rows=figures />
-            {crossed}
-            <div class="pair">
-                <CommandButton command="view-along-needle" tip="Look down the needle in 3D, and turn the slices onto it. Space turns them back">"View along it"</CommandButton>
-    <CommandButton command="entry-to-skin" tip="Move the entry along the needle to where that leaves the body">"Entry to skin"</CommandButton>
-            </div>
-            <Fold title="Advanced">
-                {size("Zone setback", "From the tip back to the zone's centre", [-20.0, 40.0], [-most, most], |it| &mut it.zone_setback_mm)}
-                {size("Needle diameter", "What the shaft touches counts as crossed", [0.5, 6.0], sizes, |it| &mut it.diameter_mm)}
-            </Fold>
-        }
+        {size(
+            "Zone length",
+            "Of the treated ellipsoid, along the needle",
+            [1.0, 80.0],
+            sizes,
+            |it| &mut it.zone_length_mm,
+        )}
+        {size(
+            "Zone width",
+            "Of the treated ellipsoid, across the needle",
+            [1.0, 80.0],
+            sizes,
+            |it| &mut it.zone_width_mm,
+        )}
+        {segment_choice(
+            bound,
+            ("Lesion", "The segment that the zone is to cover"),
+            true,
+            puncture.part(|it| &mut it.lesion),
+        )}
+        <Figures label="Figures" rows=figures />
+        {crossed}
+        <div class="pair">
+            <CommandButton
+                command="view-along-needle"
+                tip="Look down the needle in 3D, and turn the slices onto it. Space turns them back"
+            >
+                "View along it"
+            </CommandButton>
+            <CommandButton command="entry-to-skin" tip="Move the entry along the needle to where that leaves the body">
+                "Entry to skin"
+            </CommandButton>
+        </div>
+        <Fold title="Advanced">
+            {size(
+                "Zone setback",
+                "From the tip back to the zone's centre",
+                [-20.0, 40.0],
+                [-most, most],
+                |it| &mut it.zone_setback_mm,
+            )}
+            {size(
+                "Needle diameter",
+                "What the shaft touches counts as crossed",
+                [0.5, 6.0],
+                sizes,
+                |it| &mut it.diameter_mm,
+            )}
+        </Fold>
+    }
 }

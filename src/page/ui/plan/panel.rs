@@ -41,22 +41,31 @@ pub fn panel(bound: Bound) -> impl IntoView {
                 Plan::Puncture(first) => needle::card(bound, entry, first).into_any(),
                 Plan::Resection(first) => resection::card(bound, entry, first).into_any(),
             };
-            Some(
-                view! { <section class="card stack plan" aria-label="Selected plan"><h2>{move || entry.get().name}</h2>{content}</section> },
-            )
+            Some(view! {
+                <section class="card stack plan" aria-label="Selected plan">
+                    <h2>{move || entry.get().name}</h2>
+                    {content}
+                </section>
+            })
         })
     };
     view! {
-            <div class="stack">
-                <div class="pair">
-                    <CommandButton command="new-needle" symbol=Symbol::NEEDLE tip="Place a target and an entry">"New needle"</CommandButton>
-    <CommandButton command="new-resection" symbol=SCALPEL tip="Draw a cut through a segment">"New resection"</CommandButton>
-                </div>
-                <p class="explanation instruction" role="status">{move || instruction(app.plan_tool, has_no_segment.get())}</p>
-                {marks::rows(list, series, figure)}
-                {card}
+        <div class="stack">
+            <div class="pair">
+                <CommandButton command="new-needle" symbol=Symbol::NEEDLE tip="Place a target and an entry">
+                    "New needle"
+                </CommandButton>
+                <CommandButton command="new-resection" symbol=SCALPEL tip="Draw a cut through a segment">
+                    "New resection"
+                </CommandButton>
             </div>
-        }
+            <p class="explanation instruction" role="status">
+                {move || instruction(app.plan_tool, has_no_segment.get())}
+            </p>
+            {marks::rows(list, series, figure)}
+            {card}
+        </div>
+    }
 }
 
 fn instruction(tool: &PlanTool, has_no_segment: bool) -> &'static str {

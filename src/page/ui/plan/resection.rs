@@ -40,20 +40,47 @@ pub fn card(bound: Bound, entry: Binding<Entry<Plan>>, first: Resection) -> impl
     };
 
     view! {
-            {segment_choice(bound, ("Organ", "The segment that is cut"), false, resection.part(|it| &mut it.organ))}
-            {segment_choice(bound, ("Margin to", "A lesion to be removed, or a vessel to be spared"), true, resection.part(|it| &mut it.watched))}
-            <Segmented label="Kind of cut" tip="A line goes on through the whole organ. An outline ends with the outer slices that are drawn" value=cut.part(|cut| &mut cut.kind) options=KINDS />
-            <div class="pair">
-                <CommandButton command="draw-cut" symbol=Symbol::BRUSH>"Draw"</CommandButton>
-    <CommandButton command="swap-sides" tip="Remove the other part">"Swap sides"</CommandButton>
-    <CommandIcon command="clear-cut" symbol=Symbol::RESET label="Clear the cut" />
-            </div>
-            <p class="figures" class:fault=move || matches!(*outcome.read(), Some(Err(_)))>{status}</p>
-            <Figures label="Figures" rows=figures />
-            <Segmented label="Parts in 3D" tip="What the 3D view shows of the organ" value=resection.part(|it| &mut it.shown) options=SHOWN />
-            <Fold title="Advanced">
-                <Check label="Hide the rest of the volume" tip="The 3D view shows only the organ, and the other coloured segments" value=resection.part(|it| &mut it.is_isolated) />
-                <CommandButton command="keep-parts" tip="To edit them, make surfaces of them or save them">"Keep the parts as segments"</CommandButton>
-            </Fold>
-        }
+        {segment_choice(bound, ("Organ", "The segment that is cut"), false, resection.part(|it| &mut it.organ))}
+        {segment_choice(
+            bound,
+            ("Margin to", "A lesion to be removed, or a vessel to be spared"),
+            true,
+            resection.part(|it| &mut it.watched),
+        )}
+        <Segmented
+            label="Kind of cut"
+            tip="A line goes on through the whole organ. An outline ends with the outer slices that are drawn"
+            value=cut.part(|cut| &mut cut.kind)
+            options=KINDS
+        />
+        <div class="pair">
+            <CommandButton command="draw-cut" symbol=Symbol::BRUSH>
+                "Draw"
+            </CommandButton>
+            <CommandButton command="swap-sides" tip="Remove the other part">
+                "Swap sides"
+            </CommandButton>
+            <CommandIcon command="clear-cut" symbol=Symbol::RESET label="Clear the cut" />
+        </div>
+        <p class="figures" class:fault=move || matches!(*outcome.read(), Some(Err(_)))>
+            {status}
+        </p>
+        <Figures label="Figures" rows=figures />
+        <Segmented
+            label="Parts in 3D"
+            tip="What the 3D view shows of the organ"
+            value=resection.part(|it| &mut it.shown)
+            options=SHOWN
+        />
+        <Fold title="Advanced">
+            <Check
+                label="Hide the rest of the volume"
+                tip="The 3D view shows only the organ, and the other coloured segments"
+                value=resection.part(|it| &mut it.is_isolated)
+            />
+            <CommandButton command="keep-parts" tip="To edit them, make surfaces of them or save them">
+                "Keep the parts as segments"
+            </CommandButton>
+        </Fold>
+    }
 }

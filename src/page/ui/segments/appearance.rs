@@ -57,16 +57,45 @@ pub fn section(held @ Held { bound, .. }: Held) -> impl IntoView {
 
     view! {
         <div class="stack chosen-segment">
-            <Select label="In 3D" tip="Removed hides what the segment covers. Alone hides all else, in a MIP too." value=kind options=KINDS />
+            <Select
+                label="In 3D"
+                tip="Removed hides what the segment covers. Alone hides all else, in a MIP too."
+                value=kind
+                options=KINDS
+            />
             <Show when=move || kind.get() == Kind::Own>{untrack(|| presets(bound, appearance))}</Show>
             <Show when=move || matches!(kind.get(), Kind::Colored | Kind::Own)>
-                <Slider label="Opacity" tip="Lower it to see what lies inside" value=opacity range=[0.0, 100.0] step=1.0 unit="%" reset=100.0 />
-                <Slider label="The rest" tip="The opacity of the volume around the segments. At 0 only they show." value=surroundings range=[0.0, 100.0] step=1.0 unit="%" reset=100.0 />
+                <Slider
+                    label="Opacity"
+                    tip="Lower it to see what lies inside"
+                    value=opacity
+                    range=[0.0, 100.0]
+                    step=1.0
+                    unit="%"
+                    reset=100.0
+                />
+                <Slider
+                    label="The rest"
+                    tip="The opacity of the volume around the segments. At 0 only they show."
+                    value=surroundings
+                    range=[0.0, 100.0]
+                    step=1.0
+                    unit="%"
+                    reset=100.0
+                />
             </Show>
-            <CommandButton command="surface-of-segment" symbol=Symbol::MESH tip="A smooth, closed mesh of the segment, to save or print">"Make a surface"</CommandButton>
+            <CommandButton
+                command="surface-of-segment"
+                symbol=Symbol::MESH
+                tip="A smooth, closed mesh of the segment, to save or print"
+            >
+                "Make a surface"
+            </CommandButton>
         </div>
         <Show when=move || kind.get() == Kind::Own>
-            <Fold title="Its transfer function"><Editor bound of=transfer_of(appearance) /></Fold>
+            <Fold title="Its transfer function">
+                <Editor bound of=transfer_of(appearance) />
+            </Fold>
         </Show>
     }
 }

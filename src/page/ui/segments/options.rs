@@ -11,25 +11,53 @@ use crate::ui::panels::value_slider;
 pub fn card(bound: Bound) -> impl IntoView {
     let state = bound.app.segment_tool.state;
     let (mode, settings) = (Memo::new(move |_| state.in_hand()), Binding::from(state.settings));
-    let options = move |mode: SegmentMode| {
-        match mode {
-        SegmentMode::Grow => view! { {range(bound)}{radius(settings)}{previews::of_one_mask(bound)} }.into_any(),
-        SegmentMode::Threshold => view! { {range(bound)}{previews::of_one_mask(bound)} }.into_any(),
-        SegmentMode::Seeds => view! { {brush(settings)}{previews::of_seeds()} }.into_any(),
-        SegmentMode::Bone => view! {
-            <Check label="All other bones too" tip="Large calcifications and stents go with them" value=settings.part(|settings| &mut settings.removes_all_bones) />
+    let options = move |mode: SegmentMode| match mode {
+        SegmentMode::Grow => view! {
+            {range(bound)}
+            {radius(settings)}
+            {previews::of_one_mask(bound)}
         }
         .into_any(),
-        SegmentMode::Brush => view! { {brush(settings)}{within_range(bound, settings)}{refine::interpolate()} }.into_any(),
-        SegmentMode::Eraser => view! { {brush(settings)}{within_range(bound, settings)} }.into_any(),
+        SegmentMode::Threshold => view! {
+            {range(bound)}
+            {previews::of_one_mask(bound)}
+        }
+        .into_any(),
+        SegmentMode::Seeds => view! {
+            {brush(settings)}
+            {previews::of_seeds()}
+        }
+        .into_any(),
+        SegmentMode::Bone => view! {
+            <Check
+                label="All other bones too"
+                tip="Large calcifications and stents go with them"
+                value=settings.part(|settings| &mut settings.removes_all_bones)
+            />
+        }
+        .into_any(),
+        SegmentMode::Brush => view! {
+            {brush(settings)}
+            {within_range(bound, settings)}
+            {refine::interpolate()}
+        }
+        .into_any(),
+        SegmentMode::Eraser => view! {
+            {brush(settings)}
+            {within_range(bound, settings)}
+        }
+        .into_any(),
         SegmentMode::Outline => view! {
-            <Segmented label="What the outline does" value=settings.part(|settings| &mut settings.outline_adds) options=[(true, "Add"), (false, "Erase")] />
+            <Segmented
+                label="What the outline does"
+                value=settings.part(|settings| &mut settings.outline_adds)
+                options=[(true, "Add"), (false, "Erase")]
+            />
             {within_range(bound, settings)}
             {refine::interpolate()}
         }
         .into_any(),
         SegmentMode::Scissors => scissors(bound, settings).into_any(),
-    }
     };
     move || {
         let mode = mode.get()?;
@@ -61,7 +89,11 @@ fn range(bound: Bound) -> impl IntoView {
 fn within_range(bound: Bound, settings: Binding<SegmentSettings>) -> impl IntoView {
     let is_on = settings.part(|settings| &mut settings.keeps_to_range);
     view! {
-        <Check label="Only within a range of values" tip="Leaves other tissue alone, so that the hand need not be exact" value=is_on />
+        <Check
+            label="Only within a range of values"
+            tip="Leaves other tissue alone, so that the hand need not be exact"
+            value=is_on
+        />
         <Show when=move || is_on.get()>{untrack(|| range(bound))}</Show>
     }
 }
@@ -70,9 +102,21 @@ fn radius(settings: Binding<SegmentSettings>) -> impl IntoView {
     let is_on = settings.part(|settings| &mut settings.keeps_to_radius);
     let value = settings.part(|settings| &mut settings.radius_mm);
     view! {
-        <Check label="Only near the click" tip="Stops the region from leaking into what touches it further away" value=is_on />
+        <Check
+            label="Only near the click"
+            tip="Stops the region from leaking into what touches it further away"
+            value=is_on
+        />
         <Show when=move || is_on.get()>
-            <Slider label="Radius" value range=[1.0, 200.0] step=1.0 limits=[0.01, 2000.0] unit="mm" reset=SegmentSettings::default().radius_mm />
+            <Slider
+                label="Radius"
+                value
+                range=[1.0, 200.0]
+                step=1.0
+                limits=[0.01, 2000.0]
+                unit="mm"
+                reset=SegmentSettings::default().radius_mm
+            />
         </Show>
     }
 }
@@ -102,7 +146,11 @@ fn scissors(bound: Bound, settings: Binding<SegmentSettings>) -> impl IntoView {
     let has_segment = Memo::new(move |_| bound.app.segments.cuttable(bound.now().id).is_some());
     let cuts_segment = settings.part(|settings| &mut settings.cuts_segment);
     view! {
-        <Segmented label="What goes" value=settings.part(|settings| &mut settings.cuts_inside) options=[(true, "Remove inside"), (false, "Keep inside")] />
+        <Segmented
+            label="What goes"
+            value=settings.part(|settings| &mut settings.cuts_inside)
+            options=[(true, "Remove inside"), (false, "Keep inside")]
+        />
         <Show when=move || has_segment.get()>
             <Segmented
                 label="What is cut"

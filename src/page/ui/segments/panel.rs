@@ -68,24 +68,35 @@ pub fn panel(bound: Bound) -> impl IntoView {
     let shows_volume = bound.look(|look| look.volume_visible, Edit::VolumeVisible);
     view! {
         <div class="stack segments">
-            {table_check(bound)}
-            <Show when=move || !shows_volume.get()>
-                <Check label="Show the volume" tip="Segments show in 3D as part of the ray-cast volume, which is now hidden" value=shows_volume />
-            </Show>
-            {tools()}
-            {options::card(bound)}
-            <header>
+            {table_check(bound)} <Show when=move || !shows_volume.get()>
+                <Check
+                    label="Show the volume"
+                    tip="Segments show in 3D as part of the ray-cast volume, which is now hidden"
+                    value=shows_volume
+                />
+            </Show> {tools()} {options::card(bound)} <header>
                 <h2>"Segments"</h2>
-                <CommandIcon command="add-segment" symbol=Symbol::PLUS label="Add a segment" tip="Add an empty segment, to paint or outline" />
+                <CommandIcon
+                    command="add-segment"
+                    symbol=Symbol::PLUS
+                    label="Add a segment"
+                    tip="Add an empty segment, to paint or outline"
+                />
                 <span class="ends-right">
-                    <Menu label="Save the segments" symbol=Symbol::SAVE compact=true disabled=is_empty>{save_items()}</Menu>
+                    <Menu label="Save the segments" symbol=Symbol::SAVE compact=true disabled=is_empty>
+                        {save_items()}
+                    </Menu>
                 </span>
-            </header>
-            <Show when=move || is_empty.get()>
-                <p class="explanation">"A segment marks one structure, to measure it, hide it or print it. Make one with a tool above, or drop a DICOM SEG, an RTSTRUCT or a label map."</p>
-            </Show>
-            <div class="segment-list" data-setting="Segments">
-                <For each=move || segments.get() key=|segment| segment.id children=move |first| row(Held::new(bound, first), chosen) />
+            </header> <Show when=move || is_empty.get()>
+                <p class="explanation">
+                    "A segment marks one structure, to measure it, hide it or print it. Make one with a tool above, or drop a DICOM SEG, an RTSTRUCT or a label map."
+                </p>
+            </Show> <div class="segment-list" data-setting="Segments">
+                <For
+                    each=move || segments.get()
+                    key=|segment| segment.id
+                    children=move |first| row(Held::new(bound, first), chosen)
+                />
             </div>
         </div>
         <Show when=move || !is_empty.get()>{untrack(|| details(bound))}</Show>
@@ -100,7 +111,13 @@ pub fn save_items() -> impl IntoView {
             Format::Nifti => "Segments as NIfTI",
             Format::SegNrrd => "Segments for 3D Slicer",
         };
-        view! { <CommandItem command=id_of("save-segments", format.extension()) label hint=format!(".{}", format.extension()) /> }
+        view! {
+            <CommandItem
+                command=id_of("save-segments", format.extension())
+                label
+                hint=format!(".{}", format.extension())
+            />
+        }
     };
     app().library.focused().and_then(|series| app().segments.chosen(series.id)).map(|_| Format::ALL.map(item))
 }
@@ -108,10 +125,21 @@ pub fn save_items() -> impl IntoView {
 fn tools() -> impl IntoView {
     let button = move |mode: SegmentMode| {
         view! {
-        <CommandButton command=id_of("segment", mode.name()) symbol=modes::symbol(mode) tip=modes::instruction(mode) takes_tool=true>{mode.name()}</CommandButton>
+            <CommandButton
+                command=id_of("segment", mode.name())
+                symbol=modes::symbol(mode)
+                tip=modes::instruction(mode)
+                takes_tool=true
+            >
+                {mode.name()}
+            </CommandButton>
         }
     };
-    view! { <div class="tool-grid" role="group" aria-label="Segment tools">{SegmentMode::ALL.map(button)}</div> }
+    view! {
+        <div class="tool-grid" role="group" aria-label="Segment tools">
+            {SegmentMode::ALL.map(button)}
+        </div>
+    }
 }
 
 fn volume_text(volume_ml: f64) -> String {
@@ -135,7 +163,16 @@ fn row(held @ Held { bound, id, segment }: Held, chosen: Memo<Option<SegmentId>>
             on_select=move |()| app.segments.choose(id)
             on_delete=move |()| app.document.send(Command::Segments(Change::Remove(id)))
         >
-            {move || role().map(|role| view! { <span class="role" title="In the 3D view">{role}</span> })}
+            {move || {
+                role()
+                    .map(|role| {
+                        view! {
+                            <span class="role" title="In the 3D view">
+                                {role}
+                            </span>
+                        }
+                    })
+            }}
             <span>{move || volume_text(mask.read().volume_ml(bound.now().volume.grid()))}</span>
         </Item>
     }
@@ -148,7 +185,9 @@ fn details(bound: Bound) -> impl IntoView {
         {Held::chosen(bound, appearance::section)}
         <Fold title="Refine">{refine::section(bound)}</Fold>
         <Fold title="Combine">{refine::combining(bound)}</Fold>
-        <Fold title="Statistics" open=true>{Held::chosen(bound, figures)}</Fold>
+        <Fold title="Statistics" open=true>
+            {Held::chosen(bound, figures)}
+        </Fold>
         <Fold title="Advanced">
             <Slider
                 label="Fill"
@@ -201,8 +240,14 @@ pub fn table_check(bound: Bound) -> impl IntoView {
     };
     table.read_untracked().is_some().then(|| view! {
         <div class="table-check">
-            <CommandCheck command="remove-table" label="Remove table" tip="Hides the scanner's table and head holder in 3D and leaves them out of surfaces and new segments. Slices and measurements stay as acquired." />
-            <span class="figures" title=state>{state}</span>
+            <CommandCheck
+                command="remove-table"
+                label="Remove table"
+                tip="Hides the scanner's table and head holder in 3D and leaves them out of surfaces and new segments. Slices and measurements stay as acquired."
+            />
+            <span class="figures" title=state>
+                {state}
+            </span>
         </div>
     })
 }
@@ -211,5 +256,8 @@ pub fn table_check(bound: Bound) -> impl IntoView {
 pub fn labels(bound: Bound) -> impl IntoView {
     let table = bound.memo(move |open| bound.app.couches.mask(open.id).map(|_| "Table removed"));
     let fading = bound.memo(move |open| bound.app.segments.faded_surroundings(open).map(|_| "Faded around segments"));
-    view! { <span>{table}</span><span>{fading}</span> }
+    view! {
+        <span>{table}</span>
+        <span>{fading}</span>
+    }
 }

@@ -9,7 +9,13 @@ use crate::ui::controls::CommandButton;
 
 fn fault() -> Option<impl IntoView> {
     let error = app().segment_tool.previews.outcome()?.err()?;
-    Some(view! { <p class="figures fault" role="status">"Nothing to show: "{error.to_string()}"."</p> })
+    Some(view! {
+        <p class="figures fault" role="status">
+            "Nothing to show: "
+            {error.to_string()}
+            "."
+        </p>
+    })
 }
 
 /// For a threshold or a region.
@@ -25,12 +31,19 @@ pub fn of_one_mask(bound: Bound) -> impl IntoView {
     view! {
         {fault}
         <CommandButton command="accept-segment" primary=true tip="Enter">
-            "Make the segment"<span class="amount" aria-hidden="true">{volume_text}</span>
+            "Make the segment"
+            <span class="amount" aria-hidden="true">
+                {volume_text}
+            </span>
         </CommandButton>
         <Show when=move || chosen_name.read().is_some()>
             <div class="pair">
-                <CommandButton command="add-preview" tip=tip("Adds the preview to")>"Add to chosen"</CommandButton>
-                <CommandButton command="take-preview" tip=tip("Takes the preview out of")>"Take from chosen"</CommandButton>
+                <CommandButton command="add-preview" tip=tip("Adds the preview to")>
+                    "Add to chosen"
+                </CommandButton>
+                <CommandButton command="take-preview" tip=tip("Takes the preview out of")>
+                    "Take from chosen"
+                </CommandButton>
             </div>
         </Show>
     }
@@ -40,8 +53,15 @@ pub fn of_seeds() -> impl IntoView {
     view! {
         {fault}
         <div class="pair">
-            <CommandButton command="add-segment" tip="Adds a segment for the next strokes. Every segment that is shown takes part.">"Next segment"</CommandButton>
-            <CommandButton command="accept-segment" primary=true tip="Enter">"Accept"</CommandButton>
+            <CommandButton
+                command="add-segment"
+                tip="Adds a segment for the next strokes. Every segment that is shown takes part."
+            >
+                "Next segment"
+            </CommandButton>
+            <CommandButton command="accept-segment" primary=true tip="Enter">
+                "Accept"
+            </CommandButton>
         </div>
     }
 }

@@ -8,7 +8,11 @@ use crate::ui::binding::{Binding, Bound};
 use crate::ui::controls::{Check, CommandButton, NumberField, Select, Slider};
 
 fn refine(name: &'static str, tip: &'static str) -> impl IntoView {
-    view! { <CommandButton command=id_of("refine", name) tip>{name}</CommandButton> }
+    view! {
+        <CommandButton command=id_of("refine", name) tip>
+            {name}
+        </CommandButton>
+    }
 }
 
 pub fn interpolate() -> impl IntoView {
@@ -18,10 +22,18 @@ pub fn interpolate() -> impl IntoView {
 pub fn section(bound: Bound) -> impl IntoView {
     let settings = Binding::from(bound.app.segment_tool.state.settings);
     view! {
-        <Slider label="Margin" tip="How far the five tools below reach. For Smooth it is the Gaussian's standard deviation." value=settings.part(|settings| &mut settings.margin_mm) range=[0.5, 15.0] step=0.5 limits=[0.01, 50.0] unit="mm" reset=SegmentSettings::default().margin_mm />
+        <Slider
+            label="Margin"
+            tip="How far the five tools below reach. For Smooth it is the Gaussian's standard deviation."
+            value=settings.part(|settings| &mut settings.margin_mm)
+            range=[0.5, 15.0]
+            step=0.5
+            limits=[0.01, 50.0]
+            unit="mm"
+            reset=SegmentSettings::default().margin_mm
+        />
         <div class="buttons">
-            {refine("Grow", "Adds the margin all round")}
-            {refine("Shrink", "Takes the margin off all round")}
+            {refine("Grow", "Adds the margin all round")} {refine("Shrink", "Takes the margin off all round")}
             {refine("Open", "Takes off spurs and bridges that are thinner than twice the margin")}
             {refine("Close", "Fills cracks and pits that are narrower than twice the margin")}
             {refine("Smooth", "Rounds the border off. Thin parts shrink.")}
@@ -33,12 +45,21 @@ pub fn section(bound: Bound) -> impl IntoView {
         </div>
         <div class="pair">
             {refine("Remove small", "Removes the parts below this volume")}
-            <NumberField label="Least volume of an island" value=settings.part(|settings| &mut settings.least_island_ml) unit="ml" limits=[0.0, 1e6] />
+            <NumberField
+                label="Least volume of an island"
+                value=settings.part(|settings| &mut settings.least_island_ml)
+                unit="ml"
+                limits=[0.0, 1e6]
+            />
         </div>
         <h2>"Gaps"</h2>
         <div class="pair">
             {refine("Fill holes", "Fills the cavities that the segment encloses")}
-            <Check label="Slice by slice" tip="Also fills what is open only at its ends, such as the marrow of a cut bone" value=settings.part(|settings| &mut settings.fills_by_slice) />
+            <Check
+                label="Slice by slice"
+                tip="Also fills what is open only at its ends, such as the marrow of a cut bone"
+                value=settings.part(|settings| &mut settings.fills_by_slice)
+            />
         </div>
         {interpolate()}
     }
@@ -55,7 +76,13 @@ pub fn combining(bound: Bound) -> impl IntoView {
         move || segments.other(series).map(|other| other.id),
         move |other| segments.picked_other.set(other),
     );
-    let button = |name: &'static str, tip: &'static str| view! { <CommandButton command=id_of("combine", name) tip>{name}</CommandButton> };
+    let button = |name: &'static str, tip: &'static str| {
+        view! {
+            <CommandButton command=id_of("combine", name) tip>
+                {name}
+            </CommandButton>
+        }
+    };
     move || match others.get() {
         options if options.is_empty() => {
             view! { <p class="explanation">"Combining needs a second segment."</p> }.into_any()

@@ -24,18 +24,52 @@ pub fn controls(bound: Bound, surface: Binding<Surface>) -> impl IntoView {
     let normals =
         style.map(|it| it.normals_mm > 0.0, move |it, shown| it.normals_mm = if shown { normal_mm } else { 0.0 });
     view! {
-        <Slider label="Opacity" value=surface.number(|it| &mut it.opacity).percent() range=[0.0, 100.0] step=1.0 unit="%" reset=100.0 />
-        {move || view! {
-            <Select label="Colour by" tip="Distance moved shows how far the stages have taken the surface from the plain one" value=paint options=paints.get() />
+        <Slider
+            label="Opacity"
+            value=surface.number(|it| &mut it.opacity).percent()
+            range=[0.0, 100.0]
+            step=1.0
+            unit="%"
+            reset=100.0
+        />
+        {move || {
+            view! {
+                <Select
+                    label="Colour by"
+                    tip="Distance moved shows how far the stages have taken the surface from the plain one"
+                    value=paint
+                    options=paints.get()
+                />
+            }
         }}
-        <Segmented label="Drawing" value=style.part(|it| &mut it.drawing) options=Drawing::ALL.map(|it| (it, it.name())) />
+        <Segmented
+            label="Drawing"
+            value=style.part(|it| &mut it.drawing)
+            options=Drawing::ALL.map(|it| (it, it.name()))
+        />
         <div class="switches">
-            <Check label="Flat shading" tip="Lights each triangle as the plane that it is" value=style.part(|it| &mut it.flat) />
+            <Check
+                label="Flat shading"
+                tip="Lights each triangle as the plane that it is"
+                value=style.part(|it| &mut it.flat)
+            />
             <Check label="Lighting" value=style.part(|it| &mut it.lit) />
-            <Check label="Cull back faces" tip="Leaves out the triangles that face away" value=style.part(|it| &mut it.culled) />
+            <Check
+                label="Cull back faces"
+                tip="Leaves out the triangles that face away"
+                value=style.part(|it| &mut it.culled)
+            />
             <Check label="Normals" tip="A short line outwards from each vertex" value=normals />
-            <Check label="Axes" tip="From the crosshair to the patient's left, back and head" value=display.part(|it| &mut it.shows_axes) />
-            <Check label="Cell grid" tip="The scan's box, and its cells around the crosshair. Zoom in, or lower the opacity, to see them." value=display.part(|it| &mut it.shows_cells) />
+            <Check
+                label="Axes"
+                tip="From the crosshair to the patient's left, back and head"
+                value=display.part(|it| &mut it.shows_axes)
+            />
+            <Check
+                label="Cell grid"
+                tip="The scan's box, and its cells around the crosshair. Zoom in, or lower the opacity, to see them."
+                value=display.part(|it| &mut it.shows_cells)
+            />
             <Check label="Outline in slices" value=display.part(|it| &mut it.outlined) />
         </div>
     }

@@ -18,19 +18,34 @@ pub fn table(surface: Binding<Surface>, report: Memo<SurfaceReport>) -> impl Int
         (None, _) => None,
         (Some(Halt::Failed(cause)), has_mesh) => {
             let failure = if has_mesh { "It could not be measured" } else { "Nothing to show" };
-            Some(view! { <p class="figures fault" role="status">{failure}": "{cause.to_string()}"."</p> }.into_any())
+            Some(
+                view! {
+                    <p class="figures fault" role="status">
+                        {failure}
+                        ": "
+                        {cause.to_string()}
+                        "."
+                    </p>
+                }
+                .into_any(),
+            )
         }
         (Some(Halt::Cancelled), _) => Some(
             view! {
                 <div class="pair">
-                    <p class="figures fault" role="status">"Stopped before it was done."</p>
+                    <p class="figures fault" role="status">
+                        "Stopped before it was done."
+                    </p>
                     <CommandButton command="continue-surface">"Continue"</CommandButton>
                 </div>
             }
             .into_any(),
         ),
     };
-    view! { {halt}<Figures label="Figures of the surface" rows=move || surface.with(|surface| rows(surface, &report.read())) /> }
+    view! {
+        {halt}
+        <Figures label="Figures of the surface" rows=move || surface.with(|surface| rows(surface, &report.read())) />
+    }
 }
 
 /// The rows keep their places while their values are worked out.

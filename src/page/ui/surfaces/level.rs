@@ -32,7 +32,12 @@ fn chooser(bound: Bound, series: OpenSeries, surface: Binding<Surface>, level: B
         let is_chosen = move || (value.get(), inside.get()) == (preset.level, preset.inside);
         let tip = format!("Everything {} {} HU", preset.inside.word(), preset.level);
         view! {
-            <button type="button" title=tip aria-pressed=move || is_chosen().to_string() on:click=move |_| surface.update(|it| Surfaces::adopt_preset(it, preset, bound.now().volume.grid()))>
+            <button
+                type="button"
+                title=tip
+                aria-pressed=move || is_chosen().to_string()
+                on:click=move |_| surface.update(|it| Surfaces::adopt_preset(it, preset, bound.now().volume.grid()))
+            >
                 {preset.name}
             </button>
         }
@@ -42,21 +47,34 @@ fn chooser(bound: Bound, series: OpenSeries, surface: Binding<Surface>, level: B
     view! {
         <div class="chips level-presets" role="group" aria-label="Level presets">
             {presets.collect_view()}
-            <button type="button" title="The level that best parts the histogram in two" aria-pressed=move || (value.get() == otsu.get()).to_string() on:click=move |_| value.set(otsu.get())>
+            <button
+                type="button"
+                title="The level that best parts the histogram in two"
+                aria-pressed=move || (value.get() == otsu.get()).to_string()
+                on:click=move |_| value.set(otsu.get())
+            >
                 "Otsu"
             </button>
         </div>
         <div class="level">
-            {plot(level, Memo::new(move |_| Bars::of(&histogram.get(), range)), range)}
-            <div class="level-scale">
+            {plot(level, Memo::new(move |_| Bars::of(&histogram.get(), range)), range)} <div class="level-scale">
                 <span>{significant(range[0] * factor, 3)}</span>
-                <Segmented label="Histogram of" value=Binding::from(scope) options=[(Scope::Volume, "Volume"), (Scope::Slice, "Slice")] />
+                <Segmented
+                    label="Histogram of"
+                    value=Binding::from(scope)
+                    options=[(Scope::Volume, "Volume"), (Scope::Slice, "Slice")]
+                />
                 <span>{significant(range[1] * factor, 3)}</span>
             </div>
         </div>
         <div class="level-row">
             <span>"Inside is"</span>
-            <Segmented label="Inside" tip="Above for bone and skin, below for air" value=inside options=[(Inside::Above, "above"), (Inside::Below, "below")] />
+            <Segmented
+                label="Inside"
+                tip="Above for bone and skin, below for air"
+                value=inside
+                options=[(Inside::Above, "above"), (Inside::Below, "below")]
+            />
             <NumberField label="Level" value=bound.scaled(value) unit=bound.unit() />
         </div>
         {phase_note(bound, level)}
@@ -69,11 +87,19 @@ fn plot(level: Binding<Level>, bars: Memo<Bars>, [low, high]: [f64; 2]) -> impl 
         format!("M0 1{steps}V1z")
     });
     let shape = move |class: &'static str| {
-        view! { <svg class=class viewBox=format!("0 0 {} 1", Bars::COUNT) preserveAspectRatio="none" aria-hidden="true"><path d=path /></svg> }
+        view! {
+            <svg class=class viewBox=format!("0 0 {} 1", Bars::COUNT) preserveAspectRatio="none" aria-hidden="true">
+                <path d=path />
+            </svg>
+        }
     };
     let end = move |end: usize| {
         let text = move || bars.read().end_shares[end].map(|share| format!("{}%", significant(100.0 * share, 2)));
-        view! { <span class=["end low", "end high"][end] title="The share of all voxels in these bars, which are cut off">{text}</span> }
+        view! {
+            <span class=["end low", "end high"][end] title="The share of all voxels in these bars, which are cut off">
+                {text}
+            </span>
+        }
     };
     let step = 10f64.powf(((high - low) / 300.0).log10().floor());
     let place = move || format!("{:.2}%", ((level.get().value - low) / (high - low) * 100.0).clamp(0.0, 100.0));
@@ -83,7 +109,10 @@ fn plot(level: Binding<Level>, bars: Memo<Bars>, [low, high]: [f64; 2]) -> impl 
     };
     view! {
         <div class="level-plot" class:below=move || level.get().inside == Inside::Below style=("--place", place)>
-            {shape("outside")}{shape("inside")}{end(0)}{end(1)}
+            {shape("outside")}
+            {shape("inside")}
+            {end(0)}
+            {end(1)}
             <input
                 type="range"
                 aria-label="Level"
@@ -101,10 +130,16 @@ fn plot(level: Binding<Level>, bars: Memo<Bars>, [low, high]: [f64; 2]) -> impl 
 fn phase_note(bound: Bound, level: Binding<Level>) -> impl IntoView {
     let (shown, phase) = (bound.memo(|series| series.look.phase), level.part(|it| &mut it.phase));
     move || {
-        (shown.get() != phase.get()).then(|| view! {
-            <div class="pair" data-setting="Phase of the surface"> <span class="hint">"Of phase "{phase.get().saturating_add(1)}</span>
-                <button type="button" on:click=move |_| phase.set(shown.get())>"Use phase "{shown.get() + 1}</button>
-            </div>
+        (shown.get() != phase.get()).then(|| {
+            view! {
+                <div class="pair" data-setting="Phase of the surface">
+                    <span class="hint">"Of phase "{phase.get().saturating_add(1)}</span>
+                    <button type="button" on:click=move |_| phase.set(shown.get())>
+                        "Use phase "
+                        {shown.get() + 1}
+                    </button>
+                </div>
+            }
         })
     }
 }

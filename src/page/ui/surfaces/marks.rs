@@ -24,7 +24,11 @@ pub fn overlay(ViewLayer { bound, projection, .. }: ViewLayer) -> impl IntoView 
         let letter = |axis: usize| {
             let [origin, end] = axes[axis];
             let at = projection.px(origin.lerp(end, 1.06))?;
-            Some(view! { <text class="axis-letter" x=at.x y=at.y fill=PLANE_COLORS[axis].css()>{letters[axis]}</text> })
+            Some(view! {
+                <text class="axis-letter" x=at.x y=at.y fill=PLANE_COLORS[axis].css()>
+                    {letters[axis]}
+                </text>
+            })
         };
         projection.slice().is_none().then(|| [0, 1, 2].map(letter))
     }
@@ -59,7 +63,11 @@ fn legend((title, Legend { map, range: [low, high] }): (String, Legend)) -> impl
         <div role="img" aria-label=label>
             <span>{title}</span>
             <span class="ramp" style:background-image=gradient />
-            <span class="labels"><span>{(low < 0.0).then_some("≤ ")}{first}</span><span>{middle}</span><span>"≥ "{last}</span></span>
+            <span class="labels">
+                <span>{(low < 0.0).then_some("≤ ")}{first}</span>
+                <span>{middle}</span>
+                <span>"≥ "{last}</span>
+            </span>
         </div>
     }
 }

@@ -36,8 +36,13 @@ pub fn panel(bound: Bound) -> impl IntoView {
     };
     view! {
         <div class="stack surfaces">
-            <header><h2>"Surfaces"</h2>{adding(bound)}</header>
-            <div class="surface-list" data-setting="Surfaces"><For each=surfaces key=|surface| surface.id children=item /></div>
+            <header>
+                <h2>"Surfaces"</h2>
+                {adding(bound)}
+            </header>
+            <div class="surface-list" data-setting="Surfaces">
+                <For each=surfaces key=|surface| surface.id children=item />
+            </div>
             {settings}
         </div>
     }
@@ -57,15 +62,28 @@ fn binding(app: &'static App, first: Surface) -> Binding<Surface> {
 
 fn invitation() -> impl IntoView {
     view! {
-        <p class="explanation">"A surface wraps everything above a level, such as bone, in a closed mesh that you can save and print."</p>
-        <CommandButton command="make-surface" primary=true symbol=Symbol::PLUS>"Make a surface"</CommandButton>
+        <p class="explanation">
+            "A surface wraps everything above a level, such as bone, in a closed mesh that you can save and print."
+        </p>
+        <CommandButton command="make-surface" primary=true symbol=Symbol::PLUS>
+            "Make a surface"
+        </CommandButton>
     }
 }
 
 fn adding(bound: Bound) -> impl IntoView {
     let (app, series) = (bound.app, bound.now().id);
     let segments = move || {
-        let item = |(id, name)| view! { <MenuItem command="surface-of-segment" label=name hint="Segment" on_click=move |_| app.surfaces.add_of_segment(id) /> };
+        let item = |(id, name)| {
+            view! {
+                <MenuItem
+                    command="surface-of-segment"
+                    label=name
+                    hint="Segment"
+                    on_click=move |_| app.surfaces.add_of_segment(id)
+                />
+            }
+        };
         let segments: Vec<_> =
             app.document.with(|it| it.segments_of(series).map(|it| (it.id, it.name.clone())).collect());
         segments.into_iter().map(item).collect_view()
@@ -92,22 +110,40 @@ fn settings(bound: Bound, surface: Binding<Surface>) -> impl IntoView {
         Source::File(_) => placing::controls(bound, shown).into_any(),
     };
     view! {
-            <section class="stack" aria-label="Surface">
-                {source}
-                {(!matches!(first.source, Source::File(_))).then(|| view! {
-    <CommandButton command="ready-to-print" symbol=Symbol::DEMO tip="One solid piece, without the voxels' noise and steps, in a quarter of the triangles. Press again for the plain surface.">"Ready to print"</CommandButton>
-    })}
-                {saving::controls(bound)}
-                {figures::table( surface, report)}
-                {bound.now().volume.info.unscaled.then(|| view! { <p class="figures fault">"The files give no scale: one pixel is taken as 1 mm."</p> })}
-                {crate::ui::synthetic::accuracy(first.series)}
-                <div>
-                    <Fold title="Stages">{stages::controls(bound, shown)}</Fold>
-                    <Fold title="Appearance">{appearance::controls(bound, surface)}</Fold>
-                </div>
-                <Check label="Show the volume too" tip="The ray-cast volume, together with the surfaces" value=bound.look(|look| look.volume_visible, Edit::VolumeVisible) />
-            </section>
-        }
+        <section class="stack" aria-label="Surface">
+            {source}
+            {(!matches!(first.source, Source::File(_)))
+                .then(|| {
+                    view! {
+                        <CommandButton
+                            command="ready-to-print"
+                            symbol=Symbol::DEMO
+                            tip="One solid piece, without the voxels' noise and steps, in a quarter of the triangles. Press again for the plain surface."
+                        >
+                            "Ready to print"
+                        </CommandButton>
+                    }
+                })}
+            {saving::controls(bound)}
+            {figures::table(surface, report)}
+            {bound
+                .now()
+                .volume
+                .info
+                .unscaled
+                .then(|| view! { <p class="figures fault">"The files give no scale: one pixel is taken as 1 mm."</p> })}
+            {crate::ui::synthetic::accuracy(first.series)}
+            <div>
+                <Fold title="Stages">{stages::controls(bound, shown)}</Fold>
+                <Fold title="Appearance">{appearance::controls(bound, surface)}</Fold>
+            </div>
+            <Check
+                label="Show the volume too"
+                tip="The ray-cast volume, together with the surfaces"
+                value=bound.look(|look| look.volume_visible, Edit::VolumeVisible)
+            />
+        </section>
+    }
 }
 
 fn segment_controls(bound: Bound, surface: Binding<Surface>) -> impl IntoView {
@@ -121,6 +157,10 @@ fn segment_controls(bound: Bound, surface: Binding<Surface>) -> impl IntoView {
     );
     view! {
         <p class="explanation">"This surface follows its segment as you edit it."</p>
-        <Check label="Follow the image's edges" tip="Where the segment ends at an edge in the image, the surface is placed between the voxels by their values" value=is_guided />
+        <Check
+            label="Follow the image's edges"
+            tip="Where the segment ends at an edge in the image, the surface is placed between the voxels by their values"
+            value=is_guided
+        />
     }
 }

@@ -26,10 +26,17 @@ pub fn controls(bound: Bound) -> impl IntoView {
     let item = move |own| view! { <MenuItem label=name(own) hint=purpose(own) on_click=move |_| format.set(own) /> };
     view! {
         <div class="saving ends-right">
-            <CommandButton command="save-surface" primary=true symbol=Symbol::SAVE>"Save as "{move || name(format.get())}</CommandButton>
-            <Menu label="File format" symbol=Symbol::DOWN compact=true>{Format::ALL.map(item)}</Menu>
+            <CommandButton command="save-surface" primary=true symbol=Symbol::SAVE>
+                "Save as "
+                {move || name(format.get())}
+            </CommandButton>
+            <Menu label="File format" symbol=Symbol::DOWN compact=true>
+                {Format::ALL.map(item)}
+            </Menu>
             <Show when=move || has_several.get()>
-                <CommandButton command="save-surfaces" tip="All visible surfaces in one file">"Save all"</CommandButton>
+                <CommandButton command="save-surfaces" tip="All visible surfaces in one file">
+                    "Save all"
+                </CommandButton>
             </Show>
         </div>
     }

@@ -17,9 +17,24 @@ pub fn controls(bound: Bound, surface: Binding<Surface>) -> impl IntoView {
     let has_surroundings = Memo::new(move |_| surface.with(|surface| surface.source.has_surroundings()));
     view! {
         {(!is_model).then(|| on_voxels(bound, recipe))}
-        {stage("Choose parts", "Drops loose pieces, and fills hollows", recipe.part(|it| &mut it.parts), move |setting| parts(setting, has_surroundings))}
-        {stage("Fewer triangles", "Quadric decimation: flat regions go first, and the surface stays closed", recipe.part(|it| &mut it.decimation), decimation)}
-        {stage("Smooth", "Takes out the steps between slices, and noise", recipe.part(|it| &mut it.smoothing), smoothing)}
+        {stage(
+            "Choose parts",
+            "Drops loose pieces, and fills hollows",
+            recipe.part(|it| &mut it.parts),
+            move |setting| parts(setting, has_surroundings),
+        )}
+        {stage(
+            "Fewer triangles",
+            "Quadric decimation: flat regions go first, and the surface stays closed",
+            recipe.part(|it| &mut it.decimation),
+            decimation,
+        )}
+        {stage(
+            "Smooth",
+            "Takes out the steps between slices, and noise",
+            recipe.part(|it| &mut it.smoothing),
+            smoothing,
+        )}
     }
 }
 
@@ -46,17 +61,43 @@ fn on_voxels(bound: Bound, recipe: Binding<Recipe>) -> impl IntoView {
     let limits = [voxel_mm / 20.0, voxel_mm * 50.0];
     let blur = move |value| {
         view! {
-            <Slider label="Width" tip="The Gaussian's standard deviation" value range=[voxel_mm / 5.0, voxel_mm * 4.0] limits unit="mm" reset=plain.blur_mm.setting />
+            <Slider
+                label="Width"
+                tip="The Gaussian's standard deviation"
+                value
+                range=[voxel_mm / 5.0, voxel_mm * 4.0]
+                limits
+                unit="mm"
+                reset=plain.blur_mm.setting
+            />
         }
     };
     let cells = move |value| {
         view! {
-            <Slider label="Cell size" tip="Smaller cells give more triangles, and slower" value range=[voxel_mm / 2.0, voxel_mm * 6.0] limits unit="mm" reset=voxel_mm />
+            <Slider
+                label="Cell size"
+                tip="Smaller cells give more triangles, and slower"
+                value
+                range=[voxel_mm / 2.0, voxel_mm * 6.0]
+                limits
+                unit="mm"
+                reset=voxel_mm
+            />
         }
     };
     view! {
-        {stage("Blur the volume", "Calms noise before the surface is extracted. Thin walls may open.", recipe.part(|it| &mut it.blur_mm), blur)}
-        {stage("Resample", "Extracts from cubic cells of any size, in place of the voxels", recipe.part(|it| &mut it.cell_mm), cells)}
+        {stage(
+            "Blur the volume",
+            "Calms noise before the surface is extracted. Thin walls may open.",
+            recipe.part(|it| &mut it.blur_mm),
+            blur,
+        )}
+        {stage(
+            "Resample",
+            "Extracts from cubic cells of any size, in place of the voxels",
+            recipe.part(|it| &mut it.cell_mm),
+            cells,
+        )}
         <Select
             label="Extractor"
             tip="Marching cubes is the most accurate. The others are for comparison."
@@ -97,15 +138,58 @@ fn parts(parts: Binding<Parts>, has_surroundings: Memo<bool>) -> impl IntoView {
     );
     let least_ml = parts.map(|parts| parts.least_mm3 / 1000.0, |parts, least_ml| parts.least_mm3 = 1000.0 * least_ml);
     view! {
-        <Segmented label="Keep" value=kept options=[(Kept::All, "All"), (Kept::Largest, "Largest"), (Kept::Clicked, "Clicked")] />
-        {move || is_picking().then(|| view! { <p class="figures prompt"><Icon symbol=Symbol::CROSSHAIR />"Click the part to keep, in any view."</p> })}
-        {move || (kept.get() == Kept::Largest).then(|| view! {
-            <Slider label="Number" tip="How many of the largest parts stay" value=count range=[1.0, 10.0] step=1.0 limits=[1.0, 1e6] reset=1.0 />
-        })}
-        <Slider label="Drop under" tip="Smaller parts are dropped, and smaller cavities filled" value=least_ml range=[0.0, 5.0] limits=[0.0, 1e6] unit="ml" reset=0.0 />
-        <Check label="Fill closed cavities" tip="A closed hollow traps resin or powder, and adds triangles that nobody sees" value=parts.part(|it| &mut it.fill_cavities) />
+        <Segmented
+            label="Keep"
+            value=kept
+            options=[(Kept::All, "All"), (Kept::Largest, "Largest"), (Kept::Clicked, "Clicked")]
+        />
+        {move || {
+            is_picking()
+                .then(|| {
+                    view! {
+                        <p class="figures prompt">
+                            <Icon symbol=Symbol::CROSSHAIR />
+                            "Click the part to keep, in any view."
+                        </p>
+                    }
+                })
+        }}
+        {move || {
+            (kept.get() == Kept::Largest)
+                .then(|| {
+                    view! {
+                        <Slider
+                            label="Number"
+                            tip="How many of the largest parts stay"
+                            value=count
+                            range=[1.0, 10.0]
+                            step=1.0
+                            limits=[1.0, 1e6]
+                            reset=1.0
+                        />
+                    }
+                })
+        }}
+        <Slider
+            label="Drop under"
+            tip="Smaller parts are dropped, and smaller cavities filled"
+            value=least_ml
+            range=[0.0, 5.0]
+            limits=[0.0, 1e6]
+            unit="ml"
+            reset=0.0
+        />
+        <Check
+            label="Fill closed cavities"
+            tip="A closed hollow traps resin or powder, and adds triangles that nobody sees"
+            value=parts.part(|it| &mut it.fill_cavities)
+        />
         <Show when=move || has_surroundings.get()>
-            <Check label="Drop the air around the patient" tip="Leaves out the parts that reach the scan's sides" value=parts.part(|it| &mut it.drop_surroundings) />
+            <Check
+                label="Drop the air around the patient"
+                tip="Leaves out the parts that reach the scan's sides"
+                value=parts.part(|it| &mut it.drop_surroundings)
+            />
         </Show>
     }
 }
@@ -130,33 +214,91 @@ fn decimation(goal: Binding<Decimation>) -> impl IntoView {
             Decimation::ErrorMm(reach_mm) => *reach_mm = value,
         },
     );
-    let amount = move || {
-        match kind.get() {
-        0 => view! { <Slider label="Keep" tip="The share of the triangles that stays" value range=[1.0, 100.0] step=1.0 limits=[0.01, 100.0] unit="%" reset=25.0 /> }.into_any(),
-        1 => view! { <div class="row"><span>"Triangles"</span><NumberField label="Triangles" value limits=[4.0, 1e9] /></div> }.into_any(),
-        _ => view! { <Slider label="Error" tip="No vertex of either surface ends further from the other" value range=[0.01, 1.0] step=0.01 limits=[0.001, 100.0] unit="mm" reset=0.1 /> }.into_any(),
-    }
+    let amount = move || match kind.get() {
+        0 => view! {
+            <Slider
+                label="Keep"
+                tip="The share of the triangles that stays"
+                value
+                range=[1.0, 100.0]
+                step=1.0
+                limits=[0.01, 100.0]
+                unit="%"
+                reset=25.0
+            />
+        }
+        .into_any(),
+        1 => view! {
+            <div class="row">
+                <span>"Triangles"</span>
+                <NumberField label="Triangles" value limits=[4.0, 1e9] />
+            </div>
+        }
+        .into_any(),
+        _ => view! {
+            <Slider
+                label="Error"
+                tip="No vertex of either surface ends further from the other"
+                value
+                range=[0.01, 1.0]
+                step=0.01
+                limits=[0.001, 100.0]
+                unit="mm"
+                reset=0.1
+            />
+        }
+        .into_any(),
     };
-    view! { <Segmented label="Reduce to" value=kind options=[(0, "Share"), (1, "Count"), (2, "Largest error")] />{amount} }
+    view! {
+        <Segmented label="Reduce to" value=kind options=[(0, "Share"), (1, "Count"), (2, "Largest error")] />
+        {amount}
+    }
 }
 
 fn smoothing(smoothing: Binding<Smoothing>) -> impl IntoView {
     let chip = move |(name, preset): (&'static str, Smoothing)| {
         view! {
-            <button type="button" aria-pressed=move || (smoothing.get() == preset).to_string() on:click=move |_| smoothing.set(preset)>{name}</button>
+            <button
+                type="button"
+                aria-pressed=move || (smoothing.get() == preset).to_string()
+                on:click=move |_| smoothing.set(preset)
+            >
+                {name}
+            </button>
         }
     };
     let iterations = smoothing.map(|it| it.iterations.into(), |it, count: f64| it.iterations = count.round() as u32);
     view! {
-        <div class="chips" role="group" aria-label="Smoothing presets">{Smoothing::PRESETS.map(chip)}</div>
+        <div class="chips" role="group" aria-label="Smoothing presets">
+            {Smoothing::PRESETS.map(chip)}
+        </div>
         <Select
             label="Method"
             tip="Taubin's low-pass keeps the volume; Laplace and curvature flow shrink it; the median keeps creases"
             value=smoothing.part(|it| &mut it.method)
             options=Smoother::ALL.map(|method| (method, method.name()))
         />
-        <Slider label="Factor" tip="How far a vertex moves in one step" value=smoothing.part(|it| &mut it.factor) range=[0.0, 1.0] step=0.01 reset=0.5 />
-        <Slider label="Iterations" value=iterations range=[1.0, 100.0] step=1.0 limits=[1.0, Smoothing::MOST_ITERATIONS.into()] reset=10.0 />
-        <Segmented label="Neighbours" tip="How far each vertex looks: one edge, or two" value=smoothing.part(|it| &mut it.ring) options=[(Ring::First, "First ring"), (Ring::Second, "Second ring")] />
+        <Slider
+            label="Factor"
+            tip="How far a vertex moves in one step"
+            value=smoothing.part(|it| &mut it.factor)
+            range=[0.0, 1.0]
+            step=0.01
+            reset=0.5
+        />
+        <Slider
+            label="Iterations"
+            value=iterations
+            range=[1.0, 100.0]
+            step=1.0
+            limits=[1.0, Smoothing::MOST_ITERATIONS.into()]
+            reset=10.0
+        />
+        <Segmented
+            label="Neighbours"
+            tip="How far each vertex looks: one edge, or two"
+            value=smoothing.part(|it| &mut it.ring)
+            options=[(Ring::First, "First ring"), (Ring::Second, "Second ring")]
+        />
     }
 }

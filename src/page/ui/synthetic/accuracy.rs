@@ -24,7 +24,9 @@ pub fn table(series: SeriesId) -> impl IntoView {
     };
     view! {
         <Show when=move || is_judged.get()>
-            <h2 title="From the triangles' centres to the phantom's formula. Normals are mean errors.">"Against the true surface"</h2>
+            <h2 title="From the triangles' centres to the phantom's formula. Normals are mean errors.">
+                "Against the true surface"
+            </h2>
             <Figures label="Error against the true surface" rows />
         </Show>
     }

@@ -24,16 +24,32 @@ pub fn list(series: SeriesId, balls: Binding<Vec<Ball>>) -> impl IntoView {
         }
     };
     view! {
-            <p class="explanation design-hint">{hint}</p>
-            <div class="pair">
-                <CommandButton command="add-ball" symbol=Symbol::PLUS tip="Click in a slice to add a ball">"Add ball"</CommandButton>
-    <CommandButton command="add-hollow" symbol=Symbol::MINUS tip="Click in a slice to add a negative ball, which carves">"Add hollow"</CommandButton>
-            </div>
-            <div class="ball-list" role="group" aria-label="Balls">
-                <For each=move || 0..count.get() key=|index| *index children=move |index| row(series, index, ball_at(balls, index), chosen) />
-            </div>
-            <For each=move || chosen.get() key=|index| *index children=move |index| untrack(|| numbers(ball_at(balls, index))) />
-        }
+        <p class="explanation design-hint">{hint}</p>
+        <div class="pair">
+            <CommandButton command="add-ball" symbol=Symbol::PLUS tip="Click in a slice to add a ball">
+                "Add ball"
+            </CommandButton>
+            <CommandButton
+                command="add-hollow"
+                symbol=Symbol::MINUS
+                tip="Click in a slice to add a negative ball, which carves"
+            >
+                "Add hollow"
+            </CommandButton>
+        </div>
+        <div class="ball-list" role="group" aria-label="Balls">
+            <For
+                each=move || 0..count.get()
+                key=|index| *index
+                children=move |index| row(series, index, ball_at(balls, index), chosen)
+            />
+        </div>
+        <For
+            each=move || chosen.get()
+            key=|index| *index
+            children=move |index| untrack(|| numbers(ball_at(balls, index)))
+        />
+    }
 }
 
 /// A row outlives its ball by a moment.
@@ -58,13 +74,29 @@ fn row(series: SeriesId, index: usize, ball: Binding<Ball>, chosen: Memo<Option<
         }
     });
     view! {
-        <div class="item" node_ref=row class:selected=move || chosen.get() == Some(index) class:negative=move || { ball.get().intensity < 0.0 }>
-            <button type="button" class="ball-name" aria-label=name.clone() on:click=move |_| selected.set(Some((series, index)))>
+        <div
+            class="item"
+            node_ref=row
+            class:selected=move || chosen.get() == Some(index)
+            class:negative=move || { ball.get().intensity < 0.0 }
+        >
+            <button
+                type="button"
+                class="ball-name"
+                aria-label=name.clone()
+                on:click=move |_| selected.set(Some((series, index)))
+            >
                 <span class="swatch" />
                 {name.clone()}
-                <span class="hint">{move || format!("{} mm²", significant(ball.get().intensity, 3).replace('-', "−"))}</span>
+                <span class="hint">
+                    {move || format!("{} mm²", significant(ball.get().intensity, 3).replace('-', "−"))}
+                </span>
             </button>
-            <IconButton symbol=Symbol::TRASH label=format!("Delete ball {}", index + 1) on_click=move |_| app.synthetic.delete_ball(series, index) />
+            <IconButton
+                symbol=Symbol::TRASH
+                label=format!("Delete ball {}", index + 1)
+                on_click=move |_| app.synthetic.delete_ball(series, index)
+            />
         </div>
     }
 }
@@ -87,7 +119,10 @@ fn numbers(ball: Binding<Ball>) -> impl IntoView {
         />
         <div class="row design-row" data-setting="Centre" title="Millimetres to the left, to the back and to the head">
             <span>"Centre"</span>
-            <div class="pair">{coordinate(0, "Centre, left", "L")}{coordinate(1, "Centre, posterior", "P")}{coordinate(2, "Centre, superior", "S")}</div>
+            <div class="pair">
+                {coordinate(0, "Centre, left", "L")}{coordinate(1, "Centre, posterior", "P")}
+                {coordinate(2, "Centre, superior", "S")}
+            </div>
         </div>
     }
 }
@@ -101,12 +136,22 @@ pub fn scatter(series: SeriesId) -> impl IntoView {
     let scattering = Binding::new(move || synthetic.scattering.get(), change);
     let seed = scattering.map(|it| it.0.into(), |it, seed: f64| it.0 = seed.round() as u32);
     let count = scattering.map(|it| it.1 as f64, |it, count: f64| it.1 = count.round() as usize);
-    view! { <Slider label="Balls" tip="Every fourth is negative" value=count range=[1.0, Design::MOST_BALLS as f64] step=1.0 reset=10.0 />
+    view! {
+        <Slider
+            label="Balls"
+            tip="Every fourth is negative"
+            value=count
+            range=[1.0, Design::MOST_BALLS as f64]
+            step=1.0
+            reset=10.0
+        />
         <div class="row design-row" title="The same seed always gives the same balls">
             <span>"Seed"</span>
             <div class="pair">
                 <NumberField label="Seed" value=seed limits=[0.0, f64::from(u32::MAX)] />
-                <CommandButton command="scatter-balls" tip="Replaces all balls. Press again for the next seed.">"Scatter"</CommandButton>
+                <CommandButton command="scatter-balls" tip="Replaces all balls. Press again for the next seed.">
+                    "Scatter"
+                </CommandButton>
             </div>
         </div>
     }

@@ -18,9 +18,13 @@ pub fn overlay(layer: ViewLayer) -> impl IntoView {
     let balls = balls_of(design);
 
     let shown = Memo::new(move |_| if tab.get() == Tab::Design { balls.with(Vec::len) } else { 0 });
-    Some(
-        view! { <For each=move || 0..shown.get() key=|index| *index children=move |index| handle(layer, index, ball_at(balls, index)) /> },
-    )
+    Some(view! {
+        <For
+            each=move || 0..shown.get()
+            key=|index| *index
+            children=move |index| handle(layer, index, ball_at(balls, index))
+        />
+    })
 }
 
 /// Where a ball's centre shows, and in a slice the radius of its cut if it were alone.

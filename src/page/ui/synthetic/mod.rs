@@ -20,7 +20,13 @@ use super::controls::{Fold, NumberField, Slider};
 pub fn panel() -> impl IntoView {
     let app = app();
     let series = Memo::new(move |_| app.library.focused().map(|open| open.id));
-    view! { <For each=move || series.get() key=|series| *series children=move |series| untrack(|| Some(form(series, binding(app, series)?))) /> }
+    view! {
+        <For
+            each=move || series.get()
+            key=|series| *series
+            children=move |series| untrack(|| Some(form(series, binding(app, series)?)))
+        />
+    }
 }
 
 fn binding(app: &'static App, series: SeriesId) -> Option<Binding<Design>> {
@@ -60,19 +66,31 @@ fn form(series: SeriesId, design: Binding<Design>) -> impl IntoView {
     let is_metaballs = design.get().phantom_kind().is_none();
     view! {
         <div class="stack">
-            {content}
-            <h2>"Sampling"</h2>
-            <fieldset class="design-grid" disabled=is_fixed>
-                <Slider label="Grid size" tip="Voxels along each side of the cube, which keeps its size" value=side range=[4.0, 128.0] step=1.0 limits reset=64.0 />
-            </fieldset>
-            <p class="figures">{spacing}</p>
-            {accuracy(series)}
+            {content} <h2>"Sampling"</h2> <fieldset class="design-grid" disabled=is_fixed>
+                <Slider
+                    label="Grid size"
+                    tip="Voxels along each side of the cube, which keeps its size"
+                    value=side
+                    range=[4.0, 128.0]
+                    step=1.0
+                    limits
+                    reset=64.0
+                />
+            </fieldset> <p class="figures">{spacing}</p> {accuracy(series)}
         </div>
         {is_metaballs.then(|| view! { <Fold title="At random">{balls::scatter(series)}</Fold> })}
         <Fold title="Advanced">
-            <div class="row design-row" data-setting="Voxels" title="Fewer slices than rows imitate a scan with thick slices">
+            <div
+                class="row design-row"
+                data-setting="Voxels"
+                title="Fewer slices than rows imitate a scan with thick slices"
+            >
                 <span>"Voxels"</span>
-                <fieldset class="design-grid pair" disabled=is_fixed>{count(0, "Columns")}{count(1, "Rows")}{count(2, "Slices")}</fieldset>
+                <fieldset class="design-grid pair" disabled=is_fixed>
+                    {count(0, "Columns")}
+                    {count(1, "Rows")}
+                    {count(2, "Slices")}
+                </fieldset>
             </div>
             <Slider
                 label="Noise"
@@ -95,16 +113,20 @@ fn phantom(kind: Phantom, design: Binding<Design>) -> impl IntoView {
     );
     view! {
         <p class="explanation">{kind.description()}</p>
-        {kind.has_edge().then(|| view! {
-            <Slider
-                label="Edge width"
-                tip="How much the scanner blurs the edge. At zero each voxel is in or out, as in a segment."
-                value=edge
-                range=[0.0, Design::WIDEST_EDGE_MM]
-                step=0.1
-                unit="mm"
-                reset=Design::EDGE_MM
-            />
-        })}
+        {kind
+            .has_edge()
+            .then(|| {
+                view! {
+                    <Slider
+                        label="Edge width"
+                        tip="How much the scanner blurs the edge. At zero each voxel is in or out, as in a segment."
+                        value=edge
+                        range=[0.0, Design::WIDEST_EDGE_MM]
+                        step=0.1
+                        unit="mm"
+                        reset=Design::EDGE_MM
+                    />
+                }
+            })}
     }
 }

@@ -25,7 +25,7 @@ fn drawing(lesson: &Lesson, step: &Step, dot_px: f64, px: impl Fn(DVec3) -> DVec
         view! { <polygon points=points /> }
     };
     let dot = |(corner, at): (usize, DVec2)| {
-        view! { <circle class:inside={ step.inside >> corner & 1 == 1 } cx=at.x cy=at.y r=dot_px /> }
+        view! { <circle class:inside=step.inside >> corner & 1 == 1 cx=at.x cy=at.y r=dot_px /> }
     };
     view! {
         <path d=path_of(CELL.edges().map(|ends| ends.map(&px))) />
@@ -53,9 +53,11 @@ pub fn overlay(layer: ViewLayer) -> impl IntoView {
         let px = |in_cell: DVec3| {
             projection.px(lesson.grid.patient_from_voxel(step.voxel.as_dvec3() + in_cell)).unwrap_or_default()
         };
-        Some(
-            view! { <g class="cell" class:away=is_away>{drawing(&lesson, step, (width_px / 11.0).clamp(1.5, 5.0), px)}</g> },
-        )
+        Some(view! {
+            <g class="cell" class:away=is_away>
+                {drawing(&lesson, step, (width_px / 11.0).clamp(1.5, 5.0), px)}
+            </g>
+        })
     }
 }
 
@@ -77,17 +79,26 @@ pub fn close_up(app: &'static App, lesson: Memo<Option<Shared<Lesson>>>) -> impl
                 step.values[corner].map_or("beyond".into(), |value| significant(value.into(), 3).replace('-', "−"));
             let (side, anchor) = if at.x < 0.0 { (-12.0, "end") } else { (12.0, "start") };
             view! {
-                <text class="corner-number" class:inside={ step.inside >> corner & 1 == 1 } x=at.x y=at.y>{corner}</text>
-                <text x=at.x + side y=at.y text-anchor=anchor>{value}</text>
+                <text class="corner-number" class:inside=step.inside >> corner & 1 == 1 x=at.x y=at.y>
+                    {corner}
+                </text>
+                <text x=at.x + side y=at.y text-anchor=anchor>
+                    {value}
+                </text>
             }
         };
         let labels = CELL.corners().map(px).into_iter().enumerate().map(labels).collect_view();
-        Some(view! { {drawing(&lesson, step, 8.0, px)}{labels} })
+        Some(view! {
+            {drawing(&lesson, step, 8.0, px)}
+            {labels}
+        })
     };
     let rows = move || lesson.get().map_or(Vec::new(), |lesson| figures(&lesson, lesson.current(done.get())));
     view! {
         <div class="close-up" node_ref=frame title="Filled corners lie inside. Drag to turn the cell.">
-            <svg class="cell" viewBox="-140 -100 280 200" role="img" aria-label="The current cell">{picture}</svg>
+            <svg class="cell" viewBox="-140 -100 280 200" role="img" aria-label="The current cell">
+                {picture}
+            </svg>
         </div>
         <Figures label="The cell's case" rows />
     }

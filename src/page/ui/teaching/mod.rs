@@ -40,7 +40,16 @@ fn lesson(bound: Bound) -> impl IntoView {
             <p class="explanation">
                 "Marching cubes visits each cell between eight voxels. Which corners lie inside decides its triangles."
             </p>
-            {move || failure().map(|cause| view! { <p class="figures fault" role="status">{format!("Nothing to show: {cause}.")}</p> })}
+            {move || {
+                failure()
+                    .map(|cause| {
+                        view! {
+                            <p class="figures fault" role="status">
+                                {format!("Nothing to show: {cause}.")}
+                            </p>
+                        }
+                    })
+            }}
             <Show when=move || has_lesson.get()>{cell::close_up(app, lesson)}{transport::controls(app, lesson)}</Show>
             <Slider
                 label="Cells"

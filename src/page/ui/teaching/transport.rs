@@ -68,7 +68,16 @@ pub fn controls(app: &'static App, lesson: Memo<Option<Shared<Lesson>>>) -> impl
     let scrubber = move || {
         let count = count.get();
         let filled = move || format!("{:.1}%", 100.0 * done.get() as f64 / count.max(1) as f64);
-        view! { <input type="range" aria-label="Cells done" max=count style=("--filled", filled) prop:value=move || done.get() on:input=on_scrub /> }
+        view! {
+            <input
+                type="range"
+                aria-label="Cells done"
+                max=count
+                style=("--filled", filled)
+                prop:value=move || done.get()
+                on:input=on_scrub
+            />
+        }
     };
     let place = move || {
         let triangles = lesson.read().as_ref().map_or(0, |lesson| lesson.triangles_so_far(done.get()).len());
@@ -85,9 +94,18 @@ pub fn controls(app: &'static App, lesson: Memo<Option<Shared<Lesson>>>) -> impl
             Stride::Slice => (slice_rate, 20.0, SLICES_A_SECOND, "Slices in a second"),
             Stride::All => return None,
         };
-        Some(
-            view! { <Slider label="Speed" tip value=value.into() range=[1.0, most] step=1.0 limits=[0.1, 1000.0] unit="/s" reset /> },
-        )
+        Some(view! {
+            <Slider
+                label="Speed"
+                tip
+                value=value.into()
+                range=[1.0, most]
+                step=1.0
+                limits=[0.1, 1000.0]
+                unit="/s"
+                reset
+            />
+        })
     };
     let strides = [(Stride::Cell, "Cell by cell"), (Stride::Slice, "Slice by slice"), (Stride::All, "At once")];
     view! {

@@ -42,7 +42,14 @@ pub fn Crosshair(bound: Bound, plane: Plane, frame: Memo<SliceFrame>) -> impl In
             let shows = move || plane != Plane::Acquired && center.read().is_some();
             view! {
                 <Show when=shows>
-                    <circle class="turner" r="3.5" fill=color data-handle=TURN_HANDLE cx=move || at().map(|at| at.x) cy=move || at().map(|at| at.y) />
+                    <circle
+                        class="turner"
+                        r="3.5"
+                        fill=color
+                        data-handle=TURN_HANDLE
+                        cx=move || at().map(|at| at.x)
+                        cy=move || at().map(|at| at.y)
+                    />
                 </Show>
             }
         };
@@ -55,7 +62,13 @@ pub fn Crosshair(bound: Bound, plane: Plane, frame: Memo<SliceFrame>) -> impl In
     view! {
         {[0, 1].map(arm)}
         <Show when=move || center.read().is_some()>
-            <circle class="grip" r="9" data-handle=CENTER_HANDLE cx=move || center.get().map(|at| at.x) cy=move || center.get().map(|at| at.y) />
+            <circle
+                class="grip"
+                r="9"
+                data-handle=CENTER_HANDLE
+                cx=move || center.get().map(|at| at.x)
+                cy=move || center.get().map(|at| at.y)
+            />
         </Show>
     }
 }

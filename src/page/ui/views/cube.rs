@@ -35,12 +35,26 @@ pub fn Cube(camera: Binding<Camera>, is_labelled: bool) -> impl IntoView {
     };
     let button = move |side: Side| {
         let label = format!("{} view", name(side));
-        view! { <button type="button" data-command=id_of("look-from", side.name()) aria-label=label.clone() title=label on:click=move |_| look_from(side)>{letter(side)}</button> }
+        view! {
+            <button
+                type="button"
+                data-command=id_of("look-from", side.name())
+                aria-label=label.clone()
+                title=label
+                on:click=move |_| look_from(side)
+            >
+                {letter(side)}
+            </button>
+        }
     };
     view! {
         <div class="orientation">
-            <div class="sides" role="group" aria-label="Standard views">{Side::ALL.map(button)}</div>
-            <div class="cube" aria-hidden="true">{Side::ALL.map(face)}</div>
+            <div class="sides" role="group" aria-label="Standard views">
+                {Side::ALL.map(button)}
+            </div>
+            <div class="cube" aria-hidden="true">
+                {Side::ALL.map(face)}
+            </div>
         </div>
     }
 }

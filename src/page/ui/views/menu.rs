@@ -16,7 +16,12 @@ pub fn menu(bound: Bound) -> impl IntoView {
             .chain([(Plane::Acquired.name(), "As acquired")])
             .chain((!is_run_of_slices).then_some(("3D", "3D")));
         let item = |(name, label)| view! { <CommandItem command=id_of("view", name) label is_choice=true /> };
-        bound.now().volume.is_stack().then(|| view! { {kinds.map(item).collect_view()}<hr /> })
+        bound.now().volume.is_stack().then(|| {
+            view! {
+                {kinds.map(item).collect_view()}
+                <hr />
+            }
+        })
     };
     view! {
         <Menu label="View menu" symbol=Symbol::MORE compact=true>

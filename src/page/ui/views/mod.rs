@@ -56,12 +56,22 @@ pub fn Stage() -> impl IntoView {
             <For each=placed key=|index| *index let:index>
                 <Tile index rect=Memo::new(move |_| layout.read().get(index).copied().flatten().unwrap_or_default()) />
             </For>
-            {move || (is_single.get() && has_stack.get() && is_of_one_study.get()).then(|| view! {
-                <div class="view-switch"><Segmented label="View" value=focused options=names.get() /></div>
-            })}
+            {move || {
+                (is_single.get() && has_stack.get() && is_of_one_study.get())
+                    .then(|| {
+                        view! {
+                            <div class="view-switch">
+                                <Segmented label="View" value=focused options=names.get() />
+                            </div>
+                        }
+                    })
+            }}
         </div>
         {Bound::each(move || app.library.focused().filter(|open| open.volume.phase_count() > 1), player::phases)}
-        {Bound::each(move || app.library.focused().filter(|open| interface.shows_cine.get() && open.volume.is_stack()), player::cine)}
+        {Bound::each(
+            move || app.library.focused().filter(|open| interface.shows_cine.get() && open.volume.is_stack()),
+            player::cine,
+        )}
     }
 }
 
@@ -130,10 +140,14 @@ fn Tile(index: usize, rect: Memo<Rect>) -> impl IntoView {
             on:drop=on_drop
         >
             {Bound::each(open, content)}
-            <Show when=move || is_empty.get() && app.jobs.running.read().is_empty()><p class="absent">"Drag a series here from the list."</p></Show>
+            <Show when=move || is_empty.get() && app.jobs.running.read().is_empty()>
+                <p class="absent">"Drag a series here from the list."</p>
+            </Show>
             <span class="corner top-right not-on-phone" hidden=is_empty>
                 {Bound::each(open, menu::menu)}
-                <IconButton command="maximise" symbol=Signal::derive(move || if is_maximized.get() { Symbol::SHRINK } else { Symbol::EXPAND })
+                <IconButton
+                    command="maximise"
+                    symbol=Signal::derive(move || if is_maximized.get() { Symbol::SHRINK } else { Symbol::EXPAND })
                     label=Signal::derive(move || String::from(if is_maximized.get() { "Restore" } else { "Maximise" }))
                     on_click=move |_| app.views.toggle_maximized(index)
                 />
@@ -151,13 +165,17 @@ fn heading(bound: Bound, name: &'static str) -> impl IntoView {
     });
     let overlay = move || {
         let (title, is_aligned) = overlay.get()?;
-        Some(
-            view! { <span class="series-name">"+ "{title}</span>{(!is_aligned).then(|| view! { <span class="badge">"Not aligned"</span> })} },
-        )
+        Some(view! {
+            <span class="series-name">"+ "{title}</span>
+            {(!is_aligned).then(|| view! { <span class="badge">"Not aligned"</span> })}
+        })
     };
     view! {
         <span class="corner top-left">
-            <span><b class="view-name">{name}</b>{open.volume.info.synthetic.then(|| view! { <span class="badge">"Synthetic"</span> })}</span>
+            <span>
+                <b class="view-name">{name}</b>
+                {open.volume.info.synthetic.then(|| view! { <span class="badge">"Synthetic"</span> })}
+            </span>
             <span class="series-name">{move || app.library.title_of(open.id)}</span>
             {overlay}
         </span>

@@ -70,7 +70,12 @@ fn Player(
         bound.edit(edit_to.run(event_target::<web_sys::HtmlInputElement>(&event).value_as_number() as usize - 1));
     };
     view! {
-        <div class="player" data-command=if starts { "cine" } else { "next-phase" } role="group" aria-label=format!("{noun} player")>
+        <div
+            class="player"
+            data-command=if starts { "cine" } else { "next-phase" }
+            role="group"
+            aria-label=format!("{noun} player")
+        >
             <IconButton
                 symbol=Signal::derive(move || if is_playing.get() { Symbol::PAUSE } else { Symbol::PLAY })
                 label=Signal::derive(move || String::from(if is_playing.get() { "Pause" } else { "Play" }))
@@ -81,7 +86,10 @@ fn Player(
                 min="1"
                 max=move || place.get()[1]
                 aria-label=noun
-                style=("--filled", move || place.with(|[index, count]| format!("{}%", 100 * index / (count - 1).max(1))))
+                style=(
+                    "--filled",
+                    move || place.with(|[index, count]| format!("{}%", 100 * index / (count - 1).max(1))),
+                )
                 prop:value=move || place.get()[0] + 1
                 on:input=on_input
             />

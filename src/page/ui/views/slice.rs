@@ -35,7 +35,15 @@ pub fn view(bound: Bound, index: usize, plane: Plane, size: Memo<DVec2>) -> impl
         is_oriented.then(|| view! { <span class=format!("letters {side}")>{move || direction_letters(direction(&frame.get()))}</span> })
     };
     view! {
-        <Surface layer=ViewLayer { bound, index, projection }><Show when=move || is_first.get()><Crosshair bound plane frame /></Show></Surface>
+        <Surface layer=ViewLayer {
+            bound,
+            index,
+            projection,
+        }>
+            <Show when=move || is_first.get()>
+                <Crosshair bound plane frame />
+            </Show>
+        </Surface>
         {heading(bound, plane.name())}
         {letters("left", |frame| -frame.right)}
         {letters("right", |frame| frame.right)}
@@ -43,10 +51,15 @@ pub fn view(bound: Bound, index: usize, plane: Plane, size: Memo<DVec2>) -> impl
         {letters("bottom", |frame| frame.down)}
         <span class="corner bottom-left">
             <span>{move || place_text(bound, plane, &frame.get())}</span>
-            <Show when=move || is_first.get()><span>{slab}</span><span>{window}</span></Show>
+            <Show when=move || is_first.get()>
+                <span>{slab}</span>
+                <span>{window}</span>
+            </Show>
         </span>
         <Ruler frame unit=bound.now().volume.info.length_unit() />
-        <Show when=move || is_first.get()><Pager bound plane frame /></Show>
+        <Show when=move || is_first.get()>
+            <Pager bound plane frame />
+        </Show>
         {color_bars(bound, false)}
     }
 }
@@ -71,7 +84,10 @@ fn Ruler(frame: Memo<SliceFrame>, unit: &'static str) -> impl IntoView {
     let length =
         Memo::new(move |_| frame.with(|frame| round_length((frame.size_px.x * 0.25).min(160.0) * frame.mm_per_px)));
     view! {
-        <span class="corner bottom-right ruler" style:width=move || format!("{:.1}px", length.get() / frame.get().mm_per_px)>
+        <span
+            class="corner bottom-right ruler"
+            style:width=move || format!("{:.1}px", length.get() / frame.get().mm_per_px)
+        >
             {move || format!("{} {unit}", significant(length.get(), 2))}
         </span>
     }
@@ -85,6 +101,16 @@ fn Pager(bound: Bound, plane: Plane, frame: Memo<SliceFrame>) -> impl IntoView {
         bound.edit(Edit::Crosshair(bound.now().pages(plane).onto(page.saturating_sub(1), bound.now().look.crosshair)));
     };
     view! {
-        <input class="pager" data-command="next-slice" type="range" min="1" max=count hidden=move || count.get() < 2 aria-label=format!("{} slice", plane.name()) prop:value=move || frame.get().page + 1 on:input=on_input />
+        <input
+            class="pager"
+            data-command="next-slice"
+            type="range"
+            min="1"
+            max=count
+            hidden=move || count.get() < 2
+            aria-label=format!("{} slice", plane.name())
+            prop:value=move || frame.get().page + 1
+            on:input=on_input
+        />
     }
 }

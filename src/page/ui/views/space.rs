@@ -23,8 +23,11 @@ pub fn camera_of(app: &'static App, view: impl Fn() -> usize + Copy + Send + Syn
 pub fn view(bound: Bound, index: usize, size: Memo<DVec2>) -> impl IntoView {
     let volume = bound.now().volume;
     if !volume.is_stack() {
-        return view! { {heading(bound, "3D")}<p class="absent">{crate::ui::panels::why_no_3d(&volume)}</p> }
-            .into_any();
+        return view! {
+            {heading(bound, "3D")}
+            <p class="absent">{crate::ui::panels::why_no_3d(&volume)}</p>
+        }
+        .into_any();
     }
     let camera = camera_of(bound.app, move || index);
     let projection = bound.memo(move |series| Projection::Space(series.eye(&camera.get(), size.get()), size.get()));
@@ -32,11 +35,31 @@ pub fn view(bound: Bound, index: usize, size: Memo<DVec2>) -> impl IntoView {
     let preset = bound.memo(|series| series.look.volume_visible.then(|| series.look.preset.clone()).flatten());
     let hint = move || (camera.get().navigation == Navigation::Fly).then_some("W A S D move · Q E roll · drag to look");
     view! {
-        <Surface layer=ViewLayer { bound, index, projection } orbits=true />
-        <Show when=move || bound.app.graphics.health.get() == Health::Unknown><p class="absent"><span>"Testing the graphics card…"</span></p></Show>
-        <Show when=move || bound.app.graphics.health.get() == Health::Without3d><p class="absent" role="alert">{tomolens_app::Error::No3d.to_string()}"."</p></Show>
+        <Surface
+            layer=ViewLayer {
+                bound,
+                index,
+                projection,
+            }
+            orbits=true
+        />
+        <Show when=move || bound.app.graphics.health.get() == Health::Unknown>
+            <p class="absent">
+                <span>"Testing the graphics card…"</span>
+            </p>
+        </Show>
+        <Show when=move || bound.app.graphics.health.get() == Health::Without3d>
+            <p class="absent" role="alert">
+                {tomolens_app::Error::No3d.to_string()}
+                "."
+            </p>
+        </Show>
         {heading(bound, "3D")}
-        <span class="corner bottom-left"><span>{preset}</span>{crate::ui::segments::labels(bound)}<span>{hint}</span></span>
+        <span class="corner bottom-left">
+            <span>{preset}</span>
+            {crate::ui::segments::labels(bound)}
+            <span>{hint}</span>
+        </span>
         <Cube camera is_labelled=!volume.info.unoriented />
         {crate::ui::surfaces::legends(bound)}
         {color_bars(bound, true)}

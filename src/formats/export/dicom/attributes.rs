@@ -1,0 +1,66 @@
+//! Shorthands for filling a `dicom-object` data set with values that fit their types (PS3.5 6.2).
+
+use dicom_core::value::DataSetSequence;
+use dicom_core::{DataElement, PrimitiveValue, Tag, VR};
+use dicom_object::InMemDicomObject;
+
+use crate::export::file_name::one_line;
+
+pub type DataSet = InMemDicomObject;
+
+/// Attributes may be given in any order.
+pub trait Attributes: Sized {
+    fn with_value(self, tag: Tag, vr: VR, value: impl Into<PrimitiveValue>) -> Self;
+
+    fn with_items(self, tag: Tag, items: impl IntoIterator<Item = Self>) -> Self;
+
+    fn with_item(self, tag: Tag, item: Self) -> Self {
+        self.with_items(tag, [item])
+    }
+
+    /// Free text is made one value, of the length that its type allows.
+    fn with_text(self, tag: Tag, vr: VR, text: &str) -> Self {
+        let line = one_line(text, 1024);
+        let one_value = |length| line.replace('\\', "/").chars().take(length).collect::<String>();
+        let value: PrimitiveValue = match vr {
+            VR::SH => one_value(16).into(),
+            VR::LO => one_value(64).into(),
+            // These types allow only ASCII, and `dicom-object` fails on what it cannot encode. A faulty value from the
+            // images is passed on as it is, rather than cost the whole file.
+            VR::CS | VR::DA | VR::DT | VR::TM | VR::UI if !line.is_ascii() => {
+                let mut bytes = line.into_bytes();
+                bytes.resize(bytes.len().next_multiple_of(2), if vr == VR::UI { 0 } else { b' ' });
+                bytes.into()
+            }
+            _ => line.into(),
+        };
+        self.with_value(tag, vr, value)
+    }
+
+    fn with_words(self, tag: Tag, words: &[u16]) -> Self {
+        self.with_value(tag, VR::US, PrimitiveValue::U16(words.into()))
+    }
+
+    fn with_decimals(self, tag: Tag, numbers: &[f64]) -> Self {
+        self.with_value(tag, VR::DS, PrimitiveValue::Strs(numbers.iter().copied().map(decimal).collect()))
+    }
+}
+
+impl Attributes for DataSet {
+    fn with_value(mut self, tag: Tag, vr: VR, value: impl Into<PrimitiveValue>) -> Self {
+        self.put(DataElement::new(tag, vr, value.into()));
+        self
+    }
+
+    fn with_items(mut self, tag: Tag, items: impl IntoIterator<Item = Self>) -> Self {
+        self.put(DataElement::new(tag, VR::SQ, DataSetSequence::from(Vec::from_iter(items))));
+        self
+    }
+}
+
+/// As exact as the sixteen characters of a decimal string allow.
+fn decimal(number: f64) -> String {
+    let whole_digits = format!("{:.0}", number.abs()).len();
+    let text = format!("{number:.*}", 14_usize.saturating_sub(whole_digits).max(1));
+    text.trim_end_matches('0').trim_end_matches('.').to_owned()
+}
