@@ -35,7 +35,8 @@ pub enum Error {
     #[error("a workspace holds at most {0}; delete some")]
     TooMany(usize),
     #[error(
-        "This browser cannot draw a correct 3D picture on this graphics card. Try another browser, or update the graphics driver"
+        "This browser cannot draw a correct 3D picture on this graphics card. Try another browser, or update the \
+         graphics driver"
     )]
     No3d,
     #[error("the work broke down, probably for lack of memory")]

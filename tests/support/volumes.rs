@@ -1,4 +1,5 @@
-//! Grids of every awkward kind, and volumes made from functions of patient space. Each test program takes what it needs.
+//! Grids of every awkward kind, and volumes made from functions of patient space. Each test program takes what it
+//! needs.
 #![allow(dead_code)]
 
 use glam::{DAffine3, DMat3, DVec3};

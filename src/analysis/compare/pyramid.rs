@@ -46,7 +46,8 @@ impl Image {
     }
 
     /// Interpolation evens out noise between voxels but not at their centres, which puts ripples on the similarity.
-    /// Along a limb its peak is so flat that a climb would end on any of them. A binomial filter leaves little to even out.
+    /// Along a limb its peak is so flat that a climb would end on any of them. A binomial filter leaves little to even
+    /// out.
     pub fn blurred(mut self) -> Self {
         let [columns, rows, layers] = self.lattice.size;
         for (stride, count) in [(1, columns), (columns, rows), (columns * rows, layers)] {

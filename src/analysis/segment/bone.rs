@@ -22,8 +22,8 @@ const CORTEX_RISE_HU: f64 = 70.0;
 /// The rise is over the mean of this much of the pool, since contrast varies from chamber to chamber.
 const CORTEX_BASE_MM: f64 = 10.0;
 const MARROW_MM: f64 = 3.0;
-/// Of a hole in one slice. A small one is marrow. A middling one is, unless it is like the brain in a fossa of the skull
-/// or the spinal cord. The inside of the rib cage is larger.
+/// Of a hole in one slice. A small one is marrow. A middling one is, unless it is like the brain in a fossa of the
+/// skull or the spinal cord. The inside of the rib cage is larger.
 const MARROW_MM2: [f64; 2] = [150.0, 1500.0];
 const NERVOUS_HU: std::ops::Range<f64> = 0.0..80.0;
 /// A click in 3D lands on the blurred rim, and one in a slice may land in the marrow.
@@ -32,7 +32,8 @@ const CLICK_MM: f64 = 5.0;
 const LOOSE_ML: f64 = 0.3;
 const LOOSE_HU: f64 = 400.0;
 
-/// For a CT in Hounsfield units; `with_loose`, also the bones that do not touch it. `None` if there is none at the point.
+/// For a CT in Hounsfield units; `with_loose`, also the bones that do not touch it. `None` if there is none at the
+/// point.
 pub fn bone_at(phase: Phase, point: DVec3, with_loose: bool, progress: Progress) -> Option<Mask> {
     let (grid, quiet) = (phase.volume.grid(), &mut |_| ());
     let blur_mm = (1.5 * grid.lattice().spacing_mm().min_element()).max(1.5);

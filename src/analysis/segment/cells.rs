@@ -53,7 +53,8 @@ impl Cells {
         self.pooled(voxels, |row| row * self.side[1]..(row + 1) * self.side[1], spread)
     }
 
-    /// The cells whose middle is one of `voxels`. Unlike [`touched_by`](Self::touched_by), it keeps a shape's thickness.
+    /// The cells whose middle is one of `voxels`. Unlike [`touched_by`](Self::touched_by), it keeps a shape's
+    /// thickness.
     pub(super) fn centred_in(&self, voxels: &Bits) -> Mask {
         let middle = |row: usize| (row * self.side[1] + (self.side[1] - 1) / 2).min(self.voxel_size[1] - 1);
         self.pooled(voxels, |row| middle(row)..middle(row) + 1, |word| word >> ((self.side[0] - 1) / 2))

@@ -28,7 +28,8 @@ const LEAST_LENGTH_SHARE: f64 = 0.4;
 /// The air that stays around the skin, so that its blur and its shading stay too.
 const AIR_CELLS: f64 = 3.0;
 
-/// Takes a CT in Hounsfield units slice by slice, and keeps three bits of each voxel in one slice of each layer of cells.
+/// Takes a CT in Hounsfield units slice by slice, and keeps three bits of each voxel in one slice of each layer of
+/// cells.
 pub struct CouchSearch {
     grid: Grid,
     cells: Cells,

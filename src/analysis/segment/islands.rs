@@ -55,8 +55,8 @@ pub fn connected(mask: &Mask, seed: Voxel) -> Mask {
     mask.difference(&Mask::from(&rest))
 }
 
-/// What connects to `seed`, a voxel of the volume, among those that `allowed` gives by word, row and slice. It asks only
-/// about the words that the region touches, which for a skeleton are a small part of the scan.
+/// What connects to `seed`, a voxel of the volume, among those that `allowed` gives by word, row and slice. It asks
+/// only about the words that the region touches, which for a skeleton are a small part of the scan.
 pub(super) fn grown_region(size: [usize; 3], seed: Voxel, allowed: impl Fn(usize, usize, usize) -> u64) -> Mask {
     let (row_words, mut region) = (size[0].div_ceil(WORD), Bits::empty(size));
     let mut known = vec![false; row_words * size[1] * size[2]];

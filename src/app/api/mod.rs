@@ -114,10 +114,8 @@ pub fn describe_event(app: &App, event: &Event) -> (&'static str, serde_json::Va
                 file: app.redaction.shown_path(file),
                 message: app.redaction.shown_text(message),
             };
-            (
-                "problem",
-                json!({ "message": app.redaction.shown_text(text), "files": files.iter().map(shown).collect::<Vec<_>>() }),
-            )
+            let files: Vec<_> = files.iter().map(shown).collect();
+            ("problem", json!({ "message": app.redaction.shown_text(text), "files": files }))
         }
     }
 }

@@ -42,7 +42,7 @@ use crate::reactive::*;
 
 /// A service that derives something from the workspace, such as meshes, and adds it to the views.
 pub trait Feature: Sync {
-    /// Before each frame: starts what is out of date, through [`Frames::before_next`](crate::graphics::Frames::before_next).
+    /// Before each frame: starts what is out of date, through `Frames::before_next`.
     fn update(&'static self) {}
 
     fn add_to_slice(&'static self, _series: &OpenSeries, _scene: &mut SliceScene) {}

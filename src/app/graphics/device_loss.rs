@@ -22,7 +22,8 @@ const WAITS_MS: [u32; 4] = [300, 1000, 3000, 6000];
 /// For the test picture. A slow driver compiles its shader in a tenth of this.
 const PATIENCE_MS: u32 = 45_000;
 const ADVICE: &str = "Save the workspace, which needs no graphics, and reload the page";
-const WEBGPU_FAILED: &str = "WebGPU has failed, so Tomolens now draws with WebGL2. Nothing is lost, but surfaces take longer to make. Help > Copy diagnostics has the cause.";
+const WEBGPU_FAILED: &str = "WebGPU has failed, so Tomolens now draws with WebGL2. Nothing is lost, but surfaces \
+     take longer to make. Help > Copy diagnostics has the cause.";
 const NO_WEBGPU: &str = "WebGPU does not work here, so Tomolens draws with WebGL2. Surfaces take longer to make.";
 
 /// A canvas, and the line on which its device's faults are told.

@@ -123,8 +123,8 @@ impl Opening {
         self.clock.painted().await;
     }
 
-    /// The browser compiles each wasm function when it first runs. Scanning a made-up image on the empty page does that,
-    /// and starts a worker, ahead of the first drop. `look_at` is given what that drop's first slice would be.
+    /// The browser compiles each wasm function when it first runs. Scanning a made-up image on the empty page does
+    /// that, and starts a worker, ahead of the first drop. `look_at` is given what that drop's first slice would be.
     pub async fn warm_up(&self, look_at: impl FnOnce(Loaded)) -> Option<()> {
         let file = self.importer.sample_file().await.ok()?;
         let _turn = self.importer.turn.try_lock()?;

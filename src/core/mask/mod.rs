@@ -44,8 +44,8 @@ impl Mask {
         mask
     }
 
-    /// Lets the ray caster hold it as the shares of [`Cells`](super::Cells), which keeps a smooth border in its place and
-    /// loses parts thinner than a cell. That suits the table's mask. Any edit takes the permission back.
+    /// Lets the ray caster hold it as the shares of [`Cells`](super::Cells), which keeps a smooth border in its place
+    /// and loses parts thinner than a cell. That suits the table's mask. Any edit takes the permission back.
     pub fn into_coarse(self) -> Self {
         Self { is_coarse: true, ..self }
     }

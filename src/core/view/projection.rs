@@ -46,7 +46,8 @@ impl Projection {
         }
     }
 
-    /// How far along `direction` a point goes when its image is dragged. What points at the viewer follows the drag's height.
+    /// How far along `direction` a point goes when its image is dragged. What points at the viewer follows the drag's
+    /// height.
     pub fn along(&self, point: DVec3, direction: DVec3, by_px: DVec2) -> f64 {
         let mm_per_px = self.mm_per_px(point);
         let image =

@@ -39,7 +39,8 @@ impl History {
             return;
         }
         self.future.clear();
-        // A press can also commit a field's text, which is a step of its own. Kinds that alternate, as in flight, are not.
+        // A press can also commit a field's text, which is a step of its own. Kinds that alternate, as in flight, are
+        // not.
         self.open_step.take_if(|(open, _)| *open != gesture);
         let (_, labels) = self.open_step.get_or_insert((gesture, Vec::new()));
         if !labels.contains(&label) {

@@ -48,7 +48,8 @@ pub struct Look {
     pub phase: usize,
     /// What the 3D camera frames and turns about.
     pub body: Bounds,
-    /// From the series' values, in which the windows and the transfer function are, to those that compare with another's.
+    /// From the series' values, in which the windows and the transfer function are, to those that compare with
+    /// another's.
     pub scale: ValueScale,
     /// Numbers are shown in SUV, where the files allow it.
     pub in_suv: bool,

@@ -27,8 +27,8 @@ pub fn likeliest<'a>(entries: impl Iterator<Item = &'a FileEntry>) -> Option<usi
     folders.into_values().max_by_key(|files| (files.len(), files[0])).map(|files| files[files.len() / 2])
 }
 
-/// Where each image of a sample is a slice of one stack: a grid with a slice for each of those, and for every other file
-/// of the drop.
+/// Where each image of a sample is a slice of one stack: a grid with a slice for each of those, and for every other
+/// file of the drop.
 pub fn likely_grid(sample: Vec<(FileId, FileEntry, Finding)>, file_count: usize) -> Option<Grid> {
     let (sampled, Arrival { series, skipped, .. }) = (sample.len(), Catalog::default().add(sample));
     let [plan] = series.try_into().ok()?;

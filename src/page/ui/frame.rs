@@ -24,7 +24,8 @@ use crate::browser::{chooser_id, dropped, dropped_of};
 #[component]
 pub fn Frame() -> impl IntoView {
     let (app, interface) = (app(), interface());
-    // While it opens, the page has the shape in which the images will come. A frame for that alone would delay the first.
+    // While it opens, the page has the shape in which the images will come. A frame for that alone would delay the
+    // first.
     let is_empty = Memo::new(move |_| {
         app.library.all.read().is_empty() && (app.opening.count.get() == 0 || app.opening.awaits_first_slice.get())
     });

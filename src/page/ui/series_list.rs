@@ -46,7 +46,8 @@ pub fn SeriesList() -> impl IntoView {
     let row = move |mut path: Vec<Row>| match path.pop() {
         Some(Row::Patient(name, id)) => {
             let name = if name.is_empty() && id.is_empty() { "No patient name".into() } else { name };
-            view! { <h2 title=format!("{name} {id}")>{name.clone()}" "<span>{(id != name).then_some(id.clone())}</span></h2> }.into_any()
+            let own_id = (id != name).then_some(id.clone());
+            view! { <h2 title=format!("{name} {id}")>{name.clone()}" "<span>{own_id}</span></h2> }.into_any()
         }
         Some(Row::Study(date, description, _)) => {
             let text = [date, description].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · ");

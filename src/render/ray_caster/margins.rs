@@ -1,4 +1,5 @@
-//! The parts of a render target in which no ray can meet a volume, and which need only the cheap shader for meshes and lines.
+//! The parts of a render target in which no ray can meet a volume, and which need only the cheap shader for meshes and
+//! lines.
 
 use glam::{DVec2, UVec2};
 

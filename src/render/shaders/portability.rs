@@ -138,7 +138,10 @@ fn branches_on_uniforms_alone(module: &Module, function: &Function, statement: &
     let parts = parts_of(function, *condition);
     let leaves =
         || parts.iter().filter(|&&part| parts_of(function, part).len() == 1).map(|&it| &function.expressions[it]);
-    let is_uniform = |leaf: &Expression| matches!(leaf, Expression::GlobalVariable(it) if module.global_variables[*it].space == AddressSpace::Uniform);
+    let is_uniform = |leaf: &Expression| match leaf {
+        Expression::GlobalVariable(it) => module.global_variables[*it].space == AddressSpace::Uniform,
+        _ => false,
+    };
     leaves().any(is_uniform)
         && leaves().all(|leaf| is_uniform(leaf) || matches!(leaf, Expression::Literal(_) | Expression::Constant(_)))
 }

@@ -127,8 +127,9 @@ pub fn shared_face(a: u8, b: u8) -> Option<u8> {
     (0..3).find(|&axis| a[axis] == b[axis] && a[axis] != 0.5).map(|axis| 2 * axis as u8 + a[axis] as u8)
 }
 
-/// All cases as the compute shader reads them. The word at `inside * 64 + joined` is a head: the index of the case's body
-/// in bits 0 to 15, the triangle count in 16 to 19, the ambiguous faces in 20 to 25, and whether there is a centre in 26.
+/// All cases as the compute shader reads them. The word at `inside * 64 + joined` is a head: the index of the case's
+/// body in bits 0 to 15, the triangle count in 16 to 19, the ambiguous faces in 20 to 25, and whether there is a centre
+/// in 26.
 /// A body is the centre's edges, then a word for each triangle: a byte for each corner, and two bits that end the case.
 pub fn packed() -> Vec<u32> {
     let mut words = vec![0; 256 * 64];

@@ -54,7 +54,8 @@ pub enum Contact {
 }
 
 impl Contact {
-    /// With the distance of each vertex of `one`. A designed pin has vertices only at its ends, so the other's count too.
+    /// With the distance of each vertex of `one`. A designed pin has vertices only at its ends, so the other's count
+    /// too.
     pub fn between(one: &Mesh, other: &Mesh, progress: &mut dyn FnMut(f32)) -> (Self, Vec<f32>) {
         let distances = one.distances_to(other, &mut |share| progress(share / 2.0));
         let mut nearest = Nearest::new(one);

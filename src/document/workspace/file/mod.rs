@@ -17,7 +17,8 @@ pub const VERSION: u64 = 1;
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum FileError {
     #[error(
-        "This workspace has format version {0}, from a newer Tomolens. This one reads up to version {VERSION}: update it."
+        "This workspace has format version {0}, from a newer Tomolens. This one reads up to version {VERSION}: \
+         update it."
     )]
     Newer(u64),
     /// With a clause on the cause.

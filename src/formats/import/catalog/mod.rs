@@ -97,7 +97,8 @@ impl Catalog {
         Self::add_yielding(catalog, findings, pause).await
     }
 
-    /// The same as [`Self::add`], with pauses in a large series that is new. The catalog is whole in each, and may be changed.
+    /// The same as [`Self::add`], with pauses in a large series that is new. The catalog is whole in each, and may be
+    /// changed.
     pub async fn add_yielding(
         catalog: &RefCell<Self>,
         findings: Vec<(FileId, FileEntry, Finding)>,

@@ -74,7 +74,8 @@ fn steps_within(start: DVec3, step: DVec3, [low, high]: [DVec3; 2], count: usize
     Some(from.ceil() as usize..to.ceil() as usize).filter(|steps| !steps.is_empty())
 }
 
-/// If parallel planes, each given by a point, were drawn on the slices of `grid`: a thickness that keeps each to its own.
+/// If parallel planes, each given by a point, were drawn on the slices of `grid`: a thickness that keeps each to its
+/// own.
 ///
 /// They must lie on slices. As every fifth of thin slices would do that too, two must also be neighbours, unless the
 /// file names these images.

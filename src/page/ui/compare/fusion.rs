@@ -9,6 +9,9 @@ use crate::ui::binding::{Binding, Bound};
 use crate::ui::controls::{Check, CommandButton, Icon, IconButton, Segmented, Slider, Symbol};
 use crate::ui::panels::{colors, window_sliders};
 
+const IN_3D_TIP: &str = "By depth, what lies in front hides what lies behind. The weighted sum lays two whole \
+     pictures over each other.";
+
 /// One field of the fusion, which is the default while there is none.
 pub fn part<T: crate::ui::binding::Value + Default>(bound: Bound, field: fn(&mut FusedWith) -> &mut T) -> Binding<T> {
     bound.look(|look| look.fusion, Edit::Fusion).map(
@@ -46,7 +49,7 @@ pub fn section(bound: Bound, overlay: Bound) -> impl IntoView {
         <h2>"In 3D"</h2>
         <Segmented
             label="Fusion in 3D"
-            tip="By depth, what lies in front hides what lies behind. The weighted sum lays two whole pictures over each other."
+            tip=IN_3D_TIP
             value=is_weighted
             options=[(false, "By depth"), (true, "Weighted sum")]
         />
@@ -67,7 +70,8 @@ pub fn section(bound: Bound, overlay: Bound) -> impl IntoView {
 
 fn pattern_options(slices: Binding<SliceFusion>, pattern: Pattern) -> impl IntoView {
     let percent = |label, tip, field| {
-        view! { <Slider label tip value=slices.number(field).percent() range=[0.0, 100.0] step=1.0 unit="%" reset=50.0 /> }
+        let value = slices.number(field).percent();
+        view! { <Slider label tip value range=[0.0, 100.0] step=1.0 unit="%" reset=50.0 /> }
     };
     match pattern {
         Pattern::Blend => view! {

@@ -76,7 +76,8 @@ fn sections(bound: Bound, partner: Bound) -> impl IntoView {
             </div>
             <Show when=move || !is_aligned.get()>
                 <p class="figures fault" role="alert">
-                    "These two do not share a frame of reference, so the same position may be different anatomy. Align them first."
+                    "These two do not share a frame of reference, so the same position may be different anatomy. \
+                     Align them first."
                 </p>
             </Show>
             <Show when=move || is_fused.get()>{fusion::section(bound, partner)}</Show>

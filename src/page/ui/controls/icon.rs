@@ -8,7 +8,8 @@ pub struct Symbol(pub &'static str);
 
 impl Symbol {
     pub const LOGO: Self = Self(
-        "M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18M4.2 7.5c3.6 2.2 12 2.2 15.6 0M3 12c4 2.6 14 2.6 18 0M4.2 16.5c3.6 2.2 12 2.2 15.6 0",
+        "M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18M4.2 7.5c3.6 2.2 12 2.2 15.6 0M3 12c4 2.6 14 2.6 18 0M4.2 16.5c3.6 2.2 \
+         12 2.2 15.6 0",
     );
     pub const FOLDER: Self = Self("M3 18V6h6l2 2.5h10V18a1 1 0 0 1-1 1H4a1 1 0 0 1-1-1");
     pub const FILE: Self = Self("M14 3H6v18h13V8zM14 3v5h5");

@@ -75,7 +75,8 @@ pub fn web_page(close: Callback<()>) -> impl IntoView {
         close.run(());
     };
     let holds = format!(
-        "One HTML file holds Tomolens, your work and all open images ({} before packing). It opens by double-click, with no network.",
+        "One HTML file holds Tomolens, your work and all open images ({} before packing). It opens by double-click, \
+         with no network.",
         byte_size(app.library.used_bytes())
     );
     let choice = (!app.redaction.is_on())

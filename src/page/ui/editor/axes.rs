@@ -27,7 +27,8 @@ impl Axes {
         (self.size_px - DVec2::new(2.0 * SIDE_PX, TOP_PX + BOTTOM_PX)).max(DVec2::ONE)
     }
 
-    /// Opacity is drawn by its root, as the faint values that make tissue translucent would otherwise be one pixel high.
+    /// Opacity is drawn by its root, as the faint values that make tissue translucent would otherwise be one pixel
+    /// high.
     fn exponent(&self) -> f32 {
         if self.plot == Plot::Opacity { 0.5 } else { 1.0 }
     }

@@ -43,7 +43,10 @@ pub fn Diagram(editor: EditorState) -> impl IntoView {
     };
     let ticks = move || {
         let (axes, scale) = (axes.get(), editor.bound.now().scale());
-        let label = |value: f64| view! { <span style:left=format!("{:.1}px", axes.px(Vec2::X * value as f32).x)>{scale.number(value, 5)}</span> };
+        let label = |value: f64| {
+            let left = format!("{:.1}px", axes.px(Vec2::X * value as f32).x);
+            view! { <span style:left=left>{scale.number(value, 5)}</span> }
+        };
         axes.ticks(scale.factor).map(label).collect_view()
     };
     view! {

@@ -35,7 +35,10 @@ fn fields(EditorState { bound, transfer, selected, .. }: EditorState, handle: Ha
     let (x, y) = (place.number(|place| &mut place.x), place.number(|place| &mut place.y));
     let percent =
         |label: &'static str, value| view! { <NumberField label value unit="%" limits=[0.0, 100.0] digits=3 /> };
-    let gradient = |value| view! { <NumberField label="Point gradient" value=bound.scaled(value) unit="/mm" limits=[0.0, 1e15] digits=4 /> };
+    let gradient = |value| {
+        let value = bound.scaled(value);
+        view! { <NumberField label="Point gradient" value unit="/mm" limits=[0.0, 1e15] digits=4 /> }
+    };
     let value = || view! { <NumberField label="Point value" value=bound.scaled(x) unit=bound.unit() digits=4 /> };
     let numbers = match handle {
         Handle::Gradient(_) => (gradient(x), percent("Point factor", y.percent())).into_any(),

@@ -36,7 +36,8 @@ pub fn section(bound: Bound) -> impl IntoView {
                 move |crop| crop.face_center(axis, is_upper)[axis],
                 move |crop, position| *crop = crop.with_face(axis, is_upper, position, &bounds),
             );
-            view! { <NumberField label=format!("{} edge of the crop box", names[usize::from(is_upper)]) value unit digits=4 /> }
+            let label = format!("{} edge of the crop box", names[usize::from(is_upper)]);
+            view! { <NumberField label value unit digits=4 /> }
         };
         view! {
             <div class="row" data-setting="Edges of the crop box">

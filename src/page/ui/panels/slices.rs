@@ -11,6 +11,12 @@ use crate::ui::binding::{Binding, Bound};
 use crate::ui::controls::{Check, CommandButton, Fold, Segmented, Select, Slider, Symbol};
 use crate::ui::interface;
 
+const SLAB_TIP: &str = "MIP keeps the brightest value, for vessels and nodules; MinIP the darkest, for airways; \
+     Average lowers noise";
+
+const SCOPE_TIP: &str = "MR slices often carry a window each. Choose whether a change holds for all slices or for \
+     the one at the crosshair.";
+
 pub fn panel(bound: Bound) -> impl IntoView {
     let (interface, open, window, is_overlay) = (interface(), bound.now(), window(bound), is_overlay(bound));
     let choices = open.window_choices().into_iter().map(|(name, choice)| {
@@ -58,7 +64,7 @@ pub fn panel(bound: Bound) -> impl IntoView {
                 <span>"Window for"</span>
                 <Segmented
                     label="Window scope"
-                    tip="MR slices often carry a window each. Choose whether a change holds for all slices or for the one at the crosshair."
+                    tip=SCOPE_TIP
                     value=bound.look(|look| look.window_scope, Edit::WindowScope)
                     options=[(WindowScope::Series, "The series"), (WindowScope::Slice, "This slice")]
                 />
@@ -150,7 +156,7 @@ fn reformats(bound: Bound) -> impl IntoView {
         />
         <Segmented
             label="Slab mode"
-            tip="MIP keeps the brightest value, for vessels and nodules; MinIP the darkest, for airways; Average lowers noise"
+            tip=SLAB_TIP
             value=slab.map(|slab| slab.mode, |slab, mode| *slab = slab.in_mode(mode))
             options=SlabMode::ALL.map(|mode| (mode, mode.name()))
         />

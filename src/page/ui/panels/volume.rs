@@ -13,6 +13,9 @@ use crate::ui::page;
 use crate::ui::staged_start::Part;
 use crate::ui::views::camera_of;
 
+const CAMERA_TIP: &str = "Parallel keeps sizes true at every depth. Fly puts the camera at the crosshair, as in \
+     virtual endoscopy.";
+
 const MODES: [(Mode, &str); 6] = [
     (Mode::Composite, "Composite"),
     (Mode::Mip, "Maximum (MIP)"),
@@ -82,7 +85,7 @@ fn of_scene(bound: Bound) -> impl IntoView {
         <Fold title="Camera">
             <Segmented
                 label="Camera"
-                tip="Parallel keeps sizes true at every depth. Fly puts the camera at the crosshair, as in virtual endoscopy."
+                tip=CAMERA_TIP
                 value=navigation
                 options=[
                     (Navigation::Perspective, "Perspective"),

@@ -11,7 +11,8 @@ pub fn instruction(mode: SegmentMode) -> &'static str {
         }
         SegmentMode::Threshold => "Takes every voxel within the range.",
         SegmentMode::Seeds => {
-            "Paint strokes into one segment for each structure, and one for what surrounds them. They grow until they meet."
+            "Paint strokes into one segment for each structure, and one for what surrounds them. They grow until \
+             they meet."
         }
         SegmentMode::Bone => "Click a bone, in a slice or in 3D. It is hidden in 3D with all bone that it touches.",
         SegmentMode::Brush => "Paint in a slice. Hold Ctrl to erase.",
@@ -31,15 +32,18 @@ pub fn symbol(mode: SegmentMode) -> Symbol {
         SegmentMode::Threshold => Symbol("M3 19c3 0 3-13 6-13s3 8 6 8 3 5 6 5M12.5 3v18M19 3v18"),
         SegmentMode::Seeds => Symbol("M4 4h16v16H4zM14 4c-4 5 2 10-3 16M7.5 9v3M16.5 12v3"),
         SegmentMode::Bone => Symbol(
-            "M8.5 12.5l4-4c1-1 .5-2 .8-3a2.4 2.4 0 0 1 4.7.5 2.4 2.4 0 0 1 .5 4.7c-1 .3-2-.2-3 .8l-4 4c-1 1-.5 2-.8 3A2.4 2.4 0 0 1 6 18a2.4 2.4 0 0 1-.5-4.7c1-.3 2 .2 3-.8",
+            "M8.5 12.5l4-4c1-1 .5-2 .8-3a2.4 2.4 0 0 1 4.7.5 2.4 2.4 0 0 1 .5 4.7c-1 .3-2-.2-3 .8l-4 4c-1 1-.5 2-.8 \
+             3A2.4 2.4 0 0 1 6 18a2.4 2.4 0 0 1-.5-4.7c1-.3 2 .2 3-.8",
         ),
         SegmentMode::Brush => Symbol::BRUSH,
         SegmentMode::Eraser => Symbol("M20 20H8.5l-5-5L14 4.5l6.5 6.5-9 9M8 10.5l6.5 6.5"),
         SegmentMode::Outline => Symbol(
-            "M7 15.5c-2.5-1-4-3-4-5.5 0-3.5 4-6 9-6s9 2.5 9 6-4 6.5-9 6.5h-1M9 14.5a2 2 0 1 0 0 4 2 2 0 0 0 0-4M9 18.5c0 1.5-1 2.5-3 3",
+            "M7 15.5c-2.5-1-4-3-4-5.5 0-3.5 4-6 9-6s9 2.5 9 6-4 6.5-9 6.5h-1M9 14.5a2 2 0 1 0 0 4 2 2 0 0 0 0-4M9 \
+             18.5c0 1.5-1 2.5-3 3",
         ),
         SegmentMode::Scissors => Symbol(
-            "M6 4a2.7 2.7 0 1 0 0 5.4A2.7 2.7 0 0 0 6 4M6 14.6A2.7 2.7 0 1 0 6 20a2.7 2.7 0 0 0 0-5.4M8.2 8.3L21 18M8.2 15.7L21 6",
+            "M6 4a2.7 2.7 0 1 0 0 5.4A2.7 2.7 0 0 0 6 4M6 14.6A2.7 2.7 0 1 0 6 20a2.7 2.7 0 0 0 0-5.4M8.2 8.3L21 \
+             18M8.2 15.7L21 6",
         ),
     }
 }

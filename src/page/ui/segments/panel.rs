@@ -19,6 +19,9 @@ use crate::ui::controls::{
     Check, CommandButton, CommandCheck, CommandIcon, CommandItem, Figures, Fold, Item, Menu, Slider, Symbol,
 };
 
+const TABLE_TIP: &str = "Hides the scanner's table and head holder in 3D and leaves them out of surfaces and new \
+     segments. Slices and measurements stay as acquired.";
+
 /// One segment, for as long as its component lives.
 #[derive(Clone, Copy)]
 pub struct Held {
@@ -89,7 +92,8 @@ pub fn panel(bound: Bound) -> impl IntoView {
                 </span>
             </header> <Show when=move || is_empty.get()>
                 <p class="explanation">
-                    "A segment marks one structure, to measure it, hide it or print it. Make one with a tool above, or drop a DICOM SEG, an RTSTRUCT or a label map."
+                    "A segment marks one structure, to measure it, hide it or print it. Make one with a tool above, \
+                     or drop a DICOM SEG, an RTSTRUCT or a label map."
                 </p>
             </Show> <div class="segment-list" data-setting="Segments">
                 <For
@@ -238,17 +242,15 @@ pub fn table_check(bound: Bound) -> impl IntoView {
         Some(Couch::Failed(cause)) => format!("Failed: {cause}"),
         Some(Couch::Kept) | None => String::new(),
     };
-    table.read_untracked().is_some().then(|| view! {
-        <div class="table-check">
-            <CommandCheck
-                command="remove-table"
-                label="Remove table"
-                tip="Hides the scanner's table and head holder in 3D and leaves them out of surfaces and new segments. Slices and measurements stay as acquired."
-            />
-            <span class="figures" title=state>
-                {state}
-            </span>
-        </div>
+    table.read_untracked().is_some().then(|| {
+        view! {
+            <div class="table-check">
+                <CommandCheck command="remove-table" label="Remove table" tip=TABLE_TIP />
+                <span class="figures" title=state>
+                    {state}
+                </span>
+            </div>
+        }
     })
 }
 

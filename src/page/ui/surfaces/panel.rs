@@ -9,6 +9,12 @@ use super::{appearance, figures, level, placing, saving, stages};
 use crate::ui::binding::{Binding, Bound};
 use crate::ui::controls::{Check, CommandButton, CommandItem, Fold, Item, Menu, MenuItem, Symbol};
 
+const EDGES_TIP: &str = "Where the segment ends at an edge in the image, the surface is placed between the voxels by \
+     their values";
+
+const PRINT_TIP: &str = "One solid piece, without the voxels' noise and steps, in a quarter of the triangles. Press \
+     again for the plain surface.";
+
 pub fn panel(bound: Bound) -> impl IntoView {
     let (app, series) = (bound.app, bound.now().id);
     let surfaces = move || app.document.with(|workspace| workspace.surfaces_of(series).cloned().collect::<Vec<_>>());
@@ -115,11 +121,7 @@ fn settings(bound: Bound, surface: Binding<Surface>) -> impl IntoView {
             {(!matches!(first.source, Source::File(_)))
                 .then(|| {
                     view! {
-                        <CommandButton
-                            command="ready-to-print"
-                            symbol=Symbol::DEMO
-                            tip="One solid piece, without the voxels' noise and steps, in a quarter of the triangles. Press again for the plain surface."
-                        >
+                        <CommandButton command="ready-to-print" symbol=Symbol::DEMO tip=PRINT_TIP>
                             "Ready to print"
                         </CommandButton>
                     }
@@ -157,10 +159,6 @@ fn segment_controls(bound: Bound, surface: Binding<Surface>) -> impl IntoView {
     );
     view! {
         <p class="explanation">"This surface follows its segment as you edit it."</p>
-        <Check
-            label="Follow the image's edges"
-            tip="Where the segment ends at an edge in the image, the surface is placed between the voxels by their values"
-            value=is_guided
-        />
+        <Check label="Follow the image's edges" tip=EDGES_TIP value=is_guided />
     }
 }

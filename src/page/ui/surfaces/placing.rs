@@ -39,7 +39,8 @@ pub fn controls(bound: Bound, surface: Binding<Surface>) -> impl IntoView {
 fn fields(label: &'static str, unit: &'static str, vector: Binding<DVec3>, most: f64) -> impl IntoView {
     let field = move |axis: usize| {
         let value = vector.map(move |vector| vector[axis], move |vector, value| vector[axis] = value);
-        view! { <NumberField label=format!("{label} {}", ["x", "y", "z"][axis]) value unit limits=[-most, most] digits=4 /> }
+        let label = format!("{label} {}", ["x", "y", "z"][axis]);
+        view! { <NumberField label value unit limits=[-most, most] digits=4 /> }
     };
     view! {
         <span>{label}</span>

@@ -20,7 +20,8 @@ pub fn list(series: SeriesId, balls: Binding<Vec<Ball>>) -> impl IntoView {
         _ if count.get() == Design::MOST_BALLS => "The list is full. Delete a ball to add another.",
         BallTool::ID => "Click in a slice to place the ball there. Escape ends this.",
         _ => {
-            "Each ball adds intensity / r² to the field, and the surface lies where the sum is 1. Drag them in the views."
+            "Each ball adds intensity / r² to the field, and the surface lies where the sum is 1. Drag them in the \
+             views."
         }
     };
     view! {

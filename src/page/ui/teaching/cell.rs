@@ -79,7 +79,8 @@ pub fn close_up(app: &'static App, lesson: Memo<Option<Shared<Lesson>>>) -> impl
                 step.values[corner].map_or("beyond".into(), |value| significant(value.into(), 3).replace('-', "−"));
             let (side, anchor) = if at.x < 0.0 { (-12.0, "end") } else { (12.0, "start") };
             view! {
-                <text class="corner-number" class:inside=step.inside >> corner & 1 == 1 x=at.x y=at.y>
+                <text class="corner-number" class:inside=step.inside>
+                    > corner & 1 == 1 x=at.x y=at.y>
                     {corner}
                 </text>
                 <text x=at.x + side y=at.y text-anchor=anchor>

@@ -10,6 +10,9 @@ use tomolens_document::workspace::{Command, ViewKind};
 use super::binding::Bound;
 use super::controls::{Fold, Slider};
 
+const CELLS_TIP: &str = "Across the body. The volume is averaged into larger cells, so that they can be seen. Crop \
+     it to watch the scan's own.";
+
 /// The lesson lasts for as long as its section is open.
 pub fn section(bound: Bound) -> impl IntoView {
     view! { <Fold title="Watch it work">{lesson(bound)}</Fold> }
@@ -51,14 +54,7 @@ fn lesson(bound: Bound) -> impl IntoView {
                     })
             }}
             <Show when=move || has_lesson.get()>{cell::close_up(app, lesson)}{transport::controls(app, lesson)}</Show>
-            <Slider
-                label="Cells"
-                tip="Across the body. The volume is averaged into larger cells, so that they can be seen. Crop it to watch the scan's own."
-                value=cells.into()
-                range=[4.0, 64.0]
-                step=1.0
-                reset=usual_cells
-            />
+            <Slider label="Cells" tip=CELLS_TIP value=cells.into() range=[4.0, 64.0] step=1.0 reset=usual_cells />
         </div>
     }
 }

@@ -58,7 +58,8 @@ pub fn controls(app: &'static App, lesson: Memo<Option<Shared<Lesson>>>) -> impl
             let way = if is_forward { Lesson::after } else { Lesson::before };
             go(way, if whole_way { Stride::All } else { stride.get_untracked() });
         };
-        view! { <IconButton symbol label disabled=if is_forward { is_at_end } else { is_at_start } on_click=on_click /> }
+        let disabled = if is_forward { is_at_end } else { is_at_start };
+        view! { <IconButton symbol label disabled on_click /> }
     };
     let on_scrub = move |event| {
         is_playing.set(false);

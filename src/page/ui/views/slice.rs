@@ -32,7 +32,8 @@ pub fn view(bound: Bound, index: usize, plane: Plane, size: Memo<DVec2>) -> impl
     let is_first = Memo::new(move |_| view.get().pages_ahead == 0);
     let is_oriented = !bound.now().volume.info.unoriented;
     let letters = move |side: &'static str, direction: fn(&SliceFrame) -> DVec3| {
-        is_oriented.then(|| view! { <span class=format!("letters {side}")>{move || direction_letters(direction(&frame.get()))}</span> })
+        let text = move || direction_letters(direction(&frame.get()));
+        is_oriented.then(|| view! { <span class=format!("letters {side}")>{text}</span> })
     };
     view! {
         <Surface layer=ViewLayer {
