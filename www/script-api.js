@@ -1,6 +1,6 @@
 // The script API as JavaScript sees it. The wasm declares and answers the calls; this sees to it that each one settles.
 
-/** No request is nested so deeply, so data that is refers to itself or never ends. */
+/** No call takes data that is nested so deeply, or a list that is so long. */
 const DEEPEST = 16;
 const LONGEST_LIST = 1 << 20;
 
@@ -26,24 +26,41 @@ function fieldsOf(value) {
 }
 
 /**
+ * @param {any} list An iterable, which may never end, or something with a length.
+ * @returns {unknown[] | undefined} Nothing if it is too long.
+ */
+function itemsOf(list) {
+  if (list.length > LONGEST_LIST) return undefined;
+  const items = [];
+  for (const item of Symbol.iterator in list ? list : Array.from(list)) {
+    if (items.push(item) > LONGEST_LIST) return undefined;
+  }
+  return items;
+}
+
+/**
  * A copy that runs none of the caller's code when it is read. An exception must not pass through the wasm, whose task
- * would be left hanging. Functions, and what lies too deep, are left out.
+ * would be left hanging. What no call can take is left out, as it may be a field or an argument that no call reads:
+ * `tomolens.close` can be a click's listener.
  * @param {any} value
- * @param {object[]} [parents]
+ * @param {Map<object, unknown>} [copies] Each object is copied once, and left out of itself.
+ * @param {number} [depth]
  * @returns {unknown}
  */
-function plainCopy(value, parents = []) {
-  if (typeof value === 'function' || parents.includes(value) || parents.length > DEEPEST) return undefined;
-  // By its tag, as a file from another frame is no instance of this one's `File`.
-  if (typeof value !== 'object' || value === null || /^(File|Blob)$/.test(value[Symbol.toStringTag])) return value;
-  const copy = (/** @type {unknown} */ part) => plainCopy(part, [...parents, value]);
-  if (!(Symbol.iterator in value) && typeof value.length !== 'number') {
-    return Object.fromEntries(fieldsOf(value).map((name) => [name, copy(value[name])]).filter(([, part]) => part !== undefined));
+function plainCopy(value, copies = new Map(), depth = 0) {
+  if (typeof value === 'function' || depth > DEEPEST) return undefined;
+  if (typeof value !== 'object' || value === null) return value;
+  // Objects from another frame are no instances of this one's classes.
+  if (/^(File|Blob)$/.test(value[Symbol.toStringTag])) return value;
+  if (typeof value.dispatchEvent === 'function' || typeof value.preventDefault === 'function') return undefined;
+  if (!copies.has(value)) {
+    copies.set(value, undefined);
+    const copy = (/** @type {unknown} */ part) => plainCopy(part, copies, depth + 1);
+    const fields = () => fieldsOf(value).map((name) => [name, copy(value[name])]).filter(([, part]) => part !== undefined);
+    const isList = Symbol.iterator in value || typeof value.length === 'number';
+    copies.set(value, isList ? itemsOf(value)?.map(copy) : Object.fromEntries(fields()));
   }
-  return Array.from(value, (part, index) => {
-    if (index >= LONGEST_LIST) throw new Error(`a list holds more than ${LONGEST_LIST} items`);
-    return copy(part);
-  });
+  return copies.get(value);
 }
 
 export class ScriptApi {

@@ -41,7 +41,10 @@ export interface Tomolens {
 
   /** The views on screen, in reading order: left to right, then top to bottom. */
   views(): Promise<View[]>;
-  /** `view` is a place in `views()`. The change is one step of undo, and none of it is made if a part is refused. */
+  /**
+   * `view` is an index into `views()`. The change is one step of undo, and none of it is made if a part is refused.
+   * A crosshair outside the volume stops at its edge. `preset` is a name in the gallery.
+   */
   setView(view: number, change: { volume?: string; crosshair?: Point; window?: WindowSetting; preset?: string }): Promise<void>;
   /** Everything that the palette can find. An id stays the same in later releases. */
   commands(): Promise<{ id: string; title: string; enabled: boolean }[]>;
@@ -108,7 +111,7 @@ export interface WindowSetting { width: number; level: number }
 
 /** All but `kind` are null in a view that shows no volume. */
 export interface View {
-  /** 'axial', 'coronal', 'sagittal' or '3d'. */
+  /** 'axial', 'coronal', 'sagittal', 'acquired' or '3d'. */
   kind: string;
   volume: string | null;
   crosshair: Point | null;
@@ -177,7 +180,10 @@ export interface RenderRequest {
   /** Each at most 8192. */
   width: number;
   height: number;
-  /** Parallel with `heightMm`, perspective with `fovDegrees`; both are vertical. Nothing behind `position` is seen. */
+  /**
+   * Parallel with `heightMm`, perspective with `fovDegrees`; both are vertical. Nothing behind `position` is seen.
+   * `heightMm`, and the distances of `position` and `target` from the origin, are at most 10,000,000 mm.
+   */
   camera: { position: Point; target: Point; up: Point } & ({ heightMm: number } | { fovDegrees: number });
 }
 

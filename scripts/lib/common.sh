@@ -37,6 +37,8 @@ apt_ensure() {
 # A software driver, on which the native tests and Firefox draw. macOS has Metal.
 set_up_vulkan() {
   apt_ensure mesa-vulkan-drivers libvulkan1
+  # Without this, Mesa prints an error for each device, though nothing is wrong.
+  export XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-$cache}
 }
 
 # need COMMAND APT_PACKAGE BREW_PACKAGE: installs the package that brings a missing command.

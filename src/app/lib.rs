@@ -2,6 +2,7 @@
 //!
 //! An [`App`] is a set of services, each of which is handed the ones that it uses. They reach the outside world only
 //! through the traits of [`platform`]. The page, the script API and the native tests are its three clients.
+#![expect(clippy::too_many_arguments, reason = "a service's constructor names every service that it uses")]
 
 pub mod api;
 mod app;

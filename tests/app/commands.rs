@@ -2,11 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use glam::DVec3;
 use tomolens_app::commands::{Commands, KeyScope};
+use tomolens_app::reactive::*;
 use tomolens_formats::preset::built_in;
 
 use crate::scans::CT;
-use crate::viewer::Viewer;
+use crate::viewer::{AXIAL_VIEW, Viewer};
 
 fn first_found(words: &str) -> Vec<String> {
     let all = Commands::default().fixed;
@@ -16,9 +18,9 @@ fn first_found(words: &str) -> Vec<String> {
 #[test]
 fn the_palette_finds_a_job_by_the_words_that_users_have_for_it() {
     let expected = [
-        ("stl", "save-surface"),
+        ("stl", "save-surfaces-stl"),
         ("fuse", "fuse"),
-        ("slab", "slab-maximum"),
+        ("slab", "slab-mip"),
         ("csv", "save-measurements"),
         ("invert", "colours-inverted"),
         ("cinematic", "cinematic-light"),
@@ -58,11 +60,10 @@ fn ids_and_titles_are_unique_and_a_general_key_has_one_meaning() {
 fn every_command_can_be_tried_on_an_empty_page_and_on_a_series() {
     let viewer = Viewer::new();
     let try_all = || {
-        for action in viewer.app.commands.all(viewer.app).iter().filter(|action| !action.id.starts_with("close-")) {
-            if !["open-demo", "benchmark", "add-ball", "add-hollow", "scatter-balls"].contains(&&*action.id) {
-                action.run(viewer.app);
-                viewer.native.clock.advance(5);
-            }
+        let opens_or_closes = |id: &str| id.starts_with("open-") || id.starts_with("close-");
+        for action in viewer.app.commands.all(viewer.app).iter().filter(|action| !opens_or_closes(&action.id)) {
+            action.run(viewer.app);
+            viewer.native.clock.advance(5);
         }
     };
     try_all();
@@ -73,4 +74,38 @@ fn every_command_can_be_tried_on_an_empty_page_and_on_a_series() {
     viewer.settle();
     assert_eq!(*viewer.native.system.errors.borrow(), [""; 0]);
     assert_eq!(Viewer::showing(viewer.saved(true)).faults(), [""; 0]);
+}
+
+#[test]
+fn the_brackets_size_the_brush_while_it_is_in_hand_and_else_turn_the_planes() {
+    let viewer = Viewer::showing(CT.files());
+    let state = || {
+        (
+            viewer.app.segment_tool.state.settings.get().brush_mm,
+            viewer.app.library.focused().unwrap().look.turns.is_none(),
+        )
+    };
+    let (brush_mm, _) = state();
+    viewer.press("B");
+    viewer.press("]");
+    assert_eq!(state(), (brush_mm * 1.25, true));
+    viewer.press("Escape");
+    viewer.press("]");
+    assert_eq!(state(), (brush_mm * 1.25, false));
+}
+
+#[test]
+fn saving_and_the_layout_work_while_the_focused_view_is_empty() {
+    let viewer = Viewer::showing(CT.files());
+    viewer.run("layout-a-grid-of-series");
+    viewer.click(AXIAL_VIEW, DVec3::ZERO);
+    viewer.app.views.focus(3);
+    assert!(viewer.app.library.focused().is_none());
+    viewer.press("Ctrl+S");
+    viewer.settle();
+    assert_eq!(viewer.native.files.saved.borrow().len(), 1);
+    for command in ["tool-pan", "link-zoom", "maximise", "layout-four-views"] {
+        viewer.run(command);
+    }
+    assert!(viewer.app.library.focused().is_some());
 }

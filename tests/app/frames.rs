@@ -1,7 +1,6 @@
 //! When the views are drawn, and what becomes of them when the device fails.
 
 use serde_json::json;
-use tomolens_app::reactive::*;
 use tomolens_render::GpuError;
 
 use crate::scans::CT;

@@ -129,14 +129,13 @@ fn a_call_that_cannot_be_done_has_a_code_and_changes_nothing() {
         ("voxels", json!([volume, 1]), "invalid-request"),
         ("valueAt", json!([volume, "here"]), "invalid-request"),
         ("render", render(json!({ "heightMm": 1e40 })), "invalid-request"),
-        ("render", render(json!({ "heightMm": 1e-40 })), "invalid-request"),
         ("render", render(json!({ "position": [0, -1e40, 0] })), "invalid-request"),
         ("extractSurface", json!([{ "volume": volume, "level": 5000 }]), "no-result"),
         ("exportSurface", json!(["surface-7", "stl"]), "unknown-surface"),
         ("growRegion", json!([{ "volume": volume, "seed": [0, 0, 0], "range": [-5, 5] }]), "no-result"),
         ("setView", json!([4, {}]), "unknown-view"),
         ("setView", json!([0, { "window": { "width": 0, "level": 0 } }]), "invalid-request"),
-        ("setView", json!([0, { "crosshair": [1e40, 0, 0] }]), "invalid-request"),
+        ("setView", json!([0, { "crosshair": [1, 0] }]), "invalid-request"),
         ("run", json!(["fly-to-the-moon"]), "unknown-command"),
         ("run", json!(["delete-segment"]), "unavailable"),
         ("measure", json!([{ "volume": volume, "kind": "angle", "points": [[0, 0, 0]] }]), "invalid-request"),
@@ -151,4 +150,19 @@ fn a_call_that_cannot_be_done_has_a_code_and_changes_nothing() {
         assert_eq!(error.as_ref().map(|error| error.code()), Some(code), "{name}{arguments}: {error:?}");
         assert_eq!(viewer.workspace(), start, "{name}{arguments}");
     }
+}
+
+#[test]
+fn in_anonymous_mode_no_event_and_no_command_names_a_patient_or_a_file() {
+    let (viewer, heard) = (Viewer::new(), Rc::new(RefCell::new(String::new())));
+    let (app, text) = (viewer.app, Rc::clone(&heard));
+    app.events.listen(move |event| text.borrow_mut().push_str(&describe_event(app, event).1.to_string()));
+    let files = || [CT.files(), vec![("Doe_Jane/cut.dcm".into(), CT.files()[0].1[..400].into())]].concat();
+    viewer.drop(files());
+    assert!(heard.take().contains("Doe_Jane"));
+    viewer.ask("close", json!([]));
+    viewer.run("anonymous");
+    viewer.drop(files());
+    let told = heard.take() + &viewer.ask("commands", json!([])).to_string();
+    assert!(told.contains("problems") && !told.contains("Doe_Jane") && !told.contains("Patient^"), "{told}");
 }

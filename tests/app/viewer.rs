@@ -19,8 +19,8 @@ use tomolens_render::{Backend, Policy};
 use crate::scans::Files;
 
 pub const AXIAL_VIEW: usize = 0;
-/// Small, as every change is drawn.
-const STAGE_PX: u32 = 160;
+/// Just wide enough for four views, and low, as every change is drawn.
+const STAGE_PX: [u32; 2] = [448, 200];
 
 #[derive(Clone, Copy)]
 pub struct Viewer {
@@ -55,7 +55,7 @@ impl Viewer {
         let native = Native::default();
         native.display.adjust_policy.set(Some(adjust));
         let app = native.clock.run(App::start(native.platform(), Backend::WebGpu)).unwrap();
-        app.views.stage.set(Stage { size_px: DVec2::splat(STAGE_PX.into()), device_size: [STAGE_PX; 2], density: 1.0 });
+        app.views.stage.set(Stage { size_px: STAGE_PX.map(f64::from).into(), device_size: STAGE_PX, density: 1.0 });
         Self { app, native }
     }
 
@@ -96,6 +96,7 @@ impl Viewer {
         self.app.gestures.hear(RawInput::KeyDown { is_repeat: false });
         self.app.commands.press(self.app, key);
         self.app.gestures.hear(RawInput::KeyUp);
+        self.native.clock.advance(0);
     }
 
     /// Presses at the first place, moves through the others with a frame between them, and lets go.
@@ -121,6 +122,10 @@ impl Viewer {
         let path: Vec<_> = path.iter().map(|&point| frame.px_from_patient(point)).collect();
         self.drag_px(view, Drag::default(), &path);
         self.settle();
+    }
+
+    pub fn click(self, view: usize, point: DVec3) {
+        self.drag(view, &[point]);
     }
 
     fn call_with(self, name: &'static str, arguments: ScriptArguments) -> Result<Reply> {

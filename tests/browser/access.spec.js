@@ -77,9 +77,9 @@ test('the keyboard alone goes from the empty page to an STL, and focus always sh
   expect((await viewer.download(() => command(page, 'surfaces stl'))).name).toMatch(/\.stl$/);
 
   await page.keyboard.press('Control+k');
-  await page.keyboard.type('window');
+  await page.keyboard.type('window contrast');
   await page.keyboard.press('ArrowDown');
-  await expect(page.getByRole('option', { selected: true })).toHaveText(/^Soft tissue window/);
+  await expect(page.getByRole('option', { selected: true })).toHaveText(/^Window: Soft tissue/);
   await page.keyboard.type('zzz');
   await expect(page.getByRole('dialog')).toContainText('No command matches');
 });

@@ -107,11 +107,12 @@ test('every promise settles, and a rejection has a code', async ({ viewer: { pag
       tomolens.valueAt(volume, { *[Symbol.iterator]() { for (;;) yield 0; } }),
       tomolens.extractSurface(cyclic),
       tomolens.valueAt(volume, new Float64Array(3)),
+      tomolens.segments(new MouseEvent('click'), document.body, window, new Float32Array(2 << 20)),
       tomolens.extractSurface(new (class { volume = volume; show = false; get level() { return 500; } })()),
     ];
     return Promise.all(calls.map((call) => call.then(() => 'done', (error) => error instanceof Error && error.code)));
   }, volume);
-  expect(codes).toEqual([...Array(5).fill('invalid-request'), 'unknown-volume', 'done', 'done']);
+  expect(codes).toEqual([...Array(5).fill('invalid-request'), 'unknown-volume', 'done', 'done', 'done']);
 });
 
 test('a script drives the views that the user sees, and hears what the user does', async ({ viewer, page }) => {

@@ -40,8 +40,8 @@ test('no control does something that the list of commands lacks', async ({ viewe
     await window.tomolens.measure({ volume, kind: 'distance', points: [[0, 0, 0], [9, 0, 0]] });
     for (const range of [[500, 2000], [0, 100]]) await window.tomolens.growRegion({ volume, seed: range[0] ? [14, -8, 10] : [0, 9, 0], range });
   });
-  await run('panel-slices', 'slab-maximum', 'cine', 'performance');
-  await run('panel-volume', 'crop');
+  await run('panel-slices', 'slab-mip', 'cine', 'performance');
+  await run('performance', 'panel-volume', 'crop');
   await run('make-surface', 'ready-to-print');
   for (const tool of ['region', 'threshold', 'seeds', 'brush', 'outline', 'scissors']) await run(`segment-${tool}`, 'panel-segment');
   await run('panel-measure', 'measure-polyline');

@@ -103,17 +103,17 @@ calls! {
 
 /// An event's type and detail, with anonymous mode applied.
 pub fn describe_event(app: &App, event: &Event) -> (&'static str, serde_json::Value) {
+    let shown = |Problem { file, message }: &Problem| Problem {
+        file: app.redaction.shown_path(file),
+        message: app.redaction.shown_text(message),
+    };
     match event {
         Event::Change => ("change", serde_json::Value::Null),
-        Event::Opened(report) => ("opened", volumes::describe_opening(app, report)),
+        Event::Opened(report) => ("opened", volumes::describe_opening(app, report, shown)),
         Event::Progress { label, share } => {
             ("progress", json!({ "label": app.redaction.shown_text(label), "share": share }))
         }
         Event::Problem { text, files } => {
-            let shown = |Problem { file, message }: &Problem| Problem {
-                file: app.redaction.shown_path(file),
-                message: app.redaction.shown_text(message),
-            };
             let files: Vec<_> = files.iter().map(shown).collect();
             ("problem", json!({ "message": app.redaction.shown_text(text), "files": files }))
         }

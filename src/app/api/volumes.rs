@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 use serde_json::json;
+use tomolens_formats::import::Problem;
 
 use super::{Reply, phase_of, point_of, series_of, volume_id};
 use crate::library::OpenSeries;
@@ -21,14 +22,15 @@ pub struct SaveOptions {
 pub async fn open(app: &'static App, files: DroppedFiles, options: Option<OpenOptions>) -> Result<Reply> {
     let show = options.unwrap_or_default().show.unwrap_or(true);
     let report = app.opening.open(files, show).await?;
-    let description = describe_opening(app, &report);
+    let description = describe_opening(app, &report, Problem::clone);
     if show {
         app.opening.tell(report);
     }
     Ok(Reply::Json(description))
 }
 
-pub fn describe_opening(app: &App, report: &OpeningReport) -> serde_json::Value {
+/// A script is told the names of the files that it has handed over itself, but not those that the user hides.
+pub fn describe_opening(app: &App, report: &OpeningReport, shown: impl Fn(&Problem) -> Problem) -> serde_json::Value {
     let describe = |OpenSeries { id, volume, .. }| {
         json!({
             "id": volume_id(id),
@@ -42,8 +44,14 @@ pub fn describe_opening(app: &App, report: &OpeningReport) -> serde_json::Value 
     };
     let volumes: Vec<_> = report.series.iter().filter_map(|&id| app.library.get(id)).map(describe).collect();
     let unopened = report.incomplete.iter().chain(&report.skipped).filter(|_| volumes.is_empty());
-    let problems: Vec<_> =
-        report.problems.iter().chain(&report.postponed).chain(&report.waiting_workspace).chain(unopened).collect();
+    let problems: Vec<_> = report
+        .problems
+        .iter()
+        .chain(&report.postponed)
+        .chain(&report.waiting_workspace)
+        .chain(unopened)
+        .map(shown)
+        .collect();
     json!({ "volumes": volumes, "problems": problems })
 }
 

@@ -57,11 +57,11 @@ fn saving() -> Vec<Action> {
     vec![
         action("save-workspace", "Save the workspace", save_workspace(false))
             .keys(&["Ctrl+S"])
-            .with_series()
+            .with_any_series()
             .also("project work"),
-        action("save-workspace-with-images", "Save the workspace with images", save_workspace(true)).with_series(),
-        dialog("save-web-page", "Save as web page", DialogKind::WebPage).with_series().also("html share export"),
-        dialog("report", "Report", DialogKind::Report).with_series().also("print pdf findings"),
+        action("save-workspace-with-images", "Save the workspace with images", save_workspace(true)).with_any_series(),
+        dialog("save-web-page", "Save as web page", DialogKind::WebPage).with_any_series().also("html share export"),
+        dialog("report", "Report", DialogKind::Report).with_any_series().also("print pdf findings"),
         action_on(focused, "save-volume", "Save the volume as NIfTI", |app, series| app.saving.volume(series))
             .also("export nii convert"),
         dialog("save-3d-picture", "Save a 3D picture", DialogKind::Picture)
@@ -93,7 +93,7 @@ fn privacy() -> Vec<Action> {
         .also("privacy anonymise anonymize hide names de-identify"),
         action("begin-reading", "Begin a blinded reading", |app| app.blinded.begin())
             .when(is_not_reading)
-            .when(|app| !app.library.open_series().is_empty()),
+            .with_any_series(),
         action("resume-reading", "Go on with the blinded reading", |app| app.blinded.go_to(Some(0)))
             .when(is_not_reading)
             .when(has_cases),

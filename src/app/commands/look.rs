@@ -44,10 +44,14 @@ fn windows() -> Vec<Action> {
             .keys(KEYS.get(place).copied().unwrap_or_default())
             .also("contrast level preset")
     });
-    let reset = action_on(tuned, "reset-windows", "Reset to the file's windows", |app, series| {
-        app.document.edit(series.id, Edit::ResetWindows(series.first_window()))
-    });
-    choices.chain([reset.keys(&["0"])]).collect()
+    let reset =
+        |app: &'static App, series: OpenSeries| app.document.edit(series.id, Edit::ResetWindows(series.first_window()));
+    let resets = [
+        action_on(focused, "window-reset", "Window: as at first", reset).keys(&["0"]).also("reset"),
+        // The panel can be about the second of two fused series.
+        action_on(tuned, "reset-windows", "Reset to the file's windows", reset),
+    ];
+    choices.chain(resets).collect()
 }
 
 fn colors() -> Vec<Action> {

@@ -17,20 +17,18 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub use settings::Setting;
-use tomolens_core::view::Navigation;
 
 use crate::library::OpenSeries;
 use crate::reactive::*;
 use crate::{App, Error, Result};
 
-/// When an action's keys count, and where the help sheet lists them.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// Where the help sheet lists an action's keys. A key goes to the first scope in which it can do something.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum KeyScope {
-    /// These come first while the focused view flies.
     Flight,
-    General,
     /// Several of these can share a key, as each acts only where it is meant, such as with its tool in hand.
     Tool,
+    General,
 }
 
 type Condition = Arc<dyn Fn(&'static App) -> bool + Send + Sync>;
@@ -115,6 +113,11 @@ impl Action {
         self.when(|app| focused(app).is_some())
     }
 
+    /// For one that does not depend on the focused view, which may be empty.
+    fn with_any_series(self) -> Self {
+        self.when(|app| !app.library.open_series().is_empty())
+    }
+
     /// For one that switches something on and off, or chooses among several.
     fn on_while(self, is_on: impl Fn(&'static App) -> bool + Send + Sync + 'static) -> Self {
         Self { is_on: Some(Arc::new(is_on)), ..self }
@@ -196,13 +199,10 @@ impl Commands {
 
     /// Runs what the key stands for, and tells whether it stands for anything.
     pub fn press(&self, app: &'static App, key: &str) -> bool {
-        let camera = app.document.kind_of(app.document.focused_view()).camera();
-        let is_flying = camera.is_some_and(|camera| camera.navigation == Navigation::Fly);
-        let scopes = [KeyScope::Flight, KeyScope::General, KeyScope::Tool].into_iter().skip(usize::from(!is_flying));
-        let in_scope =
-            |scope| self.fixed.iter().filter(move |action| action.key_scope == scope && action.keys.contains(&key));
-        let pressed = scopes.map(|scope| in_scope(scope).collect::<Vec<_>>()).find(|actions| !actions.is_empty());
-        pressed.iter().flatten().for_each(|action| action.run(app));
-        pressed.is_some()
+        let with_key = || self.fixed.iter().filter(|action| action.keys.contains(&key));
+        let enabled: Vec<_> = with_key().filter(|action| untrack(|| action.is_enabled(app))).collect();
+        let first_scope = enabled.iter().map(|action| action.key_scope).min();
+        enabled.iter().filter(|action| Some(action.key_scope) == first_scope).for_each(|action| action.run(app));
+        first_scope.is_some() || with_key().any(|action| action.key_scope != KeyScope::Flight)
     }
 }

@@ -34,7 +34,7 @@ fn tools() -> Vec<Action> {
         action(id_of("tool", tool.0), format!("{} tool", tool.0), move |app| app.interface.tool.set(tool))
             .keys(keys)
             .also(synonyms)
-            .with_series()
+            .with_any_series()
             .on_while(move |app| app.interface.has_in_hand(tool))
     };
     vec![
@@ -77,7 +77,7 @@ fn stepping() -> Vec<Action> {
         .also("oblique reset"),
         action("cine", "Cine: play through the slices", |app| toggle(app.interface.shows_cine))
             .keys(&["K"])
-            .with_series()
+            .with_any_series()
             .on_while(|app| app.interface.shows_cine.get())
             .also("loop movie"),
     ]
@@ -88,7 +88,7 @@ fn layouts() -> Vec<Action> {
     let has_two = |app: &'static App| app.library.open_series().len() > 1;
     let layout = |name: &str, layout| {
         action(id_of("layout", name), format!("Layout: {name}"), move |app| app.comparing.choose_layout(layout))
-            .with_series()
+            .with_any_series()
             .on_while(move |app| app.document.with(|it| it.layout == layout && it.maximized.is_none()))
     };
     let link = |name: &str, field: fn(&mut Links) -> &mut bool| {
@@ -99,7 +99,7 @@ fn layouts() -> Vec<Action> {
             app.comparing.link(links);
         };
         action(id_of("link", name), format!("Link between views: {name}"), switch)
-            .with_series()
+            .with_any_series()
             .on_while(move |app| *field(&mut links(app)))
             .also("sync synchronise synchronize")
     };
@@ -109,7 +109,7 @@ fn layouts() -> Vec<Action> {
         action("layout-one-view", "Layout: one view", |app| {
             app.document.send(Command::Maximize(Some(app.document.focused_view())))
         })
-        .with_series()
+        .with_any_series()
         .on_while(is_maximized),
         layout("before and after", Layout::BeforeAfter).when(has_two).also("compare follow-up prior"),
         layout("a grid of series", Layout::Series([2, 2])).also("tiles columns rows"),
@@ -122,22 +122,21 @@ fn layouts() -> Vec<Action> {
             app.views.toggle_maximized(app.document.focused_view())
         })
         .keys(&["M"])
-        .with_series()
+        .with_any_series()
         .also("maximize enlarge full"),
         action("reset-views", "Reset the views", |app| app.document.send(Command::ResetViews))
             .keys(&["Space"])
-            .with_series()
+            .with_any_series()
             .also("fit"),
     ]
 }
 
 fn one_view() -> Vec<Action> {
-    let slices = Plane::ANATOMICAL.into_iter().chain([Plane::Acquired]).map(ViewKind::slice);
-    let kinds = slices.chain([ViewKind::Space(Camera::default())]).map(|kind| {
+    let kinds = ViewKind::choices().map(|kind| {
         let show = move |app: &'static App, _| app.document.send(Command::SetView(app.document.focused_view(), kind));
         action_on(focused_stack, id_of("view", kind.name()), format!("This view: {}", kind.name()), show)
-            .when(move |app| kind.plane().is_some() || !app.document.with(|it| matches!(it.layout, Layout::Pages(_))))
-            .on_while(move |app| app.document.kind_of(app.document.focused_view()).plane() == kind.plane())
+            .when(move |app| app.document.with(|workspace| kind.fits(workspace.layout)))
+            .on_while(move |app| app.document.kind_of(app.document.focused_view()).name() == kind.name())
             .also("plane orientation")
     });
     let sides = Side::ALL.map(|side| {

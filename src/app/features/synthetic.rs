@@ -74,6 +74,10 @@ impl Feature for Synthetic {
         self.made_from.borrow_mut().retain(|&series, _| untrack(|| self.library.listed(series)).is_some());
         self.measured.take();
     }
+
+    fn forget_device(&'static self) {
+        self.measured.take();
+    }
 }
 
 /// The recipes.

@@ -32,10 +32,13 @@ pub struct Job {
     pub cancel: AbortHandle,
 }
 
+/// A label, and the per cent that is done if that is known.
+type ProgressState = (String, Option<u8>);
+
 /// No signal, as it changes far more often than it is worth drawing.
 #[derive(Clone, Default)]
 pub struct Progress {
-    state: Arc<Local<RefCell<(String, Option<u8>)>>>,
+    state: Arc<Local<RefCell<ProgressState>>>,
     events: Option<&'static Events>,
 }
 
@@ -52,8 +55,7 @@ impl Progress {
         }
     }
 
-    /// Its label, and its per cent if that is known.
-    pub fn now(&self) -> (String, Option<u8>) {
+    pub fn now(&self) -> ProgressState {
         self.state.borrow().clone()
     }
 

@@ -25,7 +25,7 @@ use crate::interface::Interface;
 use crate::reactive::*;
 use crate::views::{Button, Input, Viewport, Views};
 
-/// A tool's name, which the page also uses to choose the cursor and to mark the tool's handles.
+/// A tool's name. Its command's id is made from it, and the page uses it to choose the cursor and to mark handles.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct ToolId(pub &'static str);
 

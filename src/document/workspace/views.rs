@@ -5,7 +5,7 @@ use tomolens_core::ids::SeriesId;
 use tomolens_core::view::{Camera, Layout, Plane, SliceView, Turns};
 
 use super::part::{NewId, Part, Saved, check_range, is_near};
-use super::{Edit, Workspace};
+use super::{Edit, Links, Workspace};
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct View {
@@ -88,15 +88,10 @@ impl Workspace {
             return;
         }
         for (place, view) in self.views.iter_mut().enumerate() {
-            view.kind = match (view.kind, kind) {
-                (_, ViewKind::Slice(set)) if is_run => ViewKind::Slice(SliceView { pages_ahead: place, ..set }),
-                _ if place == index => kind,
-                (ViewKind::Space(_), ViewKind::Space(_)) if links.camera => kind,
-                (ViewKind::Slice(own), ViewKind::Slice(set)) if links.zoom => {
-                    let pan_mm = if own.plane == set.plane { set.pan_mm } else { own.pan_mm };
-                    ViewKind::Slice(SliceView { zoom: set.zoom, pan_mm, ..own })
-                }
-                (own, _) => own,
+            view.kind = match kind.slice_view().filter(|_| is_run) {
+                Some(set) => ViewKind::Slice(SliceView { pages_ahead: place, ..set }),
+                None if place == index => kind,
+                None => view.kind.following(kind, links),
             };
         }
     }
@@ -123,6 +118,29 @@ impl ViewKind {
             Layout::OneLarge => [space, axial, coronal, sagittal][index % 4],
             Layout::Series(_) => axial,
             Layout::Pages(_) => Self::Slice(SliceView { pages_ahead: index, ..SliceView::new(Plane::Axial) }),
+        }
+    }
+
+    /// Those that the user can choose for a view.
+    pub fn choices() -> impl Iterator<Item = Self> {
+        Plane::ANATOMICAL.into_iter().chain([Plane::Acquired]).map(Self::slice).chain([Self::Space(Camera::default())])
+    }
+
+    pub fn fits(self, layout: Layout) -> bool {
+        match self {
+            Self::Slice(_) => true,
+            Self::Space(_) => !matches!(layout, Layout::Pages(_)),
+        }
+    }
+
+    /// What becomes of this view when another is set to `other`.
+    fn following(self, other: Self, links: Links) -> Self {
+        match self {
+            Self::Slice(own) => other.slice_view().filter(|_| links.zoom).map_or(self, |set| {
+                let pan_mm = if own.plane == set.plane { set.pan_mm } else { own.pan_mm };
+                Self::Slice(SliceView { zoom: set.zoom, pan_mm, ..own })
+            }),
+            Self::Space(_) => other.camera().filter(|_| links.camera).map_or(self, Self::Space),
         }
     }
 

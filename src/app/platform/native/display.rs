@@ -9,10 +9,12 @@ use tomolens_render::{Backend, Fault, Gpu, GpuError, Machine, Policy};
 use crate::platform::{Canvas, Display, Image, Pending, PlatformError, VideoEncoder, VideoFormat};
 use crate::reactive::*;
 
+type PolicyChange = fn(&mut Policy);
+
 #[derive(Default)]
 pub struct NativeDisplay {
     /// Changes the budgets of each device that is connected from now on.
-    pub adjust_policy: Local<Cell<Option<fn(&mut Policy)>>>,
+    pub adjust_policy: Local<Cell<Option<PolicyChange>>>,
     /// How many times a canvas has been drawn to.
     pub present_count: Local<Rc<Cell<u64>>>,
     faults: Local<RefCell<Option<UnboundedSender<Fault>>>>,

@@ -39,6 +39,7 @@ impl SegmentPreviews {
         // A stroke counts when it ends.
         let seeds = Memo::new(move |last: Option<&Vec<Segment>>| match last.filter(|_| state.is_painting.get()) {
             Some(last) => last.clone(),
+            None if state.in_hand() != Some(SegmentMode::Seeds) => Vec::new(),
             None => library.focused().iter().flat_map(|series| segments.of(series.id)).filter(is_seed).collect(),
         });
         let search = move |mode: SegmentMode, series: &OpenSeries| {
@@ -79,6 +80,8 @@ impl SegmentPreviews {
             Some((series, colors.into_iter().zip(masks).collect()))
         });
         Effect::new(move || self.segments.show_preview(shown.get()));
+        // A memo that nobody reads would keep the masks of a series that has been closed.
+        Effect::new(move || self.seeds.with(|_| ()));
     }
 
     fn following(&self) -> Option<Following<Find>> {

@@ -3,6 +3,7 @@
 use glam::DVec3;
 use leptos::prelude::*;
 use tomolens_analysis::compare::Pose;
+use tomolens_app::tools::AlignTool;
 
 use crate::ui::binding::{Binding, Bound};
 use crate::ui::controls::{CommandButton, Slider, Symbol};
@@ -19,6 +20,9 @@ pub fn section(fixed: Bound, moving: Bound) -> impl IntoView {
     let pivot = moving.now().look.body.center();
     let to_center = fixed.now().look.body.center() - pivot;
     let alignment = Memo::new(move |_| app.document.with(|workspace| workspace.alignment(pair[0], pair[1])));
+
+    // A drag must not move a series while no button shows that it will.
+    on_cleanup(move || app.interface.put_down(AlignTool::ID));
 
     let pose = Binding::new(
         move || Pose::of(alignment.get().unwrap_or_default(), pivot),

@@ -104,6 +104,7 @@ pub fn CommandCheck(#[prop(into)] command: String, label: &'static str, tip: &'s
             <input
                 type="checkbox"
                 prop:checked=move || action.is_on(app()) == Some(true)
+                disabled=is_disabled(action)
                 on:change=move |_| action.run(app())
             />
             {label}

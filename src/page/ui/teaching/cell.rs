@@ -25,7 +25,8 @@ fn drawing(lesson: &Lesson, step: &Step, dot_px: f64, px: impl Fn(DVec3) -> DVec
         view! { <polygon points=points /> }
     };
     let dot = |(corner, at): (usize, DVec2)| {
-        view! { <circle class:inside=step.inside >> corner & 1 == 1 cx=at.x cy=at.y r=dot_px /> }
+        let is_inside = step.inside >> corner & 1 == 1;
+        view! { <circle class:inside=is_inside cx=at.x cy=at.y r=dot_px /> }
     };
     view! {
         <path d=path_of(CELL.edges().map(|ends| ends.map(&px))) />
@@ -78,9 +79,9 @@ pub fn close_up(app: &'static App, lesson: Memo<Option<Shared<Lesson>>>) -> impl
             let value =
                 step.values[corner].map_or("beyond".into(), |value| significant(value.into(), 3).replace('-', "−"));
             let (side, anchor) = if at.x < 0.0 { (-12.0, "end") } else { (12.0, "start") };
+            let is_inside = step.inside >> corner & 1 == 1;
             view! {
-                <text class="corner-number" class:inside=step.inside>
-                    > corner & 1 == 1 x=at.x y=at.y>
+                <text class="corner-number" class:inside=is_inside x=at.x y=at.y>
                     {corner}
                 </text>
                 <text x=at.x + side y=at.y text-anchor=anchor>

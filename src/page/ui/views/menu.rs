@@ -2,20 +2,20 @@
 
 use leptos::prelude::*;
 use tomolens_app::commands::id_of;
-use tomolens_core::view::{Layout, Plane};
+use tomolens_core::view::Plane;
+use tomolens_document::workspace::ViewKind;
 
 use crate::ui::binding::Bound;
 use crate::ui::controls::{CommandItem, Menu, Symbol};
 
 pub fn menu(bound: Bound) -> impl IntoView {
     let kinds = move || {
-        let slices = Plane::ANATOMICAL.map(|plane| (plane.name(), plane.name()));
-        let is_run_of_slices = bound.app.document.with(|workspace| matches!(workspace.layout, Layout::Pages(_)));
-        let kinds = slices
-            .into_iter()
-            .chain([(Plane::Acquired.name(), "As acquired")])
-            .chain((!is_run_of_slices).then_some(("3D", "3D")));
-        let item = |(name, label)| view! { <CommandItem command=id_of("view", name) label is_choice=true /> };
+        let layout = bound.app.document.with(|workspace| workspace.layout);
+        let kinds = ViewKind::choices().filter(|kind| kind.fits(layout));
+        let item = |kind: ViewKind| {
+            let label = if kind.plane() == Some(Plane::Acquired) { "As acquired" } else { kind.name() };
+            view! { <CommandItem command=id_of("view", kind.name()) label is_choice=true /> }
+        };
         bound.now().volume.is_stack().then(|| {
             view! {
                 {kinds.map(item).collect_view()}
