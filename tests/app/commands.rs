@@ -28,11 +28,29 @@ fn the_palette_finds_a_job_by_the_words_that_users_have_for_it() {
         ("ruler", "measure-distance"),
         ("Export NIfTI", "save-volume"),
         ("anonymize", "anonymous"),
+        ("tumor", "preset-tumour"),
+        ("gray", "colours-grey"),
+        ("slab off", "slab-off"),
+        ("3d print", "save-surfaces-stl"),
     ];
     for (words, id) in expected {
         assert!(first_found(words).contains(&id.into()), "{words}: {:?}", first_found(words));
     }
     assert_eq!(first_found("no such thing"), [""; 0]);
+}
+
+#[test]
+fn the_command_that_does_the_job_comes_first_even_if_it_cannot_act_yet() {
+    let viewer = Viewer::showing(CT.files());
+    let all = viewer.app.commands.by_availability(viewer.app);
+    for (words, id) in [
+        ("export stl", "save-surfaces-stl"),
+        ("export csv", "save-measurements"),
+        ("length", "measure-distance"),
+        ("mpr", "layout-four-views"),
+    ] {
+        assert_eq!(all[Commands::search(&all, words)[0]].id, id);
+    }
 }
 
 #[test]

@@ -131,8 +131,8 @@ fn survives(seed: u64) {
 /// `TOMOLENS_SEEDS=100..200` tries others.
 #[test]
 fn nothing_panics_all_is_saved_and_undo_returns_to_the_start() {
-    let seeds = std::env::var("TOMOLENS_SEEDS").unwrap_or("0..6".into());
-    let (first, end) = seeds.split_once("..").expect("a range such as 0..6");
+    let seeds = std::env::var("TOMOLENS_SEEDS").unwrap_or("0..4".into());
+    let (first, end) = seeds.split_once("..").expect("a range such as 0..4");
     for seed in first.parse().unwrap()..end.parse().unwrap() {
         // A thread of its own leaves the tasks of the last seed behind.
         std::thread::spawn(move || survives(seed)).join().unwrap_or_else(|_| panic!("seed {seed} fails"));

@@ -16,7 +16,7 @@ async function unlisted() {
       : (element.closest('.panels') && settings.has(element.dataset.setting ?? element.ariaLabel)) || isListed(element.parentElement));
   // These only show other controls.
   const reveals = '[aria-haspopup], .fold-title, .opens-drawer *, input[type=file]';
-  const controls = document.querySelectorAll(`:is(button, input, select, textarea, [role=slider]):not(${reveals})`);
+  const controls = document.querySelectorAll(`.app :is(button, input, select, textarea, [role=slider]):not(${reveals})`);
   return [...controls].filter((control) => !isListed(control)).map((control) => `${tab}: ${control.ariaLabel ?? (control.textContent || control.outerHTML)}`);
 }
 
@@ -75,4 +75,9 @@ test('the palette runs a command by a synonym, and leads to a setting in a folde
   await expect(viewer.button('Undo')).toHaveAttribute('title', /colour/);
   await choose('fog');
   await expect(page.locator('[data-setting="Depth cue"] :focus')).toBeInViewport();
+  await choose('export stl');
+  await expect(page.getByRole('option', { selected: true, disabled: true })).toContainText('Not available now');
+  await page.keyboard.press('Escape');
+  await choose('clip position');
+  await expect(page.getByText('Position shows in this panel only with')).toBeVisible();
 });

@@ -95,7 +95,7 @@ pub async fn set_view(app: &'static App, view: usize, change: ViewChange) -> Res
     }
     if let Some(WindowRequest { width, level }) = change.window {
         let is_sound = width > 0.0 && width <= LARGEST_WINDOW_VALUE && level.abs() <= LARGEST_WINDOW_VALUE;
-        require(is_sound, "window needs a width above zero and a finite level")?;
+        require(is_sound, "window needs a width above zero, and a width and a level of at most 1e15")?;
         commands.push(series.set_window(Window { center: level, width }));
     }
     if app.document.with(Workspace::is_blank) {

@@ -39,7 +39,9 @@ trait Parameter: Sized {
 
 impl<T: DeserializeOwned> Parameter for T {
     fn of(arguments: &impl Arguments, place: usize, name: &str) -> Result<Self> {
-        arguments.value(place).map_err(|cause| Error::InvalidRequest(format!("{name}: {cause}")))
+        arguments.value(place).map_err(|cause| {
+            Error::InvalidRequest(format!("{name} is missing or not as tomolens.d.ts describes it ({cause})"))
+        })
     }
 }
 

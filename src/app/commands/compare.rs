@@ -26,18 +26,18 @@ pub(super) fn actions() -> Vec<Action> {
             .filter(|&[own, other]| app.document.with(|it| it.alignment(own, other)).is_some())
     };
     vec![
-        action_on(pair, "fuse", "Fuse with the other series, or part them", |app, [own, other]| {
-            app.interface.open_tab(Tab::Compare);
-            if is_fused(app) { app.document.edit(own.id, Edit::Fusion(None)) } else { app.comparing.fuse(&own, &other) }
-        })
-        .on_while(is_fused)
-        .also("fusion overlay blend pet/ct"),
         action("fuse-offered", "Fuse the PET with the series that was scanned with it", |app| {
             app.comparing.answer_offer(true);
             app.interface.open_tab(Tab::Compare);
         })
         .when(|app| app.comparing.offered_pair().is_some())
         .also("fusion overlay pet/ct"),
+        action_on(pair, "fuse", "Fuse with the other series, or part them", |app, [own, other]| {
+            app.interface.open_tab(Tab::Compare);
+            if is_fused(app) { app.document.edit(own.id, Edit::Fusion(None)) } else { app.comparing.fuse(&own, &other) }
+        })
+        .on_while(is_fused)
+        .also("fusion unfuse overlay blend pet/ct"),
         action_on(pair, "side-by-side", "Side by side", |app, pair| {
             app.comparing.arrange(Layout::BeforeAfter, &pair.map(|it| it.id))
         })

@@ -21,12 +21,15 @@ fn opening() -> Vec<Action> {
     vec![
         action("open-files", "Open files", |app| app.platform.files.choose(Chooser::Files))
             .keys(&["Ctrl+O"])
-            .also("import load dicom nifti nrrd zip workspace preset mesh model stl obj ply segmentation rtstruct"),
+            .also("import load reopen dicom nifti nrrd zip workspace segmentation rtstruct"),
         action("open-folder", "Open a folder", |app| app.platform.files.choose(Chooser::Folder))
             .also("import load cd disc dicomdir"),
         action("open-demo", "Open the demo", |app| app.opening.start(Demo)).also("sample example"),
         action_on(focused, "close-series", "Close the series", |app, series| app.ask_to_close(Some(series.id)))
             .also("remove"),
+        action("cancel", "Cancel the running jobs", |app| app.jobs.cancel_all())
+            .when(|app| !app.jobs.running.read().is_empty())
+            .also("stop abort"),
         action("close-all", "Close all", |app| app.ask_to_close(None)).when(|app| !app.library.all.read().is_empty()),
     ]
 }
@@ -58,7 +61,7 @@ fn saving() -> Vec<Action> {
         action("save-workspace", "Save the workspace", save_workspace(false))
             .keys(&["Ctrl+S"])
             .with_any_series()
-            .also("project work"),
+            .also("project work session"),
         action("save-workspace-with-images", "Save the workspace with images", save_workspace(true)).with_any_series(),
         dialog("save-web-page", "Save as web page", DialogKind::WebPage).with_any_series().also("html share export"),
         dialog("report", "Report", DialogKind::Report).with_any_series().also("print pdf findings"),

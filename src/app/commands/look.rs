@@ -1,7 +1,7 @@
 //! How a series looks: windows, colours, presets and the 3D view's switches.
 
 use tomolens_core::transfer::{ColorMap, Coloring};
-use tomolens_core::view::{Lighting, Rendering, SlabMode};
+use tomolens_core::view::{Lighting, Rendering, Slab, SlabMode};
 use tomolens_document::workspace::{Edit, WINDOW_PRESETS};
 use tomolens_formats::preset::{Preset, built_in};
 
@@ -63,7 +63,7 @@ fn colors() -> Vec<Action> {
             title,
             move |app, series| app.document.edit(series.id, Edit::Coloring(Coloring::Map(map))),
         )
-        .also(if map == ColorMap::Inverted { "colors map lut invert negative" } else { "colors map lut" })
+        .also(if map == ColorMap::Inverted { "colormap map lut invert negative" } else { "colormap map lut" })
     });
     let slabs = SlabMode::ALL.map(|mode| {
         action_on(focused_stack, id_of("slab", mode.name()), format!("Slab: {}", mode.name()), move |app, series| {
@@ -71,7 +71,11 @@ fn colors() -> Vec<Action> {
         })
         .also("thick slices projection")
     });
-    colors.into_iter().chain(slabs).collect()
+    let thick = |app| focused(app).filter(|series| series.look.slab.thickness_mm > 0.0);
+    let thin = action_on(thick, "slab-off", "Slab: off", |app, series| {
+        app.document.edit(series.id, Edit::Slab(Slab { thickness_mm: 0.0, ..series.look.slab }))
+    });
+    colors.into_iter().chain(slabs).chain([thin.also("no thin slice")]).collect()
 }
 
 fn applying(id: String, preset: Preset) -> Action {
@@ -140,7 +144,7 @@ fn in_3d() -> Vec<Action> {
             change(app, series, &|rendering| rendering.crop = rendering.crop.is_none().then_some(bounds));
         })
         .on_while(|app| focused(app).is_some_and(|series| series.look.rendering.crop.is_some()))
-        .also("box cut roi"),
+        .also("box cut"),
         action_on(focused_stack, "cinematic-light", "Cinematic light on or off", move |app, series| {
             let lighting = if is_cinematic(&series) { Lighting::Direct } else { Lighting::Cinematic };
             change(app, series, &|rendering| rendering.resting.lighting = lighting);

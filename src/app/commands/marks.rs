@@ -38,7 +38,7 @@ fn measurements() -> Vec<Action> {
             Kind::Distance | Kind::Polyline => "length ruler line caliper",
             Kind::Angle => "degrees",
             Kind::Probe => "value point hounsfield hu suv",
-            Kind::Arrow => "annotation text label",
+            Kind::Arrow => "annotate annotation text label",
             Kind::Ellipse | Kind::Rectangle | Kind::Freehand => "roi region area mean circle",
             Kind::Sphere | Kind::Box => "roi voi region volume mean",
         };

@@ -86,6 +86,13 @@ pub fn id_of(family: &str, name: &str) -> String {
     std::iter::once(family).chain(words).collect::<Vec<_>>().join("-").to_lowercase()
 }
 
+/// In lower case, and with British and American spellings alike.
+fn searched_form(text: &str) -> String {
+    const SPELLINGS: [(&str, &str); 5] =
+        [("olou", "olo"), ("umou", "umo"), ("grey", "gray"), ("centre", "center"), ("iz", "is")];
+    SPELLINGS.iter().fold(text.to_lowercase(), |text, (one, other)| text.replace(one, other))
+}
+
 impl Action {
     fn new(id: String, title: String, is_enabled: Condition, run: Arc<dyn Fn(&'static App) + Send + Sync>) -> Self {
         Self { id, title, synonyms: "", keys: &[], key_scope: KeyScope::General, is_enabled, is_on: None, run }
@@ -123,7 +130,7 @@ impl Action {
         Self { is_on: Some(Arc::new(is_on)), ..self }
     }
 
-    /// Whether it can act on what is open now. If not, menus grey it out and the palette leaves it out.
+    /// Whether it can act on what is open now. If not, menus and the palette grey it out.
     pub fn is_enabled(&self, app: &'static App) -> bool {
         (self.is_enabled)(app)
     }
@@ -138,14 +145,22 @@ impl Action {
         untrack(|| self.is_enabled(app).then(|| (self.run)(app)));
     }
 
-    /// Lower is better; `None` unless each word is in its title or its synonyms.
-    fn rank(&self, words: &str) -> Option<u8> {
-        let title = self.title.to_lowercase();
+    /// Lower is better; `None` unless each word is in its title or begins one of its synonyms.
+    fn rank(&self, words: &str) -> Option<usize> {
+        let title = searched_form(&self.title);
         let ranks = words.split_whitespace().map(|word| {
             let begins_word = title.split(|letter: char| !letter.is_alphanumeric()).any(|own| own.starts_with(word));
-            [begins_word, self.synonyms.contains(word), title.contains(word)].iter().position(|&found| found)
+            let begins_synonym = searched_form(self.synonyms).split(' ').any(|own| own.starts_with(word));
+            [(begins_word, 0), (begins_synonym, 1), (title.contains(word), 3)]
+                .into_iter()
+                .find(|(found, _)| *found)
+                .map(|(_, rank)| rank)
         });
-        ranks.collect::<Option<Vec<_>>>().map(|ranks| ranks.into_iter().max().unwrap_or(0) as u8)
+        // A setting only leads to its control, so a command that does the job comes first.
+        Some(
+            ranks.collect::<Option<Vec<_>>>()?.into_iter().max().unwrap_or(0)
+                + usize::from(self.id.starts_with("setting-")),
+        )
     }
 }
 
@@ -190,9 +205,16 @@ impl Commands {
         Ok(())
     }
 
+    /// What the palette searches: all, with those that can act now first.
+    pub fn by_availability(&self, app: &'static App) -> Vec<Action> {
+        let (enabled, disabled): (Vec<_>, Vec<_>) =
+            self.all(app).into_iter().partition(|action| action.is_enabled(app));
+        [enabled, disabled].concat()
+    }
+
     /// Those among `actions` that the words find, the likeliest first.
     pub fn search(actions: &[Action], words: &str) -> Vec<usize> {
-        let words = words.to_lowercase();
+        let words = searched_form(words);
         let ranked = actions.iter().enumerate().filter_map(|(index, action)| Some((action.rank(&words)?, index)));
         ranked.collect::<BTreeSet<_>>().into_iter().map(|(_, index)| index).collect()
     }

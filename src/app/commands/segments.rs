@@ -56,9 +56,11 @@ fn tools() -> Vec<Action> {
     };
     let others = [
         action("smaller-brush", "Smaller brush", |app| app.segment_tool.state.scale_brush(0.8))
+            .also("size")
             .tool_keys(&["["])
             .when(is_in_hand),
         action("larger-brush", "Larger brush", |app| app.segment_tool.state.scale_brush(1.25))
+            .also("bigger size")
             .tool_keys(&["]"])
             .when(is_in_hand),
         action("accept-segment", "Accept the preview, or close the outline", |app| app.segment_tool.accept())

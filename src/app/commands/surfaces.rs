@@ -104,7 +104,7 @@ fn saving() -> Vec<Action> {
         action_on(visible, id_of("save-surfaces", format.extension()), title, move |app, all| {
             app.surface_files.save(all, format)
         })
-        .also("export mesh model print")
+        .also("export mesh model 3d print")
     });
     let others = [
         action_on(with_mesh, "save-surface", "Save the chosen surface", move |app, surface| {

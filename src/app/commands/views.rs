@@ -40,7 +40,7 @@ fn tools() -> Vec<Action> {
     vec![
         tool(ToolId::WINDOW, &["W"], "contrast brightness level"),
         tool(ToolId::PAN, &["P"], "move"),
-        tool(ToolId::ZOOM, &["Z"], "magnify"),
+        tool(ToolId::ZOOM, &["Z"], "magnify in out"),
         tool(ToolId::CROSSHAIR, &["C"], "position cursor"),
     ]
 }
@@ -57,7 +57,7 @@ fn stepping() -> Vec<Action> {
             let turned = |frame: SliceFrame| series.look.turns.turned(plane, frame.normal(), degrees.to_radians());
             projection.slice().into_iter().for_each(|frame| app.document.edit(series.id, Edit::Turns(turned(frame))));
         };
-        action_on(with_arms, id_of("turn-arms", side), title, turn).keys(keys).also("oblique rotate mpr")
+        action_on(with_arms, id_of("turn-arms", side), title, turn).keys(keys).also("oblique rotate")
     };
     vec![
         step("previous-slice", "Previous slice; in 3D, turn up", &["ArrowUp"], [0.0, -1.0]),
@@ -112,7 +112,7 @@ fn layouts() -> Vec<Action> {
         .with_any_series()
         .on_while(is_maximized),
         layout("before and after", Layout::BeforeAfter).when(has_two).also("compare follow-up prior"),
-        layout("a grid of series", Layout::Series([2, 2])).also("tiles columns rows"),
+        layout("a grid of series", Layout::Series([2, 2])).also("tiles columns rows 2x2"),
         layout("a grid of consecutive slices", Layout::Pages([3, 3])).also("lightbox tiles columns rows"),
         link("position", |links| &mut links.position),
         link("zoom", |links| &mut links.zoom),
@@ -123,7 +123,7 @@ fn layouts() -> Vec<Action> {
         })
         .keys(&["M"])
         .with_any_series()
-        .also("maximize enlarge full"),
+        .also("enlarge full fullscreen screen"),
         action("reset-views", "Reset the views", |app| app.document.send(Command::ResetViews))
             .keys(&["Space"])
             .with_any_series()

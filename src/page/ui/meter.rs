@@ -42,6 +42,7 @@ pub fn Meter() -> impl IntoView {
             <header>
                 <h2>"Performance"</h2>
                 <IconButton
+                    command="performance"
                     symbol=Symbol::CLOSE
                     label="Close Performance"
                     on_click=move |_| app.interface.shows_meter.set(false)

@@ -54,7 +54,7 @@ pub fn StatusBar() -> impl IntoView {
             <For each=move || app.jobs.running.get() key=|job| job.id let:job>
                 <span class="job">
                     <ProgressBar progress=job.progress.clone() />
-                    <button type="button" class="quiet" on:click=move |_| job.cancel.abort()>
+                    <button type="button" class="quiet" data-command="cancel" on:click=move |_| job.cancel.abort()>
                         "Cancel"
                     </button>
                 </span>

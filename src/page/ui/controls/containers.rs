@@ -52,8 +52,14 @@ pub fn Dialog(
             _ = first.unchecked_into::<HtmlElement>().focus();
         }
     });
+    // `close` comes a task after Escape's `cancel`, and must not close a dialog that a key has opened in between.
+    let close = move |event: web_sys::Event| {
+        if event_target::<HtmlElement>(&event).is_connected() {
+            on_close.run(());
+        }
+    };
     view! {
-        <dialog node_ref=dialog aria-label=title class:wide=wide on:close=move |_: web_sys::Event| on_close.run(())>
+        <dialog node_ref=dialog aria-label=title class:wide=wide on:cancel=close on:close=close>
             <header>
                 <h2>{title}</h2>
                 <IconButton symbol=Symbol::CLOSE label="Close" on_click=move |_| on_close.run(()) />

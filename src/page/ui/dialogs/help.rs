@@ -10,7 +10,7 @@ const IN_SLICES: &[(&str, &str)] = &[
     ("Window, or the chosen tool", "Left drag"),
     ("Pan", "Middle drag"),
     ("Zoom", "Right drag or pinch"),
-    ("Turn pages", "Wheel"),
+    ("Next or previous slice", "Wheel"),
     ("Move the crosshair", "Shift+click"),
     ("Turn the planes", "Drag an arm's dot"),
     ("Maximise", "Double-click"),

@@ -7,11 +7,21 @@ use crate::ui::app;
 use crate::ui::controls::Dialog;
 
 pub fn dialog(close: Callback<()>) -> impl IntoView {
-    let is_offered = |action: &Action| action.id != "palette" && action.is_enabled(app());
-    let actions = StoredValue::new(app().commands.all(app()).into_iter().filter(is_offered).collect::<Vec<_>>());
+    let mut actions = app().commands.by_availability(app());
+    actions.retain(|action| action.id != "palette");
+    let actions = StoredValue::new(actions);
+    let is_enabled = move |index: usize| untrack(|| actions.read_value()[index].is_enabled(app()));
     let (search, place) = (RwSignal::new(String::new()), RwSignal::new(0));
-    let found = Memo::new(move |_| Commands::search(&actions.read_value(), &search.read()));
+    let found = Memo::new(move |_| {
+        let mut found = Commands::search(&actions.read_value(), &search.read());
+        // What cannot act now shows only when it is asked for.
+        found.retain(|&index| !search.read().is_empty() || is_enabled(index));
+        found
+    });
     let run = move |index: usize| {
+        if !is_enabled(index) {
+            return;
+        }
         let action = actions.read_value()[index].clone();
         // The command may open a dialog of its own.
         close.run(());
@@ -41,10 +51,12 @@ pub fn dialog(close: Callback<()>) -> impl IntoView {
             <li
                 role="option"
                 id=id(own)
+                aria-disabled=(!is_enabled(index)).to_string()
                 aria-selected=move || (place.get() == own).to_string()
                 on:click=move |_| run(index)
             >
                 {title}
+                {(!is_enabled(index)).then(|| view! { <small>"Not available now"</small> })}
                 {keys.first().map(|key| view! { <kbd aria-hidden="true">{key.replace("Arrow", "")}</kbd> })}
             </li>
         }

@@ -100,7 +100,7 @@ pub fn Panels() -> impl IntoView {
     }
 }
 
-/// Once its tab and its section are on screen. A control that the present settings leave out is not there to focus.
+/// Once its tab and its section are on screen.
 fn focus_sought_setting(panel: NodeRef<leptos::html::Div>) {
     let (sought, clock) = (interface().sought, app().platform.clock);
     Effect::new(move |_: Option<Option<Task>>| {
@@ -114,6 +114,10 @@ fn focus_sought_setting(panel: NodeRef<leptos::html::Div>) {
                 setting.scroll_into_view_with_bool(false);
                 let control = setting.query_selector("input, select, button:enabled").ok().flatten().unwrap_or(setting);
                 _ = control.unchecked_into::<web_sys::HtmlElement>().focus();
+            } else {
+                app()
+                    .messages
+                    .note(format!("{label} shows in this panel only with the mode, tool or item that it is for."));
             }
             sought.set(None);
         }))
