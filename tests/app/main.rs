@@ -2,13 +2,16 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod commands;
+mod extremes;
 #[path = "../import/fixtures/mod.rs"]
 #[allow(dead_code)]
 mod fixtures;
 mod frames;
 mod jobs;
 mod opening;
+mod plans;
 mod random;
 mod scans;
 mod script;
+mod segments;
 mod viewer;

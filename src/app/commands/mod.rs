@@ -7,6 +7,7 @@ mod compare;
 mod files;
 mod look;
 mod marks;
+mod plans;
 mod segments;
 mod settings;
 mod surfaces;
@@ -177,6 +178,7 @@ impl Default for Commands {
             look::actions,
             compare::actions,
             marks::actions,
+            plans::actions,
             segments::actions,
             surfaces::actions,
             synthetic::actions,

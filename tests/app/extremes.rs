@@ -1,0 +1,1 @@
+//! Files at the edge of what can be opened and saved.

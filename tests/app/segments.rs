@@ -1,0 +1,1 @@
+//! Segments, and the surfaces that are made of them.
