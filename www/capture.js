@@ -30,7 +30,7 @@ export async function captureView(view, withTitle) {
  */
 async function annotationsOf(view, withTitle) {
   const copy = /** @type {HTMLElement} */ (view.cloneNode(true));
-  copy.querySelectorAll(withTitle ? CONTROLS : `${CONTROLS}, .series-name`).forEach((control) => control.remove());
+  copy.querySelectorAll(withTitle ? CONTROLS : `${CONTROLS}, .series-name, .study`).forEach((control) => control.remove());
   copy.classList.remove('active');
   Object.assign(copy.style, { left: 0, top: 0 });
   const style = document.createElement('style');

@@ -42,7 +42,7 @@ export interface Tomolens {
   /** The views on screen, in reading order: left to right, then top to bottom. */
   views(): Promise<View[]>;
   /**
-   * `view` is an index into `views()`. The change is one step of undo, and none of it is made if a part is refused.
+   * `view` is an index into `views()`. None of the change is made if a part is refused. Only a preset is a step of undo.
    * A crosshair outside the volume stops at its edge. `preset` is a name in the gallery.
    */
   setView(view: number, change: { volume?: string; crosshair?: Point; window?: WindowSetting; preset?: string }): Promise<void>;
@@ -50,7 +50,7 @@ export interface Tomolens {
   commands(): Promise<{ id: string; title: string; enabled: boolean }[]>;
   /** As choosing the command does. Resolves when the jobs that it started are over; one that fails is told as a 'problem'. */
   run(command: string): Promise<void>;
-  /** Does nothing when there is no step to take back. */
+  /** Takes back a step of work, and leaves the views where they are. Does nothing when there is none. */
   undo(): Promise<void>;
   redo(): Promise<void>;
   /** A distance takes two points. An angle takes three, with its vertex in the middle. */

@@ -7,14 +7,14 @@ use crate::Result;
 use crate::commands::Commands;
 use crate::document::{Document, Gestures, Redaction};
 use crate::features::{
-    Benchmark, BlindedReading, Blueprints, Comparing, Couches, CrashBackup, Extraction, Features, Pictures, Plans,
-    Presets, Readings, Restoring, Saving, Segments, SurfaceFiles, SurfaceMeshes, Surfaces, Synthetic, Teaching,
-    WorkspaceFiles,
+    Arranging, Benchmark, BlindedReading, Blueprints, Closing, Comparing, Couches, CrashBackup, Extraction, Features,
+    KeptWork, Linking, Patients, Pictures, Plans, Presets, Readings, Restoring, Saving, Segments, SurfaceFiles,
+    SurfaceMeshes, Surfaces, Synthetic, Teaching, WorkspaceFiles,
 };
 use crate::graphics::{Connection, DeviceLoss, Diagnostics, Frames, Graphics, Scenes, Screen, Textures};
 use crate::interface::{DialogKind, Interface, Tab};
 use crate::jobs::{Event, Events, Jobs, Messages};
-use crate::library::Library;
+use crate::library::{Library, SeriesNames};
 use crate::platform::{Canvas, Platform, PlatformError};
 use crate::reactive::*;
 use crate::sources::{Importer, Opening, PendingOverlays};
@@ -51,6 +51,11 @@ pub struct App {
     pub pictures: &'static Pictures,
     pub presets: &'static Presets,
     pub comparing: &'static Comparing,
+    pub patients: &'static Patients,
+    pub arranging: &'static Arranging,
+    pub linking: &'static Linking,
+    pub closing: &'static Closing,
+    pub kept_work: &'static KeptWork,
     pub blinded: &'static BlindedReading,
     pub readings: &'static Readings,
     pub couches: &'static Couches,
@@ -79,6 +84,8 @@ impl App {
         app.presets.load();
         app.readings.start(app.compute, app.frames, app.messages);
         app.tools.start();
+        app.linking.start();
+        app.kept_work.start();
         app.screen.start(|| _ = (app.document.history.track(), app.library.all.track(), app.surfaces.watched.get()));
         app.device_loss.start(faults, why_not_webgpu);
         let Platform { clock, workers, .. } = platform;
@@ -89,7 +96,7 @@ impl App {
     }
 
     fn new(platform: Platform, canvas: Box<dyn Canvas>) -> Self {
-        let Platform { clock, workers, storage, files, display, system } = platform;
+        let Platform { clock, workers, storage, store, files, display, system } = platform;
         let (history, listed) = Default::default();
         let (events, frames, features) =
             (service(Events::default()), service(Frames::default()), service(Features::default()));
@@ -102,7 +109,8 @@ impl App {
         let import_workers = service(ImportWorkers::new(workers, graphics.policy().worker_count));
         let compute = service(ComputeWorkers::new(clock, workers, import_workers));
         let importer = service(Importer::new(clock, import_workers));
-        let library = service(Library::new(listed, document, redaction, graphics, features, importer, compute));
+        let names = SeriesNames::new(listed, redaction);
+        let library = service(Library::new(listed, names, document, redaction, graphics, features, importer, compute));
         let interface = service(Interface::new(library));
 
         let scenes = service(Scenes::new(clock, graphics, frames, library, features));
@@ -113,15 +121,21 @@ impl App {
             service(DeviceLoss::new(clock, display, system, graphics, frames, screen, features, messages, diagnostics));
 
         let saving = service(Saving::new(clock, files, system, document, redaction, library, compute, jobs, messages));
-        let workspace_files = service(WorkspaceFiles::new(files, document, redaction, library, compute, jobs));
+        let blinded = service(BlindedReading::new(system, document, library, saving, interface, messages));
+        let workspace_files =
+            service(WorkspaceFiles::new(files, document, redaction, library, compute, jobs, interface, blinded));
         let pictures = service(Pictures::new(
-            clock, display, document, library, graphics, frames, scenes, screen, views, compute, jobs, messages, saving,
+            clock, display, document, library, graphics, frames, scenes, screen, views, compute, jobs, messages,
+            saving, redaction,
         ));
-        let comparing = service(Comparing::new(document, library, compute, jobs));
-        let blinded = service(BlindedReading::new(system, document, library, saving));
-        let readings = service(Readings::new(clock, document, library, saving));
+        let patients = service(Patients::new(document, library, interface));
+        let comparing = service(Comparing::new(document, library, compute, jobs, patients));
+        let linking = service(Linking::new(document, library));
+        let closing = service(Closing::new(document, library, importer, interface, jobs, messages));
+        let readings = service(Readings::new(clock, document, redaction, library, saving));
         let couches = service(Couches::new(clock, document, library, frames, compute, jobs));
-        let presets = service(Presets::new(storage, document, library, graphics, couches, jobs, messages, saving));
+        let presets =
+            service(Presets::new(storage, document, redaction, library, graphics, couches, jobs, messages, saving));
         let segments = service(Segments::new(document, library, frames, compute, jobs, messages, couches));
         let surfaces = service(Surfaces::new(document, library, interface));
         let blueprints = service(Blueprints::new(document, library, couches));
@@ -143,9 +157,23 @@ impl App {
             clock, document, library, importer, graphics, presets, restoring, overlays, redaction, jobs, messages,
             events,
         ));
-        features.register(vec![overlays, synthetic, couches, segments, extraction, meshes, plans, teaching]);
+        let arranging = service(Arranging::new(document, library, opening, comparing, patients));
+        let kept_work = service(KeptWork::new(
+            clock,
+            storage,
+            store,
+            system,
+            document,
+            redaction,
+            library,
+            workspace_files,
+            opening,
+            restoring,
+            messages,
+        ));
+        features.register(vec![closing, overlays, synthetic, couches, segments, extraction, meshes, plans, teaching]);
 
-        let measurements = EntryList::new(document, interface, messages, Tab::Measure);
+        let measurements = EntryList::new(document, interface, messages, Tab::Measure).with_fused();
         let measure_tool = service(MeasureTool::new(library, interface, readings, measurements));
         let plan_list = EntryList::new(document, interface, messages, Tab::Plan);
         let plan_tool = service(PlanTool::new(document, library, interface, messages, plans, plan_list));
@@ -161,7 +189,7 @@ impl App {
             plan_tool,
             measure_tool,
         ];
-        let tools = service(Tools::new(views, interface, tools));
+        let tools = service(Tools::new(document, views, interface, tools));
         Self {
             platform,
             events,
@@ -187,6 +215,11 @@ impl App {
             pictures,
             presets,
             comparing,
+            patients,
+            arranging,
+            linking,
+            closing,
+            kept_work,
             blinded,
             readings,
             couches,
@@ -207,22 +240,21 @@ impl App {
         }
     }
 
-    /// Closes one series, or all. What was made on it goes too, so that unsaved work is asked about first.
-    pub fn ask_to_close(&self, series: Option<SeriesId>) {
-        let has_unsaved_work = self.document.history.read_untracked().has_unsaved_work_on(series);
-        match has_unsaved_work {
-            true => self.interface.open_dialog(DialogKind::Closing(series)),
-            false => self.close(series),
-        }
+    /// This cannot be undone, so unsaved work is asked about first.
+    pub fn ask_to_close_all(&self) {
+        let has_unsaved_work = self.document.history.read_untracked().has_unsaved_work();
+        if has_unsaved_work { self.interface.open_dialog(DialogKind::Closing(None)) } else { self.close(None) }
     }
 
     /// One series, or all.
     pub fn close(&self, series: Option<SeriesId>) {
         if let Some(series) = series {
-            return self.library.close(series);
+            return self.closing.close(series);
         }
         self.jobs.cancel_all();
         self.overlays.clear();
+        self.redaction.forget_choices();
+        self.interface.answer(false);
         self.messages.shown.set(Vec::new());
         self.opening.raw_candidate.set(None);
         self.restoring.waiting.set(None);

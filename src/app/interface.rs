@@ -1,15 +1,19 @@
 //! The state of the controls, which is no part of the workspace: the tool in hand, the tab, the open dialog.
 
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::sync::Arc;
+
 use derive_new::new;
 use tomolens_core::ids::SeriesId;
-use tomolens_formats::preset::Preset;
+use tomolens_formats::preset::StyledPreset;
 
 use crate::commands::Setting;
 use crate::library::{Library, OpenSeries};
 use crate::reactive::*;
 use crate::tools::ToolId;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Tab {
     Slices,
     #[default]
@@ -60,8 +64,22 @@ pub enum DialogKind {
     Report,
     /// Asks what is to become of unsaved work, before this series is closed, or all.
     Closing(Option<SeriesId>),
+    /// What an anonymous file holds; before saving the workspace, with whether that is with its images.
+    WhatLeaves(Option<bool>),
     /// The preset to keep, and whether it replaces the one of its name.
-    Preset(Box<Preset>, bool),
+    Preset(Box<StyledPreset>, bool),
+}
+
+type Applying = Rc<dyn Fn()>;
+
+/// Something that is done only on a clear yes.
+#[derive(Clone)]
+pub struct Question {
+    pub title: &'static str,
+    pub text: String,
+    /// The label of the button that does it.
+    pub yes: &'static str,
+    then: Arc<dyn Fn() + Send + Sync>,
 }
 
 #[derive(new)]
@@ -76,6 +94,14 @@ pub struct Interface {
     pub drawer: RwSignal<Option<Drawer>>,
     #[new(default)]
     pub dialog: RwSignal<Option<DialogKind>>,
+    #[new(default)]
+    pub question: RwSignal<Option<Question>>,
+    /// Whether a section is open, by its tab and title, once the user has opened or closed it.
+    #[new(default)]
+    pub folds: RwSignal<BTreeMap<(Tab, &'static str), bool>>,
+    /// Applies what an editor is holding back, such as a curve while changes are not applied at once.
+    #[new(default)]
+    pub apply_held_back: Local<RefCell<Option<Applying>>>,
     /// A control that the panel is to unfold and focus.
     #[new(default)]
     pub sought: RwSignal<Option<Setting>>,
@@ -103,6 +129,20 @@ impl Interface {
 
     pub fn open_dialog(&self, dialog: DialogKind) {
         self.dialog.set(Some(dialog));
+    }
+
+    pub fn ask(&self, title: &'static str, text: String, yes: &'static str, then: impl Fn() + Send + Sync + 'static) {
+        self.question.set(Some(Question { title, text, yes, then: Arc::new(then) }));
+    }
+
+    pub fn answer(&self, is_yes: bool) {
+        let question = self.question.write().take();
+        question.filter(|_| is_yes).inspect(|question| (question.then)());
+    }
+
+    /// Before the work is saved in any form.
+    pub fn apply_held_back(&self) {
+        self.apply_held_back.take().inspect(|apply| apply());
     }
 
     pub fn has_in_hand(&self, tool: ToolId) -> bool {

@@ -13,6 +13,16 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count as u64), if count == 1 { "" } else { "s" })
 }
 
+/// At most so many letters. The end stays, as names of series often differ only there.
+pub fn cut_in_the_middle(text: &str, most_letters: usize) -> String {
+    let letters: Vec<char> = text.chars().collect();
+    if letters.len() <= most_letters {
+        return text.into();
+    }
+    let (head, tail) = (most_letters / 2, most_letters.saturating_sub(1) / 2);
+    letters[..head].iter().chain(&['…']).chain(&letters[letters.len() - tail..]).collect()
+}
+
 pub fn byte_size(byte_count: u64) -> String {
     match byte_count as f64 {
         bytes @ ..999_500.0 => format!("{:.0} kB", (bytes / 1e3).ceil()),

@@ -53,16 +53,16 @@ fn painted_and_measured_work_is_undone_saved_and_found_again() {
 }
 
 #[test]
-fn each_gesture_is_one_step_of_undo() {
+fn each_gesture_of_work_is_one_step_of_undo_and_looking_is_none() {
     let viewer = Viewer::showing(CT.files());
-    let start = viewer.workspace();
     let path = [0.0, 4.0, 8.0, 12.0].map(|mm| DVec3::new(mm, mm / 2.0, 0.0));
     for tool in ["tool-window", "tool-pan", "tool-zoom", "tool-crosshair", "measure-ellipse", "segment-brush"] {
+        let start = viewer.workspace();
         viewer.run(tool);
         viewer.drag(AXIAL_VIEW, &path);
         assert_ne!(viewer.workspace(), start, "{tool}");
-        viewer.run("undo");
-        assert_eq!(viewer.workspace(), start, "{tool}");
+        let is_work = viewer.app.commands.run(viewer.app, "undo").is_ok();
+        assert_eq!((is_work, viewer.workspace() == start), (!tool.starts_with("tool-"), is_work), "{tool}");
     }
 }
 

@@ -1,17 +1,23 @@
 //! The whole application on the native platform, driven as a user or a script drives it.
 #![cfg(not(target_arch = "wasm32"))]
 
+mod anonymous;
 mod commands;
+mod comparing;
 mod extremes;
 #[path = "../import/fixtures/mod.rs"]
 #[allow(dead_code)]
 mod fixtures;
 mod frames;
 mod jobs;
+mod keeping;
 mod opening;
 mod plans;
+mod pointers;
+mod presets;
 mod random;
 mod scans;
 mod script;
 mod segments;
+mod undo;
 mod viewer;

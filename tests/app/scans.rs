@@ -1,5 +1,6 @@
 //! Small scans as DICOM files.
 
+use dicom_core::Tag;
 use dicom_dictionary_std::tags;
 use glam::DVec3;
 
@@ -13,16 +14,29 @@ pub const BALL_RADIUS_MM: f64 = 12.0;
 /// An axial series around the origin: a ball of bone in a body of soft tissue, in air.
 #[derive(Clone, Copy)]
 pub struct Scan {
-    /// Series of one study share a patient and a frame of reference.
+    /// Series of one study share a frame of reference, and unless tags say otherwise a patient.
     pub study: u32,
     pub series: u32,
     pub modality: &'static str,
     pub size: [usize; 3],
     pub voxel_mm: f64,
     pub phase_count: usize,
+    /// Of the volume and its ball.
+    pub center_mm: DVec3,
+    /// They replace the usual ones.
+    pub tags: &'static [(Tag, &'static str)],
 }
 
-pub const CT: Scan = Scan { study: 1, series: 1, modality: "CT", size: [33, 31, 25], voxel_mm: 2.0, phase_count: 1 };
+pub const CT: Scan = Scan {
+    study: 1,
+    series: 1,
+    modality: "CT",
+    size: [33, 31, 25],
+    voxel_mm: 2.0,
+    phase_count: 1,
+    center_mm: DVec3::ZERO,
+    tags: &[],
+};
 
 impl Scan {
     pub fn byte_count(self) -> usize {
@@ -48,8 +62,8 @@ impl Scan {
             radius if radius <= 2.0 * BALL_RADIUS_MM => 1040 + 10 * phase as u16,
             _ => 0,
         };
-        Dicom::slice(0.0)
-            .at(point(0))
+        let image = Dicom::slice(0.0)
+            .at(point(0) + self.center_mm)
             .pixels([columns, rows], &(0..columns * rows).map(stored).collect::<Vec<_>>())
             .text(tags::PIXEL_SPACING, format!("{voxel_mm}\\{voxel_mm}"))
             .text(tags::RESCALE_INTERCEPT, -1000)
@@ -61,6 +75,7 @@ impl Scan {
             .text(tags::STUDY_INSTANCE_UID, format!("2.25.1.{study}"))
             .text(tags::FRAME_OF_REFERENCE_UID, format!("2.25.4.{study}"))
             .text(tags::SERIES_INSTANCE_UID, format!("2.25.2.{study}.{series}"))
-            .text(tags::SOP_INSTANCE_UID, format!("2.25.3.{study}.{series}.{phase}.{slice}"))
+            .text(tags::SOP_INSTANCE_UID, format!("2.25.3.{study}.{series}.{phase}.{slice}"));
+        self.tags.iter().fold(image, |image, &(tag, text)| image.text(tag, text))
     }
 }

@@ -7,6 +7,7 @@ use tomolens_app::api::{self, Arguments, Reply};
 use tomolens_app::document::RawInput;
 use tomolens_app::graphics::Stage;
 use tomolens_app::jobs::Severity;
+use tomolens_app::library::OpenSeries;
 use tomolens_app::platform::PlatformError;
 use tomolens_app::platform::native::{MemoryFile, Native};
 use tomolens_app::reactive::*;
@@ -19,8 +20,8 @@ use tomolens_render::{Backend, Policy};
 use crate::scans::Files;
 
 pub const AXIAL_VIEW: usize = 0;
-/// Just wide enough for four views, and low, as every change is drawn.
-const STAGE_PX: [u32; 2] = [448, 200];
+/// Just large enough for four views, and at half the density, as every change is drawn.
+const STAGE_PX: [u32; 2] = [448, 360];
 
 #[derive(Clone, Copy)]
 pub struct Viewer {
@@ -54,8 +55,21 @@ impl Viewer {
     pub fn with_policy(adjust: fn(&mut Policy)) -> Self {
         let native = Native::default();
         native.display.adjust_policy.set(Some(adjust));
+        Self::on(native)
+    }
+
+    /// Another tab of the same browser.
+    pub fn new_tab(self) -> Self {
+        Self::on(self.native)
+    }
+
+    fn on(native: Native) -> Self {
         let app = native.clock.run(App::start(native.platform(), Backend::WebGpu)).unwrap();
-        app.views.stage.set(Stage { size_px: STAGE_PX.map(f64::from).into(), device_size: STAGE_PX, density: 1.0 });
+        app.views.stage.set(Stage {
+            size_px: STAGE_PX.map(f64::from).into(),
+            device_size: STAGE_PX.map(|px| px / 2),
+            density: 0.5,
+        });
         Self { app, native }
     }
 
@@ -152,6 +166,47 @@ impl Viewer {
             Ok(Reply::File(file)) => vec![("work.tomolens".into(), MemoryFile::bytes_of(&file).into())],
             other => panic!("nothing was saved: {:?}", other.err()),
         }
+    }
+
+    /// The last file that was handed to the user.
+    pub fn download(self) -> Files {
+        let (name, file) = self.native.files.saved.borrow().last().cloned().expect("a file was saved");
+        vec![(name, MemoryFile::bytes_of(&file).into())]
+    }
+
+    /// The lines of the table that a command saves, less the header.
+    pub fn table(self, command: &str) -> Vec<String> {
+        self.run(command);
+        String::from_utf8_lossy(&self.download()[0].1).lines().skip(1).map(String::from).collect()
+    }
+
+    /// By its description, and among namesakes by its study's date.
+    pub fn series(self, name: &str) -> OpenSeries {
+        let is_meant = |it: &OpenSeries| {
+            format!("{} {}", it.volume.info.description, it.volume.info.identity.study_date).contains(name)
+        };
+        self.app.library.open_series().into_iter().find(is_meant).unwrap_or_else(|| panic!("no series {name}"))
+    }
+
+    pub fn show(self, name: &str) {
+        self.app.library.show(self.series(name).id, None);
+        self.settle();
+    }
+
+    /// Draws a distance of so many millimetres in a view, and puts the tool down.
+    pub fn measure(self, view: usize, length_mm: f64) {
+        let from = self.app.library.in_view(view).unwrap().look.crosshair;
+        self.press("D");
+        self.drag(view, &[from, from + DVec3::X * length_mm]);
+        self.press("Escape");
+    }
+
+    pub fn measurement_names(self) -> Vec<String> {
+        self.workspace().measurements.iter().map(|entry| entry.name.clone()).collect()
+    }
+
+    pub fn question(self) -> Option<String> {
+        self.app.interface.question.get().map(|question| question.text)
     }
 
     pub fn workspace(self) -> Workspace {

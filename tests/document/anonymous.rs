@@ -28,7 +28,8 @@ fn what_the_headers_say_is_struck_from_text_and_the_rest_stays() {
     let redactor = Redactor::new(&[(SeriesId(1), &scan("1.2.3"))], &Blinding::default());
     for (text, expected) in [
         ("ann's annulus, B side", "•••'s annulus, B side"),
-        ("MÜLLER_quix2.stl", "•••_•••2.stl"),
+        ("MÜLLER_quix2", "•••_•••2"),
+        ("In scan_Orsolya.raw or “my Orsolya”, 12.5 mm.", "In ••• or •••, 12.5 mm."),
         ("a77-1 born 09.03.1961, seen 07/23/2019 at vexmoor clinic", "••• born •••, seen ••• at •••"),
         ("山田さんの骨", "•••さんの骨"),
         ("Left knee, Axial", "Series 4, Axial"),

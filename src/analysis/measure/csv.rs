@@ -1,6 +1,7 @@
 //! Measurements and profiles as CSV.
 
 use tomolens_core::csv::{file, number, text};
+use tomolens_core::volume::Identity;
 
 use super::{Figures, Sample, Shape, Units};
 
@@ -12,23 +13,45 @@ pub struct Row<'a> {
     pub units: Units,
 }
 
+/// Whose a row's figures are.
+#[derive(Default)]
+pub struct Origin {
+    pub who: Identity,
+    /// The acquired slice of the shape's middle, and the phase; both counted from 1.
+    pub slice: Option<usize>,
+    pub phase: Option<usize>,
+}
+
+const HEADER: &str = "Name,Kind,Series,Length,Angle,Area,Perimeter,Volume,Size 1,Size 2,Size 3,Length unit,\
+                      Mean,Deviation,Minimum,Maximum,Value unit,Voxels,X,Y,Z";
+
 pub fn table_csv<'a>(rows: impl IntoIterator<Item = Row<'a>>) -> String {
-    let header = "Name,Kind,Series,Length,Angle,Area,Perimeter,Volume,Size 1,Size 2,Size 3,Length unit,\
-                  Mean,Deviation,Minimum,Maximum,Value unit,Voxels,X,Y,Z";
-    let lines = rows.into_iter().map(|Row { name, series, shape, figures, units }| {
-        let Figures { length_mm, angle_degrees, area_mm2, perimeter_mm, volume_mm3, size_mm, values } = figures;
-        let values = values.map(|values| values.scaled(units.factor));
-        let mut cells = Vec::from([name, shape.kind().name(), series].map(text));
-        cells.extend([length_mm, angle_degrees, area_mm2, perimeter_mm, volume_mm3].map(number));
-        cells.extend((0..3).map(|side| number(size_mm.get(side).copied())));
-        cells.push(text(units.length_unit()));
-        cells.extend((0..4).map(|at| number(values.map(|it| [it.mean, it.deviation, it.min, it.max][at]))));
-        cells.push(text(if values.is_some() { &units.value } else { "" }));
-        cells.push(number(values.map(|values| values.count as f64)));
-        cells.extend(shape.focus().to_array().map(Some).map(number));
-        cells.join(",")
+    file(HEADER.into(), rows.into_iter().map(line))
+}
+
+/// With further columns after those of [`table_csv`].
+pub fn table_csv_with_origins<'a>(rows: impl IntoIterator<Item = (Row<'a>, Origin)>) -> String {
+    let lines = rows.into_iter().map(|(row, Origin { who, slice, phase })| {
+        let texts = [&who.patient_name, &who.patient_id, &who.study_date, &who.study_description].map(|it| text(it));
+        let counts = [slice, phase].map(|count| count.map(|count| count as f64));
+        let numbers = [who.series_number.map(|number| number as f64), counts[0], counts[1]].map(number);
+        [line(row), texts.join(","), numbers.join(",")].join(",")
     });
-    file(header.into(), lines)
+    file(format!("{HEADER},Patient,Patient ID,Study date,Study,Series number,Slice,Phase"), lines)
+}
+
+fn line(Row { name, series, shape, figures, units }: Row) -> String {
+    let Figures { length_mm, angle_degrees, area_mm2, perimeter_mm, volume_mm3, size_mm, values } = figures;
+    let values = values.map(|values| values.scaled(units.factor));
+    let mut cells = Vec::from([name, shape.kind().name(), series].map(text));
+    cells.extend([length_mm, angle_degrees, area_mm2, perimeter_mm, volume_mm3].map(number));
+    cells.extend((0..3).map(|side| number(size_mm.get(side).copied())));
+    cells.push(text(units.length_unit()));
+    cells.extend((0..4).map(|at| number(values.map(|it| [it.mean, it.deviation, it.min, it.max][at]))));
+    cells.push(text(if values.is_some() { &units.value } else { "" }));
+    cells.push(number(values.map(|values| values.count as f64)));
+    cells.extend(shape.focus().to_array().map(Some).map(number));
+    cells.join(",")
 }
 
 pub fn profile_csv(samples: &[Sample], units: &Units) -> String {

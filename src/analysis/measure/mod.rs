@@ -10,7 +10,7 @@ mod profile;
 mod shape;
 mod voxels;
 
-pub use csv::{Row, profile_csv, table_csv};
+pub use csv::{Origin, Row, profile_csv, table_csv, table_csv_with_origins};
 pub use figures::{Figures, Units};
 pub use geometry::{Band, Pose, ellipse_points, is_usable, segments};
 pub(crate) use geometry::{ellipsoid_span, overlap, polygon_spans, sides};

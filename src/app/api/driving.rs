@@ -72,7 +72,7 @@ pub async fn views(app: &'static App) -> Result<Reply> {
     Ok(Reply::Json(in_reading_order(app).into_iter().map(describe).collect()))
 }
 
-/// All of it is checked before any of it is done, and it is one step.
+/// All of it is checked before any of it is done.
 pub async fn set_view(app: &'static App, view: usize, change: ViewChange) -> Result<Reply> {
     let index = *in_reading_order(app).get(view).ok_or(Error::UnknownView(view))?;
     let shown = app.library.in_view(index);
@@ -113,9 +113,13 @@ pub async fn commands(app: &'static App) -> Result<Reply> {
 
 /// It resolves when the jobs that the command has started are over.
 pub async fn run(app: &'static App, command: String) -> Result<Reply> {
+    finished(app, || app.commands.run(app, &command)).await
+}
+
+async fn finished(app: &App, start: impl FnOnce() -> Result<()>) -> Result<Reply> {
     let ids = || app.jobs.running.read_untracked().iter().map(|job| job.id).collect::<Vec<_>>();
     let earlier = ids();
-    app.commands.run(app, &command)?;
+    start()?;
     app.platform.clock.pause().await;
     let started: Vec<_> = ids().into_iter().filter(|id| !earlier.contains(id)).collect();
     while ids().iter().any(|id| started.contains(id)) {
@@ -125,12 +129,15 @@ pub async fn run(app: &'static App, command: String) -> Result<Reply> {
 }
 
 pub async fn undo(app: &'static App) -> Result<Reply> {
-    app.document.undo();
-    Ok(Reply::Nothing)
+    finished(app, || {
+        app.closing.undo();
+        Ok(())
+    })
+    .await
 }
 
 pub async fn redo(app: &'static App) -> Result<Reply> {
-    app.document.redo();
+    app.closing.redo();
     Ok(Reply::Nothing)
 }
 

@@ -74,5 +74,5 @@ pub async fn value_at(app: &'static App, volume: String, point: [f64; 3], phase:
 }
 
 pub async fn save_workspace(app: &'static App, options: Option<SaveOptions>) -> Result<Reply> {
-    app.workspace_files.saved_file(options.unwrap_or_default().images.unwrap_or(false), None).await.map(Reply::File)
+    app.workspace_files.file_for_script(options.unwrap_or_default().images.unwrap_or(false)).await.map(Reply::File)
 }

@@ -1,6 +1,5 @@
 //! What is done with the focused series and its partner.
 
-use tomolens_core::view::Layout;
 use tomolens_document::workspace::{Command, Edit};
 
 use super::{Action, action, action_on, focused};
@@ -9,7 +8,7 @@ use crate::features::Comparing;
 use crate::interface::Tab;
 use crate::library::OpenSeries;
 use crate::reactive::*;
-use crate::tools::{AlignTool, ToolId};
+use crate::tools::AlignTool;
 
 fn pair(app: &App) -> Option<[OpenSeries; 2]> {
     app.comparing.pair()
@@ -26,11 +25,15 @@ pub(super) fn actions() -> Vec<Action> {
             .filter(|&[own, other]| app.document.with(|it| it.alignment(own, other)).is_some())
     };
     vec![
-        action("fuse-offered", "Fuse the PET with the series that was scanned with it", |app| {
-            app.comparing.answer_offer(true);
-            app.interface.open_tab(Tab::Compare);
-        })
-        .when(|app| app.comparing.offered_pair().is_some())
+        action_on(
+            |app| Some(app.comparing.offered_pairs().first()?[1].id),
+            "fuse-offered",
+            "Fuse the PET with the series that was scanned with it",
+            |app, uptake| {
+                app.comparing.answer_offer(uptake, true);
+                app.interface.open_tab(Tab::Compare);
+            },
+        )
         .also("fusion overlay pet/ct"),
         action_on(pair, "fuse", "Fuse with the other series, or part them", |app, [own, other]| {
             app.interface.open_tab(Tab::Compare);
@@ -38,26 +41,25 @@ pub(super) fn actions() -> Vec<Action> {
         })
         .on_while(is_fused)
         .also("fusion unfuse overlay blend pet/ct"),
-        action_on(pair, "side-by-side", "Side by side", |app, pair| {
-            app.comparing.arrange(Layout::BeforeAfter, &pair.map(|it| it.id))
-        })
-        .also("compare follow-up prior"),
+        action_on(pair, "side-by-side", "Side by side", |app, pair| app.arranging.side_by_side(pair))
+            .also("compare follow-up prior"),
         action("edit-second-transfer", "Edit the second transfer function", |app| {
             app.interface.tunes_overlay.set(true);
             app.interface.open_tab(Tab::Volume);
         })
         .when(is_fused),
         action_on(pair, "align-automatically", "Align automatically", |app, pair| {
-            app.comparing.align_automatically(pair)
+            app.comparing.align_automatically(&pair)
         })
         .also("register registration match"),
         action_on(pair, "align-centres", "Align the centres", |app, pair| app.comparing.align_centers(&pair))
             .also("register centers"),
         action_on(pair, "align-by-dragging", "Align by dragging", |app, pair| {
-            let is_in_hand = app.interface.has_in_hand(AlignTool::ID);
             app.interface.open_tab(Tab::Compare);
-            app.interface.tool.set(if is_in_hand { ToolId::default() } else { AlignTool::ID });
-            app.comparing.show_both(&pair);
+            match app.interface.has_in_hand(AlignTool::ID) {
+                true => app.interface.put_down(AlignTool::ID),
+                false => app.comparing.with_both_shown(&pair, |_| app.interface.tool.set(AlignTool::ID)),
+            }
         })
         .on_while(|app| app.interface.has_in_hand(AlignTool::ID))
         .also("register manual"),

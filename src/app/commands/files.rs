@@ -24,13 +24,15 @@ fn opening() -> Vec<Action> {
             .also("import load reopen dicom nifti nrrd zip workspace segmentation rtstruct"),
         action("open-folder", "Open a folder", |app| app.platform.files.choose(Chooser::Folder))
             .also("import load cd disc dicomdir"),
-        action("open-demo", "Open the demo", |app| app.opening.start(Demo)).also("sample example"),
-        action_on(focused, "close-series", "Close the series", |app, series| app.ask_to_close(Some(series.id)))
+        action("open-demo", "Open the demo", |app| app.opening.start(Demo))
+            .when(|app| !app.blinded.is_under_way())
+            .also("sample example"),
+        action_on(focused, "close-series", "Close the series", |app, series| app.closing.ask_to_close(series.id))
             .also("remove"),
         action("cancel", "Cancel the running jobs", |app| app.jobs.cancel_all())
             .when(|app| !app.jobs.running.read().is_empty())
             .also("stop abort"),
-        action("close-all", "Close all", |app| app.ask_to_close(None)).when(|app| !app.library.all.read().is_empty()),
+        action("close-all", "Close all", |app| app.ask_to_close_all()).when(|app| !app.library.all.read().is_empty()),
     ]
 }
 
@@ -40,18 +42,21 @@ pub(super) fn listed_series(app: &'static App) -> Vec<Action> {
         app.library.all.get().into_iter().filter(|series| !app.document.with(|it| it.blinding.hides(series.id)));
     let show = |series: ListedSeries| {
         let (id, halve) = (series.id, series.decoded_halved() == Some(true));
-        let title = format!("Show the series {}", app.library.title_of(id));
+        let title = format!("Show the series {}", app.library.names.of(id).short());
         action(format!("show-volume-{}", id.0), title, move |app| app.opening.show_listed(id, halve, None))
     };
     listed.map(show).collect()
 }
 
 fn saving() -> Vec<Action> {
+    let redrawable = |app: &'static App| {
+        Some(app.document.with(|it| Vec::from_iter(it.report.views.keys().copied()))).filter(|ids| !ids.is_empty())
+    };
     let has_3d = |app: &'static App| app.library.space_view().is_some();
     let save_workspace = |with_images| {
         move |app: &'static App| {
             app.platform.system.commit_typing();
-            app.workspace_files.save(with_images, || ());
+            app.workspace_files.ask_to_save(with_images);
         }
     };
     let capture = |id: &str, title: &str, destination| {
@@ -63,7 +68,12 @@ fn saving() -> Vec<Action> {
             .with_any_series()
             .also("project work session"),
         action("save-workspace-with-images", "Save the workspace with images", save_workspace(true)).with_any_series(),
-        dialog("save-web-page", "Save as web page", DialogKind::WebPage).with_any_series().also("html share export"),
+        action("save-web-page", "Save as web page", |app| {
+            app.interface.apply_held_back();
+            app.interface.open_dialog(DialogKind::WebPage);
+        })
+        .with_any_series()
+        .also("html share export"),
         dialog("report", "Report", DialogKind::Report).with_any_series().also("print pdf findings"),
         action_on(focused, "save-volume", "Save the volume as NIfTI", |app, series| app.saving.volume(series))
             .also("export nii convert"),
@@ -74,6 +84,10 @@ fn saving() -> Vec<Action> {
             .when(has_3d)
             .also("mp4 webm movie animation export"),
         capture("add-view-to-report", "Add the view to the report", Destination::Report).also("figure key image"),
+        action_on(redrawable, "redraw-report-pictures", "Draw the report's pictures anew", |app, ids| {
+            app.pictures.redraw_figures(ids)
+        })
+        .also("figures refresh anonymous"),
         capture("save-view-picture", "Save the view as a picture", Destination::Png)
             .also("png export screenshot image"),
         capture("save-view-into-study", "Save the view into the study", Destination::SecondaryCapture)
@@ -83,6 +97,7 @@ fn saving() -> Vec<Action> {
 
 fn privacy() -> Vec<Action> {
     let is_not_reading = |app: &'static App| !app.blinded.is_under_way();
+    let kept = |app: &'static App| app.kept_work.offers.read().first().cloned();
     let has_cases = |app: &'static App| app.blinded.has_cases();
     let go = |id: &str, title: &str, by| {
         action_on(move |app| app.blinded.neighbour(by), id, title, |app, case| app.blinded.go_to(Some(case)))
@@ -94,10 +109,26 @@ fn privacy() -> Vec<Action> {
         .when(is_not_reading)
         .on_while(|app| app.redaction.is_on())
         .also("privacy anonymise anonymize hide names de-identify"),
-        action("begin-reading", "Begin a blinded reading", |app| app.blinded.begin())
+        dialog("choose-what-leaves", "Choose what an anonymous file holds", DialogKind::WhatLeaves(None))
+            .with_any_series()
+            .also("privacy names texts pictures allow"),
+        action("keep-work", "Keep my work in this browser, or forget it", |app| {
+            app.kept_work.switch(!app.kept_work.is_on.get())
+        })
+        .on_while(|app| app.kept_work.is_on.get())
+        .also("autosave backup recover crash storage"),
+        action_on(kept, "restore-kept-work", "Restore the work that this browser has kept", |app, offer| {
+            app.kept_work.restore(offer)
+        })
+        .also("autosave backup recover crash"),
+        action_on(kept, "forget-kept-work", "Forget the work that this browser has kept", |app, offer| {
+            app.kept_work.forget(offer.tab)
+        })
+        .also("autosave backup delete"),
+        action("begin-reading", "Begin a blinded reading", |app| app.blinded.ask_to_begin())
             .when(is_not_reading)
             .with_any_series(),
-        action("resume-reading", "Go on with the blinded reading", |app| app.blinded.go_to(Some(0)))
+        action("resume-reading", "Go on with the blinded reading", |app| app.blinded.resume())
             .when(is_not_reading)
             .when(has_cases),
         go("previous-case", "Previous case of the blinded reading", -1),
@@ -107,13 +138,16 @@ fn privacy() -> Vec<Action> {
         action("save-reading-answers", "Save the blinded reading's answers", |app| app.blinded.save_answers())
             .when(has_cases)
             .also("csv"),
-        action("save-reading-key", "Save the blinded reading's key", |app| app.blinded.save_key())
+        action("save-reading-key", "Save the blinded reading's key", |app| app.blinded.ask_to_save_key())
             .when(has_cases)
             .also("csv"),
     ]
 }
 
 fn help() -> Vec<Action> {
+    let answer = |id: &str, title: &str, is_yes| {
+        action(id, title, move |app| app.interface.answer(is_yes)).when(|app| app.interface.question.read().is_some())
+    };
     let stack_to_time = |app: &'static App| super::focused_stack(app).filter(|_| !app.benchmark.is_running.get());
     vec![
         dialog("tags", "DICOM tags", DialogKind::Tags).keys(&["T"]).with_series().also("header metadata attributes"),
@@ -126,6 +160,8 @@ fn help() -> Vec<Action> {
             app.benchmark.start(series);
         }),
         dialog("help", "Mouse and keys", DialogKind::Help).keys(&["?"]).also("help shortcuts keyboard"),
+        answer("answer-yes", "Answer the question with yes", true),
+        answer("answer-no", "Answer the question with no", false),
         action("copy-diagnostics", "Copy diagnostics", copy_diagnostics).also("bug report graphics card gpu"),
     ]
 }

@@ -3,7 +3,7 @@
 use tomolens_core::transfer::{ColorMap, Coloring};
 use tomolens_core::view::{Lighting, Rendering, Slab, SlabMode};
 use tomolens_document::workspace::{Edit, WINDOW_PRESETS};
-use tomolens_formats::preset::{Preset, built_in};
+use tomolens_formats::preset::{StyledPreset, built_in};
 
 use super::{Action, action, action_on, focused, focused_stack, id_of, toggle};
 use crate::App;
@@ -16,7 +16,10 @@ pub(super) fn actions() -> Vec<Action> {
     [
         windows(),
         colors(),
-        built_in().into_iter().map(|it| applying(Presets::command_id(&it.name, &[]), it)).collect(),
+        built_in()
+            .into_iter()
+            .map(|it| applying(Presets::command_id(&it.name, &[]), &it.name.clone(), it.into()))
+            .collect(),
         presets(),
         in_3d(),
     ]
@@ -78,23 +81,32 @@ fn colors() -> Vec<Action> {
     colors.into_iter().chain(slabs).chain([thin.also("no thin slice")]).collect()
 }
 
-fn applying(id: String, preset: Preset) -> Action {
-    let (title, name, offered) = (format!("Preset: {}", preset.name), preset.name.clone(), preset.name.clone());
-    action_on(tuned_stack, id, title, move |app, series| app.document.send(Presets::applying(&preset, &series)))
+fn applying(id: String, shown_name: &str, preset: StyledPreset) -> Action {
+    let (title, name, offered) = (format!("Preset: {shown_name}"), preset.name.clone(), preset.name.clone());
+    action_on(tuned_stack, id, title, move |app, series| app.presets.apply(&preset, &series))
         .when(move |app| {
             tuned(app).is_some_and(|it| app.presets.offered(&it.volume.info).iter().any(|it| it.name == offered))
         })
-        .on_while(move |app| tuned(app).is_some_and(|series| series.look.preset.as_ref() == Some(&name)))
+        .on_while(move |app| tuned(app).is_some_and(|series| app.presets.applied_to(&series).as_ref() == Some(&name)))
         .also("3d rendering transfer function")
 }
 
 pub(super) fn own_presets(app: &'static App) -> Vec<Action> {
     let own = app.presets.own.get();
-    own.iter().map(|preset| applying(Presets::command_id(&preset.name, &own), preset.clone())).collect()
+    own.iter()
+        .map(|preset| {
+            applying(Presets::command_id(&preset.name, &own), &app.presets.shown_name(&preset.name), preset.clone())
+        })
+        .collect()
 }
 
 fn presets() -> Vec<Action> {
     let own = |app: &'static App| app.presets.own_of(&tuned(app)?);
+    let updatable = |app: &'static App| tuned_stack(app).and_then(|it| Some((app.presets.updatable(&it)?, it)));
+    let as_edited = |app: &'static App, series: OpenSeries| {
+        app.interface.apply_held_back();
+        app.library.get(series.id).unwrap_or(series)
+    };
     let for_slicer = |extension: &str, format| {
         let (id, title) =
             (id_of("export-preset", extension), format!("Export the preset for 3D Slicer (.{extension})"));
@@ -104,10 +116,15 @@ fn presets() -> Vec<Action> {
     };
     let all_own = |app: &'static App| Some(app.presets.own.get()).filter(|own| !own.is_empty());
     vec![
-        action_on(tuned_stack, "save-preset", "Save as a new preset", |app, series| {
-            let preset = Preset { name: "My preset".into(), ..Presets::portable(&series) };
+        action_on(tuned_stack, "save-preset", "Save as a new preset", move |app, series| {
+            let mut preset = Presets::portable(&as_edited(app, series));
+            preset.preset.name = "My preset".into();
             app.interface.open_dialog(DialogKind::Preset(preset.into(), false));
         }),
+        action_on(updatable, "update-preset", "Update my preset to this look", move |app, (preset, series)| {
+            app.presets.update(preset, &as_edited(app, series))
+        })
+        .also("overwrite replace"),
         action_on(own, "rename-preset", "Rename or describe the preset", |app, preset| {
             app.interface.open_dialog(DialogKind::Preset(preset.into(), true))
         }),
@@ -135,16 +152,22 @@ fn in_3d() -> Vec<Action> {
         change(&mut rendering);
         app.document.edit(series.id, Edit::Rendering(rendering.into()));
     };
+    let cropped = |app| focused(app).filter(|it| it.look.rendering.crop.is_some_and(|crop| crop != it.bounds()));
     let is_cinematic = |series: &OpenSeries| series.look.rendering.resting.lighting == Lighting::Cinematic;
     let couch = |app: &'static App| focused(app).and_then(|series| Some((series.id, app.couches.of(series.id)?)));
     vec![
         action_on(focused_stack, "crop", "Crop on or off", move |app, series| {
-            let bounds = series.bounds();
+            let bounds = series.look.switched_off.crop.unwrap_or(series.bounds());
             app.interface.shows_cut_handles.set(true);
             change(app, series, &|rendering| rendering.crop = rendering.crop.is_none().then_some(bounds));
         })
         .on_while(|app| focused(app).is_some_and(|series| series.look.rendering.crop.is_some()))
         .also("box cut"),
+        action_on(cropped, "reset-crop", "Reset the crop box", move |app, series| {
+            let bounds = series.bounds();
+            change(app, series, &|rendering| rendering.crop = Some(bounds));
+        })
+        .also("whole volume"),
         action_on(focused_stack, "cinematic-light", "Cinematic light on or off", move |app, series| {
             let lighting = if is_cinematic(&series) { Lighting::Direct } else { Lighting::Cinematic };
             change(app, series, &|rendering| rendering.resting.lighting = lighting);

@@ -3,7 +3,7 @@
 use tomolens_analysis::measure::Kind;
 use tomolens_document::workspace::entries::{Content, Entry};
 
-use super::{Action, action, action_on, id_of};
+use super::{Action, action, action_on, focused, id_of};
 use crate::App;
 use crate::tools::EntryList;
 
@@ -58,7 +58,11 @@ pub(super) fn actions() -> Vec<Action> {
     let entries = of_entries(
         |app| &app.measure_tool.list,
         |app, Entry { series, content, .. }| {
-            app.views.reveal((app.document.gesture(), "jump"), series, content.shape.focus(), content.turns)
+            // It may lie on the series that is fused with the one on screen.
+            let Some((shown, own)) = focused(app).zip(app.library.get(series)) else { return };
+            let motion = app.library.alignment(&shown, &own).unwrap_or_default();
+            let (point, turns) = (motion.transform_point3(content.shape.focus()), content.turns.carried(motion));
+            app.views.reveal((app.document.gesture(), "jump"), shown.id, point, turns)
         },
     );
     kinds.into_iter().chain(others).chain(entries).collect()

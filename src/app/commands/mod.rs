@@ -26,6 +26,8 @@ use crate::{App, Error, Result};
 /// Where the help sheet lists an action's keys. A key goes to the first scope in which it can do something.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum KeyScope {
+    /// While a tool is placing points.
+    Gesture,
     Flight,
     /// Several of these can share a key, as each acts only where it is meant, such as with its tool in hand.
     Tool,
@@ -227,6 +229,6 @@ impl Commands {
         let enabled: Vec<_> = with_key().filter(|action| untrack(|| action.is_enabled(app))).collect();
         let first_scope = enabled.iter().map(|action| action.key_scope).min();
         enabled.iter().filter(|action| Some(action.key_scope) == first_scope).for_each(|action| action.run(app));
-        first_scope.is_some() || with_key().any(|action| action.key_scope != KeyScope::Flight)
+        first_scope.is_some() || with_key().any(|action| action.key_scope > KeyScope::Flight)
     }
 }

@@ -17,7 +17,9 @@ pub(super) fn actions() -> Vec<Action> {
     let designs = std::iter::once(Design::metaballs(Ball::example())).chain(Phantom::ALL.map(Design::phantom));
     let opening = designs.map(|design| {
         let (id, title) = (id_of("open", design.name()), format!("Open a synthetic volume: {}", design.name()));
-        action(id, title, move |app| app.synthetic.open(design.clone())).also("phantom design")
+        action(id, title, move |app| app.synthetic.open(design.clone()))
+            .when(|app| !app.blinded.is_under_way())
+            .also("phantom design")
     });
     let placing = |id: &str, title: &str, intensity| {
         action_on(with_balls, id, title, move |app, _| app.ball_tool.toggle(intensity))

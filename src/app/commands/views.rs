@@ -19,13 +19,28 @@ fn viewport(app: &'static App) -> Option<Viewport> {
 }
 
 fn history() -> Vec<Action> {
+    let is_placing = |app: &'static App| app.tools.is_placing();
+    // In the middle of a stroke, undo would take away the step that the stroke is still adding to.
+    let travel = |id: &str, title: &str, travel: fn(&'static App)| {
+        action(id, title, move |app| _ = (!app.document.is_dragging()).then(|| travel(app)))
+    };
     vec![
-        action("undo", "Undo", |app| app.document.undo())
-            .keys(&["Ctrl+Z"])
-            .when(|app| app.document.history.read().undo_label().is_some()),
-        action("redo", "Redo", |app| app.document.redo())
+        travel(
+            "undo",
+            "Undo",
+            |app| if app.tools.is_placing() { app.tools.take_back_point() } else { app.closing.undo() },
+        )
+        .keys(&["Ctrl+Z"])
+        .when(move |app| is_placing(app) || app.document.history.read().undo_label().is_some()),
+        travel("redo", "Redo", |app| app.closing.redo())
             .keys(&["Ctrl+Shift+Z", "Ctrl+Y"])
-            .when(|app| app.document.history.read().redo_label().is_some()),
+            .when(move |app| !is_placing(app) && app.document.history.read().redo_label().is_some()),
+        Action {
+            key_scope: KeyScope::Gesture,
+            ..action("take-back-point", "Take back the last point", |app| app.tools.take_back_point())
+                .keys(&["Backspace", "Delete"])
+                .when(is_placing)
+        },
     ]
 }
 
@@ -87,7 +102,7 @@ fn layouts() -> Vec<Action> {
     let is_maximized = |app: &'static App| app.document.with(|workspace| workspace.maximized.is_some());
     let has_two = |app: &'static App| app.library.open_series().len() > 1;
     let layout = |name: &str, layout| {
-        action(id_of("layout", name), format!("Layout: {name}"), move |app| app.comparing.choose_layout(layout))
+        action(id_of("layout", name), format!("Layout: {name}"), move |app| app.arranging.choose_layout(layout))
             .with_any_series()
             .on_while(move |app| app.document.with(|it| it.layout == layout && it.maximized.is_none()))
     };
@@ -96,7 +111,7 @@ fn layouts() -> Vec<Action> {
         let switch = move |app: &'static App| {
             let mut links = links(app);
             *field(&mut links) ^= true;
-            app.comparing.link(links);
+            app.document.send(Command::Link(links));
         };
         action(id_of("link", name), format!("Link between views: {name}"), switch)
             .with_any_series()
@@ -106,11 +121,9 @@ fn layouts() -> Vec<Action> {
     vec![
         layout("four views", Layout::FourUp).also("mpr"),
         layout("one large, three small", Layout::OneLarge),
-        action("layout-one-view", "Layout: one view", |app| {
-            app.document.send(Command::Maximize(Some(app.document.focused_view())))
-        })
-        .with_any_series()
-        .on_while(is_maximized),
+        action("layout-one-view", "Layout: one view", |app| app.views.maximize(app.document.focused_view()))
+            .with_any_series()
+            .on_while(is_maximized),
         layout("before and after", Layout::BeforeAfter).when(has_two).also("compare follow-up prior"),
         layout("a grid of series", Layout::Series([2, 2])).also("tiles columns rows 2x2"),
         layout("a grid of consecutive slices", Layout::Pages([3, 3])).also("lightbox tiles columns rows"),
@@ -153,7 +166,7 @@ fn one_view() -> Vec<Action> {
         .also("standard view camera")
     });
     let copies =
-        |app: &'static App| Some(app.comparing.window_copies(&focused(app)?)).filter(|copies| !copies.is_empty());
+        |app: &'static App| Some(app.linking.window_copies(&focused(app)?)).filter(|copies| !copies.is_empty());
     let copy = action_on(copies, "copy-window", "Copy the window to the other series", |app, copies| {
         app.document.send(Command::All("window", copies))
     });

@@ -7,6 +7,7 @@ use derive_new::new;
 pub use gestures::{Gestures, RawInput};
 pub use redaction::{Redaction, WHAT_REMAINS};
 use tomolens_core::ids::SeriesId;
+use tomolens_document::anonymous::StandIns;
 use tomolens_document::workspace::{Command, Edit, Gesture, History, ViewKind, Workspace};
 
 use crate::reactive::*;
@@ -28,8 +29,13 @@ impl Document {
     pub fn with<T>(&self, read: impl FnOnce(&Workspace) -> T) -> T {
         match &*self.redaction.workspace.read() {
             Some(redacted) => read(redacted),
-            None => self.history.with(|history| read(history.present())),
+            None => self.with_original(read),
         }
+    }
+
+    /// The same, with nothing withheld or hidden. What it gives must not reach the screen or a file unasked.
+    pub fn with_original<T>(&self, read: impl FnOnce(&Workspace) -> T) -> T {
+        self.history.with(|history| read(history.present()))
     }
 
     /// The gesture that is under way, to be kept for a result that comes late.
@@ -45,9 +51,23 @@ impl Document {
         self.send_as(self.gesture(), command);
     }
 
-    /// For the late result of a gesture.
+    /// For the late result of a gesture. Only work becomes a step of undo.
     pub fn send_as(&self, gesture: Gesture, command: Command) {
-        self.history.update(|history| history.apply(command, gesture));
+        match command.is_work() {
+            true => self.change(command.label(), gesture, |workspace| workspace.apply(command)),
+            false => self.send_without_undo(command),
+        }
+    }
+
+    /// Every step is made here, so that what anonymous mode shows in place of a name never replaces that name.
+    pub(crate) fn change(&self, label: &'static str, gesture: Gesture, change: impl FnOnce(&mut Workspace)) {
+        let is_redacted = untrack(|| self.redaction.is_on());
+        let mut history = self.history.write();
+        let stand_ins = is_redacted.then(|| StandIns::of(history.present()));
+        history.change(label, gesture, |workspace| {
+            change(workspace);
+            stand_ins.inspect(|stand_ins| stand_ins.reverse_in(workspace));
+        });
     }
 
     pub fn edit(&self, series: SeriesId, edit: Edit) {
@@ -62,14 +82,6 @@ impl Document {
     /// See [`History::drift`].
     pub fn send_without_undo(&self, command: Command) {
         self.history.write().drift(command);
-    }
-
-    pub fn undo(&self) {
-        self.history.write().undo();
-    }
-
-    pub fn redo(&self) {
-        self.history.write().redo();
     }
 
     /// The view that keys and panels act on.

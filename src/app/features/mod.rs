@@ -1,9 +1,11 @@
 //! The kinds of work that a user does, a module each.
 
+mod backups;
 mod benchmark;
 mod blinded;
+mod closing;
 mod comparing;
-mod crash_backup;
+
 mod pictures;
 mod plans;
 mod presets;
@@ -18,10 +20,11 @@ mod workspace_files;
 
 use std::cell::OnceCell;
 
+pub use backups::{CrashBackup, KeptWork, WorkOffer};
 pub use benchmark::Benchmark;
 pub use blinded::BlindedReading;
-pub use comparing::{Comparing, Term};
-pub use crash_backup::CrashBackup;
+pub use closing::Closing;
+pub use comparing::{Arranging, Comparing, Linking, Patients, Term};
 pub use pictures::{Destination, Pictures};
 pub use plans::{Crossing, Plans, Structure, crossings, plan_figures};
 pub use presets::{PresetFormat, Presets};

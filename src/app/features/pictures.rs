@@ -3,22 +3,24 @@
 use std::f64::consts::TAU;
 
 use derive_new::new;
-use glam::{DQuat, UVec2};
-use tomolens_core::ids::SeriesId;
+use futures::lock::Mutex;
+use glam::{DQuat, DVec2, UVec2};
+use tomolens_document::anonymous::Personal;
+
 use tomolens_core::shared::Shared;
-use tomolens_core::view::Camera;
-use tomolens_document::workspace::Command;
-use tomolens_document::workspace::report::{Change, Figure};
+use tomolens_core::view::{Camera, Layout};
+use tomolens_document::workspace::report::{Change, Figure, FigureView};
+use tomolens_document::workspace::{Command, Edit, Gesture, Links, Look, ViewKind, WindowScope, Workspace};
 use tomolens_formats::export::{png, webm};
 use tomolens_render::Offscreen;
 use tomolens_work::File;
 use tomolens_work::export::MuxMp4;
 
 use super::Saving;
-use crate::document::Document;
+use crate::document::{Document, Redaction};
 use crate::graphics::{Frames, Graphics, Scenes, Screen};
-use crate::jobs::{Jobs, Messages, Progress};
-use crate::library::{Library, OpenSeries};
+use crate::jobs::{Jobs, Messages, Progress, Remedy};
+use crate::library::{Library, OpenSeries, joined};
 use crate::platform::{Clock, Display, EncodedVideo, Image, VideoEncoder, VideoFormat};
 use crate::reactive::*;
 use crate::views::{Viewport, Views};
@@ -28,6 +30,8 @@ use crate::{Error, Result};
 /// A smaller view is drawn finer for its picture.
 const PRINTABLE_PX: f64 = 600.0;
 const FRAMES_PER_SECOND: u32 = 30;
+const TAKING: &str = "Taking the picture";
+const FAILURE: &str = "The picture could not be taken";
 const NO_3D_VIEW: Error = Error::Unavailable("there is no 3D view");
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -52,32 +56,87 @@ pub struct Pictures {
     jobs: &'static Jobs,
     messages: &'static Messages,
     saving: &'static Saving,
+    redaction: &'static Redaction,
+    #[new(default)]
+    turn: Mutex<()>,
 }
 
 impl Pictures {
     /// A view with its annotations.
     pub fn capture(&'static self, view: usize, destination: Destination) {
-        self.jobs.start("Taking the picture", "The picture could not be taken", async move |_| {
-            let viewport = || self.views.viewport(view).ok_or(Error::Unavailable("the view shows nothing"));
-            let side_px = viewport()?.projection.size_px().max_element().round();
-            let _sharp = self.screen.sharpened((PRINTABLE_PX / side_px).ceil().min(3.0));
-            while {
-                self.clock.sleep(50).await;
-                self.frames.is_drawing.get_untracked()
-            } {}
-            let Viewport { series, kind, .. } = viewport()?;
-            // A canvas can be read only in the task that draws it.
-            self.screen.present();
-            // In the report the caption has the title, where anonymous mode can still replace it.
-            let image = self.display.capture(view, destination != Destination::Report).await?;
+        self.jobs.start(TAKING, FAILURE, async move |_| {
+            // A double click asks twice.
+            let Some(_turn) = self.turn.try_lock() else { return Ok(()) };
+            let (Viewport { series, kind, .. }, image) =
+                self.picture_of(view, destination != Destination::Report).await?;
             match destination {
                 Destination::SecondaryCapture => {
                     self.saving.capture(&series, image, format!("{} view", kind.name())).await
                 }
                 Destination::Png => self.save_png(&image, &self.library.file_name(series.id, kind.name(), "png")).await,
-                Destination::Report => self.add_to_report(&image, series.id, kind.name()),
+                Destination::Report => {
+                    let is_new = self.put_into_report(None, &series, kind, &image)?;
+                    let text =
+                        if is_new { "Added the view to the report." } else { "This view is in the report already." };
+                    self.messages.offer(text.into(), Remedy::Command { id: "report", label: "Report…" });
+                    Ok(())
+                }
             }
         });
+    }
+
+    /// The report's pictures have no title: it stands under them, where anonymous mode can still replace it.
+    async fn picture_of(&self, view: usize, with_title: bool) -> Result<(Viewport, Image)> {
+        let viewport = || self.views.viewport(view).ok_or(Error::Unavailable("the view shows nothing"));
+        let side_px = viewport()?.projection.size_px().max_element().round();
+        let _sharp = self.screen.sharpened((PRINTABLE_PX / side_px).ceil().min(3.0));
+        while {
+            self.clock.sleep(50).await;
+            self.frames.is_drawing.get_untracked()
+        } {}
+        // A canvas can be read only in the task that draws it.
+        self.screen.present();
+        Ok((viewport()?, self.display.capture(view, with_title).await?))
+    }
+
+    /// Draws figures of the report again, with today's names and work. The views then return to where they were.
+    pub fn redraw_figures(&'static self, ids: Vec<u32>) {
+        struct Restore(&'static Document, Workspace);
+        impl Drop for Restore {
+            fn drop(&mut self) {
+                self.0.history.write().look_as_in(&self.1);
+            }
+        }
+        self.jobs.start(TAKING, FAILURE, async move |_| {
+            let _turn = self.turn.lock().await;
+            let (Restore(_, before), gesture) =
+                (&Restore(self.document, self.document.with_original(Clone::clone)), self.document.gesture());
+            for figure in before.report.figures.iter().filter(|figure| ids.contains(&figure.id)) {
+                let Some((view, series)) = before.report.views.get(&figure.id).zip(self.library.get(figure.series))
+                else {
+                    continue;
+                };
+                self.document.send(showing(view, &series));
+                let (Viewport { series, kind, .. }, image) = self.picture_of(0, false).await?;
+                self.document.history.write().look_as_in(before);
+                self.put_into_report(Some((figure.id, gesture)), &series, kind, &image)?;
+            }
+            Ok(())
+        });
+    }
+
+    /// Whose images a figure shows, and which of them.
+    pub fn source_of(&self, figure: &Figure) -> String {
+        let view = self.document.with(|workspace| workspace.report.views.get(&figure.id).copied());
+        let place = view.zip(self.library.get(figure.series)).map(|(view, OpenSeries { volume, .. })| {
+            let slice = view.kind.slice_view().and_then(|slice| {
+                let frame = slice.turned_frame(volume.grid(), view.turns.of(slice.plane), view.crosshair, DVec2::ONE);
+                (frame.page_count > 1).then(|| format!(", slice {} of {}", frame.page + 1, frame.page_count))
+            });
+            let phase = (volume.phase_count() > 1).then(|| format!(", phase {}", view.phase + 1));
+            [Some(view.kind.name().into()), slice, phase].into_iter().flatten().collect::<String>()
+        });
+        joined([&*self.library.names.of(figure.series).full(), &place.unwrap_or_default()])
     }
 
     async fn save_png(&self, image: &Image, name: &str) -> Result<()> {
@@ -85,12 +144,30 @@ impl Pictures {
         self.saving.hand_over(&self.saving.file_of(chunks, "image/png").await, name)
     }
 
-    fn add_to_report(&self, image: &Image, series: SeriesId, view_name: &str) -> Result<()> {
-        let png = Shared::new(png::chunks(image.size, &image.rgba).map_err(Error::unwritable)?.flatten().collect());
-        let caption = format!("{}, {view_name}", self.library.title_of(series));
-        self.document.send(Command::Report(Change::Add(Figure { id: self.document.new_id(), series, caption, png })));
-        self.messages.note("Added the view to the report, which is in the Save menu.");
-        Ok(())
+    /// As a new figure, or in the place of one. Tells whether the report lacked it.
+    fn put_into_report(
+        &self,
+        replaced: Option<(u32, Gesture)>,
+        series: &OpenSeries,
+        kind: ViewKind,
+        image: &Image,
+    ) -> Result<bool> {
+        let png: Vec<u8> = png::chunks(image.size, &image.rgba).map_err(Error::unwritable)?.flatten().collect();
+        let is_known =
+            self.document.with(|it| it.report.figures.iter().any(|it| it.series == series.id && *it.png == png));
+        if is_known && replaced.is_none() {
+            return Ok(false);
+        }
+        let (id, (replaced, gesture)) = (self.document.new_id(), replaced.unzip());
+        let Look { crosshair, turns, slab, phase, .. } = *series.look;
+        let (window, is_anonymous) = (series.look.shown_window(&series.volume), self.redaction.shows_no_names());
+        let view = FigureView { kind, crosshair, turns, slab, phase, window, is_anonymous };
+        let figure = Figure { id, series: series.id, caption: String::new(), png: Shared::new(png) };
+        // In anonymous mode it holds only names that the user has allowed.
+        self.redaction.allow(Personal::Picture(id), self.redaction.is_on());
+        let change = Change::Draw { figure, view: view.into(), replaced };
+        self.document.send_as(gesture.unwrap_or_else(|| self.document.gesture()), Command::Report(change));
+        Ok(true)
     }
 
     pub fn save_3d(&'static self, size: [u32; 2]) {
@@ -162,4 +239,19 @@ impl Pictures {
             }
         }
     }
+}
+
+/// Fills the stage with what a figure shows.
+fn showing(view: &FigureView, series: &OpenSeries) -> Command {
+    let edits = [
+        Edit::Crosshair(view.crosshair),
+        Edit::Turns(view.turns),
+        Edit::Slab(view.slab),
+        Edit::Phase(view.phase.min(series.volume.phase_count() - 1)),
+        Edit::WindowScope(WindowScope::Series),
+        Edit::Window(None, view.window),
+    ];
+    let alone = Command::Arrange(Layout::Series([1, 1]), vec![(series.id, series.volume.is_stack())]);
+    let screen = [Command::Link(Links::default()), alone, Command::SetView(0, view.kind)];
+    Command::All("view", screen.into_iter().chain(edits.map(|edit| Command::Edit(series.id, edit))).collect())
 }

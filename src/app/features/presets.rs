@@ -7,14 +7,14 @@ use tomolens_core::volume::Info;
 use tomolens_document::workspace::{Command, Edit, Look};
 use tomolens_formats::export::file_name;
 use tomolens_formats::import::Problem;
-use tomolens_formats::preset::{Preset, built_in, files};
+use tomolens_formats::preset::{Preset, Style, StyledPreset, built_in, files};
 use tomolens_render::{Layer, MaskLayer, Offscreen, Scene};
 use tomolens_work::File;
 
 use super::{Couches, Saving};
-use crate::document::Document;
+use crate::document::{Document, Redaction};
 use crate::graphics::Graphics;
-use crate::jobs::{Jobs, Message, Messages, Severity};
+use crate::jobs::{Jobs, Messages, Remedy};
 use crate::library::{Library, OpenSeries};
 use crate::platform::Storage;
 use crate::reactive::*;
@@ -34,6 +34,7 @@ pub enum PresetFormat {
 pub struct Presets {
     storage: &'static dyn Storage,
     document: &'static Document,
+    redaction: &'static Redaction,
     library: &'static Library,
     graphics: &'static Graphics,
     couches: &'static Couches,
@@ -41,15 +42,25 @@ pub struct Presets {
     messages: &'static Messages,
     saving: &'static Saving,
     #[new(default)]
-    pub own: RwSignal<Vec<Preset>>,
+    pub own: RwSignal<Vec<StyledPreset>>,
+    /// The name of the user's own preset that was last applied or saved.
+    #[new(default)]
+    last_used: RwSignal<Option<String>>,
+    /// Storage has refused the last change, so that [`Self::own`] is ahead of it.
+    #[new(default)]
+    is_unstored: Local<Cell<bool>>,
     /// Whether the gallery also offers those for other kinds of scan.
     #[new(default)]
     pub shows_all: RwSignal<bool>,
 }
 
+fn ours() -> impl Iterator<Item = StyledPreset> {
+    built_in().into_iter().map(StyledPreset::from)
+}
+
 /// `name`, with a number after it if another preset has that name.
-fn free_name(name: &str, own: &[Preset]) -> String {
-    let ours = built_in();
+fn free_name(name: &str, own: &[StyledPreset]) -> String {
+    let ours: Vec<_> = ours().collect();
     let is_free = |name: &String| own.iter().chain(&ours).all(|preset| preset.name != *name);
     std::iter::once(name.to_owned())
         .chain((2..).map(|number| format!("{name} {number}")))
@@ -67,27 +78,28 @@ impl Presets {
         }
     }
 
-    fn stored(&self) -> Result<Vec<Preset>> {
+    fn stored(&self) -> Result<Vec<StyledPreset>> {
         let Some(text) = self.storage.get(STORAGE_KEY)? else { return Ok(Vec::new()) };
-        files::read(STORAGE_KEY, text.as_bytes()).map_err(Error::unreadable)
+        files::read_styled(STORAGE_KEY, text.as_bytes()).map_err(Error::unreadable)
     }
 
-    fn store(&self, presets: &[Preset]) -> Result<()> {
-        let text = (!presets.is_empty()).then(|| files::write(presets));
+    fn store(&self, presets: &[StyledPreset]) -> Result<()> {
+        let text = (!presets.is_empty()).then(|| files::write_styled(presets));
         text.iter()
-            .try_for_each(|text| files::read(STORAGE_KEY, text.as_bytes()).map(drop))
+            .try_for_each(|text| files::read_styled(STORAGE_KEY, text.as_bytes()).map(drop))
             .map_err(Error::unwritable)?;
         Ok(self.storage.set(STORAGE_KEY, text.as_deref())?)
     }
 
     /// Starts from what is stored, so that another tab's changes stay, and never overwrites what it cannot read.
-    fn change<T>(&self, change: impl FnOnce(&mut Vec<Preset>) -> T) -> T {
+    fn change<T>(&self, change: impl FnOnce(&mut Vec<StyledPreset>) -> T) -> T {
         let found = self.stored();
-        let mut presets = found.clone().unwrap_or_else(|_| self.own.get_untracked());
+        let current = found.clone().ok().filter(|_| !self.is_unstored.get());
+        let mut presets = current.unwrap_or_else(|| self.own.get_untracked());
         let outcome = change(&mut presets);
-        if let Err(error) = found.and_then(|_| self.store(&presets)) {
-            self.messages.fault("Your presets will last only until the page closes", &error);
-        }
+        let stored = found.and_then(|_| self.store(&presets));
+        self.is_unstored.set(stored.is_err());
+        _ = stored.inspect_err(|error| self.messages.fault("Your presets will last only until the page closes", error));
         self.own.set(presets);
         outcome
     }
@@ -102,18 +114,18 @@ impl Presets {
     }
 
     /// What the gallery offers: the user's own, and then the built-in ones.
-    pub fn offered(&self, info: &Info) -> Vec<Preset> {
-        let ours = built_in().into_iter().filter(|preset| self.shows_all.get() || Self::suits(preset, info));
+    pub fn offered(&self, info: &Info) -> Vec<StyledPreset> {
+        let ours = ours().filter(|preset| self.shows_all.get() || Self::suits(preset, info));
         self.own.get().into_iter().chain(ours).collect()
     }
 
-    pub fn named(&self, name: &str) -> Option<Preset> {
-        self.own.get().into_iter().chain(built_in()).find(|preset| preset.name == name)
+    pub fn named(&self, name: &str) -> Option<StyledPreset> {
+        self.own.get().into_iter().chain(ours()).find(|preset| preset.name == name)
     }
 
     /// Of the command that applies it. Names of the user's `own` are taken as they are, since two may differ only in
     /// what an id leaves out.
-    pub fn command_id(name: &str, own: &[Preset]) -> String {
+    pub fn command_id(name: &str, own: &[StyledPreset]) -> String {
         if own.iter().any(|own| own.name == name) {
             format!("own-preset-{name}")
         } else {
@@ -121,46 +133,85 @@ impl Presets {
         }
     }
 
-    /// The user's own preset that the series is shown in.
-    pub fn own_of(&self, series: &OpenSeries) -> Option<Preset> {
-        self.own.get().into_iter().find(|preset| Some(&preset.name) == series.look.preset.as_ref())
+    /// The user's own names could tell of a patient, so anonymous mode has numbers in their place.
+    pub fn shown_name(&self, name: &str) -> String {
+        let place = self.own.read().iter().position(|own| own.name == name).filter(|_| self.redaction.is_on());
+        place.map_or_else(|| name.into(), |place| format!("My preset {}", place + 1))
     }
 
-    pub fn applying(preset: &Preset, series: &OpenSeries) -> Command {
-        Command::Edit(series.id, Edit::Preset(preset.placed(&series.histogram).into()))
+    /// The name of the preset that the series is shown in.
+    pub fn applied_to(&self, series: &OpenSeries) -> Option<String> {
+        self.document.with_original(|workspace| workspace.looks.get(&series.id)?.preset.clone())
+    }
+
+    /// The user's own preset that the series is shown in.
+    pub fn own_of(&self, series: &OpenSeries) -> Option<StyledPreset> {
+        let name = self.applied_to(series)?;
+        self.own.get().into_iter().find(|preset| preset.name == name)
+    }
+
+    /// The same; or else, once its curve has been edited, the one that was used last.
+    pub fn updatable(&self, series: &OpenSeries) -> Option<StyledPreset> {
+        let name = self.applied_to(series).or_else(|| self.last_used.get())?;
+        self.own.get().into_iter().find(|preset| preset.name == name)
+    }
+
+    pub fn apply(&self, preset: &StyledPreset, series: &OpenSeries) {
+        self.last_used.set(Some(preset.name.clone()));
+        self.document.send(Self::applying(preset, series));
+    }
+
+    pub fn applying(preset: &StyledPreset, series: &OpenSeries) -> Command {
+        Command::All(
+            "preset",
+            edits_of(preset, series).into_iter().map(|edit| Command::Edit(series.id, edit)).collect(),
+        )
     }
 
     /// The series' look, in its own values.
-    pub fn current(series: &OpenSeries) -> Preset {
-        let info = &series.volume.info;
-        Preset {
-            modality: if info.is_hounsfield() { "CT".into() } else { info.modality.clone() },
-            ..series.look.to_preset()
-        }
+    pub fn current(series: &OpenSeries) -> StyledPreset {
+        let (info, look) = (&series.volume.info, &series.look);
+        let modality = if info.is_hounsfield() { "CT".into() } else { info.modality.clone() };
+        let rendering = with_cuts_of(Rendering::default(), look.rendering);
+        let slices = rendering.uses_window().then(|| (look.shown_window(&series.volume), look.coloring));
+        StyledPreset { preset: Preset { modality, ..look.to_preset() }, style: Some(Style { rendering, slices }) }
     }
 
     /// The same, so that it suits other series of its kind.
-    pub fn portable(series: &OpenSeries) -> Preset {
+    pub fn portable(series: &OpenSeries) -> StyledPreset {
         let current = Self::current(series);
         if series.volume.info.is_hounsfield() { current } else { current.made_relative(&series.histogram) }
     }
 
-    /// Adds a preset, or puts it in the place of the one named `replaced`. Returns it under the name that it got.
-    pub fn keep(&self, preset: Preset, replaced: Option<&str>) -> Preset {
+    /// Adds a preset, or puts it in the place of the one named `replaced`. Returns the name that it got.
+    pub fn keep(&self, preset: StyledPreset, replaced: Option<&str>) -> String {
+        // Reading tidies a preset's texts, and it must be the same here as in storage.
+        let read = files::read_styled(STORAGE_KEY, files::write_styled(std::slice::from_ref(&preset)).as_bytes());
+        let mut preset = read.ok().and_then(|mut read| read.pop()).unwrap_or(preset);
         self.change(|own| {
             let place = own.iter().position(|known| Some(known.name.as_str()) == replaced);
             place.inspect(|&place| drop(own.remove(place)));
-            let preset = Preset { name: free_name(&preset.name, own), ..preset };
+            preset.preset.name = free_name(&preset.name, own);
             own.insert(place.unwrap_or(own.len()), preset.clone());
-            preset
-        })
+        });
+        self.last_used.set(Some(preset.name.clone()));
+        preset.preset.name
+    }
+
+    /// Gives a preset the look that the series has now.
+    pub fn update(&self, before: StyledPreset, series: &OpenSeries) {
+        let (mut now, Preset { name, description, .. }) = (Self::portable(series), before.preset.clone());
+        now.preset = Preset { name, description, ..now.preset };
+        self.document.edit(series.id, Edit::PresetName(self.keep(now, Some(&before.name))));
+        let text = format!("Updated the preset “{}”.", self.shown_name(&before.name));
+        self.messages.offer(text, Remedy::RestorePreset(before.into()));
     }
 
     /// Presets outlive the workspace and its history, so the message offers the way back.
-    pub fn delete(&self, preset: Preset) {
+    pub fn delete(&self, preset: StyledPreset) {
+        let text = format!("Deleted the preset “{}”.", self.shown_name(&preset.name));
         self.change(|own| own.retain(|known| known.name != preset.name));
-        let text = format!("Deleted the preset “{}”.", preset.name);
-        self.messages.post(Message { id: 0, severity: Severity::Note, text, files: Vec::new(), deleted: Some(preset) });
+        self.messages.offer(text, Remedy::RestorePreset(preset.into()));
     }
 
     /// Keeps the presets among the files, and returns the other files. With `show`, a lone one is applied.
@@ -174,7 +225,7 @@ impl Presets {
         for (path, file) in dropped {
             let is_candidate = files::might_be_preset(&path) && file.byte_count() <= files::MOST_BYTES;
             let bytes = if is_candidate { file.read_all().await.ok() } else { None };
-            match bytes.map(|bytes| files::read(&path, &bytes)) {
+            match bytes.map(|bytes| files::read_styled(&path, &bytes)) {
                 Some(Ok(presets)) => found.extend(presets),
                 Some(Err(error)) if !error.is_unrecognised() => {
                     report.problems.push(Problem { file: path, message: error.to_string() })
@@ -189,23 +240,23 @@ impl Presets {
         self.change(|own| {
             for preset in &mut found {
                 if !own.contains(preset) {
-                    preset.name = free_name(&preset.name, own);
+                    preset.preset.name = free_name(&preset.name, own);
                     own.push(preset.clone());
                 }
             }
         });
         if let ([preset], Some(series), true) = (&found[..], self.library.focused(), show) {
-            self.document.send(Self::applying(preset, &series));
+            self.apply(preset, &series);
         }
         others
     }
 
     /// The Slicer formats hold the first preset only.
-    pub fn export(&'static self, presets: Vec<Preset>, format: PresetFormat) {
+    pub fn export(&'static self, presets: Vec<StyledPreset>, format: PresetFormat) {
         self.jobs.start("Saving presets", "The presets could not be saved", async move |_| {
             let first = presets.first().ok_or(Error::Unavailable("there are none"))?;
             let (text, extension) = match format {
-                PresetFormat::Own => (files::write(&presets), "json"),
+                PresetFormat::Own => (files::write_styled(&presets), "json"),
                 PresetFormat::SlicerText => (files::write_slicer_vp(first), "vp"),
                 PresetFormat::SlicerJson => (files::write_slicer_json(first), "vp.json"),
             };
@@ -215,9 +266,10 @@ impl Presets {
     }
 
     /// A square picture of the series in a preset, without its table unless the user keeps that.
-    pub async fn thumbnail(&self, series: &OpenSeries, preset: &Preset, side_px: u32) -> Option<Vec<u8>> {
-        let look = Look { rendering: Rendering::default(), ..(*series.look).clone() };
-        let series = series.with_look(look.with_preset(preset.placed(&series.histogram)));
+    pub async fn thumbnail(&self, series: &OpenSeries, preset: &StyledPreset, side_px: u32) -> Option<Vec<u8>> {
+        let plain = series.with_look(Look { rendering: Rendering::default(), ..Look::clone(&series.look) });
+        let series =
+            plain.with_look(edits_of(preset, &plain).into_iter().fold(Look::clone(&plain.look), Look::with_edit));
         let couch = self.couches.found(series.id).await.map(|mask| MaskLayer { mask, role: Role::Hidden });
         let eye = series.eye(&Camera::default().turned(-0.45, 0.12, 0.0).zoomed(1.05), DVec2::ONE);
         let draw = async || {
@@ -230,4 +282,21 @@ impl Presets {
         };
         self.graphics.draw_3d(draw).await.ok()
     }
+}
+
+/// Cuts and slice planes belong to a scan, and not to a preset.
+fn with_cuts_of(cut: Rendering, rendering: Rendering) -> Rendering {
+    let Rendering { crop, clip, slice_on_cut, slice_planes, .. } = cut;
+    Rendering { crop, clip, slice_on_cut, slice_planes, ..rendering }
+}
+
+fn edits_of(preset: &StyledPreset, series: &OpenSeries) -> Vec<Edit> {
+    let StyledPreset { preset, style } = preset.placed(&series.histogram);
+    let Some(Style { rendering, slices }) = style else { return vec![Edit::Preset(preset.into())] };
+    let Rendering { mode, threshold, material, .. } = Look::clone(&series.look).with_preset(preset.clone()).rendering;
+    let rendering = with_cuts_of(series.look.rendering, Rendering { mode, threshold, material, ..rendering });
+    let slice = series.look.windowed_slice(&series.volume);
+    // The window goes first, as it may drive the transfer function.
+    let slices = slices.into_iter().flat_map(|(window, colors)| [Edit::Window(slice, window), Edit::Coloring(colors)]);
+    slices.chain([Edit::Preset(preset.into()), Edit::Rendering(rendering.into())]).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tomolens_analysis::measure::{Figures, Row, Shape, Units, table_csv};
+use tomolens_analysis::measure::{Figures, Origin, Row, Shape, Units, table_csv_with_origins};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
 use tomolens_core::statistics::Summary;
@@ -13,7 +13,7 @@ use tomolens_formats::export::file_name;
 use tomolens_work::measure::Summarize;
 
 use super::Saving;
-use crate::document::Document;
+use crate::document::{Document, Redaction};
 use crate::graphics::Frames;
 use crate::jobs::Messages;
 use crate::library::{Library, OpenSeries};
@@ -28,6 +28,8 @@ pub struct Reading {
     pub own: Values,
     /// In the series that is fused with its own.
     pub fused: Option<Values>,
+    /// In the one that was fused with it while it was drawn, if that is no longer so.
+    pub parted: Option<Values>,
 }
 
 /// A shape's figures in one series.
@@ -82,21 +84,26 @@ impl Reading {
     fn new(
         library: &Library,
         entry: Arc<Entry<Measurement>>,
+        measured_in: Option<SeriesId>,
         is_draft: bool,
         earlier: Option<&Self>,
         summed: &Summed,
     ) -> Option<Self> {
         let (series, shape) = (library.get(entry.series)?, &entry.content.shape);
         let own = Values::new(library, &series, shape.clone(), earlier.map(|earlier| &earlier.own), summed);
-        let fused = library.overlay_of(&series).filter(|_| shape.has_values()).map(|(other, own_from_other)| {
-            let shape = shape.clone().transformed(own_from_other.inverse());
-            Values::new(library, &other, shape, earlier.and_then(|earlier| earlier.fused.as_ref()), summed)
-        });
-        Some(Self { entry, is_draft, own, fused })
+        let values_in = |id: Option<SeriesId>| {
+            let other = library.get(id?).filter(|_| shape.has_values())?;
+            let shape = shape.clone().transformed(library.alignment(&other, &series).unwrap_or_default());
+            let earlier = earlier.and_then(|earlier| earlier.values().find(|values| values.series == other.id));
+            Some(Values::new(library, &other, shape, earlier, summed))
+        };
+        let overlay = series.look.fusion.map(|fusion| fusion.series);
+        let (fused, parted) = (values_in(overlay), values_in(measured_in.filter(|_| measured_in != overlay)));
+        Some(Self { entry, is_draft, own, fused, parted })
     }
 
     pub fn values(&self) -> impl Iterator<Item = &Values> {
-        std::iter::once(&self.own).chain(&self.fused)
+        std::iter::once(&self.own).chain(&self.fused).chain(&self.parted)
     }
 
     /// The chief figure first.
@@ -109,6 +116,8 @@ impl Reading {
 
 pub struct Readings {
     clock: &'static dyn Clock,
+    library: &'static Library,
+    redaction: &'static Redaction,
     saving: &'static Saving,
     /// Of every measurement, and last of the one that is being drawn.
     pub all: Memo<Vec<Reading>>,
@@ -121,22 +130,26 @@ impl Readings {
     pub fn new(
         clock: &'static dyn Clock,
         document: &'static Document,
+        redaction: &'static Redaction,
         library: &'static Library,
         saving: &'static Saving,
     ) -> Self {
         let (draft, summed): (RwSignal<Option<(SeriesId, Shape)>>, RwSignal<Summed>) = Default::default();
         let all = Memo::new(move |earlier: Option<&Vec<Reading>>| {
             let entries = document.with(|workspace| workspace.measurements.clone());
-            let entry =
-                |(series, shape)| Arc::new(entries.new_entry(series, Measurement { shape, turns: Default::default() }));
+            let entry = |(series, shape)| {
+                let measurement = Measurement { shape, turns: Default::default() };
+                Arc::new(document.with_original(|it| it.measurements.new_entry(series, measurement)))
+            };
             let all = entries.iter().map(|it| (Arc::clone(it), false)).chain(draft.get().map(|it| (entry(it), true)));
             let readings = all.filter_map(|(entry, is_draft)| {
                 let earlier = earlier.and_then(|earlier| earlier.iter().find(|reading| reading.entry.id == entry.id));
-                Reading::new(library, entry, is_draft, earlier, &summed.read())
+                let measured_in = document.with(|workspace| workspace.measured_in.get(&entry.id).copied());
+                Reading::new(library, entry, measured_in, is_draft, earlier, &summed.read())
             });
             readings.collect()
         });
-        Self { clock, saving, all, draft, summed }
+        Self { clock, library, redaction, saving, all, draft, summed }
     }
 
     /// Has a worker sum the large regions, one at a time. As this reads the readings at every change, they keep no
@@ -169,11 +182,15 @@ impl Readings {
         self.all.read().iter().find(|reading| reading.entry.id == id && !reading.is_draft).cloned()
     }
 
-    /// A measurement has a row for its own series, and one for that which is fused with it. Each comes with its name.
+    /// A measurement has a row for its own series, and one for each that is or was fused with it. Each comes with
+    /// its name, and earlier studies come first.
     pub fn rows(&self) -> Vec<(String, Values)> {
         let all = self.all.read();
         let kept = all.iter().filter(|reading| !reading.is_draft);
-        kept.flat_map(|reading| reading.values().map(|values| (reading.entry.name.clone(), values.clone()))).collect()
+        let mut rows: Vec<_> =
+            kept.flat_map(|it| it.values().map(|values| (it.entry.name.clone(), values.clone()))).collect();
+        rows.sort_by_cached_key(|(_, values)| self.library.names.of(values.series).place);
+        rows
     }
 
     /// Resolves when no figure is pending.
@@ -186,12 +203,14 @@ impl Readings {
     pub fn save_csv(&'static self) {
         self.saving.csv(file_name::safe("Measurements", "csv"), async move {
             self.complete().await;
-            table_csv(self.rows().iter().map(|(name, values)| Row {
-                name,
-                series: &values.title,
-                shape: &values.region.shape,
-                figures: values.figures.clone(),
-                units: values.units.clone(),
+            table_csv_with_origins(self.rows().iter().map(|(name, values)| {
+                let Values { series, region: Region { volume, phase, shape }, figures, units, title, .. } = values;
+                let origin = Origin {
+                    who: self.redaction.shown_info(*series, &volume.info).identity,
+                    slice: Some(volume.grid().nearest_slice(shape.focus()) + 1),
+                    phase: (volume.phase_count() > 1).then_some(phase + 1),
+                };
+                (Row { name, series: title, shape, figures: figures.clone(), units: units.clone() }, origin)
             }))
         });
     }

@@ -6,20 +6,22 @@ use derive_new::new;
 use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
 use tomolens_core::uid;
-use tomolens_core::volume::Volume;
+use tomolens_core::volume::{Volume, phantom};
 use tomolens_document::workspace::file::{FileError, Manifest, SavedSeries};
+use tomolens_document::workspace::surfaces::{Surface, SurfaceId};
 use tomolens_document::workspace::{Command, Workspace};
 use tomolens_formats::import::{Problem, SeriesPlan};
 use tomolens_work::compare::Subtract;
 use tomolens_work::workspace::{ReadImages, ReadManifest};
 use tomolens_work::{File, WithFiles};
 
+use super::comparing::name_difference;
 use crate::document::Document;
 use crate::jobs::{Messages, Progress, Severity};
 use crate::library::Library;
 use crate::platform::Clock;
 use crate::reactive::*;
-use crate::sources::{ImageSource, Intake, OpeningReport};
+use crate::sources::{Demo, ImageSource, Intake, OpeningReport};
 use crate::workers::ComputeWorkers;
 use crate::{Error, Result};
 
@@ -57,9 +59,19 @@ pub struct Restoring {
     messages: &'static Messages,
     #[new(value = "RwSignal::new_local(None)")]
     pub waiting: RwSignal<Option<WaitingWorkspace>, LocalStorage>,
+    #[new(default)]
+    has_kept_work: Local<Cell<bool>>,
 }
 
 impl Restoring {
+    /// The path of the workspace that the browser has kept.
+    pub(crate) const KEPT_WORK: &str = "Your kept work";
+
+    /// Whether that is the one which was opened last, and whole.
+    pub(crate) fn has_kept_work(&self) -> bool {
+        self.has_kept_work.get()
+    }
+
     /// Checks the file, and keeps it for [`Self::resume`].
     pub(crate) async fn admit(&self, path: String, file: File, report: &mut OpeningReport) {
         let packed = self.compute.run(WithFiles::one(ReadManifest, file.clone()), &[], None).await;
@@ -81,6 +93,12 @@ impl Restoring {
         let Some(waiting) = self.waiting.get_untracked() else { return };
         let mut found = Found::new();
         for saved in &waiting.manifest.series {
+            if !saved.has_images
+                && saved.description == phantom::info().description
+                && saved.may_be(&phantom::info(), &phantom::grid(), 1)
+            {
+                Demo::list(intake).await;
+            }
             found.extend(self.find(saved, &found, intake).await.map(|id| (saved.id, id)));
         }
         let Intake { report, progress, show, .. } = intake;
@@ -103,6 +121,7 @@ impl Restoring {
             brought.filter_map(|it| found.get(&it.id)).filter(|id| !report.series.contains(id)).collect();
         report.series.extend(brought);
         report.restored.extend(found.values());
+        self.has_kept_work.set(waiting.path == Self::KEPT_WORK && missing.is_empty());
         self.apply(waiting.manifest.workspace, &found, *show);
     }
 
@@ -110,7 +129,7 @@ impl Restoring {
     async fn find(&self, saved: &SavedSeries, taken: &Found, intake: &mut Intake<'_>) -> Option<SeriesId> {
         let is_free = |id: SeriesId| !taken.values().any(|&other| other == id);
         let among_decoded = || {
-            let open = self.library.open_series();
+            let open = self.library.decoded();
             saved.find(open.iter().filter(|it| is_free(it.id)).map(|it| (it.id, &*it.volume)))
         };
         for series in self.library.all.get_untracked().into_iter().filter(|series| is_free(series.id)) {
@@ -138,23 +157,30 @@ impl Restoring {
         let mut made: BTreeMap<SeriesId, Shared<Volume>> = BTreeMap::new();
         // A difference is listed after its terms.
         for saved in manifest.series.iter().filter(|saved| !found.contains_key(&saved.id)) {
-            let at_hand = |id| made.get(&id).cloned().or_else(|| Some(self.library.get(*found.get(&id)?)?.volume));
+            let decoded = |id| self.library.listed(*found.get(&id)?)?.loaded.map(|loaded| loaded.volume);
+            let at_hand = |id| made.get(&id).cloned().or_else(|| decoded(id));
             let terms = manifest.workspace.difference(saved.id).and_then(|difference| difference.terms);
-            let voxels = match terms.map(|terms| (terms, terms.series.map(at_hand))) {
+            let (terms, design) =
+                (terms.map(|terms| (terms, terms.series.map(at_hand))), manifest.workspace.designs.get(&saved.id));
+            let voxels = match (&terms, design) {
                 _ if saved.has_images => {
                     let reading = WithFiles::one(ReadImages(saved.id), file.clone());
                     self.compute.spawn_worker().await?.run(reading, Some(progress)).await?
                 }
-                Some((terms, [Some(first), Some(second)])) => {
-                    let difference = self.compute.run(Subtract(terms), &[&first, &second], Some(progress)).await;
+                (Some((terms, [Some(first), Some(second)])), _) => {
+                    let difference = self.compute.run(Subtract(*terms), &[first, second], Some(progress)).await;
                     let name = saved.name();
                     difference
                         .map_err(|cause| Error::Unreadable(format!("Its series {name} cannot be made: {cause}.")))?
                 }
+                (_, Some(design)) => self.compute.run(design.clone(), &[], Some(progress)).await?,
                 _ => continue,
             };
             let damaged = |cause: String| Error::unreadable(FileError::Damaged(cause));
-            let volume = voxels.into_volume().map_err(|error| damaged(error.to_string()))?;
+            let mut volume = voxels.into_volume().map_err(|error| damaged(error.to_string()))?;
+            if let Some((_, [Some(first), Some(second)])) = terms.filter(|_| !saved.has_images) {
+                name_difference(&mut volume.info, [&first.info, &second.info]);
+            }
             if !saved.may_be(&volume.info, volume.grid(), volume.phase_count()) {
                 return Err(damaged(format!("the images of {} are another's", saved.name())));
             }
@@ -175,16 +201,34 @@ impl Restoring {
             let Workspace { layout, views, maximized, .. } = history.present().clone();
             workspace = Workspace { layout, views, maximized, ..workspace };
         }
-        history.amend(|step| step.add_differences(&workspace.differences));
+        history.amend(|step| {
+            step.add_differences(&workspace.differences);
+            workspace
+                .designs
+                .iter()
+                .for_each(|(&series, design)| _ = step.designs.entry(series).or_insert(design.clone()));
+        });
+        let saved = workspace.clone();
+        // The volume of a design that stays is hidden, and would show nothing without its surfaces.
+        let stays = |it: &&Surface| {
+            let is_other_design =
+                history.present().designs.contains_key(&it.series) && !saved.looks.contains_key(&it.series);
+            is_other_design && it.source.level().is_some()
+        };
+        workspace.surfaces.extend(history.present().surfaces.iter().filter(stays).map(|surface| Surface {
+            id: SurfaceId(self.document.new_id()),
+            display: Default::default(),
+            ..surface.clone()
+        }));
         let open = Command::Open(Box::new(workspace));
-        if was_blank && !replaces_work {
+        if was_blank && !replaces_work && !history.has_steps() {
             // Undo does not lead back to an empty screen.
             history.amend(|step| step.apply(open.clone()));
         } else {
             history.apply(open, self.document.gesture());
         }
-        let present = history.present().clone();
-        history.mark_saved(present);
+        // What the browser has kept is in no file yet.
+        history.mark_saved(if self.has_kept_work() { Workspace::default() } else { saved });
         drop(history);
         self.library.release();
         if replaces_work {

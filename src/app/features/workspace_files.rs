@@ -5,12 +5,15 @@ use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
 use tomolens_core::volume::{Info, Volume};
 use tomolens_document::anonymous::Redactor;
+use tomolens_document::workspace::Workspace;
 use tomolens_document::workspace::file::{Draft, Header, Manifest, SavedSeries};
 use tomolens_formats::export::file_name;
 use tomolens_work::workspace::{AddImages, BeginImages, BeginWorkspace, EndWorkspace};
 use tomolens_work::{File, WithSlices, slices_of};
 
+use super::BlindedReading;
 use crate::document::{Document, Redaction};
+use crate::interface::{DialogKind, Interface};
 use crate::jobs::{Jobs, Progress};
 use crate::library::{Library, OpenSeries};
 use crate::platform::Files;
@@ -29,24 +32,53 @@ pub struct WorkspaceFiles {
     library: &'static Library,
     compute: &'static ComputeWorkers,
     jobs: &'static Jobs,
+    interface: &'static Interface,
+    blinded: &'static BlindedReading,
 }
 
 impl WorkspaceFiles {
+    /// Anonymous mode first shows what the file would lack.
+    pub fn ask_to_save(&'static self, with_images: bool) {
+        self.interface.apply_held_back();
+        let holds_images = with_images || self.library.decoded().iter().any(|it| self.is_in_no_file(it));
+        let would_lack = || self.redaction.withheld_count() > 0 || (holds_images && self.blinded.has_unsaved_key());
+        match self.redaction.is_on() && would_lack() {
+            true => self.interface.open_dialog(DialogKind::WhatLeaves(Some(with_images))),
+            false => self.save(with_images, || ()),
+        }
+    }
+
     /// `then` runs only if it was saved.
     pub fn save(&'static self, with_images: bool, then: impl FnOnce() + 'static) {
         self.jobs.start("Saving the workspace", "The workspace could not be saved", async move |progress| {
             let name = self.name(None, "workspace", "tomolens")?;
-            self.files.save(&self.saved_file(with_images, Some(progress)).await?, &name)?;
+            let has_images = |series: &OpenSeries| with_images || self.is_in_no_file(series);
+            self.files.save(&self.saved_file(&has_images, Some(progress)).await?, &name)?;
             then();
             Ok(())
         });
+    }
+
+    /// For a script, which knows whether it has the images elsewhere.
+    pub(crate) async fn file_for_script(&self, with_images: bool) -> Result<File> {
+        let is_detached =
+            |id| self.document.with_original(|it| it.difference(id).is_some_and(|made| made.terms.is_none()));
+        self.saved_file(&|it| with_images || it.volume.info.synthetic || is_detached(it.id), None).await
+    }
+
+    /// Whether no file of the user's could bring the series back, as when it has come in a web page.
+    fn is_in_no_file(&self, series: &OpenSeries) -> bool {
+        let is_made =
+            self.document.with_original(|it| it.difference(series.id).is_some_and(|made| made.terms.is_some()));
+        !is_made && self.library.listed(series.id).is_some_and(|listed| listed.plan.is_none())
     }
 
     pub fn save_web_page(&'static self, is_anonymous: bool) {
         self.jobs.start("Saving the web page", "The web page could not be saved", async move |progress| {
             let redactor = is_anonymous.then(|| self.redaction.new_redactor()).or_else(|| self.redaction.redactor());
             let name = self.name(redactor.as_ref(), "", "html")?;
-            let file = self.file(&|_| true, redactor.as_ref(), Some(progress)).await?;
+            let draft = self.draft(self.workspace_through(redactor.as_ref()), &|_| true, redactor.as_ref())?;
+            let file = self.file(draft, Some(progress)).await?;
             progress.begin("Saving the web page");
             Ok(self.files.save(&self.files.web_page_with(file).await?, &name)?)
         });
@@ -59,26 +91,24 @@ impl WorkspaceFiles {
         Ok(file_name::safe(format!("{title} {detail}").trim(), extension))
     }
 
-    /// From then on, the work counts as saved.
-    pub async fn saved_file(&self, with_images: bool, progress: Option<&Progress>) -> Result<File> {
-        let workspace = self.document.history.read_untracked().present().clone();
-        // No file could bring these back.
-        let is_irreplaceable = |it: &OpenSeries| {
-            it.volume.info.synthetic || workspace.difference(it.id).is_some_and(|made| made.terms.is_none())
-        };
-        let has_images = |series: &OpenSeries| with_images || is_irreplaceable(series);
-        let file = self.file(&has_images, self.redaction.redactor().as_ref(), progress).await?;
+    pub(super) fn workspace_through(&self, redactor: Option<&Redactor>) -> Workspace {
+        self.document.with_original(|it| redactor.map_or_else(|| it.clone(), |redactor| redactor.workspace(it)))
+    }
+
+    /// From then on, what it holds counts as saved. What anonymous mode has withheld does not.
+    async fn saved_file(&self, has_images: &dyn Fn(&OpenSeries) -> bool, progress: Option<&Progress>) -> Result<File> {
+        let redactor = self.redaction.redactor();
+        let workspace = self.workspace_through(redactor.as_ref());
+        let file = self.file(self.draft(workspace.clone(), has_images, redactor.as_ref())?, progress).await?;
         self.document.history.write().mark_saved(workspace);
         Ok(file)
     }
 
-    async fn file(
+    pub(super) async fn file(
         &self,
-        has_images: &dyn Fn(&OpenSeries) -> bool,
-        redactor: Option<&Redactor>,
+        (draft, images): (Draft, Vec<Images>),
         progress: Option<&Progress>,
     ) -> Result<File> {
-        let (draft, images) = self.draft(has_images, redactor)?;
         let mut worker = self.compute.spawn_worker().await?;
         worker.run(BeginWorkspace(draft), None).await?;
         let (total, mut written) = (images.iter().map(|(.., volume)| volume.byte_count()).sum::<u64>(), 0);
@@ -93,13 +123,14 @@ impl WorkspaceFiles {
         Ok(worker.run(EndWorkspace, None).await?.file()?.clone())
     }
 
+    /// `redactor` is for what the file says of the series.
     pub(super) fn draft(
         &self,
+        workspace: Workspace,
         has_images: &dyn Fn(&OpenSeries) -> bool,
         redactor: Option<&Redactor>,
     ) -> Result<(Draft, Vec<Images>)> {
-        let workspace = self.document.with(|it| redactor.map_or_else(|| it.clone(), |redactor| redactor.workspace(it)));
-        let mut open = self.library.open_series();
+        let mut open = self.library.decoded();
         open.sort_by_key(|series| workspace.differences.iter().position(|made| made.series == series.id));
         let info_of = |it: &OpenSeries| {
             redactor.map_or_else(|| it.volume.info.clone(), |redactor| redactor.info(it.id, &it.volume.info))

@@ -2,7 +2,7 @@
 
 use derive_new::new;
 use tomolens_formats::import::Problem;
-use tomolens_formats::preset::Preset;
+use tomolens_formats::preset::StyledPreset;
 
 use super::{Event, Events};
 use crate::Error;
@@ -26,8 +26,19 @@ pub struct Message {
     pub severity: Severity,
     pub text: String,
     pub files: Vec<Problem>,
-    /// A preset that the message offers to bring back.
-    pub deleted: Option<Preset>,
+    pub remedy: Option<Remedy>,
+}
+
+/// What a message's button does.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Remedy {
+    Command {
+        id: &'static str,
+        label: &'static str,
+    },
+    /// For as long as the last step has this label.
+    Undo(&'static str),
+    RestorePreset(Box<StyledPreset>),
 }
 
 #[derive(new)]
@@ -42,6 +53,11 @@ pub struct Messages {
 impl Messages {
     pub fn note(&self, text: impl Into<String>) {
         self.tell(Severity::Note, text.into(), Vec::new());
+    }
+
+    /// A note with a button.
+    pub fn offer(&self, text: String, remedy: Remedy) {
+        self.post(Message { id: 0, severity: Severity::Note, text, files: Vec::new(), remedy: Some(remedy) });
     }
 
     /// As "`failure`: `cause`."
@@ -60,7 +76,7 @@ impl Messages {
         if severity == Severity::Fault {
             self.events.emit(Event::Problem { text: text.clone(), files: files.clone() });
         }
-        self.post(Message { id: 0, severity, text, files, deleted: None });
+        self.post(Message { id: 0, severity, text, files, remedy: None });
     }
 
     /// Gives the message an id, and puts it in the place of one that says the same.

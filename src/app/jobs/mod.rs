@@ -10,7 +10,7 @@ use derive_new::new;
 pub use events::{Event, Events};
 pub use following::Following;
 use futures::future::{AbortHandle, Abortable};
-pub use messages::{Message, Messages, Severity};
+pub use messages::{Message, Messages, Remedy, Severity};
 
 use crate::reactive::*;
 use crate::{Error, Result};

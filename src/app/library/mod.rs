@@ -1,16 +1,19 @@
 //! The series that the application knows, decoded or not, and the memory that they take.
 
+mod names;
 mod series;
 
 use std::sync::Arc;
 
 use derive_new::new;
 use glam::DAffine3;
+pub use names::{SeriesName, SeriesNames, joined};
 pub use series::{ListedSeries, Loaded, OpenSeries, SeriesFacts};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
 use tomolens_core::view::Camera;
 use tomolens_core::volume::{Grid, Info, Volume};
+use tomolens_document::workspace::file::SavedSeries;
 use tomolens_document::workspace::{Command, History, Look, Workspace};
 use tomolens_formats::import::Problem;
 
@@ -26,6 +29,7 @@ use crate::workers::ComputeWorkers;
 pub struct Library {
     /// In the order of their arrival.
     pub all: RwSignal<Vec<ListedSeries>>,
+    pub names: SeriesNames,
     document: &'static Document,
     redaction: &'static Redaction,
     graphics: &'static Graphics,
@@ -40,15 +44,19 @@ impl Library {
         self.all.read().iter().find(|series| series.id == id).cloned()
     }
 
-    /// `None` unless it is decoded.
+    /// `None` unless it is decoded, and no blinded reading hides it.
     pub fn get(&self, id: SeriesId) -> Option<OpenSeries> {
-        let Loaded { volume, histogram, .. } = self.listed(id)?.loaded?;
-        Some(OpenSeries { id, volume, histogram, look: self.document.with(|it| it.looks.get(&id).cloned())? })
+        self.document.with(|workspace| self.listed(id)?.opened_in(workspace))
     }
 
-    /// All that are decoded.
+    /// All that [`Self::get`] gives.
     pub fn open_series(&self) -> Vec<OpenSeries> {
         self.all.read().iter().filter_map(|series| self.get(series.id)).collect()
+    }
+
+    /// All that are decoded, whether they may be shown or not: for saving and opening.
+    pub(crate) fn decoded(&self) -> Vec<OpenSeries> {
+        self.document.with_original(|it| self.all.read().iter().filter_map(|series| series.opened_in(it)).collect())
     }
 
     pub fn in_view(&self, view: usize) -> Option<OpenSeries> {
@@ -71,8 +79,26 @@ impl Library {
     /// The series that is fused with this one, and the way from its patient space to this one's.
     pub fn overlay_of(&self, series: &OpenSeries) -> Option<(OpenSeries, DAffine3)> {
         let overlay = self.get(series.look.fusion?.series)?;
-        let alignment = self.document.with(|workspace| workspace.alignment(series.id, overlay.id));
+        let alignment = self.alignment(series, &overlay);
         Some((overlay, alignment.unwrap_or_default()))
+    }
+
+    /// From the patient space of `moving` to that of `fixed`, where the user or the files have said how they lie.
+    /// Aligning two series also aligns those that share their frames of reference.
+    pub fn alignment(&self, fixed: &OpenSeries, moving: &OpenSeries) -> Option<DAffine3> {
+        let lies_as = |own: &OpenSeries, id| {
+            own.id == id || self.get(id).is_some_and(|other| other.volume.info.shares_frame_with(&own.volume.info))
+        };
+        self.document.with(|workspace| {
+            let through_others = || {
+                let mut pairs =
+                    workspace.alignments.iter().flat_map(|it| [[it.fixed, it.moving], [it.moving, it.fixed]]);
+                let [one, other] = pairs.find(|&[one, other]| lies_as(fixed, one) && lies_as(moving, other))?;
+                workspace.alignment(one, other)
+            };
+            let same_frame = lies_as(fixed, moving.id).then_some(DAffine3::IDENTITY);
+            workspace.alignment(fixed.id, moving.id).or(same_frame).or_else(through_others)
+        })
     }
 
     pub fn is_open(&self, volume: &Shared<Volume>) -> bool {
@@ -80,13 +106,13 @@ impl Library {
     }
 
     pub fn title_of(&self, id: SeriesId) -> String {
-        let info = self.listed(id).and_then(|series| Some(self.redaction.shown_info(id, series.facts()?.info)));
-        info.map(|info| info.title()).unwrap_or_default()
+        self.names.of(id).title
     }
 
-    /// After the series' description, never after the patient.
+    /// After the series, never after the patient.
     pub fn file_name(&self, id: SeriesId, detail: &str, extension: &str) -> String {
-        tomolens_formats::export::file_name::safe(format!("{} {detail}", self.title_of(id)).trim(), extension)
+        let name = self.names.of(id).without_patient().replace(" · ", " ");
+        tomolens_formats::export::file_name::safe(format!("{name} {detail}").trim(), extension)
     }
 
     /// The file's notices, and that of a reduced 3D view.
@@ -134,7 +160,7 @@ impl Library {
         }
         let after = series.loaded.as_ref().map(|loaded| loaded.volume.clone());
         let is_replaced = before.as_ref().is_some_and(|before| Some(&before.volume) != after.as_ref());
-        if is_replaced && self.document.with(|workspace| !workspace.differences.is_empty()) {
+        if is_replaced && self.document.with_original(|workspace| !workspace.differences.is_empty()) {
             self.document.amend(|workspace| workspace.detach_differences(id));
         }
         self.all.update(|all| match all.iter_mut().find(|known| known.id == id) {
@@ -176,7 +202,7 @@ impl Library {
             Ok(loaded) => self.put(ListedSeries { loaded: Some(loaded), ..series.clone() }),
             Err(error) => {
                 problems.extend(problems.is_empty().then(|| failure(error.to_string())));
-                self.close(series.id);
+                self.discard(series.id);
             }
         }
         problems
@@ -185,30 +211,51 @@ impl Library {
     /// In one view, or in all.
     pub fn show(&self, series: SeriesId, view: Option<usize>) {
         let Some(is_stack) = self.get(series).map(|it| it.volume.is_stack()) else { return };
-        let everywhere = Command::Show { series, is_stack };
-        if self.document.with(Workspace::is_blank) {
-            // Undo does not lead back to an empty screen.
-            return self.document.amend(|workspace| {
-                if workspace.is_blank() {
-                    workspace.apply(everywhere.clone());
-                }
-            });
-        }
-        self.document.send(view.map_or(everywhere, |view| Command::ShowIn { view, series, is_stack }));
+        self.document.send(match view.filter(|_| !self.document.with(Workspace::is_blank)) {
+            Some(view) => Command::ShowIn { view, series, is_stack },
+            None => Command::Show { series, is_stack },
+        });
     }
 
-    pub fn close(&self, id: SeriesId) {
+    /// For good, with all that was made on it.
+    pub(crate) fn discard(&self, id: SeriesId) {
         self.importer.forget(id);
         self.remove(id);
-        let other = self.all.read_untracked().iter().find(|series| series.loaded.is_some()).map(|series| series.id);
-        if let Some(other) = other.filter(|_| self.document.with(Workspace::is_blank)) {
-            self.show(other, None);
+        self.fill_blank_screen();
+    }
+
+    pub(crate) fn fill_blank_screen(&self) {
+        if let Some(other) = self.open_series().first().filter(|_| self.document.with(Workspace::is_blank)) {
+            self.show(other.id, None);
         }
+    }
+
+    /// A series that has come from no file, or from files that the importer has let go, gives way to the same images
+    /// from a new drop. Those take over its work.
+    pub(crate) fn take_place_of_copy(&self, id: SeriesId) {
+        let (arrived, others): (Vec<_>, Vec<_>) = self.decoded().into_iter().partition(|series| series.id == id);
+        let has_no_file = |id| self.listed(id).is_some_and(|series| series.plan.is_none());
+        let is_copy = |it: &&OpenSeries| has_no_file(it.id) || self.importer.has_retired(it.id);
+        let copies: Vec<_> = others.iter().filter(is_copy).map(|it| (it.id, &*it.volume)).collect();
+        let saved = arrived.first().filter(|_| !copies.is_empty()).map(|it| SavedSeries::of(id, &it.volume, true));
+        let Some(copy) = saved.and_then(|saved| saved.find(copies)) else { return };
+        self.document.amend(|workspace| {
+            if workspace.looks.contains_key(&copy) {
+                workspace.forget(id);
+                workspace.follow(&|series| Some(if series == copy { id } else { series }));
+            }
+        });
+        self.discard(copy);
     }
 
     /// Its files stay with the importer, for the series that takes its place.
     pub(crate) fn remove(&self, id: SeriesId) {
         self.document.amend(|workspace| workspace.forget(id));
+        self.unlist(id);
+    }
+
+    /// The workspace must have let go of it.
+    pub(crate) fn unlist(&self, id: SeriesId) {
         self.all.write().retain(|series| series.id != id);
         self.compute.end_idle();
         self.release();

@@ -8,7 +8,7 @@ use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
 use tomolens_core::view::{Camera, Eye, Pages, Plane, SliceFrame, SliceView};
 use tomolens_core::volume::{Grid, Histogram, Info, Phase, Sheet, ValueScale, Volume, Window};
-use tomolens_document::workspace::{Command, Edit, Look, WINDOW_PRESETS};
+use tomolens_document::workspace::{Command, Edit, Look, WINDOW_PRESETS, Workspace};
 use tomolens_formats::import::SeriesPlan;
 use tomolens_render::{Layer, SlicePlanes, VolumeTexture};
 
@@ -39,6 +39,11 @@ pub struct SeriesFacts<'a> {
 }
 
 impl ListedSeries {
+    pub(super) fn opened_in(&self, workspace: &Workspace) -> Option<OpenSeries> {
+        let (Loaded { volume, histogram, .. }, look) = (self.loaded.clone()?, workspace.looks.get(&self.id)?);
+        Some(OpenSeries { id: self.id, volume, histogram, look: Arc::clone(look) })
+    }
+
     /// Whether its voxels are at hand as its files now describe them, and if so whether at half resolution.
     pub fn decoded_halved(&self) -> Option<bool> {
         self.loaded.as_ref().filter(|loaded| !loaded.is_outdated).map(|loaded| loaded.is_halved)

@@ -22,6 +22,7 @@ pub struct Platform {
     pub clock: &'static dyn Clock,
     pub workers: &'static dyn Workers,
     pub storage: &'static dyn Storage,
+    pub store: &'static dyn FileStore,
     pub files: &'static dyn Files,
     pub display: &'static dyn Display,
     pub system: &'static dyn System,
@@ -110,6 +111,23 @@ pub trait Storage: Sync {
 
     /// `None` removes it.
     fn set(&self, key: &str, text: Option<&str>) -> Result<(), PlatformError>;
+}
+
+/// Files that outlast the program, each under a name and with a note. All its tabs share them.
+pub trait FileStore: Sync {
+    /// If it fails, the file that had this name stays.
+    fn put(&self, name: &str, note: &str, file: &File) -> Pending<'_, ()>;
+    fn get(&self, name: &str) -> Pending<'_, Option<File>>;
+    /// Each name with its note.
+    fn list(&self) -> Pending<'_, Vec<(String, String)>>;
+    /// Removes all whose names begin so.
+    fn remove(&self, prefix: &str) -> Pending<'_, ()>;
+    /// An estimate, where there is one.
+    fn room_bytes(&self) -> LocalBoxFuture<'_, Option<u64>>;
+    /// Marks a word as in use until this tab ends, however it ends.
+    fn claim(&self, word: &str);
+    /// The words of all living tabs.
+    fn claimed(&self) -> LocalBoxFuture<'_, Vec<String>>;
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -17,6 +17,13 @@ impl ImageSource for Demo {
     const LABEL: &'static str = "Drawing the demo";
 
     async fn read(self, intake: &mut Intake<'_>) {
+        Self::list(intake).await.inspect(|&id| intake.opening.library.show(id, None));
+    }
+}
+
+impl Demo {
+    /// Unless it is listed already.
+    pub(crate) async fn list(intake: &mut Intake<'_>) -> Option<SeriesId> {
         let Opening { library, importer, document, .. } = intake.opening;
         let is_demo = |series: &&ListedSeries| series.facts().is_some_and(|facts| *facts.info == phantom::info());
         let mut id = library.all.read_untracked().iter().find(is_demo).map(|series| series.id);
@@ -27,7 +34,8 @@ impl ImageSource for Demo {
             slices.sort_by_key(|(slot, _)| slot.slice);
             let slices = slices.into_iter().map(|(_, slice)| slice).collect();
             let Ok(volume) = Volume::new(phantom::info(), phantom::grid(), vec![slices]) else {
-                return intake.report.problems = problems;
+                intake.report.problems = problems;
+                return None;
             };
             let id = *id.insert(library.add_volume(Shared::new(volume)));
             let head = built_in().into_iter().find(|preset| preset.name == "Head").unwrap_or_default();
@@ -36,7 +44,7 @@ impl ImageSource for Demo {
             }
         }
         intake.report.series.extend(id);
-        id.into_iter().for_each(|id| library.show(id, None));
+        id
     }
 }
 

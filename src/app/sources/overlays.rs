@@ -97,7 +97,7 @@ impl PendingOverlays {
             if (is_set || !pending.facts.is_doubtful())
                 && pending.target_series(&self.library.all.read_untracked()).is_some()
             {
-                pending.listed_as.take().into_iter().for_each(|id| self.library.close(id));
+                pending.listed_as.take().into_iter().for_each(|id| self.library.discard(id));
             }
             self.segmentations.borrow_mut().push(pending);
         }

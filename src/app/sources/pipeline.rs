@@ -93,6 +93,10 @@ impl Opening {
             let mut intake = Intake { opening: self, report: &mut report, progress, show };
             source.read(&mut intake).await;
             self.overlays.attach(&mut intake).await;
+            if !report.restored.is_empty() {
+                // They were made for the texts and pictures of the workspace before.
+                self.redaction.forget_choices();
+            }
             Ok(report)
         });
         *self.count.write() += 1;
@@ -104,6 +108,13 @@ impl Opening {
     }
 
     pub fn tell(&self, report: OpeningReport) {
+        if !report.has_workspace
+            && self
+                .document
+                .with(|it| report.series.iter().any(|&id| it.blinding.case_of(id).is_none() && it.blinding.hides(id)))
+        {
+            self.messages.note("What you have opened is no part of the reading, and shows when that ends.");
+        }
         report.tell(self.messages, self.redaction, self.raw_candidate.read_untracked().is_some());
     }
 
@@ -177,9 +188,10 @@ impl Intake<'_> {
                 preallocation = (self.report.series.is_empty() && plan.grid.is_stack())
                     .then(|| graphics.device().textures.preallocate(&plan.grid, earlier));
                 self.report.problems.extend(library.decode(&series, false, self.progress).await);
+                library.take_place_of_copy(plan.id);
             }
             clock.pause().await;
-            let Some(series) = library.get(plan.id) else { continue };
+            let Some(series) = library.decoded().into_iter().find(|it| it.id == plan.id) else { continue };
             self.report.series.push(plan.id);
             if self.report.series.len() == 1 {
                 self.upload_and_show(&series, preallocation).await;

@@ -1,6 +1,6 @@
 //! Hands files to the workers, and remembers them for as long as a series may need them.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 
 use derive_new::new;
 use futures::lock::{Mutex, MutexGuard};
@@ -41,6 +41,9 @@ pub struct Importer {
     pub catalog: Local<RefCell<Catalog>>,
     #[new(default)]
     files: Local<RefCell<HashMap<FileId, File>>>,
+    /// The files of closed series, which the catalog no longer knows, but which undo may have to read again.
+    #[new(default)]
+    retired: Local<RefCell<HashMap<SeriesId, HashSet<FileId>>>>,
     /// The images of those that were read whole with their headers, until their series is decoded.
     #[new(default)]
     read_ahead: Local<RefCell<HashMap<FileId, Slice>>>,
@@ -63,29 +66,43 @@ pub(super) struct ScanHooks<First, Likely> {
 }
 
 impl Importer {
-    pub(super) async fn take_turn(&self) -> Result<MutexGuard<'_, ()>> {
+    pub(crate) async fn take_turn(&self) -> Result<MutexGuard<'_, ()>> {
         let turn = self.turn.lock().await;
         self.workers.load().await?;
         Ok(turn)
     }
 
     pub(crate) fn forget(&self, series: SeriesId) {
+        self.retired.borrow_mut().remove(&series);
         self.catalog.borrow_mut().remove(series);
         self.release_files();
     }
 
+    /// The same, but its plan can still be decoded.
+    pub(crate) fn retire(&self, plan: &SeriesPlan) {
+        self.retired.borrow_mut().insert(plan.id, plan.jobs.iter().map(|job| job.file).collect());
+        self.catalog.borrow_mut().remove(plan.id);
+        self.release_files();
+    }
+
+    pub(crate) fn has_retired(&self, series: SeriesId) -> bool {
+        self.retired.borrow().contains_key(&series)
+    }
+
     pub(crate) fn forget_all(&self) {
         self.catalog.borrow_mut().clear();
+        self.retired.take();
         self.files.borrow_mut().clear();
     }
 
     /// Lets go of the files that no series needs, and of the workers that are no longer worth their memory.
-    pub(super) fn release_files(&self) {
+    pub(crate) fn release_files(&self) {
         let workers = self.workers;
         workers.end_withdrawn();
         // During an import, the catalog has not heard of every file yet.
         let Some(_turn) = self.turn.try_lock() else { return };
-        self.files.borrow_mut().retain(|&file, _| self.catalog.borrow().needs(file));
+        let is_retired = |file| self.retired.borrow().values().any(|files| files.contains(&file));
+        self.files.borrow_mut().retain(|&file, _| self.catalog.borrow().needs(file) || is_retired(file));
         self.read_ahead.take();
         workers.end_worn();
         self.idle_timer.set(Some(self.clock.after(IDLE_MS, || workers.end_idle())));

@@ -26,6 +26,10 @@ impl Tool for AlignTool {
         Self::ID
     }
 
+    fn drags_handles_in_hand(&self) -> bool {
+        true
+    }
+
     fn hear(&'static self, viewport: &Viewport, input: Input) -> bool {
         let (fixed, Some(frame)) = (&viewport.series, viewport.projection.slice()) else { return false };
         match input {

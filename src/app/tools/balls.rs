@@ -40,6 +40,10 @@ impl Tool for BallTool {
         Self::ID
     }
 
+    fn drags_handles_in_hand(&self) -> bool {
+        true
+    }
+
     fn hear(&'static self, viewport: &Viewport, input: Input) -> bool {
         let (series, projection) = (viewport.series.id, viewport.projection);
         let Some(mut balls) = self.synthetic.balls(series) else { return false };

@@ -115,6 +115,9 @@ pub struct EntryList<T: 'static> {
     messages: &'static Messages,
     /// The one that lists the entries.
     tab: Tab,
+    /// Whether the views also show the entries of a series that is fused with theirs.
+    #[new(default)]
+    includes_fused: bool,
     #[new(default)]
     pub selected: RwSignal<Option<u32>>,
     /// The entry whose name field is to get the keyboard.
@@ -125,6 +128,10 @@ pub struct EntryList<T: 'static> {
 }
 
 impl<T: Content> EntryList<T> {
+    pub fn with_fused(self) -> Self {
+        Self { includes_fused: true, ..self }
+    }
+
     pub fn get(&self, id: u32) -> Option<Entry<T>> {
         self.document.with(|workspace| T::entries(workspace).get(id).map(|entry| Entry::clone(entry)))
     }
@@ -136,7 +143,9 @@ impl<T: Content> EntryList<T> {
 
     /// The selected entry, while its panel is open. Only then do the views stress it, and keys act on it.
     pub fn current(&self) -> Option<Entry<T>> {
-        self.selected_of(self.interface.tuned_series()?.id).filter(|_| self.interface.tab.get() == self.tab)
+        let series = self.interface.tuned_series().filter(|_| self.interface.tab.get() == self.tab)?;
+        self.selected_of(series.id)
+            .or_else(|| self.selected_of(series.look.fusion.filter(|_| self.includes_fused)?.series))
     }
 
     /// The id of the entry that the views stress.
@@ -151,7 +160,8 @@ impl<T: Content> EntryList<T> {
 
     /// One that is not yet in the workspace.
     pub fn new_entry(&self, series: SeriesId, content: T) -> Result<Entry<T>> {
-        self.document.with(|workspace| match T::entries(workspace) {
+        // Its id must also be free among the entries that a blinded reading hides.
+        self.document.with_original(|workspace| match T::entries(workspace) {
             entries if entries.iter().count() >= MOST_ENTRIES => Err(Error::TooMany(MOST_ENTRIES)),
             entries => Ok(entries.new_entry(series, content)),
         })

@@ -1,13 +1,13 @@
 //! Drawing measurements, and what a view shows of them.
 
 use derive_new::new;
-use glam::DVec3;
-use tomolens_analysis::measure::{Kind, Shape};
+use glam::{DAffine3, DVec3};
+use tomolens_analysis::measure::{Figures, Kind, Shape};
 use tomolens_core::ids::SeriesId;
 use tomolens_document::workspace::measurements::Measurement;
 
 use super::marks::Draggable;
-use super::{Draft, EntryList, Manner, Mark, Sight, Sketch, Tool, ToolId};
+use super::{Draft, EntryList, Manner, Mark, Placing, Sight, Sketch, Tool, ToolId};
 use crate::features::{Reading, Readings};
 use crate::interface::{Interface, Tab};
 use crate::library::Library;
@@ -44,6 +44,10 @@ impl Tool for MeasureTool {
             }
             _ => self.in_hand().is_some_and(|kind| self.sketch.hear(viewport, manner(kind), input)),
         }
+    }
+
+    fn placing(&self) -> Option<&dyn Placing> {
+        Some(&self.sketch)
     }
 
     fn start(&'static self) {
@@ -92,23 +96,35 @@ impl MeasureTool {
 
     fn keep(&self, draft: &Draft) {
         let kind = self.kind.get_untracked();
-        if let Some((shape, series)) =
-            Shape::through(kind, &draft.points(), draft.axes).zip(self.library.get(draft.series))
-        {
+        // A straight stroke encloses nothing.
+        let is_flat = |shape: &Shape| {
+            let Figures { area_mm2, perimeter_mm, .. } = shape.sizes();
+            kind == Kind::Freehand
+                && area_mm2.zip(perimeter_mm).is_some_and(|(area, around)| area < 1e-3 * around * around)
+        };
+        let shape = Shape::through(kind, &draft.points(), draft.axes).filter(|shape| !is_flat(shape));
+        if let Some((shape, series)) = shape.zip(self.library.get(draft.series)) {
             let id = self.list.add(series.id, Measurement { shape, turns: series.look.turns });
             self.list.to_be_named.set(id.filter(|_| kind == Kind::Arrow));
         }
     }
 
+    /// Of the series' measurements, and of those of the series that lies over it.
     pub fn marks(&self, series: SeriesId, sight: &Sight) -> Vec<Mark> {
         let (selected, readings) = (self.list.stressed(), self.readings.all.read());
-        let shown = readings.iter().filter(|reading| reading.entry.series == series && reading.entry.visible);
-        shown.filter_map(|reading| mark(sight, reading, selected == Some(reading.entry.id))).collect()
+        let overlay = self.library.get(series).and_then(|series| self.library.overlay_of(&series));
+        let layers = std::iter::once((series, DAffine3::IDENTITY)).chain(overlay.map(|(it, motion)| (it.id, motion)));
+        let of_layer = |(series, motion)| {
+            let shown = readings.iter().filter(move |it| it.entry.series == series && it.entry.visible);
+            shown.filter_map(move |reading| mark(sight, reading, motion, selected == Some(reading.entry.id)))
+        };
+        layers.flat_map(of_layer).collect()
     }
 }
 
-fn mark(sight: &Sight, reading: &Reading, is_selected: bool) -> Option<Mark> {
-    let (entry, shape) = (&reading.entry, &reading.entry.content.shape);
+/// `motion` leads from the patient space of its series to that of the view.
+fn mark(sight: &Sight, reading: &Reading, motion: DAffine3, is_selected: bool) -> Option<Mark> {
+    let (entry, shape) = (&reading.entry, &reading.entry.content.shape.clone().transformed(motion));
     let (mut outline, mut label) = (sight.outline(shape)?, reading.label());
     let is_in_focus = is_selected || reading.is_draft;
     let is_crossing = sight.band.is_some() && !outline.faint_lines.is_empty();
@@ -128,7 +144,10 @@ fn mark(sight: &Sight, reading: &Reading, is_selected: bool) -> Option<Mark> {
         _ => Vec::new(),
     };
     let is_plain = !matches!(shape, Shape::Distance(_) | Shape::Polyline(_) | Shape::Angle(_));
-    Some(Mark { outline, label, anchors, is_plain, ..Mark::new((!reading.is_draft).then_some(entry.id), entry.color) })
+    // A drag would move it in the wrong space.
+    let is_draggable = !reading.is_draft && motion == DAffine3::IDENTITY;
+    outline.handles.retain(|_| is_draggable || reading.is_draft);
+    Some(Mark { outline, label, anchors, is_plain, ..Mark::new(is_draggable.then_some(entry.id), entry.color) })
 }
 
 impl Draggable for Measurement {

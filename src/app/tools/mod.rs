@@ -21,6 +21,7 @@ pub use segment::{
 };
 pub use sketch::{Draft, Manner, Sketch};
 
+use crate::document::Document;
 use crate::interface::Interface;
 use crate::reactive::*;
 use crate::views::{Button, Input, Viewport, Views};
@@ -46,19 +47,41 @@ impl Default for ToolId {
 pub trait Tool: Sync {
     fn id(&self) -> ToolId;
 
-    /// It hears every hover; and of the left button, what begins on one of its handles or, without Shift, while it is
-    /// in hand. Where it answers `false`, the view does what it usually does.
+    /// It hears every hover. Of the left button it hears all without Shift while it is in hand; and else what begins
+    /// on one of its handles. Where it answers `false`, the view does what it usually does.
     fn hear(&'static self, viewport: &Viewport, input: Input) -> bool;
+
+    /// Whether its own handles can be dragged while it is in hand. If not, a press on one begins something new.
+    fn drags_handles_in_hand(&self) -> bool {
+        false
+    }
+
+    /// What it is placing point by point, if it does that. Backspace and Undo are then the tool's.
+    fn placing(&self) -> Option<&dyn Placing> {
+        None
+    }
 
     /// Runs once, for the effects that keep its state true.
     fn start(&'static self) {}
 }
 
+/// Something that is drawn point by point, and is not in the workspace yet.
+pub trait Placing {
+    fn is_begun(&self) -> bool;
+    fn take_back_point(&self);
+    /// Forgets what the press that is under way has placed.
+    fn cancel_press(&self);
+}
+
 #[derive(new)]
 pub struct Tools {
+    document: &'static Document,
     views: &'static Views,
     interface: &'static Interface,
     all: Vec<&'static dyn Tool>,
+    /// A press has not been released yet.
+    #[new(default)]
+    is_pressed: Local<Cell<bool>>,
 }
 
 impl Tools {
@@ -70,8 +93,31 @@ impl Tools {
         self.all.iter().map(|tool| tool.id()).find(|id| id.0 == name)
     }
 
+    fn in_hand(&self) -> Option<&'static dyn Tool> {
+        self.all.iter().copied().find(|tool| self.interface.has_in_hand(tool.id()))
+    }
+
+    pub fn is_placing(&self) -> bool {
+        self.in_hand().and_then(Tool::placing).is_some_and(Placing::is_begun)
+    }
+
+    pub fn take_back_point(&self) {
+        self.in_hand().and_then(Tool::placing).inspect(|placing| placing.take_back_point());
+    }
+
     /// Hands what the pointer does on a view to the tool that it is meant for, or else to the view.
     pub fn hear(&self, view: usize, input: Input) {
+        match input {
+            Input::Press(_) => self.is_pressed.set(true),
+            // The first finger of a pinch has pressed before the second came, and has meant nothing by it.
+            Input::Pinch { .. } if self.is_pressed.replace(false) => {
+                self.in_hand().and_then(Tool::placing).inspect(|placing| placing.cancel_press());
+                self.document.history.write().take_back(self.document.gesture());
+            }
+            Input::Drag(_) | Input::Release(_) if !self.is_pressed.get() => return,
+            Input::Release(_) => self.is_pressed.set(false),
+            Input::Drag(_) | Input::DoubleClick(_) | Input::Pinch { .. } | Input::Scroll { .. } | Input::Hover(_) => {}
+        }
         let Some(viewport) = self.views.viewport(view) else { return };
         let points = matches!(input, Input::Press(_) | Input::Drag(_) | Input::Hover(Some(_)));
         if (!points || viewport.view().shows_anything(&viewport)) && !self.offer(&viewport, input) {
@@ -83,10 +129,15 @@ impl Tools {
     fn offer(&self, viewport: &Viewport, input: Input) -> bool {
         match input {
             Input::Press(drag) | Input::Drag(drag) | Input::Release(drag) | Input::DoubleClick(drag) => {
-                let in_hand = (!drag.shift).then(|| self.interface.tool.get_untracked());
-                let meant = if drag.handle.is_some() { drag.layer } else { in_hand };
-                let tool = self.all.iter().find(|tool| Some(tool.id()) == meant && drag.button == Button::Left);
-                tool.is_some_and(|tool| tool.hear(viewport, input))
+                let in_hand = self.in_hand().filter(|_| !drag.shift);
+                let (tool, input) = match in_hand {
+                    Some(tool) if !tool.drags_handles_in_hand() => (in_hand, input.without_handle()),
+                    _ if drag.handle.is_some() => {
+                        (self.all.iter().copied().find(|it| Some(it.id()) == drag.layer), input)
+                    }
+                    _ => (in_hand, input),
+                };
+                tool.is_some_and(|tool| drag.button == Button::Left && tool.hear(viewport, input))
             }
             Input::Hover(_) => {
                 self.all.iter().for_each(|tool| _ = tool.hear(viewport, input));

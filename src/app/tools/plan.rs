@@ -11,7 +11,7 @@ use tomolens_document::workspace::entries::Entry;
 use tomolens_document::workspace::plans::{Plan, Puncture, Resection};
 
 use super::marks::Draggable;
-use super::{Draft, EntryList, Manner, Mark, Sight, Sketch, Tool, ToolId};
+use super::{Draft, EntryList, Manner, Mark, Placing, Sight, Sketch, Tool, ToolId};
 use crate::document::Document;
 use crate::features::Plans;
 use crate::interface::{Interface, Tab};
@@ -56,6 +56,10 @@ impl Tool for PlanTool {
             }
             _ => self.in_hand().is_some_and(|pen| self.sketch.hear(viewport, manner(pen), input)),
         }
+    }
+
+    fn placing(&self) -> Option<&dyn Placing> {
+        Some(&self.sketch)
     }
 
     fn start(&'static self) {

@@ -6,7 +6,7 @@ use glam::DVec3;
 use tomolens_analysis::measure::{Band, MOST_POINTS};
 use tomolens_core::ids::SeriesId;
 
-use super::Sight;
+use super::{Placing, Sight};
 use crate::reactive::*;
 use crate::views::{CLICK_PX, Input, Viewport};
 
@@ -44,6 +44,18 @@ impl Draft {
     pub fn placed_count(&self) -> usize {
         self.placed.len()
     }
+
+    /// A straight drag would give two corners no area, so it is taken to go through the middle of a square.
+    fn widen(&mut self, least_mm: f64) {
+        let [from, to] = &mut self.placed[..] else { return };
+        let (diagonal, [right, down]) = (*to - *from, self.axes);
+        for (along, across) in [(right, down), (down, right)] {
+            if diagonal.dot(across).abs() < least_mm {
+                let half = across * (diagonal.dot(along).abs() - diagonal.dot(across)) / 2.0;
+                return (*from, *to) = (*from - half, *to + half);
+            }
+        }
+    }
 }
 
 type OnFinish = Box<dyn Fn(Draft)>;
@@ -52,6 +64,8 @@ type OnFinish = Box<dyn Fn(Draft)>;
 pub struct Sketch {
     pub draft: RwSignal<Option<Draft>>,
     on_finish: Local<OnceCell<OnFinish>>,
+    /// The press that is under way has begun the draft.
+    is_new: Local<Cell<bool>>,
 }
 
 /// Where one piece of input was made, which stays the same while its point is being picked.
@@ -103,6 +117,7 @@ impl Sketch {
         match input {
             _ if is_in_one_view && !is_slice => return false,
             Input::Press(drag) if is_slice => viewport.pick(drag.at, move |point| {
+                self.is_new.set(!is_begun || manner == Manner::Stroke);
                 self.point_to(origin, point, !is_begun || manner == Manner::Stroke);
                 if !is_begun && manner != Manner::Points(1) {
                     self.place(origin);
@@ -111,7 +126,10 @@ impl Sketch {
             Input::Drag(drag) if is_slice && is_begun => follow(drag.at),
             Input::Hover(Some(px)) if is_begun && manner != Manner::Stroke => follow(px),
             Input::Release(_) if is_begun && manner == Manner::Stroke => self.finish(),
-            Input::Release(_) if is_slice && is_begun => self.place(origin),
+            Input::Release(_) if is_slice && is_begun => {
+                self.is_new.set(false);
+                self.place(origin);
+            }
             Input::Release(drag) if !is_slice && drag.is_click() => viewport.pick(drag.at, move |point| {
                 // An earlier click may have been answered since this one was made.
                 let series = self.draft.read_untracked().as_ref().map(|draft| draft.series);
@@ -154,7 +172,26 @@ impl Sketch {
             Manner::Stroke => usize::MAX,
         };
         if count >= Some(wanted) {
+            if let Some(draft) = self.draft.write().as_mut().filter(|_| manner == Manner::Corners) {
+                draft.widen(CLICK_PX * sight.projection.mm_per_px(draft.placed[0]));
+            }
             self.finish();
         }
+    }
+}
+
+impl Placing for Sketch {
+    fn is_begun(&self) -> bool {
+        self.draft.read().is_some()
+    }
+
+    fn take_back_point(&self) {
+        self.draft.write().take_if(|draft| draft.placed.pop().is_none() || draft.placed.is_empty());
+    }
+
+    fn cancel_press(&self) {
+        let mut draft = self.draft.write();
+        draft.take_if(|_| self.is_new.replace(false));
+        draft.iter_mut().for_each(|draft| draft.pointer = None);
     }
 }

@@ -11,6 +11,8 @@ use crate::library::OpenSeries;
 /// Handles 0 to 5 are the box's faces.
 pub const CLIP_SHIFT: usize = 6;
 pub const CLIP_TURN: usize = 7;
+/// The slice slider lies along the right edge, and would cover a handle.
+const SLIDER_PX: f64 = 26.0;
 const ARROW_PX: f64 = 56.0;
 
 /// Where the clip plane's handles sit; in a slice, on the line in which the two planes meet.
@@ -69,6 +71,10 @@ fn outlines(projection: &Projection, volume: Bounds, crop: Option<Bounds>, clip:
         let tip = anchor + direction * ARROW_PX * projection.mm_per_px(anchor);
         drawing.clip = in_px([lines, vec![[anchor, tip]]].concat());
         (drawing.handles[CLIP_SHIFT], drawing.handles[CLIP_TURN]) = (projection.px(anchor), projection.px(tip));
+    }
+    let width_px = projection.size_px().x;
+    for handle in drawing.handles.iter_mut().flatten().filter(|at| slice.is_some() && at.x < width_px + SLIDER_PX) {
+        handle.x = handle.x.min(width_px - SLIDER_PX);
     }
     drawing
 }

@@ -66,3 +66,13 @@ pub enum Input {
     },
     Hover(Option<DVec2>),
 }
+
+impl Input {
+    /// As if it had begun on the bare image.
+    pub fn without_handle(mut self) -> Self {
+        if let Self::Press(drag) | Self::Drag(drag) | Self::Release(drag) | Self::DoubleClick(drag) = &mut self {
+            (drag.handle, drag.layer) = (None, None);
+        }
+        self
+    }
+}

@@ -15,7 +15,7 @@ pub use input::{Button, CLICK_PX, Drag, Input};
 pub use slice::{CENTER_HANDLE, TURN_HANDLE};
 pub use space::PLANE_COLORS;
 use tomolens_core::ids::SeriesId;
-use tomolens_core::view::{Projection, Rect, Turns};
+use tomolens_core::view::{Layout, Projection, Rect, Turns};
 use tomolens_core::volume::Window;
 use tomolens_document::workspace::{Command, Edit, Gesture, ViewKind};
 use tomolens_render::{Crosshair, Gpu, Picture, Work};
@@ -27,8 +27,8 @@ use crate::interface::Interface;
 use crate::library::{Library, OpenSeries};
 use crate::reactive::*;
 
-/// Narrower than this, the stage shows one view at a time.
-const COMPACT_PX: f64 = 440.0;
+/// Narrower or lower than this, as on a phone, the stage shows each series in one view at a time.
+const COMPACT_PX: DVec2 = DVec2::new(440.0, 360.0);
 
 /// One kind of view. It is implemented by the settings that the workspace keeps for such a view.
 pub trait View {
@@ -181,7 +181,10 @@ impl Views {
         let places = Memo::new(move |_| {
             let (layout, maximized) = document.with(|workspace| (workspace.layout, workspace.maximized));
             let size_px = stage.read().size_px;
-            layout.tiles(maximized.or((size_px.x < COMPACT_PX).then(|| document.focused_view())), size_px)
+            match maximized.is_none() && size_px.cmplt(COMPACT_PX).any() {
+                true => compact_tiles(layout, document.focused_view(), size_px),
+                false => layout.tiles(maximized, size_px),
+            }
         });
         Self { document, library, interface, scenes, frames, features, stage, places, hovered, scrolled_notches, picks }
     }
@@ -193,8 +196,11 @@ impl Views {
         Some(Viewport { index, series, kind, projection, views: self })
     }
 
+    /// Or else the first on screen, where the stage has no room for the focused one.
     pub fn focused(&'static self) -> Option<Viewport> {
-        self.viewport(self.document.focused_view())
+        let (focused, places) = (self.document.focused_view(), self.places.get());
+        let is_placed = |&view: &usize| places.get(view).is_some_and(Option::is_some);
+        self.viewport(std::iter::once(focused).chain(0..places.len()).find(is_placed)?)
     }
 
     pub fn focus(&self, view: usize) {
@@ -204,9 +210,21 @@ impl Views {
         }
     }
 
-    pub fn toggle_maximized(&self, view: usize) {
+    pub fn toggle_maximized(&'static self, view: usize) {
         let is_maximized = self.document.with(|workspace| workspace.maximized.is_some());
-        self.document.send(Command::Maximize((!is_maximized).then_some(view)));
+        if is_maximized { self.document.send(Command::Maximize(None)) } else { self.maximize(view) }
+    }
+
+    /// In a run of slices only the first view pages freely, so that one takes the other's slice.
+    pub fn maximize(&'static self, mut view: usize) {
+        if let Some(Viewport { series, kind: ViewKind::Slice(slice), projection: Projection::Slice(frame), .. }) =
+            self.viewport(view)
+            && slice.pages_ahead > 0
+        {
+            self.document.send(series.set_crosshair(series.pages(slice.plane).onto(frame.page, series.look.crosshair)));
+            view = 0;
+        }
+        self.document.send(Command::Maximize(Some(view)));
     }
 
     /// For a view that goes from under the pointer, which then tells nothing.
@@ -243,4 +261,16 @@ impl Views {
             views.map(|(index, view)| (index, view.kind)).collect()
         })
     }
+}
+
+/// Two series that are compared share the stage, in views of one kind. All other layouts show one view.
+fn compact_tiles(layout: Layout, focused: usize, stage_px: DVec2) -> Vec<Option<Rect>> {
+    let pair = match layout {
+        Layout::BeforeAfter => [focused % 4, focused % 4 + 4],
+        Layout::Series(_) if layout.count() == 2 => [0, 1],
+        Layout::Pages(_) => return layout.tiles(Some(0), stage_px),
+        Layout::FourUp | Layout::OneLarge | Layout::Series(_) => return layout.tiles(Some(focused), stage_px),
+    };
+    let halves = Layout::Series(if stage_px.x > stage_px.y { [2, 1] } else { [1, 2] }).tiles(None, stage_px);
+    (0..layout.count()).map(|view| halves[pair.iter().position(|&it| it == view)?]).collect()
 }

@@ -197,6 +197,11 @@ impl Rendering {
 }
 
 impl Quality {
+    /// Steps that are too short, or rays that are too many, would hang the GPU.
+    pub fn is_sound(&self) -> bool {
+        (0.05..=16.0).contains(&self.step_voxels) && self.resolution.is_none_or(|it| (0.05..=4.0).contains(&it))
+    }
+
     /// How many passes make the finished picture, and after how long fewer will do.
     pub fn passes(&self, usual: u32) -> (u32, f64) {
         let supersampling = self.resolution.map(|resolution| (resolution * resolution).ceil() as u32);

@@ -26,6 +26,8 @@ pub struct Info {
     pub inverted: bool,
     /// Made by code, not scanned.
     pub synthetic: bool,
+    /// A PET or SPECT whose files say that it is not corrected for attenuation.
+    pub uncorrected: bool,
     /// One for each phase, such as `TE 4.9 ms`, or none.
     pub phase_labels: Vec<String>,
     /// How long playback shows each phase, where the file says.
@@ -115,6 +117,28 @@ impl ValueScale {
 
     pub fn text(&self, value: f64, digits: i32) -> String {
         format!("{} {}", self.number(value, digits), self.unit).trim_end().into()
+    }
+}
+
+impl Identity {
+    /// Whether both name a patient, and not the same one. Files that name nobody could be anybody's.
+    pub fn is_of_other_patient(&self, other: &Self) -> bool {
+        let letters = |text: &str| text.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
+        let [own, theirs] = [self, other].map(|who| [&who.patient_name, &who.patient_id].map(|text| letters(text)));
+        let is_named = |names: &[String; 2]| names.iter().any(|name| !name.is_empty());
+        // An anonymous file has a code for a name, but still tells its study.
+        let is_same_study = (self.is_anonymous || other.is_anonymous) && self.is_of_same_study(other);
+        is_named(&own) && is_named(&theirs) && own != theirs && !is_same_study
+    }
+
+    pub fn is_of_same_study(&self, other: &Self) -> bool {
+        uid::are_same(&self.study_uid, &other.study_uid)
+    }
+
+    /// Sorts earlier studies first. Anonymous ones have no date, but are numbered in their description.
+    pub fn study_order(&self) -> (String, String, usize) {
+        let number = self.study_description.rsplit(' ').next().and_then(|word| word.parse().ok());
+        (self.study_date.clone(), self.filing.study_time.clone(), number.filter(|_| self.is_anonymous).unwrap_or(0))
     }
 }
 

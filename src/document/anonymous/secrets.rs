@@ -1,4 +1,4 @@
-//! Strikes what the headers say of a person out of free text, such as a segment's name.
+//! Strikes what the headers say of a person out of the program's messages.
 
 use tomolens_core::volume::Identity;
 
@@ -23,6 +23,8 @@ impl Secrets {
             secrets.extend(whole.into_iter().chain(uids).filter(|text| text.len() > 2).cloned());
             secrets.extend([&who.study_date, &filing.birth_date].into_iter().flat_map(|date| spellings(date)));
         }
+        // A short number, as in "Subject 12", is far more often a count or a size.
+        secrets.retain(|secret: &String| secret.len() > 4 || !secret.bytes().all(|letter| letter.is_ascii_digit()));
         let mut secrets: Vec<Vec<char>> = secrets.iter().map(|secret| secret.chars().map(lower).collect()).collect();
         secrets.sort_by(|a, b| b.len().cmp(&a.len()).then(a.cmp(b)));
         secrets.dedup();
@@ -50,6 +52,21 @@ impl Secrets {
         }
         struck
     }
+}
+
+/// Messages put what a file says of other files into quotation marks, and such names often hold the patient's.
+pub fn without_file_names(text: &str) -> String {
+    let is_file_name = |word: &str| {
+        let parts = word.trim_end_matches(['.', ',', ':', ';', ')']).rsplit_once('.');
+        parts.is_some_and(|(stem, suffix)| {
+            stem.len() > 1 && suffix.starts_with(|letter: char| letter.is_ascii_alphabetic())
+        })
+    };
+    let pieces = text.split(['"', '“', '”']).enumerate().map(|(place, piece)| match place % 2 {
+        0 => Vec::from_iter(piece.split(' ').map(|word| if is_file_name(word) { STRUCK } else { word })).join(" "),
+        _ => STRUCK.into(),
+    });
+    pieces.collect()
 }
 
 fn lower(letter: char) -> char {

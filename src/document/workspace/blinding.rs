@@ -70,9 +70,14 @@ impl Blinding {
         self.current.and(self.cases.iter().find(|case| case.series.contains(&series)))
     }
 
-    /// Whether it belongs to a case that is not the one being read.
+    /// Whether a reading runs, and the series is not of the case in hand.
     pub fn hides(&self, series: SeriesId) -> bool {
-        self.case_of(series).is_some_and(|case| Some(case) != self.current.and_then(|index| self.cases.get(index)))
+        self.current.and_then(|index| self.cases.get(index)).is_some_and(|case| !case.series.contains(&series))
+    }
+
+    /// Adds a series that was made from `source` to the case of that.
+    pub fn add_derived(&mut self, series: SeriesId, source: SeriesId) {
+        self.cases.iter_mut().filter(|case| case.series.contains(&source)).for_each(|case| case.series.push(series));
     }
 
     pub(super) fn apply(&mut self, change: Change) {

@@ -1,5 +1,6 @@
 //! Everything that changes the workspace is one of these values, which [`Workspace::apply`] carries out.
 
+use std::collections::btree_map::Entry;
 use std::sync::Arc;
 
 use tomolens_core::ids::SeriesId;
@@ -44,7 +45,7 @@ pub enum Command {
     Blinding(blinding::Change),
     /// Several as one step, under this label.
     All(&'static str, Vec<Command>),
-    /// Puts a saved workspace in place of this one. Series that it does not know keep their looks.
+    /// Puts a saved workspace in place of this one. Series that it does not know keep their looks and recipes.
     Open(Box<Workspace>),
 }
 
@@ -87,7 +88,7 @@ impl Workspace {
             Command::Unalign(pair) => self.alignments.retain(|alignment| !alignment.joins(pair)),
             Command::Surfaces(change) => change.apply(self),
             Command::Segments(change) => change.apply(self),
-            Command::Measurements(change) => change.apply(self),
+            Command::Measurements(change) => self.change_measurements(change),
             Command::Plans(change) => change.apply(self),
             Command::Designs(change) => change.apply(self),
             Command::Report(change) => self.report.apply(change, self.shown_series()),
@@ -97,7 +98,10 @@ impl Workspace {
                 let before = std::mem::replace(self, *saved);
                 self.add_differences(&before.differences);
                 for (series, look) in before.looks {
-                    self.looks.entry(series).or_insert(look);
+                    if let Entry::Vacant(unknown) = self.looks.entry(series) {
+                        unknown.insert(look);
+                        self.designs.extend(before.designs.get(&series).map(|design| (series, design.clone())));
+                    }
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! Undo and redo, one step for each gesture.
+//! Undo and redo, one step for each gesture that changes the work. Looking around is no step.
 
 use tomolens_core::ids::SeriesId;
 
@@ -12,7 +12,10 @@ pub struct Gesture(pub u64);
 
 #[derive(Debug)]
 struct Step {
-    workspace: Workspace,
+    /// Where undoing or redoing it leads.
+    target: Workspace,
+    /// What it left behind. In what the present differs from this, the user has looked around since.
+    origin: Workspace,
     label: &'static str,
 }
 
@@ -32,54 +35,79 @@ impl History {
         &self.present
     }
 
+    /// Makes a step of any command. [`Command::is_work`] tells which deserve one.
     pub fn apply(&mut self, command: Command, gesture: Gesture) {
-        let (before, label) = (self.present.clone(), command.label());
-        self.present.apply(command);
+        self.change(command.label(), gesture, |workspace| workspace.apply(command));
+    }
+
+    /// Makes a step of whatever `change` does.
+    pub fn change(&mut self, label: &'static str, gesture: Gesture, change: impl FnOnce(&mut Workspace)) {
+        let before = self.present.clone();
+        change(&mut self.present);
         if self.present == before {
             return;
         }
         self.future.clear();
-        // A press can also commit a field's text, which is a step of its own. Kinds that alternate, as in flight, are
-        // not.
+        // A press can also commit a field's text, which is a step of its own. Kinds that alternate are not.
         self.open_step.take_if(|(open, _)| *open != gesture);
         let (_, labels) = self.open_step.get_or_insert((gesture, Vec::new()));
-        if !labels.contains(&label) {
-            labels.push(label);
-            self.past.drain(..(self.past.len() + 1).saturating_sub(MOST_STEPS));
-            self.past.push(Step { workspace: before, label });
+        match self.past.last_mut().filter(|_| labels.contains(&label)) {
+            Some(step) => {
+                // The user may have looked around in the middle of the gesture.
+                step.target.keep_looking(&step.origin, &before);
+                step.origin = self.present.clone();
+            }
+            None => {
+                labels.push(label);
+                self.past.drain(..(self.past.len() + 1).saturating_sub(MOST_STEPS));
+                self.past.push(Step { target: before, origin: self.present.clone(), label });
+            }
         }
     }
 
-    /// Applies what is no step of its own, such as playback moving on.
+    /// Applies what is no step, such as paging.
     pub fn drift(&mut self, command: Command) {
         self.present.apply(command);
     }
 
-    /// Changes every step alike, for what cannot be undone: a series' arrival, or its closing.
+    /// Brings the views back to how they were in `earlier`, and leaves the work as it is.
+    pub fn look_as_in(&mut self, earlier: &Workspace) {
+        self.present.keep_looking(&self.present.clone(), earlier);
+    }
+
+    /// Changes every step alike, for what cannot be undone, such as a series' arrival.
     pub fn amend(&mut self, change: impl Fn(&mut Workspace)) {
         change(&mut self.present);
         change(&mut self.saved);
+        let count = self.past.len();
         for steps in [&mut self.past, &mut self.future] {
-            steps.iter_mut().for_each(|step| change(&mut step.workspace));
-            // Steps that now change nothing go.
-            steps.reverse();
-            steps.dedup_by(|a, b| a.workspace == b.workspace);
-            steps.reverse();
-            if steps.pop_if(|step| step.workspace == self.present).is_some() {
-                self.open_step = None;
-            }
+            steps.iter_mut().flat_map(|step| [&mut step.target, &mut step.origin]).for_each(&change);
+            steps.retain(|step| step.target != step.origin);
         }
+        self.open_step.take_if(|_| self.past.len() < count);
+    }
+
+    pub fn has_steps(&self) -> bool {
+        !(self.past.is_empty() && self.future.is_empty())
+    }
+
+    /// Whether undo or redo could lead to a workspace that has the series.
+    pub fn reaches(&self, series: SeriesId) -> bool {
+        self.past.iter().chain(&self.future).any(|step| step.target.looks.contains_key(&series))
     }
 
     pub fn mark_saved(&mut self, saved: Workspace) {
         self.saved = saved;
     }
 
+    /// What was saved and has been closed since does not count.
     pub fn has_unsaved_work(&self) -> bool {
-        !self.present.has_same_work(&self.saved)
+        let mut saved = self.saved.clone();
+        saved.follow(&|series| self.present.looks.contains_key(&series).then_some(series));
+        !self.present.has_same_work(&saved)
     }
 
-    /// Whether closing the series, or all, would lose any.
+    /// Whether closing the series, or all, would take any away.
     pub fn has_unsaved_work_on(&self, series: Option<SeriesId>) -> bool {
         let [present, saved] = [&self.present, &self.saved].map(|workspace| {
             let mut rest = workspace.clone();
@@ -90,26 +118,49 @@ impl History {
     }
 
     pub fn undo_label(&self) -> Option<&'static str> {
-        self.past.last().map(|step| step.label)
+        self.next_of(&self.past).map(|step| step.label)
     }
 
     pub fn redo_label(&self) -> Option<&'static str> {
-        self.future.last().map(|step| step.label)
+        self.next_of(&self.future).map(|step| step.label)
+    }
+
+    /// The work that undo would lead to.
+    pub fn undo_target(&self) -> Option<&Workspace> {
+        self.next_of(&self.past).map(|step| &step.target)
     }
 
     pub fn undo(&mut self) {
-        self.open_step = None;
-        travel(&mut self.present, &mut self.past, &mut self.future);
+        if self.undo_label().is_some() {
+            self.open_step = None;
+            travel(&mut self.present, &mut self.past, &mut self.future);
+        }
     }
 
     pub fn redo(&mut self) {
-        self.open_step = None;
-        travel(&mut self.present, &mut self.future, &mut self.past);
+        if self.redo_label().is_some() {
+            self.open_step = None;
+            travel(&mut self.present, &mut self.future, &mut self.past);
+        }
+    }
+
+    /// Undoes what a gesture has done so far, as if it had never been made.
+    pub fn take_back(&mut self, gesture: Gesture) {
+        for _ in self.open_step.take_if(|(open, _)| *open == gesture).into_iter().flat_map(|(_, labels)| labels) {
+            travel(&mut self.present, &mut self.past, &mut Vec::new());
+        }
+    }
+
+    /// A blinded reading reaches only the steps that were made on the case in hand.
+    fn next_of<'a>(&self, steps: &'a [Step]) -> Option<&'a Step> {
+        let case = self.present.blinding.current;
+        steps.last().filter(|step| case.is_none() || step.target.blinding.current == case)
     }
 }
 
 fn travel(present: &mut Workspace, from: &mut Vec<Step>, to: &mut Vec<Step>) {
-    if let Some(Step { workspace, label }) = from.pop() {
-        to.push(Step { workspace: std::mem::replace(present, workspace), label });
+    if let Some(Step { mut target, origin, label }) = from.pop() {
+        target.keep_looking(&origin, present);
+        to.push(Step { origin: target.clone(), target: std::mem::replace(present, target), label });
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
-use tomolens_core::geometry::Bounds;
+use tomolens_core::geometry::{Bounds, ClipPlane};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::transfer::{ColorMap, Coloring, Ramp, Transfer};
 use tomolens_core::view::{Fusion, Rendering, Slab, SliceFusion, Turns};
@@ -68,6 +68,17 @@ pub struct Look {
     pub crosshair_in_slices: bool,
     pub crosshair_in_3d: bool,
     pub fusion: Option<FusedWith>,
+    #[serde(default)]
+    pub switched_off: SwitchedOff,
+}
+
+/// Options as they were when they were last switched off, for when they are switched on again.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct SwitchedOff {
+    pub crop: Option<Bounds>,
+    pub clip: Option<ClipPlane>,
+    pub fusion: Option<FusedWith>,
 }
 
 /// A change to a look.
@@ -123,6 +134,7 @@ impl Look {
             volume_visible: true,
             crosshair_in_slices: volume.is_stack(),
             crosshair_in_3d: true,
+            switched_off: SwitchedOff::default(),
         };
         if !volume.info.is_hounsfield() {
             look.rendering.threshold = histogram.body_level() as f32;
@@ -140,6 +152,11 @@ impl Look {
             material: Some(material),
             ..Preset::default()
         }
+    }
+
+    pub fn with_edit(mut self, edit: Edit) -> Self {
+        self.apply(edit);
+        self
     }
 
     pub fn with_preset(mut self, preset: Preset) -> Self {
@@ -209,7 +226,7 @@ impl Look {
             Edit::Slab(slab) => self.slab = slab,
             Edit::Nearest(nearest) => self.nearest = nearest,
             Edit::InSuv(in_suv) => self.in_suv = in_suv,
-            Edit::Fusion(fusion) => self.fusion = fusion,
+            Edit::Fusion(fusion) => switch(&mut self.fusion, &mut self.switched_off.fusion, fusion),
             Edit::Phase(phase) => self.phase = phase,
             Edit::Window(Some(slice), window) => _ = self.slice_windows.insert(slice, window),
             Edit::Window(None, window) => {
@@ -234,7 +251,11 @@ impl Look {
                 }
                 self.window_drives_transfer = drives;
             }
-            Edit::Rendering(rendering) => self.rendering = *rendering,
+            Edit::Rendering(rendering) => {
+                switch(&mut self.rendering.crop, &mut self.switched_off.crop, rendering.crop);
+                switch(&mut self.rendering.clip, &mut self.switched_off.clip, rendering.clip);
+                self.rendering = *rendering;
+            }
             Edit::CrosshairInSlices(shown) => self.crosshair_in_slices = shown,
             Edit::CrosshairIn3d(shown) => self.crosshair_in_3d = shown,
             Edit::VolumeVisible(visible) => self.volume_visible = visible,
@@ -279,6 +300,16 @@ impl Edit {
     }
 }
 
+fn switch<T>(option: &mut Option<T>, switched_off: &mut Option<T>, new: Option<T>) {
+    let before = std::mem::replace(option, new);
+    *switched_off = if option.is_some() { None } else { before.or(switched_off.take()) };
+}
+
+/// The values onto which a window stretches the transfer function. They lie far enough apart for single precision to
+/// keep the function's points, so that it comes back whole from any window.
 fn range_of(window: Window) -> ValueRange {
+    const FURTHEST: f64 = 1e12;
+    let center = window.center.clamp(-FURTHEST, FURTHEST);
+    let window = Window { center, width: window.width.clamp(center.abs() / 1000.0 + 1e-20, FURTHEST) };
     ValueRange { min: window.low() as f32, max: window.high() as f32 }
 }

@@ -1,14 +1,21 @@
 //! The measurements of each series. Only their shapes are kept: the figures follow from those and the voxels.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use tomolens_analysis::measure::Shape;
+use tomolens_core::ids::SeriesId;
 use tomolens_core::view::Turns;
 
-use super::entries::{Content, Entries};
+use super::entries::{Content, Entries, Entry};
+use super::part::{NewId, Part, Saved, follow};
 use super::{Command, Workspace, entries};
 
 pub type Measurements = Entries<Measurement>;
 pub type Change = entries::Change<Measurement>;
+/// By a measurement's id: the second series that was fused with its own while it was drawn. Its values in that series
+/// belong to it, also once the two are parted.
+pub type MeasuredIn = BTreeMap<u32, SeriesId>;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Measurement {
@@ -39,5 +46,31 @@ impl Content for Measurement {
 
     fn is_valid(&self) -> bool {
         self.shape.is_valid() && self.turns.is_sound()
+    }
+}
+
+impl Workspace {
+    pub(super) fn change_measurements(&mut self, change: Change) {
+        let (Change::Add(Entry { id, .. }) | Change::Set(Entry { id, .. }) | Change::Remove(id)) = change;
+        let before = self.measurements.get(id).cloned();
+        change.apply(self);
+        match self.measurements.get(id) {
+            None => _ = self.measured_in.remove(&id),
+            Some(entry) if before.is_none_or(|before| before.content != entry.content) => {
+                let fusion = self.looks.get(&entry.series).and_then(|look| look.fusion);
+                self.measured_in.extend(fusion.map(|fusion| (id, fusion.series)));
+            }
+            Some(_) => {}
+        }
+    }
+}
+
+impl Part for MeasuredIn {
+    fn follow(&mut self, new_id: NewId) {
+        self.retain(|_, series| follow(series, new_id));
+    }
+
+    fn restore(&mut self, saved: &Saved) -> Result<(), String> {
+        Ok(self.values().try_for_each(|&series| saved.grid_of(series).map(drop))?)
     }
 }

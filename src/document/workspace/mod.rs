@@ -1,7 +1,7 @@
 //! What the user has set and made, as plain data. It names series, and holds none of their voxels.
 //!
-//! [`Workspace`]'s methods are in three files: here those that look things up or treat all parts alike, in `command`
-//! those that change a part, and in `views` those on what is on screen.
+//! [`Workspace`]'s methods here look things up or treat all parts alike. Those in `command` change a part, those in
+//! `views` what is on screen, and `looking` tells work from looking.
 
 mod alignments;
 pub mod blinding;
@@ -13,6 +13,7 @@ pub mod file;
 mod history;
 mod links;
 mod look;
+mod looking;
 mod looks;
 pub mod measurements;
 pub mod part;
@@ -33,7 +34,7 @@ pub use differences::{Difference, Terms};
 use glam::DAffine3;
 pub use history::{Gesture, History};
 pub use links::Links;
-pub use look::{Edit, FusedWith, Look, WINDOW_PRESETS, WindowScope};
+pub use look::{Edit, FusedWith, Look, SwitchedOff, WINDOW_PRESETS, WindowScope};
 use part::{NewId, NewText, Part};
 use segments::{Segment, SegmentId};
 use serde::{Deserialize, Serialize};
@@ -58,6 +59,8 @@ pub struct Workspace {
     pub surfaces: surfaces::Surfaces,
     pub segments: segments::Segments,
     pub measurements: measurements::Measurements,
+    #[serde(default)]
+    pub measured_in: measurements::MeasuredIn,
     pub plans: plans::Plans,
     pub designs: designs::Designs,
     pub report: report::Report,
@@ -83,6 +86,7 @@ impl Default for Workspace {
             surfaces: Default::default(),
             segments: Default::default(),
             measurements: Default::default(),
+            measured_in: Default::default(),
             plans: Default::default(),
             designs: Default::default(),
         }
@@ -138,6 +142,7 @@ impl Workspace {
     /// See [`Part::follow`].
     pub fn follow(&mut self, new_id: NewId) {
         self.parts().into_iter().for_each(|part| part.follow(new_id));
+        self.measured_in.retain(|&id, _| self.measurements.get(id).is_some());
     }
 
     /// See [`Part::rewrite_texts`].
@@ -156,6 +161,11 @@ impl Workspace {
         used.into_inner().iter().flat_map(|series| [Some(*series), fused(series)]).flatten().collect()
     }
 
+    /// Whether the user has made anything.
+    pub fn has_work(&self) -> bool {
+        !self.has_same_work(&Self::default())
+    }
+
     /// Of the things whose ids come from the session's one counter.
     pub fn highest_id(&self) -> u32 {
         let segments = self.looks.keys().flat_map(|&series| self.segments_of(series)).map(|segment| segment.id.0);
@@ -168,6 +178,8 @@ impl Workspace {
         let [own, theirs] = [self, other].map(|it| {
             let custom = it.looks.values().filter(|look| look.preset.is_none() && !look.window_drives_transfer);
             let transfers: Vec<_> = custom.map(|look| &look.transfer).collect();
+            let cut = it.looks.values().map(|look| &look.rendering).filter(|rendering| rendering.is_cut());
+            let cuts: Vec<_> = cut.map(|rendering| (rendering.crop, rendering.clip)).collect();
             (
                 &it.alignments,
                 &it.surfaces,
@@ -178,12 +190,13 @@ impl Workspace {
                 &it.report,
                 &it.blinding.cases,
                 transfers,
+                cuts,
             )
         });
         own == theirs
     }
 
-    fn parts(&mut self) -> [&mut dyn Part; 11] {
+    fn parts(&mut self) -> [&mut dyn Part; 12] {
         [
             &mut self.looks,
             &mut self.views,
@@ -192,6 +205,7 @@ impl Workspace {
             &mut self.surfaces,
             &mut self.segments,
             &mut self.measurements,
+            &mut self.measured_in,
             &mut self.plans,
             &mut self.designs,
             &mut self.report,

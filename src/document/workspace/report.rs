@@ -1,12 +1,17 @@
 //! The report: findings as free text, and pictures of views with their captions.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
+use glam::DVec3;
 use serde::{Deserialize, Serialize};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
+use tomolens_core::view::{Slab, Turns};
+use tomolens_core::volume::Window;
 
-use super::part::{NewId, NewText, Part, Saved, check_range, follow};
+use super::ViewKind;
+use super::looks::is_sound_window;
+use super::part::{NewId, NewText, Part, Saved, check_range, follow, is_near};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Report {
@@ -15,6 +20,30 @@ pub struct Report {
     /// What was on screen while those two were written, so that they never stand under another patient's name alone.
     pub about: BTreeSet<SeriesId>,
     pub figures: Vec<Figure>,
+    /// By a figure's id. Those from the first release have none.
+    #[serde(default)]
+    pub views: BTreeMap<u32, FigureView>,
+}
+
+/// What a figure shows, so that it can say so, and be drawn anew.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct FigureView {
+    pub kind: ViewKind,
+    pub crosshair: DVec3,
+    pub turns: Turns,
+    pub slab: Slab,
+    pub phase: usize,
+    pub window: Window,
+    /// It was drawn in anonymous mode, with no name that a user or a file gave.
+    pub is_anonymous: bool,
+}
+
+impl FigureView {
+    fn is_sound(&self) -> bool {
+        let is_placed = self.kind.is_sound() && is_near(self.crosshair) && self.turns.is_sound();
+        is_placed && (0.0..=1e4).contains(&self.slab.thickness_mm) && is_sound_window(&self.window)
+    }
 }
 
 /// A view as it was, with its annotations.
@@ -49,6 +78,12 @@ pub enum Change {
     Title(String),
     Findings(String),
     Add(Figure),
+    /// Adds a figure, or puts it in the place of one, whose caption it takes. An id always stands for one picture.
+    Draw {
+        figure: Figure,
+        view: Box<FigureView>,
+        replaced: Option<u32>,
+    },
     Caption(u32, String),
     /// Swaps the figure with the one before it.
     Advance(u32),
@@ -65,10 +100,22 @@ impl Report {
             Change::Title(title) => self.title = title,
             Change::Findings(findings) => self.findings = findings,
             Change::Add(figure) => self.figures.push(figure),
+            Change::Draw { mut figure, view, replaced } => {
+                let at = replaced.and_then(place);
+                figure.caption = at.map_or(figure.caption, |at| self.figures[at].caption.clone());
+                self.views.insert(figure.id, *view);
+                self.figures.insert(at.unwrap_or(self.figures.len()), figure);
+                self.keep_figures(|figure| Some(figure.id) != replaced);
+            }
             Change::Caption(id, caption) => _ = place(id).map(|place| self.figures[place].caption = caption),
             Change::Advance(id) => _ = place(id).map(|place| self.figures.swap(place.saturating_sub(1), place)),
-            Change::Remove(id) => self.figures.retain(|figure| figure.id != id),
+            Change::Remove(id) => self.keep_figures(|figure| figure.id != id),
         }
+    }
+
+    pub(crate) fn keep_figures(&mut self, stays: impl FnMut(&mut Figure) -> bool) {
+        self.figures.retain_mut(stays);
+        self.views.retain(|&id, _| self.figures.iter().any(|figure| figure.id == id));
     }
 }
 
@@ -79,7 +126,7 @@ impl Part for Report {
         if was_about_any && self.about.is_empty() {
             (self.title, self.findings) = Default::default();
         }
-        self.figures.retain_mut(|figure| follow(&mut figure.series, new_id));
+        self.keep_figures(|figure| follow(&mut figure.series, new_id));
     }
 
     fn rewrite_texts(&mut self, new_text: NewText) {
@@ -97,6 +144,7 @@ impl Part for Report {
             BTreeSet::from_iter(self.figures.iter().map(|it| it.id)).len() == self.figures.len(),
             "a picture's id",
         )?;
+        check_range(self.views.values().all(FigureView::is_sound), "the view of a picture")?;
         for figure in &mut self.figures {
             saved.grid_of(figure.series)?;
             figure.png = Shared::new(saved.attachment_named(&figure.attachment_name())?.to_vec());

@@ -56,7 +56,8 @@ impl Workspace {
     }
 
     pub(super) fn show(&mut self, series: SeriesId, is_stack: bool) {
-        let was_flat = self.views.iter().all(|view| view.kind.plane().is_none_or(|plane| plane == Plane::Acquired));
+        let was_flat =
+            self.views.iter().all(|view| view.series.is_none() || view.kind.plane() == Some(Plane::Acquired));
         let maximized = self.maximized.filter(|_| !was_flat);
         let keeps_layout = !self.layout.is_for_several_series() && is_stack;
         self.arrange(if keeps_layout { self.layout } else { Layout::FourUp }, &[(series, is_stack)]);
@@ -66,19 +67,24 @@ impl Workspace {
     /// With the views that belong together: all of a run of pages, or one study of two.
     pub(super) fn show_in(&mut self, index: usize, series: SeriesId, is_stack: bool) {
         let layout = self.layout;
-        for (place, view) in self.views.iter_mut().enumerate().filter(|(place, _)| layout.joins(index, *place)) {
+        let joined = self.views.iter_mut().enumerate().filter(|(place, _)| layout.joins(index, *place));
+        for (count, (place, view)) in joined.enumerate() {
             let was_flat = view.kind.plane() == Some(Plane::Acquired);
             let kind = if was_flat { ViewKind::first(layout, place) } else { view.kind.reset() };
-            *view = View { series: Some(series), kind: kind.suited(is_stack) };
+            *view = View { series: (is_stack || count == 0).then_some(series), kind: kind.suited(is_stack) };
         }
     }
 
+    /// A single image takes only the first of its series' views.
     pub(super) fn arrange(&mut self, layout: Layout, series: &[(SeriesId, bool)]) {
-        let view = |index| {
-            let shown = series.get(layout.series_place(index));
+        let view = |index: usize| {
+            let is_first = index == 0 || layout.series_place(index - 1) != layout.series_place(index);
+            let shown = series.get(layout.series_place(index)).filter(|&&(_, is_stack)| is_stack || is_first);
             let kind = ViewKind::first(layout, index).suited(shown.is_none_or(|&(_, is_stack)| is_stack));
             View { series: shown.map(|&(series, _)| series), kind }
         };
+        // That layout has switched it on, and it would also join the planes of one series.
+        self.links.zoom &= self.layout != Layout::BeforeAfter || layout == Layout::BeforeAfter;
         (self.layout, self.views, self.maximized) = (layout, (0..layout.count()).map(view).collect(), None);
     }
 
@@ -148,6 +154,7 @@ impl ViewKind {
     fn suited(self, is_stack: bool) -> Self {
         match self {
             Self::Slice(view) if !is_stack => Self::Slice(SliceView { plane: Plane::Acquired, ..view }),
+            Self::Space(_) if !is_stack => Self::slice(Plane::Acquired),
             Self::Slice(_) | Self::Space(_) => self,
         }
     }
@@ -185,7 +192,7 @@ impl ViewKind {
         }
     }
 
-    fn is_sound(self) -> bool {
+    pub(super) fn is_sound(self) -> bool {
         let is_zoom = |zoom| (1e-3..=1e4).contains(&zoom);
         match self {
             Self::Slice(view) => {

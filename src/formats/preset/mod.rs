@@ -3,9 +3,11 @@
 pub mod automatic;
 mod built_in;
 pub mod files;
+mod styled;
 
 pub use built_in::built_in;
 use serde::{Deserialize, Serialize};
+pub use styled::{Style, StyledPreset};
 use tomolens_core::transfer::Transfer;
 use tomolens_core::view::{Material, Mode};
 use tomolens_core::volume::{Histogram, ValueRange};

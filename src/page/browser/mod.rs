@@ -5,6 +5,7 @@ mod display;
 mod files;
 mod gestures;
 mod machine;
+mod store;
 mod system;
 mod video;
 mod workers;
@@ -23,6 +24,7 @@ pub fn platform(worker_code: WorkerCode, rescue: Rescue, load_webgl: js_sys::Fun
         clock: &clock::BrowserClock,
         workers: service(workers::WebWorkers::new(worker_code, rescue)),
         storage: &system::LocalStorage,
+        store: &store::IndexedDb,
         files: &files::BrowserFiles,
         display: service(display::BrowserDisplay::new(load_webgl)),
         system: &system::Browser,

@@ -69,9 +69,9 @@ impl System for Browser {
         })
     }
 
-    /// A field reports its text when it loses the focus.
+    /// A field reports its text when it loses the focus. A text area has done so at each key, and keeps the focus.
     fn commit_typing(&self) {
-        let focused = gloo::utils::document().active_element();
+        let focused = gloo::utils::document().active_element().filter(|field| field.tag_name() != "TEXTAREA");
         _ = focused.and_then(|field| field.dyn_into::<web_sys::HtmlElement>().ok()?.blur().ok());
     }
 

@@ -7,7 +7,7 @@ use tomolens_document::workspace::blinding::{Answer, BEST_RATING, Change};
 
 use super::app;
 use super::binding::Binding;
-use super::controls::{Segmented, Symbol};
+use super::controls::{Segmented, Symbol, TextArea};
 use crate::ui::controls::{CommandButton, CommandIcon};
 
 #[component]
@@ -16,7 +16,8 @@ pub fn BlindedForm() -> impl IntoView {
     let place = Memo::new(move |_| {
         app.document.with(|workspace| Some((workspace.blinding.current?, workspace.blinding.cases.len())))
     });
-    move || place.get().map(|(index, count)| untrack(|| form(app, index, count)))
+    // Keyed, so that no field serves the next case.
+    view! { <For each=move || place.get() key=|place| *place children=move |(index, count)| form(app, index, count) /> }
 }
 
 fn form(app: &'static App, index: usize, count: usize) -> impl IntoView {
@@ -28,7 +29,7 @@ fn form(app: &'static App, index: usize, count: usize) -> impl IntoView {
         },
         move |answer: Answer| app.document.send(Command::Blinding(Change::Answer(index, answer))),
     );
-    let finding = answer.part(|answer| &mut answer.finding);
+
     let rating = move |label: &'static str, ends: &'static str, field: fn(&mut Answer) -> &mut Option<u8>| {
         let options: Vec<_> = (1..=BEST_RATING).map(|rating| (Some(rating), rating.to_string())).collect();
         view! {
@@ -45,11 +46,18 @@ fn form(app: &'static App, index: usize, count: usize) -> impl IntoView {
             </header>
             {rating("Image quality", "5 is best", |answer| &mut answer.quality)}
             <h3>"Finding"</h3>
-            <textarea
-                aria-label="Finding"
-                rows="3"
-                prop:value=move || finding.get()
-                on:change=move |event| finding.set(event_target_value(&event))
+            <TextArea
+                label="Finding"
+                text=move |_| answer.get().finding
+                command=move |finding| Command::Blinding(
+                    Change::Answer(
+                        index,
+                        Answer {
+                            finding,
+                            ..answer.current().unwrap_or_default()
+                        },
+                    ),
+                )
             />
             {rating("Confidence", "5 is certain", |answer| &mut answer.confidence)}
             <div class="pair">

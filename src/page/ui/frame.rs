@@ -11,10 +11,11 @@ use tomolens_document::workspace::Workspace;
 use super::dialogs::Dialogs;
 use super::first_slice::FirstSlice;
 use super::keys::on_key;
+use super::messages::Messages;
 use super::meter::Meter;
 use super::panels::Panels;
 use super::series_list::SeriesList;
-use super::status::{Messages, StatusBar};
+use super::status::StatusBar;
 use super::toolbar::Toolbar;
 use super::views::Stage;
 use super::welcome::Welcome;
@@ -40,6 +41,7 @@ pub fn Frame() -> impl IntoView {
     window_event_listener_untyped("beforeprint", move |_| app.platform.system.commit_typing());
     window_event_listener_untyped("beforeunload", move |event| {
         app.platform.system.commit_typing();
+        interface.apply_held_back();
         if app.document.history.read_untracked().has_unsaved_work() {
             event.prevent_default();
         }

@@ -58,7 +58,7 @@ fn GridPicker() -> impl IntoView {
     let (of_series, sides) = (RwSignal::new(of_series), RwSignal::new(sides));
     let choose = move |chosen: [u8; 2]| {
         sides.set(chosen);
-        app.comparing.choose_layout(if of_series.get_untracked() {
+        app.arranging.choose_layout(if of_series.get_untracked() {
             Layout::Series(chosen)
         } else {
             Layout::Pages(chosen)

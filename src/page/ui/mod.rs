@@ -12,6 +12,7 @@ mod keys;
 mod layouts;
 mod marks;
 mod measure;
+mod messages;
 mod meter;
 mod panels;
 mod plan;

@@ -7,7 +7,7 @@ use tomolens_core::text::{byte_size, counted};
 use tomolens_document::workspace::middle_slice;
 
 use super::blinded::BlindedForm;
-use super::controls::{Bitmap, Icon, IconButton, Symbol};
+use super::controls::{Bitmap, Icon, IconButton, MiddleCut, Symbol};
 use super::{app, interface, page};
 
 const THUMBNAIL_PX: usize = 96;
@@ -16,8 +16,8 @@ const THUMBNAIL_PX: usize = 96;
 enum Row {
     /// Name and id.
     Patient(String, String),
-    /// Date, description and UID.
-    Study(String, String, String),
+    /// Its order in time, description and UID.
+    Study((String, String, usize), String, String),
     Series(Option<i64>, SeriesId),
 }
 
@@ -32,9 +32,10 @@ pub fn SeriesList() -> impl IntoView {
             let Some(who) = series.facts().map(|facts| app.redaction.shown_info(series.id, facts.info).identity) else {
                 continue;
             };
+            let order = who.study_order();
             let path = [
                 Row::Patient(who.patient_name, who.patient_id),
-                Row::Study(who.study_date, who.study_description, who.study_uid),
+                Row::Study(order, who.study_description, who.study_uid),
                 Row::Series(who.series_number, series.id),
             ];
             rows.extend((1..=3).map(|depth| path[..depth].to_vec()));
@@ -49,7 +50,7 @@ pub fn SeriesList() -> impl IntoView {
             let own_id = (id != name).then_some(id.clone());
             view! { <h2 title=format!("{name} {id}")>{name.clone()}" "<span>{own_id}</span></h2> }.into_any()
         }
-        Some(Row::Study(date, description, _)) => {
+        Some(Row::Study((date, ..), description, _)) => {
             let text = [date, description].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · ");
             (!text.is_empty()).then(|| view! { <h3 title=text.clone()>{text.clone()}</h3> }).into_any()
         }
@@ -142,7 +143,9 @@ fn card(series: ListedSeries, title: String) -> Option<impl IntoView + use<>> {
                     <span class="modality">{info.modality.clone()}</span>
                 </span>
                 <span class="facts">
-                    <b title=title.clone()>{title.clone()}</b>
+                    <b>
+                        <MiddleCut text=title.clone() />
+                    </b>
                     <span>{size}</span>
                     <span>{phases}</span>
                     <span>{byte_size(byte_count)}{gpu_bytes}</span>
@@ -152,7 +155,7 @@ fn card(series: ListedSeries, title: String) -> Option<impl IntoView + use<>> {
                 command="close-series"
                 symbol=Symbol::CLOSE
                 label=format!("Close {title}")
-                on_click=move |_| app.ask_to_close(Some(id))
+                on_click=move |_| app.closing.ask_to_close(id)
             />
             {(!notices.is_empty())
                 .then(|| {

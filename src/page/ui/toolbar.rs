@@ -41,7 +41,7 @@ pub fn Toolbar() -> impl IntoView {
                 <hr />
                 <CommandItem command="close-all" label="Close all" />
             </Menu>
-            <div class="group needs-series not-on-phone">
+            <div class="group needs-series">
                 <LayoutMenu />
             </div>
             <ToolButtons />
@@ -180,6 +180,14 @@ fn PrivacyMenu() -> impl IntoView {
                     command="anonymous"
                     label="Anonymous mode"
                     hint=if app().redaction.is_on() { "On" } else { "Off" }
+                    is_switch=true
+                />
+                <CommandItem command="choose-what-leaves" label="What an anonymous file holds…" />
+                <hr />
+                <CommandItem
+                    command="keep-work"
+                    label="Keep my work in this browser"
+                    hint=if app().kept_work.is_on.get() { "On" } else { "Off" }
                     is_switch=true
                 />
                 <hr />

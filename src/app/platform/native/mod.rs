@@ -4,19 +4,18 @@
 mod clock;
 mod display;
 mod files;
+mod storage;
 mod workers;
-
-use std::collections::BTreeMap;
 
 pub use clock::NativeClock;
 pub use display::NativeDisplay;
 pub use files::{MemoryFile, NativeFiles, ReadCount};
 use futures::future::LocalBoxFuture;
+pub use storage::NativeStorage;
 use tomolens_formats::export::dicom::Stamp;
 pub use workers::{NativeWorkers, Traffic};
 
-use super::{Platform, PlatformError, Storage, System};
-use crate::Result;
+use super::{Platform, System};
 use crate::reactive::*;
 
 /// Each part also lets a test see what has reached it.
@@ -47,27 +46,7 @@ impl Default for Native {
 impl Native {
     pub fn platform(self) -> Platform {
         let Self { clock, workers, storage, files, display, system } = self;
-        Platform { clock, workers, storage, files, display, system }
-    }
-}
-
-#[derive(Default)]
-pub struct NativeStorage(Local<RefCell<BTreeMap<String, String>>>);
-
-impl Storage for NativeStorage {
-    fn is_available(&self) -> bool {
-        true
-    }
-
-    fn get(&self, key: &str) -> Result<Option<String>, PlatformError> {
-        Ok(self.0.borrow().get(key).cloned())
-    }
-
-    fn set(&self, key: &str, text: Option<&str>) -> Result<(), PlatformError> {
-        let mut texts = self.0.borrow_mut();
-        texts.remove(key);
-        texts.extend(text.map(|text| (key.into(), text.into())));
-        Ok(())
+        Platform { clock, workers, storage, store: storage, files, display, system }
     }
 }
 

@@ -12,7 +12,7 @@ use tomolens_core::mask::{Mask, Voxel};
 use tomolens_core::view::{Projection, SliceFrame};
 use tomolens_document::workspace::segments::{Change, Segment};
 
-use super::{Tool, ToolId};
+use super::{Placing, Tool, ToolId};
 use crate::features::Segments;
 use crate::library::OpenSeries;
 use crate::reactive::*;
@@ -67,6 +67,10 @@ impl Tool for SegmentTool {
         true
     }
 
+    fn placing(&self) -> Option<&dyn Placing> {
+        Some(self)
+    }
+
     fn start(&'static self) {
         self.state.start();
         self.previews.start();
@@ -82,6 +86,22 @@ impl Tool for SegmentTool {
             }
             now
         });
+    }
+}
+
+impl Placing for SegmentTool {
+    fn is_begun(&self) -> bool {
+        self.line.read().is_some()
+    }
+
+    fn take_back_point(&self) {
+        self.line.write().take_if(|(_, corners)| corners.pop().is_none() || corners.is_empty());
+    }
+
+    /// A pinch changes the picture that the line was drawn on, and so ends it.
+    fn cancel_press(&self) {
+        self.line.set(None);
+        self.state.is_painting.set(false);
     }
 }
 

@@ -100,7 +100,10 @@ impl Manifest {
     /// The series without which it would not be whole, and which nothing but the user's files can supply.
     pub fn wanted_series(&self) -> impl Iterator<Item = &SavedSeries> {
         let used = self.workspace.used_series();
-        let is_made = |id: SeriesId| self.workspace.difference(id).is_some_and(|made| made.terms.is_some());
+        let is_made = |id: SeriesId| {
+            self.workspace.designs.contains_key(&id)
+                || self.workspace.difference(id).is_some_and(|made| made.terms.is_some())
+        };
         self.series.iter().filter(move |series| used.contains(&series.id) && !series.has_images && !is_made(series.id))
     }
 }

@@ -69,8 +69,10 @@ impl Pairing {
 
     pub fn waiting(&self) -> Vec<Problem> {
         let message = |header: &Voxels| match &header.data_files[..] {
-            [first, .., last] => format!("This header's voxels are in {first} to {last}. Open those files as well."),
-            names => format!("This header's voxels are in {}. Open that file as well.", names.concat()),
+            [first, .., last] => {
+                format!("This header's voxels are in “{first}” to “{last}”. Open those files as well.")
+            }
+            names => format!("This header's voxels are in “{}”. Open that file as well.", names.concat()),
         };
         self.headers.iter().map(|(path, header)| Problem::new(path, message(header))).collect()
     }

@@ -52,9 +52,17 @@ pub fn info(data: &DataSet, class: &str, is_grey: bool, mut notices: Vec<String>
         },
         notices,
         inverted: is_grey && is_inverted,
+        uncorrected: is_uncorrected(data),
         frame_time_ms: frame_time_ms(data),
         ..Info::default()
     }
+}
+
+/// Corrected Image lists each correction that was made (PS3.3 C.8.9.1).
+fn is_uncorrected(data: &DataSet) -> bool {
+    let corrections = data.get(tags::CORRECTED_IMAGE).map(|_| data.code(tags::CORRECTED_IMAGE));
+    corrections.is_some_and(|all| !all.split('\\').any(|correction| correction.trim() == "ATTN"))
+        || data.code(tags::ATTENUATION_CORRECTED) == "NO"
 }
 
 pub fn role(data: &DataSet, class: &str) -> Role {

@@ -44,7 +44,7 @@ fn append(data: &DataSet, inherited: Charset, depth: usize, rows: &mut Vec<TagRo
 }
 
 /// Whatever is not known to be harmless is not: free text, dates, times, UIDs, private tags, and the groups on the
-/// patient, the trial, the request, the visit and the procedure.
+/// patient, the trial, a camera with its position, the request, the visit and the procedure.
 fn is_impersonal(element: &Element) -> bool {
     let (tag, group) = (element.tag, element.tag.group());
     let is_technical = match element.vr {
@@ -59,7 +59,7 @@ fn is_impersonal(element: &Element) -> bool {
         ]
         .contains(&tag),
     };
-    is_technical && group % 2 == 0 && ![0x10, 0x12, 0x32, 0x38, 0x40].contains(&group)
+    is_technical && group % 2 == 0 && ![0x10, 0x12, 0x16, 0x32, 0x38, 0x40].contains(&group)
 }
 
 fn value(element: &Element, charset: Charset) -> String {

@@ -15,12 +15,12 @@ mod vtk;
 
 pub use check::{MOST_POINTS, MOST_PRESETS, MOST_TISSUES, sound_transfer};
 pub use error::{Fault, ReadError};
-pub use own::write;
+pub use own::{write, write_styled};
 pub use slicer::json::write as write_slicer_json;
 pub use slicer::vp::write as write_slicer_vp;
 use source::Source;
 
-use super::Preset;
+use super::{Preset, StyledPreset};
 
 /// Larger files are not presets.
 pub const MOST_BYTES: u64 = 8 << 20;
@@ -56,6 +56,21 @@ pub fn read(file_name: &str, bytes: &[u8]) -> Result<Vec<Preset>, ReadError> {
         Err(ReadError::Unrecognised)
     };
     check::checked(presets?, stem(file_name))
+}
+
+/// The same, with the styles that our own files hold.
+pub fn read_styled(file_name: &str, bytes: &[u8]) -> Result<Vec<StyledPreset>, ReadError> {
+    let (presets, decoded) = (read(file_name, bytes)?, encoding::decode(bytes));
+    let text = source::without_comments(&decoded);
+    let mut styles = if own::recognises(&text) { own::read_styles(&text)? } else { Vec::new() }.into_iter();
+    let styled = |preset: Preset| match styles.next().flatten() {
+        Some(style) if !style.is_sound() => Err(ReadError::InPreset {
+            name: preset.name,
+            fault: Fault::Expected("a style whose numbers are within their ranges"),
+        }),
+        style => Ok(StyledPreset { preset, style }),
+    };
+    presets.into_iter().map(styled).collect()
 }
 
 /// Without folders and without extensions of presets, of which `.vp.json` has two.

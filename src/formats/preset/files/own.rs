@@ -1,20 +1,25 @@
 //! Our own JSON, for files and for the browser's storage.
 
 use serde::{Deserialize, Serialize};
+use tomolens_core::view::Rendering;
 
 use super::source::Source;
 use super::{ReadError, json};
-use crate::preset::Preset;
+use crate::preset::{Preset, Style, StyledPreset};
 
 const FORMAT: &str = "tomolens-presets";
 const VERSION: u64 = 1;
 
 pub fn write(presets: &[Preset]) -> String {
+    write_styled(&Vec::from_iter(presets.iter().cloned().map(StyledPreset::from)))
+}
+
+pub fn write_styled(presets: &[StyledPreset]) -> String {
     #[derive(Serialize)]
     struct File<'a> {
         format: &'a str,
         version: u64,
-        presets: &'a [Preset],
+        presets: &'a [StyledPreset],
     }
     json::pretty(&File { format: FORMAT, version: VERSION, presets })
 }
@@ -39,4 +44,20 @@ pub fn read(text: &str) -> Result<Vec<Preset>, ReadError> {
         Head { version } if version > VERSION as f64 => Err(ReadError::NewerVersion(version.ceil() as u64)),
         Head { .. } => json::parse(Source(&text)).map(|Body { presets }| presets),
     }
+}
+
+/// Of each preset that [`read`] gives.
+pub fn read_styles(text: &str) -> Result<Vec<Option<Style>>, ReadError> {
+    #[derive(Deserialize)]
+    struct Entry {
+        style: Option<Style>,
+    }
+    #[derive(Deserialize)]
+    struct Body {
+        presets: Vec<Entry>,
+    }
+    let example = json::pretty(&Rendering::default());
+    let keys: Vec<_> = example.split('"').skip(1).step_by(2).collect();
+    let Body { presets } = json::parse(Source(&json::respelled(text, &keys, &[])))?;
+    Ok(presets.into_iter().map(|entry| entry.style).collect())
 }

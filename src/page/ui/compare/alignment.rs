@@ -19,7 +19,7 @@ pub fn section(fixed: Bound, moving: Bound) -> impl IntoView {
     let (app, pair) = (fixed.app, [fixed.now().id, moving.now().id]);
     let pivot = moving.now().look.body.center();
     let to_center = fixed.now().look.body.center() - pivot;
-    let alignment = Memo::new(move |_| app.document.with(|workspace| workspace.alignment(pair[0], pair[1])));
+    let alignment = fixed.memo(move |fixed| app.library.alignment(fixed, &moving.now()));
 
     // A drag must not move a series while no button shows that it will.
     on_cleanup(move || app.interface.put_down(AlignTool::ID));

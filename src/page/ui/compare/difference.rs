@@ -12,7 +12,11 @@ pub fn section(own: Bound, other: Bound) -> impl IntoView {
     let app = own.app;
     let is_one_series = own.now().id == other.now().id;
     let terms_of = |OpenSeries { id, volume, .. }| {
-        let title = if is_one_series { String::new() } else { app.library.title_of(id) };
+        let title = if is_one_series {
+            String::new()
+        } else {
+            app.library.names.of(id).abridged(app.patients.differ(own.now().id, other.now().id))
+        };
         (0..volume.phase_count()).map(move |phase| {
             let label = volume.info.phase_labels.get(phase).map(|label| format!(" ({label})")).unwrap_or_default();
             let phase_name =

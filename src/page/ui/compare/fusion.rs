@@ -1,6 +1,9 @@
 //! How two fused series mix, and the offer to fuse a PET with its CT.
 
 use leptos::prelude::*;
+use tomolens_app::interface::Tab;
+use tomolens_app::library::OpenSeries;
+use tomolens_core::ids::SeriesId;
 use tomolens_core::view::{Fusion, Pattern, SliceFusion};
 use tomolens_document::workspace::{Edit, FusedWith};
 
@@ -101,20 +104,40 @@ fn pattern_options(slices: Binding<SliceFusion>, pattern: Pattern) -> impl IntoV
 
 #[component]
 pub fn FusionOffer() -> impl IntoView {
-    let comparing = app().comparing;
-    let modality = Memo::new(move |_| Some(comparing.offered_pair()?[0].volume.info.modality.clone()));
-    move || {
-        let modality = modality.get()?;
-        Some(view! {
+    /// More would cover the views. The next comes when one is answered.
+    const MOST_OFFERS: usize = 3;
+    let app = app();
+    let offers = Memo::new(move |_| {
+        let offer = |[anatomy, uptake]: [OpenSeries; 2]| {
+            let text = format!(
+                "{} and {} were scanned together.",
+                app.library.names.of(uptake.id).short(),
+                app.library.title_of(anatomy.id)
+            );
+            (uptake.id, text, anatomy.volume.info.modality.clone())
+        };
+        app.comparing.offered_pairs().into_iter().take(MOST_OFFERS).map(offer).collect::<Vec<_>>()
+    });
+    let card = move |(uptake, text, modality): (SeriesId, String, String)| {
+        let fuse = move |_| {
+            app.comparing.answer_offer(uptake, true);
+            app.interface.open_tab(Tab::Compare);
+        };
+        view! {
             <div class="message" role="status">
                 <Icon symbol=Symbol::COMPARE />
-                <p>{format!("The PET and the {modality} were scanned together.")}</p>
-                <CommandButton command="fuse-offered" primary=true>
+                <p>{text}</p>
+                <button type="button" class="primary" data-command="fuse-offered" on:click=fuse>
                     "Fuse PET/"
                     {modality}
-                </CommandButton>
-                <IconButton symbol=Symbol::CLOSE label="Do not fuse" on_click=move |_| comparing.answer_offer(false) />
+                </button>
+                <IconButton
+                    symbol=Symbol::CLOSE
+                    label="Do not fuse"
+                    on_click=move |_| app.comparing.answer_offer(uptake, false)
+                />
             </div>
-        })
-    }
+        }
+    };
+    view! { <For each=move || offers.get() key=Clone::clone children=card /> }
 }

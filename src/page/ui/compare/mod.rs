@@ -17,9 +17,15 @@ use crate::ui::controls::CommandButton;
 pub fn panel(bound: Bound) -> impl IntoView {
     let app = bound.app;
     let others = Memo::new(move |_| {
-        let others = app.library.open_series().into_iter().filter(|other| other.id != bound.now().id);
-        let name = |id, modality: &str| format!("{modality} {}", app.library.title_of(id)).trim().to_owned();
-        others.map(|other| (other.id, name(other.id, &other.volume.info.modality))).collect::<Vec<_>>()
+        let mut others = app.library.open_series();
+        others.retain(|other| other.id != bound.now().id);
+        others.sort_by_key(|other| app.library.names.of(other.id).place);
+        let name = |id, modality: &str| {
+            format!("{modality} {}", app.library.names.of(id).abridged(app.patients.differ(id, bound.now().id)))
+                .trim()
+                .to_owned()
+        };
+        others.iter().map(|other| (other.id, name(other.id, &other.volume.info.modality))).collect::<Vec<_>>()
     });
     let partner = Binding::new(
         move || app.comparing.pair().map(|[_, partner]| partner.id),
@@ -36,7 +42,7 @@ pub fn panel(bound: Bound) -> impl IntoView {
             .into_any();
         }
         view! {
-            <div class="stack">
+            <div class="stack partner">
                 <Select label="With" value=partner options />
             </div>
         }
@@ -62,7 +68,7 @@ fn sections(bound: Bound, partner: Bound) -> impl IntoView {
     let app = bound.app;
     let is_fused = bound.memo(|open| open.look.fusion.is_some());
 
-    let is_aligned = bound.memo(move |open| app.comparing.known_alignment(open, &partner.now()).is_some());
+    let is_aligned = bound.memo(move |open| app.library.alignment(open, &partner.now()).is_some());
     let is_same_frame = bound.now().volume.info.shares_frame_with(&partner.now().volume.info);
     view! {
         <div class="stack compare">
@@ -74,6 +80,9 @@ fn sections(bound: Bound, partner: Bound) -> impl IntoView {
                     "Side by side"
                 </CommandButton>
             </div>
+            <Show when=move || app.patients.differ(bound.now().id, partner.now().id)>
+                <p class="figures fault">"These two are of different patients."</p>
+            </Show>
             <Show when=move || !is_aligned.get()>
                 <p class="figures fault" role="alert">
                     "These two do not share a frame of reference, so the same position may be different anatomy. \

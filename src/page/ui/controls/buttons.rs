@@ -1,5 +1,6 @@
 //! Icon buttons and menus.
 
+use gloo::events::{EventListener, EventListenerOptions, EventListenerPhase};
 use leptos::ev;
 use leptos::prelude::*;
 use wasm_bindgen::JsCast;
@@ -66,6 +67,20 @@ pub fn Menu(
         }
     });
     on_cleanup(move || outside.remove());
+    // Wherever the focus is, and before a tool takes the key.
+    let options = EventListenerOptions { phase: EventListenerPhase::Capture, passive: false };
+    StoredValue::new_local(EventListener::new_with_options(&window(), "keydown", options, move |event| {
+        if is_open.get_untracked() && event.dyn_ref().map(ev::KeyboardEvent::key).as_deref() == Some("Escape") {
+            event.prevent_default();
+            is_open.set(false);
+        }
+    }));
+    let on_focus_out = move |event: ev::FocusEvent| {
+        let next = event.related_target().and_then(|target| target.dyn_into::<web_sys::Node>().ok());
+        if next.zip(root.get_untracked()).is_some_and(|(next, root)| !root.contains(Some(&next))) {
+            is_open.set(false);
+        }
+    };
     let on_key = move |event: ev::KeyboardEvent| {
         let Some(buttons) =
             root.get_untracked().and_then(|root| root.query_selector_all("button:enabled:not([tabindex]), input").ok())
@@ -75,10 +90,8 @@ pub fn Menu(
         let focused =
             (0..buttons.length()).position(|index| buttons.get(index) == document().active_element().map(Into::into));
         let next = match event.key().as_str() {
-            "Escape" => {
-                is_open.set(false);
-                0
-            }
+            // The listener above has closed it, and the focus goes back to its button.
+            "Escape" if event.default_prevented() => 0,
             "ArrowDown" => focused.unwrap_or(0) + 1,
             "ArrowUp" => focused.unwrap_or(0) + buttons.length() as usize - 1,
             _ => return,
@@ -90,7 +103,7 @@ pub fn Menu(
     };
     let role = if has_fields { "dialog" } else { "menu" };
     view! {
-        <div class="menu" data-setting=label node_ref=root on:keydown=on_key>
+        <div class="menu" data-setting=label node_ref=root on:keydown=on_key on:focusout=on_focus_out>
             <button
                 type="button"
                 class=if compact { "icon-button" } else { "quiet" }

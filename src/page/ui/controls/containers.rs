@@ -5,14 +5,19 @@ use wasm_bindgen::JsCast;
 use web_sys::HtmlElement;
 
 use super::{Icon, IconButton, Symbol};
+use crate::ui::binding::Binding;
 use crate::ui::interface;
 
 /// Its content exists only while it is open.
 #[component]
 pub fn Fold(title: &'static str, #[prop(optional)] open: bool, children: ChildrenFn) -> impl IntoView {
-    let is_open = RwSignal::new(open);
+    let (folds, key) = (interface().folds, (interface().tab.get_untracked(), title));
+    let is_open = Binding::new(
+        move || folds.read().get(&key).copied().unwrap_or(open),
+        move |it| _ = folds.write().insert(key, it),
+    );
     Effect::new(move || {
-        if interface().sought.get().is_some_and(|setting| setting.fold == title) && !is_open.get_untracked() {
+        if interface().sought.get().is_some_and(|setting| setting.fold == title) && is_open.current() == Some(false) {
             is_open.set(true);
         }
     });

@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use tomolens_core::transfer::Color;
 
 use super::{IconButton, Symbol};
+use crate::ui::app;
 use crate::ui::binding::Binding;
 
 /// Its children lie between the name and the buttons.
@@ -25,7 +26,11 @@ pub fn Item(
         let input = event_target::<web_sys::HtmlInputElement>(&event);
         match input.value().trim() {
             "" => input.set_value(&name.current().unwrap_or_default()),
-            typed => name.set(typed.into()),
+            typed => {
+                name.set(typed.into());
+                app().redaction.explain_name(typed);
+                input.set_value(&name.current().unwrap_or_default());
+            }
         }
     };
     let on_key = move |event: web_sys::KeyboardEvent| {

@@ -10,6 +10,7 @@ mod numbers;
 mod pixels;
 mod pointer;
 mod sizes;
+mod text;
 
 pub use buttons::{IconButton, Menu, MenuItem};
 pub use choices::{Check, Segmented, Select, TextField};
@@ -21,3 +22,4 @@ pub use numbers::{NumberField, Slider};
 pub use pixels::{Bitmap, prepare_bitmaps};
 pub use pointer::on_input;
 pub use sizes::{device_size_of, size_of};
+pub use text::{MiddleCut, TextArea};

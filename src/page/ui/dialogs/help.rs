@@ -14,6 +14,7 @@ const IN_SLICES: &[(&str, &str)] = &[
     ("Move the crosshair", "Shift+click"),
     ("Turn the planes", "Drag an arm's dot"),
     ("Maximise", "Double-click"),
+    ("Move a handle, with a tool in hand", "Shift+drag"),
 ];
 
 const IN_3D: &[(&str, &str)] = &[
@@ -52,7 +53,7 @@ pub fn dialog(close: Callback<()>) -> impl IntoView {
                     <h3>"In flight"</h3>
                     <dl>{keys(KeyScope::Flight)}</dl>
                     <h3>"With a tool"</h3>
-                    <dl>{keys(KeyScope::Tool)}</dl>
+                    <dl>{keys(KeyScope::Gesture)}{keys(KeyScope::Tool)}</dl>
                 </section>
                 <section>
                     <h3>"Keys"</h3>

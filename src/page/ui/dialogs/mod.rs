@@ -1,8 +1,10 @@
 //! The modal dialogs.
 
+mod anonymous;
 mod diagnostics;
 mod help;
 mod palette;
+mod question;
 mod raw;
 mod saving;
 mod tags;
@@ -20,7 +22,8 @@ pub fn Dialogs() -> impl IntoView {
         DialogKind::Help => help::dialog(close).into_any(),
         DialogKind::Diagnostics(text, is_copied) => diagnostics::dialog(text, is_copied, close).into_any(),
         DialogKind::Palette => palette::dialog(close).into_any(),
-        DialogKind::WebPage => saving::web_page(close).into_any(),
+        DialogKind::WebPage => anonymous::web_page(close).into_any(),
+        DialogKind::WhatLeaves(with_images) => anonymous::what_leaves(with_images, close).into_any(),
         DialogKind::Tags => tags::dialog(close).into_any(),
         DialogKind::Picture => saving::picture(close).into_any(),
         DialogKind::Turntable => saving::turntable(close).into_any(),
@@ -31,6 +34,7 @@ pub fn Dialogs() -> impl IntoView {
     view! {
         // Keyed, so that a dialog never takes over the elements and the typed text of the one before.
         <For each=move || shown.get() key=std::mem::discriminant children=move |shown| untrack(|| open(shown)) />
+        {move || app.interface.question.get().map(|question| untrack(|| question::dialog(question)))}
         {move || app.opening.raw_candidate.get().map(|candidate| untrack(|| raw::dialog(candidate)))}
     }
 }

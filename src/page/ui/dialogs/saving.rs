@@ -1,17 +1,17 @@
 //! Dialogs that ask before something is saved.
 
 use leptos::prelude::*;
-use tomolens_app::document::WHAT_REMAINS;
+
 use tomolens_app::platform::VideoFormat;
 use tomolens_core::ids::SeriesId;
-use tomolens_core::text::byte_size;
+
 use tomolens_document::workspace::Edit;
-use tomolens_formats::preset::Preset;
+use tomolens_formats::preset::StyledPreset;
 
 use super::Form;
 use crate::ui::app;
 use crate::ui::binding::Binding;
-use crate::ui::controls::{Check, Dialog, NumberField, Select, Slider, TextField};
+use crate::ui::controls::{Dialog, NumberField, Select, Slider, TextField};
 
 fn size_fields(size: Binding<[f64; 2]>, longest_px: f64) -> impl IntoView {
     view! {
@@ -68,46 +68,14 @@ pub fn turntable(close: Callback<()>) -> impl IntoView {
     }
 }
 
-pub fn web_page(close: Callback<()>) -> impl IntoView {
-    let (app, is_anonymous) = (app(), RwSignal::new(true));
-    let save = move || {
-        app.workspace_files.save_web_page(is_anonymous.get_untracked());
-        close.run(());
-    };
-    let holds = format!(
-        "One HTML file holds Tomolens, your work and all open images ({} before packing). It opens by double-click, \
-         with no network.",
-        byte_size(app.library.used_bytes())
-    );
-    let choice = (!app.redaction.is_on())
-        .then(|| view! { <Check label="Leave out names, IDs, dates and institution" value=is_anonymous /> });
-    let warning = move || {
-        if is_anonymous.get() {
-            format!("The file is anonymous. {WHAT_REMAINS}")
-        } else {
-            "The file names the patient.".into()
-        }
-    };
-    view! {
-        <Dialog title="Save as web page" on_close=close>
-            <Form action="Save" on_submit=save>
-                <p>{holds}</p>
-                {choice}
-                <p class="explanation">{warning}</p>
-            </Form>
-        </Dialog>
-    }
-}
-
-pub fn preset(first: Preset, replaces: bool, close: Callback<()>) -> impl IntoView {
+pub fn preset(first: StyledPreset, replaces: bool, close: Callback<()>) -> impl IntoView {
     let (app, replaced) = (app(), replaces.then(|| first.name.clone()));
     let preset = Binding::from(RwSignal::new(first));
     let tuned = app.interface.tuned_series();
     let save = move || {
-        let kept =
-            app.presets.keep(Preset { name: preset.get().name.trim().into(), ..preset.get() }, replaced.as_deref());
+        let kept = app.presets.keep(preset.get(), replaced.as_deref());
         if let Some(open) = &tuned {
-            app.document.edit(open.id, Edit::PresetName(kept.name));
+            app.document.edit(open.id, Edit::PresetName(kept));
         }
         close.run(());
     };
@@ -118,10 +86,10 @@ pub fn preset(first: Preset, replaces: bool, close: Callback<()>) -> impl IntoVi
                 disabled=Signal::derive(move || preset.get().name.trim().is_empty())
                 on_submit=save
             >
-                <TextField label="Name" value=preset.part(|preset| &mut preset.name) most_characters=60 />
+                <TextField label="Name" value=preset.part(|preset| &mut preset.preset.name) most_characters=60 />
                 <TextField
                     label="Description"
-                    value=preset.part(|preset| &mut preset.description)
+                    value=preset.part(|preset| &mut preset.preset.description)
                     most_characters=200
                 />
             </Form>
@@ -132,7 +100,15 @@ pub fn preset(first: Preset, replaces: bool, close: Callback<()>) -> impl IntoVi
 /// Before a series is closed, or all.
 pub fn closing(series: Option<SeriesId>, close: Callback<()>) -> impl IntoView {
     let app = app();
-    let what = series.map_or("everything".into(), |series| format!("“{}”", app.library.title_of(series)));
+    let warning = match series.map(|series| app.library.names.of(series).short()) {
+        Some(name) => format!(
+            "Closing “{name}” also takes away what you have made on it. Undo brings it back, until you leave the page."
+        ),
+        None => "Closing everything also removes all that you have made, and cannot be undone.".into(),
+    };
+    let lacks = (app.redaction.is_on() && app.redaction.withheld_count() > 0).then(
+        || view! { <p class="figures fault">"In anonymous mode, the saved file lacks your names and texts."</p> },
+    );
     let then = move |saves: bool| {
         move |_| {
             if saves {
@@ -145,7 +121,8 @@ pub fn closing(series: Option<SeriesId>, close: Callback<()>) -> impl IntoView {
     };
     view! {
         <Dialog title="Unsaved work" on_close=close>
-            <p>"Closing "{what}" also removes what you have made on it, and cannot be undone."</p>
+            <p>{warning}</p>
+            {lacks}
             <div class="actions">
                 <button type="button" on:click=then(false)>
                     "Close without saving"

@@ -7,6 +7,8 @@ mod layers;
 mod photo;
 mod selection;
 
+use std::rc::Rc;
+
 use diagram::Diagram;
 use leptos::prelude::*;
 pub use photo::Photo;
@@ -57,7 +59,21 @@ pub fn Editor(bound: Bound, #[prop(optional)] of: Option<Binding<Transfer>>) -> 
         move || draft.get().unwrap_or_else(|| applied.get()),
         move |transfer| if is_live.get_untracked() { applied.set(transfer) } else { draft.set(Some(transfer)) },
     );
-    let apply = move || draft.get_untracked().into_iter().for_each(|draft| applied.set(draft));
+    let apply = move || draft.try_get_untracked().flatten().into_iter().for_each(|draft| applied.set(draft));
+    // Saving, or leaving the editor, must not lose the draft. Undo takes it back.
+    let keep_draft = move || {
+        if draft.try_get_untracked().flatten().is_some() {
+            apply();
+            draft.set(None);
+            bound.app.messages.note("Your changes to the transfer function have been applied.");
+        }
+    };
+    Effect::new(move || {
+        if draft.read().is_some() {
+            interface().apply_held_back.replace(Some(Rc::new(keep_draft)));
+        }
+    });
+    on_cleanup(keep_draft);
     let live = Binding::new(
         move || is_live.get(),
         move |live| {

@@ -26,7 +26,7 @@ pub fn instruction(kind: Kind) -> &'static str {
         Kind::Angle => "Click one end, the vertex, then the other end, in slices or in 3D.",
         Kind::Probe => "Click a point, in a slice or in 3D, for the value of its voxel.",
         Kind::Arrow => "Drag from the finding to where its text shall stand, then type.",
-        Kind::Ellipse => "Drag across the region in a slice. Its handles then turn it.",
+        Kind::Ellipse => "Drag across the region in a slice. A straight drag gives a circle.",
         Kind::Rectangle => "Drag from corner to corner in a slice.",
         Kind::Freehand => "Draw around the region in a slice, in one stroke.",
         Kind::Sphere => "Drag from the centre to the rim, or click both.",

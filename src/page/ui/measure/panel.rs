@@ -3,13 +3,14 @@
 use leptos::prelude::*;
 use tomolens_analysis::measure::Kind;
 use tomolens_app::commands::id_of;
+use tomolens_core::volume::Suv;
 
 use super::{kinds, plots};
 use crate::ui::binding::Bound;
 use crate::ui::controls::{CommandButton, Figures, Symbol};
 use crate::ui::marks;
 
-const AT_REST: &str = "Choose a tool, and draw in a slice or in 3D. Handles can be dragged in every view.";
+const AT_REST: &str = "Choose a tool, and draw in a slice or in 3D. Handles can be dragged in every view; with a tool in hand, hold Shift for that.";
 
 pub fn panel(bound: Bound) -> impl IntoView {
     let (app, series) = (bound.app, bound.now().id);
@@ -28,6 +29,24 @@ pub fn panel(bound: Bound) -> impl IntoView {
     let figure = Callback::new(move |id| {
         app.readings.get(id).and_then(|reading| reading.label().into_iter().next()).unwrap_or_default()
     });
+    let overlay = bound.memo(|series| Some(series.look.fusion?.series));
+    let has_any = move |&id: &_| app.document.with(|workspace| workspace.measurements.of(id).next().is_some());
+    let listed_overlay = Memo::new(move |_| overlay.get().filter(has_any));
+    let of_overlay = move || {
+        let id = listed_overlay.get()?;
+        Some(view! {
+            <h2>{move || app.library.names.of(id).short()}</h2>
+            {untrack(|| marks::rows(&app.measure_tool.list, id, figure))}
+        })
+    };
+    let why_no_suv = bound.memo(move |series| {
+        let overlay = app.library.overlay_of(series).map(|(overlay, _)| overlay);
+        overlay
+            .iter()
+            .chain([series])
+            .find_map(|it| if let Suv::Unavailable(reason) = &it.volume.info.suv { Some(reason.clone()) } else { None })
+    });
+    let no_suv = move || why_no_suv.get().map(|reason| view! { <p class="figures fault">{reason}</p> });
     let is_empty = Memo::new(move |_| app.document.with(|workspace| workspace.measurements.iter().next().is_none()));
     view! {
         <div class="stack">
@@ -37,7 +56,9 @@ pub fn panel(bound: Bound) -> impl IntoView {
             <p class="explanation instruction">
                 {move || app.measure_tool.in_hand().map_or(AT_REST, kinds::instruction)}
             </p>
+            {no_suv}
             {marks::rows(&app.measure_tool.list, series, figure)}
+            {of_overlay}
             {details(bound)}
             <Show when=move || !is_empty.get()>
                 <CommandButton
@@ -53,16 +74,10 @@ pub fn panel(bound: Bound) -> impl IntoView {
 }
 
 fn details(bound: Bound) -> impl IntoView {
-    let series = bound.now().id;
-    let reading = Memo::new(move |_| {
-        bound
-            .app
-            .readings
-            .get(bound.app.measure_tool.list.selected.get()?)
-            .filter(|reading| reading.entry.series == series)
-    });
+    let app = bound.app;
+    let reading = Memo::new(move |_| app.readings.get(app.measure_tool.list.current()?.id));
     let own = Memo::new(move |_| reading.get().map(|reading| reading.own));
-    let fused = Memo::new(move |_| reading.get()?.fused);
+    let fused = Memo::new(move |_| reading.get().and_then(|reading| reading.fused.or(reading.parted)));
     let rows = move || own.get().map(|own| own.figures.table(&own.units)).unwrap_or_default();
     let fused_rows = move || fused.get().map(|fused| fused.figures.value_rows(&fused.units)).unwrap_or_default();
     view! {
@@ -70,7 +85,7 @@ fn details(bound: Bound) -> impl IntoView {
             <h2>{move || reading.get().map(|reading| reading.entry.name.clone())}</h2>
             <Figures label="Figures" rows />
             <Show when=move || fused.read().is_some()>
-                <h2>{move || fused.get().map(|fused| fused.title)}</h2>
+                <h2>{move || fused.get().map(|fused| app.library.names.of(fused.series).short())}</h2>
                 <Figures label="Figures in the fused series" rows=fused_rows />
             </Show>
             {plots::along_line(bound, own)}

@@ -29,7 +29,7 @@ pub fn along_line(bound: Bound, values: Memo<Option<Values>>) -> impl IntoView {
     let point = move |index: usize| Some(samples.read_untracked().as_ref()?.get(index)?.point);
     let save = move |_| {
         if let Some((samples, values)) = samples.get().zip(values.get()) {
-            let name = bound.app.library.file_name(bound.now().id, "profile", "csv");
+            let name = bound.app.library.file_name(values.series, "profile", "csv");
             bound.app.saving.csv(name, async move { profile_csv(&samples, &values.units) });
         }
     };

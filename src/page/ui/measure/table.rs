@@ -2,21 +2,22 @@
 
 use leptos::prelude::*;
 use tomolens_app::features::Values;
+use tomolens_app::library::joined;
+use tomolens_core::volume::Suv;
 
 use crate::ui::app;
 
 /// Grouped by series.
 pub fn table() -> impl IntoView {
     let groups = move || {
-        let mut rows = app().readings.rows();
-        rows.sort_by_key(|(_, values)| values.series);
+        let rows = app().readings.rows();
         let groups = rows.chunk_by(|a, b| a.1.series == b.1.series).map(|group| {
             let lines = group.iter().map(|(name, values)| line(name, values)).collect_view();
             view! {
                 <tbody>
                     <tr>
                         <th scope="rowgroup" colspan="6">
-                            {group[0].1.title.clone()}
+                            {heading(&group[0].1)}
                         </th>
                     </tr>
                     {lines}
@@ -34,6 +35,12 @@ pub fn table() -> impl IntoView {
             {groups}
         </table>
     }
+}
+
+fn heading(Values { series, title, region, .. }: &Values) -> String {
+    let name = app().library.names.of(*series);
+    let no_suv = if let Suv::Unavailable(reason) = &region.volume.info.suv { &**reason } else { "" };
+    joined([&*name.patient, &name.study, title, no_suv])
 }
 
 fn line(name: &str, Values { figures, units, .. }: &Values) -> impl IntoView + use<> {

@@ -6,7 +6,7 @@ use tomolens_core::geometry::ClipPlane;
 use tomolens_core::view::Side;
 
 use crate::ui::binding::Bound;
-use crate::ui::controls::{Check, NumberField, Slider};
+use crate::ui::controls::{Check, CommandButton, NumberField, Slider, Symbol};
 use crate::ui::interface;
 
 pub fn section(bound: Bound) -> impl IntoView {
@@ -15,12 +15,17 @@ pub fn section(bound: Bound) -> impl IntoView {
     let towards_camera = move || {
         untrack(|| app.library.space_view()).map_or(-DVec3::Y, |(.., camera)| camera.patient_from_view * DVec3::Z)
     };
-    let crops = rendering
-        .map(|rendering| rendering.crop.is_some(), move |rendering, is_on| rendering.crop = is_on.then_some(bounds));
+    let crops = rendering.map(
+        |rendering| rendering.crop.is_some(),
+        move |rendering, is_on| rendering.crop = is_on.then(|| bound.now().look.switched_off.crop.unwrap_or(bounds)),
+    );
     let clips = rendering.map(
         |rendering| rendering.clip.is_some(),
         move |rendering, is_on| {
-            rendering.clip = is_on.then(|| ClipPlane { point: bound.now().look.crosshair, normal: towards_camera() })
+            let look = bound.now().look;
+            rendering.clip = is_on.then(|| {
+                look.switched_off.clip.unwrap_or(ClipPlane { point: look.crosshair, normal: towards_camera() })
+            })
         },
     );
     let crop =
@@ -63,7 +68,13 @@ pub fn section(bound: Bound) -> impl IntoView {
     };
     view! {
         <Check label="Crop box" tip="Drag its handles in any view" value=crops />
-        <Show when=move || crops.get()>{[0, 1, 2].map(faces)}</Show>
+        <Show when=move || {
+            crops.get()
+        }>
+            {[0, 1, 2].map(faces)}<CommandButton command="reset-crop" symbol=Symbol::RESET>
+                "Whole volume"
+            </CommandButton>
+        </Show>
         <Check label="Clip plane" tip="Drag its large handle to move it, and the small one to turn it" value=clips />
         <Show when=move || clips.get()>
             <div class="chips" role="group" aria-label="Direction of the clip plane">

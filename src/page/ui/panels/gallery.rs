@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use leptos::prelude::*;
 use tomolens_app::features::Presets;
 use tomolens_core::mask::Mask;
-use tomolens_formats::preset::Preset;
+use tomolens_formats::preset::{Preset, StyledPreset};
 
 use crate::ui::app;
 use crate::ui::binding::Bound;
@@ -19,12 +19,10 @@ pub fn Gallery(bound: Bound) -> impl IntoView {
     let app = bound.app;
     let presets = Memo::new(move |_| app.presets.offered(&bound.now().volume.info));
     let thumbnails = thumbnails(bound, presets);
-    let chosen = bound.memo(|series| series.look.preset.clone());
-    let tile = move |preset: Preset| {
-        let (name, tip) = (
-            StoredValue::new(preset.name.clone()),
-            format!("{}: {} {}", preset.name, preset.description, preset.modality),
-        );
+    let chosen = bound.memo(move |series| app.presets.applied_to(series));
+    let tile = move |preset: StyledPreset| {
+        let (name, shown_name) = (StoredValue::new(preset.name.clone()), app.presets.shown_name(&preset.name));
+        let tip = format!("{shown_name}: {} {}", description_of(&preset), preset.modality);
         let pixels = Memo::new(move |_| thumbnails.read().get(&*name.read_value())?.pixels.clone());
         let (swatch, command) = (swatch(&preset), Presets::command_id(&preset.name, &app.presets.own.read_untracked()));
         view! {
@@ -38,13 +36,13 @@ pub fn Gallery(bound: Bound) -> impl IntoView {
                 on:click=move |_| _ = app.commands.run(app, &command)
             >
                 <Bitmap size=[THUMBNAIL_PX; 2] rgba=move || pixels.get() />
-                <span>{name.get_value()}</span>
+                <span>{shown_name}</span>
             </button>
         }
     };
     let about = move || {
         let preset = presets.read().iter().find(|preset| Some(&preset.name) == chosen.read().as_ref()).cloned();
-        preset.map_or("Your own settings.".into(), |preset| preset.description)
+        preset.map_or("Your own settings.".into(), |preset| description_of(&preset))
     };
     view! {
         <header class="ends-right">
@@ -58,6 +56,11 @@ pub fn Gallery(bound: Bound) -> impl IntoView {
     }
 }
 
+/// It is withheld with the name.
+fn description_of(preset: &Preset) -> String {
+    if app().presets.shown_name(&preset.name) == preset.name { preset.description.clone() } else { String::new() }
+}
+
 /// What a tile shows until its thumbnail is drawn: the preset's colours.
 fn swatch(Preset { transfer, .. }: &Preset) -> String {
     gradient_css("135deg", transfer.span(), |value| (transfer.color_at(value), 0.6))
@@ -65,19 +68,20 @@ fn swatch(Preset { transfer, .. }: &Preset) -> String {
 
 struct Thumbnail {
     /// What it shows: a preset, without this table.
-    of: (Preset, Option<Mask>),
+    of: (StyledPreset, Option<Mask>),
     /// `None` if it could not be drawn.
     pixels: Option<Vec<u8>>,
 }
 
 /// By name. They are drawn one at a time, and only while there is no other work.
-fn thumbnails(bound: Bound, presets: Memo<Vec<Preset>>) -> RwSignal<HashMap<String, Thumbnail>> {
+fn thumbnails(bound: Bound, presets: Memo<Vec<StyledPreset>>) -> RwSignal<HashMap<String, Thumbnail>> {
     let (app, is_busy) = (bound.app, RwSignal::new(false));
     let done = RwSignal::new(HashMap::<String, Thumbnail>::new());
     let table = bound.memo(move |series| app.couches.mask(series.id));
     Effect::new(move || {
         let is_free = !is_busy.get() && app.frames.is_idle() && app.jobs.running.read().is_empty();
-        let is_missing = |wanted: &(Preset, _)| done.read().get(&wanted.0.name).is_none_or(|drawn| drawn.of != *wanted);
+        let is_missing =
+            |wanted: &(StyledPreset, _)| done.read().get(&wanted.0.name).is_none_or(|drawn| drawn.of != *wanted);
         let next = || presets.get().into_iter().map(|preset| (preset, table.get())).find(is_missing);
         let Some(of) = is_free.then(next).flatten() else { return };
         let series = bound.now();
@@ -93,9 +97,14 @@ fn thumbnails(bound: Bound, presets: Memo<Vec<Preset>>) -> RwSignal<HashMap<Stri
 
 #[component]
 fn PresetMenu() -> impl IntoView {
+    let updated = || {
+        let preset = app().interface.tuned_series().and_then(|series| app().presets.updatable(&series));
+        preset.map_or("Update".into(), |preset| format!("Update “{}”", app().presets.shown_name(&preset.name)))
+    };
     view! {
         <Menu label="Preset actions" symbol=Symbol::MORE compact=true>
             <CommandItem command="save-preset" label="Save as a new preset…" />
+            <CommandItem command="update-preset" label=updated() />
             <CommandItem command="rename-preset" label="Rename or describe…" />
             <CommandItem command="delete-preset" label="Delete" />
             <hr />

@@ -124,7 +124,7 @@ fn presets(bound: Bound, appearance: Binding<Appearance>) -> impl IntoView {
     let ours = built_in()
         .into_iter()
         .filter(|preset| Presets::suits(preset, &bound.now().volume.info) && preset.mode == Mode::Composite);
-    let presets: Vec<_> = bound.app.presets.own.get().into_iter().chain(ours).collect();
+    let presets: Vec<_> = bound.app.presets.own.get().into_iter().map(|own| own.preset).chain(ours).collect();
     let names: Vec<_> = presets.iter().map(|preset| preset.name.clone()).collect();
     let options: Vec<_> = [(None, "Custom".into())].into_iter().chain((0..).map(Some).zip(names.clone())).collect();
     let value = appearance.map(

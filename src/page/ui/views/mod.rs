@@ -20,7 +20,7 @@ use tomolens_core::view::{Layout, Plane, Rect};
 use tomolens_document::workspace::ViewKind;
 
 use super::binding::{Binding, Bound};
-use super::controls::{IconButton, Segmented, Symbol, device_size_of, size_of};
+use super::controls::{IconButton, MiddleCut, Segmented, Symbol, device_size_of, size_of};
 use super::staged_start::Part;
 use super::{app, interface, page};
 use crate::browser::shown_canvas;
@@ -39,29 +39,41 @@ pub fn Stage() -> impl IntoView {
             density: density.get(),
         })
     });
+    // What the switch offers while some views are not on screen.
     let names = Memo::new(move |_| {
-        app.document
-            .with(|workspace| workspace.views.iter().map(|view| view.kind.name()).enumerate().collect::<Vec<_>>())
+        let (layout, views) = app.document.with(|workspace| (workspace.layout, workspace.views.clone()));
+        let filled = views.into_iter().enumerate().filter(|(_, view)| view.series.is_some());
+        let names: Vec<(usize, String)> = match layout {
+            Layout::FourUp | Layout::OneLarge => filled.map(|(index, view)| (index, view.kind.name().into())).collect(),
+            Layout::BeforeAfter => {
+                filled.filter(|(index, _)| *index < 4).map(|(index, view)| (index, view.kind.name().into())).collect()
+            }
+            Layout::Series(_) => filled.map(|(index, _)| (index, (index + 1).to_string())).collect(),
+            Layout::Pages(_) => Vec::new(),
+        };
+        let is_comparison = layout.is_for_several_series() && app.document.with(|it| it.maximized.is_some());
+        let is_needed = names.iter().any(|&(index, _)| app.views.places.read().get(index).is_some_and(Option::is_none));
+        (names.len() > 1 && is_needed && !is_comparison).then_some(names)
     });
-    let has_stack = Memo::new(move |_| app.library.space_view().is_some());
-    let is_of_one_study = Memo::new(move |_| {
-        app.document.with(|workspace| matches!(workspace.layout, Layout::FourUp | Layout::OneLarge))
-    });
-    let is_single = Memo::new(move |_| layout.read().iter().flatten().count() == 1);
     let placed =
         move || layout.with(|tiles| (0..tiles.len()).filter(|&view| tiles[view].is_some()).collect::<Vec<_>>());
-    let focused = Binding::new(move || app.document.focused_view(), move |view| app.views.focus(view));
+    let is_comparison = move || app.document.with(|workspace| workspace.layout == Layout::BeforeAfter);
+    let focused = Binding::new(
+        move || app.document.focused_view() % if is_comparison() { 4 } else { usize::MAX },
+        move |view| app.views.focus(view),
+    );
     view! {
         <div class="stage" node_ref=stage aria-busy=move || app.frames.is_drawing.get().to_string()>
             <For each=placed key=|index| *index let:index>
                 <Tile index rect=Memo::new(move |_| layout.read().get(index).copied().flatten().unwrap_or_default()) />
             </For>
             {move || {
-                (is_single.get() && has_stack.get() && is_of_one_study.get())
-                    .then(|| {
+                names
+                    .get()
+                    .map(|options| {
                         view! {
                             <div class="view-switch">
-                                <Segmented label="View" value=focused options=names.get() />
+                                <Segmented label="View" value=focused options />
                             </div>
                         }
                     })
@@ -102,10 +114,7 @@ fn Tile(index: usize, rect: Memo<Rect>) -> impl IntoView {
     };
     let on_drop = move |_| {
         is_target.set(false);
-        if let Some(series) = page().dragged.get_untracked().and_then(|id| app.library.listed(id)) {
-            app.document.active_view.set(index);
-            app.opening.show_listed(series.id, series.decoded_halved() == Some(true), Some(index));
-        }
+        page().dragged.get_untracked().inspect(|&series| app.arranging.show_in(index, series));
     };
     let px = move |length: fn(Rect) -> f64| move || format!("{}px", length(rect.get()));
     let open = move || app.library.in_view(index).filter(|_| page().staged_start.has_reached(Part::View(index)));
@@ -143,7 +152,7 @@ fn Tile(index: usize, rect: Memo<Rect>) -> impl IntoView {
             <Show when=move || is_empty.get() && app.jobs.running.read().is_empty()>
                 <p class="absent">"Drag a series here from the list."</p>
             </Show>
-            <span class="corner top-right not-on-phone" hidden=is_empty>
+            <span class="corner top-right" hidden=is_empty>
                 {Bound::each(open, menu::menu)}
                 <IconButton
                     command="maximise"
@@ -156,28 +165,40 @@ fn Tile(index: usize, rect: Memo<Rect>) -> impl IntoView {
     }
 }
 
-/// The view's name and its series', at the top left.
-fn heading(bound: Bound, name: &'static str) -> impl IntoView {
+/// The view's name, whose images it shows, and any reason to doubt them; at the top left.
+fn heading(bound: Bound, index: usize, name: &'static str) -> impl IntoView {
     let (app, open) = (bound.app, bound.now());
+    let own = Memo::new(move |_| app.library.names.of(open.id));
     let overlay = bound.memo(move |open| {
-        let (overlay, _) = app.library.overlay_of(open)?;
-        Some((app.library.title_of(overlay.id), app.comparing.known_alignment(open, &overlay).is_some()))
-    });
-    let overlay = move || {
-        let (title, is_aligned) = overlay.get()?;
-        Some(view! {
-            <span class="series-name">"+ "{title}</span>
-            {(!is_aligned).then(|| view! { <span class="badge">"Not aligned"</span> })}
+        let (own, other) = (own.get(), app.library.names.of(app.library.overlay_of(open)?.0.id));
+        Some(if (own.patient, own.study) == (other.patient.clone(), other.study.clone()) {
+            other.title
+        } else {
+            other.short()
         })
+    });
+    let warnings = bound.memo(move |open| {
+        let is_apart = app.library.overlay_of(open).is_some_and(|(it, _)| app.library.alignment(open, &it).is_none());
+        let unlinked = app.views.viewport(index).and_then(|viewport| app.linking.warning(&viewport));
+        let mixed = app.patients.is_mixed(open.id).then(|| "Different patients".into());
+        mixed.into_iter().chain(unlinked.or_else(|| is_apart.then(|| "Not aligned".into()))).collect::<Vec<String>>()
+    });
+    let line = |text: String| view! {
+        <span class="series-name">
+            <MiddleCut text />
+        </span>
     };
     view! {
         <span class="corner top-left">
             <span>
                 <b class="view-name">{name}</b>
+                <span class="study">{move || own.get().study}</span>
                 {open.volume.info.synthetic.then(|| view! { <span class="badge">"Synthetic"</span> })}
             </span>
-            <span class="series-name">{move || app.library.title_of(open.id)}</span>
-            {overlay}
+            <span class="series-name patient">{move || own.get().patient}</span>
+            {move || line(own.get().title)}
+            {move || overlay.get().map(|title| line(format!("+ {title}")))}
+            {move || warnings.get().into_iter().map(|text| view! { <span class="badge">{text}</span> }).collect_view()}
         </span>
     }
 }

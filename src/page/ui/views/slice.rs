@@ -45,7 +45,7 @@ pub fn view(bound: Bound, index: usize, plane: Plane, size: Memo<DVec2>) -> impl
                 <Crosshair bound plane frame />
             </Show>
         </Surface>
-        {heading(bound, plane.name())}
+        {heading(bound, index, plane.name())}
         {letters("left", |frame| -frame.right)}
         {letters("right", |frame| frame.right)}
         {letters("top", |frame| -frame.down)}

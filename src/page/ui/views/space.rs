@@ -24,7 +24,7 @@ pub fn view(bound: Bound, index: usize, size: Memo<DVec2>) -> impl IntoView {
     let volume = bound.now().volume;
     if !volume.is_stack() {
         return view! {
-            {heading(bound, "3D")}
+            {heading(bound, index, "3D")}
             <p class="absent">{crate::ui::panels::why_no_3d(&volume)}</p>
         }
         .into_any();
@@ -32,7 +32,7 @@ pub fn view(bound: Bound, index: usize, size: Memo<DVec2>) -> impl IntoView {
     let camera = camera_of(bound.app, move || index);
     let projection = bound.memo(move |series| Projection::Space(series.eye(&camera.get(), size.get()), size.get()));
 
-    let preset = bound.memo(|series| series.look.volume_visible.then(|| series.look.preset.clone()).flatten());
+    let preset = bound.memo(|series| series.look.preset.clone().filter(|_| series.look.volume_visible));
     let hint = move || (camera.get().navigation == Navigation::Fly).then_some("W A S D move · Q E roll · drag to look");
     view! {
         <Surface
@@ -54,7 +54,7 @@ pub fn view(bound: Bound, index: usize, size: Memo<DVec2>) -> impl IntoView {
                 "."
             </p>
         </Show>
-        {heading(bound, "3D")}
+        {heading(bound, index, "3D")}
         <span class="corner bottom-left">
             <span>{preset}</span>
             {crate::ui::segments::labels(bound)}

@@ -1,0 +1,181 @@
+//! Closing a series as a step of undo; and so undo itself, which may have to bring a series back.
+
+use derive_new::new;
+use tomolens_core::ids::SeriesId;
+use tomolens_core::shared::Shared;
+use tomolens_core::view::Layout;
+use tomolens_core::volume::Grid;
+use tomolens_document::workspace::{Command, Workspace};
+
+use super::Feature;
+use crate::document::Document;
+use crate::interface::{DialogKind, Interface};
+use crate::jobs::{Jobs, Messages, Progress, Remedy};
+use crate::library::{Library, ListedSeries, Loaded};
+use crate::reactive::*;
+use crate::sources::Importer;
+use crate::{Error, Result};
+
+const LABEL: &str = "closing the series";
+
+#[derive(new)]
+pub struct Closing {
+    document: &'static Document,
+    library: &'static Library,
+    importer: &'static Importer,
+    interface: &'static Interface,
+    jobs: &'static Jobs,
+    messages: &'static Messages,
+    /// The oldest first.
+    #[new(default)]
+    closed: Local<RefCell<Vec<ClosedSeries>>>,
+    #[new(default)]
+    is_reopening: Local<Cell<bool>>,
+}
+
+#[derive(Clone)]
+struct ClosedSeries {
+    /// Without its voxels if files can give them again, as closing is how the user makes room.
+    series: ListedSeries,
+    is_halved: bool,
+    grid: Grid,
+}
+
+impl Feature for Closing {
+    /// Gives up the series that undo no longer reaches, and those whose voxels take room that is needed.
+    fn release(&'static self) {
+        let bytes_of = |it: &ClosedSeries| it.series.loaded.as_ref().map_or(0, |loaded| loaded.volume.byte_count());
+        let mut room_bytes = self.library.budget_bytes().saturating_sub(untrack(|| self.library.used_bytes()));
+        let (mut kept, mut gone) = (Vec::new(), Vec::new());
+        for closed in self.closed.take().into_iter().rev() {
+            let fits = bytes_of(&closed) <= room_bytes;
+            room_bytes = room_bytes.saturating_sub(bytes_of(&closed));
+            let is_reached = self.document.history.read_untracked().reaches(closed.series.id);
+            if fits && is_reached { kept.insert(0, closed) } else { gone.push(closed.series.id) }
+        }
+        self.closed.replace(kept);
+        for id in gone {
+            self.document.amend(|workspace| workspace.forget(id));
+            self.importer.forget(id);
+        }
+    }
+}
+
+impl Closing {
+    /// What was made on it goes too, so unsaved work is asked about first.
+    pub fn ask_to_close(&self, id: SeriesId) {
+        if self.document.with(|it| it.blinding.case_of(id).is_some_and(|case| case.series.len() == 1)) {
+            return self.messages.note("A case stays open while the reading runs. End the reading to close it.");
+        }
+        self.pass_report_on(id);
+        let has_unsaved_work = self.document.history.read_untracked().has_unsaved_work_on(Some(id));
+        if has_unsaved_work { self.interface.open_dialog(DialogKind::Closing(Some(id))) } else { self.close(id) }
+    }
+
+    pub fn close(&self, id: SeriesId) {
+        if self.library.get(id).is_none() {
+            return self.library.discard(id);
+        }
+        self.pass_report_on(id);
+        let (text, open) = (format!("Closed {}.", self.library.names.of(id).short()), self.library.open_series());
+        self.document.change(LABEL, self.document.gesture(), |workspace| {
+            let ends_comparison = workspace.layout == Layout::BeforeAfter && workspace.shows(id);
+            workspace.forget(id);
+            let next = open.iter().filter(|it| it.id != id).min_by_key(|it| !workspace.shows(it.id));
+            if let Some(next) = next.filter(|_| ends_comparison || workspace.is_blank()) {
+                workspace.apply(Command::Show { series: next.id, is_stack: next.volume.is_stack() });
+            }
+        });
+        self.follow_history();
+        self.messages.offer(text, Remedy::Undo(LABEL));
+    }
+
+    /// The report's text is about a patient, and stays for as long as any series of theirs does.
+    fn pass_report_on(&self, id: SeriesId) {
+        let Some(closing) = self.library.get(id) else { return };
+        let who = &closing.volume.info.identity;
+        let others = self.library.open_series().into_iter().filter(|other| other.id != id);
+        let heirs = others.filter(|other| !other.volume.info.identity.is_of_other_patient(who));
+        let Some(heir) = heirs.min_by_key(|heir| !heir.volume.info.identity.is_of_same_study(who)) else { return };
+        self.document.amend(|workspace| {
+            if workspace.looks.contains_key(&heir.id) && workspace.report.about.remove(&id) {
+                workspace.report.about.insert(heir.id);
+            }
+        });
+    }
+
+    /// Takes the series off the list that the workspace no longer has.
+    fn follow_history(&self) {
+        for series in self.library.all.get_untracked() {
+            let is_closed = self.document.with_original(|workspace| !workspace.looks.contains_key(&series.id));
+            let Some(loaded) = series.loaded.clone().filter(|_| is_closed) else { continue };
+            series.plan.as_ref().inspect(|plan| self.importer.retire(plan));
+            let (id, is_halved, grid) = (series.id, loaded.is_halved, loaded.volume.grid().clone());
+            let loaded = Some(loaded).filter(|loaded| series.plan.is_none() || loaded.is_outdated);
+            self.closed.borrow_mut().push(ClosedSeries { series: ListedSeries { loaded, ..series }, is_halved, grid });
+            self.library.unlist(id);
+        }
+        self.library.fill_blank_screen();
+        if self.library.focused().is_none() {
+            let first_filled = self.document.with(|it| it.views.iter().position(|view| view.series.is_some()));
+            self.document.active_view.set(first_filled.unwrap_or(0));
+        }
+    }
+
+    pub fn redo(&self) {
+        if !self.is_reopening.get() {
+            self.document.history.write().redo();
+            self.follow_history();
+        }
+    }
+
+    /// It starts a job if a series has to be read again.
+    pub fn undo(&'static self) {
+        match self.needed_by_undo() {
+            _ if self.is_reopening.get() => {}
+            None => {
+                self.document.history.write().undo();
+                self.follow_history();
+            }
+            Some(closed) => {
+                self.is_reopening.set(true);
+                spawn(async move {
+                    let reopening = self.jobs.run("Opening the series again", async |it| self.reopen(closed, it).await);
+                    _ = reopening.await.inspect_err(|error| self.messages.report("The series stays closed", error));
+                    self.is_reopening.set(false);
+                });
+            }
+        }
+    }
+
+    fn needed_by_undo(&self) -> Option<ClosedSeries> {
+        let history = self.document.history.read_untracked();
+        let Workspace { looks, .. } = history.undo_target()?;
+        self.closed.borrow().iter().find(|closed| looks.contains_key(&closed.series.id)).cloned()
+    }
+
+    async fn reopen(
+        &self,
+        ClosedSeries { mut series, is_halved, grid }: ClosedSeries,
+        progress: &Progress,
+    ) -> Result<()> {
+        if let (None, Some(full)) = (&series.loaded, &series.plan) {
+            let plan = if is_halved { Shared::new(full.halved()) } else { full.clone() };
+            if !self.library.has_room_for(plan.byte_count) || !self.importer.make_room_for(&plan) {
+                return Err(Error::NoRoom);
+            }
+            let _turn = self.importer.take_turn().await?;
+            let volume = self.importer.decode(&plan, progress).await.0.ok().filter(|volume| *volume.grid() == grid);
+            let volume = volume.ok_or(Error::Unavailable("its files have been moved or changed"))?;
+            series.loaded = Some(Loaded::new(Shared::new(volume), is_halved));
+        }
+        self.importer.release_files();
+        if self.needed_by_undo().is_none_or(|needed| needed.series.id != series.id) {
+            return Err(Error::Unavailable("the work has changed meanwhile"));
+        }
+        self.closed.borrow_mut().retain(|closed| closed.series.id != series.id);
+        self.library.all.write().push(series);
+        self.document.history.write().undo();
+        Ok(())
+    }
+}

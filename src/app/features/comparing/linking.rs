@@ -1,0 +1,86 @@
+//! Keeps linked series at the same place in the patient, and says where it cannot.
+
+use derive_new::new;
+use tomolens_core::ids::SeriesId;
+use tomolens_document::workspace::{Command, Edit, Links, Look, Workspace};
+
+use crate::document::Document;
+use crate::library::{Library, OpenSeries};
+use crate::reactive::*;
+use crate::tools::Sight;
+use crate::views::Viewport;
+
+/// Less is rounding.
+const SAME_PLACE_MM: f64 = 1e-4;
+
+#[derive(new)]
+pub struct Linking {
+    document: &'static Document,
+    library: &'static Library,
+}
+
+impl Linking {
+    /// It follows every change, so that no command needs to know about links.
+    pub(crate) fn start(&'static self) {
+        Effect::new(move |before: Option<Vec<SeriesId>>| {
+            let (links, shown) = self.document.with(|workspace| (workspace.links, workspace.shown_series()));
+            if links.position {
+                untrack(|| self.bring_into_step(links, &shown, &before.unwrap_or_default()));
+            }
+            shown
+        });
+    }
+
+    /// A series that has just come on screen follows those that were there, or else the one that it has replaced.
+    fn bring_into_step(&self, links: Links, shown: &[SeriesId], before: &[SeriesId]) {
+        let focused = self.library.focused().map(|series| series.id);
+        let mut ids: Vec<_> = before.iter().chain(shown.iter().filter(|id| !before.contains(id))).copied().collect();
+        ids.sort_by_key(|id| (!before.contains(id), !shown.contains(id), Some(*id) != focused));
+        let (mut placed, mut edits) = (Vec::<OpenSeries>::new(), Vec::new());
+        for mut series in ids.into_iter().filter_map(|id| self.library.get(id)) {
+            let leader = placed.iter().find_map(|it| Some((&it.look, self.library.alignment(&series, it)?)));
+            if let Some((leader, motion)) = leader.filter(|_| shown.contains(&series.id)) {
+                let (crosshair, turns) = (motion.transform_point3(leader.crosshair), leader.turns.carried(motion));
+                let is_in_step = crosshair.abs_diff_eq(series.look.crosshair, SAME_PLACE_MM)
+                    && turns.normals().abs_diff_eq(series.look.turns.normals(), 1e-6);
+                if !is_in_step {
+                    edits.extend(
+                        [Edit::Crosshair(crosshair), Edit::Turns(turns)].map(|it| Command::Edit(series.id, it)),
+                    );
+                    series = series.with_look(Look { crosshair, turns, ..Look::clone(&series.look) });
+                }
+            }
+            placed.push(series);
+        }
+        if !edits.is_empty() {
+            // Unlinked for a moment, so that the others do not follow in turn.
+            let commands = [vec![Command::Link(Links::default())], edits, vec![Command::Link(links)]].concat();
+            self.document.send(Command::All("links", commands));
+        }
+    }
+
+    /// Why a view may show another place than the views that are linked with it.
+    pub fn warning(&self, viewport: &Viewport) -> Option<String> {
+        let series = &viewport.series;
+        let shown = self.document.with(|it| it.links.position.then(|| it.shown_series())).filter(|it| it.len() > 1)?;
+        let page =
+            Sight::from(viewport).band.filter(|_| viewport.kind.slice_view().is_some_and(|it| it.pages_ahead == 0));
+        let beyond_mm = page.zip(viewport.projection.slice()).and_then(|(page, frame)| {
+            let off_mm = (series.look.crosshair - frame.center).dot(frame.normal()).abs();
+            (off_mm > 0.75 * page.thickness_mm).then_some(off_mm)
+        });
+        let mut others = shown.into_iter().filter_map(|id| self.library.get(id));
+        match beyond_mm {
+            Some(mm) => Some(format!("Out of step: it ends {mm:.0} mm short")),
+            None => others.any(|other| self.library.alignment(series, &other).is_none()).then(|| "Not aligned".into()),
+        }
+    }
+
+    /// For each other series on screen that has the same unit, the command that gives it this one's window.
+    pub fn window_copies(&self, own: &OpenSeries) -> Vec<Command> {
+        let others = self.document.with(Workspace::shown_series).into_iter().filter(|&id| id != own.id);
+        let window = own.look.shown_window(&own.volume);
+        let copy = |other: OpenSeries| Some(other.set_window(other.look.window_like(&own.look, window)?));
+        others.filter_map(|id| copy(self.library.get(id)?)).collect()
+    }
+}

@@ -1,0 +1,60 @@
+//! Images of two patients come together only on a clear yes.
+
+use derive_new::new;
+use tomolens_core::ids::SeriesId;
+use tomolens_core::volume::Identity;
+
+use crate::document::Document;
+use crate::interface::Interface;
+use crate::library::Library;
+use crate::reactive::*;
+
+#[derive(new)]
+pub struct Patients {
+    document: &'static Document,
+    library: &'static Library,
+    interface: &'static Interface,
+    /// Each set of series whose patients the user has agreed to mix.
+    #[new(default)]
+    agreed: RwSignal<Vec<Vec<SeriesId>>>,
+}
+
+impl Patients {
+    fn identity_of(&self, series: SeriesId) -> Option<Identity> {
+        Some(self.library.listed(series)?.facts()?.info.identity.clone())
+    }
+
+    pub fn differ(&self, one: SeriesId, other: SeriesId) -> bool {
+        self.identity_of(one).zip(self.identity_of(other)).is_some_and(|(one, other)| one.is_of_other_patient(&other))
+    }
+
+    /// Whether the screen shows another patient's images beside or over this series.
+    pub fn is_mixed(&self, series: SeriesId) -> bool {
+        self.document.with(|workspace| {
+            let fused = |id| workspace.looks.get(&id)?.fusion.map(|fusion| fusion.series);
+            let mut shown = workspace.shown_series().into_iter().flat_map(|id| [Some(id), fused(id)]).flatten();
+            shown.any(|other| self.differ(series, other))
+        })
+    }
+
+    /// Does `then` at once if the series are one patient's, or if the user has agreed to mix these patients before.
+    pub fn bring_together(&'static self, series: Vec<SeriesId>, then: impl Fn() + Send + Sync + 'static) {
+        let is_agreed = |pair: [SeriesId; 2]| {
+            let has =
+                |set: &[SeriesId], id| set.iter().any(|&it| self.identity_of(it).is_some() && !self.differ(it, id));
+            self.agreed.read_untracked().iter().any(|set| pair.iter().all(|&id| has(set, id)))
+        };
+        let mut pairs = series.iter().flat_map(|&one| series.iter().map(move |&other| [one, other]));
+        let Some(pair) = pairs.find(|&[one, other]| self.differ(one, other) && !is_agreed([one, other])) else {
+            return then();
+        };
+        let [one, other] = pair.map(|id| self.library.names.of(id).full());
+        let text = format!("“{one}” and “{other}” are of different patients. Bring them together all the same?");
+        self.interface.ask("Different patients", text, "Mix the patients", move || {
+            // A series that names nobody would stand for anybody.
+            let is_named = |&id: &SeriesId| series.iter().any(|&other| self.differ(id, other));
+            self.agreed.write().push(series.iter().copied().filter(is_named).collect());
+            then();
+        });
+    }
+}

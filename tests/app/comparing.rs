@@ -1,0 +1,215 @@
+//! Every image and number says whose it is, and linked views show the same place or say that they do not.
+
+use dicom_dictionary_std::tags;
+use glam::{DAffine3, DQuat, DVec3};
+use tomolens_app::reactive::*;
+use tomolens_core::view::Layout;
+use tomolens_document::workspace::Edit;
+
+use crate::scans::{CT, Files, Scan};
+use crate::viewer::{AXIAL_VIEW, Viewer};
+
+/// In Before and after.
+const RIGHT_AXIAL_VIEW: usize = 4;
+
+macro_rules! scan {
+    ($base:expr, $($tag:ident: $text:expr),*) => {
+        Scan { tags: &[(tags::PATIENT_NAME, "Follow^Fred"), (tags::PATIENT_ID, "P3"), $((tags::$tag, $text)),*], ..$base }
+    };
+}
+
+const LATER_STUDY: Scan = Scan { study: 2, center_mm: DVec3::new(5.0, -100.0, -290.0), ..CT };
+const BEFORE: Scan = scan!(CT, STUDY_DATE: "20240110", SERIES_DESCRIPTION: "Chest 2mm");
+const AFTER: Scan = scan!(LATER_STUDY, STUDY_DATE: "20250615", SERIES_DESCRIPTION: "Chest 2mm");
+const SMALL_PET: Scan = Scan { series: 2, modality: "PT", size: [17, 15, 13], voxel_mm: 4.0, ..CT };
+const PET: Scan =
+    scan!(SMALL_PET, STUDY_DATE: "20240110", SERIES_DESCRIPTION: "PET AC", CORRECTED_IMAGE: "ATTN\\DECY", UNITS: "GML");
+
+fn files<const N: usize>(scans: [Scan; N]) -> Files {
+    scans.into_iter().flat_map(Scan::files).collect()
+}
+
+fn name_in(viewer: Viewer, view: usize) -> String {
+    viewer.app.library.names.of(viewer.app.library.in_view(view).unwrap().id).full()
+}
+
+fn warning_in(viewer: Viewer, view: usize) -> Option<String> {
+    viewer.app.linking.warning(&viewer.app.views.viewport(view).unwrap())
+}
+
+#[test]
+fn the_earlier_study_is_on_the_left_and_every_figure_has_its_date() {
+    for order in [[BEFORE, AFTER], [AFTER, BEFORE]] {
+        let viewer = Viewer::showing(order[0].files());
+        viewer.drop(order[1].files());
+        viewer.run("layout-before-and-after");
+        assert_eq!(name_in(viewer, AXIAL_VIEW), "Follow, Fred · 2024-01-10 · Chest 2mm");
+        assert_eq!(name_in(viewer, RIGHT_AXIAL_VIEW), "Follow, Fred · 2025-06-15 · Chest 2mm");
+
+        viewer.measure(RIGHT_AXIAL_VIEW, 20.0);
+        viewer.measure(AXIAL_VIEW, 12.0);
+        let table = viewer.table("save-measurements");
+        assert!(table[0].contains("Chest 2mm,12,") && table[0].contains(",P3,2024-01-10,"), "{table:?}");
+        assert!(table[1].contains("Chest 2mm,20,") && table[1].contains(",P3,2025-06-15,"), "{table:?}");
+        viewer.run("add-view-to-report");
+        let source = viewer.app.pictures.source_of(&viewer.workspace().report.figures[0]);
+        assert_eq!(source, "Follow, Fred · 2024-01-10 · Chest 2mm · Axial, slice 13 of 25");
+    }
+}
+
+#[test]
+fn before_and_after_takes_the_matching_series_and_leaves_their_windows() {
+    let viewer = Viewer::showing(files([
+        scan!(CT, STUDY_DATE: "20240110", SERIES_DESCRIPTION: "Soft 2024", WINDOW_CENTER: "40", WINDOW_WIDTH: "400"),
+        scan!(Scan { series: 2, ..CT }, STUDY_DATE: "20240110", SERIES_DESCRIPTION: "B70", WINDOW_CENTER: "-600", WINDOW_WIDTH: "1500"),
+        scan!(LATER_STUDY, STUDY_DATE: "20250615", SERIES_DESCRIPTION: "Soft 2025", WINDOW_CENTER: "50", WINDOW_WIDTH: "350"),
+        scan!(Scan { series: 2, ..LATER_STUDY }, STUDY_DATE: "20250615", SERIES_DESCRIPTION: "Lung", WINDOW_CENTER: "-500", WINDOW_WIDTH: "1400"),
+    ]));
+    for (shown, expected) in [("Soft 2025", [40.0, 50.0]), ("B70", [-600.0, -500.0])] {
+        viewer.show(shown);
+        viewer.run("layout-before-and-after");
+        let levels =
+            [AXIAL_VIEW, RIGHT_AXIAL_VIEW].map(|view| viewer.app.library.in_view(view).unwrap().look.window.center);
+        assert_eq!(levels, expected);
+    }
+    viewer.run("layout-four-views");
+    assert!(!viewer.workspace().links.zoom);
+}
+
+#[test]
+fn two_patients_come_together_only_on_a_clear_yes() {
+    let commands = [
+        "side-by-side",
+        "layout-before-and-after",
+        "layout-a-grid-of-series",
+        "fuse",
+        "subtract",
+        "align-centres",
+        "align-automatically",
+        "align-by-dragging",
+    ];
+    let viewer = Viewer::showing(files([BEFORE, Scan { study: 3, ..CT }]));
+    viewer.show("Chest");
+    let start = viewer.workspace();
+    for command in commands.into_iter().map(Some).chain([None]) {
+        match command {
+            Some(command) => viewer.run(command),
+            None => viewer.app.arranging.show_in(2, viewer.series("Series 3.1").id),
+        }
+        let question = viewer.question().unwrap_or_else(|| panic!("{command:?} does not ask"));
+        assert!(question.contains("Follow, Fred") && question.contains("Patient, 3"), "{question}");
+        viewer.run("answer-no");
+        assert_eq!(viewer.workspace(), start, "{command:?}");
+    }
+    viewer.run("fuse");
+    viewer.run("answer-yes");
+    assert!(viewer.app.patients.is_mixed(viewer.series("Chest").id));
+    viewer.run("subtract");
+    assert_eq!(viewer.question(), None);
+    assert!(name_in(viewer, AXIAL_VIEW).ends_with("of another patient"));
+}
+
+#[test]
+fn a_series_that_joins_a_linked_layout_takes_its_level() {
+    let thick = scan!(Scan { series: 2, size: [17, 15, 7], voxel_mm: 4.0, ..LATER_STUDY }, STUDY_DATE: "20250615", SERIES_DESCRIPTION: "Thick");
+    let viewer = Viewer::showing(files([BEFORE, AFTER, thick]));
+    viewer.show("Chest 2mm 2024");
+    viewer.run("layout-before-and-after");
+    assert_eq!(warning_in(viewer, RIGHT_AXIAL_VIEW).as_deref(), Some("Not aligned"));
+    let [before, after] = ["Chest 2mm 2024", "Chest 2mm 2025"].map(|name| viewer.series(name).id);
+    let motion = DAffine3::from_translation(-LATER_STUDY.center_mm + DVec3::Z * 4.0);
+    viewer.app.comparing.align(before, after, motion);
+    viewer.app.document.edit(before, Edit::Crosshair(DVec3::Z * 8.0));
+    viewer.settle();
+
+    // It was aligned only through the series that shares its frame of reference.
+    viewer.app.arranging.show_in(RIGHT_AXIAL_VIEW, viewer.series("Thick").id);
+    viewer.settle();
+    assert_eq!(viewer.series("Chest 2mm 2024").look.crosshair, DVec3::Z * 8.0);
+    assert_eq!(viewer.series("Thick").look.crosshair, LATER_STUDY.center_mm + DVec3::Z * 4.0);
+    assert_eq!(warning_in(viewer, RIGHT_AXIAL_VIEW), None);
+
+    viewer.app.document.active_view.set(AXIAL_VIEW);
+    viewer.app.document.edit(before, Edit::Crosshair(DVec3::Z * 24.0));
+    viewer.settle();
+    assert_eq!(warning_in(viewer, RIGHT_AXIAL_VIEW).as_deref(), Some("Out of step: it ends 8 mm short"));
+    assert_eq!(warning_in(viewer, AXIAL_VIEW), None);
+}
+
+#[test]
+fn aligned_planes_stay_in_step_when_the_views_are_reset() {
+    let viewer = Viewer::showing(files([BEFORE, AFTER]));
+    viewer.run("layout-before-and-after");
+    let motion = DAffine3::from_rotation_translation(DQuat::from_rotation_x(0.3), DVec3::ZERO)
+        * DAffine3::from_translation(-LATER_STUDY.center_mm);
+    viewer.app.comparing.align(viewer.series("2024").id, viewer.series("2025").id, motion);
+    viewer.settle();
+    viewer.press("Space");
+    viewer.settle();
+    let [before, after] = ["2024", "2025"].map(|name| viewer.series(name).look.turns);
+    assert!(before.is_none() && after.carried(motion).normals().abs_diff_eq(before.normals(), 1e-6));
+}
+
+#[test]
+fn each_study_offers_its_corrected_pet() {
+    let viewer = Viewer::showing(files([
+        BEFORE,
+        scan!(Scan { series: 3, ..SMALL_PET }, STUDY_DATE: "20240110", SERIES_DESCRIPTION: "A PET NAC", CORRECTED_IMAGE: "DECY", SERIES_NUMBER: "1"),
+        PET,
+        AFTER,
+        scan!(Scan { study: 2, ..SMALL_PET }, STUDY_DATE: "20250615", SERIES_DESCRIPTION: "PET AC", CORRECTED_IMAGE: "ATTN"),
+    ]));
+    let offers = || {
+        let pairs = viewer.app.comparing.offered_pairs();
+        Vec::from_iter(pairs.iter().map(|pair| pair.each_ref().map(|it| viewer.app.library.names.of(it.id).short())))
+    };
+    let later = ["2025-06-15 · Chest 2mm", "2025-06-15 · PET AC"];
+    assert_eq!(offers(), [["2024-01-10 · Chest 2mm", "2024-01-10 · PET AC"], later]);
+    viewer.run("fuse-offered");
+    assert_eq!(offers(), [later]);
+}
+
+#[test]
+fn a_region_keeps_its_suv_when_the_two_are_parted_and_shows_when_they_are_fused() {
+    let viewer = Viewer::showing(files([BEFORE, PET]));
+    let ellipse = || {
+        viewer.run("measure-ellipse");
+        viewer.drag(AXIAL_VIEW, &[DVec3::new(-8.0, -8.0, 0.0), DVec3::new(8.0, 8.0, 0.0)]);
+    };
+    viewer.show("PET");
+    ellipse();
+    viewer.run("fuse-offered");
+    let viewport = viewer.app.views.viewport(AXIAL_VIEW).unwrap();
+    assert_eq!(viewer.app.measure_tool.marks(viewport.series.id, &(&viewport).into()).len(), 1);
+
+    ellipse();
+    viewer.run("side-by-side");
+    assert_eq!(viewer.workspace().layout, Layout::BeforeAfter);
+    for viewer in [viewer, Viewer::showing(viewer.saved(true))] {
+        let table = viewer.table("save-measurements");
+        assert!(
+            table.iter().any(|line| line.starts_with("Ellipse 2,Ellipse,PET AC") && line.contains("SUV")),
+            "{table:?}"
+        );
+    }
+}
+
+#[test]
+fn no_two_series_have_one_name() {
+    const LONG: &str = "PET WB corrected 3 iterations 21 subsets Gauss 5 mm final";
+    let viewer = Viewer::showing(files([
+        scan!(CT, STUDY_DATE: "20240110", STUDY_TIME: "081500", SERIES_DESCRIPTION: LONG, SERIES_NUMBER: "4"),
+        scan!(Scan { series: 2, ..CT }, STUDY_DATE: "20240110", STUDY_TIME: "081500", SERIES_DESCRIPTION: LONG, SERIES_NUMBER: "5"),
+        scan!(LATER_STUDY, STUDY_DATE: "20240110", STUDY_TIME: "143000", SERIES_DESCRIPTION: LONG, SERIES_NUMBER: "4"),
+    ]));
+    let mut names = Vec::from_iter(
+        viewer.app.library.open_series().iter().map(|it| viewer.app.library.names.of(it.id).abridged(false)),
+    );
+    names.sort();
+    let expected = [
+        "08:15 · PET WB correc… mm final #4",
+        "08:15 · PET WB correc… mm final #5",
+        "14:30 · PET WB correc…s 5 mm final",
+    ];
+    assert_eq!(names, expected.map(|name| format!("2024-01-10 {name}")));
+}
