@@ -45,6 +45,7 @@ test('in anonymous mode the planted patient is nowhere in the page, and in no sa
   const webPage = async () => {
     await viewer.menu('Save', 'Web page…');
     await expect(page.getByRole('dialog')).toContainText('burned into images stays, and a face');
+    await expect(page.getByRole('dialog').getByRole('checkbox', { name: /Mrs QUIXWELL.*Left out/ })).not.toBeChecked();
     return viewer.download(() => viewer.button('Save', page.getByRole('dialog')).click());
   };
   const files = [await webPage()];
@@ -62,7 +63,11 @@ test('in anonymous mode the planted patient is nowhere in the page, and in no sa
     await page.keyboard.press('Escape');
   }
 
-  for (const item of ['Workspace', 'Workspace with images', 'Surface', 'Segments as DICOM SEG', 'Segments as NIfTI', 'Segments for 3D Slicer', 'Measurements', 'Volume']) files.push(await save(item));
+  for (const item of ['Workspace', 'Workspace with images']) {
+    await viewer.menu('Save', item);
+    files.push(await viewer.download(() => viewer.button('Save the anonymous workspace').click()));
+  }
+  for (const item of ['Surface', 'Segments as DICOM SEG', 'Segments as NIfTI', 'Segments for 3D Slicer', 'Measurements', 'Volume']) files.push(await save(item));
   for (const format of ['obj', 'ply', 'glb', '3mf']) {
     await page.keyboard.press('Control+k');
     await page.keyboard.type(`surfaces as ${format}`);
@@ -73,7 +78,22 @@ test('in anonymous mode the planted patient is nowhere in the page, and in no sa
     files.push(await viewer.download(() => page.getByRole('menuitem').filter({ hasText: item }).click()));
   }
   for (const { name, bytes } of files) expect(`${name}\n${textOf(bytes)}`.match(SECRET)?.[0], name).toBeUndefined();
-  expect(textOf(files[0].bytes)).toContain('a ball of bone');
+  expect(textOf(files[0].bytes)).not.toContain('a ball of bone');
+
+  // Typing shows the text, and adds to it. What is ticked then leaves.
+  await viewer.menu('Save', 'Report…');
+  await page.getByLabel('Findings').click();
+  await page.keyboard.press('Control+End');
+  await page.keyboard.type(' Small.');
+  await expect(page.getByRole('dialog').getByRole('img')).toHaveCount(0);
+  await viewer.button('Draw the picture anew').click();
+  await expect(page.getByRole('dialog').getByRole('img')).toHaveCount(1);
+  await viewer.button('Choose what stays…').click();
+  await page.getByRole('checkbox', { name: /Mrs QUIXWELL/ }).check();
+  await viewer.button('Done').click();
+  await viewer.menu('Save', 'Workspace');
+  const ticked = await viewer.download(() => viewer.button('Save the anonymous workspace').click());
+  expect(textOf(ticked.bytes)).toContain('Mrs QUIXWELL (plant-48151) on 23.07.2019: a ball of bone. Small.');
 
   await setAnonymous(viewer);
   await expect(page.getByRole('navigation', { name: 'Series' })).toContainText('Quixwell, Zorbina');
@@ -101,7 +121,7 @@ test('a blinded reading shows one case at a time under its code, and saves answe
     const [code] = (await list.textContent()).match(/[A-Z]{3}-0\d/);
     read.push({ code, name: names[parseInt(await viewer.probe().textContent()) / 100 - 1] });
     await viewer.button(`${place}`, form.getByRole('group', { name: 'Image quality' })).click();
-    await form.getByLabel('Finding').fill(`=lesion, ${place}`);
+    await form.getByLabel('Finding').pressSequentially(`=Small dense nodule, ${place}`);
     await viewer.button('5', form.getByRole('group', { name: 'Confidence' })).click();
     if (place < 3) await viewer.button('Next case').click();
   }
@@ -109,7 +129,7 @@ test('a blinded reading shows one case at a time under its code, and saves answe
   await viewer.undo();
 
   const lines = async (start) => (await viewer.download(start)).bytes.toString().trim().split('\r\n').slice(1);
-  expect(await lines(() => viewer.button('Save answers').click())).toEqual(read.map(({ code }, at) => `${code},${at + 1},"'=lesion, ${at + 1}",${at < 2 ? 5 : ''}`));
+  expect(await lines(() => viewer.button('Save answers').click())).toEqual(read.map(({ code }, at) => `${code},${at + 1},"'=Small dense nodule, ${at + 1}",${at < 2 ? 5 : ''}`));
   await viewer.button('End').click();
   await expect(list.getByRole('article')).toHaveCount(3);
   expect((await lines(() => viewer.menu('Privacy', 'Save the key'))).map((line) => line.split(',').slice(0, 2))).toEqual(read.map(({ code, name }) => [code, name]));

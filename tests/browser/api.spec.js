@@ -128,7 +128,7 @@ test('a script drives the views that the user sees, and hears what the user does
   await expect(viewer.probe()).toHaveText('1000 HU');
   await page.evaluate(() => window.tomolens.removeEventListener('change', window.listener));
   await heard();
-  await viewer.undo();
+  await call(page, 'setView', 0, { crosshair: [0, 0, 0] });
   await expect(viewer.probe()).toHaveText('40 HU');
   expect(await heard()).toEqual([]);
 });

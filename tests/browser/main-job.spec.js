@@ -57,7 +57,7 @@ test('views pan, zoom, maximise and reset, and windows come by key, preset and n
   const volume = await viewer.picture('3D');
   await viewer.drag(await viewer.at(viewer.view('3D'), [0.3, 0.7]), [120, 0]);
   expect((await viewer.picture('3D')).difference(volume)).toBeGreaterThan(1);
-  await viewer.undo();
+  await page.keyboard.press('Space');
   expect((await viewer.picture('3D')).difference(volume)).toBeLessThan(0.3);
 
   await page.keyboard.press('2');

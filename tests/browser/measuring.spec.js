@@ -26,6 +26,7 @@ test('a distance is drawn in a slice, dragged in 3D, undone, saved and opened ag
   expectNear(parseFloat(drawn.Length), 15, 0.1);
   await expect(viewer.view('3D')).toContainText(drawn.Length);
 
+  await page.keyboard.press('Escape');
   const ball = await viewer.at(viewer.view('3D'), (await viewer.picture('3D')).blob().center);
   await dragBetween(viewer, await viewer.at(viewer.view('3D').locator('.pin').last()), ball);
   const dragged = await figures(viewer);

@@ -41,8 +41,7 @@ test('a second drop adds to the first, a series drags onto a view, and closing f
   await card(page, 'Second').getByRole('button').first().dragTo(viewer.view('Coronal'));
   await expect(viewer.view('Axial')).toContainText('Test body');
   expectNear((await viewer.picture('Coronal')).rgb()[0], 192, 1);
-  await viewer.undo();
-  await expect(viewer.view('Coronal')).toContainText('Test body');
+  await expect(viewer.button('Undo')).toBeDisabled();
 
   await expect(page.getByText('Memory 241 kB')).toBeVisible();
   await card(page, 'Test body').hover();
@@ -51,15 +50,13 @@ test('a second drop adds to the first, a series drags onto a view, and closing f
   await expect(viewer.view('Axial')).toContainText('Second');
 });
 
-test('Redo stays at hand when Undo leads to the views of a closed series', async ({ viewer, page }) => {
+test('closing the last series is undone from its message', async ({ viewer, page }) => {
   await viewer.open(series(SMALL));
-  await viewer.open(series({ ...SMALL, number: 2, description: 'Second' }));
   await card(page, 'Test body').hover();
   await viewer.button('Close Test body').click();
-  await viewer.undo();
-  await expect(viewer.view('Axial')).toContainText('Drag a series here');
-  await viewer.button('Redo').click();
-  await expect(viewer.view('Axial')).toContainText('Second');
+  await expect(page.getByText('Drop a scan here')).toBeVisible();
+  await viewer.button('Bring it back').click();
+  await expect(viewer.view('Axial')).toContainText('Test body');
 });
 
 test('a tilted ball is round, with a notice', async ({ viewer, page }) => {

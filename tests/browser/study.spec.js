@@ -26,7 +26,7 @@ test('a slab reaches what the plane misses, and the arms turn the other planes',
   const slab = (await viewer.picture('Axial')).blob(isBone);
   expect(slab.share).toBeGreaterThan(0.02);
   await expect(viewer.view('Axial')).toContainText('MIP 30 mm');
-  await viewer.undo();
+  await viewer.type('Slab', 0);
 
   // The coronal plane, turned about the crosshair to point at the marker, passes through it.
   const straight = (await viewer.picture('Coronal')).blob(isBone).share;
