@@ -43,6 +43,7 @@ test('a needle covers half a lesion, and a cut removes it with a margin', async 
 
   await viewer.button('Swap sides').click();
   expect(await figures(viewer)).toMatchObject({ Removed: cut.Remaining, Remaining: cut.Removed });
+  await expect(viewer.button('Swap sides')).toHaveAttribute('aria-pressed', 'true');
   await viewer.undo();
   expect(await figures(viewer)).toEqual(cut);
 

@@ -4,12 +4,13 @@
 #[path = "../support/grids.rs"]
 #[allow(dead_code)]
 mod grids;
+mod oracle;
 
 use std::f64::consts::PI;
 
 use glam::{DQuat, DVec3, dvec3};
 use tomolens::measure::{Band, ellipse_points};
-use tomolens::plan::{Applicator, Cut, CutKind, Needle, Parts, StrokeError, resect};
+use tomolens::plan::{Applicator, Cut, CutKind, Needle, Parts, StrokeError, likely_lesion, resect};
 use tomolens::segment::Mask;
 use tomolens::volume::Grid;
 
@@ -185,4 +186,33 @@ fn a_vessel_on_another_grid_is_spared_though_most_of_it_lies_beyond_the_organ() 
     let margin = resect(&cut, (&organ, &grid), Some((&vessel, &vessel_grid)), &mut |_| ()).margin.unwrap();
     assert_eq!(margin.removed_share, 0.0);
     assert_near(margin.length_mm(), 6.0, 0.7);
+}
+
+#[test]
+fn a_bulge_that_is_cut_far_from_the_organ_has_no_margin_and_a_neighbour_is_never_removed() {
+    let grid = anisotropic();
+    let organ = mask_of(&grid, |point| point.x < -4.0);
+    let margin = |line: [DVec3; 2], lesion: &Mask| {
+        let cut = cut_of(CutKind::Across, [line.into()]);
+        resect(&cut, (&organ, &grid), Some((lesion, &grid)), &mut |_| ()).margin.unwrap()
+    };
+    let [start, end] = [dvec3(-10.0, 25.0, -1.0), dvec3(16.0, 0.0, -1.0)];
+    for line in [[start, end], [end, start]] {
+        assert_eq!(margin(line, &ball(&grid, DVec3::X * 5.0, 12.0)).length_mm(), 0.0);
+        assert_eq!(margin(line, &ball(&grid, dvec3(14.0, 18.0, 0.0), 5.0)).removed_share, 0.0);
+    }
+}
+
+#[test]
+fn a_needle_s_lesion_is_the_nearest_and_never_an_organ_or_a_vessel_beside_it() {
+    let grid = anisotropic();
+    let [left, right] = [9.0, -9.0].map(|x| ball(&grid, DVec3::X * x, 4.0));
+    let [large, small] = [21.0, 16.0].map(|mm| ball(&grid, DVec3::ZERO, mm).difference(&left));
+    let vessel = mask_of(&grid, |point| point.x.hypot(point.y - 10.0) < 2.0);
+    let guess = |x: f64, masks: &[&Mask]| {
+        likely_lesion(dvec3(x, 6.0, 0.0), &masks.iter().map(|&mask| (mask, &grid)).collect::<Vec<_>>())
+    };
+    assert_eq!(guess(1.0, &[&large, &vessel]), None);
+    assert_eq!(guess(1.0, &[&large, &small, &vessel, &left, &right]), Some(3));
+    assert_eq!(guess(-1.0, &[&large, &small, &vessel, &left, &right]), Some(4));
 }

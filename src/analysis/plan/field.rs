@@ -49,6 +49,12 @@ impl<'a> CutField<'a> {
         Some(Self { cut, maps, reach_mm })
     }
 
+    /// Whether it holds at a point. Beyond the corners that it was made for, a line's sides may be wrong.
+    pub fn covers(&self, point: DVec3) -> bool {
+        let offset = self.cut.pose.local(point).truncate() - self.maps[0].middle;
+        self.cut.kind == CutKind::Around || offset.abs().cmple(self.reach_mm + 1e-6).all()
+    }
+
     /// Within the outlines, or to the left of the lines.
     pub fn is_inside(&self, point: DVec3) -> bool {
         let (local, strokes) = (self.cut.pose.local(point), &self.cut.strokes);

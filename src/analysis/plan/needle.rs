@@ -2,15 +2,16 @@
 
 use glam::{DMat3, DQuat, DVec2, DVec3};
 use serde::{Deserialize, Serialize};
-use tomolens_core::mask::{Mask, Voxel, voxel_volume_ml};
+use tomolens_core::mask::{Mask, Region, Voxel};
 use tomolens_core::volume::{Grid, Phase};
 
 use crate::measure::{Band, Pose, ellipse_points, ellipsoid_span, is_usable, overlap, profile};
 
 const MOST_STEPS: f64 = 4000.0;
 
-/// A row of voxels is met by so many lines in each direction across it, to find what share of it a zone holds.
-const LINES_ACROSS: u32 = 3;
+/// For coverage, the zone's longest radius is divided into at least so many cells.
+const CELLS_PER_RADIUS: f64 = 150.0;
+const MOST_CELLS_PER_VOXEL: f64 = 64.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -115,24 +116,51 @@ impl Needle {
         ellipse_points(center, [u, v].map(|axis| zone_from_ball * axis * radius))
     }
 
-    /// The share of a mask's volume that lies in the zone, parts of voxels included. `None` for an empty mask.
+    /// The share of a mask's volume that lies in the zone, parts of voxels included, and never more than it is.
+    /// `None` for an empty mask.
     pub fn coverage(&self, mask: &Mask, grid: &Grid) -> Option<f64> {
-        let (pose, radii_mm) = (self.zone_pose(), self.applicator.zone_radii_mm());
-        let step = pose.patient_from_local.inverse() * grid.column_step();
-        let offsets = (0..LINES_ACROSS).map(|line| (f64::from(line) + 0.5) / f64::from(LINES_ACROSS) - 0.5);
-        let offsets: Vec<_> =
-            offsets.clone().flat_map(|y| offsets.clone().map(move |z| DVec3::new(0.0, y, z))).collect();
-        let mut covered_ml = 0.0;
-        for (row, slice) in mask.bounds()?.rows() {
-            for offset in &offsets {
-                let start = grid.patient_from_voxel(DVec3::new(0.0, row as f64, slice as f64) + offset);
-                let Some(span) = ellipsoid_span(pose.local(start), step, radii_mm) else { continue };
-                let runs = mask.runs(row, slice).map(|run| [run.start, run.end].map(|column| column as f64 - 0.5));
-                let voxels: f64 = runs.filter_map(|run| overlap(run, span)).map(|[first, last]| last - first).sum();
-                covered_ml += voxels * voxel_volume_ml(grid, slice) / offsets.len() as f64;
+        let bounds = mask.bounds()?;
+        let near = Region::around(grid, &[self.zone_pose().origin], self.applicator.zone_radii_mm().max_element());
+        let rows = near.rows().filter(|&(row, slice)| bounds.contains([bounds.start[0], row, slice]));
+        let mut covered_mm3 = 0.0;
+        for (row, slice) in rows {
+            let runs: Vec<_> =
+                mask.runs(row, slice).map(|run| [run.start, run.end].map(|it| it as f64 - 0.5)).collect();
+            let edge = grid.patient_from_voxel(DVec3::new(0.0, row as f64 - 0.5, slice as f64));
+            // Where gaps are uneven, the two halves of a slice differ.
+            for side in [-0.5, 0.5].into_iter().filter(|_| !runs.is_empty()) {
+                let through = grid.origin_at(slice as f64 + side) - grid.origins()[slice];
+                covered_mm3 += self.covered_mm3(edge, [grid.column_step(), grid.row_step(), through], &runs);
             }
         }
-        Some((covered_ml / mask.volume_ml(grid)).min(1.0))
+        Some((covered_mm3 / 1000.0 / mask.volume_ml(grid)).min(1.0))
+    }
+
+    /// Of a bar that leads `along` from `edge`, within some stretches of it. The bar is divided lengthwise into cells.
+    /// As the zone is convex, the mean of the chords along a cell's four edges is never more than the cell's own.
+    fn covered_mm3(&self, edge: DVec3, [along, down, through]: [DVec3; 3], stretches: &[[f64; 2]]) -> f64 {
+        let (pose, radii_mm) = (self.zone_pose(), self.applicator.zone_radii_mm());
+        let [wide, high] = [down, through].map(|side| {
+            (side.length() / radii_mm.max_element() * CELLS_PER_RADIUS).ceil().clamp(1.0, MOST_CELLS_PER_VOXEL) as usize
+        });
+        let [along, down, through] =
+            [along, down / wide as f64, through / high as f64].map(|step| pose.patient_from_local.inverse() * step);
+        let start = pose.local(edge);
+        let chords_at = |level: usize| -> Vec<_> {
+            let starts = (0..=wide).map(|line| start + down * line as f64 + through * level as f64);
+            starts.map(|start| ellipsoid_span(start, along, radii_mm)).collect()
+        };
+        let levels: Vec<_> = (0..=high).map(chords_at).collect();
+        let cells = levels.array_windows().flat_map(|[below, above]| below.array_windows().zip(above.array_windows()));
+        let chords = cells.filter_map(|(&[a, b], &[c, d])| Some([a?, b?, c?, d?]));
+        let within = |chords: [[f64; 2]; 4], stretch| {
+            chords
+                .into_iter()
+                .map(|chord| overlap(chord, stretch).map(|[from, to]| (to - from) / 4.0))
+                .sum::<Option<f64>>()
+        };
+        let steps: f64 = chords.flat_map(|chords| stretches.iter().filter_map(move |&it| within(chords, it))).sum();
+        steps * along.cross(down).dot(through).abs()
     }
 
     /// Where its line, taken outwards from the target, last leaves what lies above `level`, a `table` apart.

@@ -5,30 +5,14 @@ use serde::{Deserialize, Serialize};
 use tomolens_core::mask::{Mask, Region, Voxel, center_of};
 use tomolens_core::volume::Grid;
 
-use super::Cut;
 use super::field::CutField;
-use crate::segment::least_distance;
+use super::{Cut, Margin};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Parts {
     pub removed: Mask,
     pub remaining: Mask,
     pub margin: Option<Margin>,
-}
-
-/// The shortest way from a structure to the part of the organ on the other side of the cut.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Margin {
-    /// On the structure's border, and on that part's. They are one point where the cut touches the structure.
-    pub ends: [DVec3; 2],
-    /// How much of the structure lies on the removed side, as far as it is within the organ's box.
-    pub removed_share: f64,
-}
-
-impl Margin {
-    pub fn length_mm(&self) -> f64 {
-        self.ends[0].distance(self.ends[1])
-    }
 }
 
 impl Cut {
@@ -61,32 +45,15 @@ pub fn resect(
     let Some((bounds, field)) = made else {
         return Parts { removed: Mask::empty(organ.size()), remaining: organ.clone(), margin: None };
     };
-    let is_removed = |voxel| field.is_inside(center_of(grid, voxel)) != cut.is_swapped;
-    let removed = part_of(organ, is_removed, progress);
-    let remaining = organ.difference(&removed);
-    let margin = watched.and_then(|(watched, own_grid)| {
-        let watched = resampled(watched, own_grid, grid)?;
-        // A vessel runs on beyond the organ, where nothing is cut.
-        let near = part_of(&watched, |voxel| bounds.contains(voxel), &mut |_| ());
-        let taken_ml = part_of(&near, is_removed, &mut |_| ()).volume_ml(grid);
-        let removed_share = taken_ml / near.volume_ml(grid).max(f64::MIN_POSITIVE);
-        let centers = least_distance(&watched, if removed_share > 0.5 { &remaining } else { &removed }, grid)?;
-        Some(Margin { ends: to_borders(centers, grid), removed_share })
+    let removed = part_of(organ, |voxel| field.is_inside(center_of(grid, voxel)) != cut.is_swapped, progress);
+    let margin = watched.and_then(|watched| {
+        // The organ keeps its own, finer field, so that its parts do not depend on what is watched.
+        let scans = [grid, watched.1].map(|grid| corners(Region::whole(grid.size()), grid));
+        let beyond = CutField::new(cut, scans.as_flattened())?;
+        let is_inside = |point| if field.covers(point) { &field } else { &beyond }.is_inside(point);
+        Margin::of(watched, (bounds, grid), |point| is_inside(point) != cut.is_swapped)
     });
-    Parts { removed, remaining, margin }
-}
-
-/// Each voxel of `to` follows the nearest of `from`. `None` for an empty mask.
-fn resampled(mask: &Mask, from: &Grid, to: &Grid) -> Option<Mask> {
-    let bounds = mask.bounds()?;
-    if from == to {
-        return Some(mask.clone());
-    }
-    let region = Region::around(to, &corners(bounds, from), from.lattice().spacing_mm().length());
-    let mut resampled = Mask::empty(to.size());
-    resampled
-        .edit(region, |voxel, _| from.nearest_voxel(center_of(to, voxel)).is_some_and(|nearest| mask.get(nearest)));
-    Some(resampled)
+    Parts { remaining: organ.difference(&removed), removed, margin }
 }
 
 fn corners(Region { start, end }: Region, grid: &Grid) -> [DVec3; 8] {
@@ -103,14 +70,4 @@ fn part_of(mask: &Mask, is_in_part: impl Fn(Voxel) -> bool, progress: &mut dyn F
         part.edit(layer, |voxel, is_held| is_held && is_in_part(voxel));
     }
     part
-}
-
-/// From two voxels' centres to where the line between them leaves each: on thick slices, the centres alone would
-/// promise millimetres of margin that are not there.
-fn to_borders([from, to]: [DVec3; 2], grid: &Grid) -> [DVec3; 2] {
-    let voxels = (grid.voxel_from_patient(to) - grid.voxel_from_patient(from)).abs().max_element();
-    if voxels < 1.001 {
-        return [from.midpoint(to); 2];
-    }
-    [from.lerp(to, 0.5 / voxels), to.lerp(from, 0.5 / voxels)]
 }

@@ -45,8 +45,10 @@ pub(super) fn actions() -> Vec<Action> {
         }),
         action_on(resection, "draw-cut", "Draw the resection's cut", |app, _| app.plan_tool.toggle(Pen::Cut))
             .on_while(|app| app.plan_tool.in_hand() == Some(Pen::Cut)),
-        on_cut("swap-sides", "Swap the resection's sides", |cut| cut.is_swapped = !cut.is_swapped),
-        on_cut("clear-cut", "Clear the resection's cut", |cut| cut.strokes.clear()),
+        on_cut("swap-sides", "Swap the resection's sides", |cut| cut.is_swapped = !cut.is_swapped).on_while(
+            move |app| resection(app).is_some_and(|it| it.content.resection().is_some_and(|it| it.cut.is_swapped)),
+        ),
+        on_cut("clear-cut", "Clear the resection's cut", |cut| *cut = Cut { kind: cut.kind, ..Cut::default() }),
         action_on(resection, "keep-parts", "Keep the resection's parts as segments", |app, entry| {
             app.plans.keep_parts_as_segments(&entry)
         })

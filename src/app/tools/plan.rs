@@ -3,7 +3,7 @@
 use derive_new::new;
 use glam::DVec3;
 use tomolens_analysis::measure::{Outline, Shape, Units, segments};
-use tomolens_analysis::plan::{Cut, Margin, Needle};
+use tomolens_analysis::plan::{Cut, Margin, Needle, likely_lesion};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::transfer::Color;
 use tomolens_core::view::Projection;
@@ -118,11 +118,9 @@ impl PlanTool {
 
     fn keep_needle(&self, draft: &Draft) {
         let Some(needle) = self.needle_through(draft.series, &draft.points()) else { return };
-        // The smallest segment at the target is the likeliest lesion.
-        let mut around = self.plans.structures(draft.series);
-        around.retain(|it| it.grid.nearest_voxel(needle.target).is_some_and(|voxel| it.segment.mask.get(voxel)));
-        let sized = around.iter().map(|it| (it.segment.mask.volume_ml(&it.grid), it.segment.id));
-        let lesion = sized.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, id)| id);
+        let structures = self.plans.structures(draft.series);
+        let masks: Vec<_> = structures.iter().map(|it| (&it.segment.mask, &*it.grid)).collect();
+        let lesion = likely_lesion(needle.target, &masks).map(|index| structures[index].segment.id);
         self.list.add(draft.series, Plan::Puncture(Puncture { needle, lesion }));
         self.interface.put_down(Self::ID);
     }
@@ -135,7 +133,7 @@ impl PlanTool {
             Ok(cut) => {
                 let organ = self.plans.structure(entry.series, resection.organ);
                 resection.cut = match organ.filter(|_| resection.cut.strokes.is_empty()) {
-                    Some(organ) => cut.sparing_most_of(&organ.segment.mask, &organ.grid),
+                    Some(organ) => Cut { is_swapped: false, ..cut }.sparing_most_of(&organ.segment.mask, &organ.grid),
                     None => cut,
                 };
                 self.list.set(Entry { visible: true, ..entry });
@@ -212,7 +210,7 @@ fn strokes(sight: &Sight, cut: &Cut) -> Outline {
 }
 
 fn margin_mark(sight: &Sight, units: &Units, margin: &Margin, id: u32) -> Option<Mark> {
-    let (shape, text) = match margin.length_mm() {
+    let (shape, text) = match margin.shown_mm() {
         0.0 => (Shape::Probe(margin.ends[0]), "No margin".into()),
         mm => (Shape::Distance(margin.ends), format!("Margin {}", units.length(mm))),
     };

@@ -35,6 +35,28 @@ pub fn plan_figures(plans: &Plans, entry: &Entry<Plan>) -> Rows {
     }
 }
 
+impl Plans {
+    /// For the report, where no card shows the series and the segments that the figures are of. Empty without figures.
+    pub fn report(&self, entry: &Entry<Plan>) -> Rows {
+        let figures = plan_figures(self, entry);
+        if figures.is_empty() {
+            return figures;
+        }
+        let name = |id| match self.structure(entry.series, id).map(|structure| structure.segment) {
+            Some(segment) if segment.series == entry.series => segment.name,
+            Some(segment) => format!("{}, in {}", segment.name, self.library.title_of(segment.series)),
+            None => "none chosen".into(),
+        };
+        let segments = match &entry.content {
+            Plan::Puncture(puncture) => vec![("Lesion", name(puncture.lesion))],
+            Plan::Resection(resection) => {
+                vec![("Organ", name(resection.organ)), ("Margin to", name(resection.watched))]
+            }
+        };
+        [vec![("Series", self.library.title_of(entry.series))], segments, figures].concat()
+    }
+}
+
 /// In the order in which the needle meets them.
 pub fn crossings(plans: &Plans, series: SeriesId, needle: &Needle) -> Vec<Crossing> {
     let mut crossed = Vec::new();
@@ -67,13 +89,19 @@ fn needle_rows(plans: &Plans, series: &OpenSeries, &Puncture { needle, lesion }:
         ("Zone", units.volume(needle.applicator.zone_volume_ml() * 1000.0)),
     ];
     let covered = plans.structure(series.id, lesion).and_then(|it| needle.coverage(&it.segment.mask, &it.grid));
-    rows.extend(covered.map(|share| ("Lesion covered", percent(share))));
+    rows.extend(covered.map(|share| ("Lesion covered", percent_at_least(share))));
     rows
 }
 
-/// Rounding never makes a part the whole.
+/// Rounding never makes a part the whole, or nothing.
 fn percent(share: f64) -> String {
-    format!("{:.1}%", if share < 1.0 - 1e-9 { share.min(0.999) * 100.0 } else { 100.0 })
+    let is_part = share > 0.0 && share < 1.0;
+    format!("{:.1}%", 100.0 * if is_part { share.clamp(0.001, 0.999) } else { share })
+}
+
+/// Rounded down, for a share that promises something.
+fn percent_at_least(share: f64) -> String {
+    percent((share * 1000.0 + 1e-6).floor() / 1000.0)
 }
 
 fn resection_rows(series: &OpenSeries, Parts { removed, remaining, margin }: &Parts) -> Rows {
@@ -82,7 +110,7 @@ fn resection_rows(series: &OpenSeries, Parts { removed, remaining, margin }: &Pa
     let part = |ml: f64| {
         format!("{} · {}", units.volume(ml * 1000.0), percent(ml / (removed_ml + remaining_ml).max(f64::MIN_POSITIVE)))
     };
-    let margin = margin.map(|margin @ Margin { removed_share, .. }| match margin.length_mm() {
+    let margin = margin.map(|margin @ Margin { removed_share, .. }| match margin.shown_mm() {
         0.0 => format!("none; {} of it removed", percent(removed_share)),
         mm => format!("{}; it {}", units.length(mm), if removed_share > 0.5 { "is removed" } else { "remains" }),
     });

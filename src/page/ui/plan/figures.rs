@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use tomolens_analysis::measure::Units;
 use tomolens_analysis::plan::Needle;
-use tomolens_app::features::{self, Crossing, plan_figures};
+use tomolens_app::features::{self, Crossing};
 use tomolens_app::library::OpenSeries;
 
 use crate::ui::app;
@@ -38,7 +38,7 @@ pub fn summary() -> impl IntoView {
     move || {
         let plans = app.document.with(|workspace| workspace.plans.clone());
         let sections = plans.iter().filter_map(|entry| {
-            let (rows, series) = (plan_figures(app.plans, entry), app.library.get(entry.series)?);
+            let (rows, series) = (app.plans.report(entry), app.library.get(entry.series)?);
             let crossings = entry.content.puncture().map(|puncture| crossings(&series, &puncture.needle));
             (!rows.is_empty()).then(|| {
                 view! {
