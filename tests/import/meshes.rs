@@ -8,7 +8,7 @@ use tomolens::transfer::Color;
 use tomolens::volume::Identity;
 
 use crate::checks::file;
-use crate::fixtures::meshes::{OBJ, PLY, STL, big_endian_ply, tetrahedron};
+use crate::fixtures::meshes::{OBJ, PLY, STL, big_endian_ply, glb, tetrahedron, three_mf};
 use crate::opening::Drops;
 
 fn saved(format: Format, meshes: &[&Mesh], name: &str) -> Result<Vec<u8>, MeshError> {
@@ -120,5 +120,57 @@ fn a_bad_file_is_refused_with_its_cause() {
     for (path, bytes, words) in cases {
         let problem = read_mesh(path, &bytes).unwrap_err();
         assert!(problem.file == path && problem.message.contains(words), "{problem:?} lacks {words}");
+    }
+}
+
+#[test]
+fn our_own_3mf_and_glb_come_back_in_place_and_in_colour() {
+    let [first, second] = [Vec3::new(-101.3, 0.1, 1e-3), Vec3::new(7.7, -250.0, 933.3)].map(tetrahedron);
+    for (format, slack_mm) in [(Format::ThreeMf, 0.0), (Format::Glb, 1e-4)] {
+        let copy = opened("download", saved(format, &[&first, &second], "Bone & <co>").unwrap());
+        let [found, expected] =
+            [corners(&copy.mesh), [corners(&first), corners(&second)].concat()].map(|it| it.concat());
+        assert!(found.len() == 24 && found.iter().zip(expected).all(|(a, b)| a.abs_diff_eq(b, slack_mm)), "{found:?}");
+        assert_eq!((copy.color.map(Color::css), copy.notices), (Some("#3366cc".into()), vec![]));
+    }
+}
+
+#[test]
+fn the_models_of_other_programs_keep_their_units_and_placements() {
+    let in_millimetres = glb(|json| json.replace("0.01", "10").replace("0.03,-0.02", "30,-20"));
+    for (bytes, notice_count) in [(three_mf(str::to_owned), 0), (glb(str::to_owned), 0), (in_millimetres, 1)] {
+        let OpenedMesh { mesh, notices, .. } = opened("a", bytes);
+        let [low, high] = mesh.bounds_mm().unwrap();
+        assert!(low.abs_diff_eq(Vec3::new(-15.0, 20.0, 30.0), 1e-4), "{low}");
+        assert!(high.abs_diff_eq(Vec3::new(10.0, 50.0, 70.0), 1e-4), "{high}");
+        assert!((mesh.volume_mm3() - 5000.0).abs() < 0.1 && notices.len() == notice_count, "{notices:?}");
+    }
+    assert_eq!(opened("a", three_mf(str::to_owned)).color.unwrap().css(), "#ff8000");
+}
+
+#[test]
+fn a_bad_model_is_refused_with_its_cause() {
+    let three_mf = |old, new| three_mf(|text| text.replace(old, new));
+    let glb = |old, new| glb(|text| text.replace(old, new));
+    let cases = [
+        ("a.3mf", three_mf("", "")[..300].into(), "list of its contents"),
+        ("a.3mf", three_mf("</model>", ""), "ends before"),
+        ("a.3mf", three_mf("2.5", "2.5mm"), "The x of <vertex> holds \"2.5mm\""),
+        ("a.3mf", three_mf("2.5", "NaN"), "no usable place"),
+        ("a.3mf", three_mf("v3=\"3\"", "v3=\"8\""), "vertex 9 of only 4"),
+        ("a.3mf", three_mf("centimeter", "ell"), "unit"),
+        ("a.3mf", three_mf("a.model", "b.model"), "which it lacks"),
+        ("a.3mf", three_mf("Objects/a.model", "3dmodel.model"), "past the limit"),
+        ("a.glb", b"Not found".into(), "does not start"),
+        ("a.glb", glb("", "")[..300].into(), "ends before"),
+        ("a.glb", glb("\"count\":4", "\"count\":5"), "fewer vertices"),
+        ("a.glb", glb("\"mesh\":0", "\"mesh\":7"), "does not hold"),
+        ("a.glb", glb("\"children\":[1]", "\"children\":[0]"), "past the limit"),
+        ("a.glb", glb("\"mode\":5", "\"mode\":0"), "no triangles"),
+        ("a.glb", glb("\"scenes\"", "\"extensionsRequired\":[\"KHR_draco_mesh_compression\"],\"scenes\""), "Draco"),
+    ];
+    for (path, bytes, words) in cases {
+        let problem = read_mesh(path, &bytes).unwrap_err();
+        assert!(problem.message.contains(words), "{problem:?} lacks {words}");
     }
 }

@@ -164,6 +164,7 @@ impl Intake<'_> {
         self.report.problems.extend(arrival.problems);
         self.report.incomplete.extend(arrival.waiting);
         self.report.skipped.extend(arrival.skipped);
+        self.report.missing.extend(arrival.missing);
         arrival.retired.into_iter().for_each(|id| library.remove(id));
         let plans: Vec<_> = arrival.series.into_iter().map(Shared).collect();
         for plan in &plans {

@@ -22,6 +22,8 @@ pub struct OpeningReport {
     /// Headers that wait for their data file, and segmentations and meshes that wait for images.
     pub incomplete: Vec<Problem>,
     pub skipped: Vec<Problem>,
+    /// Files that a DICOMDIR lists, and that did not come with it.
+    pub missing: Vec<Problem>,
     pub preset_count: usize,
     /// The paths of its segmentations and meshes.
     pub overlays: Vec<String>,
@@ -63,8 +65,14 @@ impl OpeningReport {
     /// While the user is asked for a raw file's layout, nothing is said of skipped files.
     pub(super) fn tell(self, messages: &Messages, redaction: &Redaction, asks_for_layout: bool) {
         let is_fruitless = self.holds_nothing_known() && self.preset_count == 0 && !self.has_workspace;
+        let missing = (!self.missing.is_empty())
+            .then(|| format!("The DICOMDIR lists {} that did not come with it.", counted(self.missing.len(), "file")));
         if is_fruitless && self.problems.is_empty() && !asks_for_layout {
-            return messages.tell(Severity::Fault, "No images were found in these files.".into(), self.skipped);
+            let text = format!("No images were found in these files. {}", missing.unwrap_or_default());
+            return messages.tell(Severity::Fault, text.trim_end().into(), [self.missing, self.skipped].concat());
+        }
+        if let Some(text) = missing {
+            messages.tell(Severity::Note, text, self.missing);
         }
         if !self.skipped.is_empty() && !asks_for_layout {
             let text = format!("Skipped {} without images.", counted(self.skipped.len(), "file"));

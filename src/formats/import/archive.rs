@@ -16,7 +16,7 @@ use super::gzip::Gunzip;
 use super::layout::Packing;
 use super::scan::Content;
 use super::text::{clean_path, split_path, without_suffix};
-use super::{FileEntry, Members, Problem, Source, gzip, limits};
+use super::{FileEntry, Members, Problem, Source, gzip, limits, meshes};
 
 /// What a member costs besides its bytes, so that the allowance also bounds how many there are.
 const MEMBER_BYTES: u64 = 2048;
@@ -63,11 +63,10 @@ fn gzip(entry: &FileEntry, source: &dyn Source, members: &mut dyn Members) -> Re
 }
 
 fn zip(entry: &FileEntry, source: &dyn Source, members: &mut dyn Members) -> Result<Content> {
-    let reader = BufReader::with_capacity(64 << 10, Cursor::new(source, 0));
-    let mut archive = ZipArchive::new(reader).map_err(|error| match error {
-        ZipError::Io(error) => error.into(),
-        _ => Error::damaged("the list of its contents, at the end of the archive, is missing or unreadable"),
-    })?;
+    let mut archive = open_zip(source)?;
+    if meshes::is_3mf(&archive) {
+        return Ok(Content::Mesh);
+    }
     if DOCUMENT_MEMBERS.iter().any(|name| archive.index_for_name(name).is_some()) {
         return Ok(Content::Other("A document or a program.".into()));
     }
@@ -102,7 +101,16 @@ fn zip(entry: &FileEntry, source: &dyn Source, members: &mut dyn Members) -> Res
     Ok(Content::Container(problems.collect()))
 }
 
-fn zip_error(error: ZipError) -> Error {
+pub type Zip<'a> = ZipArchive<BufReader<Cursor<'a>>>;
+
+pub fn open_zip(source: &dyn Source) -> Result<Zip<'_>> {
+    ZipArchive::new(BufReader::with_capacity(64 << 10, Cursor::new(source, 0))).map_err(|error| match error {
+        ZipError::Io(error) => error.into(),
+        _ => Error::damaged("the list of its contents, at the end of the archive, is missing or unreadable"),
+    })
+}
+
+pub fn zip_error(error: ZipError) -> Error {
     match error {
         ZipError::Io(error) => error.into(),
         ZipError::CompressionMethodNotSupported(_) | ZipError::UnsupportedArchive(_) => {
@@ -158,7 +166,7 @@ impl Shares {
     }
 }
 
-fn too_large(allowance: u64) -> Error {
+pub fn too_large(allowance: u64) -> Error {
     Error::Archive(format!("unpacks to more than {} MiB, the limit for one of its size", allowance.div_ceil(1 << 20)))
 }
 

@@ -29,6 +29,8 @@ pub enum Error {
         "The file holds no triangles, so there is no surface to show. Export it as a mesh, not as points or curves."
     )]
     NoTriangles,
+    #[error("Tomolens cannot read a model with {0}. Export it again without, or as STL.")]
+    UnsupportedModel(String),
     #[error("None of its segments holds a voxel of the images. Check that it was drawn on them.")]
     NoSegments,
     #[error("The archive {0}. Unpack it first, then open its files.")]

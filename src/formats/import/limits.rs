@@ -18,6 +18,8 @@ pub const SEQUENCE_DEPTH: u64 = 32;
 pub const TEXT_HEADER_BYTES: u64 = 1 << 20;
 /// And as many vertices.
 pub const TRIANGLES: u64 = 30_000_000;
+/// In a 3MF or GLB file, each as often as it is placed.
+pub const MODEL_PARTS: u64 = 1_000_000;
 /// In one file.
 pub const SEGMENTS: u64 = 1024;
 /// Stretches of one row of voxels, in all segments of a file.

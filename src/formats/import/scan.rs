@@ -15,12 +15,14 @@ use super::{DecodeJob, FileEntry, FileId, Members, Problem, Slot, Source, archiv
 /// Enough to recognise any format.
 pub(super) const HEAD_BYTES: usize = 4096;
 
+pub(super) const PROGRAM: &str = "A program.";
+
 /// How the files start that come with images on a disc.
 const OTHER_FILES: [(&[u8], &str); 13] = [
-    (b"MZ", "A program."),
-    (b"\x7FELF", "A program."),
-    (b"\xCF\xFA\xED\xFE", "A program."),
-    (b"\xCA\xFE\xBA\xBE", "A program."),
+    (b"MZ", PROGRAM),
+    (b"\x7FELF", PROGRAM),
+    (b"\xCF\xFA\xED\xFE", PROGRAM),
+    (b"\xCA\xFE\xBA\xBE", PROGRAM),
     (b"%PDF", "A PDF document."),
     (b"\xD0\xCF\x11\xE0", "An office document or a system file."),
     (b"\0\0\0\x01Bud1", "A system file of macOS."),
@@ -63,6 +65,8 @@ pub(super) enum Content {
     /// A surface, for [`read_mesh`](super::read_mesh).
     Mesh,
     Workspace,
+    /// A DICOMDIR, with the paths that it lists below its own folder.
+    Directory(Vec<String>),
     /// Its members were handed out, but for these.
     Container(Vec<Problem>),
     /// No image, but what the text says.
@@ -137,13 +141,16 @@ fn read(entry: &FileEntry, file: &mut Buffered, members: &mut dyn Members) -> Re
     }
 }
 
+pub(super) fn is_named_as_voxels(path: &str) -> bool {
+    VOXEL_SUFFIXES.iter().any(|suffix| without_suffix(path, suffix).is_some())
+}
+
 /// What a file that holds no image is.
 fn stray(path: &str, head: &[u8], byte_count: u64) -> Result<Content> {
-    let is_named = |suffixes: &[&str]| suffixes.iter().any(|suffix| without_suffix(path, suffix).is_some());
     let starting = |marks: &[(&[u8], &'static str)]| marks.iter().find(|it| head.starts_with(it.0)).map(|it| it.1);
     if split_path(path).1.starts_with("._") || path.split('/').any(|folder| folder == "__MACOSX") {
         Ok(Content::Other("A system file of macOS.".into()))
-    } else if is_named(&VOXEL_SUFFIXES) {
+    } else if is_named_as_voxels(path) {
         Ok(Content::Unknown { is_text: false })
     } else if meshes::Format::of(path, head, byte_count).is_some() {
         Ok(Content::Mesh)
@@ -151,7 +158,7 @@ fn stray(path: &str, head: &[u8], byte_count: u64) -> Result<Content> {
         Ok(Content::Other(what.into()))
     } else if let Some(format) = starting(&OTHER_ARCHIVES) {
         Err(Error::Archive(format!("is in the {format} format, which Tomolens cannot read")))
-    } else if is_named(&IMAGE_SUFFIXES) {
+    } else if IMAGE_SUFFIXES.iter().any(|suffix| without_suffix(path, suffix).is_some()) {
         Err(Error::damaged("it is named as an image, but does not start as one"))
     } else {
         let is_text =

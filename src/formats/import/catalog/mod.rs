@@ -1,5 +1,6 @@
 //! Keeps what was scanned, and sorts it into series.
 
+mod disc;
 mod family;
 mod notices;
 mod pairing;
@@ -20,7 +21,7 @@ use tomolens_core::pause::at_once;
 use self::family::{Family, FamilyKey, Regrouping, ScannedFile};
 use self::pairing::Pairing;
 use super::image::Role;
-use super::scan::Content;
+use super::scan::{Content, PROGRAM, is_named_as_voxels};
 use super::voxels::{DataFile, Voxels};
 use super::{FileEntry, FileId, Finding, Problem, RawLayout, SegmentFile};
 
@@ -69,6 +70,8 @@ pub struct Arrival {
     pub problems: Vec<Problem>,
     /// Files that are no images, each with what it is.
     pub skipped: Vec<Problem>,
+    /// Files that a DICOMDIR of this drop lists, and that did not come with it.
+    pub missing: Vec<Problem>,
     /// Detached headers that wait for their data file.
     pub waiting: Vec<Problem>,
     /// Files of surfaces, with their paths, for [`read_mesh`](super::read_mesh).
@@ -104,7 +107,7 @@ impl Catalog {
         findings: Vec<(FileId, FileEntry, Finding)>,
         pause: impl AsyncFn(),
     ) -> Arrival {
-        let mut arrival = Arrival::default();
+        let mut arrival = Arrival { missing: disc::missing_files(&findings), ..Arrival::default() };
         let (families, loose) = catalog.borrow_mut().divide(findings, &mut arrival);
         for (key, files) in families {
             let known = catalog.borrow_mut().families.remove(&key);
@@ -211,6 +214,11 @@ impl Catalog {
             self.add_volume(&voxels, &files, Role::Original, arrival);
         }
         arrival.waiting = self.pairing.waiting();
+        // On a disc, files of unknown content belong to its viewer.
+        let is_disc = loose.iter().any(|(_, content)| match content {
+            Content::Other(what) => what == PROGRAM,
+            _ => matches!(content, Content::Directory(_)),
+        });
         for (DataFile { id, path, .. }, content) in loose {
             if self.pairing.spare(id).is_none() {
                 continue;
@@ -222,10 +230,13 @@ impl Catalog {
                 Content::Failed(message) => arrival.problems.push(Problem::new(&path, message)),
                 Content::Mesh => arrival.meshes.push((id, path)),
                 Content::Other(what) => arrival.skipped.push(Problem::new(&path, what)),
+                Content::Directory(_) => {
+                    arrival.skipped.push(Problem::new(&path, "A DICOMDIR, the index of a disc's files."));
+                }
                 Content::Unknown { is_text: true } => arrival.skipped.push(Problem::new(&path, "Text, not an image.")),
                 _ => {
                     arrival.skipped.push(Problem::new(&path, "Not an image in any format that Tomolens knows."));
-                    arrival.raw_candidates.push(id);
+                    arrival.raw_candidates.extend((!is_disc || is_named_as_voxels(&path)).then_some(id));
                 }
             }
         }

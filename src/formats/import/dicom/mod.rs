@@ -55,6 +55,11 @@ pub fn scan(entry: &FileEntry, file: &mut Buffered, members: &mut dyn Members) -
     if let End::Deflated(start) = header.end {
         return archive::inflate_after(start, entry, file.source(), members);
     }
+    if class == uids::MEDIA_STORAGE_DIRECTORY_STORAGE {
+        let records = data.items(tags::DIRECTORY_RECORD_SEQUENCE).iter();
+        let paths = records.map(|record| text::clean_path(&record.code(tags::REFERENCED_FILE_ID)));
+        return Ok(Content::Directory(paths.filter(|path| !path.is_empty()).collect()));
+    }
     if let Some((anchor, _)) = segments::read(&header, &class, file)? {
         return Ok(Content::Segments(Box::new(anchor)));
     }
@@ -93,7 +98,6 @@ fn class_name(uid: &str) -> Option<&'static str> {
 /// What an object is, if by its class it is no image to show.
 fn other_than_image(class: &str, data: &DataSet, has_pixels: bool) -> Option<String> {
     let what = match (class, data.code(tags::MODALITY).as_str()) {
-        (uids::MEDIA_STORAGE_DIRECTORY_STORAGE, _) => "A DICOMDIR, the index of a disc's files.",
         (uids::SEGMENTATION_STORAGE, _) | (_, "SEG") => "A DICOM segmentation (SEG) without any segment of voxels.",
         (uids::RT_STRUCTURE_SET_STORAGE, _) | (_, "RTSTRUCT") => {
             "A structure set (RTSTRUCT) without any closed contour."

@@ -1,12 +1,15 @@
-//! Surfaces from STL, OBJ and PLY files, in patient millimetres.
+//! Surfaces from STL, OBJ, PLY, 3MF and GLB files, in patient millimetres.
 
+mod glb;
 mod lines;
 mod obj;
 mod ply;
 mod polygons;
 mod stl;
+mod three_mf;
 
 use glam::Vec3;
+pub(super) use three_mf::is_3mf;
 use tomolens_analysis::surface::mesh::{Defects, Mesh};
 use tomolens_core::transfer::Color;
 
@@ -22,7 +25,7 @@ pub struct OpenedMesh {
     pub name: String,
     /// Its vertices are joined by position.
     pub mesh: Mesh,
-    /// The mean of its vertices' colours, where it has any.
+    /// The mean of its vertices' colours, or that of its first coloured part.
     pub color: Option<Color>,
     /// Whole sentences on what was changed, or looks wrong.
     pub notices: Vec<String>,
@@ -34,6 +37,8 @@ pub(super) enum Format {
     TextStl,
     Obj,
     Ply,
+    ThreeMf,
+    Glb,
 }
 
 impl Format {
@@ -47,7 +52,11 @@ impl Format {
         let text = as_text(head).to_ascii_lowercase();
         let is_text = !text.trim_end_matches('\0').contains('\0') && head.first() != Some(&0);
         let first_word = text.split_whitespace().next().unwrap_or_default();
-        if first_word == "ply" && text.contains("format") {
+        if head.starts_with(glb::MARK) || is_named(".glb") {
+            Some(Self::Glb)
+        } else if head.starts_with(b"PK\x03\x04") || is_named(".3mf") {
+            Some(Self::ThreeMf)
+        } else if first_word == "ply" && text.contains("format") {
             Some(Self::Ply)
         } else if is_text && (is_named(".stl") || (first_word == "solid" && text.contains("facet"))) {
             Some(Self::TextStl)
@@ -65,15 +74,17 @@ pub fn read_mesh(path: &str, source: &dyn Source) -> Result<OpenedMesh, Problem>
 
 fn read(path: &str, source: &dyn Source) -> Result<OpenedMesh> {
     let head = source.read(0..HEAD_BYTES as u64)?;
+    let mut notices = Vec::new();
     let (mut mesh, color) = match Format::of(path, &head, source.byte_count()) {
         Some(Format::BinaryStl) => (stl::binary(source, &head)?, None),
         Some(Format::TextStl) => (stl::text(source)?, None),
         Some(Format::Obj) => (obj::read(source)?, None),
         Some(Format::Ply) => ply::read(source)?,
-        None => return Err(Error::damaged("it is no STL, OBJ or PLY file")),
+        Some(Format::ThreeMf) => three_mf::read(source)?,
+        Some(Format::Glb) => glb::read(source, &mut notices)?,
+        None => return Err(Error::damaged("it is no STL, OBJ, PLY, 3MF or GLB file")),
     };
     let [low, high] = mesh.bounds_mm().ok_or(Error::NoTriangles)?;
-    let mut notices = Vec::new();
     // 3D Slicer names its axes in a comment, and like us takes a file that names none to be in LPS.
     if as_text(&head).contains("SPACE=RAS") {
         let positions = mesh.vertices.iter().map(|vertex| vertex.position_mm * Vec3::new(-1.0, -1.0, 1.0));
@@ -89,13 +100,18 @@ fn read(path: &str, source: &dyn Source) -> Result<OpenedMesh> {
         notices.push(format!("The surface is {size} mm across. If it was saved in metres, save it in millimetres."));
     }
     let name = split_path(path).1;
-    let stem = [".stl", ".obj", ".ply"].iter().find_map(|suffix| without_suffix(name, suffix));
+    let stem = [".stl", ".obj", ".ply", ".3mf", ".glb"].iter().find_map(|suffix| without_suffix(name, suffix));
     Ok(OpenedMesh { name: clean(stem.unwrap_or(name)), mesh, color, notices })
 }
 
 /// Beyond a kilometre it is no model of anything that was scanned, and its areas would overflow.
 fn is_usable(point: Vec3) -> bool {
     point.abs().cmple(Vec3::splat(1e6)).all()
+}
+
+/// Parts may hold each other many times over, or in a circle, with no triangle to be counted.
+fn check_placements(count: usize) -> Result<()> {
+    within(limits::MODEL_PARTS, "parts in one model", [count as u64]).map(drop)
 }
 
 fn check_count(count: u64) -> Result<()> {

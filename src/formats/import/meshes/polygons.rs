@@ -1,9 +1,9 @@
 //! From numbered vertices and faces with any number of corners to triangles.
 
-use glam::Vec3;
+use glam::{DAffine3, Vec3};
 use tomolens_analysis::surface::mesh::Mesh;
 
-use super::check_count;
+use super::{check_count, is_usable};
 use crate::import::error::{Error, Result};
 
 /// Clipping ears takes long for more corners than this, and a face with so many is the round end of a cylinder.
@@ -39,16 +39,35 @@ impl Polygons {
         check_count((self.corners.len() - 2 * self.corner_counts.len()) as u64)
     }
 
+    /// One part of a model, whose triangles count its own vertices from zero.
+    pub fn add_part(&mut self, positions: &[Vec3], triangles: &[[u32; 3]], placement: DAffine3) -> Result<()> {
+        let (first, count) = (self.vertex_count(), positions.len());
+        for position in positions {
+            let placed = Some(placement.transform_point3(position.as_dvec3()).as_vec3()).filter(|&it| is_usable(it));
+            self.add_vertex(placed.ok_or_else(|| Error::damaged("a vertex lies at no usable place"))?)?;
+        }
+        let numbered =
+            |corner: u32| if (corner as usize) < count { Ok(first + corner) } else { Err(lacks(corner, count)) };
+        // A mirror would turn it inside out.
+        let is_mirrored = placement.matrix3.determinant() < 0.0;
+        let mut faces = triangles.iter().map(|&[a, b, c]| if is_mirrored { [a, c, b] } else { [a, b, c] });
+        faces.try_for_each(|face| self.add_face(face.map(numbered)))
+    }
+
     /// Vertices are joined by position, as programs repeat them along creases and the seams of textures.
     pub fn into_mesh(self) -> Result<Mesh> {
         let count = self.vertex_count();
         if let Some(corner) = self.corners.iter().find(|&&corner| corner >= count) {
-            return Err(Error::damaged(format!("a face needs vertex {} of only {count}", u64::from(*corner) + 1)));
+            return Err(lacks(*corner, count as usize));
         }
         let mut corners = self.corners.iter().map(|&corner| self.positions[corner as usize]);
         let faces = self.corner_counts.iter().map(|&count| corners.by_ref().take(count as usize).collect());
         Ok(Mesh::from_corners(faces.flat_map(triangles)))
     }
+}
+
+fn lacks(corner: u32, count: usize) -> Error {
+    Error::damaged(format!("a face needs vertex {} of only {count}", u64::from(corner) + 1))
 }
 
 /// Cuts off one ear after another, so that a face with a notch is not filled in. What has no ear becomes a fan.
