@@ -6,6 +6,7 @@ use serde_json::json;
 use tomolens::export::meshes::{self, Format, Part};
 use tomolens::transfer::Color;
 use tomolens::workspace::surfaces::Source;
+use tomolens_app::api::Reply;
 use tomolens_app::reactive::*;
 
 use crate::fixtures::dicom::Dicom;
@@ -74,6 +75,24 @@ fn volumes_of_little_but_fills_or_of_huge_values_are_saved_too() {
     assert_is_saved_and_reopened(volume(|_| f32::MIN));
     assert_is_saved_and_reopened(volume(|_| f32::NAN));
     assert_is_saved_and_reopened(volume(|point| blob(point) * 1e22));
+}
+
+#[test]
+fn a_fill_leaves_half_floats_their_precision() {
+    let picture = |fill: f32| {
+        let viewer = Viewer::with_policy(|policy| policy.has_half_texels = true);
+        let opened = viewer.open(volume(|point| if point.x < -7.0 { fill } else { blob(point) }));
+        let transfer = [0, 1].map(|end| json!({ "value": 500 * end, "color": [1, 1, 1], "opacity": end }));
+        let layers = [json!({ "volume": opened["volumes"][0]["id"], "transfer": transfer })];
+        let camera = json!({ "position": [0, -100, 0], "target": [0, 0, 0], "up": [0, 0, 1], "heightMm": 16 });
+        let request =
+            json!({ "layers": layers, "mode": "mip", "stepMm": 1, "width": 8, "height": 8, "camera": camera });
+        let Ok(Reply::Image(image)) = viewer.call("render", json!([request])) else { panic!("no picture") };
+        image.rgba
+    };
+    let plain = picture(0.0);
+    assert!(plain.chunks(4).any(|pixel| pixel[0] > 150));
+    assert_eq!(picture(f32::MIN), plain);
 }
 
 #[test]

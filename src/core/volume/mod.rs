@@ -1,6 +1,7 @@
 //! Acquired voxels in patient space: the one copy from which every number and picture comes.
 
 mod blocks;
+mod fills;
 mod grid;
 mod histogram;
 mod info;
@@ -27,6 +28,7 @@ pub struct Volume {
     grid: Grid,
     phases: Vec<Vec<Slice>>,
     range: ValueRange,
+    has_fills: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -51,10 +53,12 @@ impl Volume {
         if !phases.iter().all(|phase| phase.len() == slices && phase.iter().all(fits)) {
             return Err(ShapeError(size));
         }
-        let range = phases.iter().flatten().filter_map(Slice::range).reduce(ValueRange::union).unwrap_or_default();
+        let all = phases.iter().flatten().filter_map(Slice::range).reduce(ValueRange::union).unwrap_or_default();
+        let range = fills::measured_range(&phases, all);
+        let has_fills = range != all;
         // A channel can lie outside the range of the luminance.
         let range = if first.is_color() { ValueRange { min: 0.0, max: 255.0 } } else { range };
-        Ok(Self { info, grid, phases, range })
+        Ok(Self { info, grid, phases, range, has_fills })
     }
 
     pub fn grid(&self) -> &Grid {
@@ -74,7 +78,7 @@ impl Volume {
         Phase { volume: self, slices: &self.phases[index.min(self.phases.len() - 1)] }
     }
 
-    /// Of the finite rescaled values in all phases, padding included.
+    /// Of the finite rescaled values in all phases, with padding but without fills such as 1e30.
     pub fn range(&self) -> ValueRange {
         self.range
     }
@@ -116,12 +120,22 @@ impl Phase<'_> {
         Some(self.slices[slice].probe(row * self.volume.grid.size()[0] + column))
     }
 
-    /// One slice's values for drawing and extraction, where a float that is not finite counts as the lowest value.
+    /// One slice's values for drawing and extraction, where a float that is not finite counts as the lowest value,
+    /// and a fill as the nearer end of the range.
     pub fn write_finite_values(&self, slice: usize, values: &mut [f32]) {
         let slice = &self.slices[slice];
         slice.write_values(values);
-        if slice.pixels().kind() == PixelKind::F32 {
-            values.iter_mut().filter(|value| !value.is_finite()).for_each(|value| *value = self.volume.range.min);
+        if slice.pixels().kind() == PixelKind::F32 || self.volume.has_fills {
+            values.iter_mut().for_each(|value| *value = self.finite(*value));
+        }
+    }
+
+    fn finite(&self, value: f32) -> f32 {
+        let ValueRange { min, max } = self.volume.range;
+        match value {
+            _ if value < min || !value.is_finite() => min,
+            _ if value > max => max,
+            _ => value,
         }
     }
 }

@@ -102,12 +102,10 @@ impl Phase<'_> {
         let is_line = |&step: &DVec3| along(sheet.column_step, step) || along(sheet.column_step, -step);
         match [grid.column_step(), grid.row_step()].iter().position(is_line) {
             Some(axis) => self.resample_along_lines(sheet, axis, values),
-            None => self.resample_anyhow(sheet, values, |slice, index| self.finite(self.slices[slice].value(index))),
+            None => {
+                self.resample_anyhow(sheet, values, |slice, index| self.finite(self.slices[slice].value(index) as f32))
+            }
         }
-    }
-
-    fn finite(&self, value: f64) -> f32 {
-        Some(value as f32).filter(|value| value.is_finite()).unwrap_or(self.volume.range.min)
     }
 
     /// The sheet of a colour volume, as red, green, blue and alpha.
@@ -157,7 +155,7 @@ impl Phase<'_> {
             let (slice, start) = (&self.slices[slice], across * strides[1 - axis]);
             // Fetching them apart from the rest lets the many cache misses overlap.
             let stored = slice.pixels().stored_at((0..size[axis]).map(|index| start + index * strides[axis]));
-            stored.into_iter().map(|stored| self.finite(slice.calibration().rescale.apply(stored))).collect()
+            stored.into_iter().map(|stored| self.finite(slice.calibration().rescale.apply(stored) as f32)).collect()
         };
         for (row, values) in values.chunks_mut(sheet.size[0]).enumerate() {
             let first = sheet.origin + sheet.row_step * row as f64;

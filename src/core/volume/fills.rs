@@ -1,7 +1,7 @@
 //! Fills: values such as -3.4e38 or 1e30, with which programs mark the voxels that they have no value for. No header
 //! names them, so they are known by the gap between them and all other values.
 
-use crate::volume::{Slice, ValueRange};
+use super::{Slice, ValueRange};
 
 /// The smallest in common use is -9999.
 const LEAST_FILL: f32 = 9999.0;

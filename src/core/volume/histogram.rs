@@ -1,7 +1,5 @@
 //! How often each value occurs, from an even sample of the voxels, with padding and fills left out.
 
-pub(super) mod fills;
-
 use glam::{DMat3, DVec3};
 
 use super::{Phase, ValueRange, Window};
@@ -19,12 +17,12 @@ pub struct Histogram {
 
 impl Histogram {
     pub fn of(phase: Phase) -> Self {
-        let (mut histogram, range) = Self::empty(phase);
+        let mut histogram = Self::empty(phase);
         for (slice, indices) in phase.slices.iter().zip(sampled_indices(phase, MOST_SAMPLES)) {
             // Fetching them apart from the counting lets the many cache misses overlap.
             let stored = slice.pixels().stored_at(indices);
             let values = stored.into_iter().filter_map(|stored| slice.measured(stored));
-            values.filter(|&value| is_within(range, value)).for_each(|value| histogram.count(value));
+            values.filter(|&value| is_in_range(phase, value)).for_each(|value| histogram.count(value));
         }
         histogram
     }
@@ -40,14 +38,13 @@ impl Histogram {
     }
 
     fn of_voxels(phase: Phase, voxels: impl Iterator<Item = [usize; 3]>) -> Self {
-        let (mut histogram, range) = Self::empty(phase);
-        voxels.filter_map(|voxel| value_at(phase, range, voxel)).for_each(|value| histogram.count(value));
+        let mut histogram = Self::empty(phase);
+        voxels.filter_map(|voxel| value_at(phase, voxel)).for_each(|value| histogram.count(value));
         histogram
     }
 
-    /// With the values that it is to count.
-    fn empty(phase: Phase) -> (Self, ValueRange) {
-        let range = measured_range(phase);
+    fn empty(phase: Phase) -> Self {
+        let range = phase.volume.range();
         let span = f64::from(range.max) - f64::from(range.min);
         // Whole values get bins of whole width, or the histogram would look like a comb.
         let (low, bin_width) = if phase.volume.has_whole_values() || span == 0.0 {
@@ -55,7 +52,7 @@ impl Histogram {
         } else {
             (range.min.into(), span / (MOST_BINS - 1) as f64)
         };
-        (Self { low, bin_width, counts: vec![0; ((f64::from(range.max) - low) / bin_width) as usize + 1] }, range)
+        Self { low, bin_width, counts: vec![0; ((f64::from(range.max) - low) / bin_width) as usize + 1] }
     }
 
     fn count(&mut self, value: f64) {
@@ -138,7 +135,7 @@ impl GradientHistogram {
     pub const SIZE: [usize; 2] = [192, 96];
 
     pub fn of(phase: Phase, values: ValueRange) -> Self {
-        let (grid, range) = (phase.volume.grid(), measured_range(phase));
+        let grid = phase.volume.grid();
         let samples: Vec<_> = sampled_voxels(phase, MOST_SAMPLES / 4)
             .filter_map(|voxel| {
                 let mut differences = DVec3::ZERO;
@@ -146,14 +143,11 @@ impl GradientHistogram {
                     let (mut before, mut after) = (voxel, voxel);
                     before[axis] = voxel[axis].saturating_sub(1);
                     after[axis] = (voxel[axis] + 1).min(grid.size()[axis] - 1);
-                    differences[axis] = (value_at(phase, range, after)? - value_at(phase, range, before)?) / 2.0;
+                    differences[axis] = (value_at(phase, after)? - value_at(phase, before)?) / 2.0;
                 }
                 let slice_step = (grid.origin_at(voxel[2] as f64 + 1.0) - grid.origin_at(voxel[2] as f64 - 1.0)) / 2.0;
                 let steps = DMat3::from_cols(grid.column_step(), grid.row_step(), slice_step);
-                Some((
-                    value_at(phase, range, voxel)? as f32,
-                    (steps.inverse().transpose() * differences).length() as f32,
-                ))
+                Some((value_at(phase, voxel)? as f32, (steps.inverse().transpose() * differences).length() as f32))
             })
             .collect();
         let mut magnitudes: Vec<_> = samples.iter().map(|sample| sample.1).collect();
@@ -173,9 +167,7 @@ impl GradientHistogram {
 }
 
 pub(super) fn sampled_points_above(phase: Phase<'_>, level: f64) -> impl Iterator<Item = DVec3> {
-    let range = measured_range(phase);
-    let voxels =
-        sampled_voxels(phase, MOST_SAMPLES / 16).filter(move |&voxel| value_at(phase, range, voxel) > Some(level));
+    let voxels = sampled_voxels(phase, MOST_SAMPLES / 16).filter(move |&voxel| value_at(phase, voxel) > Some(level));
     voxels.map(move |voxel| center_of(phase, voxel))
 }
 
@@ -183,17 +175,14 @@ fn center_of(phase: Phase, voxel: [usize; 3]) -> DVec3 {
     phase.volume.grid().patient_from_voxel(DVec3::from_array(voxel.map(|index| index as f64)))
 }
 
-fn measured_range(phase: Phase) -> ValueRange {
-    fills::measured_range(&phase.volume.phases, phase.volume.range())
+fn is_in_range(phase: Phase, value: f64) -> bool {
+    let ValueRange { min, max } = phase.volume.range();
+    (min..=max).contains(&(value as f32))
 }
 
-fn is_within(range: ValueRange, value: f64) -> bool {
-    (range.min..=range.max).contains(&(value as f32))
-}
-
-fn value_at(phase: Phase, range: ValueRange, [column, row, slice]: [usize; 3]) -> Option<f64> {
+fn value_at(phase: Phase, [column, row, slice]: [usize; 3]) -> Option<f64> {
     let (slice, index) = (&phase.slices[slice], row * phase.volume.grid().size()[0] + column);
-    slice.measured(slice.pixels().stored(index)).filter(|&value| is_within(range, value))
+    slice.measured(slice.pixels().stored(index)).filter(|&value| is_in_range(phase, value))
 }
 
 /// At most about `most` voxels.
