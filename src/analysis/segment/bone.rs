@@ -28,6 +28,8 @@ const MARROW_MM2: [f64; 2] = [150.0, 1500.0];
 const NERVOUS_HU: std::ops::Range<f64> = 0.0..80.0;
 /// A click in 3D lands on the blurred rim, and one in a slice may land in the marrow.
 const CLICK_MM: f64 = 5.0;
+/// A pool this dense that is itself clicked is taken for a bone with no marrow, such as a sclerotic one.
+const SOLID_HU: f64 = 500.0;
 /// A part that lies apart is a bone if it is this large, and somewhere this dense.
 const LOOSE_ML: f64 = 0.3;
 const LOOSE_HU: f64 = 400.0;
@@ -37,13 +39,20 @@ const LOOSE_HU: f64 = 400.0;
 pub fn bone_at(phase: Phase, point: DVec3, with_loose: bool, progress: Progress) -> Option<Mask> {
     let (grid, quiet) = (phase.volume.grid(), &mut |_| ());
     let blur_mm = (1.5 * grid.lattice().spacing_mm().min_element()).max(1.5);
-    let enhanced = enhanced(phase, blur_mm);
+    let (bright, mut enhanced) = (threshold(phase, [BONE_HU, f64::MAX]), enhanced(phase, blur_mm));
     progress(0.5);
-    let candidates = threshold(phase, [BONE_HU, f64::MAX]).difference(&enhanced);
-    let near = Region::around(grid, &[point], CLICK_MM).voxels().filter(|&voxel| candidates.get(voxel));
-    let distance = |&voxel: &Voxel| center_of(grid, voxel).distance(point);
-    let near = near.filter(|voxel| distance(voxel) <= CLICK_MM || Some(*voxel) == grid.nearest_voxel(point));
-    let seed = near.max_by(|&a, &b| value_at(phase, a).total_cmp(&value_at(phase, b)))?;
+    let brightest_near = |is_candidate: &dyn Fn(Voxel) -> bool| {
+        let near = Region::around(grid, &[point], CLICK_MM).voxels().filter(|&voxel| is_candidate(voxel));
+        let distance = |&voxel: &Voxel| center_of(grid, voxel).distance(point);
+        let near = near.filter(|voxel| distance(voxel) <= CLICK_MM || Some(*voxel) == grid.nearest_voxel(point));
+        near.max_by(|&a, &b| value_at(phase, a).total_cmp(&value_at(phase, b)))
+    };
+    let seed = brightest_near(&|voxel| bright.get(voxel) && !enhanced.get(voxel))
+        .or_else(|| brightest_near(&|voxel| value_at(phase, voxel) >= SOLID_HU))?;
+    if enhanced.get(seed) {
+        enhanced = enhanced.difference(&connected(&enhanced, seed));
+    }
+    let candidates = bright.difference(&enhanced);
 
     let parts = if with_loose { islands(&candidates, grid, Reach::Volume) } else { Vec::new() };
     let is_dense = |voxel: Voxel| value_at(phase, voxel) >= LOOSE_HU;
