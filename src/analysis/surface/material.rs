@@ -6,18 +6,33 @@ use serde::{Deserialize, Serialize};
 use tomolens_core::geometry::Bounds;
 use tomolens_core::mask::Mask;
 use tomolens_core::shared::Shared;
-use tomolens_core::volume::Volume;
+use tomolens_core::volume::{Phase, Volume};
 
 use super::{Input, Pipeline, SurfaceError};
 use crate::segment::SurfaceField;
-use crate::surface::extract::{Field, Settings, Without};
+use crate::surface::extract::{Field, Plugged, Settings, Without};
 use crate::surface::mesh::Mesh;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Material {
-    Voxels { phase: usize, settings: Settings, left_out: Option<Mask> },
-    Mask { mask: Mask, guiding_phase: Option<usize>, crop: Option<Bounds> },
+    Voxels {
+        phase: usize,
+        settings: Settings,
+        left_out: Option<Mask>,
+    },
+    Mask {
+        mask: Mask,
+        guiding_phase: Option<usize>,
+        crop: Option<Bounds>,
+    },
     Mesh(#[serde(skip)] Shared<Mesh>),
+    /// Voxels for a surface around air, in which `left_out` counts as air and `plugged` as matter.
+    Air {
+        phase: usize,
+        settings: Settings,
+        left_out: Option<Mask>,
+        plugged: Mask,
+    },
 }
 
 impl Material {
@@ -41,6 +56,7 @@ impl Material {
             }
             // A mesh comes to a worker as a new copy each time.
             (Self::Mesh(mesh), Self::Mesh(other)) => **mesh == **other,
+            (Self::Air { .. }, Self::Air { .. }) => self == other,
             _ => false,
         }
     }
@@ -75,11 +91,12 @@ impl PipelineCache {
             Material::Mesh(mesh) => work(pipeline, Input::Mesh(&mesh.0)),
             Material::Voxels { phase, settings, left_out } => {
                 let phase = volume?.nearest_phase(*phase);
+                work(pipeline, Input::Field(&|| Some(without(phase, left_out.as_ref(), settings)), *settings))
+            }
+            Material::Air { phase, settings, left_out, plugged } => {
+                let phase = volume?.nearest_phase(*phase);
                 let field = || -> Option<Box<dyn Field>> {
-                    Some(match left_out {
-                        Some(mask) => Box::new(Without::new(phase, mask, settings)),
-                        None => Box::new(phase),
-                    })
+                    Some(Box::new(Plugged::new(without(phase, left_out.as_ref(), settings), plugged, settings)))
                 };
                 work(pipeline, Input::Field(&field, *settings))
             }
@@ -92,5 +109,12 @@ impl PipelineCache {
                 work(pipeline, Input::Field(&field, settings)).map_err(SurfaceError::of_segment)
             }
         }
+    }
+}
+
+fn without<'a>(phase: Phase<'a>, left_out: Option<&'a Mask>, settings: &Settings) -> Box<dyn Field + 'a> {
+    match left_out {
+        Some(mask) => Box::new(Without::new(phase, mask, settings)),
+        None => Box::new(phase),
     }
 }

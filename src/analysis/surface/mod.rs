@@ -1,6 +1,7 @@
 //! From voxels to a finished surface: the stages in their order, and what is kept between runs.
 
 pub mod extract;
+mod fidelity;
 pub mod guides;
 mod kept;
 mod level;
@@ -10,6 +11,7 @@ mod pipeline;
 mod recipe;
 mod shades;
 
+pub use fidelity::Fidelity;
 pub use level::{Bars, LevelPreset, otsu_level};
 #[doc(hidden)]
 pub use material::PipelineCache as Workbench;

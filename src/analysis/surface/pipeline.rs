@@ -2,10 +2,15 @@
 
 use std::sync::Arc;
 
-use super::Recipe;
+use tomolens_core::geometry::Bounds;
+
 use super::kept::{KeptMesh, KeptSlices};
+use super::{Fidelity, Recipe};
 use crate::surface::extract::{ExtractError, Field, Filtered, Settings, extract};
-use crate::surface::mesh::{Decimation, Deviation, Mesh, Parts, Smoothing};
+use crate::surface::mesh::{Decimation, Deviation, Keep, Mesh, Parts, Smoothing};
+
+/// While the size is kept, a share of the triangles is no fewer than this, or a small part would lose its shape.
+const LEAST_TRIANGLES: u32 = 600;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub enum SurfaceError {
@@ -15,7 +20,9 @@ pub enum SurfaceError {
     Setting(&'static str),
     #[error("no part is left: drop fewer under Stages")]
     NoPartLeft,
-    #[error("its segment is empty, lies outside the crop box, or is too thin for this blur and cell size")]
+    #[error(
+        "its segment is empty, is removed in 3D, lies outside the crop box, or is too thin for this blur and cell size"
+    )]
     EmptySegment,
     #[error("its series is closed")]
     NoVolume,
@@ -48,11 +55,20 @@ pub struct Pipeline {
     parts: KeptMesh<Parts>,
     decimated: KeptMesh<Decimation>,
     smoothed: KeptMesh<Smoothing>,
+    keeps_size: bool,
+    fitted: KeptMesh<()>,
+    confined: KeptMesh<Bounds>,
     /// For a reference whose extraction is not the result's own.
     unfiltered: Option<Box<Pipeline>>,
 }
 
 impl Pipeline {
+    /// Whether results are from now on [fitted](Mesh::fitted_to) to their [reference](Recipe::reference).
+    pub fn keeping_size(&mut self, keeps_size: bool) -> &mut Self {
+        self.keeps_size = keeps_size;
+        self
+    }
+
     pub fn run(
         &mut self,
         input: Input,
@@ -65,6 +81,7 @@ impl Pipeline {
             if matches!(input, Input::Field(..)) { 3.0 } else { 0.0 },
             if recipe.decimation.on { 4.0 } else { 0.0 },
             recipe.smoothing.active().map_or(0.0, |smoothing| 0.05 * smoothing.iterations as f32),
+            if self.keeps_size { 3.0 } else { 0.0 },
         ];
         let total = weights.iter().sum::<f32>().max(f32::MIN_POSITIVE);
         let mut report = |stage: usize, share: f32| {
@@ -72,9 +89,43 @@ impl Pipeline {
         };
         let mesh = self.up_to_parts(input, recipe, &mut |share| report(0, share))?;
         let decimate = |mesh: &Mesh, goal| mesh.decimated(goal, &mut |share| report(1, share));
-        let mesh = self.decimated.after(mesh, recipe.decimation.active(), decimate);
+        let is_too_few = |share| self.keeps_size && share * (mesh.triangles.len() as f64) < LEAST_TRIANGLES.into();
+        let goal = recipe.decimation.active().map(|goal| match goal {
+            Decimation::Share(share) if is_too_few(share) => Decimation::Triangles(LEAST_TRIANGLES),
+            _ => goal,
+        });
+        let mesh = self.decimated.after(mesh, goal, decimate);
         let smooth = |mesh: &Mesh, smoothing| mesh.smoothed(&smoothing, &mut |share| report(2, share));
-        Ok(self.smoothed.after(mesh, recipe.smoothing.active(), smooth))
+        let mut mesh = self.smoothed.after(mesh, recipe.smoothing.active(), smooth);
+        // Where there is no reference, as in too much noise, `fidelity` tells.
+        if self.keeps_size
+            && let Ok(reference) = self.reference(input, recipe, &mut |share| report(3, share / 2.0))
+            && !Arc::ptr_eq(&reference, &mesh)
+        {
+            let fit = |mesh: &Mesh, ()| mesh.fitted_to(&reference, &mut |share| report(3, 0.5 + share / 2.0));
+            mesh = self.fitted.after(mesh, Some(()), fit);
+            report(3, 1.0);
+        }
+        let has_moved = recipe.decimation.on || recipe.smoothing.on || self.keeps_size;
+        let crop = if let Input::Field(_, settings) = input { settings.crop } else { None };
+        Ok(self.confined.after(mesh, crop.filter(|_| has_moved), Mesh::confined_to))
+    }
+
+    /// Of the recipe's result.
+    pub fn fidelity(&mut self, input: Input, recipe: &Recipe) -> Result<Fidelity, SurfaceError> {
+        let result = self.run(input, recipe, &mut |_| ())?;
+        let Ok(reference) = self.reference(input, recipe, &mut |_| ()) else {
+            return Ok(Fidelity { volume_kept: None, volume_dropped: 0.0 });
+        };
+        let mut whole_mm3 = reference.volume_mm3();
+        if let Some(parts @ Parts { keep: Keep::Largest(_), .. }) = recipe.parts.active() {
+            let plain = self.of_reference(recipe).before_parts(input, &Recipe::PLAIN, &mut |_| ())?;
+            whole_mm3 = plain.with_parts(&Parts { keep: Keep::All, ..parts }).volume_mm3();
+        }
+        Ok(Fidelity {
+            volume_kept: Some(result.volume_mm3() / reference.volume_mm3()).filter(|share| share.is_finite()),
+            volume_dropped: 1.0 - reference.volume_mm3() / whole_mm3,
+        })
     }
 
     /// Of the recipe's result from its [reference](Recipe::reference), and the distance at each of its vertices.
@@ -84,14 +135,27 @@ impl Pipeline {
         recipe: &Recipe,
         progress: &mut dyn FnMut(f32),
     ) -> Result<(Deviation, Vec<f32>), SurfaceError> {
-        let (result, plain) = (self.run(input, recipe, &mut |_| ())?, recipe.reference());
-        let is_filtered = recipe.blur_mm.on || recipe.cell_mm.on || recipe.extractor != plain.extractor;
-        let pipeline = if is_filtered { self.unfiltered.get_or_insert_default() } else { self };
-        let reference = pipeline.up_to_parts(input, &plain, &mut |share| progress(share / 4.0))?;
+        let result = self.run(input, recipe, &mut |_| ())?;
+        let reference = self.reference(input, recipe, &mut |share| progress(share / 4.0))?;
         if Arc::ptr_eq(&reference, &result) {
             return Ok((Deviation::NONE, vec![0.0; result.vertices.len()]));
         }
         Ok(Deviation::between(&reference, &result, &mut |share| progress(0.25 + 0.75 * share)))
+    }
+
+    fn reference(
+        &mut self,
+        input: Input,
+        recipe: &Recipe,
+        progress: &mut dyn FnMut(f32),
+    ) -> Result<Arc<Mesh>, SurfaceError> {
+        self.of_reference(recipe).up_to_parts(input, &recipe.reference(), progress)
+    }
+
+    /// The pipeline that keeps the recipe's reference.
+    fn of_reference(&mut self, recipe: &Recipe) -> &mut Self {
+        let is_filtered = recipe.blur_mm.on || recipe.cell_mm.on || recipe.extractor != Recipe::PLAIN.extractor;
+        if is_filtered { self.unfiltered.get_or_insert_default() } else { self }
     }
 
     fn up_to_parts(
@@ -100,15 +164,24 @@ impl Pipeline {
         recipe: &Recipe,
         progress: &mut dyn FnMut(f32),
     ) -> Result<Arc<Mesh>, SurfaceError> {
-        let mesh = match input {
-            Input::Mesh(mesh) => Arc::clone(mesh),
-            Input::Field(field, settings) => {
-                let settings = Settings { extractor: recipe.extractor, ..settings };
-                self.extracted(field, (recipe.blur_mm.active(), recipe.cell_mm.active(), settings), progress)?
-            }
-        };
+        let mesh = self.before_parts(input, recipe, progress)?;
         let mesh = self.parts.after(mesh, recipe.parts.active(), |mesh, parts| mesh.with_parts(&parts));
         if mesh.triangles.is_empty() { Err(SurfaceError::NoPartLeft) } else { Ok(mesh) }
+    }
+
+    fn before_parts(
+        &mut self,
+        input: Input,
+        recipe: &Recipe,
+        progress: &mut dyn FnMut(f32),
+    ) -> Result<Arc<Mesh>, ExtractError> {
+        match input {
+            Input::Mesh(mesh) => Ok(Arc::clone(mesh)),
+            Input::Field(field, settings) => {
+                let settings = Settings { extractor: recipe.extractor, ..settings };
+                self.extracted(field, (recipe.blur_mm.active(), recipe.cell_mm.active(), settings), progress)
+            }
+        }
     }
 
     fn extracted<'a>(
@@ -121,7 +194,7 @@ impl Pipeline {
             return Ok(Arc::clone(mesh));
         }
         // The old meshes make room for the new.
-        (self.extracted, self.parts, self.decimated, self.smoothed) = Default::default();
+        (self.extracted, self.parts, self.decimated, self.smoothed, self.fitted, self.confined) = Default::default();
         let mut field: Box<dyn Field + '_> = field().ok_or(settings.empty())?;
         if let Some(blur_mm) = blur_mm {
             field = Box::new(self.blurred.of(blur_mm, Filtered::gaussian(field, blur_mm)?));

@@ -71,3 +71,32 @@ impl<F: Field> Field for Without<'_, F> {
         }
     }
 }
+
+/// The opposite of [`Without`], for a surface around air: all under the mask is above the level, and so outside.
+pub struct Plugged<'a, F> {
+    source: F,
+    mask: &'a Mask,
+    level: f32,
+}
+
+impl<'a, F: Field> Plugged<'a, F> {
+    pub fn new(source: F, mask: &'a Mask, settings: &Settings) -> Self {
+        Self { source, mask, level: settings.single_level() }
+    }
+}
+
+impl<F: Field> Field for Plugged<'_, F> {
+    fn grid(&self) -> &Grid {
+        self.source.grid()
+    }
+
+    fn write_slice(&mut self, slice: usize, values: &mut [f32]) {
+        self.source.write_slice(slice, values);
+        let (size, level) = (self.grid().size(), self.level);
+        for (row, values) in values.chunks_mut(size[0]).enumerate().filter(|_| self.mask.size() == size) {
+            for run in self.mask.runs(row, slice) {
+                values[run].iter_mut().for_each(|value| *value = value.max(level + (level - *value)).min(f32::MAX));
+            }
+        }
+    }
+}

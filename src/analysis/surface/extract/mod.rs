@@ -21,7 +21,7 @@ pub use field::Field;
 pub use filter::{Filtered, resampled_grid};
 pub use frame::{Crop, Frame};
 pub use lesson::{Lesson, Step, Stride};
-pub use masks::{Occupancy, Without, just_below};
+pub use masks::{Occupancy, Plugged, Without, just_below};
 use serde::{Deserialize, Serialize};
 use sweep::sweep;
 use tomolens_core::geometry::Bounds;

@@ -6,6 +6,7 @@ mod curvature;
 mod decimate;
 mod distance;
 mod figures;
+mod fit;
 mod nearest;
 mod parts;
 mod rays;
@@ -20,6 +21,7 @@ pub use figures::Figures;
 use glam::{DAffine3, DVec3, Vec2, Vec3, Vec3Swizzles};
 pub use parts::{Keep, Parts};
 pub use smooth::{Ring, Smoother, Smoothing};
+use tomolens_core::geometry::Bounds;
 pub use topology::Defects;
 
 /// As the compute shader writes it and the mesh shader reads it.
@@ -94,6 +96,16 @@ impl Mesh {
     /// Vertices at holes and seams stay where they are.
     pub fn smoothed(&self, smoothing: &Smoothing, progress: &mut dyn FnMut(f32)) -> Self {
         smooth::smoothed(self, smoothing, progress)
+    }
+
+    /// As thick as `reference` everywhere, and still as smooth as it was. Both are closed.
+    pub fn fitted_to(&self, reference: &Self, progress: &mut dyn FnMut(f32)) -> Self {
+        fit::fitted(self, reference, progress)
+    }
+
+    /// What bulges past the box is pressed flat on its faces.
+    pub fn confined_to(&self, bounds: Bounds) -> Self {
+        fit::confined(self, bounds)
     }
 
     /// The move is rigid.

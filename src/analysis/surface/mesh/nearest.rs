@@ -82,6 +82,13 @@ impl<'a> Nearest<'a> {
         self.search(point, bound_mm * bound_mm, 0.0).sqrt()
     }
 
+    /// From the point to the nearest of the mesh, if that is within reach.
+    pub fn way_from(&mut self, point: Vec3, reach_mm: f32) -> Option<Vec3> {
+        let squared = reach_mm * reach_mm;
+        (self.search(point, squared, 0.0) < squared)
+            .then(|| way_to(point, self.mesh.corners(self.triangles[self.last])))
+    }
+
     pub fn is_within(&mut self, point: Vec3, reach_mm: f32) -> bool {
         let squared = reach_mm * reach_mm;
         self.search(point, squared.next_up(), squared) <= squared
@@ -130,4 +137,15 @@ pub(super) fn squared_distance(point: Vec3, [a, b, c]: [Vec3; 3]) -> f32 {
         }
     }
     if nearest.is_finite() { nearest } else { (point - a).dot(normal).powi(2) / normal.length_squared() }
+}
+
+/// The way whose length [`squared_distance`] gives.
+fn way_to(point: Vec3, [a, b, c]: [Vec3; 3]) -> Vec3 {
+    let normal = (b - a).cross(c - a);
+    let edges = [(point - a, b - a), (point - b, c - b), (point - c, a - c)].into_iter();
+    let ways = edges.filter(|(offset, edge)| edge.cross(*offset).dot(normal) <= 0.0).map(|(offset, edge)| {
+        edge * (offset.dot(edge) / edge.length_squared().max(f32::MIN_POSITIVE)).clamp(0.0, 1.0) - offset
+    });
+    let shortest = ways.min_by(|one, other| one.length_squared().total_cmp(&other.length_squared()));
+    shortest.unwrap_or_else(|| (a - point).project_onto_normalized(normal.normalize_or_zero()))
 }
