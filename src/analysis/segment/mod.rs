@@ -28,7 +28,7 @@ pub use interpolation::{drawn_normal, interpolated};
 pub use islands::{Island, Reach, connected, islands, without_holes};
 pub use morphology::{closed, grown, opened, shrunk};
 pub use operation::{MOST_SPLIT_ISLANDS, Operation, OperationError};
-pub use regrid::regridded;
+pub use regrid::{FineMask, regridded};
 pub use search::{Allowed, Search, SearchError, range_around, seed_behind};
 pub use seeds::grown_from_seeds;
 pub use shapes::{Lasso, Stroke, paint_outline};

@@ -16,7 +16,7 @@ use super::{Progress, Stroke, bone_at, grown_from_seeds, threshold, value_at};
 pub struct Allowed {
     /// Of rescaled values, ends included.
     pub range: [f64; 2],
-    /// Such as a table that has been removed.
+    /// Such as a table or a part that has been removed.
     pub left_out: Option<Mask>,
 }
 
@@ -53,7 +53,9 @@ pub enum SearchError {
         significant(range[1], 5)
     )]
     SeedOutOfRange { value: f64, range: [f64; 2] },
-    #[error("the seed lies outside the patient, where Remove table leaves everything out")]
+    #[error(
+        "the seed lies in a part that is removed in 3D, or outside the patient, where Remove table leaves everything out"
+    )]
     SeedLeftOut,
 }
 

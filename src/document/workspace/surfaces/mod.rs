@@ -1,10 +1,12 @@
 //! The surfaces: what each is made from, and how it looks. Meshes are made again from this whenever they are needed.
 
+mod printing;
 mod source;
 
 use glam::DAffine3;
+pub use printing::Printing;
 use serde::{Deserialize, Serialize};
-pub use source::{Level, Model, Source};
+pub use source::{DeletedSegment, Level, Model, Source};
 use tomolens_analysis::surface::Recipe;
 use tomolens_analysis::surface::mesh::Mesh;
 use tomolens_core::ids::SeriesId;
@@ -13,6 +15,7 @@ use tomolens_core::transfer::Color;
 use tomolens_core::view::MeshStyle;
 
 use super::part::{NewId, NewText, Part, RestoreError, Saved, check_range, follow};
+use super::segments::restore_fine_mask;
 use super::{Command, Workspace};
 
 pub type Surfaces = Vec<Surface>;
@@ -32,6 +35,11 @@ pub struct Surface {
     pub source: Source,
     pub recipe: Recipe,
     pub display: Display,
+    /// `None` until Ready to print is first switched.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub printing: Option<Printing>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub deleted_segment: Option<DeletedSegment>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -66,7 +74,19 @@ impl Surface {
     /// Visible, opaque, and with no stage on.
     pub fn new(id: SurfaceId, series: SeriesId, name: String, color: Color, source: Source) -> Self {
         let (recipe, display) = (Recipe::PLAIN, Display::default());
-        Self { id, series, name, color, opacity: 1.0, visible: true, source, recipe, display }
+        Self {
+            id,
+            series,
+            name,
+            color,
+            opacity: 1.0,
+            visible: true,
+            source,
+            recipe,
+            display,
+            printing: None,
+            deleted_segment: None,
+        }
     }
 
     /// Only a model can be moved.
@@ -83,7 +103,10 @@ impl Surface {
 
     fn restore(&mut self, saved: &Saved) -> Result<(), RestoreError> {
         saved.grid_of(self.series)?;
-        self.recipe.validate().or_else(|error| check_range(false, error.setting()))?;
+        for recipe in self.printing.iter().flat_map(|it| [it.when_off, it.when_on]).chain([self.recipe]) {
+            recipe.validate().or_else(|error| check_range(false, error.setting()))?;
+        }
+        self.deleted_segment.iter_mut().try_for_each(|kept| restore_fine_mask(&mut kept.fine_mask))?;
         let are_shares = self.color.with_alpha(self.opacity).iter().all(|share| (0.0..=1.0).contains(share));
         check_range(are_shares, "a surface's colour")?;
         check_range((0.0..=1e3).contains(&self.display.style.normals_mm), "the length of a surface's normals")?;

@@ -1,9 +1,13 @@
 //! What a surface can be made from.
 
+use std::sync::Arc;
+
 use glam::{DAffine3, DQuat, DVec3, EulerRot};
 use serde::{Deserialize, Serialize};
+use tomolens_analysis::segment::FineMask;
 use tomolens_analysis::surface::extract::Inside;
 use tomolens_analysis::surface::mesh::Mesh;
+use tomolens_core::mask::Mask;
 use tomolens_core::shared::Shared;
 
 use crate::workspace::part::is_near;
@@ -27,8 +31,16 @@ pub struct Level {
     pub phase: usize,
     pub value: f64,
     pub inside: Inside,
-    /// Whether the series' crop box and the removal of its table apply.
+    /// Whether the series' crop box applies, and what its 3D view leaves out.
     pub is_trimmed: bool,
+}
+
+/// The voxels of a segment that is gone, from which its surface is still made.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct DeletedSegment {
+    pub mask: Mask,
+    pub fine_mask: Option<Arc<FineMask>>,
 }
 
 /// A mesh from a file, and where the user has put it.
@@ -55,6 +67,10 @@ impl PartialEq for Model {
 impl Source {
     pub fn level(&self) -> Option<Level> {
         if let Self::Level(level) = self { Some(*level) } else { None }
+    }
+
+    pub fn segment(&self) -> Option<SegmentId> {
+        if let Self::Segment { segment, .. } = self { Some(*segment) } else { None }
     }
 
     /// Whether the surface wraps the air around the patient too.

@@ -1,9 +1,14 @@
 //! The segments of each series, and whether a CT's table is shown.
 
+mod colors;
+mod regridding;
+
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+pub use regridding::Regridding;
 use serde::{Deserialize, Serialize};
+use tomolens_analysis::segment::FineMask;
 use tomolens_core::ids::SeriesId;
 use tomolens_core::mask::Mask;
 use tomolens_core::transfer::{Color, Transfer};
@@ -11,14 +16,13 @@ use tomolens_core::view::Role;
 use tomolens_formats::preset::files::sound_transfer;
 
 use super::Workspace;
-use super::part::{NewId, NewText, Part, Saved, check_range, follow};
+use super::part::{NewId, NewText, Part, RestoreError, Saved, check_range, follow};
+use super::surfaces::{DeletedSegment, Surface};
 
-/// In a saved file: four times what one SEG or label map may bring.
-const MOST_SEGMENTS: usize = 4096;
+/// In one workspace, and so in its file. Every step of the history lists them all.
+pub const MOST_SEGMENTS: usize = 10_000;
 
-/// Far apart in hue, and each plain on both black and white.
-const COLORS: [u32; 10] =
-    [0x2fbf71, 0xf2a71b, 0xe5484d, 0x3e8ef0, 0xb160e6, 0x1fbfc4, 0xf0722a, 0xec5fa6, 0x9cc42c, 0x7478f2];
+const CUT_NAME: &str = "Cut away";
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -59,6 +63,12 @@ pub struct Segment {
     /// On the series' acquired voxels, in all phases.
     #[serde(skip)]
     pub mask: Mask,
+    /// It holds what the scissors have cut from the volume, and is no anatomy.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_cut: bool,
+    /// While the series is open at a lower resolution than the segment was made at.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fine_mask: Option<Arc<FineMask>>,
 }
 
 /// What a segment does to the ray-cast volume.
@@ -98,7 +108,18 @@ impl Default for Overlay {
 
 impl Segment {
     pub fn new(id: SegmentId, series: SeriesId, name: String, color: Color, mask: Mask) -> Self {
-        Self { id, series, name, color, visible: true, appearance: Appearance::Colored, opacity: 1.0, mask }
+        let appearance = Appearance::Colored;
+        Self { id, series, name, color, visible: true, appearance, opacity: 1.0, mask, is_cut: false, fine_mask: None }
+    }
+
+    /// What the scissors cut from the volume.
+    pub fn cut(id: SegmentId, series: SeriesId, color: Color, mask: Mask) -> Self {
+        Self { appearance: Appearance::Hidden, is_cut: true, ..Self::new(id, series, CUT_NAME.into(), color, mask) }
+    }
+
+    /// Whether the 3D view, surfaces and searches leave its voxels out.
+    pub fn is_removed(&self) -> bool {
+        self.appearance == Appearance::Hidden
     }
 
     /// What the ray caster is to do with it.
@@ -135,22 +156,51 @@ impl Segments {
         self.all.iter().filter(move |segment| segment.series == series)
     }
 
-    /// Colours for a series' next segments: first those that it has least of.
+    /// Colours for a series' next segments, unlike those that it has.
     pub fn fresh_colors(&self, series: SeriesId) -> impl Iterator<Item = Color> + use<> {
-        let mut colors = COLORS.map(Color::hex);
-        colors.sort_by_key(|&color| self.of(series).filter(|segment| segment.color == color).count());
-        colors.into_iter().cycle()
+        self.fresh_colors_beside(series, &[])
+    }
+
+    /// The same, and unlike those that it is about to get.
+    pub fn fresh_colors_beside(&self, series: SeriesId, coming: &[Color]) -> impl Iterator<Item = Color> + use<> {
+        colors::unlike(&Vec::from_iter(self.of(series).map(|segment| segment.color).chain(coming.iter().copied())))
     }
 
     /// `stem` with the first number that none of the series' segments has.
     pub fn fresh_name(&self, series: SeriesId, stem: &str) -> String {
-        let mut names = (1..).map(|number| format!("{stem} {number}"));
-        names.find(|name| self.of(series).all(|segment| segment.name != *name)).unwrap_or_default()
+        let taken: BTreeSet<_> = self.of(series).map(|segment| &segment.name).collect();
+        (1..).map(|number| format!("{stem} {number}")).find(|name| !taken.contains(name)).unwrap_or_default()
+    }
+
+    pub fn has_room_for(&self, count: usize) -> bool {
+        self.all.len() + count <= MOST_SEGMENTS
     }
 
     fn edit(&mut self, id: SegmentId, edit: impl FnOnce(&mut Segment)) {
         self.all.iter_mut().find(|segment| segment.id == id).map(edit);
     }
+}
+
+impl Workspace {
+    /// The series' segments that mark a structure, as what was cut away does not.
+    pub fn anatomy_of(&self, series: SeriesId) -> impl Iterator<Item = &Segment> {
+        self.segments_of(series).filter(|segment| !segment.is_cut)
+    }
+}
+
+/// Gives a segment a new name or colour, and with it those of its surfaces that have none of their own.
+fn hand_down<T: Clone + PartialEq>(
+    Workspace { segments, surfaces, .. }: &mut Workspace,
+    id: SegmentId,
+    new: T,
+    of_segment: fn(&mut Segment) -> &mut T,
+    of_surface: fn(&mut Surface) -> &mut T,
+) {
+    segments.edit(id, |segment| {
+        let old = std::mem::replace(of_segment(segment), new.clone());
+        let own = surfaces.iter_mut().filter(|surface| surface.source.segment() == Some(id));
+        own.map(of_surface).filter(|value| **value == old).for_each(|value| *value = new.clone());
+    });
 }
 
 impl Change {
@@ -168,16 +218,20 @@ impl Change {
     }
 
     pub(super) fn apply(self, workspace: &mut Workspace) {
-        let Workspace { segments, looks, .. } = workspace;
+        let Workspace { segments, surfaces, looks, .. } = workspace;
         match self {
             Self::Add(segment) => {
-                if looks.contains_key(&segment.series) && segments.all.iter().all(|known| known.id != segment.id) {
+                let is_new = segments.all.iter().all(|known| known.id != segment.id);
+                if is_new && looks.contains_key(&segment.series) && segments.has_room_for(1) {
                     segments.all.push(segment);
                 }
             }
             Self::Remove(id) => {
-                segments.all.retain(|segment| segment.id != id);
-                workspace.drop_surfaces_of(id);
+                for Segment { mask, fine_mask, .. } in segments.all.extract_if(.., |segment| segment.id == id) {
+                    let kept = DeletedSegment { mask, fine_mask };
+                    let own = surfaces.iter_mut().filter(|surface| surface.source.segment() == Some(id));
+                    own.for_each(|surface| surface.deleted_segment = Some(kept.clone()));
+                }
             }
             Self::Voxels(id, mask) => segments.edit(id, |segment| {
                 // A late result may be for a grid that the series no longer has.
@@ -185,8 +239,8 @@ impl Change {
                     segment.mask = mask.sharing(&segment.mask);
                 }
             }),
-            Self::Name(id, name) => segments.edit(id, |segment| segment.name = name),
-            Self::Color(id, color) => segments.edit(id, |segment| segment.color = color),
+            Self::Name(id, name) => hand_down(workspace, id, name, |it| &mut it.name, |it| &mut it.name),
+            Self::Color(id, color) => hand_down(workspace, id, color, |it| &mut it.color, |it| &mut it.color),
             Self::Visible(id, visible) => segments.edit(id, |segment| segment.visible = visible),
             Self::Appearance(id, appearance) => segments.edit(id, |segment| segment.appearance = appearance),
             Self::Opacity(id, opacity) => segments.edit(id, |segment| segment.opacity = opacity),
@@ -226,7 +280,16 @@ impl Part for Segments {
             let size = Mask::size_in(bytes).map_err(|error| error.to_string())?;
             check_range(size == saved.grid_of(segment.series)?.size(), "a segment's size")?;
             segment.mask = Mask::from_bytes(bytes).map_err(|error| error.to_string())?;
+            restore_fine_mask(&mut segment.fine_mask)?;
+            // The first release knew a cut by its name alone. Split adds a number in brackets.
+            segment.is_cut |= segment.is_removed() && segment.name.split(" (").next() == Some(CUT_NAME);
         }
         Ok(())
     }
+}
+
+pub(super) fn restore_fine_mask(fine: &mut Option<Arc<FineMask>>) -> Result<(), RestoreError> {
+    let Some(FineMask { grid, mask }) = fine.as_mut().map(Arc::make_mut) else { return Ok(()) };
+    let checked = grid.checked().ok().filter(|grid| grid.size() == mask.size());
+    check_range(checked.map(|checked| *grid = checked).is_some(), "a segment's finer grid")
 }
