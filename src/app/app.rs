@@ -138,17 +138,18 @@ impl App {
             service(Presets::new(storage, document, redaction, library, graphics, couches, jobs, messages, saving));
         let segments = service(Segments::new(document, library, frames, compute, jobs, messages, couches));
         let surfaces = service(Surfaces::new(document, library, interface));
-        let blueprints = service(Blueprints::new(document, library, couches));
+        let blueprints = service(Blueprints::new(document, library, couches, segments));
         let extraction = service(Extraction::new(clock, library, graphics, frames, compute));
         let meshes = service(SurfaceMeshes::new(
             clock, document, library, graphics, frames, compute, jobs, couches, surfaces, blueprints, extraction,
         ));
-        let surface_files = service(SurfaceFiles::new(clock, library, graphics, frames, meshes, jobs, saving));
+        let surface_files =
+            service(SurfaceFiles::new(clock, library, graphics, frames, meshes, jobs, messages, saving));
         let plans = service(Plans::new(document, library, graphics, frames, views, compute, jobs, messages, couches));
         let synthetic = service(Synthetic::new(
             document, library, interface, graphics, frames, compute, jobs, messages, surfaces, meshes,
         ));
-        let teaching = service(Teaching::new(graphics, frames, compute, jobs, couches, surfaces, blueprints));
+        let teaching = service(Teaching::new(graphics, frames, compute, jobs, surfaces, blueprints));
         let benchmark = service(Benchmark::new(clock, graphics, frames, jobs, messages));
 
         let overlays = service(PendingOverlays::new(document, library, importer, import_workers, messages, surfaces));
@@ -178,7 +179,7 @@ impl App {
         let plan_list = EntryList::new(document, interface, messages, Tab::Plan);
         let plan_tool = service(PlanTool::new(document, library, interface, messages, plans, plan_list));
         let tool_state = service(SegmentToolState::new(library, interface));
-        let previews = service(SegmentPreviews::new(library, segments, couches, tool_state, compute, frames, jobs));
+        let previews = service(SegmentPreviews::new(library, segments, tool_state, compute, frames, jobs));
         let segment_tool = service(SegmentTool::new(views, segments, tool_state, previews));
         let ball_tool = service(BallTool::new(interface, synthetic));
         let tools: Vec<&'static dyn Tool> = vec![

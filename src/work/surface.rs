@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::DAffine3;
 use serde::{Deserialize, Serialize};
 use tomolens_analysis::surface::mesh::{Contact, Deviation, Figures, Mesh};
-use tomolens_analysis::surface::{Material, PipelineCache, Recipe, Shades};
+use tomolens_analysis::surface::{Fidelity, Material, PipelineCache, Recipe, Shades};
 use tomolens_core::shared::Shared;
 
 use crate::protocol::{WorkKind, kind};
@@ -15,42 +15,48 @@ pub(crate) const KINDS: &[WorkKind] = &[kind::<Build>(), kind::<Compare>(), kind
 
 /// Takes a material through a recipe. Unless that is a mesh, its volume comes with it.
 #[derive(Serialize, Deserialize)]
-pub struct Build(pub Material, pub Recipe);
+pub struct Build {
+    pub material: Material,
+    pub recipe: Recipe,
+    /// As for printing. Only then does the result tell its fidelity.
+    pub keeps_size: bool,
+}
 
 impl Work for Build {
-    type Output = WithMesh<()>;
+    type Output = WithMesh<Option<Fidelity>>;
     const LANE: Lane = Lane::Meshes;
 
     fn meshes(&mut self) -> Vec<&mut Shared<Mesh>> {
-        Vec::from_iter(self.0.mesh_mut())
+        Vec::from_iter(self.material.mesh_mut())
     }
 
     fn run(self, cache: &mut WorkerCache, host: &dyn Host) -> Result<Self::Output, WorkError> {
-        let (Self(material, recipe), volume) = (self, cache.volume(0).ok());
-        let cached = cache.kept::<PipelineCache>();
-        let mesh = cached
-            .with(volume.as_ref(), material, |pipeline, input| pipeline.run(input, &recipe, &mut host.progress()));
-        mesh.map(|mesh| WithMesh((), Shared(mesh))).map_err(WorkError::no_result)
+        let (Self { material, recipe, keeps_size }, volume) = (self, cache.volume(0).ok());
+        let outcome = cache.kept::<PipelineCache>().with(volume.as_ref(), material, |pipeline, input| {
+            let mesh = pipeline.keeping_size(keeps_size).run(input, &recipe, &mut host.progress())?;
+            Ok(WithMesh(keeps_size.then(|| pipeline.fidelity(input, &recipe)).transpose()?, Shared(mesh)))
+        });
+        outcome.map_err(WorkError::no_result)
     }
 }
 
 /// What the recipe has changed, in all and at each vertex of what [`Build`] gives.
 #[derive(Serialize, Deserialize)]
-pub struct Compare(pub Material, pub Recipe);
+pub struct Compare(pub Build);
 
 impl Work for Compare {
     type Output = (Deviation, Shades);
     const LANE: Lane = Lane::Meshes;
 
     fn meshes(&mut self) -> Vec<&mut Shared<Mesh>> {
-        Vec::from_iter(self.0.mesh_mut())
+        self.0.meshes()
     }
 
     fn run(self, cache: &mut WorkerCache, host: &dyn Host) -> Result<Self::Output, WorkError> {
-        let (Self(material, recipe), volume) = (self, cache.volume(0).ok());
+        let (Self(Build { material, recipe, keeps_size }), volume) = (self, cache.volume(0).ok());
         let cached = cache.kept::<PipelineCache>();
         let outcome = cached.with(volume.as_ref(), material, |pipeline, input| {
-            pipeline.deviation(input, &recipe, &mut host.progress())
+            pipeline.keeping_size(keeps_size).deviation(input, &recipe, &mut host.progress())
         });
         outcome.map(|(deviation, distances)| (deviation, Shades::of_distances(distances))).map_err(WorkError::no_result)
     }

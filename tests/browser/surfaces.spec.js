@@ -37,6 +37,9 @@ test('Ready to print leaves one closed solid, and undo brings the rest back', as
   expect(printed).toMatchObject({ Parts: '1', Closed: 'Yes' });
   expectNear(parseFloat(printed['Volume kept']), 100, 2);
   const stl = measureStl((await saved(viewer, 'Save as STL')).bytes);
+  // The panel warns of the small ball, and so does a message.
+  await expect(page.getByText(/Smaller parts with 1\d% of the volume are left out/)).toHaveCount(2);
+  await viewer.button('Dismiss', page.getByRole('status').filter({ hasText: 'before you print it' })).click();
   expect(stl).toMatchObject({ isClosed: true, triangles: Number(printed.Triangles.replace(',', '')) });
   expectNear(stl.volume / volumeOf(BIG.radius), 1, 0.02);
   expectNear(stl.volume / 1000, parseFloat(printed.Volume), 0.01);

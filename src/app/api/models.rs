@@ -7,7 +7,7 @@ use tomolens_analysis::surface::mesh::{Decimation, Parts, Ring, Smoother, Smooth
 use tomolens_analysis::surface::{Recipe, Stage};
 use tomolens_core::volume::Grid;
 use tomolens_document::workspace::segments::{Change, Segment};
-use tomolens_document::workspace::surfaces::{Level, Source, Surface, SurfaceId};
+use tomolens_document::workspace::surfaces::{Level, Printing, Source, Surface, SurfaceId};
 use tomolens_formats::export::meshes::Format;
 use tomolens_work::segment::Find;
 
@@ -66,9 +66,11 @@ pub async fn extract_surface(app: &'static App, request: SurfaceRequest) -> Resu
     require(request.level.is_finite(), "level must be a finite number")?;
     let series = series_of(app, &request.volume)?;
     let level = Level::above(request.level, phase_of(&series, request.phase)?);
+    let (recipe, when_off) = (request.recipe(series.volume.grid())?, Recipe::plain_for(series.volume.grid()));
     let surface = Surface {
         source: Source::Level(Level { is_trimmed: request.trim == Some(true), ..level }),
-        recipe: request.recipe(series.volume.grid())?,
+        recipe,
+        printing: (request.ready_to_print == Some(true)).then_some(Printing { is_on: true, when_off, when_on: recipe }),
         visible: request.show.unwrap_or(true),
         ..app.surfaces.at_level(&series, request.level)
     };
@@ -114,14 +116,14 @@ pub async fn grow_region(app: &'static App, request: RegionRequest) -> Result<Re
     let find = Find { search: Search::Region { seed, allowed: Allowed { range, left_out: None }, radius_mm }, phase };
     let segment = app.segments.new_segment(series.id, "Region", app.segments.find(&series, find, None).await?);
     let description = describe(app, &segment).ok_or(Error::SeriesClosed)?;
-    app.segments.change("region growing", [Change::Add(segment)]);
+    app.segments.change_as(app.document.gesture(), "region growing", [Change::Add(segment)])?;
     Ok(Reply::Json(description))
 }
 
 pub async fn segments(app: &'static App) -> Result<Reply> {
-    Ok(Reply::Json(
-        app.document.with(|workspace| workspace.segments.all.iter().filter_map(|it| describe(app, it)).collect()),
-    ))
+    Ok(Reply::Json(app.document.with(|workspace| {
+        workspace.segments.all.iter().filter(|it| !it.is_cut).filter_map(|it| describe(app, it)).collect()
+    })))
 }
 
 fn describe(app: &App, Segment { id, name, series, mask, .. }: &Segment) -> Option<serde_json::Value> {

@@ -5,7 +5,7 @@ use tomolens_analysis::segment::{Operation, Reach};
 use tomolens_core::mask::Mask;
 use tomolens_core::view::{Plane, SliceView};
 use tomolens_document::workspace::Command;
-use tomolens_document::workspace::segments::{Change, Segment};
+use tomolens_document::workspace::segments::{Change, Segment, SegmentId};
 use tomolens_formats::export::segments::Format;
 
 use super::{Action, action, action_on, focused, focused_stack, id_of};
@@ -25,6 +25,23 @@ fn chosen(app: &App) -> Option<Segment> {
 
 fn filled(app: &App) -> Option<Segment> {
     chosen(app).filter(|segment| !segment.mask.is_empty())
+}
+
+/// What the Segment tab makes a surface of.
+enum Shown {
+    Segment(SegmentId),
+    /// What is left of the series. Whoever has just removed a part does not want that part.
+    Rest(OpenSeries),
+}
+
+fn shown(app: &App) -> Option<Shown> {
+    let series = focused(app)?;
+    match app.segments.chosen(series.id) {
+        Some(segment) if !(segment.is_removed() || segment.is_cut) => {
+            (!segment.mask.is_empty()).then_some(Shown::Segment(segment.id))
+        }
+        _ => app.document.with(|it| it.segments_of(series.id).next().is_some()).then_some(Shown::Rest(series)),
+    }
 }
 
 fn tools() -> Vec<Action> {
@@ -69,6 +86,12 @@ fn tools() -> Vec<Action> {
             .also("make the segment"),
         combining("add-preview", "Add the preview to the chosen segment", Mask::union),
         combining("take-preview", "Take the preview from the chosen segment", Mask::difference),
+        action_on(focused, "suggest-range", "Let a click suggest the range again", |app, series| {
+            let state = app.segment_tool.state;
+            state.suggest_range(&series, state.seed.get().filter(|seed| seed.0 == series.id).map(|seed| seed.1));
+        })
+        .when(|app| focused(app).is_some_and(|series| !app.segment_tool.state.range(&series).is_guess))
+        .also("region reset automatic"),
         action("stop-segmenting", "Put the segment tool down", |app| app.segment_tool.state.put_down())
             .tool_keys(&["Escape"])
             .when(is_in_hand),
@@ -86,7 +109,7 @@ fn of_chosen() -> Vec<Action> {
             Format::SegNrrd => "export 3d slicer label map",
         };
         action_on(focused, id, title, move |app, series| app.saving.segments(series, format))
-            .when(|app| chosen(app).is_some())
+            .when(|app| focused(app).is_some_and(|series| app.segments.has_anatomy(series.id)))
             .also(synonyms)
     });
     let both = |app: &'static App| chosen(app).and_then(|own| Some((app.segments.other(own.series)?, own)));
@@ -96,20 +119,21 @@ fn of_chosen() -> Vec<Action> {
         })
         .also("boolean merge subtract")
     };
-    let send = |app: &'static App, change| app.document.send(Command::Segments(change));
     let others = [
         action_on(focused_stack, "add-segment", "Add a segment", |app, series| {
             app.interface.open_tab(Tab::Segment);
             app.segments.add_empty(&series);
         })
         .also("new empty mask label"),
-        action_on(chosen, "hide-segment", "Hide or show the segment", move |app, it| {
-            send(app, Change::Visible(it.id, !it.visible))
+        action_on(chosen, "hide-segment", "Hide or show the segment", |app, it| {
+            app.document.send(Command::Segments(Change::Visible(it.id, !it.visible)))
         }),
-        action_on(chosen, "delete-segment", "Delete the segment", move |app, it| send(app, Change::Remove(it.id)))
-            .also("remove"),
-        action_on(filled, "surface-of-segment", "Make a surface of the segment", |app, segment| {
-            app.surfaces.add_of_segment(segment.id);
+        action_on(chosen, "delete-segment", "Delete the segment", |app, it| app.segments.delete(it.id)).also("remove"),
+        action_on(shown, "surface-of-segment", "Make a surface of the segment", |app, shown| {
+            match shown {
+                Shown::Segment(id) => app.surfaces.add_of_segment(id),
+                Shown::Rest(series) => app.surfaces.add_of_rest(&series),
+            }
             app.interface.open_tab(Tab::Surface);
         })
         .also("mesh model print"),
@@ -137,8 +161,17 @@ fn refining() -> Vec<Action> {
     vec![
         refine("Grow", "growing", |set, _| Operation::Grow(set.margin_mm)).also("dilate margin expand"),
         refine("Shrink", "shrinking", |set, _| Operation::Shrink(set.margin_mm)).also("erode margin"),
-        refine("Open", "opening", |set, _| Operation::Open(set.margin_mm)).also("morphology spurs"),
-        refine("Close", "closing", |set, _| Operation::Close(set.margin_mm)).also("morphology cracks"),
+        // Their ids keep the names from morphology, which on a button read like file commands.
+        Action {
+            id: "refine-open".into(),
+            ..refine("Remove spurs", "removing spurs", |set, _| Operation::Open(set.margin_mm))
+        }
+        .also("morphology opening bridges"),
+        Action {
+            id: "refine-close".into(),
+            ..refine("Fill cracks", "filling cracks", |set, _| Operation::Close(set.margin_mm))
+        }
+        .also("morphology closing pits"),
         refine("Smooth", "smoothing", |set, _| Operation::Smooth(set.margin_mm)),
         refine("Keep largest", "keeping the largest island", |_, _| Operation::KeepLargest).also("islands components"),
         refine("Split", "splitting", |_, _| Operation::Split).also("islands components"),

@@ -1,7 +1,6 @@
 //! Making and saving surfaces.
 
 use glam::DVec3;
-use tomolens_analysis::surface::Recipe;
 use tomolens_document::workspace::Command;
 use tomolens_document::workspace::surfaces::{Change, Model, Source, Surface};
 use tomolens_formats::export::meshes::Format;
@@ -10,7 +9,6 @@ use super::{Action, action, action_on, focused, focused_stack, id_of};
 use crate::App;
 use crate::features::{Halt, SurfaceReport};
 use crate::interface::Tab;
-use crate::library::OpenSeries;
 use crate::reactive::*;
 use crate::tools::PartTool;
 
@@ -33,9 +31,6 @@ pub(super) fn actions() -> Vec<Action> {
 
 fn making() -> Vec<Action> {
     let printable = |app| focused(app).zip(chosen(app).filter(|surface| !matches!(surface.source, Source::File(_))));
-    let is_ready = |(series, surface): &(OpenSeries, Surface)| {
-        surface.recipe.in_effect() == surface.recipe.ready_to_print(series.volume.grid()).in_effect()
-    };
     let cancelled =
         |app: &'static App| chosen(app).filter(|surface| app.meshes.report(surface).halt == Some(Halt::Cancelled));
     vec![
@@ -44,12 +39,11 @@ fn making() -> Vec<Action> {
             app.surfaces.add(app.surfaces.at_level(&series, app.surfaces.next_level(&series)));
         })
         .also("mesh model stl isosurface marching cubes bone skin print"),
-        action_on(printable, "ready-to-print", "Ready to print on or off", move |app, it| {
-            let (grid, recipe) = (it.0.volume.grid(), it.1.recipe);
-            let recipe = if is_ready(&it) { Recipe::plain_for(grid) } else { recipe.ready_to_print(grid) };
-            show(app, Surface { recipe, ..it.1 });
+        action_on(printable, "ready-to-print", "Ready to print on or off", |app, (series, mut surface)| {
+            surface.switch_printing(series.volume.grid());
+            show(app, surface);
         })
-        .on_while(move |app| printable(app).as_ref().is_some_and(is_ready))
+        .on_while(move |app| printable(app).is_some_and(|(series, it)| it.is_ready_to_print(series.volume.grid())))
         .also("3d printing solid stl"),
         action_on(cancelled, "continue-surface", "Continue the surface", |app, surface| app.meshes.resume(surface.id)),
         action_on(chosen, "hide-surface", "Hide or show the surface", |app, surface| {

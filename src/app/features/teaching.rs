@@ -10,7 +10,7 @@ use tomolens_core::volume::Volume;
 use tomolens_render::{GpuMesh, Line, MeshLayer, Scene};
 use tomolens_work::synthetic::Teach;
 
-use super::{Blueprints, Couches, Feature, Surfaces};
+use super::{Blueprints, Feature, Surfaces};
 use crate::Result;
 use crate::graphics::{Frames, Graphics};
 use crate::jobs::Jobs;
@@ -38,7 +38,6 @@ pub struct Teaching {
     frames: &'static Frames,
     compute: &'static ComputeWorkers,
     jobs: &'static Jobs,
-    couches: &'static Couches,
     surfaces: &'static Surfaces,
     blueprints: &'static Blueprints,
     /// It stays until the next one is ready.
@@ -106,7 +105,7 @@ impl Teaching {
             (look.phase, Settings { crop: look.rendering.crop, ..Settings::above(self.surfaces.next_level(series)) })
         });
         let is_trimmed = surface.and_then(|surface| surface.source.level()).is_none_or(|level| level.is_trimmed);
-        let left_out = self.couches.mask(series.id).filter(|_| is_trimmed);
+        let left_out = self.blueprints.left_out(series.id, settings.inside).filter(|_| is_trimmed);
         let work = Teach { phase, settings, left_out, cells_across, body: look.body };
         LessonRequest { series: series.id, volume: series.volume.clone(), work }
     }

@@ -9,6 +9,7 @@ use glam::DVec3;
 use tomolens_analysis::surface::mesh::Mesh;
 use tomolens_core::ids::SeriesId;
 use tomolens_core::mask::Mask;
+use tomolens_core::transfer::Color;
 use tomolens_core::volume::Grid;
 use tomolens_document::workspace::segments::{Appearance, Change, Segment, SegmentId};
 use tomolens_document::workspace::surfaces::{Source, Surface};
@@ -20,7 +21,7 @@ use tomolens_work::{File, WithFiles, WithMesh};
 use super::report::end_wait;
 use super::{Importer, Intake, OpeningReport};
 use crate::document::Document;
-use crate::features::{Feature, Surfaces};
+use crate::features::{Feature, Segments, Surfaces};
 use crate::jobs::Messages;
 use crate::library::{Library, ListedSeries, OpenSeries};
 use crate::reactive::*;
@@ -186,10 +187,15 @@ impl PendingOverlays {
                 self.library.show(series.id, None);
             }
             segments.retain(|(label, mask)| {
-                !self.document.with(|it| it.segments_of(series.id).any(|it| it.name == label.name && it.mask == *mask))
+                let history = self.document.history.read();
+                !history.present().segments_of(series.id).any(|it| it.name == label.name && it.mask == *mask)
             });
             if segments.is_empty() {
                 report.repeated.push(path);
+                continue;
+            }
+            if let Err(error) = Segments::check_room(self.document, segments.len()) {
+                report.problems.push(Problem { file: path, message: format!("Its segments are too many: {error}.") });
                 continue;
             }
             report.note(&path, notices);
@@ -200,12 +206,13 @@ impl PendingOverlays {
 
     /// With `show`, the slices go to a series' first segment.
     fn additions(&self, series: &OpenSeries, opened: Vec<(Label, Mask)>, show: bool) -> Vec<Command> {
-        let has_none = self.document.with(|workspace| workspace.segments_of(series.id).next().is_none());
-        let colors = self.document.with(|workspace| workspace.segments.fresh_colors(series.id));
+        let has_none = self.document.with(|workspace| workspace.anatomy_of(series.id).next().is_none());
+        let given: Vec<_> = opened.iter().filter_map(|(label, _)| label.color).collect();
+        let mut fresh = self.document.with(|workspace| workspace.segments.fresh_colors_beside(series.id, &given));
         let (grid, mut commands, mut point) = (series.volume.grid(), Vec::new(), None);
-        for ((label, mask), fresh) in opened.into_iter().zip(colors) {
-            let (id, color) = (SegmentId(self.document.new_id()), label.color.unwrap_or(fresh));
-            let mut segment = Segment::new(id, series.id, label.name, color, mask);
+        for (label, mask) in opened {
+            let color = label.color.or_else(|| fresh.next()).unwrap_or(Color::WHITE);
+            let mut segment = Segment::new(SegmentId(self.document.new_id()), series.id, label.name, color, mask);
             if segment.mask.volume_ml(grid) > MOST_COLORED_ML {
                 segment.appearance = Appearance::Unchanged;
             } else if show && point.is_none() && has_none {

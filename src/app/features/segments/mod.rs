@@ -1,30 +1,36 @@
 //! Segments: which one is chosen, and what the views show of them.
 
 mod couch;
+mod joined;
+mod left_out;
 mod operations;
+
+use std::collections::BTreeMap;
 
 pub use couch::{Couch, Couches};
 use derive_new::new;
 use futures::lock::Mutex;
-use tomolens_analysis::segment::regridded;
+use joined::{JoinedMasks, Purpose, union};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::mask::Mask;
 use tomolens_core::transfer::Color;
 use tomolens_core::view::{Mode, Role};
 use tomolens_core::volume::Grid;
-use tomolens_document::workspace::Command;
-use tomolens_document::workspace::segments::{Change, Segment, SegmentId, faded};
+use tomolens_document::workspace::plans::Plan;
+use tomolens_document::workspace::segments::{Appearance, Change, Regridding, Segment, SegmentId, faded};
 use tomolens_render::{MaskLayer, Scene, SegmentLayer, SliceScene};
 
 use super::Feature;
 use crate::document::Document;
 use crate::graphics::Frames;
-use crate::jobs::{Jobs, Messages};
+use crate::jobs::{Jobs, Messages, Severity};
 use crate::library::{Library, OpenSeries};
 use crate::reactive::*;
 use crate::workers::ComputeWorkers;
 
 const PREVIEW_FILL: f32 = 0.4;
+/// Each segment that is drawn by itself takes a texture and two passes in every slice.
+const MOST_DRAWN_APART: usize = 256;
 
 /// What a tool would make in a series, shown over its segments.
 type Preview = (SeriesId, Vec<(Color, Mask)>);
@@ -45,6 +51,8 @@ pub struct Segments {
     pub picked_other: RwSignal<Option<SegmentId>>,
     #[new(default)]
     preview: Local<RefCell<Option<Preview>>>,
+    #[new(default)]
+    joined: Local<JoinedMasks>,
     /// Operations take turns, so that each starts from the result of the one before.
     #[new(default)]
     turn: Mutex<()>,
@@ -55,10 +63,22 @@ impl Segments {
         self.document.with(|workspace| workspace.segments_of(series).cloned().collect())
     }
 
-    /// The one that tools change: the last that was chosen, or else the series' newest.
+    /// Without what was cut away.
+    pub fn anatomy(&self, series: SeriesId) -> Vec<Segment> {
+        self.document.with(|workspace| workspace.anatomy_of(series).cloned().collect())
+    }
+
+    pub fn has_anatomy(&self, series: SeriesId) -> bool {
+        self.document.with(|workspace| workspace.anatomy_of(series).next().is_some())
+    }
+
+    /// The one that tools change: the last that was chosen, or else the series' newest that is anatomy.
     pub fn chosen(&self, series: SeriesId) -> Option<Segment> {
         let chosen = self.chosen.get();
-        self.document.with(|it| it.segments_of(series).max_by_key(|segment| Some(segment.id) == chosen).cloned())
+        self.document.with(|workspace| {
+            let picked = workspace.segments_of(series).find(|segment| Some(segment.id) == chosen);
+            picked.or_else(|| workspace.anatomy_of(series).last()).cloned()
+        })
     }
 
     pub fn choose(&self, id: SegmentId) {
@@ -68,7 +88,10 @@ impl Segments {
     /// The one to combine the chosen one with: the picked one, or else the series' first other.
     pub fn other(&self, series: SeriesId) -> Option<Segment> {
         let (chosen, picked) = (self.chosen(series)?.id, self.picked_other.get());
-        self.of(series).into_iter().filter(|other| other.id != chosen).min_by_key(|other| Some(other.id) != picked)
+        self.document.with(|workspace| {
+            let others = workspace.anatomy_of(series).filter(|other| other.id != chosen);
+            others.min_by_key(|other| Some(other.id) != picked).cloned()
+        })
     }
 
     /// The chosen segment, if it stands out in 3D: the scissors must not cut what cannot be seen.
@@ -101,7 +124,27 @@ impl Segments {
 
     pub fn add_empty(&self, series: &OpenSeries) {
         let segment = self.new_segment(series.id, "Segment", Mask::empty(series.volume.grid().size()));
-        self.document.send(Command::Segments(Change::Add(segment)));
+        self.change("new segment", [Change::Add(segment)]);
+    }
+
+    /// Tells what that does to its surface and to the plans that name it.
+    pub fn delete(&self, id: SegmentId) {
+        let names_it = |plan: &Plan| {
+            plan.puncture().is_some_and(|it| it.lesion == Some(id))
+                || plan.resection().is_some_and(|it| [it.organ, it.watched].contains(&Some(id)))
+        };
+        self.document.with(|workspace| {
+            let Some(Segment { name, .. }) = workspace.segment(id) else { return };
+            if workspace.surface_of_segment(id).is_some() {
+                self.messages.note(format!("{name} is deleted. Its surface stays, in the Surface tab."));
+            }
+            let plans = workspace.plans.iter().filter(|plan| names_it(&plan.content));
+            if let Some(plans) = plans.map(|plan| plan.name.clone()).reduce(|all, name| format!("{all}, {name}")) {
+                let text = format!("{name} is deleted, and is now missing from {plans}. Undo brings it back.");
+                self.messages.tell(Severity::Notice, text, Vec::new());
+            }
+        });
+        self.change("deleting the segment", [Change::Remove(id)]);
     }
 
     pub(crate) fn show_preview(&self, preview: Option<Preview>) {
@@ -113,9 +156,32 @@ impl Segments {
         self.preview.borrow().clone().filter(|(own, _)| *own == series).map(|(_, masks)| masks).unwrap_or_default()
     }
 
+    /// The series' segments. Of very many, those that look alike are joined, but for the one that is being edited.
+    fn drawn(&self, series: SeriesId) -> Vec<Segment> {
+        if self.document.with(|workspace| workspace.segments_of(series).count()) <= MOST_DRAWN_APART {
+            return self.of(series);
+        }
+        let (chosen, mut groups) = (self.chosen(series).map(|it| it.id), BTreeMap::<_, Vec<_>>::new());
+        self.document.with(|workspace| {
+            for it in workspace.segments_of(series) {
+                let is_apart = Some(it.id) == chosen || it.appearance != Appearance::Colored;
+                let look = (is_apart.then_some(it.id), it.color.to_bytes(), it.visible, it.opacity.to_bits());
+                groups.entry(look).or_default().push((it.id, it.mask.clone()));
+            }
+            let join = |group: Vec<(SegmentId, Mask)>| {
+                let (first, terms) = (group[0].0, [group.into_iter().map(|(_, mask)| mask).collect(), Vec::new()]);
+                let mask = self.joined.get((series, Purpose::Alike(first)), terms, |[masks, _]| union(masks))?;
+                Some((first, mask))
+            };
+            let mut masks: BTreeMap<_, _> = groups.into_values().filter_map(join).collect();
+            let firsts = workspace.segments_of(series).filter_map(|it| Some((masks.remove(&it.id)?, it)));
+            firsts.map(|(mask, first)| Segment { mask, ..first.clone() }).collect()
+        })
+    }
+
     fn mask_layers(&self, series: SeriesId) -> Vec<MaskLayer> {
         let couch = self.couches.mask(series).map(|mask| MaskLayer { mask, role: Role::Hidden });
-        let mut segments = self.of(series);
+        let mut segments = self.drawn(series);
         // Of several that grow against each other, the background would hide the rest.
         if let [(color, mask)] = &self.previewed(series)[..] {
             segments.push(Segment::new(SegmentId(0), series, String::new(), *color, mask.clone()));
@@ -127,16 +193,12 @@ impl Segments {
 
 impl Feature for Segments {
     fn add_to_slice(&'static self, series: &OpenSeries, scene: &mut SliceScene) {
-        self.document.with(|workspace| {
-            let overlay = workspace.segments.overlay;
-            scene.segments.extend(workspace.segments_of(series.id).filter(|it| it.visible).map(|segment| {
-                SegmentLayer {
-                    fill: overlay.fill,
-                    outlined: overlay.outlined,
-                    ..SegmentLayer::new(segment.id.0.into(), segment.mask.clone(), segment.color)
-                }
-            }));
-        });
+        let overlay = self.document.with(|workspace| workspace.segments.overlay);
+        scene.segments.extend(self.drawn(series.id).into_iter().filter(|it| it.visible).map(|segment| SegmentLayer {
+            fill: overlay.fill,
+            outlined: overlay.outlined,
+            ..SegmentLayer::new(segment.id.0.into(), segment.mask, segment.color)
+        }));
         // Previews have the ids that no segment can have.
         let previews = (1 << 32..).zip(self.previewed(series.id));
         let layer = |(id, (color, mask))| SegmentLayer { fill: PREVIEW_FILL, ..SegmentLayer::new(id, mask, color) };
@@ -152,19 +214,12 @@ impl Feature for Segments {
         }
     }
 
+    fn release(&'static self) {
+        self.joined.clear();
+    }
+
     fn regrid(&'static self, series: SeriesId, old: &Grid, new: &Grid) {
-        // Most steps of the history hold the same masks.
-        let done = RefCell::new(Vec::<[Mask; 2]>::new());
-        self.document.amend(|workspace| {
-            let mut done = done.borrow_mut();
-            for Segment { mask, .. } in workspace.segments.all.iter_mut().filter(|segment| segment.series == series) {
-                let known = done.iter().position(|[before, _]| before == mask).unwrap_or_else(|| {
-                    let earlier = done.last().map(|[_, after]| after.clone()).unwrap_or_default();
-                    done.push([mask.clone(), regridded(mask, old, new).sharing(&earlier)]);
-                    done.len() - 1
-                });
-                *mask = done[known][1].clone();
-            }
-        });
+        let regridding = RefCell::new(Regridding::new(series, old, new));
+        self.document.amend(|workspace| regridding.borrow_mut().apply(workspace));
     }
 }

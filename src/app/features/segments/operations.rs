@@ -4,23 +4,38 @@ use glam::DVec3;
 use tomolens_analysis::segment::{Operation, Search};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::mask::Mask;
-use tomolens_document::workspace::Command;
-use tomolens_document::workspace::segments::{Appearance, Change, Segment, SegmentId};
+use tomolens_document::workspace::segments::{Appearance, Change, MOST_SEGMENTS, Segment, SegmentId};
+use tomolens_document::workspace::{Command, Gesture};
 use tomolens_work::segment::{Find, Operate};
 
+use crate::document::Document;
 use crate::features::Segments;
 use crate::jobs::Progress;
 use crate::library::OpenSeries;
+use crate::reactive::*;
 use crate::{Error, Result};
 
-fn step(label: &'static str, changes: impl IntoIterator<Item = Change>) -> Command {
-    Command::All(label, changes.into_iter().map(Command::Segments).collect())
-}
+const BONE_NAME: &str = "Bone";
 
 impl Segments {
     /// `label` says what undo undoes.
     pub fn change(&self, label: &'static str, changes: impl IntoIterator<Item = Change>) {
-        self.document.send(step(label, changes));
+        if let Err(error) = self.change_as(self.document.gesture(), label, changes) {
+            self.messages.report("No segment was made", &error);
+        }
+    }
+
+    /// Makes all of the changes, or none.
+    pub(crate) fn change_as(
+        &self,
+        gesture: Gesture,
+        label: &'static str,
+        changes: impl IntoIterator<Item = Change>,
+    ) -> Result<()> {
+        let changes: Vec<_> = changes.into_iter().collect();
+        Self::check_room(self.document, changes.iter().filter(|change| matches!(change, Change::Add(_))).count())?;
+        self.document.send_as(gesture, Command::All(label, changes.into_iter().map(Command::Segments).collect()));
+        Ok(())
     }
 
     pub(crate) async fn find(&self, series: &OpenSeries, find: Find, progress: Option<&Progress>) -> Result<Mask> {
@@ -43,7 +58,8 @@ impl Segments {
     /// The first mask that the operation gives replaces the segment's, and the others become new segments.
     pub fn operate(&'static self, series: OpenSeries, id: SegmentId, operation: Operation, label: &'static str) {
         let gesture = self.document.gesture();
-        let segment = move || self.document.with(|workspace| workspace.segment(id).cloned());
+        // Its name goes back into the work, so it must not be the anonymous one.
+        let segment = move || self.document.history.read().present().segment(id).cloned();
         self.jobs.start("Changing the segment", "The segment was not changed", async move |progress| {
             let _turn = self.turn.lock().await;
             // A stroke or an undo in the meantime starts it anew.
@@ -55,17 +71,16 @@ impl Segments {
                 }
             };
             if masks == [now.mask.clone()] {
-                self.messages.note(format!("That has left {} as it was.", now.name));
+                self.messages.note("That has left the segment as it was.");
             }
             let mut masks = masks.into_iter();
             let own = masks.next().map(|mask| Change::Voxels(id, mask));
             let colors = self.document.with(|workspace| workspace.segments.fresh_colors(series.id));
             let others = (2..).zip(masks).zip(colors).map(|((number, mask), color)| {
                 let (id, name) = (SegmentId(self.document.new_id()), format!("{} ({number})", now.name));
-                Change::Add(Segment { id, name, color, mask, ..now.clone() })
+                Change::Add(Segment { id, name, color, mask, fine_mask: None, ..now.clone() })
             });
-            self.document.send_as(gesture, step(label, others.chain(own)));
-            Ok(())
+            self.change_as(gesture, label, others.chain(own))
         });
     }
 
@@ -76,8 +91,13 @@ impl Segments {
             let find = Find { search: Search::Bone { point, with_loose }, phase: series.look.phase };
             let bone = self.find(&series, find, Some(progress)).await?;
             let bone = self.couches.mask(series.id).iter().fold(bone, |bone, couch| bone.difference(couch));
-            self.document.send_as(gesture, step("bone removal", [self.hiding(series.id, "Bone", bone)]));
-            Ok(())
+            let new = |mask| Segment {
+                name: BONE_NAME.into(),
+                appearance: Appearance::Hidden,
+                ..self.new_segment(series.id, BONE_NAME, mask)
+            };
+            let change = self.removing(series.id, bone, |it| !it.is_cut && it.name == BONE_NAME, new);
+            self.change_as(gesture, "bone removal", [change])
         });
     }
 
@@ -88,21 +108,30 @@ impl Segments {
             let whole = Mask::empty(series.volume.grid().size()).inverted();
             let parts =
                 self.operated(&series, whole, part, progress).await?.into_iter().filter(|part| !part.is_empty());
-            self.document
-                .send_as(gesture, step("scissors", parts.map(|part| self.hiding(series.id, "Cut away", part))));
-            Ok(())
+            // It is not chosen, so that the tools go on with the segment that they had.
+            let new =
+                |mask| Segment::cut(SegmentId(self.document.new_id()), series.id, self.fresh_color(series.id), mask);
+            self.change_as(gesture, "scissors", parts.map(|part| self.removing(series.id, part, |it| it.is_cut, new)))
         });
     }
 
-    /// Adds to the hidden segment of this name, or makes it.
-    fn hiding(&self, series: SeriesId, name: &str, mask: Mask) -> Change {
-        match self.of(series).into_iter().find(|it| it.name == name && it.appearance == Appearance::Hidden) {
+    /// Adds the mask to the removed segment that `is_meant`, or else makes a `new` one.
+    fn removing(
+        &self,
+        series: SeriesId,
+        mask: Mask,
+        is_meant: fn(&Segment) -> bool,
+        new: impl FnOnce(Mask) -> Segment,
+    ) -> Change {
+        let history = self.document.history.read();
+        match history.present().segments_of(series).find(|it| it.is_removed() && is_meant(it)) {
             Some(known) => Change::Voxels(known.id, known.mask.union(&mask)),
-            None => Change::Add(Segment {
-                name: name.into(),
-                appearance: Appearance::Hidden,
-                ..self.new_segment(series, name, mask)
-            }),
+            None => Change::Add(new(mask)),
         }
+    }
+
+    /// Whether the workspace can take so many more.
+    pub(crate) fn check_room(document: &Document, count: usize) -> Result<()> {
+        document.with(|it| it.segments.has_room_for(count)).then_some(()).ok_or(Error::TooMany(MOST_SEGMENTS))
     }
 }

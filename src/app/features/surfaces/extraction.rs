@@ -5,12 +5,12 @@ use std::rc::Rc;
 use derive_new::new;
 use futures::FutureExt;
 use tomolens_analysis::surface::extract::Coarse;
-use tomolens_analysis::surface::{Material, Recipe};
+use tomolens_analysis::surface::{Fidelity, Material};
 use tomolens_core::mask::Mask;
 use tomolens_core::shared::Shared;
 use tomolens_core::volume::{BlockRanges, Volume};
 use tomolens_render::{ExtractError, Extractor, GpuMesh, Source};
-use tomolens_work::surface::Build;
+use tomolens_work::WithMesh;
 
 use super::blueprint::Blueprint;
 use crate::features::Feature;
@@ -77,15 +77,20 @@ impl Extraction {
         self.took_ms.get() > FLUENT_MS && volume.grid().lattice().voxel_count() > 2 * Coarse::VOXELS as u64
     }
 
-    pub(super) async fn build(&self, blueprint: &Blueprint, progress: Option<&Progress>) -> Result<Shared<GpuMesh>> {
-        match &blueprint.material {
-            Material::Mesh(mesh) if blueprint.is_quick() => self.graphics.upload_mesh(mesh).await,
-            _ if blueprint.is_quick() => self.extract(blueprint, false).await,
-            material => {
-                let build = Build(material.clone(), blueprint.recipe);
-                self.graphics.upload_mesh(&self.compute.run(build, &blueprint.volumes(), progress).await?.1).await
+    pub(super) async fn build(
+        &self,
+        blueprint: &Blueprint,
+        progress: Option<&Progress>,
+    ) -> Result<(Shared<GpuMesh>, Option<Fidelity>)> {
+        Ok(match &blueprint.material {
+            Material::Mesh(mesh) if blueprint.is_quick() => (self.graphics.upload_mesh(mesh).await?, None),
+            _ if blueprint.is_quick() => (self.extract(blueprint, false).await?, None),
+            _ => {
+                let WithMesh(fidelity, mesh) =
+                    self.compute.run(blueprint.work(), &blueprint.volumes(), progress).await?;
+                (self.graphics.upload_mesh(&mesh).await?, fidelity)
             }
-        }
+        })
     }
 
     /// Plain marching cubes, whatever the recipe.
@@ -104,7 +109,7 @@ impl Extraction {
             let mesh = shrunk().await?.extract_serially(settings).map_err(ExtractError::from)?;
             return self.graphics.upload_mesh(&Shared::new(mesh)).await;
         } else if !device.gpu.computes() {
-            let build = Build(blueprint.material.clone(), Recipe::PLAIN);
+            let build = blueprint.plain().work();
             return self.graphics.upload_mesh(&self.timed(self.compute.run(build, &[volume], None)).await?.1).await;
         }
         let extractor = self.extractor.borrow_mut().get_or_insert_with(|| Rc::new(Extractor::new(&device.gpu))).clone();

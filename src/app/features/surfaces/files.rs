@@ -15,7 +15,7 @@ use tomolens_work::File;
 
 use crate::features::{Saving, SurfaceMeshes};
 use crate::graphics::{Frames, Graphics};
-use crate::jobs::{Jobs, Progress};
+use crate::jobs::{Jobs, Messages, Progress, Severity};
 use crate::library::Library;
 use crate::platform::Clock;
 use crate::reactive::*;
@@ -29,6 +29,7 @@ pub struct SurfaceFiles {
     frames: &'static Frames,
     meshes: &'static SurfaceMeshes,
     jobs: &'static Jobs,
+    messages: &'static Messages,
     saving: &'static Saving,
     /// The one that was last chosen.
     #[new(default)]
@@ -43,6 +44,10 @@ impl SurfaceFiles {
         for surface in surfaces {
             let read = async || self.graphics.read_mesh(&self.meshes.finished(surface, progress).await?).await;
             meshes.push(self.moved(self.graphics.on_tested_device(read).await?, surface.patient_from_mesh()).await);
+            if let Some(warning) = self.meshes.report(surface).warning {
+                let text = format!("Check {} before you print it. {warning}", surface.name);
+                self.messages.tell(Severity::Notice, text, Vec::new());
+            }
         }
         progress.inspect(|progress| progress.begin("Writing the file"));
         let parts = surfaces.iter().zip(&meshes).map(|(surface, mesh)| {

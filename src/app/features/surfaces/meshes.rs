@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use derive_new::new;
 use glam::DAffine3;
-use tomolens_analysis::surface::Shades;
 use tomolens_analysis::surface::mesh::{Contact, Deviation, Figures};
+use tomolens_analysis::surface::{Fidelity, Shades};
 use tomolens_core::shared::Shared;
 use tomolens_core::transfer::ColorMap;
 use tomolens_document::workspace::surfaces::{Paint, Surface, SurfaceId};
@@ -30,6 +30,7 @@ pub(super) struct Made {
     pub is_draft: bool,
     /// Nothing more is done for this blueprint.
     pub halt: Option<Halt>,
+    pub fidelity: Option<Fidelity>,
     pub figures: Option<Figures>,
     pub deviation: Option<(Deviation, Shades)>,
     pub shades: Option<(Basis, Shades)>,
@@ -53,6 +54,8 @@ pub(super) enum Basis {
 pub struct SurfaceReport {
     pub triangles: Option<u64>,
     pub halt: Option<Halt>,
+    /// Why it should not be printed as it is.
+    pub warning: Option<String>,
     pub figures: Option<Figures>,
     pub deviation: Option<Deviation>,
     pub legend: Option<Legend>,
@@ -78,11 +81,11 @@ impl Legend {
 impl Made {
     pub fn new(blueprint: Blueprint, outcome: Result<Shared<GpuMesh>>) -> Self {
         let (mesh, halt) = (outcome.clone().ok(), outcome.err().map(Halt::Failed));
-        Self { blueprint, mesh, is_draft: false, halt, figures: None, deviation: None, shades: None }
+        Self { is_draft: false, ..Self::draft(blueprint, mesh, halt) }
     }
 
     pub fn draft(blueprint: Blueprint, mesh: Option<Shared<GpuMesh>>, halt: Option<Halt>) -> Self {
-        Self { blueprint, mesh, is_draft: true, halt, figures: None, deviation: None, shades: None }
+        Self { blueprint, mesh, is_draft: true, halt, fidelity: None, figures: None, deviation: None, shades: None }
     }
 
     pub fn finished_mesh(&self) -> Option<&Shared<GpuMesh>> {
@@ -157,6 +160,7 @@ impl SurfaceMeshes {
         SurfaceReport {
             triangles: made.finished_mesh().map(|mesh| mesh.triangle_count()),
             halt: made.halt,
+            warning: made.fidelity.and_then(Fidelity::warning),
             figures: made.figures,
             deviation: made.deviation.map(|(deviation, _)| deviation),
             legend: shades.as_ref().map(|shades| Legend::of(paint, shades)),
@@ -185,10 +189,11 @@ impl SurfaceMeshes {
         }
         let blueprint = self.blueprints.of(surface).ok_or(Error::SeriesClosed)?;
         self.drop_hidden_meshes();
-        let outcome = self.extraction.build(&blueprint, progress).await;
+        let built = self.extraction.build(&blueprint, progress).await;
+        let (fidelity, outcome) = (built.as_ref().ok().and_then(|built| built.1), built.map(|(mesh, _)| mesh));
         let now = self.surfaces.get(surface.id);
         if self.blueprints.of(now.as_ref().unwrap_or(surface)).as_ref() == Some(&blueprint) {
-            self.keep(surface.id, Made::new(blueprint, outcome.clone()));
+            self.keep(surface.id, Made { fidelity, ..Made::new(blueprint, outcome.clone()) });
             self.frames.redraw();
         }
         outcome

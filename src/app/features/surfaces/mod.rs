@@ -116,14 +116,24 @@ impl Surfaces {
 
     /// Shows the segment's surface, which is made if there is none.
     pub fn add_of_segment(&self, id: SegmentId) {
-        let known = self.document.with(|workspace| workspace.surface_of_segment(id).cloned());
+        // Names go back into the work, so they must not be the anonymous ones.
+        let history = || self.document.history.read();
+        let known = history().present().surface_of_segment(id).cloned();
         let new = || {
-            let segment = self.document.with(|workspace| workspace.segment(id).cloned())?;
+            let segment = history().present().segment(id).cloned()?;
             let series = self.library.get(segment.series)?;
             let source = Source::Segment { segment: id, guiding_phase: Some(series.look.phase) };
             Some(Surface { color: segment.color, ..self.new_surface(&series, segment.name, source) })
         };
         known.or_else(new).into_iter().for_each(|surface| self.add(Surface { visible: true, ..surface }));
+    }
+
+    /// Shows a surface of what the 3D view leaves of the series: one from a level, which is made if there is none.
+    pub fn add_of_rest(&self, series: &OpenSeries) {
+        let is_of_rest =
+            |it: &&Surface| it.source.level().is_some_and(|it| it.is_trimmed && it.inside == Inside::Above);
+        let known = self.document.history.read().present().surfaces_of(series.id).rfind(is_of_rest).cloned();
+        self.add(Surface { visible: true, ..known.unwrap_or_else(|| self.at_level(series, self.next_level(series))) });
     }
 
     /// One that comes from a file.
@@ -135,10 +145,13 @@ impl Surfaces {
     /// A name, a colour and stages that the user has not chosen follow the preset.
     pub fn adopt_preset(surface: &mut Surface, preset: LevelPreset, grid: &Grid) {
         let plain = Recipe::plain_for(grid);
-        match preset.inside {
-            Inside::Below => surface.recipe = surface.recipe.for_airways(grid),
-            Inside::Above if surface.recipe == plain.for_airways(grid) => surface.recipe = plain,
-            Inside::Above => {}
+        let when_off = surface.printing.as_mut().filter(|printing| printing.is_on).map(|it| &mut it.when_off);
+        for recipe in when_off.into_iter().chain([&mut surface.recipe]) {
+            match preset.inside {
+                Inside::Below => *recipe = recipe.for_airways(grid),
+                Inside::Above if *recipe == plain.for_airways(grid) => *recipe = plain,
+                Inside::Above => {}
+            }
         }
         if LevelPreset::ALL.iter().any(|preset| preset.color == surface.color) {
             surface.color = preset.color;

@@ -147,7 +147,7 @@ impl SurfaceMeshes {
     async fn take_step(&self, step: Step, surface: &Surface, progress: &Progress) -> Result<()> {
         let (mesh, progress) = (self.finished(surface, Some(progress)).await?, Some(progress));
         let Some(mut made) = self.made_as_set(surface) else { return Ok(()) };
-        let Blueprint { material, recipe, .. } = made.blueprint.clone();
+        let recipe = made.blueprint.recipe;
         match step {
             Step::Build => return Ok(()),
             Step::Survey => {
@@ -173,7 +173,7 @@ impl SurfaceMeshes {
             }
             Step::Compare => {
                 made.deviation =
-                    Some(self.compute.run(Compare(material, recipe), &made.blueprint.volumes(), progress).await?)
+                    Some(self.compute.run(Compare(made.blueprint.work()), &made.blueprint.volumes(), progress).await?)
             }
         }
 

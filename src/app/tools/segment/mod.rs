@@ -7,7 +7,7 @@ use derive_new::new;
 use glam::{DVec2, DVec3};
 pub use previews::SegmentPreviews;
 pub use state::{BRUSH_LIMITS_MM, SegmentMode, SegmentSettings, SegmentToolState, ToolRange};
-use tomolens_analysis::segment::{Lasso, Operation, Stroke, paint_outline, range_around, seed_behind, value_at};
+use tomolens_analysis::segment::{Lasso, Operation, Stroke, paint_outline, seed_behind, value_at};
 use tomolens_core::mask::{Mask, Voxel};
 use tomolens_core::view::{Projection, SliceFrame};
 use tomolens_document::workspace::segments::{Change, Segment};
@@ -123,10 +123,10 @@ impl SegmentTool {
             Projection::Slice(_) => point,
             Projection::Space(eye, _) => seed_behind(series.phase(), point, eye.forward())?,
         };
-        let voxel = series.volume.grid().nearest_voxel(seed)?;
-        let ToolRange { values: [low, high], is_guess } = self.state.range(&series);
-        if is_guess || !(low..=high).contains(&value_at(series.phase(), voxel)) {
-            self.state.set_range(series.id, ToolRange { values: range_around(series.phase(), voxel), is_guess: true });
+        series.volume.grid().nearest_voxel(seed)?;
+        // A range that the user has set stays. If the seed lies outside it, the preview says so.
+        if self.state.range(&series).is_guess {
+            self.state.suggest_range(&series, Some(seed));
         }
         self.state.seed.set(Some((series.id, seed)));
         Some(())
@@ -143,7 +143,7 @@ impl SegmentTool {
         self.paint(series, label, adds, |mask, allowed| stroke.paint(mask, series.volume.grid(), adds, allowed));
     }
 
-    /// Changes the chosen segment. Where there is none, what adds makes one.
+    /// Changes the chosen segment. Where there is none, or it is what was cut away, what adds makes one.
     fn paint(
         &self,
         series: &OpenSeries,
@@ -154,7 +154,7 @@ impl SegmentTool {
         let keeps_to_range = self.state.settings.get_untracked().keeps_to_range;
         let range = (keeps_to_range && self.state.in_hand() != Some(SegmentMode::Seeds))
             .then(|| self.state.range(series).values);
-        let (chosen, phase) = (self.segments.chosen(series.id), series.phase());
+        let (chosen, phase) = (self.segments.chosen(series.id).filter(|it| !(adds && it.is_cut)), series.phase());
         let mut mask = chosen.as_ref().map_or_else(|| Mask::empty(series.volume.grid().size()), |it| it.mask.clone());
         paint(&mut mask, &|voxel| range.is_none_or(|[low, high]| (low..=high).contains(&value_at(phase, voxel))));
         match chosen {

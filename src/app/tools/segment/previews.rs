@@ -3,11 +3,11 @@
 use tomolens_analysis::segment::{Allowed, Search};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::mask::Mask;
-use tomolens_document::workspace::segments::{Appearance, Change, Segment};
+use tomolens_document::workspace::segments::{Change, Segment};
 use tomolens_work::segment::Find;
 
 use crate::Result;
-use crate::features::{Couches, Segments};
+use crate::features::Segments;
 use crate::graphics::Frames;
 use crate::jobs::{Following, Jobs};
 use crate::library::{Library, OpenSeries};
@@ -29,22 +29,22 @@ impl SegmentPreviews {
     pub fn new(
         library: &'static Library,
         segments: &'static Segments,
-        couches: &'static Couches,
         state: &'static SegmentToolState,
         compute: &'static ComputeWorkers,
         frames: &'static Frames,
         jobs: &'static Jobs,
     ) -> Self {
-        let is_seed = |it: &Segment| it.visible && it.appearance != Appearance::Hidden && !it.mask.is_empty();
+        let is_seed = |it: &Segment| it.visible && !it.is_removed() && !it.mask.is_empty();
         // A stroke counts when it ends.
         let seeds = Memo::new(move |last: Option<&Vec<Segment>>| match last.filter(|_| state.is_painting.get()) {
             Some(last) => last.clone(),
             None if state.in_hand() != Some(SegmentMode::Seeds) => Vec::new(),
-            None => library.focused().iter().flat_map(|series| segments.of(series.id)).filter(is_seed).collect(),
+            None => library.focused().iter().flat_map(|series| segments.anatomy(series.id)).filter(is_seed).collect(),
         });
         let search = move |mode: SegmentMode, series: &OpenSeries| {
-            // A table that is hidden in 3D would come to light in the segment's surface.
-            let allowed = || Allowed { range: state.range(series).values, left_out: couches.mask(series.id) };
+            // What is removed in 3D would count in the new segment without being seen.
+            let allowed =
+                || Allowed { range: state.range(series).values, left_out: segments.left_out_of_searches(series.id) };
             match mode {
                 SegmentMode::Threshold => Some(Search::Threshold(allowed())),
                 SegmentMode::Grow => {
@@ -102,13 +102,13 @@ impl SegmentPreviews {
 
     /// A segment that has just been added and named is waiting for its voxels.
     fn waiting(&self, series: SeriesId) -> Option<Segment> {
-        self.segments.chosen(series).filter(|segment| segment.mask.is_empty())
+        self.segments.chosen(series).filter(|segment| segment.mask.is_empty() && !segment.is_cut)
     }
 
     /// The segment that a threshold's or a region's preview can be added to, or taken from.
     pub fn combinable(&self) -> Option<Segment> {
         self.state.in_hand().filter(|mode| matches!(mode, SegmentMode::Threshold | SegmentMode::Grow))?;
-        self.segments.chosen(self.library.focused()?.id).filter(|segment| !segment.mask.is_empty())
+        self.segments.chosen(self.library.focused()?.id).filter(|segment| !segment.mask.is_empty() && !segment.is_cut)
     }
 
     pub fn accept(&self) {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use derive_new::new;
 use glam::DVec3;
+use tomolens_analysis::segment::range_around;
 use tomolens_core::ids::SeriesId;
 use tomolens_core::volume::Volume;
 
@@ -140,6 +141,13 @@ impl SegmentToolState {
 
     pub fn set_range(&self, series: SeriesId, range: ToolRange) {
         self.ranges.write().insert(series, range);
+    }
+
+    /// That of the structure at the seed, or the first one.
+    pub fn suggest_range(&self, series: &OpenSeries, seed: Option<DVec3>) {
+        let voxel = seed.and_then(|seed| series.volume.grid().nearest_voxel(seed));
+        let around = voxel.map(|voxel| ToolRange { values: range_around(series.phase(), voxel), is_guess: true });
+        self.set_range(series.id, around.unwrap_or_else(|| Self::first_range(series)));
     }
 
     pub fn scale_brush(&self, factor: f64) {

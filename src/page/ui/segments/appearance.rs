@@ -59,7 +59,7 @@ pub fn section(held @ Held { bound, .. }: Held) -> impl IntoView {
         <div class="stack chosen-segment">
             <Select
                 label="In 3D"
-                tip="Removed hides what the segment covers. Alone hides all else, in a MIP too."
+                tip="Removed hides what the segment covers, and Alone all else. Surfaces leave out the same."
                 value=kind
                 options=KINDS
             />
@@ -84,18 +84,23 @@ pub fn section(held @ Held { bound, .. }: Held) -> impl IntoView {
                     reset=100.0
                 />
             </Show>
-            <CommandButton
-                command="surface-of-segment"
-                symbol=Symbol::MESH
-                tip="A smooth, closed mesh of the segment, to save or print"
-            >
-                "Make a surface"
-            </CommandButton>
+            {surface_button(Signal::derive(move || held.segment.with(|it| it.is_removed() || it.is_cut)))}
         </div>
         <Show when=move || kind.get() == Kind::Own>
             <Fold title="Its transfer function">
                 <Editor bound of=transfer_of(appearance) />
             </Fold>
+        </Show>
+    }
+}
+
+pub fn surface_button(is_of_rest: Signal<bool>) -> impl IntoView {
+    view! {
+        <CommandButton command="surface-of-segment" symbol=Symbol::MESH tip="A smooth, closed mesh, to save or print">
+            "Make a surface"
+        </CommandButton>
+        <Show when=move || is_of_rest.get()>
+            <p class="figures">"The surface is of what is left in 3D."</p>
         </Show>
     }
 }

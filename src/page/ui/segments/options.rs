@@ -5,7 +5,7 @@ use tomolens_app::tools::{BRUSH_LIMITS_MM, SegmentMode, SegmentSettings, Segment
 
 use super::{modes, previews, refine};
 use crate::ui::binding::{Binding, Bound};
-use crate::ui::controls::{Check, Segmented, Slider};
+use crate::ui::controls::{Check, CommandButton, Segmented, Slider};
 use crate::ui::panels::value_slider;
 
 pub fn card(bound: Bound) -> impl IntoView {
@@ -14,6 +14,7 @@ pub fn card(bound: Bound) -> impl IntoView {
     let options = move |mode: SegmentMode| match mode {
         SegmentMode::Grow => view! {
             {range(bound)}
+            {suggestion(bound)}
             {radius(settings)}
             {previews::of_one_mask(bound)}
         }
@@ -86,6 +87,18 @@ fn range(bound: Bound) -> impl IntoView {
     }
 }
 
+/// The way back from a range that the user has set.
+fn suggestion(bound: Bound) -> impl IntoView {
+    let is_set = Memo::new(move |_| !bound.app.segment_tool.state.range(&bound.now()).is_guess);
+    view! {
+        <Show when=move || is_set.get()>
+            <CommandButton command="suggest-range" tip="Drops your range, and takes the values around the click">
+                "Suggest a range"
+            </CommandButton>
+        </Show>
+    }
+}
+
 fn within_range(bound: Bound, settings: Binding<SegmentSettings>) -> impl IntoView {
     let is_on = settings.part(|settings| &mut settings.keeps_to_range);
     view! {
@@ -154,7 +167,7 @@ fn scissors(bound: Bound, settings: Binding<SegmentSettings>) -> impl IntoView {
         <Show when=move || has_segment.get()>
             <Segmented
                 label="What is cut"
-                tip="What is cut from the volume becomes a hidden segment, which you can delete to bring it back"
+                tip="What is cut from the volume is listed as Cut away. Delete that to bring it back."
                 value=cuts_segment
                 options=[(true, "The segment"), (false, "The volume")]
             />

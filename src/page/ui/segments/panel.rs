@@ -22,6 +22,9 @@ use crate::ui::controls::{
 const TABLE_TIP: &str = "Hides the scanner's table and head holder in 3D and leaves them out of surfaces and new \
      segments. Slices and measurements stay as acquired.";
 
+/// More rows would slow every edit down. The others are found by name.
+const MOST_ROWS: usize = 200;
+
 /// One segment, for as long as its component lives.
 #[derive(Clone, Copy)]
 pub struct Held {
@@ -63,11 +66,9 @@ impl Held {
 
 pub fn panel(bound: Bound) -> impl IntoView {
     let (app, series) = (bound.app, bound.now().id);
-    let segments =
-        Memo::new(move |_| app.document.with(|workspace| workspace.segments_of(series).cloned().collect::<Vec<_>>()));
-    let is_empty = Memo::new(move |_| segments.read().is_empty());
+    let is_empty = Memo::new(move |_| app.document.with(|workspace| workspace.segments_of(series).next().is_none()));
+    let has_no_anatomy = Memo::new(move |_| !app.segments.has_anatomy(series));
     let chosen = Memo::new(move |_| app.segments.chosen(series).map(|segment| segment.id));
-
     let shows_volume = bound.look(|look| look.volume_visible, Edit::VolumeVisible);
     view! {
         <div class="stack segments">
@@ -86,7 +87,7 @@ pub fn panel(bound: Bound) -> impl IntoView {
                     tip="Add an empty segment, to paint or outline"
                 />
                 <span class="ends-right">
-                    <Menu label="Save the segments" symbol=Symbol::SAVE compact=true disabled=is_empty>
+                    <Menu label="Save the segments" symbol=Symbol::SAVE compact=true disabled=has_no_anatomy>
                         {save_items()}
                     </Menu>
                 </span>
@@ -95,19 +96,55 @@ pub fn panel(bound: Bound) -> impl IntoView {
                     "A segment marks one structure, to measure it, hide it or print it. Make one with a tool above, \
                      or drop a DICOM SEG, an RTSTRUCT or a label map."
                 </p>
-            </Show> <div class="segment-list" data-setting="Segments">
-                <For
-                    each=move || segments.get()
-                    key=|segment| segment.id
-                    children=move |first| row(Held::new(bound, first), chosen)
-                />
-            </div>
+            </Show> {list(bound, chosen)}
+            <Show when=move || {
+                !is_empty.get() && chosen.get().is_none()
+            }>{appearance::surface_button(true.into())}</Show>
         </div>
-        <Show when=move || !is_empty.get()>{untrack(|| details(bound))}</Show>
+        <Show when=move || chosen.get().is_some()>{untrack(|| details(bound))}</Show>
     }
 }
 
-/// None while the series in hand has no segment.
+fn list(bound: Bound, chosen: Memo<Option<SegmentId>>) -> impl IntoView {
+    let (app, series, sought) = (bound.app, bound.now().id, RwSignal::new(String::new()));
+    let count = Memo::new(move |_| app.document.with(|workspace| workspace.segments_of(series).count()));
+    let listed = Memo::new(move |_| {
+        let (sought, chosen) =
+            (if count.get() > MOST_ROWS { sought.read().to_lowercase() } else { String::new() }, chosen.get());
+        let mut found = 0;
+        let is_listed = |segment: &&Segment| {
+            let fits = found < MOST_ROWS && segment.name.to_lowercase().contains(&sought);
+            found += usize::from(fits);
+            fits || Some(segment.id) == chosen
+        };
+        app.document.with(|workspace| workspace.segments_of(series).filter(is_listed).cloned().collect::<Vec<_>>())
+    });
+    view! {
+        <Show when=move || { count.get() > MOST_ROWS }>
+            <div class="segment-search" data-setting="Segments">
+                <input
+                    type="text"
+                    aria-label="Find a segment"
+                    placeholder="Find by name"
+                    prop:value=sought
+                    on:input=move |event| sought.set(event_target_value(&event))
+                />
+                <span class="figures">
+                    {move || format!("{} of {}", listed.read().len(), grouped(count.get() as u64))}
+                </span>
+            </div>
+        </Show>
+        <div class="segment-list" data-setting="Segments">
+            <For
+                each=move || listed.get()
+                key=|segment| segment.id
+                children=move |first| row(Held::new(bound, first), chosen)
+            />
+        </div>
+    }
+}
+
+/// None while the series in hand has no anatomy.
 pub fn save_items() -> impl IntoView {
     let item = |format: Format| {
         let label = match format {
@@ -123,7 +160,7 @@ pub fn save_items() -> impl IntoView {
             />
         }
     };
-    app().library.focused().and_then(|series| app().segments.chosen(series.id)).map(|_| Format::ALL.map(item))
+    app().library.focused().filter(|series| app().segments.has_anatomy(series.id)).map(|_| Format::ALL.map(item))
 }
 
 fn tools() -> impl IntoView {
@@ -165,7 +202,7 @@ fn row(held @ Held { bound, id, segment }: Held, chosen: Memo<Option<SegmentId>>
             visible=held.field(|segment| segment.visible, Change::Visible)
             selected=Signal::derive(move || chosen.get() == Some(id))
             on_select=move |()| app.segments.choose(id)
-            on_delete=move |()| app.document.send(Command::Segments(Change::Remove(id)))
+            on_delete=move |()| app.segments.delete(id)
         >
             {move || {
                 role()

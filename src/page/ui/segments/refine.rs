@@ -34,9 +34,18 @@ pub fn section(bound: Bound) -> impl IntoView {
         />
         <div class="buttons">
             {refine("Grow", "Adds the margin all round")} {refine("Shrink", "Takes the margin off all round")}
-            {refine("Open", "Takes off spurs and bridges that are thinner than twice the margin")}
-            {refine("Close", "Fills cracks and pits that are narrower than twice the margin")}
             {refine("Smooth", "Rounds the border off. Thin parts shrink.")}
+        </div>
+        <div class="pair">
+            <CommandButton
+                command="refine-open"
+                tip="Takes off spurs and bridges that are thinner than twice the margin"
+            >
+                "Remove spurs"
+            </CommandButton>
+            <CommandButton command="refine-close" tip="Fills cracks and pits that are narrower than twice the margin">
+                "Fill cracks"
+            </CommandButton>
         </div>
         <h2>"Islands"</h2>
         <div class="pair">
@@ -69,7 +78,7 @@ pub fn combining(bound: Bound) -> impl IntoView {
     let (segments, series) = (bound.app.segments, bound.now().id);
     let others = Memo::new(move |_| {
         let chosen = segments.chosen(series).map(|segment| segment.id);
-        let named = segments.of(series).into_iter().map(|segment| (Some(segment.id), segment.name));
+        let named = segments.anatomy(series).into_iter().map(|segment| (Some(segment.id), segment.name));
         named.filter(|(id, _)| *id != chosen).collect::<Vec<_>>()
     });
     let other = Binding::new(

@@ -12,6 +12,19 @@ use crate::ui::controls::{CommandButton, Figures};
 
 const PENDING: &str = "…";
 
+pub fn warning(report: Memo<SurfaceReport>) -> impl IntoView {
+    let text = Memo::new(move |_| report.read().warning.clone());
+    move || {
+        text.get().map(|text| {
+            view! {
+                <p class="figures fault" role="status">
+                    {text}
+                </p>
+            }
+        })
+    }
+}
+
 pub fn table(surface: Binding<Surface>, report: Memo<SurfaceReport>) -> impl IntoView {
     let halt = Memo::new(move |_| report.with(|report| (report.halt.clone(), report.triangles.is_some())));
     let halt = move || match halt.get() {

@@ -12,8 +12,11 @@ use crate::ui::controls::{Check, CommandButton, CommandItem, Fold, Item, Menu, M
 const EDGES_TIP: &str = "Where the segment ends at an edge in the image, the surface is placed between the voxels by \
      their values";
 
-const PRINT_TIP: &str = "One solid piece, without the voxels' noise and steps, in a quarter of the triangles. Press \
-     again for the plain surface.";
+const PRINT_TIP: &str = "One solid piece, true to size, without the voxels' noise and steps, in a quarter of the \
+     triangles. Press again for your own stages.";
+
+/// Further segments get their surfaces in the Segment tab.
+const MOST_SEGMENT_ITEMS: usize = 200;
 
 pub fn panel(bound: Bound) -> impl IntoView {
     let (app, series) = (bound.app, bound.now().id);
@@ -90,8 +93,9 @@ fn adding(bound: Bound) -> impl IntoView {
                 />
             }
         };
-        let segments: Vec<_> =
-            app.document.with(|it| it.segments_of(series).map(|it| (it.id, it.name.clone())).collect());
+        let segments: Vec<_> = app
+            .document
+            .with(|it| it.anatomy_of(series).take(MOST_SEGMENT_ITEMS).map(|it| (it.id, it.name.clone())).collect());
         segments.into_iter().map(item).collect_view()
     };
     view! {
@@ -99,7 +103,7 @@ fn adding(bound: Bound) -> impl IntoView {
             <Menu label="Add" symbol=Symbol::PLUS>
                 <CommandItem command="make-surface" label="From a level" />
                 {segments()}
-                <CommandItem command="open-files" label="From a file…" hint="STL, OBJ, PLY" />
+                <CommandItem command="open-files" label="From a file…" hint="STL, OBJ, PLY, GLB, 3MF" />
             </Menu>
         </div>
     }
@@ -126,6 +130,7 @@ fn settings(bound: Bound, surface: Binding<Surface>) -> impl IntoView {
                         </CommandButton>
                     }
                 })}
+            {figures::warning(report)}
             {saving::controls(bound)}
             {figures::table(surface, report)}
             {bound
@@ -157,8 +162,12 @@ fn segment_controls(bound: Bound, surface: Binding<Surface>) -> impl IntoView {
             }
         },
     );
+    let explanation = move || match surface.with(|surface| surface.deleted_segment.is_some()) {
+        true => "Its segment was deleted. It keeps that shape, less what is removed in 3D.",
+        false => "This surface follows its segment as you edit it, less what is removed in 3D.",
+    };
     view! {
-        <p class="explanation">"This surface follows its segment as you edit it."</p>
+        <p class="explanation">{explanation}</p>
         <Check label="Follow the image's edges" tip=EDGES_TIP value=is_guided />
     }
 }
