@@ -34,7 +34,7 @@ export interface Tomolens {
    * that is given. Rejects if the seed lies outside the volume, or its value outside the range.
    */
   growRegion(request: { volume: string; seed: Point; range: [number, number]; phase?: number; radiusMm?: number }): Promise<Segment>;
-  /** Every segment, made here or opened from a file. */
+  /** Every segment, made here or opened from a file. What the scissors have cut away is none. */
   segments(): Promise<Segment[]>;
   /** With `images: true` the file holds the voxels too, and opens alone. */
   saveWorkspace(options?: { images?: boolean }): Promise<Blob>;
@@ -203,7 +203,7 @@ export interface SurfaceRequest {
   keep?: number;
   /** Sets the stages as the button of that name does. `largest`, `smoothing` and `keep` replace its choices. */
   readyToPrint?: boolean;
-  /** Applies the series' crop box, and leaves out a CT's table unless the user keeps it. Default false. */
+  /** Leaves out what the 3D view does: all beyond the crop box, a CT's table, and what segments remove. Default false. */
   trim?: boolean;
   phase?: number;
   /** Default true. */

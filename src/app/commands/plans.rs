@@ -32,7 +32,7 @@ pub(super) fn actions() -> Vec<Action> {
         action_on(focused_stack, "new-resection", "Plan a new resection", |app, series| {
             app.plan_tool.begin_resection(series.id)
         })
-        .when(|app| focused(app).is_some_and(|series| app.segments.chosen(series.id).is_some()))
+        .when(|app| focused(app).is_some_and(|series| app.segments.has_anatomy(series.id)))
         .also("surgery cut margin"),
         action("stop-planning", "Stop planning", |app| app.plan_tool.escape())
             .tool_keys(&["Escape"])

@@ -8,6 +8,7 @@ use tomolens_core::shared::Shared;
 use tomolens_core::uid;
 use tomolens_core::volume::{Volume, phantom};
 use tomolens_document::workspace::file::{FileError, Manifest, SavedSeries};
+use tomolens_document::workspace::segments::Regridding;
 use tomolens_document::workspace::surfaces::{Surface, SurfaceId};
 use tomolens_document::workspace::{Command, Workspace};
 use tomolens_formats::import::{Problem, SeriesPlan};
@@ -93,13 +94,15 @@ impl Restoring {
         let Some(waiting) = self.waiting.get_untracked() else { return };
         let mut found = Found::new();
         for saved in &waiting.manifest.series {
-            if !saved.has_images
-                && saved.description == phantom::info().description
-                && saved.may_be(&phantom::info(), &phantom::grid(), 1)
-            {
+            if !saved.has_images && is_demo(saved) {
                 Demo::list(intake).await;
             }
-            found.extend(self.find(saved, &found, intake).await.map(|id| (saved.id, id)));
+
+            // A difference is saved on its terms' grid, so they cannot leave it.
+            let in_full =
+                self.find_in_full(saved, &found).filter(|_| waiting.manifest.workspace.differences.is_empty());
+            let id = if in_full.is_some() { in_full } else { self.find(saved, &found, intake).await };
+            found.extend(id.map(|id| (saved.id, id)));
         }
         let Intake { report, progress, show, .. } = intake;
         let missing: Vec<_> =
@@ -122,7 +125,26 @@ impl Restoring {
         report.series.extend(brought);
         report.restored.extend(found.values());
         self.has_kept_work.set(waiting.path == Self::KEPT_WORK && missing.is_empty());
-        self.apply(waiting.manifest.workspace, &found, *show);
+
+        let Manifest { series, mut workspace } = waiting.manifest;
+        for saved in &series {
+            let open = found.get(&saved.id).and_then(|&id| self.library.get(id));
+            if let Some(open) = open.filter(|open| open.volume.grid().size() != saved.grid.size()) {
+                Regridding::new(saved.id, &saved.grid, open.volume.grid()).apply(&mut workspace);
+            }
+        }
+        self.apply(workspace, &found, *show);
+    }
+
+    /// The series that is open in full, though it was saved at half resolution. It need not go down for that.
+    fn find_in_full(&self, saved: &SavedSeries, taken: &Found) -> Option<SeriesId> {
+        let is_meant = |full: &Shared<SeriesPlan>| {
+            let halved = full.halved();
+            full.info.description == saved.description && saved.may_be(&halved.info, &halved.grid, halved.phase_count)
+        };
+        let all = self.library.all.read_untracked();
+        let mut free = all.iter().filter(|it| !saved.uid.is_empty() && !taken.values().any(|&id| id == it.id));
+        free.find(|it| it.decoded_halved() == Some(false) && it.plan.as_ref().is_some_and(is_meant)).map(|it| it.id)
     }
 
     /// Among those that are not `taken`. A listed series that may be the one is decoded, at the saved resolution.
@@ -236,4 +258,9 @@ impl Restoring {
             self.messages.tell(Severity::Fault, text.into(), Vec::new());
         }
     }
+}
+
+/// A rescued workspace has no images, and the demo's are drawn again.
+fn is_demo(saved: &SavedSeries) -> bool {
+    saved.description == phantom::info().description && saved.may_be(&phantom::info(), &phantom::grid(), 1)
 }

@@ -103,7 +103,7 @@ impl PlanTool {
 
     /// Through the series' largest segment.
     pub fn begin_resection(&self, series: SeriesId) {
-        let organ = self.document.with(|it| it.segments_of(series).max_by_key(|it| it.mask.count()).map(|it| it.id));
+        let organ = self.document.with(|it| it.anatomy_of(series).max_by_key(|it| it.mask.count()).map(|it| it.id));
         if self.list.add(series, Plan::Resection(Resection { organ, ..Resection::default() })).is_some() {
             self.take(Pen::Cut);
         }

@@ -5,6 +5,8 @@ use tomolens_core::ids::SeriesId;
 use super::{Command, Workspace};
 
 const MOST_STEPS: usize = 500;
+/// Each step copies the list of segments, so with thousands of those there are fewer steps.
+const MOST_LISTED_SEGMENTS: usize = 200_000;
 
 /// Commands of one kind that follow each other with the same gesture make one step.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -59,7 +61,8 @@ impl History {
             }
             None => {
                 labels.push(label);
-                self.past.drain(..(self.past.len() + 1).saturating_sub(MOST_STEPS));
+                let most_steps = MOST_STEPS.min(MOST_LISTED_SEGMENTS / before.segments.all.len().max(1));
+                self.past.drain(..(self.past.len() + 1).saturating_sub(most_steps.max(1)));
                 self.past.push(Step { target: before, origin: self.present.clone(), label });
             }
         }

@@ -27,8 +27,7 @@ impl Part for BTreeMap<SeriesId, Arc<Look>> {
 
     fn rewrite_texts(&mut self, new_text: NewText) {
         for look in self.values_mut() {
-            let mut names = look.preset.iter().chain(look.transfer.tissues.iter().map(|tissue| &tissue.name));
-            if names.any(|name| new_text(name) != *name) {
+            if changes_preset(&look.preset, &look.transfer, new_text) {
                 let Look { preset, transfer, .. } = Arc::make_mut(look);
                 rewrite_preset(preset, transfer, new_text);
             }
@@ -53,6 +52,11 @@ impl Part for BTreeMap<SeriesId, Arc<Look>> {
         }
         Ok(())
     }
+}
+
+/// Asked first, so that what is shared between the steps of the history is not copied for nothing.
+pub(super) fn changes_preset(name: &Option<String>, transfer: &Transfer, new_text: NewText) -> bool {
+    name.iter().chain(transfer.tissues.iter().map(|tissue| &tissue.name)).any(|name| new_text(name) != *name)
 }
 
 pub(super) fn rewrite_preset(name: &mut Option<String>, transfer: &mut Transfer, new_text: NewText) {

@@ -149,3 +149,14 @@ fn new_segments_look_unlike_opened_ones() {
         assert!(colors[..index].iter().all(|earlier| earlier.distance(*color) >= 20.0), "{index}");
     }
 }
+
+#[test]
+fn a_workspace_at_half_resolution_leaves_the_series_in_full() {
+    let viewer = Viewer::showing(two_bones());
+    viewer.grow_by_script(SMALL_BONE.0);
+    let grown = viewer.segments();
+    open_at(viewer, true);
+    let in_full = Viewer::showing(two_bones());
+    in_full.drop(viewer.saved(false));
+    assert_eq!(in_full.segments(), grown);
+}

@@ -44,7 +44,7 @@ impl Plans {
         }
         let name = |id| match self.structure(entry.series, id).map(|structure| structure.segment) {
             Some(segment) if segment.series == entry.series => segment.name,
-            Some(segment) => format!("{}, in {}", segment.name, self.library.title_of(segment.series)),
+            Some(segment) => format!("{}, in {}", segment.name, self.library.names.of(segment.series).short()),
             None => "none chosen".into(),
         };
         let segments = match &entry.content {
@@ -53,7 +53,7 @@ impl Plans {
                 vec![("Organ", name(resection.organ)), ("Margin to", name(resection.watched))]
             }
         };
-        [vec![("Series", self.library.title_of(entry.series))], segments, figures].concat()
+        [vec![("Series", self.library.names.of(entry.series).full())], segments, figures].concat()
     }
 }
 

@@ -65,7 +65,7 @@ impl Plans {
         for (owner, motion) in std::iter::once((series, DAffine3::IDENTITY)).chain(fused) {
             let grid = Arc::new(owner.volume.grid().moved(motion));
             self.document.with(|workspace| {
-                let fitting = workspace.segments_of(owner.id).filter(|segment| segment.mask.size() == grid.size());
+                let fitting = workspace.anatomy_of(owner.id).filter(|segment| segment.mask.size() == grid.size());
                 structures
                     .extend(fitting.map(|segment| Structure { segment: segment.clone(), grid: Arc::clone(&grid) }));
             });

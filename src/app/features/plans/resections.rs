@@ -15,7 +15,7 @@ use tomolens_render::{MaskLayer, SegmentLayer};
 use tomolens_work::plan::Resect;
 
 use crate::Result;
-use crate::features::Plans;
+use crate::features::{Plans, Segments};
 use crate::reactive::*;
 
 /// Opacities of 1 mm.
@@ -43,6 +43,9 @@ impl Plans {
 
     pub fn keep_parts_as_segments(&self, entry: &Entry<Plan>) {
         let Some(Ok(Parts { removed, remaining, .. })) = self.resected(entry) else { return };
+        if let Err(error) = Segments::check_room(self.document, 2) {
+            return self.messages.report("The parts were not kept", &error);
+        }
         let colors = self.document.with(|workspace| workspace.segments.fresh_colors(entry.series));
         let adds =
             [("removed", removed), ("remaining", remaining)].into_iter().zip(colors).map(|((part, mask), color)| {

@@ -16,6 +16,7 @@ use tomolens_core::view::Role;
 use tomolens_formats::preset::files::sound_transfer;
 
 use super::Workspace;
+use super::looks::{changes_preset, rewrite_preset};
 use super::part::{NewId, NewText, Part, RestoreError, Saved, check_range, follow};
 use super::surfaces::{DeletedSegment, Surface};
 
@@ -258,7 +259,14 @@ impl Part for Segments {
     }
 
     fn rewrite_texts(&mut self, new_text: NewText) {
-        self.all.iter_mut().for_each(|segment| segment.name = new_text(&segment.name));
+        for segment in &mut self.all {
+            segment.name = new_text(&segment.name);
+            if let Appearance::Own { transfer, preset } = &mut segment.appearance
+                && changes_preset(preset, transfer, new_text)
+            {
+                rewrite_preset(preset, Arc::make_mut(transfer), new_text);
+            }
+        }
     }
 
     fn attachments(&self) -> Vec<(String, Vec<u8>)> {

@@ -27,8 +27,7 @@ pub fn panel(bound: Bound) -> impl IntoView {
         });
         text.unwrap_or_default()
     });
-    let has_no_segment =
-        Memo::new(move |_| app.document.with(|workspace| workspace.segments_of(series).next().is_none()));
+    let has_no_segment = Memo::new(move |_| !app.segments.has_anatomy(series));
     // An id can come back as another kind of plan.
     let chosen =
         Memo::new(move |_| list.selected_of(series).map(|entry| (entry.id, entry.content.puncture().is_some())));

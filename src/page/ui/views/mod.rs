@@ -183,10 +183,12 @@ fn heading(bound: Bound, index: usize, name: &'static str) -> impl IntoView {
         let mixed = app.patients.is_mixed(open.id).then(|| "Different patients".into());
         mixed.into_iter().chain(unlinked.or_else(|| is_apart.then(|| "Not aligned".into()))).collect::<Vec<String>>()
     });
-    let line = |text: String| view! {
-        <span class="series-name">
-            <MiddleCut text />
-        </span>
+    let line = |text: String| {
+        view! {
+            <span class="series-name">
+                <MiddleCut text />
+            </span>
+        }
     };
     view! {
         <span class="corner top-left">
