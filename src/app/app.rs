@@ -8,8 +8,8 @@ use crate::commands::Commands;
 use crate::document::{Document, Gestures, Redaction};
 use crate::features::{
     Arranging, Benchmark, BlindedReading, Blueprints, Closing, Comparing, Couches, CrashBackup, Extraction, Features,
-    KeptWork, Linking, Patients, Pictures, Plans, Presets, Readings, Restoring, Saving, Segments, SurfaceFiles,
-    SurfaceMeshes, Surfaces, Synthetic, Teaching, WorkspaceFiles,
+    KeptWork, Linking, Patients, Pictures, Plans, PresetStore, Presets, Readings, Restoring, Saving, Segments,
+    SurfaceFiles, SurfaceMeshes, Surfaces, Synthetic, Teaching, WorkspaceFiles,
 };
 use crate::graphics::{Connection, DeviceLoss, Diagnostics, Frames, Graphics, Scenes, Screen, Textures};
 use crate::interface::{DialogKind, Interface, Tab};
@@ -121,7 +121,7 @@ impl App {
             service(DeviceLoss::new(clock, display, system, graphics, frames, screen, features, messages, diagnostics));
 
         let saving = service(Saving::new(clock, files, system, document, redaction, library, compute, jobs, messages));
-        let blinded = service(BlindedReading::new(system, document, library, saving, interface, messages));
+        let blinded = service(BlindedReading::new(system, document, redaction, library, saving, interface, messages));
         let workspace_files =
             service(WorkspaceFiles::new(files, document, redaction, library, compute, jobs, interface, blinded));
         let pictures = service(Pictures::new(
@@ -134,8 +134,17 @@ impl App {
         let closing = service(Closing::new(document, library, importer, interface, jobs, messages));
         let readings = service(Readings::new(clock, document, redaction, library, saving));
         let couches = service(Couches::new(clock, document, library, frames, compute, jobs));
-        let presets =
-            service(Presets::new(storage, document, redaction, library, graphics, couches, jobs, messages, saving));
+        let presets = service(Presets::new(
+            PresetStore::new(storage, messages),
+            document,
+            redaction,
+            library,
+            graphics,
+            couches,
+            jobs,
+            messages,
+            saving,
+        ));
         let segments = service(Segments::new(document, library, frames, compute, jobs, messages, couches));
         let surfaces = service(Surfaces::new(document, library, interface));
         let blueprints = service(Blueprints::new(document, library, couches, segments));
@@ -243,6 +252,7 @@ impl App {
 
     /// This cannot be undone, so unsaved work is asked about first.
     pub fn ask_to_close_all(&self) {
+        self.interface.apply_held_back();
         let has_unsaved_work = self.document.history.read_untracked().has_unsaved_work();
         if has_unsaved_work { self.interface.open_dialog(DialogKind::Closing(None)) } else { self.close(None) }
     }

@@ -100,7 +100,7 @@ fn series_stay_distinct_and_in_date_order() {
         1,
         &[(tags::PATIENT_NAME, "A"), (tags::PATIENT_ID, "1"), (tags::STUDY_DATE, "20250615")],
     ));
-    viewer.drop(dated(2, &[(tags::PATIENT_NAME, "A"), (tags::PATIENT_ID, "1"), (tags::STUDY_DATE, "20240110")]));
+    viewer.drop(dated(2, &[(tags::PATIENT_NAME, "a"), (tags::PATIENT_ID, "1"), (tags::STUDY_DATE, "20240110")]));
     let earlier = viewer.series("2024").id;
     viewer.run("anonymous");
     assert_eq!(viewer.app.library.names.of(earlier).short(), "Study 1 · Series 1");
@@ -184,4 +184,33 @@ fn a_reading_keeps_its_answers_its_place_and_its_key() {
     viewer.run("resume-reading");
     assert_eq!(viewer.workspace().blinding.current, Some(2));
     assert!(viewer.table("save-reading-key").iter().all(|line| line.contains("Subject 1")));
+}
+
+#[test]
+fn a_blinded_reader_is_offered_no_earlier_name_or_text() {
+    let viewer = with_personal_texts();
+    viewer.app.redaction.allow(Personal::Name(format!("{SECRET} lesion")), true);
+    viewer.run("begin-reading");
+    assert_eq!(viewer.app.redaction.personal_items(), []);
+    assert!(!text_of(viewer.saved(false)).contains(SECRET));
+}
+
+#[test]
+fn a_part_is_named_after_the_real_name_of_its_whole() {
+    let viewer = with_personal_texts();
+    viewer.run("anonymous");
+    let mut part = viewer.app.segments.chosen(viewer.series("Series").id).unwrap();
+    (part.id.0, part.name) = (99, format!("{} (2)", part.name));
+    viewer.app.document.send(Command::Segments(segments::Change::Add(part)));
+    assert_eq!(viewer.workspace().segments.all[1].name, format!("{SECRET}_seg (2)"));
+}
+
+#[test]
+fn a_difference_from_a_synthetic_volume_is_anonymous_too() {
+    let viewer = Viewer::showing(Scan { tags: &[(tags::SERIES_DESCRIPTION, SECRET)], ..CT }.files());
+    viewer.run("open-metaballs");
+    viewer.run("subtract");
+    viewer.run("anonymous");
+    assert_eq!(viewer.app.library.open_series().len(), 3);
+    assert!(!text_of(viewer.saved(true)).contains(SECRET));
 }

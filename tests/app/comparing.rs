@@ -178,9 +178,13 @@ fn a_region_keeps_its_suv_when_the_two_are_parted_and_shows_when_they_are_fused(
     };
     viewer.show("PET");
     ellipse();
+    viewer.show("Chest");
+    ellipse();
     viewer.run("fuse-offered");
+    viewer.run("add-view-to-report");
+    assert!(viewer.app.pictures.source_of(&viewer.workspace().report.figures[0]).contains("Chest 2mm + PET AC"));
     let viewport = viewer.app.views.viewport(AXIAL_VIEW).unwrap();
-    assert_eq!(viewer.app.measure_tool.marks(viewport.series.id, &(&viewport).into()).len(), 1);
+    assert_eq!(viewer.app.measure_tool.marks(viewport.series.id, &(&viewport).into()).len(), 2);
 
     ellipse();
     viewer.run("side-by-side");
@@ -188,7 +192,7 @@ fn a_region_keeps_its_suv_when_the_two_are_parted_and_shows_when_they_are_fused(
     for viewer in [viewer, Viewer::showing(viewer.saved(true))] {
         let table = viewer.table("save-measurements");
         assert!(
-            table.iter().any(|line| line.starts_with("Ellipse 2,Ellipse,PET AC") && line.contains("SUV")),
+            table.iter().filter(|line| line.contains(",Ellipse,PET AC") && line.contains("SUV")).count() == 3,
             "{table:?}"
         );
     }
@@ -212,4 +216,14 @@ fn no_two_series_have_one_name() {
         "14:30 · PET WB correc…s 5 mm final",
     ];
     assert_eq!(names, expected.map(|name| format!("2024-01-10 {name}")));
+}
+
+#[test]
+fn studies_with_no_date_are_numbered() {
+    let viewer = Viewer::showing(files([
+        scan!(CT, SERIES_DESCRIPTION: "Chest"),
+        scan!(LATER_STUDY, SERIES_DESCRIPTION: "Chest"),
+    ]));
+    viewer.run("layout-before-and-after");
+    assert_ne!(name_in(viewer, AXIAL_VIEW), name_in(viewer, RIGHT_AXIAL_VIEW));
 }

@@ -1,5 +1,6 @@
 //! Work is undone and never lost; looking is neither.
 
+use dicom_dictionary_std::tags;
 use glam::DVec3;
 use serde_json::json;
 use tomolens_app::interface::DialogKind;
@@ -164,4 +165,14 @@ fn a_curve_that_the_window_drives_comes_back_from_any_window() {
         let after = values_after(vec![Edit::Window(None, usual)]);
         assert!(before.iter().zip(&after).all(|(a, b)| (a - b).abs() < 0.2), "{center} {width}: {after:?}");
     }
+}
+
+#[test]
+fn the_report_does_not_pass_to_a_series_that_names_nobody() {
+    let unnamed = Scan { study: 2, tags: &[(tags::PATIENT_NAME, ""), (tags::PATIENT_ID, "")], ..CT };
+    let viewer = Viewer::showing([CT.files(), unnamed.files()].concat());
+    viewer.show("Series 1.1");
+    write_findings(viewer, "A nodule.");
+    viewer.run("close-series");
+    assert!(matches!(viewer.app.interface.dialog.get(), Some(DialogKind::Closing(_))));
 }

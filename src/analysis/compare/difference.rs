@@ -123,7 +123,7 @@ fn describe(first: &Info, second: &Info, is_same_grid: bool) -> Info {
         notices: notices.iter().filter(|notice| notice.0).map(|notice| notice.1.into()).collect(),
         unscaled: first.unscaled,
         unoriented: first.unoriented,
-        synthetic: first.synthetic,
+        synthetic: first.synthetic && second.synthetic,
         ..Info::default()
     }
 }

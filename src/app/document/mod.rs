@@ -59,7 +59,12 @@ impl Document {
         }
     }
 
-    /// Every step is made here, so that what anonymous mode shows in place of a name never replaces that name.
+    /// For what a file has brought. Its names are its own, also where they read like anonymous mode's.
+    pub fn send_from_file(&self, gesture: Gesture, command: Command) {
+        self.history.write().apply(command, gesture);
+    }
+
+    /// Makes a step, in which what anonymous mode shows in place of a name never replaces that name.
     pub(crate) fn change(&self, label: &'static str, gesture: Gesture, change: impl FnOnce(&mut Workspace)) {
         let is_redacted = untrack(|| self.redaction.is_on());
         let mut history = self.history.write();

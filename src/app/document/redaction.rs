@@ -81,14 +81,18 @@ impl Redaction {
         if self.is_on() { "A file" } else { path }.into()
     }
 
-    /// All that an anonymous file withholds unless the user allows it.
+    /// All that an anonymous file withholds unless the user allows it. A blinded reader is offered none of it, as it
+    /// may tell whose the cases are.
     pub fn personal_items(&self) -> Vec<Personal> {
-        personal_items(self.history.read().present())
+        if self.is_blinded() { Vec::new() } else { personal_items(self.history.read().present()) }
     }
 
-    /// Those of them that it does withhold.
+    pub fn is_blinded(&self) -> bool {
+        self.blinding.read().current.is_some()
+    }
+
     pub fn withheld_count(&self) -> usize {
-        self.personal_items().iter().filter(|item| !self.allows(item)).count()
+        personal_items(self.history.read().present()).iter().filter(|item| !self.allows(item)).count()
     }
 
     pub fn allows(&self, item: &Personal) -> bool {
@@ -112,8 +116,13 @@ impl Redaction {
     /// After the user has typed a name, which would else seem to be lost.
     pub fn explain_name(&self, name: &str) {
         if self.is_on() && !self.allows(&Personal::Name(name.into())) && self.stand_in(name).is_some() {
-            let text = "The name is kept, but anonymous mode shows a number in its place until you allow it.";
-            self.messages.offer(text.into(), Remedy::Command { id: "choose-what-leaves", label: "Allow…" });
+            let text = "The name is kept, but anonymous mode shows a number in its place.";
+            match self.is_blinded() {
+                true => self.messages.note(text),
+                false => {
+                    self.messages.offer(text.into(), Remedy::Command { id: "choose-what-leaves", label: "Allow it…" })
+                }
+            }
         }
     }
 

@@ -9,7 +9,7 @@ use tomolens_document::workspace::Command;
 use tomolens_document::workspace::blinding::{Answer, Case, Change, shuffled_cases};
 
 use super::Saving;
-use crate::document::Document;
+use crate::document::{Document, Redaction};
 use crate::interface::Interface;
 use crate::jobs::{Messages, Severity};
 use crate::library::Library;
@@ -20,6 +20,7 @@ use crate::reactive::*;
 pub struct BlindedReading {
     system: &'static dyn System,
     document: &'static Document,
+    redaction: &'static Redaction,
     library: &'static Library,
     saving: &'static Saving,
     interface: &'static Interface,
@@ -67,6 +68,7 @@ impl BlindedReading {
         let first = cases.first().map(|case| case.series.clone());
         // They may tell of the cases, and in the order in which those were opened.
         self.messages.shown.set(Vec::new());
+        self.redaction.forget_choices();
         self.change_case(first, Change::Begin(cases));
         if open.len() < self.library.all.read().len() {
             let text = "Series that were past the memory budget take no part in the reading.";
@@ -77,6 +79,7 @@ impl BlindedReading {
     /// Where it was ended; or else, as in a file from elsewhere, at the first case that has no answer.
     pub fn resume(&self) {
         let (cases, left_at) = (self.cases(), self.left_at.get_untracked());
+        self.redaction.forget_choices();
         let unanswered = || cases.iter().position(|case| case.answer == Answer::default());
         self.go_to(cases.iter().position(|case| Some(&case.code) == left_at.as_ref()).or_else(unanswered).or(Some(0)));
     }

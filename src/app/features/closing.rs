@@ -4,13 +4,13 @@ use derive_new::new;
 use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
 use tomolens_core::view::Layout;
-use tomolens_core::volume::Grid;
+use tomolens_core::volume::{Grid, Identity};
 use tomolens_document::workspace::{Command, Workspace};
 
 use super::Feature;
 use crate::document::Document;
 use crate::interface::{DialogKind, Interface};
-use crate::jobs::{Jobs, Messages, Progress, Remedy};
+use crate::jobs::{Jobs, Messages, Progress, Remedy, Severity};
 use crate::library::{Library, ListedSeries, Loaded};
 use crate::reactive::*;
 use crate::sources::Importer;
@@ -39,24 +39,30 @@ struct ClosedSeries {
     series: ListedSeries,
     is_halved: bool,
     grid: Grid,
+    /// What the other series took when it was closed.
+    others_bytes: u64,
+    name: String,
 }
 
 impl Feature for Closing {
-    /// Gives up the series that undo no longer reaches, and those whose voxels take room that is needed.
+    /// Gives up the series that undo no longer reaches, and those whose voxels take room that a new series needs.
     fn release(&'static self) {
-        let bytes_of = |it: &ClosedSeries| it.series.loaded.as_ref().map_or(0, |loaded| loaded.volume.byte_count());
-        let mut room_bytes = self.library.budget_bytes().saturating_sub(untrack(|| self.library.used_bytes()));
-        let (mut kept, mut gone) = (Vec::new(), Vec::new());
-        for closed in self.closed.take().into_iter().rev() {
-            let fits = bytes_of(&closed) <= room_bytes;
-            room_bytes = room_bytes.saturating_sub(bytes_of(&closed));
+        let used_bytes = untrack(|| self.library.used_bytes());
+        let mut taken_bytes = used_bytes;
+        let all = self.closed.borrow().clone();
+        for closed in all.into_iter().rev() {
+            let own_bytes = closed.series.loaded.as_ref().map_or(0, |loaded| loaded.volume.byte_count());
+            taken_bytes += own_bytes;
+            let fits =
+                own_bytes == 0 || used_bytes <= closed.others_bytes || taken_bytes <= self.library.budget_bytes();
             let is_reached = self.document.history.read_untracked().reaches(closed.series.id);
-            if fits && is_reached { kept.insert(0, closed) } else { gone.push(closed.series.id) }
-        }
-        self.closed.replace(kept);
-        for id in gone {
-            self.document.amend(|workspace| workspace.forget(id));
-            self.importer.forget(id);
+            if is_reached && !fits {
+                let text = format!("To make room, “{}” is now closed for good.", closed.name);
+                self.messages.tell(Severity::Notice, text, Vec::new());
+            }
+            if !(is_reached && fits) {
+                self.give_up(closed.series.id);
+            }
         }
     }
 }
@@ -67,6 +73,7 @@ impl Closing {
         if self.document.with(|it| it.blinding.case_of(id).is_some_and(|case| case.series.len() == 1)) {
             return self.messages.note("A case stays open while the reading runs. End the reading to close it.");
         }
+        self.interface.apply_held_back();
         self.pass_report_on(id);
         let has_unsaved_work = self.document.history.read_untracked().has_unsaved_work_on(Some(id));
         if has_unsaved_work { self.interface.open_dialog(DialogKind::Closing(Some(id))) } else { self.close(id) }
@@ -95,13 +102,21 @@ impl Closing {
         let Some(closing) = self.library.get(id) else { return };
         let who = &closing.volume.info.identity;
         let others = self.library.open_series().into_iter().filter(|other| other.id != id);
-        let heirs = others.filter(|other| !other.volume.info.identity.is_of_other_patient(who));
+        let is_of_study = |other: &Identity| !who.study_uid.is_empty() && who.is_of_same_study(other);
+        let heirs = others
+            .filter(|it| who.is_of_same_patient(&it.volume.info.identity) || is_of_study(&it.volume.info.identity));
         let Some(heir) = heirs.min_by_key(|heir| !heir.volume.info.identity.is_of_same_study(who)) else { return };
         self.document.amend(|workspace| {
             if workspace.looks.contains_key(&heir.id) && workspace.report.about.remove(&id) {
                 workspace.report.about.insert(heir.id);
             }
         });
+    }
+
+    fn give_up(&self, id: SeriesId) {
+        self.closed.borrow_mut().retain(|closed| closed.series.id != id);
+        self.document.amend(|workspace| workspace.forget(id));
+        self.importer.forget(id);
     }
 
     /// Takes the series off the list that the workspace no longer has.
@@ -111,8 +126,16 @@ impl Closing {
             let Some(loaded) = series.loaded.clone().filter(|_| is_closed) else { continue };
             series.plan.as_ref().inspect(|plan| self.importer.retire(plan));
             let (id, is_halved, grid) = (series.id, loaded.is_halved, loaded.volume.grid().clone());
+            let (others_bytes, name) =
+                (self.library.used_bytes() - loaded.volume.byte_count(), self.library.title_of(id));
             let loaded = Some(loaded).filter(|loaded| series.plan.is_none() || loaded.is_outdated);
-            self.closed.borrow_mut().push(ClosedSeries { series: ListedSeries { loaded, ..series }, is_halved, grid });
+            self.closed.borrow_mut().push(ClosedSeries {
+                series: ListedSeries { loaded, ..series },
+                is_halved,
+                grid,
+                others_bytes,
+                name,
+            });
             self.library.unlist(id);
         }
         self.library.fill_blank_screen();
@@ -140,8 +163,17 @@ impl Closing {
             Some(closed) => {
                 self.is_reopening.set(true);
                 spawn(async move {
-                    let reopening = self.jobs.run("Opening the series again", async |it| self.reopen(closed, it).await);
-                    _ = reopening.await.inspect_err(|error| self.messages.report("The series stays closed", error));
+                    let id = closed.series.id;
+                    match self.jobs.run("Opening the series again", async |it| self.reopen(closed, it).await).await {
+                        Ok(()) | Err(Error::Cancelled) => {}
+                        Err(cause) => {
+                            let text = format!(
+                                "It cannot be opened again: {cause}. Undo reaches your earlier steps only if you give \
+                             it up, with what you made on it."
+                            );
+                            self.interface.ask("The series stays closed", text, "Give it up", move || self.give_up(id));
+                        }
+                    }
                     self.is_reopening.set(false);
                 });
             }
@@ -156,7 +188,7 @@ impl Closing {
 
     async fn reopen(
         &self,
-        ClosedSeries { mut series, is_halved, grid }: ClosedSeries,
+        ClosedSeries { mut series, is_halved, grid, .. }: ClosedSeries,
         progress: &Progress,
     ) -> Result<()> {
         if let (None, Some(full)) = (&series.loaded, &series.plan) {

@@ -27,7 +27,7 @@ pub use closing::Closing;
 pub use comparing::{Arranging, Comparing, Linking, Patients, Term};
 pub use pictures::{Destination, Pictures};
 pub use plans::{Crossing, Plans, Structure, crossings, plan_figures};
-pub use presets::{PresetFormat, Presets};
+pub use presets::{PresetFormat, PresetStore, Presets};
 pub use readings::{Reading, Readings, Region, Values};
 pub use restoring::{PartialWorkspace, Restoring, WaitingWorkspace};
 pub use saving::Saving;

@@ -116,7 +116,7 @@ impl Pictures {
                 else {
                     continue;
                 };
-                self.document.send(showing(view, &series));
+                self.document.send_without_undo(showing(view, &series));
                 let (Viewport { series, kind, .. }, image) = self.picture_of(0, false).await?;
                 self.document.history.write().look_as_in(before);
                 self.put_into_report(Some((figure.id, gesture)), &series, kind, &image)?;
@@ -136,7 +136,10 @@ impl Pictures {
             let phase = (volume.phase_count() > 1).then(|| format!(", phase {}", view.phase + 1));
             [Some(view.kind.name().into()), slice, phase].into_iter().flatten().collect::<String>()
         });
-        joined([&*self.library.names.of(figure.series).full(), &place.unwrap_or_default()])
+        let own = self.library.names.of(figure.series);
+        let fused =
+            view.and_then(|view| view.fusion).map(|it| format!(" + {}", self.library.names.of(it.series).beside(&own)));
+        joined([&*(own.full() + &fused.unwrap_or_default()), &place.unwrap_or_default()])
     }
 
     async fn save_png(&self, image: &Image, name: &str) -> Result<()> {
@@ -159,9 +162,9 @@ impl Pictures {
             return Ok(false);
         }
         let (id, (replaced, gesture)) = (self.document.new_id(), replaced.unzip());
-        let Look { crosshair, turns, slab, phase, .. } = *series.look;
+        let Look { crosshair, turns, slab, phase, fusion, .. } = *series.look;
         let (window, is_anonymous) = (series.look.shown_window(&series.volume), self.redaction.shows_no_names());
-        let view = FigureView { kind, crosshair, turns, slab, phase, window, is_anonymous };
+        let view = FigureView { kind, crosshair, turns, slab, phase, window, fusion, is_anonymous };
         let figure = Figure { id, series: series.id, caption: String::new(), png: Shared::new(png) };
         // In anonymous mode it holds only names that the user has allowed.
         self.redaction.allow(Personal::Picture(id), self.redaction.is_on());
@@ -247,6 +250,7 @@ fn showing(view: &FigureView, series: &OpenSeries) -> Command {
         Edit::Crosshair(view.crosshair),
         Edit::Turns(view.turns),
         Edit::Slab(view.slab),
+        Edit::Fusion(view.fusion),
         Edit::Phase(view.phase.min(series.volume.phase_count() - 1)),
         Edit::WindowScope(WindowScope::Series),
         Edit::Window(None, view.window),

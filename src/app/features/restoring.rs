@@ -60,18 +60,14 @@ pub struct Restoring {
     messages: &'static Messages,
     #[new(value = "RwSignal::new_local(None)")]
     pub waiting: RwSignal<Option<WaitingWorkspace>, LocalStorage>,
+    /// Whether the workspace that was opened last is the one that the browser has kept, and is whole.
     #[new(default)]
-    has_kept_work: Local<Cell<bool>>,
+    pub(super) has_kept_work: Local<Cell<bool>>,
 }
 
 impl Restoring {
     /// The path of the workspace that the browser has kept.
     pub(crate) const KEPT_WORK: &str = "Your kept work";
-
-    /// Whether that is the one which was opened last, and whole.
-    pub(crate) fn has_kept_work(&self) -> bool {
-        self.has_kept_work.get()
-    }
 
     /// Checks the file, and keeps it for [`Self::resume`].
     pub(crate) async fn admit(&self, path: String, file: File, report: &mut OpeningReport) {
@@ -128,7 +124,7 @@ impl Restoring {
 
         let Manifest { series, mut workspace } = waiting.manifest;
         for saved in &series {
-            let open = found.get(&saved.id).and_then(|&id| self.library.get(id));
+            let open = found.get(&saved.id).and_then(|&id| self.library.listed(id)?.loaded);
             if let Some(open) = open.filter(|open| open.volume.grid().size() != saved.grid.size()) {
                 Regridding::new(saved.id, &saved.grid, open.volume.grid()).apply(&mut workspace);
             }
@@ -250,7 +246,7 @@ impl Restoring {
             history.apply(open, self.document.gesture());
         }
         // What the browser has kept is in no file yet.
-        history.mark_saved(if self.has_kept_work() { Workspace::default() } else { saved });
+        history.mark_saved(if self.has_kept_work.get() { Workspace::default() } else { saved });
         drop(history);
         self.library.release();
         if replaces_work {

@@ -37,12 +37,17 @@ pub struct WorkspaceFiles {
 }
 
 impl WorkspaceFiles {
-    /// Anonymous mode first shows what the file would lack.
+    /// Whether anonymous mode would leave anything of the user's out of the file.
+    pub fn would_lack(&self, with_images: bool) -> bool {
+        let holds_images = with_images || self.library.decoded().iter().any(|it| self.is_in_no_file(it));
+        self.redaction.is_on()
+            && (self.redaction.withheld_count() > 0 || (holds_images && self.blinded.has_unsaved_key()))
+    }
+
+    /// It first shows what the file would lack.
     pub fn ask_to_save(&'static self, with_images: bool) {
         self.interface.apply_held_back();
-        let holds_images = with_images || self.library.decoded().iter().any(|it| self.is_in_no_file(it));
-        let would_lack = || self.redaction.withheld_count() > 0 || (holds_images && self.blinded.has_unsaved_key());
-        match self.redaction.is_on() && would_lack() {
+        match self.would_lack(with_images) {
             true => self.interface.open_dialog(DialogKind::WhatLeaves(Some(with_images))),
             false => self.save(with_images, || ()),
         }

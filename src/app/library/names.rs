@@ -43,6 +43,11 @@ impl SeriesName {
         joined([if self.has_other_patients { &self.patient } else { "" }, &self.without_patient()])
     }
 
+    /// For one that is named right after `first`, as when it lies over that.
+    pub fn beside(&self, first: &Self) -> String {
+        if (&self.patient, &self.study) == (&first.patient, &first.study) { self.title.clone() } else { self.short() }
+    }
+
     pub fn without_patient(&self) -> String {
         joined([if self.has_other_studies { &self.study } else { "" }, &self.title])
     }
@@ -88,7 +93,7 @@ fn names_of(mut all: Vec<(SeriesId, Info)>) -> BTreeMap<SeriesId, SeriesName> {
         let needs_id = who.patient_name.is_empty() || others().any(|other| other.patient_name == who.patient_name);
         let name = SeriesName {
             patient: joined([&*who.patient_name, if needs_id { &who.patient_id } else { "" }]),
-            study: study_of(who, studies().any(|other| other.study_date == who.study_date)),
+            study: study_among(who, everyone().filter(|other| !other.is_of_other_patient(who))),
             title: title_of(*id, info, &all),
             place,
             has_other_patients: others().next().is_some(),
@@ -97,6 +102,19 @@ fn names_of(mut all: Vec<(SeriesId, Info)>) -> BTreeMap<SeriesId, SeriesName> {
         (*id, name)
     };
     all.iter().enumerate().map(name).collect()
+}
+
+/// `all` are the patient's series, in order. Studies that even their times do not tell apart are numbered.
+fn study_among<'a>(who: &Identity, all: impl Iterator<Item = &'a Identity>) -> String {
+    let mut same_day: Vec<_> = all.filter(|other| other.study_date == who.study_date).collect();
+    same_day.dedup_by_key(|other| other.study_uid.clone());
+    let shares_day = same_day.len() > 1;
+    let name = study_of(who, shares_day);
+    same_day.retain(|other| study_of(other, shares_day) == name);
+    match same_day.iter().position(|other| other.study_uid == who.study_uid).filter(|_| same_day.len() > 1) {
+        Some(place) => joined([&*name, &format!("Study {}", place + 1)]),
+        None => name,
+    }
 }
 
 fn study_of(who: &Identity, shares_day: bool) -> String {

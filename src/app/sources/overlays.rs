@@ -200,7 +200,8 @@ impl PendingOverlays {
             }
             report.note(&path, notices);
             report.segment_count += segments.len();
-            self.document.send_as(gesture, Command::All("opening segments", self.additions(&series, segments, *show)));
+            self.document
+                .send_from_file(gesture, Command::All("opening segments", self.additions(&series, segments, *show)));
         }
     }
 

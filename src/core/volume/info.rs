@@ -123,12 +123,25 @@ impl ValueScale {
 impl Identity {
     /// Whether both name a patient, and not the same one. Files that name nobody could be anybody's.
     pub fn is_of_other_patient(&self, other: &Self) -> bool {
-        let letters = |text: &str| text.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
-        let [own, theirs] = [self, other].map(|who| [&who.patient_name, &who.patient_id].map(|text| letters(text)));
-        let is_named = |names: &[String; 2]| names.iter().any(|name| !name.is_empty());
+        self.names_patient() && other.names_patient() && !self.is_of_same_patient(other)
+    }
+
+    /// Whether both name the same patient.
+    pub fn is_of_same_patient(&self, other: &Self) -> bool {
         // An anonymous file has a code for a name, but still tells its study.
-        let is_same_study = (self.is_anonymous || other.is_anonymous) && self.is_of_same_study(other);
-        is_named(&own) && is_named(&theirs) && own != theirs && !is_same_study
+        let is_same_study = !self.study_uid.is_empty() && self.is_of_same_study(other);
+        ((self.is_anonymous || other.is_anonymous) && is_same_study)
+            || self.patient().is_some_and(|own| Some(own) == other.patient())
+    }
+
+    pub fn names_patient(&self) -> bool {
+        self.patient().is_some()
+    }
+
+    /// Name and ID, without what two scanners may spell differently.
+    fn patient(&self) -> Option<[String; 2]> {
+        let letters = |text: &String| text.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
+        Some([&self.patient_name, &self.patient_id].map(letters)).filter(|both| both.iter().any(|it| !it.is_empty()))
     }
 
     pub fn is_of_same_study(&self, other: &Self) -> bool {

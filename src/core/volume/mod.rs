@@ -133,7 +133,10 @@ impl Phase<'_> {
     fn finite(&self, value: f32) -> f32 {
         let ValueRange { min, max } = self.volume.range;
         match value {
-            _ if value < min || !value.is_finite() => min,
+            _ if !value.is_finite() => min,
+            // With no two other values, those that look like fills are all that the volume shows.
+            _ if min == max => value,
+            _ if value < min => min,
             _ if value > max => max,
             _ => value,
         }

@@ -48,7 +48,7 @@ pub fn aliases(series: &[(SeriesId, &Info)], blinding: &Blinding) -> BTreeMap<Se
 
 /// A hash of a name or an ID could be found by trying, and one of a UID cannot.
 fn code_of(who: &Identity, series: &[(SeriesId, &Info)]) -> String {
-    let is_same = |other: &&Identity| (&other.patient_name, &other.patient_id) == (&who.patient_name, &who.patient_id);
+    let is_same = |other: &&Identity| who.is_of_same_patient(other) || !(who.names_patient() || other.names_patient());
     let first = series.iter().map(|(_, info)| &info.identity).find(is_same).unwrap_or(who);
     let hash = uid::hashed(&first.study_uid);
     format!("Case {}", &hash[hash.len().saturating_sub(6)..]).trim_end().into()

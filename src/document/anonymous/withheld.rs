@@ -89,7 +89,11 @@ impl StandIns {
     /// A command is made from what the screen shows, and so may hold stand-ins. This puts the names back.
     pub fn reverse_in(&self, workspace: &mut Workspace) {
         let names: BTreeMap<_, _> = self.0.iter().map(|(name, stand_in)| (stand_in.as_str(), name.as_str())).collect();
-        let name = |text: &str| names.get(text).copied().unwrap_or(text).to_owned();
+        // A part is named after its whole, as in "Segment #1 (2)".
+        let name = |text: &str| {
+            let end = [", ", " ("].iter().filter_map(|gap| text.find(gap)).min().unwrap_or(text.len());
+            names.get(&text[..end]).map_or(text.into(), |name| format!("{name}{}", &text[end..]))
+        };
         named_parts(workspace).into_iter().for_each(|(_, part)| part.rewrite_texts(&name));
     }
 }

@@ -186,6 +186,9 @@ impl Workspace {
         if matches!(edit, Edit::Fusion(Some(fusion)) if !is_fusable(fusion.series)) {
             return;
         }
+        if let Edit::Fusion(Some(fusion)) = edit {
+            self.measure_also_in(series, fusion.series);
+        }
         if let Some(look) = self.looks.get_mut(&series) {
             Arc::make_mut(look).apply(edit);
         }

@@ -64,7 +64,7 @@ pub(super) fn rewrite_preset(name: &mut Option<String>, transfer: &mut Transfer,
     name.iter_mut().chain(tissues).for_each(|name| *name = new_text(name));
 }
 
-fn is_sound_fusion(FusedWith { slices, space, .. }: FusedWith) -> bool {
+pub(super) fn is_sound_fusion(FusedWith { slices, space, .. }: FusedWith) -> bool {
     let weight = if let Fusion::Weighted(weight) = space { weight } else { 0.0 };
     [slices.share, slices.divider, weight].iter().all(|share| (0.0..=1.0).contains(share)) && slices.square_mm > 0.0
 }

@@ -13,7 +13,7 @@ use super::{Command, Workspace, entries};
 
 pub type Measurements = Entries<Measurement>;
 pub type Change = entries::Change<Measurement>;
-/// By a measurement's id: the second series that was fused with its own while it was drawn. Its values in that series
+/// By a measurement's id: the second series that was fused with its own when it was read. Its values in that series
 /// belong to it, also once the two are parted.
 pub type MeasuredIn = BTreeMap<u32, SeriesId>;
 
@@ -50,6 +50,15 @@ impl Content for Measurement {
 }
 
 impl Workspace {
+    /// A second series of another unit, such as a PET, adds to what was measured before. One of the same unit is more
+    /// likely there to check an alignment.
+    pub(super) fn measure_also_in(&mut self, series: SeriesId, second: SeriesId) {
+        let [own, other] = [series, second].map(|id| self.looks.get(&id).map(|look| &look.scale.unit));
+        if own != other {
+            self.measurements.of(series).for_each(|entry| _ = self.measured_in.entry(entry.id).or_insert(second));
+        }
+    }
+
     pub(super) fn change_measurements(&mut self, change: Change) {
         let (Change::Add(Entry { id, .. }) | Change::Set(Entry { id, .. }) | Change::Remove(id)) = change;
         let before = self.measurements.get(id).cloned();

@@ -176,7 +176,7 @@ impl Workspace {
     /// Whether the two differ at most in what is quickly set again, such as views and windows.
     pub fn has_same_work(&self, other: &Self) -> bool {
         let [own, theirs] = [self, other].map(|it| {
-            let custom = it.looks.values().filter(|look| look.preset.is_none() && !look.window_drives_transfer);
+            let custom = it.looks.values().filter(|look| look.preset.is_none());
             let transfers: Vec<_> = custom.map(|look| &look.transfer).collect();
             let cut = it.looks.values().map(|look| &look.rendering).filter(|rendering| rendering.is_cut());
             let cuts: Vec<_> = cut.map(|rendering| (rendering.crop, rendering.clip)).collect();

@@ -9,9 +9,9 @@ use tomolens_core::shared::Shared;
 use tomolens_core::view::{Slab, Turns};
 use tomolens_core::volume::Window;
 
-use super::ViewKind;
-use super::looks::is_sound_window;
+use super::looks::{is_sound_fusion, is_sound_window};
 use super::part::{NewId, NewText, Part, Saved, check_range, follow, is_near};
+use super::{FusedWith, ViewKind};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Report {
@@ -35,6 +35,7 @@ pub struct FigureView {
     pub slab: Slab,
     pub phase: usize,
     pub window: Window,
+    pub fusion: Option<FusedWith>,
     /// It was drawn in anonymous mode, with no name that a user or a file gave.
     pub is_anonymous: bool,
 }
@@ -42,7 +43,10 @@ pub struct FigureView {
 impl FigureView {
     fn is_sound(&self) -> bool {
         let is_placed = self.kind.is_sound() && is_near(self.crosshair) && self.turns.is_sound();
-        is_placed && (0.0..=1e4).contains(&self.slab.thickness_mm) && is_sound_window(&self.window)
+        is_placed
+            && (0.0..=1e4).contains(&self.slab.thickness_mm)
+            && is_sound_window(&self.window)
+            && self.fusion.is_none_or(is_sound_fusion)
     }
 }
 
@@ -127,6 +131,7 @@ impl Part for Report {
             (self.title, self.findings) = Default::default();
         }
         self.keep_figures(|figure| follow(&mut figure.series, new_id));
+        self.views.values_mut().for_each(|view| _ = view.fusion.take_if(|fusion| !follow(&mut fusion.series, new_id)));
     }
 
     fn rewrite_texts(&mut self, new_text: NewText) {
@@ -144,6 +149,7 @@ impl Part for Report {
             BTreeSet::from_iter(self.figures.iter().map(|it| it.id)).len() == self.figures.len(),
             "a picture's id",
         )?;
+        self.views.values().filter_map(|view| view.fusion).try_for_each(|it| saved.grid_of(it.series).map(drop))?;
         check_range(self.views.values().all(FigureView::is_sound), "the view of a picture")?;
         for figure in &mut self.figures {
             saved.grid_of(figure.series)?;

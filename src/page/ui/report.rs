@@ -14,7 +14,8 @@ use crate::ui::controls::CommandButton;
 const TITLE: &str = "Report";
 
 pub fn dialog(close: Callback<()>) -> impl IntoView {
-    let is_redacted = || app().redaction.is_on() && app().redaction.withheld_count() > 0;
+    let is_redacted =
+        || app().redaction.is_on() && !app().redaction.is_blinded() && app().redaction.withheld_count() > 0;
     view! {
         <Dialog title="Report" wide=true on_close=close>
             <Show when=is_redacted>
@@ -22,6 +23,9 @@ pub fn dialog(close: Callback<()>) -> impl IntoView {
                     "Anonymous mode leaves out your texts and earlier pictures. "
                     <CommandButton command="choose-what-leaves">"Choose what stays…"</CommandButton>
                 </p>
+            </Show>
+            <Show when=|| app().redaction.is_blinded()>
+                <p class="explanation">"During a blinded reading, type your findings under the series list."</p>
             </Show>
             <div class="scroll">{sheet(true)}</div>
             <div class="actions">
@@ -51,7 +55,8 @@ fn field(
         true => document.with_original(|workspace| read(&workspace.report)),
         false => document.with(|workspace| read(&workspace.report)),
     };
-    if !is_editable {
+    // In a blinded reading, the text may be about any case.
+    if !is_editable || app().redaction.is_blinded() {
         return view! { <p>{move || text(false)}</p> }.into_any();
     }
     let withheld = "Left out in anonymous mode. Click to see and edit it";
@@ -63,7 +68,11 @@ fn field(
 fn sheet(is_editable: bool) -> impl IntoView {
     let app = app();
     let title = move |report: &Report| {
-        if report.title.is_empty() && !is_editable { TITLE.into() } else { report.title.clone() }
+        if report.title.is_empty() && (!is_editable || app.redaction.is_blinded()) {
+            TITLE.into()
+        } else {
+            report.title.clone()
+        }
     };
     let figures = Memo::new(move |_| {
         let figures = app.document.with(|workspace| workspace.report.figures.clone());

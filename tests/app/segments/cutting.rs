@@ -170,3 +170,15 @@ fn a_cut_from_the_first_release_is_recognised() {
     let reopened = Viewer::showing([vec![(name, bytes)], two_bones()].concat());
     assert_eq!(reopened.segments(), viewer.segments());
 }
+
+#[test]
+fn what_is_cut_away_is_no_organ_to_resect() {
+    let viewer = Viewer::showing(two_bones());
+    cut_away(viewer, LARGE_BONE);
+    assert!(viewer.app.commands.run(viewer.app, "new-resection").is_err());
+    threshold(viewer);
+    viewer.run("new-resection");
+    let workspace = viewer.workspace();
+    let organ = workspace.plans.iter().next().unwrap().content.resection().unwrap().organ.unwrap();
+    assert_eq!(workspace.segment(organ).unwrap().name, "Threshold 1");
+}

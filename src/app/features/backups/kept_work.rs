@@ -33,6 +33,7 @@ struct Note {
     /// Local time, as `YYYY-MM-DD hh:mm`.
     written: String,
     contents: String,
+    /// Also in a blinded reading, whose images would else show their names until the work has opened.
     is_anonymous: bool,
 }
 
@@ -155,6 +156,7 @@ impl KeptWork {
     }
 
     async fn open(&self, offer: &WorkOffer) -> Result<()> {
+        self.restoring.has_kept_work.set(false);
         self.restored_tab.replace(Some(offer.tab.clone()));
         for name in [IMAGES, WORK].into_iter().filter(|&name| name == WORK || offer.has_images) {
             let file = self.store.get(&path(&offer.tab, name)).await?;
@@ -202,7 +204,7 @@ impl KeptWork {
         self.store.claim(&tab);
         let (date, time) = (&stamp.date, &stamp.time);
         let written = format!("{}-{}-{} {}:{}", &date[..4], &date[4..6], &date[6..], &time[..2], &time[2..4]);
-        let note = Note { written, contents: contents_of(&workspace), is_anonymous: self.redaction.is_anonymous.get() };
+        let note = Note { written, contents: contents_of(&workspace), is_anonymous: self.redaction.is_on() };
         let file = self.workspace_files.file(self.workspace_files.draft(workspace, &|_| false, None)?, None).await?;
         let note = serde_json::to_string(&note).map_err(Error::unwritable)?;
         if self.store.put(&path(&tab, WORK), &note, &file).await.is_err() {
@@ -211,7 +213,7 @@ impl KeptWork {
             self.store.put(&path(&tab, WORK), &note, &file).await?;
             self.tell_images_are_left_out();
         }
-        if let Some(earlier) = self.restoring.has_kept_work().then(|| self.restored_tab.take()).flatten() {
+        if let Some(earlier) = self.restoring.has_kept_work.get().then(|| self.restored_tab.take()).flatten() {
             self.store.remove(&path(&earlier, "")).await?;
         }
         let volumes = self.volumes();

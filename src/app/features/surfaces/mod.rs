@@ -139,7 +139,9 @@ impl Surfaces {
     /// One that comes from a file.
     pub(crate) fn add_model(&self, series: &OpenSeries, name: String, color: Option<Color>, mesh: Mesh) {
         let surface = self.new_surface(series, name, Source::File(Model::new(mesh)));
-        self.add(Surface { color: color.unwrap_or(MODEL_COLOR), ..surface });
+        self.choose(surface.id);
+        let surface = Surface { color: color.unwrap_or(MODEL_COLOR), ..surface };
+        self.document.send_from_file(self.document.gesture(), surface.into());
     }
 
     /// A name, a colour and stages that the user has not chosen follow the preset.

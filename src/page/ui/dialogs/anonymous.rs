@@ -56,6 +56,7 @@ pub fn web_page(close: Callback<()>) -> impl IntoView {
 fn contents() -> impl IntoView {
     let app = app();
     let items = Memo::new(move |_| app.redaction.personal_items());
+    let has_withheld = move || app.redaction.withheld_count() > 0;
     let findings = move || {
         let cases = app.document.with(|workspace| workspace.blinding.cases.clone());
         let count = cases.iter().filter(|case| !case.answer.finding.is_empty()).count();
@@ -70,6 +71,9 @@ fn contents() -> impl IntoView {
             <div class="leaving scroll" role="group" aria-label="Names, texts and pictures">
                 <For each=move || items.get() key=Clone::clone children=row />
             </div>
+        </Show>
+        <Show when=move || app.redaction.is_blinded() && has_withheld()>
+            <p>"While the reading runs, it also lacks all other names, texts and pictures of yours."</p>
         </Show>
         {findings}
         <Show when=move || app.blinded.has_unsaved_key()>

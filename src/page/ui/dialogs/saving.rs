@@ -101,28 +101,27 @@ pub fn preset(first: StyledPreset, replaces: bool, close: Callback<()>) -> impl 
 pub fn closing(series: Option<SeriesId>, close: Callback<()>) -> impl IntoView {
     let app = app();
     let warning = match series.map(|series| app.library.names.of(series).short()) {
-        Some(name) => format!(
-            "Closing “{name}” also takes away what you have made on it. Undo brings it back, until you leave the page."
-        ),
+        Some(name) => format!("Closing “{name}” also takes away what you have made on it. Undo brings it back."),
         None => "Closing everything also removes all that you have made, and cannot be undone.".into(),
     };
-    let lacks = (app.redaction.is_on() && app.redaction.withheld_count() > 0).then(
-        || view! { <p class="figures fault">"In anonymous mode, the saved file lacks your names and texts."</p> },
-    );
+    // Such a file must not be the last copy of the work, so nothing is closed after it.
+    let lacks = app.workspace_files.would_lack(false);
+    let note = lacks
+        .then(|| view! { <p class="figures fault">"In anonymous mode, a saved file lacks some of your work."</p> });
     let then = move |saves: bool| {
         move |_| {
-            if saves {
-                app.workspace_files.save(false, move || app.close(series))
-            } else {
-                app.close(series)
-            }
             close.run(());
+            match (saves, lacks) {
+                (true, true) => app.workspace_files.ask_to_save(false),
+                (true, false) => app.workspace_files.save(false, move || app.close(series)),
+                (false, _) => app.close(series),
+            }
         }
     };
     view! {
         <Dialog title="Unsaved work" on_close=close>
             <p>{warning}</p>
-            {lacks}
+            {note}
             <div class="actions">
                 <button type="button" on:click=then(false)>
                     "Close without saving"
@@ -131,7 +130,7 @@ pub fn closing(series: Option<SeriesId>, close: Callback<()>) -> impl IntoView {
                     "Cancel"
                 </button>
                 <button type="button" class="primary" on:click=then(true)>
-                    "Save and close"
+                    {if lacks { "Save…" } else { "Save and close" }}
                 </button>
             </div>
         </Dialog>

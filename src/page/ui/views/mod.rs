@@ -169,14 +169,8 @@ fn Tile(index: usize, rect: Memo<Rect>) -> impl IntoView {
 fn heading(bound: Bound, index: usize, name: &'static str) -> impl IntoView {
     let (app, open) = (bound.app, bound.now());
     let own = Memo::new(move |_| app.library.names.of(open.id));
-    let overlay = bound.memo(move |open| {
-        let (own, other) = (own.get(), app.library.names.of(app.library.overlay_of(open)?.0.id));
-        Some(if (own.patient, own.study) == (other.patient.clone(), other.study.clone()) {
-            other.title
-        } else {
-            other.short()
-        })
-    });
+    let overlay =
+        bound.memo(move |open| Some(app.library.names.of(app.library.overlay_of(open)?.0.id).beside(&own.get())));
     let warnings = bound.memo(move |open| {
         let is_apart = app.library.overlay_of(open).is_some_and(|(it, _)| app.library.alignment(open, &it).is_none());
         let unlinked = app.views.viewport(index).and_then(|viewport| app.linking.warning(&viewport));

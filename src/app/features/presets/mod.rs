@@ -1,7 +1,10 @@
 //! The user's own presets, kept in storage and exchanged as files; and the gallery's thumbnails.
 
+mod store;
+
 use derive_new::new;
 use glam::DVec2;
+pub use store::PresetStore;
 use tomolens_core::view::{Camera, Quality, Rendering, Role};
 use tomolens_core::volume::Info;
 use tomolens_document::workspace::{Command, Edit, Look};
@@ -12,16 +15,13 @@ use tomolens_render::{Layer, MaskLayer, Offscreen, Scene};
 use tomolens_work::File;
 
 use super::{Couches, Saving};
+use crate::Error;
 use crate::document::{Document, Redaction};
 use crate::graphics::Graphics;
 use crate::jobs::{Jobs, Messages, Remedy};
 use crate::library::{Library, OpenSeries};
-use crate::platform::Storage;
 use crate::reactive::*;
 use crate::sources::OpeningReport;
-use crate::{Error, Result};
-
-const STORAGE_KEY: &str = "tomolens.presets";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum PresetFormat {
@@ -32,7 +32,7 @@ pub enum PresetFormat {
 
 #[derive(new)]
 pub struct Presets {
-    storage: &'static dyn Storage,
+    store: PresetStore,
     document: &'static Document,
     redaction: &'static Redaction,
     library: &'static Library,
@@ -46,9 +46,7 @@ pub struct Presets {
     /// The name of the user's own preset that was last applied or saved.
     #[new(default)]
     last_used: RwSignal<Option<String>>,
-    /// Storage has refused the last change, so that [`Self::own`] is ahead of it.
-    #[new(default)]
-    is_unstored: Local<Cell<bool>>,
+
     /// Whether the gallery also offers those for other kinds of scan.
     #[new(default)]
     pub shows_all: RwSignal<bool>,
@@ -70,38 +68,11 @@ fn free_name(name: &str, own: &[StyledPreset]) -> String {
 
 impl Presets {
     pub(crate) fn load(&self) {
-        match self.stored() {
-            Ok(presets) => self.own.set(presets),
-            // Blocked storage matters only once there is something to keep.
-            Err(_) if !self.storage.is_available() => {}
-            Err(error) => self.messages.fault("Your presets could not be read", &error),
-        }
+        self.own.set(self.store.load());
     }
 
-    fn stored(&self) -> Result<Vec<StyledPreset>> {
-        let Some(text) = self.storage.get(STORAGE_KEY)? else { return Ok(Vec::new()) };
-        files::read_styled(STORAGE_KEY, text.as_bytes()).map_err(Error::unreadable)
-    }
-
-    fn store(&self, presets: &[StyledPreset]) -> Result<()> {
-        let text = (!presets.is_empty()).then(|| files::write_styled(presets));
-        text.iter()
-            .try_for_each(|text| files::read_styled(STORAGE_KEY, text.as_bytes()).map(drop))
-            .map_err(Error::unwritable)?;
-        Ok(self.storage.set(STORAGE_KEY, text.as_deref())?)
-    }
-
-    /// Starts from what is stored, so that another tab's changes stay, and never overwrites what it cannot read.
-    fn change<T>(&self, change: impl FnOnce(&mut Vec<StyledPreset>) -> T) -> T {
-        let found = self.stored();
-        let current = found.clone().ok().filter(|_| !self.is_unstored.get());
-        let mut presets = current.unwrap_or_else(|| self.own.get_untracked());
-        let outcome = change(&mut presets);
-        let stored = found.and_then(|_| self.store(&presets));
-        self.is_unstored.set(stored.is_err());
-        _ = stored.inspect_err(|error| self.messages.fault("Your presets will last only until the page closes", error));
-        self.own.set(presets);
-        outcome
+    fn change(&self, change: impl FnOnce(&mut Vec<StyledPreset>)) {
+        self.own.set(self.store.change(self.own.get_untracked(), change));
     }
 
     /// Whether a built-in preset is made for this kind of scan.
@@ -185,9 +156,7 @@ impl Presets {
 
     /// Adds a preset, or puts it in the place of the one named `replaced`. Returns the name that it got.
     pub fn keep(&self, preset: StyledPreset, replaced: Option<&str>) -> String {
-        // Reading tidies a preset's texts, and it must be the same here as in storage.
-        let read = files::read_styled(STORAGE_KEY, files::write_styled(std::slice::from_ref(&preset)).as_bytes());
-        let mut preset = read.ok().and_then(|mut read| read.pop()).unwrap_or(preset);
+        let mut preset = PresetStore::as_stored(preset);
         self.change(|own| {
             let place = own.iter().position(|known| Some(known.name.as_str()) == replaced);
             place.inspect(|&place| drop(own.remove(place)));
