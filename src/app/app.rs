@@ -125,8 +125,8 @@ impl App {
         let workspace_files =
             service(WorkspaceFiles::new(files, document, redaction, library, compute, jobs, interface, blinded));
         let pictures = service(Pictures::new(
-            clock, display, document, library, graphics, frames, scenes, screen, views, compute, jobs, messages,
-            saving, redaction,
+            clock, display, document, library, graphics, scenes, screen, views, compute, jobs, messages, saving,
+            redaction,
         ));
         let patients = service(Patients::new(document, library, interface));
         let comparing = service(Comparing::new(document, library, compute, jobs, patients));
@@ -179,6 +179,7 @@ impl App {
             workspace_files,
             opening,
             restoring,
+            interface,
             messages,
         ));
         features.register(vec![closing, overlays, synthetic, couches, segments, extraction, meshes, plans, teaching]);

@@ -210,6 +210,7 @@ fn a_difference_from_a_synthetic_volume_is_anonymous_too() {
     let viewer = Viewer::showing(Scan { tags: &[(tags::SERIES_DESCRIPTION, SECRET)], ..CT }.files());
     viewer.run("open-metaballs");
     viewer.run("subtract");
+    viewer.run("answer-yes");
     viewer.run("anonymous");
     assert_eq!(viewer.app.library.open_series().len(), 3);
     assert!(!text_of(viewer.saved(true)).contains(SECRET));

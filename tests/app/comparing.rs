@@ -2,9 +2,11 @@
 
 use dicom_dictionary_std::tags;
 use glam::{DAffine3, DQuat, DVec3};
+use tomolens_app::features::Destination;
 use tomolens_app::reactive::*;
 use tomolens_core::view::Layout;
-use tomolens_document::workspace::Edit;
+use tomolens_document::workspace::report::Change;
+use tomolens_document::workspace::{Command, Edit};
 
 use crate::scans::{CT, Files, Scan};
 use crate::viewer::{AXIAL_VIEW, Viewer};
@@ -107,6 +109,7 @@ fn two_patients_come_together_only_on_a_clear_yes() {
     viewer.run("subtract");
     assert_eq!(viewer.question(), None);
     assert!(name_in(viewer, AXIAL_VIEW).ends_with("of another patient"));
+    assert!(viewer.app.patients.is_mixed(viewer.series("of another patient").id));
 }
 
 #[test]
@@ -226,4 +229,58 @@ fn studies_with_no_date_are_numbered() {
     ]));
     viewer.run("layout-before-and-after");
     assert_ne!(name_in(viewer, AXIAL_VIEW), name_in(viewer, RIGHT_AXIAL_VIEW));
+}
+
+#[test]
+fn the_table_counts_slices_as_the_view_does() {
+    let viewer = Viewer::showing(BEFORE.files());
+    viewer.app.document.edit(viewer.series("Chest").id, Edit::Crosshair(DVec3::Z * 20.0));
+    viewer.measure(AXIAL_VIEW, 10.0);
+    assert_eq!(viewer.app.views.viewport(AXIAL_VIEW).unwrap().projection.slice().unwrap().page + 1, 3);
+    let table = viewer.table("save-measurements");
+    assert!(table[0].ends_with(",3,"), "{table:?}");
+}
+
+#[test]
+fn a_report_tells_when_it_holds_another_patients_text() {
+    let viewer = Viewer::showing(files([BEFORE, AFTER, Scan { study: 3, ..CT }]));
+    let write = |text: &str| viewer.app.document.send(Command::Report(Change::Findings(text.into())));
+    let warnings = || viewer.app.patients.report_warnings();
+    for shown in ["Chest 2mm 2024", "Chest 2mm 2025"] {
+        viewer.show(shown);
+        write("Fred has a nodule.");
+    }
+    viewer.app.closing.close(viewer.series("Chest 2mm 2024").id);
+    assert_eq!(warnings(), [""; 0]);
+
+    viewer.show("Series 3.1");
+    write("Fred has a nodule. The other has none.");
+    assert_eq!(warnings(), ["This report is of different patients."]);
+    viewer.app.closing.close(viewer.series("Chest").id);
+    assert_eq!(warnings(), ["Some of its text was written about other images, which are now closed."]);
+    assert!(Viewer::showing(viewer.saved(true)).workspace().report.is_about_closed);
+    write("The other has none.");
+    assert_eq!(warnings(), [""; 0]);
+}
+
+#[test]
+fn pictures_of_two_views_that_are_asked_for_at_once_both_reach_the_report() {
+    let viewer = Viewer::showing(files([BEFORE, AFTER]));
+    viewer.run("layout-before-and-after");
+    for view in [AXIAL_VIEW, RIGHT_AXIAL_VIEW] {
+        viewer.app.pictures.capture(view, Destination::Report);
+    }
+    viewer.settle();
+    let shown: Vec<_> = viewer.workspace().report.figures.iter().map(|figure| figure.series).collect();
+    assert_eq!(shown, ["Chest 2mm 2024", "Chest 2mm 2025"].map(|name| viewer.series(name).id));
+}
+
+#[test]
+fn a_click_in_the_other_study_ends_a_polyline() {
+    let viewer = Viewer::showing(files([BEFORE, AFTER]));
+    viewer.run("layout-before-and-after");
+    viewer.run("measure-polyline");
+    [DVec3::ZERO, DVec3::X * 15.0].into_iter().for_each(|point| viewer.click(AXIAL_VIEW, point));
+    viewer.click(RIGHT_AXIAL_VIEW, LATER_STUDY.center_mm);
+    assert_eq!(viewer.measurement_names(), ["Polyline 1"]);
 }

@@ -94,3 +94,18 @@ fn a_full_store_says_so_and_keeps_the_work_before_its_images() {
     tab.drop(CT.files());
     assert_eq!(tab.measurement_names().len(), 2);
 }
+
+#[test]
+fn kept_work_replaces_unsaved_work_only_on_a_yes() {
+    let viewer = Viewer::new();
+    viewer.run("keep-work");
+    work_in(viewer, CT, 2);
+    let tab = after_a_crash(viewer);
+    work_in(tab, Scan { study: 2, ..CT }, 1);
+    for (answer, count) in [("answer-no", 1), ("answer-yes", 2)] {
+        tab.run("restore-kept-work");
+        tab.run(answer);
+        tab.native.clock.advance(3000);
+        assert_eq!(tab.measurement_names().len(), count);
+    }
+}

@@ -50,6 +50,21 @@ fn backspace_and_undo_take_back_a_point_while_one_is_being_placed() {
 }
 
 #[test]
+fn one_backspace_too_many_deletes_nothing() {
+    let viewer = Viewer::showing(CT.files());
+    viewer.measure(AXIAL_VIEW, 10.0);
+    viewer.run("new-needle");
+    [point(0.0, 0.0), point(0.0, -20.0)].into_iter().for_each(|it| viewer.click(AXIAL_VIEW, it));
+    let before = viewer.workspace();
+    for tool in ["measure-angle", "new-needle"] {
+        viewer.run(tool);
+        viewer.click(AXIAL_VIEW, point(5.0, 15.0));
+        (0..2).for_each(|_| viewer.press("Backspace"));
+        assert_eq!(viewer.workspace(), before, "{tool}");
+    }
+}
+
+#[test]
 fn a_tool_in_hand_draws_from_an_old_handle_and_shift_moves_that() {
     let viewer = Viewer::showing(CT.files());
     viewer.measure(AXIAL_VIEW, 10.0);

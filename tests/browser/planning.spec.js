@@ -25,7 +25,7 @@ test('a needle covers half a lesion, and a cut removes it with a margin', async 
   expectNear(parseFloat(needle.Length), 30, 0.1);
   expectNear(parseFloat(needle['Lesion covered']), 50, 0.5);
   expect(needle).toMatchObject({ 'From the front': '126.9° to the right', 'Out of axial': '0.0°' });
-  await expect(page.getByRole('list', { name: 'Segments on the way' }).getByRole('listitem')).toContainText([body.name, ball.name]);
+  await expect(page.getByRole('list', { name: 'Segments on the way' }).getByRole('listitem')).toContainText([/depths from the entry/, body.name, ball.name]);
 
   await viewer.button('Hide the plan').click();
 

@@ -118,7 +118,7 @@ fn privacy() -> Vec<Action> {
         .on_while(|app| app.kept_work.is_on.get())
         .also("autosave backup recover crash storage"),
         action_on(kept, "restore-kept-work", "Restore the work that this browser has kept", |app, offer| {
-            app.kept_work.restore(offer)
+            app.kept_work.ask_to_restore(offer)
         })
         .also("autosave backup recover crash"),
         action_on(kept, "forget-kept-work", "Forget the work that this browser has kept", |app, offer| {

@@ -18,7 +18,7 @@ use tomolens_work::export::MuxMp4;
 
 use super::Saving;
 use crate::document::{Document, Redaction};
-use crate::graphics::{Frames, Graphics, Scenes, Screen};
+use crate::graphics::{Graphics, Scenes, Screen};
 use crate::jobs::{Jobs, Messages, Progress, Remedy};
 use crate::library::{Library, OpenSeries, joined};
 use crate::platform::{Clock, Display, EncodedVideo, Image, VideoEncoder, VideoFormat};
@@ -48,7 +48,7 @@ pub struct Pictures {
     document: &'static Document,
     library: &'static Library,
     graphics: &'static Graphics,
-    frames: &'static Frames,
+
     scenes: &'static Scenes,
     screen: &'static Screen,
     views: &'static Views,
@@ -59,14 +59,28 @@ pub struct Pictures {
     redaction: &'static Redaction,
     #[new(default)]
     turn: Mutex<()>,
+    /// The pictures that are being taken or wait for their turn.
+    #[new(default)]
+    asked: Local<RefCell<Vec<(usize, Destination)>>>,
 }
 
 impl Pictures {
     /// A view with its annotations.
     pub fn capture(&'static self, view: usize, destination: Destination) {
+        struct Asked(&'static Pictures, (usize, Destination));
+        impl Drop for Asked {
+            fn drop(&mut self) {
+                self.0.asked.borrow_mut().retain(|&other| other != self.1);
+            }
+        }
+        // A double click asks twice.
+        if self.asked.borrow().contains(&(view, destination)) {
+            return;
+        }
+        self.asked.borrow_mut().push((view, destination));
+        let asked = Asked(self, (view, destination));
         self.jobs.start(TAKING, FAILURE, async move |_| {
-            // A double click asks twice.
-            let Some(_turn) = self.turn.try_lock() else { return Ok(()) };
+            let _held = (asked, self.turn.lock().await);
             let (Viewport { series, kind, .. }, image) =
                 self.picture_of(view, destination != Destination::Report).await?;
             match destination {
@@ -92,7 +106,7 @@ impl Pictures {
         let _sharp = self.screen.sharpened((PRINTABLE_PX / side_px).ceil().min(3.0));
         while {
             self.clock.sleep(50).await;
-            self.frames.is_drawing.get_untracked()
+            !self.screen.has_finished(view)
         } {}
         // A canvas can be read only in the task that draws it.
         self.screen.present();

@@ -6,6 +6,7 @@ use tomolens_analysis::measure::{Figures, Origin, Row, Shape, Units, table_csv_w
 use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
 use tomolens_core::statistics::Summary;
+use tomolens_core::view::{Pages, Plane};
 use tomolens_core::volume::Volume;
 use tomolens_document::workspace::entries::Entry;
 use tomolens_document::workspace::measurements::Measurement;
@@ -207,7 +208,7 @@ impl Readings {
                 let Values { series, region: Region { volume, phase, shape }, figures, units, title, .. } = values;
                 let origin = Origin {
                     who: self.redaction.shown_info(*series, &volume.info).identity,
-                    slice: Some(volume.grid().nearest_slice(shape.focus()) + 1),
+                    slice: Some(Pages::new(volume.grid(), Plane::of_slices(volume.grid())).index_at(shape.focus()) + 1),
                     phase: (volume.phase_count() > 1).then_some(phase + 1),
                 };
                 (Row { name, series: title, shape, figures: figures.clone(), units: units.clone() }, origin)

@@ -89,6 +89,11 @@ impl Messages {
         messages.drain(..surplus);
     }
 
+    /// Takes back the faults of this kind, once the same thing has succeeded.
+    pub fn withdraw(&self, failure: &str) {
+        self.shown.write().retain(|message| !message.text.starts_with(failure));
+    }
+
     pub fn dismiss(&self, id: u32) {
         self.shown.write().retain(|message| message.id != id);
     }

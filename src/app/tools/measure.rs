@@ -60,6 +60,12 @@ impl Tool for MeasureTool {
             Some((draft.series, kinds.into_iter().find_map(|kind| Shape::through(kind, &points, draft.axes))?))
         });
         Effect::new(move || self.readings.draft.set(drafted.get()));
+        // Else one Backspace more than there are points would delete the measurement before.
+        Effect::new(move || {
+            if self.sketch.is_begun() {
+                set_if_changed(self.list.selected, None);
+            }
+        });
     }
 }
 

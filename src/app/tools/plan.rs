@@ -68,6 +68,12 @@ impl Tool for PlanTool {
             Pen::Needle => self.keep_needle(&draft),
             Pen::Cut => self.keep_stroke(&draft),
         });
+        // Else one Backspace more than there are points would delete the plan before.
+        Effect::new(move || {
+            if self.sketch.is_begun() && self.pen.get() == Pen::Needle {
+                set_if_changed(self.list.selected, None);
+            }
+        });
         Effect::new(move || {
             let selected = || self.list.get(self.list.selected.get()?);
             if self.in_hand() == Some(Pen::Cut) && selected().is_none_or(|it| it.content.resection().is_none()) {
@@ -126,6 +132,7 @@ impl PlanTool {
     }
 
     fn keep_stroke(&self, draft: &Draft) {
+        const FAILURE: &str = "The stroke was left out";
         let Some((mut entry, band)) = self.list.selected_of(draft.series).zip(draft.page) else { return };
         // A click is no stroke, and no mistake either.
         let (Plan::Resection(resection), 2..) = (&mut entry.content, draft.placed_count()) else { return };
@@ -137,8 +144,9 @@ impl PlanTool {
                     None => cut,
                 };
                 self.list.set(Entry { visible: true, ..entry });
+                self.messages.withdraw(FAILURE);
             }
-            Err(error) => self.messages.fault("The stroke was left out", &error),
+            Err(error) => self.messages.fault(FAILURE, &error),
         }
     }
 

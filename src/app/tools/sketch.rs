@@ -143,7 +143,11 @@ impl Sketch {
         true
     }
 
-    fn point_to(&self, Origin { series, view, sight, .. }: Origin, pointer: Option<DVec3>, begins: bool) {
+    fn point_to(&self, Origin { series, view, sight, manner }: Origin, pointer: Option<DVec3>, begins: bool) {
+        // A path in another series is complete at any point.
+        if begins && pointer.is_some() && manner == Manner::Path {
+            self.finish();
+        }
         match &mut *self.draft.write() {
             Some(draft) if !begins => draft.pointer = pointer,
             draft if begins && pointer.is_some() => {

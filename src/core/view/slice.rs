@@ -44,6 +44,11 @@ impl Plane {
         }
     }
 
+    /// The one whose pages are the acquired slices.
+    pub fn of_slices(grid: &Grid) -> Self {
+        Self::ANATOMICAL.into_iter().find(|plane| grid.is_parallel_to(plane.forward(grid))).unwrap_or(Self::Acquired)
+    }
+
     /// The unit direction in which pages follow each other.
     pub fn forward(self, grid: &Grid) -> DVec3 {
         match self {

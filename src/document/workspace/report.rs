@@ -19,6 +19,9 @@ pub struct Report {
     pub findings: String,
     /// What was on screen while those two were written, so that they never stand under another patient's name alone.
     pub about: BTreeSet<SeriesId>,
+    /// Some of those have been closed, and the text has not been edited since.
+    #[serde(default)]
+    pub is_about_closed: bool,
     pub figures: Vec<Figure>,
     /// By a figure's id. Those from the first release have none.
     #[serde(default)]
@@ -98,6 +101,7 @@ impl Report {
     pub(super) fn apply(&mut self, change: Change, shown: Vec<SeriesId>) {
         if matches!(change, Change::Title(_) | Change::Findings(_)) {
             self.about.extend(shown);
+            self.is_about_closed = false;
         }
         let place = |id| self.figures.iter().position(|figure| figure.id == id);
         match change {
@@ -125,11 +129,13 @@ impl Report {
 
 impl Part for Report {
     fn follow(&mut self, new_id: NewId) {
-        let was_about_any = !self.about.is_empty();
+        let loses_any = self.about.iter().any(|&id| new_id(id).is_none());
         self.about = self.about.iter().copied().filter_map(new_id).collect();
-        if was_about_any && self.about.is_empty() {
+        if loses_any && self.about.is_empty() {
             (self.title, self.findings) = Default::default();
         }
+        self.is_about_closed =
+            (self.is_about_closed || loses_any) && !(self.title.is_empty() && self.findings.is_empty());
         self.keep_figures(|figure| follow(&mut figure.series, new_id));
         self.views.values_mut().for_each(|view| _ = view.fusion.take_if(|fusion| !follow(&mut fusion.series, new_id)));
     }

@@ -200,7 +200,7 @@ fn KeptWork() -> impl IntoView {
                             type="button"
                             class="primary"
                             data-command="restore-kept-work"
-                            on:click=move |_| kept.restore(offer.clone())
+                            on:click=move |_| kept.ask_to_restore(offer.clone())
                         >
                             "Restore"
                         </button>

@@ -33,7 +33,7 @@ pub fn dialog(close: Callback<()>) -> impl IntoView {
                 <CommandButton command="add-view-to-report" symbol=Symbol::PLUS>
                     "Add the current view"
                 </CommandButton>
-                <button type="button" class="primary" on:click=|_| _ = window().print()>
+                <button type="button" class="primary" on:click=|_| print()>
                     "Print or save as PDF"
                 </button>
             </div>
@@ -41,6 +41,12 @@ pub fn dialog(close: Callback<()>) -> impl IntoView {
         // A dialog neither flows over several sheets, nor do its fields grow on paper.
         <div class="printed">{sheet(false)}</div>
     }
+}
+
+fn print() {
+    let used = app().document.with(|workspace| workspace.used_series());
+    // A question has to leave the page before that is printed.
+    app().patients.bring_together(used.into_iter().collect(), || request_animation_frame(|| _ = window().print()));
 }
 
 /// Anonymous mode withholds the text, except while the user is editing it.
@@ -78,9 +84,18 @@ fn sheet(is_editable: bool) -> impl IntoView {
         let figures = app.document.with(|workspace| workspace.report.figures.clone());
         Vec::from_iter(figures.into_iter().filter(|figure| is_editable || !figure.png.is_empty()))
     });
+    let warning = |text| {
+        view! {
+            <p class="warning" role="alert">
+                {text}
+            </p>
+        }
+    };
+    let warnings = move || app.patients.report_warnings().into_iter().map(warning).collect_view();
     view! {
         <article class="report">
             <h1 class="title">{field(("Title", TITLE), title, Change::Title, is_editable)}</h1>
+            {warnings}
             {studies()}
             <h3>"Findings"</h3>
             <div class="findings">

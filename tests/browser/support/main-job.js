@@ -35,8 +35,7 @@ export async function mainJob(viewer, { open, slices, firstPage, tissue, level }
   const windowed = await expectGreyOfProbe(viewer, tissue);
   expect(windowed.width).toBeGreaterThan(first.width);
   expect(windowed.grey).toBeLessThan(first.grey - 20);
-  await viewer.undo();
-  expect((await viewer.picture('Axial')).difference(before)).toBe(0);
+  await expect(viewer.button('Undo')).toBeDisabled();
 
   await viewer.tab('Surface');
   await viewer.button('Make a surface').click();

@@ -12,6 +12,7 @@ use tomolens_document::workspace::Workspace;
 use super::after_each_change;
 use crate::document::{Document, Redaction};
 use crate::features::{Restoring, WorkspaceFiles};
+use crate::interface::Interface;
 use crate::jobs::{Messages, Severity};
 use crate::library::Library;
 use crate::platform::{Clock, FileStore, Storage, System};
@@ -64,6 +65,7 @@ pub struct KeptWork {
     workspace_files: &'static WorkspaceFiles,
     opening: &'static Opening,
     restoring: &'static Restoring,
+    interface: &'static Interface,
     messages: &'static Messages,
     #[new(default)]
     pub is_on: RwSignal<bool>,
@@ -142,7 +144,17 @@ impl KeptWork {
         });
     }
 
-    pub fn restore(&'static self, offer: WorkOffer) {
+    pub fn ask_to_restore(&'static self, offer: WorkOffer) {
+        if !self.document.history.read_untracked().has_unsaved_work() {
+            return self.restore(offer);
+        }
+        let text = "The kept work takes the place of what you have made in this tab, which is not saved. To have both, \
+                    save this work first, or restore the other in a new tab.";
+        self.interface
+            .ask("Replace your present work?", text.into(), "Replace it", move || self.restore(offer.clone()));
+    }
+
+    fn restore(&'static self, offer: WorkOffer) {
         self.offers.write().retain(|other| other.tab != offer.tab);
         if offer.note.is_anonymous {
             self.redaction.is_anonymous.set(true);

@@ -231,7 +231,7 @@ pub(super) fn name_difference(difference: &mut Info, [first, second]: [&Info; 2]
     }
     if first.identity.is_of_other_patient(&second.identity) {
         difference.description += " of another patient";
-        difference.notices.push("It is the difference between the images of two patients.".into());
+        difference.notices.push(patients::MIXED_DIFFERENCE.into());
     }
 }
 

@@ -9,6 +9,9 @@ use crate::interface::Interface;
 use crate::library::Library;
 use crate::reactive::*;
 
+/// The notice by which a difference tells of its terms, also once those are closed.
+pub(super) const MIXED_DIFFERENCE: &str = "It is the difference between the images of two patients.";
+
 #[derive(new)]
 pub struct Patients {
     document: &'static Document,
@@ -28,13 +31,30 @@ impl Patients {
         self.identity_of(one).zip(self.identity_of(other)).is_some_and(|(one, other)| one.is_of_other_patient(&other))
     }
 
-    /// Whether the screen shows another patient's images beside or over this series.
+    fn is_mixed_difference(&self, series: SeriesId) -> bool {
+        self.library.get(series).is_some_and(|it| it.volume.info.notices.iter().any(|it| it == MIXED_DIFFERENCE))
+    }
+
+    /// Whether the screen shows another patient's images beside, over or in this series.
     pub fn is_mixed(&self, series: SeriesId) -> bool {
-        self.document.with(|workspace| {
-            let fused = |id| workspace.looks.get(&id)?.fusion.map(|fusion| fusion.series);
-            let mut shown = workspace.shown_series().into_iter().flat_map(|id| [Some(id), fused(id)]).flatten();
-            shown.any(|other| self.differ(series, other))
-        })
+        self.is_mixed_difference(series)
+            || self.document.with(|workspace| {
+                let fused = |id| workspace.looks.get(&id)?.fusion.map(|fusion| fusion.series);
+                let mut shown = workspace.shown_series().into_iter().flat_map(|id| [Some(id), fused(id)]).flatten();
+                shown.any(|other| self.differ(series, other))
+            })
+    }
+
+    /// Why the report's text or figures could be taken for another patient's.
+    pub fn report_warnings(&self) -> Vec<&'static str> {
+        let (used, is_about_closed) = self.document.with(|it| (it.used_series(), it.report.is_about_closed));
+        let is_mixed =
+            |&one: &SeriesId| self.is_mixed_difference(one) || used.iter().any(|&other| self.differ(one, other));
+        let warnings = [
+            (used.iter().any(is_mixed), "This report is of different patients."),
+            (is_about_closed, "Some of its text was written about other images, which are now closed."),
+        ];
+        warnings.into_iter().filter_map(|(holds, text)| holds.then_some(text)).collect()
     }
 
     /// Does `then` at once if the series are one patient's, or if the user has agreed to mix these patients before.

@@ -34,8 +34,11 @@ pub fn Item(
         }
     };
     let on_key = move |event: web_sys::KeyboardEvent| {
-        if event.key() == "Enter" {
-            _ = event_target::<web_sys::HtmlElement>(&event).blur();
+        let input = event_target::<web_sys::HtmlInputElement>(&event);
+        match &*event.key() {
+            "Enter" => _ = input.blur(),
+            "Escape" => input.set_value(&name.current().unwrap_or_default()),
+            _ => {}
         }
     };
     view! {

@@ -9,7 +9,7 @@ use crate::ui::binding::Binding;
 /// Far beyond any scan's values, and still safe to square in single precision.
 const ANY: [f64; 2] = [-1e15, 1e15];
 
-/// What is typed is brought within `limits`; what is no number is put back.
+/// What is typed is brought within `limits`; what is no number, or is left with Escape, is put back.
 #[component]
 pub fn NumberField(
     #[prop(into)] label: String,
@@ -19,16 +19,24 @@ pub fn NumberField(
     #[prop(default = 5)] digits: i32,
 ) -> impl IntoView {
     let text = move || significant(value.get(), digits);
+    let put_back = move |input: web_sys::HtmlInputElement| {
+        value.current().inspect(|&value| input.set_value(&significant(value, digits)));
+    };
+    let on_key = move |event: web_sys::KeyboardEvent| {
+        if event.key() == "Escape" {
+            put_back(event_target(&event));
+        }
+    };
     let on_change = move |event| {
         let input = event_target::<web_sys::HtmlInputElement>(&event);
         if input.value_as_number().is_finite() {
             value.set(input.value_as_number().clamp(limits[0], limits[1]));
         }
-        value.current().inspect(|&value| input.set_value(&significant(value, digits)));
+        put_back(input);
     };
     view! {
         <label class="number">
-            <input type="number" step="any" aria-label=label prop:value=text on:change=on_change />
+            <input type="number" step="any" aria-label=label prop:value=text on:change=on_change on:keydown=on_key />
             <span class="unit">{unit}</span>
         </label>
     }

@@ -7,16 +7,29 @@ use tomolens_core::volume::Suv;
 
 use crate::ui::app;
 
-/// Grouped by series.
+const COLUMNS: [&str; 5] = ["Size", "Mean", "Deviation", "Minimum", "Maximum"];
+
+/// Grouped by series, and without the columns that no measurement fills.
 pub fn table() -> impl IntoView {
-    let groups = move || {
+    move || {
         let rows = app().readings.rows();
+        let is_filled = |&column: &usize| rows.iter().any(|(_, values)| cells(values)[column].is_some());
+        let columns: Vec<_> = (0..COLUMNS.len()).filter(is_filled).collect();
+        let line = |(name, values): &(String, Values)| {
+            let cells = cells(values);
+            view! {
+                <tr>
+                    <th scope="row">{name.clone()}</th>
+                    {columns.iter().map(|&column| view! { <td>{cells[column].clone()}</td> }).collect_view()}
+                </tr>
+            }
+        };
         let groups = rows.chunk_by(|a, b| a.1.series == b.1.series).map(|group| {
-            let lines = group.iter().map(|(name, values)| line(name, values)).collect_view();
+            let lines = group.iter().map(line).collect_view();
             view! {
                 <tbody>
                     <tr>
-                        <th scope="rowgroup" colspan="6">
+                        <th scope="rowgroup" colspan={columns.len() + 1}>
                             {heading(&group[0].1)}
                         </th>
                     </tr>
@@ -24,16 +37,15 @@ pub fn table() -> impl IntoView {
                 </tbody>
             }
         });
-        groups.collect_view()
-    };
-    let names = ["Name", "Size", "Mean", "Deviation", "Minimum", "Maximum"];
-    view! {
-        <table class="measurements" aria-label="Measurements">
-            <thead>
-                <tr>{names.map(|name| view! { <th scope="col">{name}</th> })}</tr>
-            </thead>
-            {groups}
-        </table>
+        let names = std::iter::once("Name").chain(columns.iter().map(|&column| COLUMNS[column]));
+        view! {
+            <table class="measurements" aria-label="Measurements">
+                <thead>
+                    <tr>{names.map(|name| view! { <th scope="col">{name}</th> }).collect_view()}</tr>
+                </thead>
+                {groups.collect_view()}
+            </table>
+        }
     }
 }
 
@@ -43,16 +55,10 @@ fn heading(Values { series, title, region, .. }: &Values) -> String {
     joined([&*name.patient, &name.study, title, no_suv])
 }
 
-fn line(name: &str, Values { figures, units, .. }: &Values) -> impl IntoView + use<> {
+fn cells(Values { figures, units, .. }: &Values) -> [Option<String>; COLUMNS.len()] {
     let extent = figures.extent(units);
     // A probe has one value, and no extent.
     let values = figures.values.map(|it| [it.mean, it.deviation, it.min, it.max]);
     let value = |at: usize| values.filter(|_| at == 0 || extent.is_some()).map(|values| units.value(values[at]));
-    let cells = [extent.clone(), value(0), value(1), value(2), value(3)];
-    view! {
-        <tr>
-            <th scope="row">{name.to_owned()}</th>
-            {cells.map(|cell| view! { <td>{cell}</td> })}
-        </tr>
-    }
+    [extent.clone(), value(0), value(1), value(2), value(3)]
 }

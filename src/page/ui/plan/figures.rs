@@ -13,7 +13,8 @@ use crate::ui::controls::Figures;
 pub fn crossings(series: &OpenSeries, needle: &Needle) -> impl IntoView + use<> {
     let (unit, crossed) =
         (Units::of(&series.volume.info).length_unit(), features::crossings(app().plans, series.id, needle));
-    let none = crossed.is_empty().then(|| view! { <li class="hint">"It crosses no segment."</li> });
+    let heading =
+        if crossed.is_empty() { "It crosses no segment." } else { "It crosses, at these depths from the entry:" };
     let items = crossed.into_iter().map(|Crossing { name, color, stretches_mm }| {
         let depths: Vec<_> = stretches_mm.iter().map(|[from, to]| format!("{from:.0}–{to:.0}")).collect();
         view! {
@@ -25,8 +26,8 @@ pub fn crossings(series: &OpenSeries, needle: &Needle) -> impl IntoView + use<> 
         }
     });
     view! {
-        <ul class="crossings" aria-label="Segments on the way" title="Depths from the entry">
-            {none}
+        <ul class="crossings" aria-label="Segments on the way">
+            <li class="hint">{heading}</li>
             {items.collect_view()}
         </ul>
     }

@@ -23,6 +23,10 @@ pub fn card(bound: Bound, entry: Binding<Entry<Plan>>, first: Resection) -> impl
     let cut = resection.part(|resection| &mut resection.cut);
     let outcome = Memo::new(move |_| entry.with(|entry| app.plans.resected(entry)));
     let figures = move || outcome.with(|_| untrack(|| plan_figures(app.plans, &entry.get())));
+    let crossed = move || {
+        outcome.get()?.ok()?.margin.filter(|margin| margin.shown_mm() == 0.0)?;
+        Some(app.plans.structure(bound.now().id, resection.with(|it| it.watched))?.segment.name)
+    };
     let stroke_count = Memo::new(move |_| cut.with(|cut| cut.strokes.len()));
     let status = move || {
         let organ = resection.with(|resection| resection.organ);
@@ -66,18 +70,24 @@ pub fn card(bound: Bound, entry: Binding<Entry<Plan>>, first: Resection) -> impl
             {status}
         </p>
         <Figures label="Figures" rows=figures />
+        {move || {
+            crossed()
+                .map(|name| {
+                    view! { <p class="figures fault">{format!("The cut crosses or touches “{name}”.")}</p> }
+                })
+        }}
         <Segmented
             label="Parts in 3D"
             tip="What the 3D view shows of the organ"
             value=resection.part(|it| &mut it.shown)
             options=SHOWN
         />
+        <Check
+            label="Hide the rest of the volume"
+            tip="The 3D view shows only the organ, and the other coloured segments"
+            value=resection.part(|it| &mut it.is_isolated)
+        />
         <Fold title="Advanced">
-            <Check
-                label="Hide the rest of the volume"
-                tip="The 3D view shows only the organ, and the other coloured segments"
-                value=resection.part(|it| &mut it.is_isolated)
-            />
             <CommandButton command="keep-parts" tip="To edit them, make surfaces of them or save them">
                 "Keep the parts as segments"
             </CommandButton>

@@ -67,18 +67,18 @@ pub fn Stage() -> impl IntoView {
             <For each=placed key=|index| *index let:index>
                 <Tile index rect=Memo::new(move |_| layout.read().get(index).copied().flatten().unwrap_or_default()) />
             </For>
-            {move || {
-                names
-                    .get()
-                    .map(|options| {
-                        view! {
-                            <div class="view-switch">
-                                <Segmented label="View" value=focused options />
-                            </div>
-                        }
-                    })
-            }}
         </div>
+        {move || {
+            names
+                .get()
+                .map(|options| {
+                    view! {
+                        <div class="view-switch">
+                            <Segmented label="View" value=focused options />
+                        </div>
+                    }
+                })
+        }}
         {Bound::each(move || app.library.focused().filter(|open| open.volume.phase_count() > 1), player::phases)}
         {Bound::each(
             move || app.library.focused().filter(|open| interface.shows_cine.get() && open.volume.is_stack()),
