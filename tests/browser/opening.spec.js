@@ -47,7 +47,8 @@ test('a second drop adds to the first, a series drags onto a view, and closing f
   await card(page, 'Test body').hover();
   await viewer.button('Close Test body').click();
   await expect(page.getByText('Memory 6 kB')).toBeVisible();
-  await expect(viewer.view('Axial')).toContainText('Second');
+  await expect(viewer.view('Coronal')).toContainText('Second');
+  await expect(viewer.view('Axial')).toContainText('Drag a series here');
 });
 
 test('closing the last series is undone from its message', async ({ viewer, page }) => {
