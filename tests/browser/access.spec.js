@@ -98,6 +98,8 @@ test.describe('on a phone', () => {
   test('one view fills the screen, two fingers zoom it, and the panels slide in', async ({ viewer, page }) => {
     await viewer.open(series(AXIAL), () => viewer.button('Open files').tap());
     await expect(page.getByRole('region', { name: / view$/ })).toHaveCount(1);
+    const [view, tabs] = [await viewer.view('Axial').boundingBox(), await page.getByRole('group', { name: 'View', exact: true }).boundingBox()];
+    expect(tabs.y).toBeGreaterThanOrEqual(view.y + view.height);
     const before = (await viewer.picture('Axial')).blob().share;
     const [x, y] = await viewer.at(viewer.view('Axial'));
     const touch = await page.context().newCDPSession(page);

@@ -28,6 +28,18 @@ test('Ctrl+S saves from a field and from the report, and Escape works from a fie
   await expect(page.getByRole('menu')).toHaveCount(0);
 });
 
+test('Escape in a number field puts the old value back', async ({ viewer, page }) => {
+  await viewer.open(series(SMALL));
+  await viewer.tab('Slices');
+  const [field, before] = [viewer.field('Width'), await viewer.field('Width').inputValue()];
+  await field.click();
+  await page.keyboard.press('Control+a');
+  await page.keyboard.type('1234');
+  await page.keyboard.press('Escape');
+  await expect(field).not.toBeFocused();
+  await expect(field).toHaveValue(before);
+});
+
 test('a page is ten slices with the slider in focus too, and a section stays folded', async ({ viewer, page }) => {
   await viewer.open(series(SMALL));
   await viewer.slider('Axial slice').focus();

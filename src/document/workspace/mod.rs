@@ -166,7 +166,7 @@ impl Workspace {
         !self.has_same_work(&Self::default())
     }
 
-    /// Of the things whose ids come from the session's one counter.
+    /// Of the things whose ids come from the application's one counter.
     pub fn highest_id(&self) -> u32 {
         let segments = self.looks.keys().flat_map(|&series| self.segments_of(series)).map(|segment| segment.id.0);
         let figures = self.report.figures.iter().map(|figure| figure.id);

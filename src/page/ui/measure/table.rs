@@ -20,7 +20,10 @@ pub fn table() -> impl IntoView {
             view! {
                 <tr>
                     <th scope="row">{name.clone()}</th>
-                    {columns.iter().map(|&column| view! { <td>{cells[column].clone()}</td> }).collect_view()}
+                    {columns
+                        .iter()
+                        .map(|&column| view! { <td data-column=COLUMNS[column]>{cells[column].clone()}</td> })
+                        .collect_view()}
                 </tr>
             }
         };
