@@ -2,6 +2,7 @@
 //!
 //! Usage: `tomolens-bindgen WASM FOLDER [--classic] [--names] [--defer FILE]`
 
+mod order;
 mod split;
 
 use std::path::Path;
@@ -29,9 +30,10 @@ fn main() -> Result<()> {
     bindgen.input_path(program).remove_name_section(!keeps_names && deferred_file.is_none()).generate(folder)?;
     if let Some(deferred_file) = deferred_file {
         let whole_file = folder.join(format!("{}_bg.wasm", bindgen.stem()?));
-        let [first, deferred] = split::split(&std::fs::read(&whole_file)?, &DEFERRED_CRATES, keeps_names)?;
-        std::fs::write(whole_file, first)?;
-        std::fs::write(folder.join(deferred_file), deferred)?;
+        let modules = split::split(&std::fs::read(&whole_file)?, &DEFERRED_CRATES)?;
+        for (file, module) in [whole_file, folder.join(deferred_file)].into_iter().zip(modules) {
+            std::fs::write(file, if keeps_names { module } else { order::by_name(&module)? })?;
+        }
     }
     Ok(())
 }

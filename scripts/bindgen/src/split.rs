@@ -10,7 +10,7 @@ use walrus::ir::Value;
 use walrus::passes::gc;
 use walrus::{
     ConstExpr, ElementItems, ElementKind, ExportItem, FunctionBuilder, FunctionId, FunctionKind, GlobalKind,
-    ImportKind, ImportedFunction, Module, ModuleConfig, RefType, TableId,
+    ImportKind, ImportedFunction, Module, RefType, TableId,
 };
 
 const FIRST: &str = "first";
@@ -18,10 +18,9 @@ const FIRST: &str = "first";
 const SHARED: &str = "shared_";
 
 /// The second module gets the functions of `crates`, and those that only they call.
-pub fn split(whole: &[u8], crates: &[&str], keeps_names: bool) -> Result<[Vec<u8>; 2]> {
+pub fn split(whole: &[u8], crates: &[&str]) -> Result<[Vec<u8>; 2]> {
     // Both copies number their items alike, which is how an import finds its export.
-    let parse = || ModuleConfig::new().generate_name_section(keeps_names).parse(whole);
-    let (mut first, mut second) = (parse()?, parse()?);
+    let (mut first, mut second) = (Module::from_buffer(whole)?, Module::from_buffer(whole)?);
     let [leaving, arriving] = [&first, &second].map(|module| functions_of(module, crates));
     ensure!(!leaving.is_empty(), "the program has no function of {crates:?}");
     let slots = leaving.len() as u64;
