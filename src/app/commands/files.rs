@@ -25,7 +25,7 @@ fn opening() -> Vec<Action> {
         action("open-folder", "Open a folder", |app| app.platform.files.choose(Chooser::Folder))
             .also("import load cd disc dicomdir"),
         action("open-demo", "Open the demo", |app| app.opening.start(Demo))
-            .when(|app| !app.blinded.is_under_way())
+            .when(|app| !app.redaction.is_blinded())
             .also("sample example"),
         action_on(focused, "close-series", "Close the series", |app, series| app.closing.ask_to_close(series.id))
             .also("remove"),
@@ -96,7 +96,7 @@ fn saving() -> Vec<Action> {
 }
 
 fn privacy() -> Vec<Action> {
-    let is_not_reading = |app: &'static App| !app.blinded.is_under_way();
+    let is_not_reading = |app: &'static App| !app.redaction.is_blinded();
     let kept = |app: &'static App| app.kept_work.offers.read().first().cloned();
     let has_cases = |app: &'static App| app.blinded.has_cases();
     let go = |id: &str, title: &str, by| {
@@ -134,7 +134,7 @@ fn privacy() -> Vec<Action> {
         go("previous-case", "Previous case of the blinded reading", -1),
         go("next-case", "Next case of the blinded reading", 1),
         action("end-reading", "End the blinded reading", |app| app.blinded.go_to(None))
-            .when(|app| app.blinded.is_under_way()),
+            .when(|app| app.redaction.is_blinded()),
         action("save-reading-answers", "Save the blinded reading's answers", |app| app.blinded.save_answers())
             .when(has_cases)
             .also("csv"),

@@ -18,7 +18,7 @@ pub(super) fn actions() -> Vec<Action> {
     let opening = designs.map(|design| {
         let (id, title) = (id_of("open", design.name()), format!("Open a synthetic volume: {}", design.name()));
         action(id, title, move |app| app.synthetic.open(design.clone()))
-            .when(|app| !app.blinded.is_under_way())
+            .when(|app| !app.redaction.is_blinded())
             .also("phantom design")
     });
     let placing = |id: &str, title: &str, intensity| {

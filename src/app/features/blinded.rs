@@ -34,10 +34,6 @@ pub struct BlindedReading {
 }
 
 impl BlindedReading {
-    pub fn is_under_way(&self) -> bool {
-        self.document.with(|workspace| workspace.blinding.current.is_some())
-    }
-
     pub fn has_cases(&self) -> bool {
         self.document.with(|workspace| !workspace.blinding.cases.is_empty())
     }

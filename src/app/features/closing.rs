@@ -102,9 +102,8 @@ impl Closing {
         let Some(closing) = self.library.get(id) else { return };
         let who = &closing.volume.info.identity;
         let others = self.library.open_series().into_iter().filter(|other| other.id != id);
-        let is_of_study = |other: &Identity| !who.study_uid.is_empty() && who.is_of_same_study(other);
-        let heirs = others
-            .filter(|it| who.is_of_same_patient(&it.volume.info.identity) || is_of_study(&it.volume.info.identity));
+        let is_theirs = |other: &Identity| who.is_of_same_patient(other) || who.names_same_study(other);
+        let heirs = others.filter(|other| is_theirs(&other.volume.info.identity));
         let Some(heir) = heirs.min_by_key(|heir| !heir.volume.info.identity.is_of_same_study(who)) else { return };
         self.document.amend(|workspace| {
             if workspace.looks.contains_key(&heir.id) && workspace.report.about.remove(&id) {

@@ -48,7 +48,6 @@ pub struct Pictures {
     document: &'static Document,
     library: &'static Library,
     graphics: &'static Graphics,
-
     scenes: &'static Scenes,
     screen: &'static Screen,
     views: &'static Views,

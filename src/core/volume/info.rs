@@ -129,8 +129,7 @@ impl Identity {
     /// Whether both name the same patient.
     pub fn is_of_same_patient(&self, other: &Self) -> bool {
         // An anonymous file has a code for a name, but still tells its study.
-        let is_same_study = !self.study_uid.is_empty() && self.is_of_same_study(other);
-        ((self.is_anonymous || other.is_anonymous) && is_same_study)
+        ((self.is_anonymous || other.is_anonymous) && self.names_same_study(other))
             || self.patient().is_some_and(|own| Some(own) == other.patient())
     }
 
@@ -146,6 +145,11 @@ impl Identity {
 
     pub fn is_of_same_study(&self, other: &Self) -> bool {
         uid::are_same(&self.study_uid, &other.study_uid)
+    }
+
+    /// The same, but two that name no study have none in common.
+    pub fn names_same_study(&self, other: &Self) -> bool {
+        !self.study_uid.is_empty() && self.is_of_same_study(other)
     }
 
     /// Sorts earlier studies first. Anonymous ones have no date, but are numbered in their description.

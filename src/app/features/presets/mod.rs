@@ -46,7 +46,6 @@ pub struct Presets {
     /// The name of the user's own preset that was last applied or saved.
     #[new(default)]
     last_used: RwSignal<Option<String>>,
-
     /// Whether the gallery also offers those for other kinds of scan.
     #[new(default)]
     pub shows_all: RwSignal<bool>,

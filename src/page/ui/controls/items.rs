@@ -22,22 +22,20 @@ pub fn Item(
 ) -> impl IntoView {
     let on_color =
         move |event| Color::parse(&event_target_value(&event)).into_iter().for_each(|chosen| color.set(chosen));
+    let put_back = move |input: web_sys::HtmlInputElement| input.set_value(&name.current().unwrap_or_default());
     let on_name = move |event| {
         let input = event_target::<web_sys::HtmlInputElement>(&event);
-        match input.value().trim() {
-            "" => input.set_value(&name.current().unwrap_or_default()),
-            typed => {
-                name.set(typed.into());
-                app().redaction.explain_name(typed);
-                input.set_value(&name.current().unwrap_or_default());
-            }
+        if let Some(typed) = Some(input.value().trim()).filter(|typed| !typed.is_empty()) {
+            name.set(typed.into());
+            app().redaction.explain_name(typed);
         }
+        put_back(input);
     };
     let on_key = move |event: web_sys::KeyboardEvent| {
         let input = event_target::<web_sys::HtmlInputElement>(&event);
         match &*event.key() {
             "Enter" => _ = input.blur(),
-            "Escape" => input.set_value(&name.current().unwrap_or_default()),
+            "Escape" => put_back(input),
             _ => {}
         }
     };

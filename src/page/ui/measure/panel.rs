@@ -32,14 +32,12 @@ pub fn panel(bound: Bound) -> impl IntoView {
     let overlay = bound.memo(|series| Some(series.look.fusion?.series));
     let has_any = move |&id: &_| app.document.with(|workspace| workspace.measurements.of(id).next().is_some());
     let listed_overlay = Memo::new(move |_| overlay.get().filter(has_any));
-    let whose = move || {
-        let is_needed = has_any(&series) && app.library.all.read().len() > 1;
-        is_needed.then(|| view! { <h2>{app.library.names.of(series).short()}</h2> })
-    };
+    let needs_heading = Memo::new(move |_| has_any(&series) && app.library.all.read().len() > 1);
+    let heading = move |id| view! { <h2>{move || app.library.names.of(id).short()}</h2> };
     let of_overlay = move || {
         let id = listed_overlay.get()?;
         Some(view! {
-            <h2>{move || app.library.names.of(id).short()}</h2>
+            {heading(id)}
             {untrack(|| marks::rows(&app.measure_tool.list, id, figure))}
         })
     };
@@ -61,7 +59,7 @@ pub fn panel(bound: Bound) -> impl IntoView {
                 {move || app.measure_tool.in_hand().map_or(AT_REST, kinds::instruction)}
             </p>
             {no_suv}
-            {whose}
+            {move || needs_heading.get().then(|| heading(series))}
             {marks::rows(&app.measure_tool.list, series, figure)}
             {of_overlay}
             {details(bound)}

@@ -12,11 +12,10 @@ const COLUMNS: [&str; 5] = ["Size", "Mean", "Deviation", "Minimum", "Maximum"];
 /// Grouped by series, and without the columns that no measurement fills.
 pub fn table() -> impl IntoView {
     move || {
-        let rows = app().readings.rows();
-        let is_filled = |&column: &usize| rows.iter().any(|(_, values)| cells(values)[column].is_some());
+        let rows = Vec::from_iter(app().readings.rows().into_iter().map(|(name, values)| Line::new(name, values)));
+        let is_filled = |&column: &usize| rows.iter().any(|line| line.cells[column].is_some());
         let columns: Vec<_> = (0..COLUMNS.len()).filter(is_filled).collect();
-        let line = |(name, values): &(String, Values)| {
-            let cells = cells(values);
+        let line = |Line { name, cells, .. }: &Line| {
             view! {
                 <tr>
                     <th scope="row">{name.clone()}</th>
@@ -27,13 +26,13 @@ pub fn table() -> impl IntoView {
                 </tr>
             }
         };
-        let groups = rows.chunk_by(|a, b| a.1.series == b.1.series).map(|group| {
+        let groups = rows.chunk_by(|a, b| a.values.series == b.values.series).map(|group| {
             let lines = group.iter().map(line).collect_view();
             view! {
                 <tbody>
                     <tr>
                         <th scope="rowgroup" colspan={columns.len() + 1}>
-                            {heading(&group[0].1)}
+                            {heading(&group[0].values)}
                         </th>
                     </tr>
                     {lines}
@@ -58,10 +57,20 @@ fn heading(Values { series, title, region, .. }: &Values) -> String {
     joined([&*name.patient, &name.study, title, no_suv])
 }
 
-fn cells(Values { figures, units, .. }: &Values) -> [Option<String>; COLUMNS.len()] {
-    let extent = figures.extent(units);
-    // A probe has one value, and no extent.
-    let values = figures.values.map(|it| [it.mean, it.deviation, it.min, it.max]);
-    let value = |at: usize| values.filter(|_| at == 0 || extent.is_some()).map(|values| units.value(values[at]));
-    [extent.clone(), value(0), value(1), value(2), value(3)]
+struct Line {
+    name: String,
+    values: Values,
+    cells: [Option<String>; COLUMNS.len()],
+}
+
+impl Line {
+    fn new(name: String, values: Values) -> Self {
+        let Values { figures, units, .. } = &values;
+        let extent = figures.extent(units);
+        // A probe has one value, and no extent.
+        let numbers = figures.values.map(|it| [it.mean, it.deviation, it.min, it.max]);
+        let value = |at: usize| numbers.filter(|_| at == 0 || extent.is_some()).map(|numbers| units.value(numbers[at]));
+        let cells = [extent.clone(), value(0), value(1), value(2), value(3)];
+        Self { name, values, cells }
+    }
 }
