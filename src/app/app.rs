@@ -122,8 +122,9 @@ impl App {
 
         let saving = service(Saving::new(clock, files, system, document, redaction, library, compute, jobs, messages));
         let blinded = service(BlindedReading::new(system, document, redaction, library, saving, interface, messages));
-        let workspace_files =
-            service(WorkspaceFiles::new(files, document, redaction, library, compute, jobs, interface, blinded));
+        let workspace_files = service(WorkspaceFiles::new(
+            files, document, redaction, library, compute, jobs, interface, messages, blinded,
+        ));
         let pictures = service(Pictures::new(
             clock, display, document, library, graphics, scenes, screen, views, compute, jobs, messages, saving,
             redaction,

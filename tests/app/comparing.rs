@@ -193,6 +193,7 @@ fn a_region_keeps_its_suv_when_the_two_are_parted_and_shows_when_they_are_fused(
     viewer.run("side-by-side");
     assert_eq!(viewer.workspace().layout, Layout::BeforeAfter);
     for viewer in [viewer, Viewer::showing(viewer.saved(true))] {
+        assert!(viewer.app.comparing.offered_pairs().is_empty());
         let table = viewer.table("save-measurements");
         assert!(
             table.iter().filter(|line| line.contains(",Ellipse,PET AC") && line.contains("SUV")).count() == 3,
@@ -256,6 +257,12 @@ fn a_report_tells_when_it_holds_another_patients_text() {
     viewer.show("Series 3.1");
     write("Fred has a nodule. The other has none.");
     assert_eq!(warnings(), ["This report is of different patients."]);
+    viewer.app.patients.ask_to_print(|| ());
+    assert!(viewer.question().is_some());
+    viewer.run("answer-yes");
+    viewer.run("fuse");
+    assert!(viewer.question().is_some(), "a yes to printing is none to fusing");
+    viewer.run("answer-no");
     viewer.app.closing.close(viewer.series("Chest").id);
     assert_eq!(warnings(), ["Some of its text was written about other images, which are now closed."]);
     assert!(Viewer::showing(viewer.saved(true)).workspace().report.is_about_closed);
@@ -283,4 +290,13 @@ fn a_click_in_the_other_study_ends_a_polyline() {
     [DVec3::ZERO, DVec3::X * 15.0].into_iter().for_each(|point| viewer.click(AXIAL_VIEW, point));
     viewer.click(RIGHT_AXIAL_VIEW, LATER_STUDY.center_mm);
     assert_eq!(viewer.measurement_names(), ["Polyline 1"]);
+}
+
+#[test]
+fn the_table_counts_tilted_slices_as_the_axial_view_does() {
+    let viewer = Viewer::showing(scan!(CT, IMAGE_ORIENTATION_PATIENT: "1\\0\\0\\0\\0.96\\-0.28").files());
+    viewer.measure(AXIAL_VIEW, 10.0);
+    let page = viewer.app.views.viewport(AXIAL_VIEW).unwrap().projection.slice().unwrap().page + 1;
+    let table = viewer.table("save-measurements");
+    assert!(page != 13 && table[0].ends_with(&format!(",{page},")), "{page}: {table:?}");
 }

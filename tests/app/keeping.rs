@@ -109,3 +109,13 @@ fn kept_work_replaces_unsaved_work_only_on_a_yes() {
         assert_eq!(tab.measurement_names().len(), count);
     }
 }
+
+#[test]
+fn a_workspace_tells_when_it_holds_images_unasked() {
+    let viewer = Viewer::showing(CT.files());
+    for (viewer, holds_images) in [(viewer, false), (Viewer::showing(viewer.saved(true)), true)] {
+        viewer.run("save-workspace");
+        let told = viewer.app.messages.shown.get();
+        assert_eq!(told.iter().any(|it| it.text.contains("also holds images, with the patients' names")), holds_images);
+    }
+}

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use glam::{DVec3, dvec3};
 use serde_json::json;
 use tomolens_analysis::segment::range_around;
+use tomolens_app::interface::Tab;
 use tomolens_document::workspace::entries::Entry;
 use tomolens_document::workspace::plans::Plan;
 use tomolens_document::workspace::segments::{Change, SegmentId};
@@ -150,4 +151,31 @@ fn the_screen_cases_read_as_their_voxels_prove() {
     assert_eq!(cut(viewer, [14.5; 2]), "none; 53.9% of it removed");
     assert_eq!(place_needle(viewer, -15.0), ["Lesion", "0.0%"]);
     cut_bulging_tumour(bulging_tumour(case("bulging-tumour")));
+}
+
+#[test]
+fn a_picture_in_the_report_tells_when_the_cut_has_changed() {
+    let viewer = lesion_in_liver();
+    let is_outdated = || viewer.workspace().report.views.values().any(|view| view.is_outdated);
+    begin_resection(viewer);
+    viewer.drag(AXIAL_VIEW, &[dvec3(0.5, -28.0, 0.0), dvec3(0.5, 28.0, 0.0)]);
+    viewer.run("add-view-to-report");
+    viewer.measure(AXIAL_VIEW, 10.0);
+    assert!(!is_outdated());
+    viewer.app.interface.open_tab(Tab::Plan);
+    viewer.run("swap-sides");
+    assert!(is_outdated());
+    viewer.run("undo");
+    assert!(!is_outdated());
+    viewer.run("redo");
+    viewer.run("redraw-report-pictures");
+    assert!(!is_outdated());
+}
+
+#[test]
+fn the_report_has_the_size_of_a_needles_zone() {
+    let viewer = lesion_in_liver();
+    viewer.run("new-needle");
+    [DVec3::X * 15.0, dvec3(15.0, -25.0, 0.0)].into_iter().for_each(|point| viewer.click(AXIAL_VIEW, point));
+    assert_eq!(["Zone length", "Zone width"].map(|row| report(viewer)[row].clone()), ["40.0 mm", "30.0 mm"]);
 }

@@ -70,7 +70,9 @@ impl Document {
         let mut history = self.history.write();
         let stand_ins = is_redacted.then(|| StandIns::of(history.present()));
         history.change(label, gesture, |workspace| {
+            let before = (!workspace.report.figures.is_empty()).then(|| workspace.clone());
             change(workspace);
+            before.inspect(|before| workspace.outdate_figures(before));
             stand_ins.inspect(|stand_ins| stand_ins.reverse_in(workspace));
         });
     }

@@ -177,7 +177,7 @@ impl Pictures {
         let (id, (replaced, gesture)) = (self.document.new_id(), replaced.unzip());
         let Look { crosshair, turns, slab, phase, fusion, .. } = *series.look;
         let (window, is_anonymous) = (series.look.shown_window(&series.volume), self.redaction.shows_no_names());
-        let view = FigureView { kind, crosshair, turns, slab, phase, window, fusion, is_anonymous };
+        let view = FigureView { kind, crosshair, turns, slab, phase, window, fusion, is_anonymous, is_outdated: false };
         let figure = Figure { id, series: series.id, caption: String::new(), png: Shared::new(png) };
         // In anonymous mode it holds only names that the user has allowed.
         self.redaction.allow(Personal::Picture(id), self.redaction.is_on());

@@ -206,9 +206,10 @@ impl Readings {
             self.complete().await;
             table_csv_with_origins(self.rows().iter().map(|(name, values)| {
                 let Values { series, region: Region { volume, phase, shape }, figures, units, title, .. } = values;
+                let plane = if volume.is_stack() { Plane::of_slices(volume.grid()) } else { Plane::Acquired };
                 let origin = Origin {
                     who: self.redaction.shown_info(*series, &volume.info).identity,
-                    slice: Some(Pages::new(volume.grid(), Plane::of_slices(volume.grid())).index_at(shape.focus()) + 1),
+                    slice: Some(Pages::new(volume.grid(), plane).index_at(shape.focus()) + 1),
                     phase: (volume.phase_count() > 1).then_some(phase + 1),
                 };
                 (Row { name, series: title, shape, figures: figures.clone(), units: units.clone() }, origin)

@@ -14,7 +14,7 @@ use tomolens_work::{File, WithSlices, slices_of};
 use super::BlindedReading;
 use crate::document::{Document, Redaction};
 use crate::interface::{DialogKind, Interface};
-use crate::jobs::{Jobs, Progress};
+use crate::jobs::{Jobs, Messages, Progress, Severity};
 use crate::library::{Library, OpenSeries};
 use crate::platform::Files;
 use crate::reactive::*;
@@ -33,6 +33,7 @@ pub struct WorkspaceFiles {
     compute: &'static ComputeWorkers,
     jobs: &'static Jobs,
     interface: &'static Interface,
+    messages: &'static Messages,
     blinded: &'static BlindedReading,
 }
 
@@ -59,6 +60,13 @@ impl WorkspaceFiles {
             let name = self.name(None, "workspace", "tomolens")?;
             let has_images = |series: &OpenSeries| with_images || self.is_in_no_file(series);
             self.files.save(&self.saved_file(&has_images, Some(progress)).await?, &name)?;
+            let is_unasked = |it: &OpenSeries| !with_images && !it.volume.info.synthetic && self.is_in_no_file(it);
+            if self.library.decoded().iter().any(is_unasked) {
+                let names = if self.redaction.is_on() { "" } else { ", with the patients' names" };
+                let text =
+                    format!("The file also holds images{names}, as no file that you opened could bring them back.");
+                self.messages.tell(Severity::Notice, text, Vec::new());
+            }
             then();
             Ok(())
         });

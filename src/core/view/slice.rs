@@ -44,9 +44,10 @@ impl Plane {
         }
     }
 
-    /// The one whose pages are the acquired slices.
+    /// The anatomical plane that is nearest to the acquired slices.
     pub fn of_slices(grid: &Grid) -> Self {
-        Self::ANATOMICAL.into_iter().find(|plane| grid.is_parallel_to(plane.forward(grid))).unwrap_or(Self::Acquired)
+        let nearness = |plane: &Self| plane.forward(grid).dot(grid.normal()).abs();
+        Self::ANATOMICAL.into_iter().max_by(|a, b| nearness(a).total_cmp(&nearness(b))).unwrap_or(Self::Axial)
     }
 
     /// The unit direction in which pages follow each other.

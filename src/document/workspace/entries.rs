@@ -78,6 +78,12 @@ impl<T: Content> Entries<T> {
         self.iter().find(|entry| entry.id == id)
     }
 
+    /// Whether the content of any of the series' earlier entries is different or gone.
+    pub(super) fn has_changed_since(&self, before: &Self, series: SeriesId) -> bool {
+        let mut now = self.of(series).map(|entry| &entry.content);
+        before.of(series).any(|entry| now.next() != Some(&entry.content))
+    }
+
     /// One that is not yet in the list, with an id and a name that no other has.
     pub fn new_entry(&self, series: SeriesId, content: T) -> Entry<T> {
         let ids: BTreeSet<_> = self.iter().map(|entry| entry.id).collect();

@@ -11,7 +11,7 @@ use tomolens_core::volume::Window;
 
 use super::looks::{is_sound_fusion, is_sound_window};
 use super::part::{NewId, NewText, Part, Saved, check_range, follow, is_near};
-use super::{FusedWith, ViewKind};
+use super::{FusedWith, ViewKind, Workspace};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Report {
@@ -41,6 +41,9 @@ pub struct FigureView {
     pub fusion: Option<FusedWith>,
     /// It was drawn in anonymous mode, with no name that a user or a file gave.
     pub is_anonymous: bool,
+    /// A measurement, plan or segment of its series has been changed or deleted since.
+    #[serde(default)]
+    pub is_outdated: bool,
 }
 
 impl FigureView {
@@ -124,6 +127,24 @@ impl Report {
     pub(crate) fn keep_figures(&mut self, stays: impl FnMut(&mut Figure) -> bool) {
         self.figures.retain_mut(stays);
         self.views.retain(|&id, _| self.figures.iter().any(|figure| figure.id == id));
+    }
+}
+
+impl Workspace {
+    /// Marks the pictures that may show what has changed since `before`. What is only added makes none of them wrong.
+    pub fn outdate_figures(&mut self, before: &Self) {
+        for figure in &before.report.figures {
+            let fused = before.report.views.get(&figure.id).and_then(|view| Some(view.fusion?.series));
+            let has_changed = |series| {
+                let mut masks = self.segments_of(series).map(|segment| &segment.mask);
+                self.measurements.has_changed_since(&before.measurements, series)
+                    || self.plans.has_changed_since(&before.plans, series)
+                    || before.segments_of(series).any(|segment| masks.next() != Some(&segment.mask))
+            };
+            if fused.into_iter().chain([figure.series]).any(has_changed) {
+                self.report.views.entry(figure.id).and_modify(|view| view.is_outdated = true);
+            }
+        }
     }
 }
 

@@ -10,9 +10,7 @@ use super::Look;
 /// A square picture, as red, green, blue and alpha. Unless it `is_upright`, it lies as it was acquired.
 pub fn middle_slice(volume: &Volume, histogram: &Histogram, is_upright: bool, side_px: usize) -> Vec<u8> {
     let (grid, [columns, rows, slices]) = (volume.grid(), volume.grid().size());
-    let nearness = |plane: &Plane| plane.forward(grid).dot(grid.normal()).abs();
-    let upright = Plane::ANATOMICAL.into_iter().max_by(|a, b| nearness(a).total_cmp(&nearness(b)));
-    let view = SliceView::new(upright.filter(|_| is_upright).unwrap_or(Plane::Acquired));
+    let view = SliceView::new(if is_upright { Plane::of_slices(grid) } else { Plane::Acquired });
     let frame = view.frame(grid, grid.middle(), DVec2::splat(side_px as f64));
     let pixel_at = |px| grid.voxel_from_patient(frame.patient_from_px(px)).truncate() + 0.5;
     let corner = pixel_at(DVec2::splat(0.5));

@@ -44,9 +44,8 @@ pub fn dialog(close: Callback<()>) -> impl IntoView {
 }
 
 fn print() {
-    let used = app().document.with(|workspace| workspace.used_series());
     // A question has to leave the page before that is printed.
-    app().patients.bring_together(used.into_iter().collect(), || request_animation_frame(|| _ = window().print()));
+    app().patients.ask_to_print(|| request_animation_frame(|| _ = window().print()));
 }
 
 /// Anonymous mode withholds the text, except while the user is editing it.
@@ -177,6 +176,7 @@ fn figure(shown: Figure, is_editable: bool) -> impl IntoView {
     let source = Memo::new(move |_| app.pictures.source_of(&shown));
     let alt =
         move || Some(app.document.with(|it| caption(&it.report))).filter(|it| !it.is_empty()).unwrap_or(source.get());
+    let is_outdated = move || app.document.with(|it| it.report.views.get(&id).is_some_and(|view| view.is_outdated));
     let picture = match is_withheld {
         true => {
             view! { <p class="withheld">"Left out in anonymous mode, as its labels may hold names."</p> }.into_any()
@@ -187,6 +187,9 @@ fn figure(shown: Figure, is_editable: bool) -> impl IntoView {
         <figure>
             {picture} <figcaption>
                 <p class="source">{source}</p>
+                <Show when=is_outdated>
+                    <p class="warning">"The work on these images has changed since this picture was drawn."</p>
+                </Show>
                 {field(("Caption", "Caption"), caption, move |caption| Change::Caption(id, caption), is_editable)}
             </figcaption> {is_editable.then(|| figure_tools(id))}
         </figure>

@@ -84,7 +84,10 @@ impl Comparing {
     /// Each PET with the anatomy that was scanned with it, unless that is fused already or the user has answered.
     pub fn offered_pairs(&self) -> Vec<[OpenSeries; 2]> {
         let mut pairs = fusable_pairs(&self.library.open_series());
-        pairs.retain(|[anatomy, uptake]| anatomy.look.fusion.is_none() && !self.answered.read().contains(&uptake.id));
+        pairs.retain(|[anatomy, uptake]| {
+            let was_parted = anatomy.look.switched_off.fusion.is_some_and(|fusion| fusion.series == uptake.id);
+            anatomy.look.fusion.is_none() && !was_parted && !self.answered.read().contains(&uptake.id)
+        });
         pairs
     }
 

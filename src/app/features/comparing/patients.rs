@@ -45,16 +45,28 @@ impl Patients {
             })
     }
 
+    fn is_report_mixed(&self) -> bool {
+        let used = self.document.with(|workspace| workspace.used_series());
+        used.iter().any(|&one| self.is_mixed_difference(one) || used.iter().any(|&other| self.differ(one, other)))
+    }
+
     /// Why the report's text or figures could be taken for another patient's.
     pub fn report_warnings(&self) -> Vec<&'static str> {
-        let (used, is_about_closed) = self.document.with(|it| (it.used_series(), it.report.is_about_closed));
-        let is_mixed =
-            |&one: &SeriesId| self.is_mixed_difference(one) || used.iter().any(|&other| self.differ(one, other));
+        let is_about_closed = self.document.with(|workspace| workspace.report.is_about_closed);
         let warnings = [
-            (used.iter().any(is_mixed), "This report is of different patients."),
+            (self.is_report_mixed(), "This report is of different patients."),
             (is_about_closed, "Some of its text was written about other images, which are now closed."),
         ];
         warnings.into_iter().filter_map(|(holds, text)| holds.then_some(text)).collect()
+    }
+
+    /// A yes holds for this one print, and is no yes to mixing their images.
+    pub fn ask_to_print(&self, print: impl Fn() + Send + Sync + 'static) {
+        if !self.is_report_mixed() {
+            return print();
+        }
+        let text = "This report is of different patients. For a report of one, close the other's series first.";
+        self.interface.ask("Different patients", text.into(), "Print it all the same", print);
     }
 
     /// Does `then` at once if the series are one patient's, or if the user has agreed to mix these patients before.

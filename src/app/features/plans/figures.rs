@@ -39,16 +39,22 @@ impl Plans {
     /// For the report, where no card shows the series and the segments that the figures are of. Empty without figures.
     pub fn report(&self, entry: &Entry<Plan>) -> Rows {
         let figures = plan_figures(self, entry);
-        if figures.is_empty() {
-            return figures;
-        }
+        let Some(series) = self.library.get(entry.series).filter(|_| !figures.is_empty()) else { return Vec::new() };
         let name = |id| match self.structure(entry.series, id).map(|structure| structure.segment) {
             Some(segment) if segment.series == entry.series => segment.name,
             Some(segment) => format!("{}, in {}", segment.name, self.library.names.of(segment.series).short()),
             None => "none chosen".into(),
         };
         let segments = match &entry.content {
-            Plan::Puncture(puncture) => vec![("Lesion", name(puncture.lesion))],
+            Plan::Puncture(Puncture { needle: Needle { applicator, .. }, lesion }) => {
+                let length = |mm| Units::of(&series.volume.info).length(mm);
+                vec![
+                    ("Lesion", name(*lesion)),
+                    ("Zone length", length(applicator.zone_length_mm)),
+                    ("Zone width", length(applicator.zone_width_mm)),
+                    ("Zone setback", length(applicator.zone_setback_mm)),
+                ]
+            }
             Plan::Resection(resection) => {
                 vec![("Organ", name(resection.organ)), ("Margin to", name(resection.watched))]
             }
