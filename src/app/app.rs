@@ -131,7 +131,7 @@ impl App {
         ));
         let patients = service(Patients::new(document, library, interface));
         let comparing = service(Comparing::new(document, library, compute, jobs, patients));
-        let linking = service(Linking::new(document, library));
+        let linking = service(Linking::new(document, library, views));
         let closing = service(Closing::new(document, library, importer, interface, jobs, messages));
         let readings = service(Readings::new(clock, document, redaction, library, saving));
         let couches = service(Couches::new(clock, document, library, frames, compute, jobs));

@@ -1,9 +1,10 @@
 //! Every image and number says whose it is, and linked views show the same place or say that they do not.
 
 use dicom_dictionary_std::tags;
-use glam::{DAffine3, DQuat, DVec3};
+use glam::{DAffine3, DQuat, DVec2, DVec3};
 use tomolens_app::features::Destination;
 use tomolens_app::reactive::*;
+use tomolens_app::views::Input;
 use tomolens_core::view::Layout;
 use tomolens_document::workspace::report::Change;
 use tomolens_document::workspace::{Command, Edit};
@@ -76,6 +77,34 @@ fn before_and_after_takes_the_matching_series_and_leaves_their_windows() {
     }
     viewer.run("layout-four-views");
     assert!(!viewer.workspace().links.zoom);
+}
+
+#[test]
+fn linked_views_show_a_millimetre_equally_large_and_the_same_place_in_the_middle() {
+    let narrow =
+        scan!(Scan { series: 2, size: [21, 19, 17], center_mm: DVec3::X * 6.0, ..CT }, SERIES_DESCRIPTION: "Narrow");
+    let viewer = Viewer::showing(files([BEFORE, narrow]));
+    viewer.run("layout-before-and-after");
+    let frame = |view| viewer.app.views.viewport(view).unwrap().projection.slice().unwrap();
+    let shared_scale = || {
+        for view in [AXIAL_VIEW, 2, 3] {
+            let [left, right] = [view, view + RIGHT_AXIAL_VIEW].map(frame);
+            assert!((left.mm_per_px / right.mm_per_px - 1.0).abs() < 1e-5, "{left:?} {right:?}");
+            assert!(left.px_from_patient(right.center).abs_diff_eq(left.size_px / 2.0, 0.01), "{left:?} {right:?}");
+        }
+        frame(AXIAL_VIEW).mm_per_px
+    };
+    let first = shared_scale();
+    for (view, zoom) in [(RIGHT_AXIAL_VIEW, 2.0), (AXIAL_VIEW, 4.0)] {
+        viewer.app.tools.hear(view, Input::Pinch { at: DVec2::ZERO, by: DVec2::ONE, factor: 2.0 });
+        viewer.settle();
+        assert!((first / shared_scale() - zoom).abs() < 1e-5);
+    }
+    viewer.app.views.stage.update(|stage| stage.size_px.x *= 3.0);
+    viewer.settle();
+    shared_scale();
+    viewer.run("reset-views");
+    shared_scale();
 }
 
 #[test]

@@ -161,6 +161,11 @@ impl SliceView {
         }
     }
 
+    /// The nearest that a saved file may hold. A linked view can get there; the pointer stops sooner.
+    pub fn possible_zoom(zoom: f64) -> f64 {
+        zoom.clamp(1e-3, 1e4)
+    }
+
     pub fn panned(self, frame: &SliceFrame, by_px: DVec2) -> Self {
         Self { pan_mm: self.pan_mm - by_px * frame.mm_per_px, ..self }
     }

@@ -1,5 +1,6 @@
 //! Which series each view shows, and how.
 
+use glam::DVec2;
 use serde::{Deserialize, Serialize};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::view::{Camera, Layout, Plane, SliceView, Turns};
@@ -90,14 +91,12 @@ impl Workspace {
 
     pub(super) fn set_linked_view(&mut self, index: usize, kind: ViewKind) {
         let (links, is_run) = (self.links, matches!(self.layout, Layout::Pages(_)));
-        if index >= self.views.len() {
-            return;
-        }
+        let Some(&View { kind: before, .. }) = self.views.get(index) else { return };
         for (place, view) in self.views.iter_mut().enumerate() {
             view.kind = match kind.slice_view().filter(|_| is_run) {
                 Some(set) => ViewKind::Slice(SliceView { pages_ahead: place, ..set }),
                 None if place == index => kind,
-                None => view.kind.following(kind, links),
+                None => view.kind.following([before, kind], links),
             };
         }
     }
@@ -139,14 +138,19 @@ impl ViewKind {
         }
     }
 
-    /// What becomes of this view when another is set to `other`.
-    fn following(self, other: Self, links: Links) -> Self {
+    /// What becomes of this view when another goes from `before` to `after`. Slices take over the change, as series
+    /// of different extent have different zooms and pans when they show the same.
+    fn following(self, [before, after]: [Self; 2], links: Links) -> Self {
         match self {
-            Self::Slice(own) => other.slice_view().filter(|_| links.zoom).map_or(self, |set| {
-                let pan_mm = if own.plane == set.plane { set.pan_mm } else { own.pan_mm };
-                Self::Slice(SliceView { zoom: set.zoom, pan_mm, ..own })
-            }),
-            Self::Space(_) => other.camera().filter(|_| links.camera).map_or(self, Self::Space),
+            Self::Slice(own) => match before.slice_view().zip(after.slice_view()) {
+                Some((before, after)) if links.zoom && before.plane == after.plane => {
+                    let by_mm = if own.plane == after.plane { after.pan_mm - before.pan_mm } else { DVec2::ZERO };
+                    let zoom = SliceView::possible_zoom(own.zoom / before.zoom * after.zoom);
+                    Self::Slice(SliceView { zoom, pan_mm: own.pan_mm + by_mm, ..own })
+                }
+                _ => self,
+            },
+            Self::Space(_) => after.camera().filter(|_| links.camera).map_or(self, Self::Space),
         }
     }
 
@@ -193,7 +197,7 @@ impl ViewKind {
     }
 
     pub(super) fn is_sound(self) -> bool {
-        let is_zoom = |zoom| (1e-3..=1e4).contains(&zoom);
+        let is_zoom = |zoom| SliceView::possible_zoom(zoom) == zoom;
         match self {
             Self::Slice(view) => {
                 is_zoom(view.zoom) && is_near(view.pan_mm.extend(0.0)) && view.pages_ahead < Layout::MOST_VIEWS

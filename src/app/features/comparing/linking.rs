@@ -1,14 +1,15 @@
-//! Keeps linked series at the same place in the patient, and says where it cannot.
+//! Keeps linked series at the same place in the patient and at the same scale, and says where it cannot.
 
 use derive_new::new;
 use tomolens_core::ids::SeriesId;
-use tomolens_document::workspace::{Command, Edit, Links, Look, Workspace};
+use tomolens_core::view::{SliceFrame, SliceView};
+use tomolens_document::workspace::{Command, Edit, Links, Look, ViewKind, Workspace};
 
 use crate::document::Document;
 use crate::library::{Library, OpenSeries};
 use crate::reactive::*;
 use crate::tools::Sight;
-use crate::views::Viewport;
+use crate::views::{Viewport, Views};
 
 /// Less is rounding.
 const SAME_PLACE_MM: f64 = 1e-4;
@@ -17,6 +18,7 @@ const SAME_PLACE_MM: f64 = 1e-4;
 pub struct Linking {
     document: &'static Document,
     library: &'static Library,
+    views: &'static Views,
 }
 
 impl Linking {
@@ -24,20 +26,31 @@ impl Linking {
     pub(crate) fn start(&'static self) {
         Effect::new(move |before: Option<Vec<SeriesId>>| {
             let (links, shown) = self.document.with(|workspace| (workspace.links, workspace.shown_series()));
-            if links.position {
-                untrack(|| self.bring_into_step(links, &shown, &before.unwrap_or_default()));
-            }
+            let view_count = self.views.places.read().len();
+            untrack(|| {
+                let order = self.leaders_first(&shown, &before.unwrap_or_default());
+                if links.position {
+                    self.send_unlinked(links, self.same_place(&order, &shown));
+                }
+                if links.zoom {
+                    self.send_unlinked(links, self.same_scale(&order, view_count, links));
+                }
+            });
             shown
         });
     }
 
     /// A series that has just come on screen follows those that were there, or else the one that it has replaced.
-    fn bring_into_step(&self, links: Links, shown: &[SeriesId], before: &[SeriesId]) {
+    fn leaders_first(&self, shown: &[SeriesId], before: &[SeriesId]) -> Vec<SeriesId> {
         let focused = self.library.focused().map(|series| series.id);
         let mut ids: Vec<_> = before.iter().chain(shown.iter().filter(|id| !before.contains(id))).copied().collect();
         ids.sort_by_key(|id| (!before.contains(id), !shown.contains(id), Some(*id) != focused));
+        ids
+    }
+
+    fn same_place(&self, order: &[SeriesId], shown: &[SeriesId]) -> Vec<Command> {
         let (mut placed, mut edits) = (Vec::<OpenSeries>::new(), Vec::new());
-        for mut series in ids.into_iter().filter_map(|id| self.library.get(id)) {
+        for mut series in order.iter().filter_map(|&id| self.library.get(id)) {
             let leader = placed.iter().find_map(|it| Some((&it.look, self.library.alignment(&series, it)?)));
             if let Some((leader, motion)) = leader.filter(|_| shown.contains(&series.id)) {
                 let (crosshair, turns) = (motion.transform_point3(leader.crosshair), leader.turns.carried(motion));
@@ -52,8 +65,35 @@ impl Linking {
             }
             placed.push(series);
         }
+        edits
+    }
+
+    /// Views of one plane get the same millimetres for a pixel, and with linked positions the same place in the middle.
+    fn same_scale(&self, order: &[SeriesId], view_count: usize, links: Links) -> Vec<Command> {
+        let mut slices: Vec<(Viewport, SliceView, SliceFrame)> = (0..view_count)
+            .filter_map(|index| self.views.viewport(index).filter(|it| !it.series.volume.info.unscaled))
+            .filter_map(|it| Some((it.clone(), it.kind.slice_view()?, it.projection.slice()?)))
+            .collect();
+        slices.sort_by_key(|(it, ..)| order.iter().position(|&id| id == it.series.id));
+        let follow = |(own, view, frame): &(Viewport, SliceView, SliceFrame)| {
+            let (leader, _, model) = slices.iter().find(|(_, other, _)| other.plane == view.plane)?;
+            let motion = self.library.alignment(&own.series, &leader.series).filter(|_| links.position);
+            let middle = motion.map_or(frame.center, |motion| motion.transform_point3(model.center));
+            let set = SliceView {
+                zoom: SliceView::possible_zoom(view.zoom * frame.mm_per_px / model.mm_per_px),
+                ..view.panned(frame, frame.size_px / 2.0 - frame.px_from_patient(middle))
+            };
+            let is_in_step =
+                (set.zoom / view.zoom - 1.0).abs() < 1e-6 && set.pan_mm.abs_diff_eq(view.pan_mm, SAME_PLACE_MM);
+            (!is_in_step && leader.series.id != own.series.id)
+                .then_some(Command::SetView(own.index, ViewKind::Slice(set)))
+        };
+        slices.iter().filter_map(follow).collect()
+    }
+
+    /// Unlinked for a moment, so that the others do not follow in turn.
+    fn send_unlinked(&self, links: Links, edits: Vec<Command>) {
         if !edits.is_empty() {
-            // Unlinked for a moment, so that the others do not follow in turn.
             let commands = [vec![Command::Link(Links::default())], edits, vec![Command::Link(links)]].concat();
             self.document.send(Command::All("links", commands));
         }
