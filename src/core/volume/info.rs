@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::{Marking, ScaleRegion};
 use crate::uid;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -32,6 +33,18 @@ pub struct Info {
     pub phase_labels: Vec<String>,
     /// How long playback shows each phase, where the file says.
     pub frame_time_ms: Option<f64>,
+    /// For each phase, its time after the first; empty where the phases are no known moments.
+    pub phase_times_s: Vec<f64>,
+    /// The sides have the names of a four-legged animal's.
+    pub quadruped: bool,
+    /// The images were compressed with loss at some time.
+    pub lossy: bool,
+    /// As the files state it. It may differ from the distance between slices.
+    pub thickness_mm: Option<f64>,
+    /// The images' own overlay planes and shutters.
+    pub markings: Arc<[Marking]>,
+    /// Empty where one scale holds for the whole image.
+    pub scale_regions: Vec<ScaleRegion>,
 }
 
 /// How a volume's values become standardised uptake values by body weight, in g/ml.
@@ -52,7 +65,7 @@ impl Suv {
     }
 }
 
-/// Whose images these are. Everything that could identify a person is here and nowhere else in a volume.
+/// Whose images these are. Besides the description and the overlay planes, only this can identify a person.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Identity {
@@ -69,6 +82,8 @@ pub struct Identity {
     pub filing: Filing,
     /// The DICOM image of each slice of the first phase; empty where the slices are not whole images of files.
     pub images: Arc<[ImageReference]>,
+    /// The same for the other phases, one phase after another.
+    pub later_images: Arc<[ImageReference]>,
     /// It holds only a code and hashes.
     pub is_anonymous: bool,
 }
@@ -121,6 +136,19 @@ impl ValueScale {
 }
 
 impl Identity {
+    /// The DICOM image of each slice of a phase; empty where that is not known.
+    pub fn images_of(&self, phase: usize) -> &[ImageReference] {
+        let count = self.images.len();
+        if phase == 0 { &self.images } else { self.later_images.get((phase - 1) * count..phase * count).unwrap_or(&[]) }
+    }
+
+    /// Each with its phase and its slice.
+    pub fn all_images(&self) -> impl Iterator<Item = ([usize; 2], &ImageReference)> {
+        let count = self.images.len().max(1);
+        let all = self.images.iter().chain(self.later_images.iter());
+        all.enumerate().map(move |(place, image)| ([place / count, place % count], image))
+    }
+
     /// Whether both name a patient, and not the same one. Files that name nobody could be anybody's.
     pub fn is_of_other_patient(&self, other: &Self) -> bool {
         self.names_patient() && other.names_patient() && !self.is_of_same_patient(other)

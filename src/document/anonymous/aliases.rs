@@ -8,6 +8,9 @@ use tomolens_core::volume::{Identity, Info};
 
 use crate::workspace::blinding::Blinding;
 
+/// From here on, a series' number could find its study in an archive.
+const LONG_NUMBER: i64 = 10_000;
+
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Alias {
     pub patient: String,
@@ -34,7 +37,7 @@ pub fn aliases(series: &[(SeriesId, &Info)], blinding: &Blinding) -> BTreeMap<Se
             let study = number.map(|number| format!("Study {number}")).unwrap_or_default();
             // In a reading, the files' own numbers could tell the cases apart.
             let are_own_numbers_used = blinding.current.is_none()
-                && series.iter().all(|(_, who)| who.series_number.is_some())
+                && series.iter().all(|(_, who)| who.series_number.is_some_and(|number| number < LONG_NUMBER))
                 && series.windows(2).all(|pair| pair[0].1.series_number != pair[1].1.series_number);
             for (place, &(id, who)) in (1..).zip(*series) {
                 let number = who.series_number.filter(|_| are_own_numbers_used).unwrap_or(place);

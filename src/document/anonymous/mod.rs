@@ -76,10 +76,12 @@ impl Redactor {
             frame_of_reference_uid: uid::hashed(&who.frame_of_reference_uid),
             filing: Filing { patient_name: patient, ..Filing::default() },
             images: who.images.iter().map(image).collect(),
+            later_images: who.later_images.iter().map(image).collect(),
             is_anonymous: true,
         };
         let notices = info.notices.iter().map(|notice| self.message(notice)).collect();
-        Info { description: series, identity, notices, ..info.clone() }
+        let markings = info.markings.iter().filter(|it| it.drawing.is_shutter()).cloned().collect();
+        Info { description: series, identity, notices, markings, ..info.clone() }
     }
 
     /// For text that the program has put together, and so may quote a description or a file's name.

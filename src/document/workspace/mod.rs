@@ -39,7 +39,7 @@ use part::{NewId, NewText, Part};
 use segments::{Segment, SegmentId};
 use serde::{Deserialize, Serialize};
 use surfaces::{Source, Surface, SurfaceId};
-pub use thumbnail::middle_slice;
+pub use thumbnail::{first_image, middle_slice};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::view::Layout;
 pub use views::{View, ViewKind};

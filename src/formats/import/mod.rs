@@ -8,7 +8,7 @@ mod archive;
 mod catalog;
 mod codec;
 mod decode;
-mod dicom;
+pub(crate) mod dicom;
 mod error;
 mod file;
 mod gzip;

@@ -119,7 +119,8 @@ impl Segments {
         let (id, name) =
             (SegmentId(self.document.new_id()), self.document.with(|it| it.segments.fresh_name(series, stem)));
         self.choose(id);
-        Segment::new(id, series, name, self.fresh_color(series), mask)
+        let phase = self.document.with(|workspace| workspace.looks.get(&series).map_or(0, |look| look.phase));
+        Segment { phase, ..Segment::new(id, series, name, self.fresh_color(series), mask) }
     }
 
     pub fn add_empty(&self, series: &OpenSeries) {

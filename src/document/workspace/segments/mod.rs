@@ -61,9 +61,15 @@ pub struct Segment {
     pub appearance: Appearance,
     /// In 3D, of its colour or its own transfer function: as [`faded`] takes it.
     pub opacity: f32,
-    /// On the series' acquired voxels, in all phases.
+    /// On the series' acquired voxels.
     #[serde(skip)]
     pub mask: Mask,
+    /// The phase on whose images it was made.
+    #[serde(default)]
+    pub phase: usize,
+    /// It marks a moving structure, and holds only in that phase.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_momentary: bool,
     /// It holds what the scissors have cut from the volume, and is no anatomy.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_cut: bool,
@@ -109,8 +115,25 @@ impl Default for Overlay {
 
 impl Segment {
     pub fn new(id: SegmentId, series: SeriesId, name: String, color: Color, mask: Mask) -> Self {
-        let appearance = Appearance::Colored;
-        Self { id, series, name, color, visible: true, appearance, opacity: 1.0, mask, is_cut: false, fine_mask: None }
+        let (appearance, (phase, is_momentary, is_cut, fine_mask)) = (Appearance::Colored, Default::default());
+        Self {
+            id,
+            series,
+            name,
+            color,
+            visible: true,
+            appearance,
+            opacity: 1.0,
+            mask,
+            phase,
+            is_momentary,
+            is_cut,
+            fine_mask,
+        }
+    }
+
+    pub fn holds_in(&self, phase: usize) -> bool {
+        !self.is_momentary || self.phase == phase
     }
 
     /// What the scissors cut from the volume.

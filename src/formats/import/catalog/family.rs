@@ -236,8 +236,12 @@ fn info(first: &Image, stack: &Stack) -> Info {
     if let Suv::Unavailable(reason) = &info.suv {
         info.notices.push(reason.clone());
     }
-    let references = stack.phases.iter().take(1).flatten().map(|image| image.reference());
-    info.identity.images = references.collect::<Option<_>>().unwrap_or_default();
+    let references: Vec<_> = images().map(|image| image.reference()).collect::<Option<_>>().unwrap_or_default();
+    let (own, later) = references.split_at(references.len() / stack.phases.len());
+    (info.identity.images, info.identity.later_images) = (own.into(), later.into());
+    info.lossy = images().any(|image| image.header().info.lossy);
+    info.thickness_mm = first.plane().thickness_mm;
+    info.phase_times_s = phases::times_s(&phases, info.frame_time_ms);
     let copies: HashMap<_, _> = images().map(|image| (image.file.id, image.copies)).collect();
     if let count @ 1.. = copies.values().sum() {
         info.notices.push(format!("{} left out.", counted(count, "duplicate file was", "duplicate files were")));

@@ -131,6 +131,20 @@ fn passes<'a>(images: Vec<&'a Image>, positions: &Positions) -> Vec<Vec<&'a Imag
     passes.into_iter().map(|pass| pass.images).collect()
 }
 
+/// From the first phase to each. Empty unless they follow each other in time, and differ in nothing else.
+pub fn times_s(phases: &[&Acquisition], frame_time_ms: Option<f64>) -> Vec<f64> {
+    let since_first = |time_s: &dyn Fn(usize, &Acquisition) -> Option<f64>| {
+        let times: Vec<f64> = phases.iter().enumerate().map(|(index, it)| time_s(index, it)).collect::<Option<_>>()?;
+        (times.len() > 1 && times.is_sorted_by(|a, b| a < b)).then(|| times.iter().map(|it| it - times[0]).collect())
+    };
+    let contrast = |it: &Acquisition| [it.echo_ms, it.inversion_ms, it.b_value];
+    since_first(&|_, it| Some(it.trigger_ms? / 1000.0))
+        .or_else(|| since_first(&|_, it| it.time_s))
+        .or_else(|| since_first(&|index, _| Some(index as f64 * frame_time_ms? / 1000.0)))
+        .filter(|_| phases.windows(2).all(|pair| contrast(pair[0]) == contrast(pair[1])))
+        .unwrap_or_default()
+}
+
 /// For each phase, the values in which the phases differ. Empty if there are none.
 pub fn labels(phases: &[&Acquisition]) -> Vec<String> {
     let start_s = phases.iter().filter_map(|phase| phase.time_s).fold(f64::MAX, f64::min);

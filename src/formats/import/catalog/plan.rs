@@ -1,7 +1,5 @@
 //! A series before it is decoded, and how its decoded slices become a volume.
 
-use std::sync::Arc;
-
 use tomolens_core::ids::SeriesId;
 use tomolens_core::volume::{Calibration, Grid, GridError, Info, PixelKind, Pixels, ShapeError, Slice, Volume};
 
@@ -134,6 +132,11 @@ impl SeriesPlan {
         let has_slices = |phase: &Vec<Option<Slice>>| phase.iter().any(Option::is_some);
         let labels = info.phase_labels.into_iter().zip(&table);
         info.phase_labels = labels.filter(|(_, phase)| has_slices(phase)).map(|(label, _)| label).collect();
+        if !table.iter().all(has_slices) {
+            // The phases that are left have other numbers.
+            (info.identity.images, info.identity.later_images, info.phase_times_s) = Default::default();
+            info.markings = info.markings.iter().filter(|it| it.phase.is_none()).cloned().collect();
+        }
         table.retain(has_slices);
         if lost > 0 {
             let has_holes = table.iter().any(|phase| kept.iter().any(|&at| phase[at].is_none()));
@@ -173,7 +176,7 @@ impl SeriesPlan {
     fn info_on(&self, grid: &Grid) -> Info {
         let mut info = self.info.clone();
         if *grid != self.grid {
-            info.identity.images = Arc::default();
+            (info.identity.images, info.identity.later_images) = Default::default();
         }
         let outdated = notices::of_geometry(&self.grid, &info);
         info.notices.retain(|notice| !outdated.contains(notice));

@@ -18,6 +18,8 @@ pub struct Element {
     pub tag: Tag,
     pub vr: VR,
     pub value: Value,
+    /// Where in the file the value starts.
+    pub start: u64,
 }
 
 #[derive(Debug)]

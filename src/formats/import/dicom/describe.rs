@@ -53,6 +53,8 @@ pub fn info(data: &DataSet, class: &str, is_grey: bool, mut notices: Vec<String>
         notices,
         inverted: is_grey && is_inverted,
         uncorrected: is_uncorrected(data),
+        lossy: is_lossy(data),
+        quadruped: data.code(tags::ANATOMICAL_ORIENTATION_TYPE) == "QUADRUPED",
         frame_time_ms: frame_time_ms(data),
         ..Info::default()
     }

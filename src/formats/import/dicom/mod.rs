@@ -3,7 +3,7 @@
 mod acquisition;
 mod calibration;
 mod charset;
-mod data_set;
+pub(crate) mod data_set;
 mod describe;
 mod format;
 mod frames;
@@ -32,7 +32,7 @@ use super::image::{Frame, ImageFile};
 use super::layout::{Color, View};
 use super::scan::Content;
 use super::segments::{Anchor, Drawing};
-use super::{FileEntry, Members, TagRow, archive, limits, text};
+use super::{FileEntry, Members, Source, TagRow, archive, limits, text};
 
 /// Whether a file bears DICOM's mark.
 pub fn is_marked(head: &[u8]) -> bool {
@@ -44,7 +44,7 @@ pub fn may_be_bare(head: &[u8]) -> bool {
     matches!(head, [2 | 8, 0, _, 0, ..] | [0, 8, 0, ..])
 }
 
-pub fn scan(entry: &FileEntry, file: &mut Buffered, members: &mut dyn Members) -> Result<Content> {
+pub(super) fn scan(entry: &FileEntry, file: &mut Buffered, members: &mut dyn Members) -> Result<Content> {
     let header = parse::parse(file)?;
     let data = &header.data;
     let class = class_uid(data);
@@ -77,7 +77,7 @@ pub fn scan(entry: &FileEntry, file: &mut Buffered, members: &mut dyn Members) -
 }
 
 /// Of a file in which [`scan`] found segments.
-pub fn drawing(file: &mut Buffered) -> Result<(Anchor, Drawing)> {
+pub(super) fn drawing(file: &mut Buffered) -> Result<(Anchor, Drawing)> {
     let header = parse::parse(file)?;
     segments::read(&header, &class_uid(&header.data), file)?.ok_or(Error::NoSegments)
 }
@@ -87,8 +87,13 @@ fn class_uid(data: &DataSet) -> String {
     class.map(|class| class.code()).unwrap_or_default()
 }
 
-pub fn tags(file: &mut Buffered) -> Result<Vec<TagRow>> {
-    Ok(table::rows(&parse::parse(file)?.data))
+/// All that precedes the pixels.
+pub fn read_data_set(source: &dyn Source) -> Result<DataSet> {
+    Ok(parse::parse(&mut Buffered::new(source))?.data)
+}
+
+pub(super) fn tags(file: &mut Buffered) -> Result<Vec<TagRow>> {
+    Ok(table::rows(&read_data_set(file.source())?))
 }
 
 fn class_name(uid: &str) -> Option<&'static str> {

@@ -114,7 +114,7 @@ impl Parser<'_, '_> {
         while !self.peek()?.is_empty() {
             let header @ DataElementHeader { tag, vr, len } = self.header(syntax)?;
             if PIXEL_DATA.contains(&tag) {
-                elements.push(Element { tag, vr, value: Value::Bulk(len.get()) });
+                elements.push(Element { tag, vr, value: Value::Bulk(len.get()), start: self.position });
                 return Ok(End::Pixels(PixelData { tag, vr, start: self.position, length: len.get() }));
             }
             // Some writers close a sequence of defined length with a delimiter as well.
@@ -152,7 +152,7 @@ impl Parser<'_, '_> {
     }
 
     fn element(&mut self, header: DataElementHeader, syntax: Syntax, depth: u64) -> Result<Element> {
-        let DataElementHeader { tag, vr: stated, len } = header;
+        let (DataElementHeader { tag, vr: stated, len }, start) = (header, self.position);
         // An unknown type's value is encoded as in implicit little endian (PS3.5 6.2.2).
         let syntax = if stated == VR::UN && syntax == Syntax::BigEndian { Syntax::Explicit } else { syntax };
         let vr = match stated {
@@ -180,7 +180,7 @@ impl Parser<'_, '_> {
                 value
             }
         };
-        Ok(Element { tag, vr, value })
+        Ok(Element { tag, vr, value, start })
     }
 
     fn bytes(&mut self, length: u32, swap_width: usize) -> Result<Value> {

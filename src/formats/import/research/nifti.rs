@@ -140,6 +140,7 @@ impl Header {
         if let Some(step_s) = self.time_step_s().filter(|_| shape.phases > 1) {
             let label = |phase: u64| format!("{} s", rounded(phase as f64 * step_s, 3));
             voxels.info.phase_labels = (0..shape.phases).map(label).collect();
+            voxels.info.phase_times_s = (0..shape.phases).map(|phase| phase as f64 * step_s).collect();
         }
         Ok(voxels)
     }
