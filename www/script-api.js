@@ -138,6 +138,8 @@ export class ScriptApi {
       close: this.#call('close'),
       voxels: this.#call('voxels'),
       valueAt: this.#call('valueAt'),
+      suvAt: this.#call('suvAt'),
+      image: this.#call('image'),
       render: this.#call('render'),
       extractSurface: this.#call('extractSurface'),
       exportSurface: this.#call('exportSurface'),

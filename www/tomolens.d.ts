@@ -23,6 +23,13 @@ export interface Tomolens {
   voxels(volume: string, phase?: number): Promise<Float32Array>;
   /** The rescaled value of the acquired voxel nearest to `point`; null outside the volume. Colour: the luminance. */
   valueAt(volume: string, point: Point, phase?: number): Promise<number | null>;
+  /** SUV by body weight of the nearest voxel, in the first phase; null outside. Rejects with the reason where there is none. */
+  suvAt(volume: string, point: Point): Promise<number | null>;
+  /**
+   * An acquired image as its view first shows it, pixel for pixel: window, colours, overlays and shutter, with no labels.
+   * `slice` defaults to the one that the view first shows. Anonymous mode leaves out the overlays.
+   */
+  image(request: { volume: string; slice?: number; phase?: number }): Promise<ImageData>;
   /** One finished frame of the 3D view's ray caster, on black, with no overlay and no stored frame reused. */
   render(request: RenderRequest): Promise<ImageData>;
   /** Resolves when the finished mesh, with normals, can be drawn. Rejects if no voxel lies above the level. */

@@ -3,6 +3,7 @@
 //! The page publishes it as `window.tomolens`. `www/tomolens.d.ts` describes it, and a test holds that to this.
 
 mod driving;
+mod images;
 mod models;
 mod render;
 mod volumes;
@@ -87,6 +88,8 @@ calls! {
     "close" => volumes::close(),
     "voxels" => volumes::voxels(volume, phase),
     "valueAt" => volumes::value_at(volume, point, phase),
+    "suvAt" => images::suv_at(volume, point),
+    "image" => images::image(request),
     "render" => render::render(request),
     "extractSurface" => models::extract_surface(request),
     "exportSurface" => models::export_surface(surface, format),
