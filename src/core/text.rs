@@ -62,3 +62,7 @@ pub fn plain_lines(error: &str) -> impl Iterator<Item = String> {
 pub fn plain_error(error: &str) -> String {
     plain_lines(error).next().unwrap_or_else(|| "the browser gave no reason".into())
 }
+
+pub fn capitalized(word: &str) -> String {
+    word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect()
+}

@@ -168,10 +168,11 @@ pub struct ReadSegments {
 }
 
 impl Work for WithFiles<ReadSegments> {
-    type Output = OpenedSegments;
+    /// With each segment's phase, as [`Target::read`] gives it.
+    type Output = (OpenedSegments, Vec<Option<(usize, bool)>>);
 
-    fn run(self, _: &mut WorkerCache, _: &dyn Host) -> Result<OpenedSegments, WorkError> {
-        let read = import::read_segments(&self.0.path, &**self.file()?, &self.0.target);
+    fn run(self, _: &mut WorkerCache, _: &dyn Host) -> Result<Self::Output, WorkError> {
+        let read = self.0.target.read(&self.0.path, &**self.file()?);
         read.map_err(|problem| WorkError::Unreadable(problem.message))
     }
 }

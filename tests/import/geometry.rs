@@ -127,15 +127,99 @@ fn a_large_radiograph_is_placed_by_its_letters_and_its_detector() {
 }
 
 #[test]
-fn ultrasound_has_a_scale_only_where_all_of_it_is_tissue() {
-    let region = |horizontal_unit| {
-        (Dicom::default().words(tags::PHYSICAL_UNITS_X_DIRECTION, &[horizontal_unit]))
-            .words(tags::PHYSICAL_UNITS_Y_DIRECTION, &[3])
-            .raw(tags::PHYSICAL_DELTA_X, &0.03_f64.to_le_bytes())
-            .raw(tags::PHYSICAL_DELTA_Y, &0.02_f64.to_le_bytes())
+fn each_region_of_an_ultrasound_image_has_its_own_scale() {
+    let region = |rows: [u32; 2], unit: u16, cm: f64| {
+        Dicom::default()
+            .raw(tags::REGION_LOCATION_MIN_Y0, &rows[0].to_le_bytes())
+            .raw(tags::REGION_LOCATION_MAX_Y1, &rows[1].to_le_bytes())
+            .raw(tags::REGION_LOCATION_MAX_X1, &6_u32.to_le_bytes())
+            .words(tags::PHYSICAL_UNITS_X_DIRECTION, &[unit])
+            .words(tags::PHYSICAL_UNITS_Y_DIRECTION, &[unit])
+            .raw(tags::PHYSICAL_DELTA_X, &cm.to_le_bytes())
+            .raw(tags::PHYSICAL_DELTA_Y, &cm.to_le_bytes())
     };
     let with = |regions| series([Dicom::picture().items(tags::SEQUENCE_OF_ULTRASOUND_REGIONS, regions)]);
-    let tissue = with(vec![region(3)]);
-    assert_near(tissue.grid().column_step() + tissue.grid().row_step(), [0.3, 0.2, 0.0]);
-    assert!(with(vec![region(3), region(4)]).info.unscaled);
+    let [trace, zoomed, largest] = [region([0, 0], 4, 0.5), region([1, 1], 3, 0.01), region([2, 4], 3, 0.02)];
+    let volume = with(vec![trace.clone(), zoomed, largest]);
+    assert_near(volume.grid().column_step(), [0.2, 0.0, 0.0]);
+    let factor_in = |row: f64| {
+        let point = DVec3::new(0.4, 0.2 * row, 0.0);
+        volume.info.scale_regions.iter().find(|it| it.holds(volume.grid(), point)).map(|it| it.factor)
+    };
+    assert_eq!([0.0, 1.0, 3.0].map(factor_in), [Some(None), Some(Some(0.5)), None]);
+    assert!(with(vec![trace]).info.unscaled);
+}
+
+#[test]
+fn a_volume_in_one_classic_file_is_stacked_by_whatever_gives_its_step() {
+    let with = |tag, mm| Dicom::slice(1.0).frames(4).text(tag, mm);
+    let by_thickness = series([with(tags::SLICE_THICKNESS, 0.3)]);
+    assert_eq!(value_at(&by_thickness, [-10.0, 20.0, 1.9]), Some(3.0));
+    assert_notice(&by_thickness, "stacked 0.3 mm apart, by the slice thickness");
+    let unplaced = series([with(tags::SPACING_BETWEEN_SLICES, 0.5).without(tags::IMAGE_POSITION_PATIENT)]);
+    assert_eq!((unplaced.grid().gaps_mm().collect::<Vec<_>>(), unplaced.info.unoriented), (vec![0.5; 3], true));
+    assert_notice(&series([Dicom::slice(1.0).frames(4)]), "they make no volume");
+}
+
+#[test]
+fn ultrasound_volumes_stack_in_a_space_of_their_own() {
+    let doubles = |numbers: &[f64]| Vec::from_iter(numbers.iter().flat_map(|number| number.to_le_bytes()));
+    let frame = |z_mm| {
+        let position = Dicom::default().raw(tags::IMAGE_POSITION_VOLUME, &doubles(&[0.0, 0.0, z_mm]));
+        Dicom::default().items(tags::PLANE_POSITION_VOLUME_SEQUENCE, vec![position])
+    };
+    let enhanced = series([Dicom::enhanced([1.6, 0.0, 0.8].map(frame).into()).text(tags::MODALITY, "US")]);
+    assert_eq!((slice_values(&enhanced, 0), enhanced.info.unoriented), (vec![1.0, 2.0, 0.0], true));
+
+    let of_philips = series([Dicom::picture()
+        .frames(6)
+        .text(tags::NUMBER_OF_FRAMES, 2)
+        .words(tags::PHYSICAL_UNITS_X_DIRECTION, &[3])
+        .words(tags::PHYSICAL_UNITS_Y_DIRECTION, &[3])
+        .raw(tags::PHYSICAL_DELTA_X, &doubles(&[0.05]))
+        .raw(tags::PHYSICAL_DELTA_Y, &doubles(&[0.06]))
+        .text(Tag(0x3001, 0x0010), "Philips3D")
+        .raw(Tag(0x3001, 0x1001), &3_u32.to_le_bytes())
+        .raw(Tag(0x3001, 0x1003), &doubles(&[0.07]))]);
+    assert_eq!(slice_values(&of_philips, 1), [3.0, 4.0, 5.0]);
+    assert_near(of_philips.grid().lattice().spacing_mm(), [0.5, 0.6, 0.7]);
+}
+
+#[test]
+fn the_sides_follow_each_detector_and_end_where_the_positioner_turns() {
+    let projections = Dicom::picture().frames(3).text(tags::PATIENT_ORIENTATION, "L\\F");
+    let [front, back] = [DVec3::X, -DVec3::X].map(|right| Some([right, -DVec3::Z]));
+    let detector = |right| Dicom::default().oriented(right, -DVec3::Z);
+    let camera = (projections.clone().text(tags::MODALITY, "NM").words(tags::DETECTOR_VECTOR, &[1, 2, 2]))
+        .text(tags::IMAGE_TYPE, "ORIGINAL\\PRIMARY\\WHOLE BODY\\EMISSION");
+    let angiogram = projections.text(tags::MODALITY, "XA");
+    for (file, sides) in [
+        (
+            camera.clone().items(tags::DETECTOR_INFORMATION_SEQUENCE, vec![detector(DVec3::X), detector(-DVec3::X)]),
+            [front, back, back],
+        ),
+        (camera, [front, None, None]),
+        (angiogram.clone().text(tags::POSITIONER_PRIMARY_ANGLE_INCREMENT, "0\\4\\180"), [front, front, None]),
+        (angiogram.clone().text(tags::POSITIONER_SECONDARY_ANGLE_INCREMENT, 30), [front, None, None]),
+    ] {
+        let info = series([file]).info;
+        assert_eq!((info.unoriented, &info.phase_sides[..]), (true, &sides[..]));
+    }
+    assert!(!series([angiogram]).info.unoriented);
+}
+
+#[test]
+fn an_animals_sides_have_their_own_names() {
+    let animal = |letters| {
+        series([Dicom::picture()
+            .text(tags::ANATOMICAL_ORIENTATION_TYPE, "QUADRUPED")
+            .text(tags::PATIENT_ORIENTATION, letters)])
+    };
+    for (letters, expected) in [("CD\\V", ["Cd", "V"]), ("RT\\R", ["Rt", "Cr"])] {
+        let volume = animal(letters);
+        let steps = [volume.grid().column_step(), volume.grid().row_step()];
+        assert_eq!(steps.map(|step| volume.info.stance().letters(step)), expected);
+    }
+    // Lateral and distal, not left and dorsal.
+    assert!(animal("L\\DI").info.unoriented);
 }

@@ -37,7 +37,7 @@ pub fn placed(dropped: impl IntoIterator<Item = Vec<File>>) -> Vec<Option<(Serie
     let plans = || arrivals.iter().flat_map(|arrival| &arrival.series).map(|plan| &**plan);
     let files = arrivals.iter().flat_map(|arrival| &arrival.segments);
     let place = |file: &tomolens::import::SegmentFile| {
-        let id = file.choose(plans().map(Candidate::from))?;
+        let id = file.clone().parts().iter().find_map(|part| part.choose(plans().map(Candidate::from)))?;
         let plan = plans().find(|plan| plan.id == id)?;
         let target = Target { grid: plan.grid.clone(), identity: plan.info.identity.clone() };
         let opened = read_segments(&file.path, &*drops.importer.file(file.file).unwrap(), &target);
@@ -226,4 +226,81 @@ fn no_file_is_empty_and_none_but_dicom_names_the_patient() {
     assert!(!String::from_utf8_lossy(&saved(Format::SegNrrd, &named, &images).unwrap()).contains("Liver"));
     let empty = [Part { mask: Mask::empty([7, 5, 4]), ..parts().remove(0) }];
     Format::ALL.into_iter().for_each(|format| assert_eq!(saved(format, &empty, &images), Err(SegmentError::Empty)));
+}
+
+/// Each frame is the UID and any frame number of its image, and how many of its first pixels are inside.
+fn drawn_on(frames: &[(&str, Option<u8>, usize)]) -> Dicom {
+    let source = |&(uid, number, _): &(&str, Option<u8>, usize)| {
+        let image = Dicom::default().text(tags::REFERENCED_SOP_INSTANCE_UID, uid);
+        let image = number.into_iter().fold(image, |image, number| image.text(tags::REFERENCED_FRAME_NUMBER, number));
+        Dicom::default().items(
+            tags::DERIVATION_IMAGE_SEQUENCE,
+            vec![Dicom::default().items(tags::SOURCE_IMAGE_SEQUENCE, vec![image])],
+        )
+    };
+    fractional(&Vec::from_iter(frames.iter().map(|frame| (0.0, &[200; 8][..frame.2]))))
+        .items(tags::PER_FRAME_FUNCTIONAL_GROUPS_SEQUENCE, frames.iter().map(source).collect())
+        .items(tags::REFERENCED_SERIES_SEQUENCE, vec![Dicom::default().text(tags::SERIES_INSTANCE_UID, "2.25.2")])
+}
+
+#[test]
+fn a_segmentation_lies_on_the_very_images_that_it_names() {
+    let image = |kind: &str, z_mm: f64| {
+        slice("2.25.2", z_mm).text(tags::IMAGE_TYPE, kind).text(tags::SOP_INSTANCE_UID, format!("{kind}.{z_mm}"))
+    };
+    let dixon = || files(["F", "W"].into_iter().flat_map(|kind| [0.0, 2.0].map(|z_mm| image(kind, z_mm))));
+    for (uid, kind) in [("F.2", "(F)"), ("W.2", "(W)")] {
+        let (plan, opened) =
+            placed([dixon(), vec![file("seg", drawn_on(&[(uid, None, 1)]).bytes())]]).remove(0).unwrap();
+        assert_eq!((&*plan.info.description, voxels(&opened)), (kind, vec![("Lesion", vec![[0, 0, 1]])]));
+    }
+}
+
+#[test]
+fn a_segmentation_of_a_loop_or_of_stills_has_a_mask_for_each_frame() {
+    let read = |images: Vec<Dicom>, seg: Dicom| {
+        let volume = series(images);
+        let target = Target { grid: volume.grid().clone(), identity: volume.info.identity };
+        let (opened, phases) = target.read("seg", &seg.bytes()).unwrap();
+        Vec::from_iter(
+            opened.segments.into_iter().zip(phases).map(|((label, mask), phase)| (label.name, mask.count(), phase)),
+        )
+    };
+    let still = |uid| Dicom::picture().text(tags::SOP_INSTANCE_UID, uid);
+    assert_eq!(
+        read(vec![still("1").frames(3)], drawn_on(&[("1", Some(1), 5), ("1", Some(3), 2)])),
+        [("Lesion, frame 1".into(), 5, Some((0, true))), ("Lesion, frame 3".into(), 2, Some((2, true)))]
+    );
+    assert_eq!(
+        read(vec![still("1"), still("2")], drawn_on(&[("2", None, 4)])),
+        [("Lesion, frame 2".into(), 4, Some((1, true)))]
+    );
+}
+
+#[test]
+fn each_structure_goes_to_its_own_frame_of_reference() {
+    let region = |number, name, space| {
+        Dicom::default()
+            .text(tags::ROI_NUMBER, number)
+            .text(tags::ROI_NAME, name)
+            .text(tags::REFERENCED_FRAME_OF_REFERENCE_UID, space)
+    };
+    let drawing = |number| {
+        let points: Vec<_> =
+            outline([1, 1], [1, 1], 2.0).iter().flat_map(DVec3::to_array).map(|mm| mm.to_string()).collect();
+        let contour = Dicom::default()
+            .text(tags::CONTOUR_GEOMETRIC_TYPE, "CLOSED_PLANAR")
+            .text(tags::CONTOUR_DATA, points.join("\\"));
+        Dicom::default().text(tags::REFERENCED_ROI_NUMBER, number).items(tags::CONTOUR_SEQUENCE, vec![contour])
+    };
+    let set = structure_set("ct", &[])
+        .items(
+            tags::STRUCTURE_SET_ROI_SEQUENCE,
+            vec![region(1, "On the MR", "2.25.78"), region(2, "On the CT", FRAME_OF_REFERENCE)],
+        )
+        .items(tags::ROI_CONTOUR_SEQUENCE, vec![drawing(1), drawing(2)]);
+    let mr = files([0.0, 2.0].map(|z_mm| slice("mr", z_mm).text(tags::FRAME_OF_REFERENCE_UID, "2.25.78")));
+    for (images, name) in [(four_slices("ct"), "On the CT"), (mr, "On the MR")] {
+        assert_eq!(voxels(&on(images, "RS", set.bytes())), [(name, vec![[1, 1, 1]])]);
+    }
 }

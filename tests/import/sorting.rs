@@ -157,3 +157,43 @@ fn a_long_series_opens_whole() {
     let volume = series((0..2500).map(|z| Dicom::slice(z.into()).pixels([32, 32], &[z; 1024])));
     assert_eq!(slice_values(&volume, 0), (0..2500).map(f64::from).collect::<Vec<_>>());
 }
+
+#[test]
+fn the_phases_of_a_gated_scan_follow_the_heart_and_not_the_clock() {
+    // The second slice is taken from a later point of one heartbeat on, and into the next.
+    let frames = [(0.0, 0, "100000.0"), (0.0, 1, "100000.4"), (2.0, 1, "100001.4"), (2.0, 0, "100002.0")];
+    for by_index in [true, false] {
+        let frame = |(z_mm, phase, time): (f64, u32, &str)| {
+            let content = Dicom::default().text(tags::FRAME_ACQUISITION_DATE_TIME, format!("20240229{time}"));
+            let trigger =
+                Dicom::default().raw(tags::NOMINAL_CARDIAC_TRIGGER_DELAY_TIME, &f64::from(400 * phase).to_le_bytes());
+            let (content, triggers) = match by_index {
+                true => (content.raw(tags::DIMENSION_INDEX_VALUES, &phase.to_le_bytes()), Vec::new()),
+                false => (content, vec![trigger]),
+            };
+            Dicom::frame_at(z_mm)
+                .items(tags::FRAME_CONTENT_SEQUENCE, vec![content])
+                .items(tags::CARDIAC_SYNCHRONIZATION_SEQUENCE, triggers)
+        };
+        let volume = series([Dicom::enhanced(frames.map(frame).into())]);
+        assert_eq!([0, 1].map(|phase| slice_values(&volume, phase)), [[0.0, 3.0], [1.0, 2.0]]);
+    }
+}
+
+#[test]
+fn a_plans_dose_opens_before_its_beams_and_none_is_a_phase_of_another() {
+    let dose = |(number, kind, gray): (u8, &str, u8)| {
+        Dicom::slice(0.0)
+            .frames(3)
+            .text(tags::SOP_CLASS_UID, uids::RT_DOSE_STORAGE)
+            .text(tags::SOP_INSTANCE_UID, format!("2.25.{number}"))
+            .text(tags::INSTANCE_NUMBER, number)
+            .text(tags::GRID_FRAME_OFFSET_VECTOR, "0\\2\\4")
+            .text(tags::DOSE_SUMMATION_TYPE, kind)
+            .text(tags::DOSE_GRID_SCALING, gray)
+    };
+    let opened = open(files([(1, "BEAM", 20), (2, "BEAM", 40), (3, "PLAN", 60)].map(dose)));
+    assert_eq!(sizes(&opened), [[3, 1]; 3]);
+    assert_eq!(Vec::from_iter(opened.volumes.iter().map(|volume| slice_values(volume, 0)[1])), [60.0, 20.0, 40.0]);
+    assert!(opened.volumes[0].info.description.contains("plan"));
+}

@@ -99,3 +99,83 @@ fn what_is_missing_or_unusable_is_named_and_the_values_stay_as_they_are() {
         assert_eq!((volume.info.suv.factor(), volume.info.unit.as_str()), (None, "Bq/ml"));
     }
 }
+
+#[test]
+fn other_kinds_of_suv_are_converted_to_body_weight() {
+    let of = |units, kind, sex| {
+        pet()
+            .text(tags::UNITS, units)
+            .text(tags::SUV_TYPE, kind)
+            .text(tags::PATIENT_SEX, sex)
+            .text(tags::PATIENT_SIZE, 1.75)
+    };
+    // For 70 kg and 175 cm.
+    for (image, measure) in [
+        (of("GML", "LBMJAMES128", "M"), 77.0 - 128.0 * 0.16),
+        (of("GML", "LBM", "M"), 77.0 - 120.0 * 0.16),
+        (of("GML", "LBM", "F"), 74.9 - 148.0 * 0.16),
+        (of("GML", "LBMJANMA", "F"), 45.197_015),
+        (of("GML", "IBW", "O"), (72.38 + 66.43) / 2.0),
+        (of("CM2ML", "BSA", ""), 18.481_430),
+    ] {
+        let factor = series([image]).info.suv.factor().unwrap();
+        assert!((factor * measure / 70.0 - 1.0).abs() < 1e-5, "{measure}: {}", 70.0 / factor);
+    }
+    assert_notice(&series([of("GML", "IBW", "")]), "lacks PatientSex");
+
+    let unit = Dicom::default().text(tags::CODE_VALUE, "{SUVlbm}g/ml");
+    let mapping = Dicom::default().raw(tags::REAL_WORLD_VALUE_SLOPE, &1_f64.to_le_bytes());
+    let mapping = mapping.items(tags::MEASUREMENT_UNITS_CODE_SEQUENCE, vec![unit]);
+    assert_suv([of("", "", "M").items(tags::REAL_WORLD_VALUE_MAPPING_SEQUENCE, vec![mapping])], 700_000.0 / 57.8);
+}
+
+#[test]
+fn a_dose_in_megabecquerels_is_known_by_its_size() {
+    assert_suv([pet_with(tracer().text(tags::RADIONUCLIDE_TOTAL_DOSE, 370), 0.0)], SUV_OF_10_KBQ_ML);
+}
+
+#[test]
+fn the_time_of_the_decay_correction_is_found_on_any_make() {
+    // A frame of 180 s has its mean count rate after 89.858 s.
+    let frame = |maker, reference_ms| {
+        pet()
+            .text(tags::MANUFACTURER, maker)
+            .text(tags::ACTUAL_FRAME_DURATION, 180_000)
+            .text(tags::FRAME_REFERENCE_TIME, reference_ms)
+    };
+    let of_siemens = pet().text(Tag(0x71, 0x10), "SIEMENS MED PT").text(Tag(0x71, 0x1022), "20240229100000.000");
+    for series_time in ["094500", "100000", "113000"] {
+        for image in [frame("Philips", 389_858), frame("GE MEDICAL SYSTEMS", 300_000), of_siemens.clone()] {
+            assert_suv([image.text(tags::SERIES_TIME, series_time)], SUV_OF_10_KBQ_ML);
+        }
+    }
+    assert_notice(&series([of_siemens.text(tags::SERIES_TIME, "094500")]), "is 15 min off");
+}
+
+#[test]
+fn the_injection_is_timed_across_zones_and_a_contradiction_is_told() {
+    let stamped = |stamp| pet_with(tracer().text(tags::RADIOPHARMACEUTICAL_START_DATE_TIME, stamp), 0.0);
+    let in_utc = series([stamped("20240229140000+0000").text(tags::TIMEZONE_OFFSET_FROM_UTC, "-0500")]);
+    assert_eq!((&in_utc.info.suv, in_utc.info.notices.len()), (&series([pet()]).info.suv, 0));
+    assert_suv([stamped("20240229000000")], SUV_OF_10_KBQ_ML);
+    assert_notice(&series([stamped("20240229000000")]), "an uptake of 60 min");
+    assert_notice(&series([stamped("20240229083000")]), "an uptake of 90 min");
+}
+
+#[test]
+fn images_without_decay_correction_each_decay_to_their_own_time() {
+    // One half-life apart, the same tissue gives half the activity.
+    let bed = |z_mm, time, activity| {
+        (pet_with(tracer(), z_mm)
+            .filled(activity)
+            .text(tags::ACQUISITION_TIME, time)
+            .text(tags::ACTUAL_FRAME_DURATION, 180_000))
+        .text(tags::DECAY_CORRECTION, "NONE")
+        .text(tags::CORRECTED_IMAGE, "ATTN")
+    };
+    let volume = series([bed(0.0, "095830.142", 10_000), bed(2.0, "114816.342", 5000)]);
+    for value in slice_values(&volume, 0) {
+        assert!((value * volume.info.suv.factor().unwrap() - SUV_OF_10_KBQ_ML).abs() < 1e-4, "{value}");
+    }
+    assert_notice(&volume, "corrected to the injection");
+}

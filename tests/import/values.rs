@@ -143,3 +143,62 @@ fn colour_comes_interleaved_in_planes_or_as_luminance_and_chroma() {
 fn a_palette_may_be_segmented_and_its_ends_serve_beyond_it() {
     assert_eq!(colors(Dicom::palette()), [[255, 0, 5], [255, 0, 5], [1, 64, 6], [0, 128, 7], [0, 128, 7]]);
 }
+
+fn mapping(unit: &str, slope: f64) -> Dicom {
+    Dicom::default()
+        .raw(tags::REAL_WORLD_VALUE_SLOPE, &slope.to_le_bytes())
+        .items(tags::MEASUREMENT_UNITS_CODE_SEQUENCE, vec![Dicom::default().text(tags::CODE_VALUE, unit)])
+}
+
+#[test]
+fn a_real_world_mapping_gives_the_values_their_unit_and_takes_the_window_along() {
+    let spect =
+        row(&[10, 11, 40]).text(tags::MODALITY, "NM").text(tags::WINDOW_CENTER, 20).text(tags::WINDOW_WIDTH, 40);
+    let mapped =
+        |image: &Dicom, item| series([image.clone().items(tags::REAL_WORLD_VALUE_MAPPING_SEQUENCE, vec![item])]);
+    let volume = mapped(&spect, mapping("Bq/mL", 2.5));
+    assert_eq!((values(&volume, 0), &*volume.info.unit), (vec![25.0, 27.5, 100.0], "Bq/ml"));
+    assert_eq!(volume.nearest_phase(0).slices[0].calibration().window, Some(Window::spanning(0.0, 100.0)));
+
+    let table = (mapping("ms", 0.0).words(tags::REAL_WORLD_VALUE_FIRST_VALUE_MAPPED, &[10]))
+        .raw(tags::REAL_WORLD_VALUE_LUT_DATA, [0.5_f64, 7.25].map(f64::to_le_bytes).as_flattened());
+    let volume = mapped(&spect, table);
+    assert_eq!((values(&volume, 0), volume.has_whole_values()), (vec![0.5, 7.25, 7.25], false));
+
+    let ct = mapped(&row(&[10]).text(tags::RESCALE_TYPE, "HU"), mapping("mg/ml", 0.1));
+    assert_eq!((values(&ct, 0), &*ct.info.unit), (vec![10.0], "HU"));
+    assert_notice(&ct, "another quantity");
+}
+
+#[test]
+fn frames_of_different_units_are_different_volumes() {
+    let frame = |(z_mm, unit, slope): (f64, &str, f64)| {
+        let rescale = Dicom::default().text(tags::RESCALE_TYPE, unit).text(tags::RESCALE_SLOPE, slope);
+        Dicom::frame_at(z_mm).items(tags::PIXEL_VALUE_TRANSFORMATION_SEQUENCE, vec![rescale])
+    };
+    let frames = [(0.0, "HU", 1.0), (2.0, "HU", 1.0), (0.0, "MGML", 0.5), (2.0, "MGML", 0.5)].map(frame);
+    let opened = crate::opening::open(files([Dicom::enhanced(frames.into())]));
+    let found = Vec::from_iter(opened.volumes.iter().map(|volume| (&*volume.info.unit, slice_values(volume, 0))));
+    assert_eq!(found, [("HU", vec![0.0, 1.0]), ("mg/ml", vec![1.0, 1.5])]);
+}
+
+#[test]
+fn a_modality_table_is_left_out_where_it_is_empty_or_not_for_display() {
+    let with = |item| row(&[0, 1]).items(tags::MODALITY_LUT_SEQUENCE, vec![item]);
+    assert_eq!(values_of(with(Dicom::default().raw(tags::LUT_DESCRIPTOR, &[]).raw(tags::LUT_DATA, &[]))), [0.0, 1.0]);
+    let class = dicom_dictionary_std::uids::X_RAY_ANGIOGRAPHIC_IMAGE_STORAGE;
+    assert_eq!(values_of(with(Dicom::lut(0, &[5, 900])).text(tags::SOP_CLASS_UID, class)), [0.0, 1.0]);
+}
+
+#[test]
+fn what_bears_on_an_images_meaning_and_is_not_applied_gives_a_notice() {
+    for (tag, value, words) in [
+        (tags::RECOMMENDED_VIEWING_MODE, "SUB", "subtracted"),
+        (tags::PRESENTATION_INTENT_TYPE, "FOR PROCESSING", "not meant for reading"),
+        (tags::PIXEL_SPACING_CALIBRATION_TYPE, "FIDUCIAL", "calibrated"),
+        (tags::PATIENT_ORIENTATION, "R\\P", "contradicts"),
+    ] {
+        assert_notice(&series([row(&[1]).text(tag, value)]), words);
+    }
+    assert!(series([row(&[1]).text(tags::RECOMMENDED_VIEWING_MODE, "NAT")]).info.notices.is_empty());
+}

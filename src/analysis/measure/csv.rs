@@ -20,6 +20,8 @@ pub struct Origin {
     /// The acquired slice of the shape's middle, and the phase; both counted from 1.
     pub slice: Option<usize>,
     pub phase: Option<usize>,
+    /// What the lengths rest on, if not on the files' spacing.
+    pub scale: String,
 }
 
 const HEADER: &str = "Name,Kind,Series,Length,Angle,Area,Perimeter,Volume,Size 1,Size 2,Size 3,Length unit,\
@@ -31,13 +33,13 @@ pub fn table_csv<'a>(rows: impl IntoIterator<Item = Row<'a>>) -> String {
 
 /// With further columns after those of [`table_csv`].
 pub fn table_csv_with_origins<'a>(rows: impl IntoIterator<Item = (Row<'a>, Origin)>) -> String {
-    let lines = rows.into_iter().map(|(row, Origin { who, slice, phase })| {
+    let lines = rows.into_iter().map(|(row, Origin { who, slice, phase, scale })| {
         let texts = [&who.patient_name, &who.patient_id, &who.study_date, &who.study_description].map(|it| text(it));
         let counts = [slice, phase].map(|count| count.map(|count| count as f64));
         let numbers = [who.series_number.map(|number| number as f64), counts[0], counts[1]].map(number);
-        [line(row), texts.join(","), numbers.join(",")].join(",")
+        [line(row), texts.join(","), numbers.join(","), text(&scale)].join(",")
     });
-    file(format!("{HEADER},Patient,Patient ID,Study date,Study,Series number,Slice,Phase"), lines)
+    file(format!("{HEADER},Patient,Patient ID,Study date,Study,Series number,Slice,Phase,Scale"), lines)
 }
 
 fn line(Row { name, series, shape, figures, units }: Row) -> String {

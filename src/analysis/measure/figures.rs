@@ -124,6 +124,16 @@ fn decimal(number: f64) -> String {
 }
 
 impl Figures {
+    /// With lengths so many times as long. With no factor, only the values remain.
+    pub fn scaled(self, factor: Option<f64>) -> Self {
+        let Some(factor) = factor else { return Self { values: self.values, ..Self::default() } };
+        let [length_mm, perimeter_mm, area_mm2, volume_mm3] =
+            [(self.length_mm, 1), (self.perimeter_mm, 1), (self.area_mm2, 2), (self.volume_mm3, 3)]
+                .map(|(size, power)| size.map(|size| size * factor.powi(power)));
+        let size_mm = self.size_mm.iter().map(|side| side * factor).collect();
+        Self { length_mm, perimeter_mm, area_mm2, volume_mm3, size_mm, ..self }
+    }
+
     /// The length, angle, area or volume.
     pub fn extent(&self, units: &Units) -> Option<String> {
         (self.length_mm.map(|mm| units.length(mm)))

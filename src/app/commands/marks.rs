@@ -1,6 +1,7 @@
 //! Measurements, and what their list shares with that of the plans.
 
 use tomolens_analysis::measure::Kind;
+use tomolens_document::workspace::Edit;
 use tomolens_document::workspace::entries::{Content, Entry};
 
 use super::{Action, action, action_on, focused, id_of};
@@ -57,7 +58,11 @@ pub(super) fn actions() -> Vec<Action> {
     ];
     let entries = of_entries(
         |app| &app.measure_tool.list,
-        |app, Entry { series, content, .. }| {
+        |app, Entry { id, series, content, .. }| {
+            app.readings
+                .get(id)
+                .and_then(|it| it.frame)
+                .inspect(|&frame| app.document.edit(series, Edit::Phase(frame)));
             // It may lie on the series that is fused with the one on screen.
             let Some((shown, own)) = focused(app).zip(app.library.get(series)) else { return };
             let motion = app.library.alignment(&shown, &own).unwrap_or_default();

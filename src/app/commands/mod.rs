@@ -5,6 +5,7 @@
 
 mod compare;
 mod files;
+mod images;
 mod look;
 mod marks;
 mod plans;
@@ -177,6 +178,7 @@ impl Default for Commands {
         let lists = [
             files::actions,
             views::actions,
+            images::actions,
             look::actions,
             compare::actions,
             marks::actions,

@@ -177,7 +177,11 @@ const SETTINGS: &[(Tab, &str, &[&str])] = &[
     (
         Tab::Measure,
         "",
-        &["List of measurements: name rename colour", "Selected measurement: profile csv curve phases figures"],
+        &[
+            "List of measurements: name rename colour",
+            "Selected measurement: profile csv curve phases figures",
+            "True length: calibration known",
+        ],
     ),
     (
         Tab::Plan,

@@ -57,6 +57,10 @@ fn tools() -> Vec<Action> {
         tool(ToolId::PAN, &["P"], "move"),
         tool(ToolId::ZOOM, &["Z"], "magnify in out"),
         tool(ToolId::CROSSHAIR, &["C"], "position cursor"),
+        tool(ToolId::MAGNIFIER, &["G"], "loupe lens glass"),
+        action("stop-magnifying", "Put the magnifier down", |app| app.interface.put_down(ToolId::MAGNIFIER))
+            .tool_keys(&["Escape"])
+            .when(|app| app.interface.has_in_hand(ToolId::MAGNIFIER)),
     ]
 }
 

@@ -146,7 +146,7 @@ impl Pictures {
                 let frame = slice.turned_frame(volume.grid(), view.turns.of(slice.plane), view.crosshair, DVec2::ONE);
                 (frame.page_count > 1).then(|| format!(", slice {} of {}", frame.page + 1, frame.page_count))
             });
-            let phase = (volume.phase_count() > 1).then(|| format!(", phase {}", view.phase + 1));
+            let phase = (volume.phase_count() > 1).then(|| format!(", {} {}", volume.phase_noun(), view.phase + 1));
             [Some(view.kind.name().into()), slice, phase].into_iter().flatten().collect::<String>()
         });
         let own = self.library.names.of(figure.series);
@@ -175,9 +175,20 @@ impl Pictures {
             return Ok(false);
         }
         let (id, (replaced, gesture)) = (self.document.new_id(), replaced.unzip());
-        let Look { crosshair, turns, slab, phase, fusion, .. } = *series.look;
+        let Look { crosshair, image_turn, turns, slab, phase, fusion, .. } = *series.look;
         let (window, is_anonymous) = (series.look.shown_window(&series.volume), self.redaction.shows_no_names());
-        let view = FigureView { kind, crosshair, turns, slab, phase, window, fusion, is_anonymous, is_outdated: false };
+        let view = FigureView {
+            kind,
+            crosshair,
+            turns,
+            image_turn,
+            slab,
+            phase,
+            window,
+            fusion,
+            is_anonymous,
+            is_outdated: false,
+        };
         let figure = Figure { id, series: series.id, caption: String::new(), png: Shared::new(png) };
         // In anonymous mode it holds only names that the user has allowed.
         self.redaction.allow(Personal::Picture(id), self.redaction.is_on());
@@ -262,6 +273,7 @@ fn showing(view: &FigureView, series: &OpenSeries) -> Command {
     let edits = [
         Edit::Crosshair(view.crosshair),
         Edit::Turns(view.turns),
+        Edit::ImageTurn(view.image_turn),
         Edit::Slab(view.slab),
         Edit::Fusion(view.fusion),
         Edit::Phase(view.phase.min(series.volume.phase_count() - 1)),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tomolens_analysis::measure::{Figures, Origin, Row, Shape, Units, table_csv_with_origins};
+use tomolens_analysis::measure::{Figures, Origin, Row, Sample, Shape, Units, profile, table_csv_with_origins};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
 use tomolens_core::statistics::Summary;
@@ -10,6 +10,7 @@ use tomolens_core::view::{Pages, Plane};
 use tomolens_core::volume::Volume;
 use tomolens_document::workspace::entries::Entry;
 use tomolens_document::workspace::measurements::Measurement;
+use tomolens_document::workspace::{Edit, LengthCalibration, LengthScale};
 use tomolens_formats::export::file_name;
 use tomolens_work::measure::Summarize;
 
@@ -26,6 +27,8 @@ use crate::workers::ComputeWorkers;
 pub struct Reading {
     pub entry: Arc<Entry<Measurement>>,
     pub is_draft: bool,
+    /// The frame on which alone it shows; `None` if it follows through all.
+    pub frame: Option<usize>,
     pub own: Values,
     /// In the series that is fused with its own.
     pub fused: Option<Values>,
@@ -42,6 +45,8 @@ pub struct Values {
     /// A worker has yet to add the statistics.
     pub is_pending: bool,
     pub units: Units,
+    /// It is in `figures` already.
+    pub scale: LengthScale,
     /// The series', with the phase where it has several.
     pub title: String,
 }
@@ -64,20 +69,57 @@ impl Region {
 }
 
 impl Values {
-    fn new(library: &Library, series: &OpenSeries, shape: Shape, earlier: Option<&Self>, summed: &Summed) -> Self {
+    fn new(
+        library: &Library,
+        (series, phase): (&OpenSeries, usize),
+        shape: Shape,
+        earlier: Option<&Self>,
+        summed: &Summed,
+    ) -> Self {
         let OpenSeries { id, volume, look, .. } = series;
-        let region = Region { volume: volume.clone(), phase: look.phase, shape };
+        let region = Region { volume: volume.clone(), phase, shape };
         let known = match (earlier.filter(|it| it.region == region && !it.is_pending), summed) {
-            (Some(earlier), _) => Some(earlier.figures.clone()),
-            (_, Some((of, values))) if *of == region => Some(Figures { values: *values, ..region.shape.sizes() }),
-            _ => region.work().is_quick(volume).then(|| region.shape.figures(series.phase())),
+            (Some(earlier), _) => Some(earlier.figures.values),
+            (_, Some((of, values))) if *of == region => Some(*values),
+            _ => region.work().is_quick(volume).then(|| region.shape.figures(volume.nearest_phase(phase)).values),
         };
-        let (is_pending, figures) = (known.is_none(), known.unwrap_or_else(|| region.shape.sizes()));
+        let outline =
+            (!volume.info.scale_regions.is_empty()).then(|| region.shape.outline(Plane::Acquired.axes(volume.grid())));
+        let points: Vec<_> = outline.into_iter().flat_map(|it| it.handles).map(|handle| handle.point).collect();
+        let scale = look.length_scale(volume, phase, &points);
+        let figures = Figures { values: known.flatten(), ..region.shape.sizes() }.scaled(scale.factor());
         let mut title = library.title_of(*id);
         if volume.phase_count() > 1 {
-            title += &format!(", phase {}", region.phase + 1);
+            title += &format!(", {} {}", volume.phase_noun(), phase + 1);
         }
-        Self { series: *id, region, figures, is_pending, units: Units::scaled(&volume.info, series.scale()), title }
+        let units = Units {
+            unscaled: volume.info.unscaled && !scale.is_calibrated(),
+            ..Units::scaled(&volume.info, series.scale())
+        };
+        Self { series: *id, region, figures, is_pending: known.is_none(), units, scale, title }
+    }
+
+    /// The length, angle, area or volume, with any doubt about its scale.
+    pub fn extent(&self) -> Option<String> {
+        let is_sized = self.region.shape.sizes().extent(&self.units).is_some();
+        match self.figures.extent(&self.units) {
+            Some(angle) if self.figures.angle_degrees.is_some() => Some(angle),
+            Some(extent) => Some(self.scale.qualified(extent)),
+            None => is_sized.then(|| self.scale.description()),
+        }
+    }
+
+    /// Every figure, with its name.
+    pub fn table(&self) -> Vec<(&'static str, String)> {
+        let scale = Some(self.scale.description()).filter(|text| !text.is_empty() && self.extent().is_some());
+        self.figures.table(&self.units).into_iter().chain(scale.map(|text| ("Scale", text))).collect()
+    }
+
+    /// The values along a line.
+    pub fn profile(&self) -> Option<Vec<Sample>> {
+        let (Region { volume, phase, shape }, factor) = (&self.region, self.scale.factor()?);
+        let samples = profile(volume.nearest_phase(*phase), shape.path()?).into_iter();
+        Some(samples.map(|sample| Sample { distance_mm: sample.distance_mm * factor, ..sample }).collect())
     }
 }
 
@@ -85,22 +127,31 @@ impl Reading {
     fn new(
         library: &Library,
         entry: Arc<Entry<Measurement>>,
-        measured_in: Option<SeriesId>,
+        (measured_in, drawn_on): (Option<SeriesId>, Option<usize>),
         is_draft: bool,
         earlier: Option<&Self>,
         summed: &Summed,
     ) -> Option<Self> {
         let (series, shape) = (library.get(entry.series)?, &entry.content.shape);
-        let own = Values::new(library, &series, shape.clone(), earlier.map(|earlier| &earlier.own), summed);
+        // On a loop, a region's values are followed from frame to frame. A length is of one moment.
+        let is_of_one = !series.volume.is_stack() && (series.volume.info.stills || !shape.has_values());
+        let frame = drawn_on.filter(|&frame| is_of_one && frame < series.volume.phase_count());
+        let own = Values::new(
+            library,
+            (&series, frame.unwrap_or(series.look.phase)),
+            shape.clone(),
+            earlier.map(|earlier| &earlier.own),
+            summed,
+        );
         let values_in = |id: Option<SeriesId>| {
             let other = library.get(id?).filter(|_| shape.has_values())?;
             let shape = shape.clone().transformed(library.alignment(&other, &series).unwrap_or_default());
             let earlier = earlier.and_then(|earlier| earlier.values().find(|values| values.series == other.id));
-            Some(Values::new(library, &other, shape, earlier, summed))
+            Some(Values::new(library, (&other, other.look.phase), shape, earlier, summed))
         };
         let overlay = series.look.fusion.map(|fusion| fusion.series);
         let (fused, parted) = (values_in(overlay), values_in(measured_in.filter(|_| measured_in != overlay)));
-        Some(Self { entry, is_draft, own, fused, parted })
+        Some(Self { entry, is_draft, frame, own, fused, parted })
     }
 
     pub fn values(&self) -> impl Iterator<Item = &Values> {
@@ -109,7 +160,8 @@ impl Reading {
 
     /// The chief figure first.
     pub fn label(&self) -> Vec<String> {
-        let mut lines = self.own.figures.label(&self.own.units);
+        let mut lines =
+            Vec::from_iter(self.own.extent().into_iter().chain(self.own.figures.value_lines(&self.own.units)));
         lines.extend(self.fused.iter().flat_map(|fused| fused.figures.value_lines(&fused.units)));
         lines
     }
@@ -117,6 +169,7 @@ impl Reading {
 
 pub struct Readings {
     clock: &'static dyn Clock,
+    document: &'static Document,
     library: &'static Library,
     redaction: &'static Redaction,
     saving: &'static Saving,
@@ -145,12 +198,13 @@ impl Readings {
             let all = entries.iter().map(|it| (Arc::clone(it), false)).chain(draft.get().map(|it| (entry(it), true)));
             let readings = all.filter_map(|(entry, is_draft)| {
                 let earlier = earlier.and_then(|earlier| earlier.iter().find(|reading| reading.entry.id == entry.id));
-                let measured_in = document.with(|workspace| workspace.measured_in.get(&entry.id).copied());
-                Reading::new(library, entry, measured_in, is_draft, earlier, &summed.read())
+                let origin =
+                    document.with(|it| (it.measured_in.get(&entry.id).copied(), it.drawn_on.get(&entry.id).copied()));
+                Reading::new(library, entry, origin, is_draft, earlier, &summed.read())
             });
             readings.collect()
         });
-        Self { clock, library, redaction, saving, all, draft, summed }
+        Self { clock, document, library, redaction, saving, all, draft, summed }
     }
 
     /// Has a worker sum the large regions, one at a time. As this reads the readings at every change, they keep no
@@ -183,6 +237,17 @@ impl Readings {
         self.all.read().iter().find(|reading| reading.entry.id == id && !reading.is_draft).cloned()
     }
 
+    /// Makes a line so long, and all else on its image to match.
+    pub fn calibrate(&self, line: &Values, known_mm: f64) {
+        let Some((series, length_mm)) = self.library.get(line.series).zip(line.figures.length_mm) else { return };
+        let (frame, mut all) = (line.region.phase, series.look.calibrations.clone());
+        let earlier =
+            all.extract_if(.., |it| it.phase.is_none_or(|own| own == frame)).next().map_or(1.0, |it| it.factor);
+        let phase = series.volume.info.stills.then_some(frame);
+        all.push(LengthCalibration { phase, factor: earlier * known_mm / length_mm, known_mm });
+        self.document.edit(series.id, Edit::Calibrations(all));
+    }
+
     /// A measurement has a row for its own series, and one for each that is or was fused with it. Each comes with
     /// its name, and earlier studies come first.
     pub fn rows(&self) -> Vec<(String, Values)> {
@@ -190,7 +255,7 @@ impl Readings {
         let kept = all.iter().filter(|reading| !reading.is_draft);
         let mut rows: Vec<_> =
             kept.flat_map(|it| it.values().map(|values| (it.entry.name.clone(), values.clone()))).collect();
-        rows.sort_by_cached_key(|(_, values)| self.library.names.of(values.series).place);
+        rows.sort_by_cached_key(|(_, values)| (self.library.names.of(values.series).place, values.region.phase));
         rows
     }
 
@@ -205,12 +270,14 @@ impl Readings {
         self.saving.csv(file_name::safe("Measurements", "csv"), async move {
             self.complete().await;
             table_csv_with_origins(self.rows().iter().map(|(name, values)| {
-                let Values { series, region: Region { volume, phase, shape }, figures, units, title, .. } = values;
+                let Values { series, region: Region { volume, phase, shape }, figures, units, title, scale, .. } =
+                    values;
                 let plane = if volume.is_stack() { Plane::of_slices(volume.grid()) } else { Plane::Acquired };
                 let origin = Origin {
                     who: self.redaction.shown_info(*series, &volume.info).identity,
                     slice: Some(Pages::new(volume.grid(), plane).index_at(shape.focus()) + 1),
                     phase: (volume.phase_count() > 1).then_some(phase + 1),
+                    scale: scale.description(),
                 };
                 (Row { name, series: title, shape, figures: figures.clone(), units: units.clone() }, origin)
             }))

@@ -1,5 +1,6 @@
 //! The series that the application knows, decoded or not, and the memory that they take.
 
+mod markings;
 mod names;
 mod series;
 
@@ -210,7 +211,7 @@ impl Library {
 
     /// In one view, or in all.
     pub fn show(&self, series: SeriesId, view: Option<usize>) {
-        let Some(is_stack) = self.get(series).map(|it| it.volume.is_stack()) else { return };
+        let Some(is_stack) = self.get(series).map(|it| it.is_reformatted()) else { return };
         self.document.send(match view.filter(|_| !self.document.with(Workspace::is_blank)) {
             Some(view) => Command::ShowIn { view, series, is_stack },
             None => Command::Show { series, is_stack },

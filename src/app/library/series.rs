@@ -5,10 +5,12 @@ use std::sync::Arc;
 use glam::{DVec2, DVec3};
 use tomolens_core::geometry::Bounds;
 use tomolens_core::ids::SeriesId;
+use tomolens_core::mask::Mask;
 use tomolens_core::shared::Shared;
+use tomolens_core::text::{counted, significant};
 use tomolens_core::view::{Camera, Eye, Pages, Plane, SliceFrame, SliceView};
 use tomolens_core::volume::{Grid, Histogram, Info, Phase, Sheet, ValueScale, Volume, Window};
-use tomolens_document::workspace::{Command, Edit, Look, WINDOW_PRESETS, Workspace};
+use tomolens_document::workspace::{Command, Edit, LengthScale, Look, WINDOW_PRESETS, Workspace};
 use tomolens_formats::import::SeriesPlan;
 use tomolens_render::{Layer, SlicePlanes, VolumeTexture};
 
@@ -129,7 +131,45 @@ impl OpenSeries {
     }
 
     pub fn frame(&self, view: &SliceView, size_px: DVec2) -> SliceFrame {
-        view.turned_frame(self.volume.grid(), self.look.turns.of(view.plane), self.look.crosshair, size_px)
+        let turns = (self.look.turns.of(view.plane), self.look.image_turn);
+        view.frame_with(self.volume.grid(), turns, self.look.crosshair, size_px)
+    }
+
+    /// Whether it is read in the three anatomical planes and in 3D, and not as it was acquired.
+    pub fn is_reformatted(&self) -> bool {
+        self.volume.is_stack() && !self.volume.info.is_read_as_acquired()
+    }
+
+    /// The letters of the side towards which a direction in its space leads, in the frame on screen.
+    pub fn side_letters(&self, direction: DVec3) -> Option<String> {
+        let info = &self.volume.info;
+        if !info.unoriented {
+            return Some(info.stance().letters(direction));
+        }
+        let [along_row, along_column] = (*info.phase_sides.get(self.look.phase)?)?;
+        let [right, down] = Plane::Acquired.axes(self.volume.grid());
+        Some(info.stance().letters(along_row * direction.dot(right) + along_column * direction.dot(down)))
+    }
+
+    /// That of the image on screen, as a whole.
+    pub fn length_scale(&self) -> LengthScale {
+        self.look.length_scale(&self.volume, self.look.phase, &[])
+    }
+
+    /// How large a mask is. Only a stack with a known spacing has a volume.
+    pub fn size_text(&self, mask: &Mask, phase: usize) -> String {
+        let (volume, grid) = (&self.volume, self.volume.grid());
+        let ends = mask.bounds().map(|it| [it.start, it.end.map(|end| end.saturating_sub(1))]).into_iter().flatten();
+        let ends: Vec<_> = ends.map(|voxel| grid.patient_from_voxel(DVec3::from(voxel.map(|it| it as f64)))).collect();
+        let (scale, count) = (self.look.length_scale(volume, phase, &ends), mask.count());
+        match scale.factor().filter(|_| !volume.info.unscaled || scale.is_calibrated()) {
+            None => counted(count as usize, if volume.is_stack() { "voxel" } else { "pixel" }),
+            Some(_) if volume.is_stack() => format!("{} ml", significant(mask.volume_ml(grid), 4)),
+            Some(factor) => {
+                let pixel_mm2 = grid.column_step().cross(grid.row_step()).length() * factor * factor;
+                scale.qualified(format!("{} mm²", significant(count as f64 * pixel_mm2, 4)))
+            }
+        }
     }
 
     pub fn pages(&self, plane: Plane) -> Pages {

@@ -45,6 +45,9 @@ pub struct PendingOverlays {
     meshes: Local<RefCell<Vec<(String, File)>>>,
 }
 
+/// With the phase that it was drawn on, and whether it holds only there.
+type OpenedSegment = ((Label, Mask), Option<(usize, bool)>);
+
 struct Segmentation {
     facts: SegmentFile,
     file: File,
@@ -91,7 +94,7 @@ impl PendingOverlays {
     ) {
         // A label map in doubt stays a volume too, unless it is one of a set.
         let is_set = segmentations.len() > 2;
-        for facts in segmentations {
+        for facts in segmentations.into_iter().flat_map(SegmentFile::parts) {
             let Some(file) = self.importer.file(facts.file) else { continue };
             report.overlays.push(facts.path.clone());
             let mut pending = Segmentation { listed_as: facts.stand_in, facts, file, is_attached: false };
@@ -175,7 +178,9 @@ impl PendingOverlays {
         while let Some((series, path, read)) = reading.next().await {
             progress.reach(1.0 - reading.len() as f64 / count);
             end_wait(self.messages, &path);
-            let Some(OpenedSegments { mut segments, mut notices }) = report.accept(&path, read) else { continue };
+            let Some((OpenedSegments { segments, mut notices }, phases)) = report.accept(&path, read) else { continue };
+            let mut segments: Vec<_> =
+                segments.into_iter().zip(phases.into_iter().chain(std::iter::repeat(None))).collect();
             if segments.is_empty() {
                 report.skipped.push(Problem { file: path, message: "An empty label map.".into() });
                 continue;
@@ -186,7 +191,7 @@ impl PendingOverlays {
             if *show && report.series.is_empty() && !self.document.with(|workspace| workspace.shows(series.id)) {
                 self.library.show(series.id, None);
             }
-            segments.retain(|(label, mask)| {
+            segments.retain(|((label, mask), _)| {
                 let history = self.document.history.read();
                 !history.present().segments_of(series.id).any(|it| it.name == label.name && it.mask == *mask)
             });
@@ -206,18 +211,20 @@ impl PendingOverlays {
     }
 
     /// With `show`, the slices go to a series' first segment.
-    fn additions(&self, series: &OpenSeries, opened: Vec<(Label, Mask)>, show: bool) -> Vec<Command> {
+    fn additions(&self, series: &OpenSeries, opened: Vec<OpenedSegment>, show: bool) -> Vec<Command> {
         let has_none = self.document.with(|workspace| workspace.anatomy_of(series.id).next().is_none());
-        let given: Vec<_> = opened.iter().filter_map(|(label, _)| label.color).collect();
+        let given: Vec<_> = opened.iter().filter_map(|((label, _), _)| label.color).collect();
         let mut fresh = self.document.with(|workspace| workspace.segments.fresh_colors_beside(series.id, &given));
         let (grid, mut commands, mut point) = (series.volume.grid(), Vec::new(), None);
-        for (label, mask) in opened {
+        for ((label, mask), phase) in opened {
             let color = label.color.or_else(|| fresh.next()).unwrap_or(Color::WHITE);
             let mut segment = Segment::new(SegmentId(self.document.new_id()), series.id, label.name, color, mask);
+            (segment.phase, segment.is_momentary) = phase.unwrap_or_default();
             if segment.mask.volume_ml(grid) > MOST_COLORED_ML {
                 segment.appearance = Appearance::Unchanged;
             } else if show && point.is_none() && has_none {
                 point = point_within(&segment.mask, grid);
+                commands.extend(phase.map(|(phase, _)| Command::Edit(series.id, Edit::Phase(phase))));
             }
             commands.push(Command::Segments(Change::Add(segment)));
         }

@@ -121,7 +121,10 @@ impl MeasureTool {
         let overlay = self.library.get(series).and_then(|series| self.library.overlay_of(&series));
         let layers = std::iter::once((series, DAffine3::IDENTITY)).chain(overlay.map(|(it, motion)| (it.id, motion)));
         let of_layer = |(series, motion)| {
-            let shown = readings.iter().filter(move |it| it.entry.series == series && it.entry.visible);
+            let phase = self.library.get(series).map(|series| series.look.phase);
+            let shown = readings.iter().filter(move |it| {
+                it.entry.series == series && it.entry.visible && (it.frame.is_none() || it.frame == phase)
+            });
             shown.filter_map(move |reading| mark(sight, reading, motion, selected == Some(reading.entry.id)))
         };
         layers.flat_map(of_layer).collect()

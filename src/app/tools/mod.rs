@@ -30,12 +30,13 @@ use crate::views::{Button, Input, Viewport, Views};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct ToolId(pub &'static str);
 
-/// These four are no [`Tool`]: they choose what a view does with a drag by itself.
+/// These are no [`Tool`]: they choose what a view does with a drag by itself.
 impl ToolId {
     pub const WINDOW: Self = Self("Window");
     pub const PAN: Self = Self("Pan");
     pub const ZOOM: Self = Self("Zoom");
     pub const CROSSHAIR: Self = Self("Crosshair");
+    pub const MAGNIFIER: Self = Self("Magnifier");
 }
 
 impl Default for ToolId {
@@ -86,6 +87,7 @@ pub struct Tools {
 
 impl Tools {
     pub(crate) fn start(&self) {
+        self.views.start();
         self.all.iter().for_each(|tool| tool.start());
     }
 

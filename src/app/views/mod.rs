@@ -2,6 +2,7 @@
 
 mod cuts;
 mod input;
+mod magnifier;
 mod picking;
 mod slice;
 mod space;
@@ -15,9 +16,9 @@ pub use input::{Button, CLICK_PX, Drag, Input};
 pub use slice::{CENTER_HANDLE, TURN_HANDLE};
 pub use space::PLANE_COLORS;
 use tomolens_core::ids::SeriesId;
-use tomolens_core::view::{Layout, Projection, Rect, Turns};
+use tomolens_core::view::{ImageTurn, Layout, Projection, Rect, SliceView, Turns};
 use tomolens_core::volume::Window;
-use tomolens_document::workspace::{Command, Edit, Gesture, ViewKind};
+use tomolens_document::workspace::{Command, Edit, Gesture, Look, ViewKind};
 use tomolens_render::{Crosshair, Gpu, Picture, Work};
 
 use crate::document::Document;
@@ -64,6 +65,11 @@ pub fn view_of(kind: &ViewKind) -> &dyn View {
 /// What keeps a view's picture from frame to frame. The defaults suit one that is drawn in one go.
 pub trait Renderer: Any {
     fn picture(&self) -> Option<&Picture>;
+
+    /// A second picture, with its place over the first.
+    fn inset(&self) -> Option<(Rect, &Picture)> {
+        None
+    }
 
     fn is_finished(&self) -> bool {
         true
@@ -125,6 +131,19 @@ impl Viewport {
 
     pub async fn point_at(&self, px: DVec2) -> Option<DVec3> {
         self.view().point_at(self, px).await
+    }
+
+    /// About the middle of the view.
+    pub fn turn_image(&self, image_turn: ImageTurn) {
+        self.edit(Edit::ImageTurn(image_turn));
+        if let Some((view, before)) = self.kind.slice_view().zip(self.projection.slice()) {
+            let after = self
+                .series
+                .with_look(Look { image_turn, ..Look::clone(&self.series.look) })
+                .frame(&view, before.size_px);
+            let pan_mm = view.panned(&after, after.size_px / 2.0 - after.px_from_patient(before.center)).pan_mm;
+            self.set(ViewKind::Slice(SliceView { pan_mm, ..view }));
+        }
     }
 
     fn send(&self, command: Command) {

@@ -4,9 +4,9 @@ use futures::future::LocalBoxFuture;
 use glam::{DVec2, DVec3};
 use tomolens_core::view::{Projection, SliceFrame, SliceView};
 use tomolens_document::workspace::{Edit, ViewKind};
-use tomolens_render::{Picture, SliceRenderer};
 
-use super::{Button, Drag, DrawTarget, Drawn, Input, Renderer, View, Viewport, cuts};
+use super::magnifier::SliceRenderers;
+use super::{Button, Drag, DrawTarget, Drawn, Input, View, Viewport, cuts};
 use crate::library::OpenSeries;
 use crate::reactive::*;
 use crate::tools::ToolId;
@@ -47,6 +47,10 @@ impl View for SliceView {
                     point = viewport.series.pages(self.plane).onto(frame.page - self.pages_ahead, point);
                 }
                 viewport.send(viewport.series.set_crosshair(point));
+            }
+            // A finger does not hover.
+            Input::Press(drag) | Input::Drag(drag) if tool_of(&drag) == ToolId::MAGNIFIER => {
+                views.hovered.set(Some((viewport.index, drag.at)))
             }
             Input::Drag(drag) => match tool_of(&drag) {
                 ToolId::PAN => set(self.panned(&frame, drag.by)),
@@ -91,18 +95,22 @@ impl View for SliceView {
     }
 
     fn draw(&self, viewport: &Viewport, mut target: DrawTarget) -> Drawn {
-        let scene = |frame| viewport.views.scenes.slice(&viewport.series, frame, target.size);
-        let (gpu, Some(scene)) = (target.gpu, viewport.projection.slice().and_then(scene)) else {
+        let scene = |frame, size| viewport.views.scenes.slice(&viewport.series, frame, size);
+        let (gpu, size) = (target.gpu, target.size);
+        let Some((frame, whole)) = viewport.projection.slice().and_then(|frame| Some((frame, scene(frame, size)?)))
+        else {
             *target.renderer = None;
             return Drawn::Nothing;
         };
-        if target.renderer::<SliceRenderer>().draw(gpu, scene) { Drawn::Picture } else { Drawn::Nothing }
-    }
-}
-
-impl Renderer for SliceRenderer {
-    fn picture(&self) -> Option<&Picture> {
-        self.picture()
+        let renderers = target.renderer::<SliceRenderers>();
+        let earlier = renderers.lens.take();
+        let mut has_changed = renderers.whole.draw(gpu, whole) || earlier.is_some();
+        if let Some((rect, lens)) = viewport.lens() {
+            let side = (rect.size.x * f64::from(size[0]) / frame.size_px.x).round().max(1.0) as u32;
+            let (_, renderer) = renderers.lens.insert((rect, earlier.map(|it| it.1).unwrap_or_default()));
+            has_changed |= scene(lens, [side; 2]).is_some_and(|scene| renderer.draw(gpu, scene));
+        }
+        if has_changed { Drawn::Picture } else { Drawn::Nothing }
     }
 }
 

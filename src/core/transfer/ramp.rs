@@ -79,10 +79,15 @@ impl Ramp {
     /// The values between which the colour changes.
     pub fn span(&self) -> ValueRange {
         let [min, max] = self.tone.ends(self.window).map(|end| end as f32);
-        self.tint.iter().map(Transfer::span).fold(ValueRange { min, max }, ValueRange::union)
+        let palette = self.tone.palette_ends().map(|[min, max]| ValueRange { min: min as f32, max: max as f32 });
+        self.tint.iter().map(Transfer::span).chain(palette).fold(ValueRange { min, max }, ValueRange::union)
     }
 
     pub fn color_at(&self, value: f32) -> Color {
+        // Any other map is the user's choice against the file's palette.
+        if let Some(color) = self.tone.palette_color(value.into()).filter(|_| self.map == ColorMap::Grey) {
+            return Color(color.map(|channel| f32::from(channel) / 255.0));
+        }
         let [low, high] = self.tone.ends(self.window);
         let shade = self.tone.shade(((f64::from(value) - low) / (high - low)).clamp(0.0, 1.0) as f32);
         let color = self.map.color(if self.inverted { 1.0 - shade } else { shade });

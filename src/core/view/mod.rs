@@ -2,6 +2,7 @@
 
 mod camera;
 mod fusion;
+mod image_turn;
 mod labels;
 mod layout;
 mod mesh_style;
@@ -14,7 +15,8 @@ mod turns;
 
 pub use camera::{Camera, Eye, Lens, Navigation, Side};
 pub use fusion::{Fusion, Pattern, SliceFusion};
-pub use labels::{direction_letters, position_text, round_length};
+pub use image_turn::ImageTurn;
+pub use labels::{Stance, direction_letters, position_text, round_length};
 pub use layout::{Layout, Rect};
 pub use mesh_style::{Drawing, MeshStyle};
 pub use projection::Projection;

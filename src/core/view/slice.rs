@@ -3,6 +3,7 @@
 use glam::{DQuat, DVec2, DVec3};
 use serde::{Deserialize, Serialize};
 
+use super::ImageTurn;
 use crate::volume::{Grid, Lattice};
 
 /// A view spans this much more than the volume: at the sides, the page slider needs room.
@@ -143,11 +144,24 @@ impl SliceView {
     }
 
     pub fn turned_frame(&self, grid: &Grid, turn: DQuat, crosshair: DVec3, size_px: DVec2) -> SliceFrame {
+        self.frame_with(grid, (turn, ImageTurn::default()), crosshair, size_px)
+    }
+
+    /// The first turn tilts an anatomical plane. The second applies to the acquired one alone.
+    pub fn frame_with(
+        &self,
+        grid: &Grid,
+        (turn, image_turn): (DQuat, ImageTurn),
+        crosshair: DVec3,
+        size_px: DVec2,
+    ) -> SliceFrame {
         let (lattice, pages) = (grid.lattice(), Pages::turned(grid, self.plane, turn, crosshair));
-        // Of the plane before its turn, so that turning never zooms.
-        let spans = self.plane.axes(grid).map(|axis| lattice.span_along(axis));
+        let axes = self.plane.axes(grid);
+        let axes = if self.plane == Plane::Acquired { image_turn.applied_to(axes) } else { axes };
+        // Of the plane before its tilt, so that tilting never zooms.
+        let spans = axes.map(|axis| lattice.span_along(axis));
         let extent_mm = DVec2::from_array(spans.map(|[low, high]| high - low));
-        let [right, down] = self.plane.axes(grid).map(|axis| turn * axis);
+        let [right, down] = axes.map(|axis| turn * axis);
         let center = lattice.center() + right * self.pan_mm.x + down * self.pan_mm.y;
         let page = pages.index_at(crosshair) + self.pages_ahead;
         SliceFrame {

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
 use super::{Marking, ScaleRegion};
 use crate::uid;
+use crate::view::Stance;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -35,6 +37,10 @@ pub struct Info {
     pub frame_time_ms: Option<f64>,
     /// For each phase, its time after the first; empty where the phases are no known moments.
     pub phase_times_s: Vec<f64>,
+    /// For each frame of an `unoriented` loop, the directions of its rows and columns where they are known.
+    pub phase_sides: Vec<Option<[DVec3; 2]>>,
+    /// Its frames are separate pictures, and no loop of one view.
+    pub stills: bool,
     /// The sides have the names of a four-legged animal's.
     pub quadruped: bool,
     /// The images were compressed with loss at some time.
@@ -213,6 +219,15 @@ impl Info {
     pub fn shares_frame_with(&self, other: &Self) -> bool {
         let frame = &self.identity.frame_of_reference_uid;
         !frame.is_empty() && uid::are_same(frame, &other.identity.frame_of_reference_uid)
+    }
+
+    pub fn stance(&self) -> Stance {
+        if self.quadruped { Stance::Quadruped } else { Stance::Biped }
+    }
+
+    /// Whether a stack is sharp only in its acquired plane, as in tomosynthesis and optical tomography.
+    pub fn is_read_as_acquired(&self) -> bool {
+        matches!(self.modality.as_str(), "MG" | "DX" | "RF" | "OPT" | "IVOCT" | "IVUS")
     }
 
     pub fn length_unit(&self) -> &'static str {

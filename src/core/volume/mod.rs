@@ -71,6 +71,15 @@ impl Volume {
         self.phases.len()
     }
 
+    /// What a reader calls one of its phases.
+    pub fn phase_noun(&self) -> &'static str {
+        match (self.is_stack(), self.info.stills) {
+            (true, _) => "phase",
+            (false, true) => "image",
+            (false, false) => "frame",
+        }
+    }
+
     pub fn phase(&self, index: usize) -> Option<Phase<'_>> {
         self.phases.get(index).map(|slices| Phase { volume: self, slices })
     }

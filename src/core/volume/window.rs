@@ -35,6 +35,13 @@ pub enum Tone {
     Sigmoid,
     /// Shades from 0 to 1, spread evenly from the window's low end to its high end.
     Table(Arc<[f32]>),
+    /// Values from `first` on have a palette's colours, one for each `step`, whatever the window.
+    Supplemented {
+        below: Box<Self>,
+        first: f64,
+        step: f64,
+        colors: Arc<[[u8; 3]]>,
+    },
 }
 
 impl Tone {
@@ -44,6 +51,7 @@ impl Tone {
             Self::Linear if window.width >= 2.0 => [window.low(), window.high() - 1.0],
             // Two widths from the centre, the sigmoid is within a tenth of an 8-bit step of its limit.
             Self::Sigmoid => [window.center - 2.0 * window.width, window.center + 2.0 * window.width],
+            Self::Supplemented { below, .. } => below.ends(window),
             _ => [window.low(), window.high()],
         }
     }
@@ -57,6 +65,19 @@ impl Tone {
                 let index = (share * shades.len().saturating_sub(1) as f32).round() as usize;
                 shades.get(index).copied().unwrap_or(share)
             }
+            Self::Supplemented { below, .. } => below.shade(share),
         }
+    }
+
+    /// The first and the last value that have a colour of their own.
+    pub fn palette_ends(&self) -> Option<[f64; 2]> {
+        let Self::Supplemented { first, step, colors, .. } = self else { return None };
+        Some([first - step, first + step * colors.len() as f64])
+    }
+
+    pub fn palette_color(&self, value: f64) -> Option<[u8; 3]> {
+        let Self::Supplemented { first, step, colors, .. } = self else { return None };
+        let index = Some(((value - first) / step).round()).filter(|&index| index >= 0.0)?;
+        colors.get(index as usize).or(colors.last()).copied()
     }
 }

@@ -7,9 +7,11 @@ use serde::{Deserialize, Serialize};
 use tomolens_core::geometry::{Bounds, ClipPlane};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::transfer::{ColorMap, Coloring, Ramp, Transfer};
-use tomolens_core::view::{Fusion, Rendering, Slab, SliceFusion, Turns};
+use tomolens_core::view::{Fusion, ImageTurn, Rendering, Slab, SliceFusion, Turns};
 use tomolens_core::volume::{Histogram, Slice, Tone, ValueRange, ValueScale, Volume, Window};
 use tomolens_formats::preset::{Preset, automatic};
+
+use super::{LengthCalibration, first_window};
 
 /// For Hounsfield units, in the order of the keys that choose them.
 pub const WINDOW_PRESETS: [(&str, Window); 6] = [
@@ -70,6 +72,23 @@ pub struct Look {
     pub fusion: Option<FusedWith>,
     #[serde(default)]
     pub switched_off: SwitchedOff,
+    #[serde(default)]
+    pub image_turn: ImageTurn,
+    #[serde(default)]
+    pub hidden: Hidden,
+    /// The hashed UID of the presentation state whose annotations and shutter are shown.
+    #[serde(default)]
+    pub presentation: Option<String>,
+    #[serde(default)]
+    pub calibrations: Vec<LengthCalibration>,
+}
+
+/// Which markings the user has switched off.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Hidden {
+    /// Overlay planes and annotations.
+    pub drawings: bool,
+    pub shutters: bool,
 }
 
 /// Options as they were when they were last switched off, for when they are switched on again.
@@ -108,6 +127,10 @@ pub enum Edit {
     VolumeVisible(bool),
     CrosshairInSlices(bool),
     CrosshairIn3d(bool),
+    ImageTurn(ImageTurn),
+    Hidden(Hidden),
+    Presentation(Option<String>),
+    Calibrations(Vec<LengthCalibration>),
 }
 
 impl Look {
@@ -126,15 +149,19 @@ impl Look {
             window_scope: WindowScope::Series,
             slice_windows: BTreeMap::new(),
             coloring: Coloring::Map(ColorMap::Grey),
-            color_bar: false,
+            color_bar: volume.info.modality == "PT",
             preset: None,
             transfer: Transfer::default(),
             window_drives_transfer: false,
             rendering: Rendering::default(),
             volume_visible: true,
-            crosshair_in_slices: volume.is_stack(),
+            crosshair_in_slices: volume.is_stack() && !volume.info.is_read_as_acquired(),
             crosshair_in_3d: true,
             switched_off: SwitchedOff::default(),
+            image_turn: ImageTurn::default(),
+            hidden: Hidden::default(),
+            presentation: None,
+            calibrations: Vec::new(),
         };
         if !volume.info.is_hounsfield() {
             look.rendering.threshold = histogram.body_level() as f32;
@@ -171,11 +198,7 @@ impl Look {
     }
 
     pub fn first_window(volume: &Volume, histogram: &Histogram) -> Window {
-        if volume.is_color() {
-            Window::spanning(0.0, 255.0)
-        } else {
-            Self::file_window(volume).unwrap_or_else(|| histogram.window())
-        }
+        first_window::of(volume, histogram)
     }
 
     pub fn tone(volume: &Volume, slice: &Slice) -> Tone {
@@ -259,6 +282,12 @@ impl Look {
             Edit::CrosshairInSlices(shown) => self.crosshair_in_slices = shown,
             Edit::CrosshairIn3d(shown) => self.crosshair_in_3d = shown,
             Edit::VolumeVisible(visible) => self.volume_visible = visible,
+            Edit::ImageTurn(turn) => self.image_turn = turn,
+            Edit::Hidden(hidden) => self.hidden = hidden,
+            Edit::Presentation(uid) => self.presentation = uid,
+            Edit::Calibrations(all) => {
+                self.calibrations = all.into_iter().filter(LengthCalibration::is_sound).collect()
+            }
         }
     }
 
@@ -285,7 +314,9 @@ impl Edit {
     pub fn label(&self) -> &'static str {
         match self {
             Self::Crosshair(_) | Self::CrosshairInSlices(_) | Self::CrosshairIn3d(_) => "crosshair",
-            Self::Turns(_) => "planes",
+            Self::Turns(_) | Self::ImageTurn(_) => "planes",
+            Self::Hidden(_) | Self::Presentation(_) => "annotations",
+            Self::Calibrations(_) => "calibration",
             Self::Slab(_) => "slab",
             Self::Nearest(_) => "smoothing",
             Self::InSuv(_) => "unit",

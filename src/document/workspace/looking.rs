@@ -47,8 +47,12 @@ impl Edit {
             | Self::Coloring(_)
             | Self::ColorBar(_)
             | Self::CrosshairInSlices(_)
+            | Self::ImageTurn(_)
+            | Self::Hidden(_)
+            | Self::Presentation(_)
             | Self::CrosshairIn3d(_) => false,
-            Self::Fusion(_)
+            Self::Calibrations(_)
+            | Self::Fusion(_)
             | Self::Preset(_)
             | Self::PresetName(_)
             | Self::Transfer(_)
@@ -94,6 +98,7 @@ impl Look {
             ($($($field:ident).+),*) => { $(keep(&mut self.$($field).+, &origin.$($field).+, &present.$($field).+);)* };
         }
         keep!(crosshair, turns, slab, nearest, phase, in_suv, window_scope, slice_windows, coloring, color_bar);
+        keep!(image_turn, hidden, presentation);
         // A layout can part two fused series.
         keep!(crosshair_in_slices, crosshair_in_3d, fusion, switched_off.fusion);
         if self.window == origin.window && self.window != present.window {

@@ -44,6 +44,7 @@ impl Part for BTreeMap<SeriesId, Arc<Look>> {
             check_range(is_near(look.crosshair) && look.turns.is_sound() && is_sound_box(look.body), "a crosshair")?;
             check_range((0.0..=1e4).contains(&look.slab.thickness_mm), "a slab's thickness")?;
             check_range(look.scale.factor.is_normal(), "a unit")?;
+            check_range(look.calibrations.iter().all(|it| it.is_sound()), "a calibration")?;
             check_range(look.slice_windows.values().chain([&look.window]).all(is_sound_window), "a window")?;
             check_range(is_sound_transfer(&look.transfer), "a transfer function")?;
             let SwitchedOff { crop, clip, .. } = look.switched_off;

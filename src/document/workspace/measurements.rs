@@ -64,9 +64,11 @@ impl Workspace {
         let before = self.measurements.get(id).cloned();
         change.apply(self);
         match self.measurements.get(id) {
-            None => _ = self.measured_in.remove(&id),
-            Some(entry) if before.is_none_or(|before| before.content != entry.content) => {
-                let fusion = self.looks.get(&entry.series).and_then(|look| look.fusion);
+            None => _ = (self.measured_in.remove(&id), self.drawn_on.remove(&id)),
+            Some(entry) if before.as_ref().is_none_or(|before| before.content != entry.content) => {
+                let look = self.looks.get(&entry.series);
+                self.drawn_on.extend(look.filter(|_| before.is_none()).map(|look| (id, look.phase)));
+                let fusion = look.and_then(|look| look.fusion);
                 self.measured_in.extend(fusion.map(|fusion| (id, fusion.series)));
             }
             Some(_) => {}

@@ -10,7 +10,9 @@ pub mod designs;
 mod differences;
 pub mod entries;
 pub mod file;
+mod first_window;
 mod history;
+mod lengths;
 mod links;
 mod look;
 mod looking;
@@ -33,8 +35,9 @@ pub use command::Command;
 pub use differences::{Difference, Terms};
 use glam::DAffine3;
 pub use history::{Gesture, History};
+pub use lengths::{LengthCalibration, LengthScale};
 pub use links::Links;
-pub use look::{Edit, FusedWith, Look, SwitchedOff, WINDOW_PRESETS, WindowScope};
+pub use look::{Edit, FusedWith, Hidden, Look, SwitchedOff, WINDOW_PRESETS, WindowScope};
 use part::{NewId, NewText, Part};
 use segments::{Segment, SegmentId};
 use serde::{Deserialize, Serialize};
@@ -61,6 +64,9 @@ pub struct Workspace {
     pub measurements: measurements::Measurements,
     #[serde(default)]
     pub measured_in: measurements::MeasuredIn,
+    /// By a measurement's id: the phase or frame on which it was drawn.
+    #[serde(default)]
+    pub drawn_on: BTreeMap<u32, usize>,
     pub plans: plans::Plans,
     pub designs: designs::Designs,
     pub report: report::Report,
@@ -87,6 +93,7 @@ impl Default for Workspace {
             segments: Default::default(),
             measurements: Default::default(),
             measured_in: Default::default(),
+            drawn_on: Default::default(),
             plans: Default::default(),
             designs: Default::default(),
         }
@@ -143,6 +150,7 @@ impl Workspace {
     pub fn follow(&mut self, new_id: NewId) {
         self.parts().into_iter().for_each(|part| part.follow(new_id));
         self.measured_in.retain(|&id, _| self.measurements.get(id).is_some());
+        self.drawn_on.retain(|&id, _| self.measurements.get(id).is_some());
     }
 
     /// See [`Part::rewrite_texts`].
@@ -180,7 +188,9 @@ impl Workspace {
             let transfers: Vec<_> = custom.map(|look| &look.transfer).collect();
             let cut = it.looks.values().map(|look| &look.rendering).filter(|rendering| rendering.is_cut());
             let cuts: Vec<_> = cut.map(|rendering| (rendering.crop, rendering.clip)).collect();
+            let calibrations: Vec<_> = it.looks.values().flat_map(|look| &look.calibrations).collect();
             (
+                calibrations,
                 &it.alignments,
                 &it.surfaces,
                 &it.segments,

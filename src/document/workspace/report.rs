@@ -6,7 +6,7 @@ use glam::DVec3;
 use serde::{Deserialize, Serialize};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
-use tomolens_core::view::{Slab, Turns};
+use tomolens_core::view::{ImageTurn, Slab, Turns};
 use tomolens_core::volume::Window;
 
 use super::looks::{is_sound_fusion, is_sound_window};
@@ -35,6 +35,8 @@ pub struct FigureView {
     pub kind: ViewKind,
     pub crosshair: DVec3,
     pub turns: Turns,
+    #[serde(default)]
+    pub image_turn: ImageTurn,
     pub slab: Slab,
     pub phase: usize,
     pub window: Window,
@@ -137,7 +139,9 @@ impl Workspace {
             let fused = before.report.views.get(&figure.id).and_then(|view| Some(view.fusion?.series));
             let has_changed = |series| {
                 let mut masks = self.segments_of(series).map(|segment| &segment.mask);
-                self.measurements.has_changed_since(&before.measurements, series)
+                let [now, earlier] = [self, before].map(|it| it.looks.get(&series).map(|look| &look.calibrations));
+                now != earlier
+                    || self.measurements.has_changed_since(&before.measurements, series)
                     || self.plans.has_changed_since(&before.plans, series)
                     || before.segments_of(series).any(|segment| masks.next() != Some(&segment.mask))
             };

@@ -105,6 +105,7 @@ impl Workspace {
         self.views.iter_mut().for_each(|view| view.kind = view.kind.reset());
         for series in self.shown_series() {
             self.edit(series, Edit::Turns(Turns::default()));
+            self.edit(series, Edit::ImageTurn(Default::default()));
         }
     }
 }

@@ -1,11 +1,12 @@
 //! What a DICOM file's header says about its images: all that the catalog needs to sort them into series.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};
-use tomolens_core::volume::Info;
+use tomolens_core::volume::{Drawing, Info};
 
 use super::FileId;
 use super::layout::{DecodeJob, FrameSource, PixelFormat, View};
@@ -13,6 +14,8 @@ use super::layout::{DecodeJob, FrameSource, PixelFormat, View};
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct ImageFile {
     pub info: Info,
+    /// On what its SUV rests. A series has those of the one image that decides its SUV.
+    pub suv_notices: Vec<String>,
     pub class_uid: String,
     pub instance_uid: String,
     pub instance_number: Option<i64>,
@@ -20,6 +23,9 @@ pub struct ImageFile {
     pub format: Arc<PixelFormat>,
     pub view: View,
     pub frames: Vec<Frame>,
+    /// Overlay planes and shutters, each with the frames that have it.
+    pub drawings: Vec<(Range<usize>, Drawing)>,
+    pub regions: Vec<PixelRegion>,
     /// Why some of the file's frames are not among `frames`.
     pub damage: Option<String>,
 }
@@ -39,6 +45,8 @@ pub enum Role {
     Scout,
     /// Numbers of segments.
     Labels,
+    /// A share of a whole, such as one beam's dose.
+    Part,
     Derived,
     Original,
 }
@@ -48,6 +56,17 @@ pub struct Frame {
     pub source: FrameSource,
     pub plane: Plane,
     pub acquisition: Acquisition,
+    /// In place of the file's.
+    pub unit: Option<String>,
+    /// The directions of a projection's rows and columns, where its file's frames differ in them.
+    pub sides: Option<[DVec3; 2]>,
+}
+
+/// A [`ScaleRegion`](tomolens_core::volume::ScaleRegion) in columns and rows.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct PixelRegion {
+    pub corners: [DVec2; 2],
+    pub factor: Option<f64>,
 }
 
 /// Where an image lies in patient space.
@@ -84,6 +103,10 @@ pub struct Acquisition {
     pub number: Option<f64>,
     /// From an arbitrary start.
     pub time_s: Option<f64>,
+    /// From a PET scan's start.
+    pub reference_ms: Option<f64>,
+    /// A gamma camera's detector and energy window, where a file has several.
+    pub view: String,
     pub trigger_ms: Option<f64>,
     pub inversion_ms: Option<f64>,
     pub b_value: Option<f64>,
@@ -97,14 +120,14 @@ impl Acquisition {
         [self.echo_ms, self.time_point, self.cycle_percent, self.inversion_ms, self.b_value]
     }
 
-    /// The order of phases: echo by echo, and each echo in time.
+    /// The order of phases: echo by echo, and each echo in time. The clock comes late, as a gated scan takes each slice
+    /// from other heartbeats.
     pub fn order(&self, other: &Self) -> Ordering {
-        let key = |of: &Self| {
-            let Self { echo_ms, time_point, cycle_percent, number, time_s, trigger_ms, inversion_ms, b_value, .. } =
-                *of;
-            [echo_ms, time_point, cycle_percent, number, time_s, trigger_ms, inversion_ms, b_value]
-        };
-        compare(&key(self), &key(other))
+        let counted = |of: &Self| [of.echo_ms, of.time_point, of.cycle_percent, of.number];
+        let timed = |of: &Self| [of.trigger_ms, of.time_s, of.reference_ms, of.inversion_ms, of.b_value];
+        compare(&counted(self), &counted(other))
+            .then_with(|| self.dimension_indices.cmp(&other.dimension_indices))
+            .then_with(|| compare(&timed(self), &timed(other)))
     }
 }
 

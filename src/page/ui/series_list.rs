@@ -1,9 +1,9 @@
-//! Every series that was dropped, under its patient and study, with what it needs in memory.
+//! Every series that was dropped, under its patient and study.
 
 use leptos::prelude::*;
 use tomolens_app::library::{ListedSeries, SeriesFacts};
 use tomolens_core::ids::SeriesId;
-use tomolens_core::text::{byte_size, counted};
+use tomolens_core::text::{byte_size, counted, significant};
 use tomolens_document::workspace::middle_slice;
 
 use super::blinded::BlindedForm;
@@ -78,11 +78,20 @@ pub fn SeriesList() -> impl IntoView {
 
 fn card(series: ListedSeries, title: String) -> Option<impl IntoView + use<>> {
     let (app, interface, id) = (app(), interface(), series.id);
-    let SeriesFacts { info, grid, phase_count: phases, byte_count } = series.facts()?;
+    let SeriesFacts { info, grid, phase_count, .. } = series.facts()?;
     let [columns, rows, slices] = grid.size();
+    let number = app.redaction.shown_info(id, info).identity.series_number.map(|number| format!("No. {number}"));
+    let gap_mm = grid.gaps_mm().reduce(f64::min).filter(|_| !info.unscaled);
+    let thickness = info.thickness_mm.or(gap_mm).map(|mm| format!("{} mm", significant(mm, 3)));
     let size = if slices > 1 { format!("{columns} × {rows} × {slices}") } else { format!("{columns} × {rows}") };
-    let phases = (phases > 1).then(|| counted(phases, if slices > 1 { "phase" } else { "frame" }));
-    let gpu_bytes = (slices > 1).then(|| format!(" · GPU {}", byte_size(app.graphics.texture_plan(grid).byte_count())));
+    let counts = match (slices, phase_count) {
+        (1, 1) => vec![counted(1, "image")],
+        (1, count) => vec![counted(count, if info.stills { "image" } else { "frame" })],
+        (_, 1) => vec![counted(slices, "slice")],
+        (_, count) => vec![counted(slices, "slice"), counted(count, "phase")],
+    };
+    let lines = [Vec::from_iter(number.into_iter().chain(thickness)), counts, vec![size]];
+    let lines = lines.map(|parts| view! { <span>{parts.join(" · ")}</span> });
     let is_halved = series.decoded_halved();
     let offer = |halve: bool, label: &str| {
         let plan = series.plan.as_ref().filter(|_| is_halved.is_none_or(|is_halved| is_halved && !halve))?;
@@ -114,8 +123,9 @@ fn card(series: ListedSeries, title: String) -> Option<impl IntoView + use<>> {
         _ = event.data_transfer().map(|transfer| transfer.set_data("application/x-tomolens-series", ""));
         page().dragged.set(Some(id));
     };
-    let pixels =
-        series.loaded.as_ref().map(|it| middle_slice(&it.volume, &it.histogram, it.volume.is_stack(), THUMBNAIL_PX));
+    let pixels = series.loaded.as_ref().map(|it| {
+        middle_slice(&it.volume, &it.histogram, it.volume.is_stack() && !info.is_read_as_acquired(), THUMBNAIL_PX)
+    });
     Some(view! {
         <article
             class="series"
@@ -146,9 +156,7 @@ fn card(series: ListedSeries, title: String) -> Option<impl IntoView + use<>> {
                     <b>
                         <MiddleCut text=title.clone() />
                     </b>
-                    <span>{size}</span>
-                    <span>{phases}</span>
-                    <span>{byte_size(byte_count)}{gpu_bytes}</span>
+                    {lines}
                 </span>
             </div>
             <IconButton

@@ -7,7 +7,6 @@ use tomolens_app::document::WHAT_REMAINS;
 use tomolens_app::jobs::Progress;
 use tomolens_app::library::OpenSeries;
 use tomolens_core::text::significant;
-use tomolens_core::view::position_text;
 
 use super::controls::{Icon, Symbol};
 use super::{app, interface};
@@ -83,12 +82,16 @@ fn Probe() -> impl IntoView {
         let (open, point) =
             hovered.or_else(|| app.library.focused().map(|open| (open.clone(), open.look.crosshair)))?;
         let (info, grid) = (&open.volume.info, open.volume.grid());
-        let position = if info.unoriented || info.unscaled {
+        let position = if info.unoriented
+            || info.unscaled
+            || open.length_scale().is_calibrated()
+            || !info.scale_regions.is_empty()
+        {
             let names = ["Column", "Row", "Slice"].into_iter().take(if open.volume.is_stack() { 3 } else { 2 });
             let indices = grid.nearest_voxel(point).into_iter().flatten();
             names.zip(indices).map(|(name, index)| format!("{name} {}", index + 1)).collect::<Vec<_>>().join("  ")
         } else {
-            format!("{} mm", [0, 1, 2].map(|axis| position_text(axis, point[axis])).join("  "))
+            format!("{} mm", [0, 1, 2].map(|axis| info.stance().position_text(axis, point[axis])).join("  "))
         };
         let value_of = |open: &OpenSeries, point| {
             open.volume.nearest_phase(open.look.phase).probe(point).map(|probe| match probe.color {

@@ -27,8 +27,12 @@ impl Arranging {
         let Some(own) = self.library.focused().or_else(|| self.library.open_series().into_iter().next()) else {
             return;
         };
+        // Tomosynthesis opens in one view, and leaves the others empty.
+        let is_reformat_wanted = own.volume.is_stack() && !own.is_reformatted() && layout == Layout::FourUp;
         match layout {
-            _ if self.document.with(|it| it.layout == layout) => self.document.send(Command::Maximize(None)),
+            _ if self.document.with(|it| it.layout == layout) && !is_reformat_wanted => {
+                self.document.send(Command::Maximize(None))
+            }
             Layout::BeforeAfter => {
                 let partner = self.same_in_other_study(&own).or_else(|| self.comparing.partner_of(&own));
                 partner.into_iter().for_each(|partner| self.side_by_side([own.clone(), partner]));
@@ -65,12 +69,16 @@ impl Arranging {
         let mut then: Vec<_> = fused.map(|[base, _]| Command::Edit(pair[base].id, Edit::Fusion(None))).collect();
         then.push(Command::Link(Links { position: true, zoom: true, camera: true, window: false }));
         pair.sort_by_key(|series| series.volume.info.identity.study_order());
-        let has_stack = pair.iter().any(|series| series.volume.is_stack());
+        let has_stack = pair.iter().any(OpenSeries::is_reformatted);
         self.arrange(if has_stack { Layout::BeforeAfter } else { Layout::Series([2, 1]) }, pair.into(), then);
     }
 
     fn arrange(&'static self, layout: Layout, series: Vec<OpenSeries>, then: Vec<Command>) {
-        let places: Vec<_> = series.iter().map(|series| (series.id, series.volume.is_stack())).collect();
+        let is_reformat = matches!(layout, Layout::FourUp | Layout::OneLarge);
+        let places: Vec<_> = series
+            .iter()
+            .map(|it| (it.id, if is_reformat { it.volume.is_stack() } else { it.is_reformatted() }))
+            .collect();
         let command = Command::All("layout", [vec![Command::Arrange(layout, places)], then].concat());
         self.patients.bring_together(series.iter().map(|series| series.id).collect(), move || {
             self.document.active_view.set(0);

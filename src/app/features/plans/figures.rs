@@ -5,7 +5,7 @@ use tomolens_analysis::measure::Units;
 use tomolens_analysis::plan::{Margin, Needle, Parts};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::transfer::Color;
-use tomolens_core::view::position_text;
+
 use tomolens_document::workspace::entries::Entry;
 use tomolens_document::workspace::plans::{Plan, Puncture};
 
@@ -85,7 +85,8 @@ fn needle_rows(plans: &Plans, series: &OpenSeries, &Puncture { needle, lesion }:
         ..0.05 => "0.0°".into(),
         size => format!("{size:.1}° {}", if degrees > 0.0 { one } else { other }),
     };
-    let place = |point: DVec3| [0, 1, 2].map(|axis| position_text(axis, point[axis])).join("  ");
+    let place =
+        |point: DVec3| [0, 1, 2].map(|axis| series.volume.info.stance().position_text(axis, point[axis])).join("  ");
     let mut rows = vec![
         ("Length", units.length(needle.length_mm())),
         ("From the front", leaning(needle.swing_degrees(), ["to the left", "to the right"])),

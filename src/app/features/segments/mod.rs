@@ -16,6 +16,7 @@ use tomolens_core::mask::Mask;
 use tomolens_core::transfer::Color;
 use tomolens_core::view::{Mode, Role};
 use tomolens_core::volume::Grid;
+use tomolens_document::workspace::Edit;
 use tomolens_document::workspace::plans::Plan;
 use tomolens_document::workspace::segments::{Appearance, Change, Regridding, Segment, SegmentId, faded};
 use tomolens_render::{MaskLayer, Scene, SegmentLayer, SliceScene};
@@ -74,14 +75,18 @@ impl Segments {
 
     /// The one that tools change: the last that was chosen, or else the series' newest that is anatomy.
     pub fn chosen(&self, series: SeriesId) -> Option<Segment> {
-        let chosen = self.chosen.get();
+        let (chosen, phase) = (self.chosen.get(), self.phase_of(series));
         self.document.with(|workspace| {
-            let picked = workspace.segments_of(series).find(|segment| Some(segment.id) == chosen);
-            picked.or_else(|| workspace.anatomy_of(series).last()).cloned()
+            let picked = workspace.segments_of(series).find(|it| Some(it.id) == chosen && it.holds_in(phase));
+            picked.or_else(|| workspace.anatomy_of(series).filter(|it| it.holds_in(phase)).last()).cloned()
         })
     }
 
+    /// A momentary one brings its phase on screen.
     pub fn choose(&self, id: SegmentId) {
+        let moment =
+            self.document.with(|it| it.segment(id).filter(|it| it.is_momentary).map(|it| (it.series, it.phase)));
+        moment.inspect(|&(series, phase)| self.document.edit(series, Edit::Phase(phase)));
         set_if_changed(self.chosen, Some(id));
     }
 
@@ -119,8 +124,11 @@ impl Segments {
         let (id, name) =
             (SegmentId(self.document.new_id()), self.document.with(|it| it.segments.fresh_name(series, stem)));
         self.choose(id);
-        let phase = self.document.with(|workspace| workspace.looks.get(&series).map_or(0, |look| look.phase));
-        Segment { phase, ..Segment::new(id, series, name, self.fresh_color(series), mask) }
+        Segment { phase: self.phase_of(series), ..Segment::new(id, series, name, self.fresh_color(series), mask) }
+    }
+
+    fn phase_of(&self, series: SeriesId) -> usize {
+        self.document.with(|workspace| workspace.looks.get(&series).map_or(0, |look| look.phase))
     }
 
     pub fn add_empty(&self, series: &OpenSeries) {
@@ -157,14 +165,15 @@ impl Segments {
         self.preview.borrow().clone().filter(|(own, _)| *own == series).map(|(_, masks)| masks).unwrap_or_default()
     }
 
-    /// The series' segments. Of very many, those that look alike are joined, but for the one that is being edited.
+    /// The segments of the phase on screen. Of very many, those that look alike are joined, but for the one that is being edited.
     fn drawn(&self, series: SeriesId) -> Vec<Segment> {
+        let phase = self.phase_of(series);
         if self.document.with(|workspace| workspace.segments_of(series).count()) <= MOST_DRAWN_APART {
-            return self.of(series);
+            return self.of(series).into_iter().filter(|segment| segment.holds_in(phase)).collect();
         }
         let (chosen, mut groups) = (self.chosen(series).map(|it| it.id), BTreeMap::<_, Vec<_>>::new());
         self.document.with(|workspace| {
-            for it in workspace.segments_of(series) {
+            for it in workspace.segments_of(series).filter(|it| it.holds_in(phase)) {
                 let is_apart = Some(it.id) == chosen || it.appearance != Appearance::Colored;
                 let look = (is_apart.then_some(it.id), it.color.to_bytes(), it.visible, it.opacity.to_bits());
                 groups.entry(look).or_default().push((it.id, it.mask.clone()));

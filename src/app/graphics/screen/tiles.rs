@@ -103,8 +103,13 @@ impl Tiles {
             let ((rect, crosshair), picture) = placement.zip(self.picture(view))?;
             Some(tomolens_render::Viewport { rect, picture, crosshair })
         });
+        let insets = self.renderers.iter().zip(&self.places).filter_map(|(renderer, place)| {
+            let (Rect { corner, size }, picture) = renderer.as_ref()?.inset()?;
+            let rect = self.pixels_of(Rect { corner: (*place)?.corner + corner, size });
+            Some(tomolens_render::Viewport { rect, picture, crosshair: None })
+        });
         if self.canvas.present(self.canvas_size, &mut |target| {
-            tomolens_render::present(self.canvas.gpu(), target, viewports.clone())
+            tomolens_render::present(self.canvas.gpu(), target, viewports.clone().chain(insets.clone()))
         }) {
             (self.presented, self.presented_ms, self.has_unpresented_bands) = (placements, now_ms, false);
         }

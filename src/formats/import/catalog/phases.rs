@@ -156,8 +156,14 @@ pub fn labels(phases: &[&Acquisition]) -> Vec<String> {
     let moment = column(&|phase| phase.cycle_percent, "", "%")
         .or_else(|| column(&|phase| phase.trigger_ms, "", " ms"))
         .or_else(|| column(&|phase| Some(phase.time_s? - start_s), "", " s"));
-    let columns =
-        [column(&|phase| phase.echo_ms, "TE ", " ms"), column(&|phase| phase.inversion_ms, "TI ", " ms"), weighting];
+    let views = Some(Vec::from_iter(phases.iter().map(|phase| phase.view.clone())))
+        .filter(|all| all.iter().any(|it| *it != all[0]));
+    let columns = [
+        views,
+        column(&|phase| phase.echo_ms, "TE ", " ms"),
+        column(&|phase| phase.inversion_ms, "TI ", " ms"),
+        weighting,
+    ];
     let mut columns: Vec<_> = columns.into_iter().flatten().collect();
     let label = |columns: &[Vec<String>], phase: usize| {
         columns.iter().map(|column| column[phase].as_str()).collect::<Vec<_>>().join(", ")

@@ -66,7 +66,7 @@ impl SeriesPlan {
         let is_stack = size[2] >= 3;
         let weight = if self.role == Role::Original && !self.is_color() { 4 } else { 1 };
         let is_scan = !self.is_auxiliary() || (self.role == Role::Capture && is_stack);
-        (is_scan, is_stack, weight * size.iter().product::<u64>(), self.phase_count)
+        (is_scan, is_stack, self.role != Role::Part, weight * size.iter().product::<u64>(), self.phase_count)
     }
 
     /// The same series at half the resolution, with an eighth of the voxels (a quarter for a single image).
@@ -135,6 +135,8 @@ impl SeriesPlan {
         if !table.iter().all(has_slices) {
             // The phases that are left have other numbers.
             (info.identity.images, info.identity.later_images, info.phase_times_s) = Default::default();
+            info.phase_sides.clear();
+            info.scale_regions.iter_mut().for_each(|it| _ = it.phase.take().map(|_| it.factor = None));
             info.markings = info.markings.iter().filter(|it| it.phase.is_none()).cloned().collect();
         }
         table.retain(has_slices);

@@ -39,18 +39,24 @@ impl<'a> Stack<'a> {
 }
 
 pub fn sort(images: Vec<&Image>) -> Vec<Stack<'_>> {
-    let mut stacks = Vec::new();
+    let (mut stacks, has_one_unit) = (Vec::new(), images.windows(2).all(|pair| pair[0].unit() == pair[1].unit()));
     for alike in cluster(sorted(images, &Image::order_in_series), have_same_pixels) {
+        let (earlier, unit) = (stacks.len(), Some(alike[0].unit()).filter(|unit| !has_one_unit && !unit.is_empty()));
+        let is_scout = alike[0].header().role == Role::Scout;
         let planes = cluster(alike, are_parallel);
         let (lone, mut planes): (Vec<_>, Vec<_>) =
             planes.into_iter().partition(|plane| matches!(plane[..], [only] if only.plane().origin.is_some()));
         if lone.len() >= ROTATION_IMAGES {
-            let notice = "The images lie in different planes. They are shown one after another, with no side labelled.";
+            let notice =
+                "The images lie in different planes. They are shown one after another, each with its own sides.";
             stacks.push(Stack { notices: vec![notice.into()], rotates: true, ..Stack::sequence(lone.concat()) });
         } else {
             planes.extend(lone);
         }
         stacks.extend(planes.into_iter().flat_map(sort_parallel));
+        // Hounsfield's is the unit that a reader expects beside a scout.
+        let label = unit.filter(|&unit| unit != "HU" && !is_scout).map(String::from);
+        stacks[earlier..].iter_mut().for_each(|stack| stack.labels.extend(label.clone()));
     }
     stacks
 }
@@ -94,7 +100,7 @@ fn have_same_pixels(first: &Image, second: &Image) -> bool {
         let own_loop = (plane.origin.is_none() && file.frames.len() > 1).then(|| image.file_id());
         let space = (plane.origin.is_some(), plane.unscaled, plane.unoriented);
         let projection = plane.origin.is_none().then_some(&info.description);
-        (file.view.size, is_color, info.inverted, &info.unit, file.role == Role::Scout, own_loop, space, projection)
+        (file.view.size, is_color, info.inverted, image.unit(), file.role == Role::Scout, own_loop, space, projection)
     }
     let spacing = |image: &Image| DVec3::new(image.plane().column_step.length(), image.plane().row_step.length(), 0.0);
     key(first) == key(second) && nearly_equal(spacing(first), spacing(second))

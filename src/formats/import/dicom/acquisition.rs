@@ -8,7 +8,7 @@ use super::data_set::DataSet;
 use super::describe::parse_date;
 use super::groups::Groups;
 use crate::import::image::Acquisition;
-use crate::import::text::{clean, parse_number};
+use crate::import::text::{clean, parse_number, rounded};
 
 pub const DAY_S: f64 = 86_400.0;
 
@@ -25,8 +25,14 @@ pub fn read(groups: Groups) -> Acquisition {
         cycle_percent: cardiac(tags::NOMINAL_PERCENTAGE_OF_CARDIAC_PHASE)
             .or(groups.hint(tags::RESPIRATORY_SYNCHRONIZATION_SEQUENCE, tags::NOMINAL_PERCENTAGE_OF_RESPIRATORY_PHASE)),
         number: classic(tags::ACQUISITION_NUMBER),
-        time_s: time_s(groups),
-        trigger_ms: cardiac(tags::NOMINAL_CARDIAC_TRIGGER_DELAY_TIME).or(classic(tags::TRIGGER_TIME)),
+        time_s: groups
+            .hint(tags::TEMPORAL_POSITION_SEQUENCE, tags::TEMPORAL_POSITION_TIME_OFFSET)
+            .or_else(|| time_s(groups)),
+        reference_ms: classic(tags::FRAME_REFERENCE_TIME),
+        view: String::new(),
+        trigger_ms: cardiac(tags::NOMINAL_CARDIAC_TRIGGER_DELAY_TIME)
+            .or(groups.hint(tags::RESPIRATORY_SYNCHRONIZATION_SEQUENCE, tags::NOMINAL_RESPIRATORY_TRIGGER_DELAY_TIME))
+            .or(classic(tags::TRIGGER_TIME)),
         inversion_ms: groups.hint(tags::MR_MODIFIER_SEQUENCE, tags::INVERSION_TIMES).or(classic(tags::INVERSION_TIME)),
         b_value: groups
             .hint(tags::MR_DIFFUSION_SEQUENCE, tags::DIFFUSION_B_VALUE)
@@ -37,8 +43,13 @@ pub fn read(groups: Groups) -> Acquisition {
 
 fn kind(groups: Groups) -> String {
     let top = groups.top;
-    let frame_types =
-        [tags::MR_IMAGE_FRAME_TYPE_SEQUENCE, tags::CT_IMAGE_FRAME_TYPE_SEQUENCE, tags::PET_FRAME_TYPE_SEQUENCE];
+    let frame_types = [
+        tags::MR_IMAGE_FRAME_TYPE_SEQUENCE,
+        tags::CT_IMAGE_FRAME_TYPE_SEQUENCE,
+        tags::PET_FRAME_TYPE_SEQUENCE,
+        tags::PARAMETRIC_MAP_FRAME_TYPE_SEQUENCE,
+        tags::X_RAY3_D_FRAME_TYPE_SEQUENCE,
+    ];
     let frame_type =
         frame_types.iter().map(|&group| groups.code(group, tags::FRAME_TYPE)).find(|code| !code.is_empty());
     // GE states the part of the complex signal only in private.
@@ -46,14 +57,58 @@ fn kind(groups: Groups) -> String {
         groups.classic_only().and_then(|top| top.private(0x0043, "GEMS_PARM_01", 0x2F)?.numbers(VR::SS).next()?);
     let ge_component = ge_component.and_then(|index| ["MAGNITUDE", "PHASE", "REAL", "IMAGINARY"].get(index as usize));
     let stack = groups.code(tags::FRAME_CONTENT_SEQUENCE, tags::STACK_ID);
+    let energies = groups.items(tags::MULTIENERGY_CT_CHARACTERISTICS_SEQUENCE);
+    let energy_kev = energies.first().and_then(|item| item.hint(tags::MONOENERGETIC_ENERGY_EQUIVALENT));
     let terms = [
         frame_type.unwrap_or_else(|| top.code(tags::IMAGE_TYPE)),
         groups.code(tags::MR_IMAGE_FRAME_TYPE_SEQUENCE, tags::COMPLEX_IMAGE_COMPONENT),
         ge_component.copied().unwrap_or_default().to_owned(),
-        top.code(tags::CONVOLUTION_KERNEL),
+        groups.code(tags::CT_RECONSTRUCTION_SEQUENCE, tags::CONVOLUTION_KERNEL),
+        groups.code(tags::IMAGE_DATA_TYPE_SEQUENCE, tags::DATA_TYPE),
+        energy_kev.map(|kev| format!("{} keV", rounded(kev, 1))).unwrap_or_default(),
+        dose_part(top),
         if stack.is_empty() { stack } else { format!("stack {stack}") },
     ];
     clean(&terms.join("\\"))
+}
+
+/// What a dose grid is the sum of (C.8.8.3). Each grid is a volume of its own, never a phase of another.
+fn dose_part(data: &DataSet) -> String {
+    if data.get(tags::DOSE_SUMMATION_TYPE).is_none() {
+        return String::new();
+    }
+    let words = [tags::DOSE_TYPE, tags::DOSE_SUMMATION_TYPE].map(|tag| data.code(tag).to_lowercase().replace('_', " "));
+    let beam = data.find_nested(&|element| element.tag == tags::REFERENCED_BEAM_NUMBER).map(|number| number.code());
+    let instance =
+        data.get(tags::GRID_FRAME_OFFSET_VECTOR).map(|_| format!("image {}", data.code(tags::INSTANCE_NUMBER)));
+    format!("{}\\{}", words.join("\\"), beam.or(instance).unwrap_or_default())
+}
+
+/// What a gamma camera says of each frame, in lists beside the frames (C.8.4.8).
+pub struct Vectors {
+    energy_windows: Vec<f64>,
+    detectors: Vec<f64>,
+    time_slots: Vec<f64>,
+}
+
+impl Vectors {
+    pub fn read(data: &DataSet) -> Self {
+        let varying = |tag| data.list(tag).ok().filter(|all| all.iter().any(|&it| it != all[0])).unwrap_or_default();
+        let [energy_windows, detectors, time_slots] =
+            [tags::ENERGY_WINDOW_VECTOR, tags::DETECTOR_VECTOR, tags::TIME_SLOT_VECTOR].map(varying);
+        Self { energy_windows, detectors, time_slots }
+    }
+
+    pub fn added_to(&self, mut acquisition: Acquisition, frame: usize) -> Acquisition {
+        let named = [("energy window", &self.energy_windows), ("detector", &self.detectors)];
+        let names = named.into_iter().filter_map(|(name, numbers)| Some(format!("{name} {}", numbers.get(frame)?)));
+        acquisition.view = names.collect::<Vec<_>>().join(", ");
+        if !acquisition.view.is_empty() {
+            acquisition.kind = format!("{}\\{}", acquisition.kind, acquisition.view);
+        }
+        acquisition.time_point = self.time_slots.get(frame).copied().or(acquisition.time_point);
+        acquisition
+    }
 }
 
 /// Where Siemens, Philips, UIH and GE keep the b-value in classic images.

@@ -1,4 +1,4 @@
-//! What a reader is told about an image: whose it is, what it shows, and in which unit.
+//! What a reader is told about an image: whose it is, and what it shows.
 
 use dicom_core::chrono::NaiveDate;
 use dicom_dictionary_std::{tags, uids};
@@ -7,14 +7,15 @@ use tomolens_core::volume::{Filing, Identity, Info};
 use super::charset::Charset;
 use super::data_set::DataSet;
 use super::groups::{Groups, has_type};
-use super::suv;
+
 use crate::import::image::Role;
 
-pub fn info(data: &DataSet, class: &str, is_grey: bool, mut notices: Vec<String>) -> Info {
-    let charset = Charset::default().within(data);
+/// All but what its values mean.
+pub fn info(data: &DataSet) -> Info {
+    let (charset, mut notices) = (Charset::default().within(data), Vec::new());
     let text = |tag| data.get(tag).map(|element| charset.text(element)).unwrap_or_default();
     let title = [tags::SERIES_DESCRIPTION, tags::PROTOCOL_NAME].into_iter().map(text).find(|title| !title.is_empty());
-    let description = [title.unwrap_or_default(), text(tags::IMAGE_LATERALITY), text(tags::VIEW_POSITION)];
+    let description = [title.unwrap_or_default(), laterality(data), text(tags::VIEW_POSITION)];
     let date = data.code(tags::STUDY_DATE);
     if is_lossy(data) {
         notices
@@ -22,12 +23,11 @@ pub fn info(data: &DataSet, class: &str, is_grey: bool, mut notices: Vec<String>
     }
     let is_inverted = data.code(tags::PHOTOMETRIC_INTERPRETATION) == "MONOCHROME1"
         || data.code(tags::PRESENTATION_LUT_SHAPE) == "INVERSE";
-    let unit = if is_grey { unit(data, class) } else { String::new() };
+
     Info {
         modality: data.code(tags::MODALITY),
         description: words(description.iter().map(String::as_str), " "),
-        suv: if is_grey { suv::read(data, class, &unit) } else { Default::default() },
-        unit,
+
         identity: Identity {
             patient_name: person_name(&text(tags::PATIENT_NAME)),
             patient_id: text(tags::PATIENT_ID),
@@ -51,13 +51,27 @@ pub fn info(data: &DataSet, class: &str, is_grey: bool, mut notices: Vec<String>
             ..Identity::default()
         },
         notices,
-        inverted: is_grey && is_inverted,
+        inverted: is_inverted,
         uncorrected: is_uncorrected(data),
         lossy: is_lossy(data),
         quadruped: data.code(tags::ANATOMICAL_ORIENTATION_TYPE) == "QUADRUPED",
         frame_time_ms: frame_time_ms(data),
         ..Info::default()
     }
+}
+
+/// Which of two paired parts is shown. A frame's or a series' own is left out where the images have a position.
+fn laterality(data: &DataSet) -> String {
+    let of_frame = Groups::of_frame(data, 0).code(tags::FRAME_ANATOMY_SEQUENCE, tags::FRAME_LATERALITY);
+    let is_flat = data.code(tags::MODALITY) == "MG" || data.get(tags::FRAME_OF_REFERENCE_UID).is_none();
+    let others =
+        [of_frame, data.code(tags::LATERALITY)].into_iter().filter(|side| is_flat && (side == "L" || side == "R"));
+    Some(data.code(tags::IMAGE_LATERALITY))
+        .filter(|side| !side.is_empty())
+        .into_iter()
+        .chain(others)
+        .next()
+        .unwrap_or_default()
 }
 
 /// Corrected Image lists each correction that was made (PS3.3 C.8.9.1).
@@ -72,6 +86,8 @@ pub fn role(data: &DataSet, class: &str) -> Role {
         Role::Scout
     } else if is_capture(class) || has_type(data, "SCREEN SAVE") {
         Role::Capture
+    } else if class == uids::RT_DOSE_STORAGE && !data.code(tags::DOSE_SUMMATION_TYPE).ends_with("PLAN") {
+        Role::Part
     } else if has_type(data, "DERIVED") || class == uids::RT_DOSE_STORAGE {
         Role::Derived
     } else {
@@ -80,7 +96,7 @@ pub fn role(data: &DataSet, class: &str) -> Role {
 }
 
 /// The multi-frame classes extend the UID of the plain one.
-fn is_capture(class: &str) -> bool {
+pub fn is_capture(class: &str) -> bool {
     class
         .strip_prefix(uids::SECONDARY_CAPTURE_IMAGE_STORAGE)
         .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
@@ -119,54 +135,6 @@ fn is_lossy(data: &DataSet) -> bool {
         "00" => always_lossy.contains(&syntax.as_str()),
         _ => always_lossy.iter().chain(&usually_lossy).any(|&lossy| lossy == syntax),
     }
-}
-
-fn unit(data: &DataSet, class: &str) -> String {
-    let groups = Groups::of_frame(data, 0);
-    let rescale_type = groups.code(tags::PIXEL_VALUE_TRANSFORMATION_SEQUENCE, tags::RESCALE_TYPE);
-    let stated = [groups.classic(tags::UNITS).code(tags::UNITS), data.code(tags::DOSE_UNITS), rescale_type];
-    let stated = stated.into_iter().find(|code| !code.is_empty()).unwrap_or_default().to_uppercase();
-    // CT names its unit only where that is not Hounsfield's, which in original images it always is (C.8.2.1).
-    let is_ct = data.code(tags::MODALITY) == "CT"
-        && !has_type(data, "LOCALIZER")
-        && data.item(tags::MODALITY_LUT_SEQUENCE).is_none()
-        && !(is_capture(class) && data.hint(tags::RESCALE_INTERCEPT).is_none_or(|intercept| intercept == 0.0));
-    let unit = match stated.as_str() {
-        "" if is_ct => "HU",
-        "US" if is_ct && has_type(data, "ORIGINAL") => "HU",
-        hounsfield if hounsfield == "HU" || hounsfield.starts_with("HOUN") => "HU",
-        // C.8.9.1.1.3, C.8.8.3 and C.11.1.1.2.
-        "BQML" => "Bq/ml",
-        "GML" => "g/ml",
-        "CM2ML" => "cm²/ml",
-        "CNTS" => "counts",
-        "CPS" => "counts/s",
-        "1CM" => "1/cm",
-        "MLMING" => "ml/min/g",
-        "MLG" => "ml/g",
-        "UMOLML" => "µmol/ml",
-        "UMOLMINML" => "µmol/min/ml",
-        "MGMINML" => "mg/min/ml",
-        "MGML" => "mg/ml",
-        "PCNT" | "PCT" => "%",
-        "GY" => "Gy",
-        _ => return mapped_unit(groups).unwrap_or_default(),
-    };
-    unit.to_owned()
-}
-
-/// The unit of the Real World Value Mapping (C.7.6.16.2.11), where that maps values just as the rescale does.
-fn mapped_unit(groups: Groups) -> Option<String> {
-    let mapping = groups.holder(tags::REAL_WORLD_VALUE_MAPPING_SEQUENCE, tags::MEASUREMENT_UNITS_CODE_SEQUENCE);
-    let agrees = |mapped, rescaled, default| {
-        let rescaled = groups.hint(tags::PIXEL_VALUE_TRANSFORMATION_SEQUENCE, rescaled).unwrap_or(default);
-        mapping.hint(mapped).is_some_and(|mapped| (mapped - rescaled).abs() <= 1e-4 * rescaled.abs())
-    };
-    let is_rescale = agrees(tags::REAL_WORLD_VALUE_SLOPE, tags::RESCALE_SLOPE, 1.0)
-        && agrees(tags::REAL_WORLD_VALUE_INTERCEPT, tags::RESCALE_INTERCEPT, 0.0);
-    let code = mapping.item(tags::MEASUREMENT_UNITS_CODE_SEQUENCE)?.code(tags::CODE_VALUE);
-    // In UCUM, braces hold a comment and 1 is no unit.
-    Some(code.split(['{', '}']).step_by(2).collect::<String>()).filter(|unit| is_rescale && unit != "1")
 }
 
 /// From the Cine module (C.7.6.5).

@@ -6,17 +6,24 @@ use glam::DVec3;
 
 use super::data_set::{DataSet, name};
 use super::groups::{Groups, has_type};
+use super::{sides, ultrasound};
 use crate::import::error::{Error, Result};
 use crate::import::image::Plane;
 use crate::import::text::rounded;
 
-pub fn planes(data: &DataSet, frame_count: usize, notices: &mut Vec<String>) -> Result<Vec<Plane>> {
+pub fn planes(data: &DataSet, frame_count: usize, is_grey: bool, notices: &mut Vec<String>) -> Result<Vec<Plane>> {
     let first = Groups::of_frame(data, 0);
-    if first.is_enhanced() {
-        return (0..frame_count).map(|frame| plane(Groups::of_frame(data, frame), notices)).collect();
+    let mut plane = plane(first, notices)?;
+    if first.is_enhanced() && (plane.origin.is_some() || data.code(tags::MODALITY) != "CT") {
+        return (0..frame_count).map(|frame| self::plane(Groups::of_frame(data, frame), notices)).collect();
     }
-    let plane = plane(first, notices)?;
-    let Some(offsets_mm) = frame_offsets_mm(data, &plane, frame_count)? else { return Ok(vec![plane; frame_count]) };
+    let offsets_mm = match frame_offsets_mm(data, &plane, frame_count)? {
+        None if is_grey => assumed_offsets_mm(first, &plane, frame_count, notices),
+        stated => stated,
+    };
+    let Some(offsets_mm) = offsets_mm else { return Ok(vec![plane; frame_count]) };
+    // Without a position, nothing says at which end the stack starts.
+    plane.unoriented |= plane.origin.is_none() && data.code(tags::MODALITY) != "NM";
     let origin = plane.origin.unwrap_or_default();
     Ok(offsets_mm.iter().map(|&offset| Plane { origin: Some(origin + plane.normal() * offset), ..plane }).collect())
 }
@@ -36,8 +43,22 @@ fn plane(groups: Groups, notices: &mut Vec<String>) -> Result<Plane> {
     if cosines.is_some() && stated.is_none() {
         notices.push(format!("{} describes no plane, and was ignored.", name(orientation)));
     }
-    let known = stated.or_else(|| lettered_axes(top));
-    let [along_row, along_column] = known.unwrap_or([DVec3::X, DVec3::Y]);
+    let lettered = sides::lettered(Groups::of_frame(top, 0));
+    if stated.zip(lettered).is_some_and(|(stated, lettered)| (0..2).any(|axis| stated[axis].dot(lettered[axis]) < -0.7))
+    {
+        notices.push(format!(
+            "{} contradicts {}. The sides follow the latter.",
+            name(tags::PATIENT_ORIENTATION),
+            name(orientation)
+        ));
+    }
+    let known = stated.or(lettered);
+    // An ultrasound volume has a space of its own, which says nothing of the patient's sides (C.7.6.16.2.21).
+    let own_axes =
+        groups.array(tags::PLANE_ORIENTATION_VOLUME_SEQUENCE, tags::IMAGE_ORIENTATION_VOLUME)?.and_then(axes_of);
+    let own_position = groups.array(tags::PLANE_POSITION_VOLUME_SEQUENCE, tags::IMAGE_POSITION_VOLUME)?;
+    let in_volume = own_position.map(DVec3::from_array).filter(|_| stated.and(position).is_none());
+    let [along_row, along_column] = in_volume.and(own_axes).or(known).unwrap_or([DVec3::X, DVec3::Y]);
     let spacing_mm = spacing_mm(groups, notices)?;
     let [row_mm, column_mm] = spacing_mm.unwrap_or_else(|| [pixel_aspect(top), 1.0]);
 
@@ -48,10 +69,10 @@ fn plane(groups: Groups, notices: &mut Vec<String>) -> Result<Plane> {
     Ok(Plane {
         column_step: along_row * column_mm,
         row_step: along_column * row_mm,
-        origin: placed.or(located.map(|location| along_row.cross(along_column) * location)),
+        origin: placed.or(in_volume).or(located.map(|location| along_row.cross(along_column) * location)),
         thickness_mm: groups.hint(tags::PIXEL_MEASURES_SEQUENCE, tags::SLICE_THICKNESS).filter(|&mm| mm > 1e-6),
         unscaled: spacing_mm.is_none(),
-        unoriented: known.is_none() || located.is_some(),
+        unoriented: known.is_none() || located.is_some() || in_volume.is_some(),
     })
 }
 
@@ -60,26 +81,9 @@ pub fn axes_of(cosines: [f64; 6]) -> Option<[DVec3; 2]> {
 }
 
 /// Unit vectors along a row and along a column, if they span a plane.
-fn axes(along_row: DVec3, along_column: DVec3) -> Option<[DVec3; 2]> {
+pub fn axes(along_row: DVec3, along_column: DVec3) -> Option<[DVec3; 2]> {
     let axes = [along_row.try_normalize()?, along_column.try_normalize()?];
     (axes[0].cross(axes[1]).length() > 0.5).then_some(axes)
-}
-
-/// The principal directions in Patient Orientation (C.7.6.1.1.1), whose letters mean others for quadrupeds.
-fn lettered_axes(data: &DataSet) -> Option<[DVec3; 2]> {
-    let direction = |letters: &str| match letters.trim().chars().next()? {
-        'L' => Some(DVec3::X),
-        'R' => Some(DVec3::NEG_X),
-        'P' => Some(DVec3::Y),
-        'A' => Some(DVec3::NEG_Y),
-        'H' => Some(DVec3::Z),
-        'F' => Some(DVec3::NEG_Z),
-        _ => None,
-    };
-    let letters = data.code(tags::PATIENT_ORIENTATION);
-    let (row, column) =
-        letters.split_once('\\').filter(|_| data.code(tags::ANATOMICAL_ORIENTATION_TYPE) != "QUADRUPED")?;
-    axes(direction(row)?, direction(column)?)
 }
 
 /// The distance between rows, then that between columns.
@@ -103,24 +107,7 @@ fn spacing_mm(groups: Groups, notices: &mut Vec<String>) -> Result<Option<[f64; 
     if on_image.is_some() {
         notices.push("Lengths are those on the detector or film, where anatomy appears larger than it is.".into());
     }
-    Ok(on_image.or_else(|| usable(ultrasound_spacing_mm(top))))
-}
-
-/// The scale of an ultrasound image, if all of its regions are pictures of tissue at one scale (C.8.5.5).
-fn ultrasound_spacing_mm(data: &DataSet) -> Option<[f64; 2]> {
-    const CENTIMETRES: Option<f64> = Some(3.0);
-    const NO_UNIT: Option<f64> = Some(0.0);
-    let units = |region: &DataSet| {
-        [tags::PHYSICAL_UNITS_Y_DIRECTION, tags::PHYSICAL_UNITS_X_DIRECTION].map(|tag| region.hint(tag))
-    };
-    // Colour bars and physiological traces have no vertical unit, and are not measured.
-    let regions = data.items(tags::SEQUENCE_OF_ULTRASOUND_REGIONS).iter().take(64);
-    let mut scales = regions.filter(|region| units(region)[0] != NO_UNIT).map(|region| {
-        let deltas = [region.hint(tags::PHYSICAL_DELTA_Y)?, region.hint(tags::PHYSICAL_DELTA_X)?];
-        (units(region) == [CENTIMETRES; 2]).then(|| deltas.map(|cm| 10.0 * cm.abs()))
-    });
-    let first = scales.next()?;
-    first.filter(|_| scales.all(|scale| scale == first))
+    Ok(on_image.or_else(|| ultrasound::spacing_mm(top)))
 }
 
 /// A pixel's height over its width.
@@ -130,7 +117,7 @@ fn pixel_aspect(data: &DataSet) -> f64 {
 }
 
 /// Whether a gamma camera's frames are projections (C.8.4.9.1.1).
-fn is_planar_nuclear(data: &DataSet) -> bool {
+pub fn is_planar_nuclear(data: &DataSet) -> bool {
     data.code(tags::MODALITY) == "NM"
         && ["STATIC", "DYNAMIC", "GATED", "WHOLE BODY", "TOMO", "GATED TOMO"].iter().any(|term| has_type(data, term))
 }
@@ -139,6 +126,9 @@ fn is_planar_nuclear(data: &DataSet) -> bool {
 fn frame_offsets_mm(data: &DataSet, plane: &Plane, frame_count: usize) -> Result<Option<Vec<f64>>> {
     if frame_count == 1 {
         return Ok(None);
+    }
+    if let Some((depth, step_mm)) = ultrasound::philips_depth(data) {
+        return Ok(Some((0..frame_count as u64).map(|frame| (frame % depth) as f64 * step_mm).collect()));
     }
     // A dose grid's offsets start at zero, or are z coordinates that start at the position's (C.8.8.3.2).
     for tag in [tags::GRID_FRAME_OFFSET_VECTOR, tags::SLICE_LOCATION_VECTOR] {
@@ -156,7 +146,37 @@ fn frame_offsets_mm(data: &DataSet, plane: &Plane, frame_count: usize) -> Result
         let offsets = |step_mm: f64| slices.iter().map(|slice| (slice - 1.0) * step_mm).collect();
         return Ok(step_mm.or(plane.thickness_mm).map(offsets));
     }
-    let is_cine = [tags::FRAME_TIME, tags::FRAME_TIME_VECTOR].iter().any(|&tag| data.get(tag).is_some());
-    let is_stack = plane.origin.is_some() && !is_cine && !is_planar_nuclear(data);
+    let is_stack = plane.origin.is_some() && !is_cine(data) && !is_planar_nuclear(data);
     Ok(step_mm.filter(|_| is_stack).map(|step_mm| (0..frame_count).map(|frame| frame as f64 * step_mm).collect()))
+}
+
+/// Cone-beam scanners put a volume into one classic file, with one position at most and often only a thickness.
+fn assumed_offsets_mm(
+    groups: Groups,
+    plane: &Plane,
+    frame_count: usize,
+    notices: &mut Vec<String>,
+) -> Option<Vec<f64>> {
+    let data = groups.top;
+    let modality = data.code(tags::MODALITY);
+    if frame_count == 1 || plane.unscaled || is_cine(data) || !matches!(&*modality, "CT" | "DX" | "MG" | "OT" | "OPT") {
+        return None;
+    }
+    let spacing_mm = groups.hint(tags::PIXEL_MEASURES_SEQUENCE, tags::SPACING_BETWEEN_SLICES).filter(|&mm| mm != 0.0);
+    let steps = [(spacing_mm, "the spacing between slices"), (plane.thickness_mm, "the slice thickness")];
+    let Some((step_mm, source)) = steps.into_iter().find_map(|(step_mm, source)| Some((step_mm?, source))) else {
+        notices.extend(
+            (modality == "CT").then(|| "Nothing says how far apart the frames lie, so they make no volume.".into()),
+        );
+        return None;
+    };
+    let step = rounded(step_mm.abs(), 3);
+    notices.push(format!(
+        "The frames have no positions of their own. They are stacked {step} mm apart, by {source}. Check that the volume is not mirrored."
+    ));
+    Some((0..frame_count).map(|frame| frame as f64 * step_mm).collect())
+}
+
+fn is_cine(data: &DataSet) -> bool {
+    [tags::FRAME_TIME, tags::FRAME_TIME_VECTOR].iter().any(|&tag| data.get(tag).is_some())
 }

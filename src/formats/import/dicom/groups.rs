@@ -23,6 +23,16 @@ impl<'a> Groups<'a> {
         self.own.is_some()
     }
 
+    pub fn has_own(self, group: Tag) -> bool {
+        self.own.is_some_and(|own| own.get(group).is_some())
+    }
+
+    /// All items of a functional group that may have several, or of the classic sequence with its tag.
+    pub fn items(self, group: Tag) -> &'a [DataSet] {
+        let mut places = [self.own, self.shared, Some(self.top)].into_iter().flatten().map(|place| place.items(group));
+        places.find(|items| !items.is_empty()).unwrap_or_default()
+    }
+
     /// The top level of a file without functional groups, where vendors keep in private what those would say.
     pub fn classic_only(self) -> Option<&'a DataSet> {
         Some(self.top).filter(|_| !self.is_enhanced())

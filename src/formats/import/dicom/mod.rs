@@ -2,6 +2,7 @@
 
 mod acquisition;
 mod calibration;
+mod caveats;
 mod charset;
 pub(crate) mod data_set;
 mod describe;
@@ -9,30 +10,29 @@ mod format;
 mod frames;
 mod geometry;
 mod groups;
+mod images;
 mod lut;
+mod markings;
 mod mosaic;
 mod parse;
 mod segments;
+mod sides;
 mod suv;
 mod table;
+mod ultrasound;
+mod units;
 
-use std::sync::Arc;
-
-use dicom_core::Tag;
 use dicom_core::dictionary::UidDictionary;
 use dicom_dictionary_std::{StandardSopClassDictionary, tags, uids};
 pub use frames::join_fragments;
 
 use self::data_set::DataSet;
-use self::groups::Groups;
-use self::parse::{End, Header, PixelData};
-use super::error::{Error, Result, within};
+use self::parse::End;
+use super::error::{Error, Result};
 use super::file::Buffered;
-use super::image::{Frame, ImageFile};
-use super::layout::{Color, View};
 use super::scan::Content;
 use super::segments::{Anchor, Drawing};
-use super::{FileEntry, Members, Source, TagRow, archive, limits, text};
+use super::{FileEntry, Members, Source, TagRow, archive, text};
 
 /// Whether a file bears DICOM's mark.
 pub fn is_marked(head: &[u8]) -> bool {
@@ -60,14 +60,21 @@ pub(super) fn scan(entry: &FileEntry, file: &mut Buffered, members: &mut dyn Mem
         let paths = records.map(|record| text::clean_path(&record.code(tags::REFERENCED_FILE_ID)));
         return Ok(Content::Directory(paths.filter(|path| !path.is_empty()).collect()));
     }
-    if let Some((anchor, _)) = segments::read(&header, &class, file)? {
-        return Ok(Content::Segments(Box::new(anchor)));
+    let mut anchors = segments::read(&header, &class, file)?.into_iter().map(|(anchor, _)| anchor);
+    if let Some(anchor) = anchors.next() {
+        return Ok(Content::Segments(Box::new(Anchor { others: anchors.collect(), ..anchor })));
     }
     if let Some(what) = other_than_image(&class, data, matches!(header.end, End::Pixels(_))) {
         return Ok(Content::Other(what));
     }
+    // With an image's size, a file that ends after its overlay was cut there.
+    if let (End::OfFile, false) = (&header.end, has_size)
+        && let Some(image) = images::of_overlay(data, &class, file.source().byte_count())
+    {
+        return Ok(Content::Images(Box::new(image?)));
+    }
     match header.end {
-        End::Pixels(pixels) => Ok(Content::Images(Box::new(images(&header, pixels, &class, file)?))),
+        End::Pixels(pixels) => Ok(Content::Images(Box::new(images::read(&header, pixels, &class, file)?))),
         End::Fault(error) => Err(error),
         _ if has_size || class.is_empty() || class_name(&class).is_some() => {
             Err(Error::Missing(data_set::name(tags::PIXEL_DATA)))
@@ -77,9 +84,9 @@ pub(super) fn scan(entry: &FileEntry, file: &mut Buffered, members: &mut dyn Mem
 }
 
 /// Of a file in which [`scan`] found segments.
-pub(super) fn drawing(file: &mut Buffered) -> Result<(Anchor, Drawing)> {
+pub(super) fn drawings(file: &mut Buffered) -> Result<Vec<(Anchor, Drawing)>> {
     let header = parse::parse(file)?;
-    segments::read(&header, &class_uid(&header.data), file)?.ok_or(Error::NoSegments)
+    segments::read(&header, &class_uid(&header.data), file)
 }
 
 fn class_uid(data: &DataSet) -> String {
@@ -117,70 +124,4 @@ fn other_than_image(class: &str, data: &DataSet, has_pixels: bool) -> Option<Str
         }
     };
     Some(what.into())
-}
-
-fn images(header: &Header, pixels: PixelData, class: &str, file: &mut Buffered) -> Result<ImageFile> {
-    let data = &header.data;
-    let mut notices = Vec::from_iter(decimal_comma(data));
-    let mut format = format::read(header, pixels)?;
-    let declared = data.number(tags::NUMBER_OF_FRAMES)?.map_or(1, |count| (count as u64).max(1));
-    let declared = within(limits::FRAMES_PER_DICOM_FILE, "frames in one file", [declared])? as usize;
-    let sources = frames::locate(file, pixels, &format, declared)?;
-    let damage = (sources.len() < declared)
-        .then(|| format!("The file holds only {} of its {declared} frames. Copy or download it again.", sources.len()));
-
-    let is_grey = format.color == Color::Grey;
-    if is_grey {
-        format.calibration = calibration::read(Groups::of_frame(data, 0), format.sample, &mut notices)?;
-    }
-    let planes = geometry::planes(data, declared, &mut notices)?;
-    let common = acquisition::read(Groups::of_frame(data, 0));
-    let mut frames = Vec::with_capacity(sources.len());
-    for (index, (mut source, plane)) in sources.into_iter().zip(planes).enumerate() {
-        let groups = Groups::of_frame(data, index);
-        let may_differ = index > 0 && groups.is_enhanced();
-        if may_differ && is_grey {
-            source.rescale = calibration::linear_rescale(groups, &mut notices)?;
-            source.window = calibration::window(groups);
-        }
-        let acquisition = if may_differ { acquisition::read(groups) } else { common.clone() };
-        frames.push(Frame { source, plane, acquisition });
-    }
-    let mut view = View::whole(format.size);
-    if let [frame] = frames.as_slice()
-        && let Some(tiles) = mosaic::split(data, frame, format.size, &mut notices)
-    {
-        (view, frames) = tiles;
-    }
-
-    notices.sort();
-    notices.dedup();
-    Ok(ImageFile {
-        info: describe::info(data, class, is_grey, notices),
-        class_uid: class.to_owned(),
-        instance_uid: data.code(tags::SOP_INSTANCE_UID),
-        instance_number: data.hint(tags::INSTANCE_NUMBER).map(|number| number as i64),
-        role: describe::role(data, class),
-        format: Arc::new(format),
-        view,
-        frames,
-        damage,
-    })
-}
-
-/// A notice, if a number that decides values or geometry was written in a locale's way.
-fn decimal_comma(data: &DataSet) -> Option<String> {
-    const DECISIVE: [Tag; 9] = [
-        tags::RESCALE_SLOPE,
-        tags::RESCALE_INTERCEPT,
-        tags::DOSE_GRID_SCALING,
-        tags::PIXEL_SPACING,
-        tags::IMAGER_PIXEL_SPACING,
-        tags::SPACING_BETWEEN_SLICES,
-        tags::GRID_FRAME_OFFSET_VECTOR,
-        tags::IMAGE_POSITION_PATIENT,
-        tags::IMAGE_ORIENTATION_PATIENT,
-    ];
-    let element = data.find_nested(&|element| DECISIVE.contains(&element.tag) && element.bytes().contains(&b','))?;
-    Some(text::decimal_comma_notice(&data_set::name(element.tag)))
 }

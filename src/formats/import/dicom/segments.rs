@@ -22,17 +22,17 @@ use crate::import::{DecodeJob, FileId, Slot, layout, limits};
 /// How many points stand for an object when its images are sought.
 const LANDMARKS: usize = 32;
 
-/// `None` for any other object, and for one of these that outlines nothing.
-pub fn read(header: &Header, class: &str, file: &mut Buffered) -> Result<Option<(Anchor, Drawing)>> {
+/// One for each frame of reference. None for any other object, and for one of these that outlines nothing.
+pub fn read(header: &Header, class: &str, file: &mut Buffered) -> Result<Vec<(Anchor, Drawing)>> {
     let data = &header.data;
     let is_structure_set = class == uids::RT_STRUCTURE_SET_STORAGE || data.code(tags::MODALITY) == "RTSTRUCT";
     match &header.end {
         End::Fault(error) if is_structure_set || data.code(tags::MODALITY) == "SEG" => Err(error.clone()),
         End::OfFile if is_structure_set => structure_set(data),
         &End::Pixels(pixels) if data.get(tags::SEGMENT_SEQUENCE).is_some() => {
-            segmentation(data, super::images(header, pixels, class, file)?).map(Some)
+            Ok(vec![segmentation(data, super::images::read(header, pixels, class, file)?)?])
         }
-        _ => Ok(None),
+        _ => Ok(Vec::new()),
     }
 }
 
@@ -69,18 +69,30 @@ fn segmentation(data: &DataSet, image: ImageFile) -> Result<(Anchor, Drawing)> {
         let segment = segment.ok_or_else(|| Error::damaged(format!("frame {} belongs to no segment", slice + 1)))?;
         let derivation = groups.holder(tags::DERIVATION_IMAGE_SEQUENCE, tags::SOURCE_IMAGE_SEQUENCE);
         let image_uid = nested(derivation, tags::SOURCE_IMAGE_SEQUENCE, tags::REFERENCED_SOP_INSTANCE_UID);
-        frames.push(SegFrame { plane: frame.plane, segment, image_uid });
+        let source = derivation.item(tags::SOURCE_IMAGE_SEQUENCE);
+        let numbers = source.and_then(|it| it.list(tags::REFERENCED_FRAME_NUMBER).ok()).unwrap_or_default();
+        let image_frame = if let [only] = numbers[..] { Some(only as u32) } else { None };
+        frames.push(SegFrame { plane: frame.plane, segment, image_uid, image_frame });
         sources.push((Slot { phase: 0, slice }, frame.source));
     }
     let [column, row] = image.view.size.map(|count| (count / 2) as f64);
     let landmarks = |SegFrame { plane, .. }: &SegFrame| {
         plane.origin.map(|origin| [origin + plane.column_step * column + plane.row_step * row, origin])
     };
+    // Some name their images only once, for all frames.
+    let listed = frames.iter().all(|frame| frame.image_uid.is_empty());
+    let listed =
+        listed.then(|| (nested(data, tags::REFERENCED_SERIES_SEQUENCE, tags::REFERENCED_SOP_INSTANCE_UID), None));
     let anchor = Anchor {
         origin: Origin::Segmentation,
         description: image.info.description,
         series_uid: nested(data, tags::REFERENCED_SERIES_SEQUENCE, tags::SERIES_INSTANCE_UID),
-        image_uid: frames.first().map(|frame| frame.image_uid.clone()).unwrap_or_default(),
+        images: spread(&frames)
+            .map(|it| (it.image_uid.clone(), it.image_frame))
+            .chain(listed)
+            .filter(|it| !it.0.is_empty())
+            .collect(),
+        others: Vec::new(),
         frame_of_reference_uid: data.code(tags::FRAME_OF_REFERENCE_UID),
         points: spread(&frames).filter_map(landmarks).flatten().collect(),
     };
@@ -117,35 +129,44 @@ fn in_gamut(color: Color) -> Color {
     Color(color.0.map(|channel| channel.clamp(0.0, 1.0)))
 }
 
-fn structure_set(data: &DataSet) -> Result<Option<(Anchor, Drawing)>> {
+fn structure_set(data: &DataSet) -> Result<Vec<(Anchor, Drawing)>> {
     let (regions, drawings) = (data.items(tags::STRUCTURE_SET_ROI_SEQUENCE), data.items(tags::ROI_CONTOUR_SEQUENCE));
     within(limits::SEGMENTS, "segments in one file", [regions.len().max(drawings.len()) as u64])?;
-    let mut structures = Vec::new();
-    for drawing in drawings {
+    let references = data.items(tags::REFERENCED_FRAME_OF_REFERENCE_SEQUENCE);
+    let usual = references.first().unwrap_or(data).code(tags::FRAME_OF_REFERENCE_UID);
+    // By frame of reference, each with the images that it names.
+    let mut spaces: BTreeMap<String, (Vec<Structure>, Vec<String>)> = BTreeMap::new();
+    for (place, drawing) in (1..).zip(drawings) {
         let number = drawing.hint(tags::REFERENCED_ROI_NUMBER);
         let region = regions.iter().find(|region| region.hint(tags::ROI_NUMBER) == number);
         let name = region.and_then(|region| text(data, region, tags::ROI_NAME));
-        let name = name.unwrap_or_else(|| format!("Structure {}", structures.len() + 1));
+        let name = name.unwrap_or_else(|| format!("Structure {place}"));
         let color = triple(drawing, tags::ROI_DISPLAY_COLOR).map(|rgb| in_gamut(Color((rgb / 255.0).to_array())));
         let outlines = drawing.items(tags::CONTOUR_SEQUENCE).iter().filter_map(|contour| outline(contour).transpose());
+        let space = region.and_then(|region| text(data, region, tags::REFERENCED_FRAME_OF_REFERENCE_UID));
+        let (structures, images) = spaces.entry(space.unwrap_or_else(|| usual.clone())).or_default();
         structures.push(Structure { label: Label { name, color }, outlines: outlines.collect::<Result<_>>()? });
+        images.push(nested(drawing, tags::CONTOUR_SEQUENCE, tags::REFERENCED_SOP_INSTANCE_UID));
     }
-    let starts: Vec<_> = structures.iter().flat_map(|it| &it.outlines).map(|outline| outline[0]).collect();
-    let references = tags::REFERENCED_FRAME_OF_REFERENCE_SEQUENCE;
-    let frames = [
-        nested(data, tags::STRUCTURE_SET_ROI_SEQUENCE, tags::REFERENCED_FRAME_OF_REFERENCE_UID),
-        nested(data, references, tags::FRAME_OF_REFERENCE_UID),
-        data.code(tags::FRAME_OF_REFERENCE_UID),
-    ];
-    let anchor = Anchor {
-        origin: Origin::StructureSet,
-        description: text(data, data, tags::SERIES_DESCRIPTION).unwrap_or_default(),
-        series_uid: nested(data, references, tags::SERIES_INSTANCE_UID),
-        image_uid: nested(data, tags::ROI_CONTOUR_SEQUENCE, tags::REFERENCED_SOP_INSTANCE_UID),
-        frame_of_reference_uid: frames.into_iter().find(|uid| !uid.is_empty()).unwrap_or_default(),
-        points: spread(&starts).copied().collect(),
-    };
-    Ok((!starts.is_empty()).then_some((anchor, Drawing::Contours(structures))))
+    let is_lone = spaces.len() == 1;
+    let anchored = spaces.into_iter().filter_map(|(uid, (structures, mut images))| {
+        let starts: Vec<_> = structures.iter().flat_map(|it| &it.outlines).map(|outline| outline[0]).collect();
+        let own = references.iter().find(|it| it.code(tags::FRAME_OF_REFERENCE_UID) == uid);
+        let series = own
+            .or(references.first().filter(|_| is_lone))
+            .and_then(|it| it.find_nested(&|it| it.tag == tags::SERIES_INSTANCE_UID));
+        images.retain(|uid| !uid.is_empty());
+        let anchor = Anchor {
+            description: text(data, data, tags::SERIES_DESCRIPTION).unwrap_or_default(),
+            series_uid: series.map(|uid| uid.code()).unwrap_or_default(),
+            images: spread(&images).map(|uid| (uid.clone(), None)).collect(),
+            frame_of_reference_uid: uid,
+            points: spread(&starts).copied().collect(),
+            ..Anchor::new(Origin::StructureSet)
+        };
+        (!starts.is_empty()).then_some((anchor, Drawing::Contours(structures)))
+    });
+    Ok(anchored.collect())
 }
 
 /// `None` for a point or an open line, which enclose nothing.

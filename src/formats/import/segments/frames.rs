@@ -1,15 +1,16 @@
 //! Lays the frames of a DICOM segmentation on images, whose grid may be another (PS3.3 A.51.1).
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use glam::{DAffine3, DVec3};
+use tomolens_core::uid;
 
 use super::runs::{Runs, each_picture};
 use super::sheet::{gaps_mm, thickness_on_own_slices_mm, voxel_depth_mm};
-use super::{Label, OpenedSegments, Target};
+use super::{Label, OpenedSegments, Phases, Target};
 use crate::import::error::{Error, Result};
 use crate::import::image::Plane;
-use crate::import::{DecodeJob, Source};
+use crate::import::{DecodeJob, Slot, Source};
 
 pub struct SegFrames {
     /// By segment number.
@@ -37,18 +38,31 @@ pub struct SegFrame {
     pub segment: u32,
     /// The instance UID of the image that it was drawn on.
     pub image_uid: String,
+    /// Counted from 1.
+    pub image_frame: Option<u32>,
 }
 
-pub fn read(seg: SegFrames, source: &dyn Source, target: &Target, is_named: bool) -> Result<OpenedSegments> {
-    let places = places(&seg, target, is_named)?;
+pub fn read(seg: SegFrames, source: &dyn Source, target: &Target, is_named: bool) -> Result<(OpenedSegments, Phases)> {
+    let slots = slots(&seg, target);
+    let places = places(&seg, &slots, target, is_named)?;
+    // A structure moves if it is drawn twice at one place, in different phases. So does anything on a loop.
+    let drawn: BTreeSet<_> = seg
+        .frames
+        .iter()
+        .zip(&slots)
+        .filter_map(|(it, slot)| Some((it.segment, (*slot)?.slice, (*slot)?.phase)))
+        .collect();
+    let is_moving = drawn.iter().zip(drawn.iter().skip(1)).any(|(a, b)| (a.0, a.1) == (b.0, b.1))
+        || (!target.grid.is_stack() && !target.identity.later_images.is_empty());
+    let moment = |frame: usize| slots[frame].filter(|_| is_moving).map(|slot| slot.phase);
     let mut is_graded = false;
     let mut gather = |least: f32| {
         let mut runs = Runs::new(&target.grid);
         let added = each_picture(&seg.job, source, |slot, picture| {
             is_graded |= least > 1.0 && picture.values.iter().any(|&value| value > 0.0 && value < least);
             runs.add_picture(picture, places[slot.slice], |value| match seg.coding {
-                Coding::Numbers => Some(value as u32),
-                _ => (value >= least).then_some(seg.frames[slot.slice].segment),
+                Coding::Numbers => Some((value as u32, moment(slot.slice))),
+                _ => (value >= least).then_some((seg.frames[slot.slice].segment, moment(slot.slice))),
             })
         });
         added.map(|()| runs)
@@ -61,20 +75,50 @@ pub fn read(seg: SegFrames, source: &dyn Source, target: &Target, is_named: bool
         runs = gather(1.0)?;
         notice = "Its voxels are fractions, all below a half. Those above zero are taken as inside.";
     }
-    let segments = seg.labels.into_iter().map(|(number, label)| (label, runs.take(number))).collect();
-    Ok(OpenedSegments { segments, notices: Vec::from_iter(is_graded.then(|| notice.into())) })
+    let mut opened = OpenedSegments { notices: Vec::from_iter(is_graded.then(|| notice.into())), ..Default::default() };
+    let (mut phases, found, noun) =
+        (Vec::new(), runs.segments(), if target.grid.is_stack() { "phase" } else { "frame" });
+    for (&number, label) in &seg.labels {
+        let moments: Vec<_> = found.iter().filter(|key| key.0 == number).map(|key| key.1).collect();
+        let first = drawn.iter().find(|it| it.0 == number).or(drawn.first()).map(|it| (it.2, false));
+        for &moment in if moments.is_empty() { &[None] } else { &moments[..] } {
+            let name = moment.map_or(label.name.clone(), |phase| format!("{}, {noun} {}", label.name, phase + 1));
+            opened.segments.push((Label { name, ..*label }, runs.take((number, moment))));
+            phases.push(moment.map(|phase| (phase, true)).or(first));
+        }
+    }
+    Ok((opened, phases))
+}
+
+/// For each frame, the image that it was drawn on. `None` for one that names none of these, or a whole loop.
+fn slots(seg: &SegFrames, Target { identity, .. }: &Target) -> Vec<Option<Slot>> {
+    let mut images = HashMap::new();
+    for ([phase, slice], image) in identity.all_images() {
+        for uid in [image.instance_uid.clone(), uid::hashed(&image.instance_uid)] {
+            images.insert((uid, image.frame), Slot { phase, slice });
+        }
+    }
+    let find = |frame: &SegFrame, number| images.get(&(frame.image_uid.clone(), number)).copied();
+    seg.frames.iter().map(|frame| find(frame, frame.image_frame).or_else(|| find(frame, None))).collect()
 }
 
 /// For each frame, `patient_from_pixel` with its thickness as the step in z.
-fn places(seg: &SegFrames, Target { grid, identity }: &Target, is_named: bool) -> Result<Vec<DAffine3>> {
+fn places(
+    seg: &SegFrames,
+    slots: &[Option<Slot>],
+    Target { grid, identity }: &Target,
+    is_named: bool,
+) -> Result<Vec<DAffine3>> {
     // Without a frame of reference, a frame has the pixels of its image (A.51.5.1).
-    let as_its_image = |frame: &SegFrame| {
-        let slice = identity.images.iter().position(|image| image.instance_uid == frame.image_uid)?;
+    let as_its_image = |frame: &SegFrame, slot: &Option<Slot>| {
+        let of_whole_file = || identity.images.iter().position(|image| image.instance_uid == frame.image_uid);
+        let slice = slot.map(|slot| slot.slice).or_else(of_whole_file)?;
         let origin = *grid.origins().get(slice).filter(|_| grid.size()[..2] == seg.job.view.size)?;
         Some([grid.column_step(), grid.row_step(), origin])
     };
     let stated = |Plane { column_step, row_step, origin, .. }| Some([column_step, row_step, origin?]);
-    let planes: Option<Vec<_>> = seg.frames.iter().map(|it| stated(it.plane).or_else(|| as_its_image(it))).collect();
+    let planes: Option<Vec<_>> =
+        seg.frames.iter().zip(slots).map(|(it, slot)| stated(it.plane).or_else(|| as_its_image(it, slot))).collect();
     let planes = planes.ok_or_else(|| Error::Missing("its frames' positions".into()))?;
 
     let normal_of = |&[across, down, _]: &[DVec3; 3]| across.cross(down).normalize_or_zero();

@@ -18,11 +18,13 @@ pub struct Anchor {
     pub origin: Origin,
     pub description: String,
     pub series_uid: String,
-    /// Of one of the images.
-    pub image_uid: String,
+    /// Some of them, each by its instance UID and any frame number.
+    pub images: Vec<(String, Option<u32>)>,
     pub frame_of_reference_uid: String,
     /// A few, from all over it. Where it has voxels, these are centres of some, and a label map's first is its middle.
     pub points: Vec<DVec3>,
+    /// Of a structure set's structures in further frames of reference.
+    pub others: Vec<Self>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -39,13 +41,25 @@ pub enum Origin {
 
 impl Anchor {
     pub fn new(origin: Origin) -> Self {
-        let (description, series_uid, image_uid, frame_of_reference_uid, points) = Default::default();
-        Self { origin, description, series_uid, image_uid, frame_of_reference_uid, points }
+        let (description, series_uid, images, frame_of_reference_uid, points, others) = Default::default();
+        Self { origin, description, series_uid, images, frame_of_reference_uid, points, others }
     }
 
-    pub fn names(&self, images: &Identity) -> bool {
-        (!self.series_uid.is_empty() && uid::are_same(&self.series_uid, &images.series_uid))
-            || images.images.iter().any(|image| image.instance_uid == self.image_uid)
+    pub fn names_series(&self, images: &Identity) -> bool {
+        !self.series_uid.is_empty() && uid::are_same(&self.series_uid, &images.series_uid)
+    }
+
+    /// One series can hold several volumes, such as water and fat. So the images decide, where both sides know them.
+    pub fn names(&self, identity: &Identity) -> bool {
+        if self.images.is_empty() || identity.images.is_empty() || identity.is_anonymous {
+            return self.names_series(identity);
+        }
+        // A file that was saved in anonymous mode has the hashes.
+        let is_hashed = self.names_series(identity) && self.series_uid != identity.series_uid;
+        identity.all_images().any(|(_, image)| {
+            let own = if is_hashed { &uid::hashed(&image.instance_uid) } else { &image.instance_uid };
+            self.images.iter().any(|(uid, frame)| uid == own && frame.zip(image.frame).is_none_or(|(a, b)| a == b))
+        })
     }
 }
 
@@ -82,6 +96,12 @@ impl SegmentFile {
         Self { file: file.id, path: file.path, stand_in, anchor, companions: Arc::default() }
     }
 
+    /// One for each frame of reference that it draws in, as each goes to other images.
+    pub fn parts(mut self) -> Vec<Self> {
+        let others = std::mem::take(&mut self.anchor.others).into_iter();
+        std::iter::once(self.clone()).chain(others.map(|anchor| Self { anchor, ..self.clone() })).collect()
+    }
+
     /// Of equally good ones, the first.
     pub fn choose<'a>(&self, candidates: impl IntoIterator<Item = Candidate<'a>>) -> Option<SeriesId> {
         let fits = candidates.into_iter().filter_map(|candidate| Some((self.fit(candidate)?, candidate.id)));
@@ -104,7 +124,8 @@ impl SegmentFile {
         let inside: Vec<_> = anchor.points.iter().map(|&point| grid.nearest_voxel(point).is_some()).collect();
         let touches = inside.contains(&true);
         let is_aligned = touches && are_voxel_centres(&anchor.points, grid);
-        let (is_named, is_companion) = (anchor.names(&info.identity), self.companions.contains(&id));
+        let (is_named, is_companion) =
+            (anchor.names(&info.identity) || anchor.names_series(&info.identity), self.companions.contains(&id));
         let is_scan = plan.is_none_or(|plan| !plan.is_auxiliary() && !plan.is_label_map());
         let frames = [&anchor.frame_of_reference_uid, &info.identity.frame_of_reference_uid];
         let is_in_place = match anchor.origin {
@@ -118,7 +139,7 @@ impl SegmentFile {
         let folders = shared_start(split_path(&self.path).0.split_terminator('/'), split_path(path).0.split('/'));
         let letters = shared_start(anchor.description.chars(), info.description.chars());
         let letters = if letters > 3 { letters } else { 0 };
-        let fit = (self.belongs_to(candidate), touches, is_companion, folders, is_aligned, letters);
+        let fit = (self.belongs_to(candidate), is_named, touches, is_companion, folders, is_aligned, letters);
         (is_named || (is_scan && is_in_place)).then_some(fit)
     }
 

@@ -10,6 +10,7 @@ mod sheet;
 use serde::{Deserialize, Serialize};
 use tomolens_core::mask::Mask;
 use tomolens_core::transfer::Color;
+use tomolens_core::uid;
 use tomolens_core::volume::{Grid, Identity};
 
 pub(super) use self::contours::Structure;
@@ -32,6 +33,7 @@ pub struct Label {
 pub struct OpenedSegments {
     /// None is empty. Only a label map of zeros has none.
     pub segments: Vec<(Label, Mask)>,
+
     /// Whole sentences on what was changed or left out.
     pub notices: Vec<String>,
 }
@@ -51,20 +53,32 @@ pub(super) enum Drawing {
 
 /// A voxel is inside if its centre is.
 pub fn read_segments(path: &str, source: &dyn Source, target: &Target) -> Result<OpenedSegments, Problem> {
-    read(path, source, target).map_err(|error| Problem::new(path, error))
+    target.read(path, source).map(|(opened, _)| opened)
 }
 
-fn read(path: &str, source: &dyn Source, target: &Target) -> Result<OpenedSegments> {
+/// For each segment whose file says so: the phase that it was drawn on, and whether it holds only there.
+type Phases = Vec<Option<(usize, bool)>>;
+
+impl Target {
+    /// [`read_segments`], with their phases.
+    pub fn read(&self, path: &str, source: &dyn Source) -> Result<(OpenedSegments, Phases), Problem> {
+        read(path, source, self).map_err(|error| Problem::new(path, error))
+    }
+}
+
+fn read(path: &str, source: &dyn Source, target: &Target) -> Result<(OpenedSegments, Phases)> {
     let file = &mut Buffered::new(source);
     let head = file.at(0, HEAD_BYTES)?.to_vec();
     let header = if dicom::is_marked(&head) { None } else { research::Header::read(file, &head)? };
-    let mut opened = match header {
+    let (mut opened, mut phases) = match header {
         Some(header) => match label_map::read(&header.voxels(path)?, &header.labelling(), source, &target.grid)? {
-            Some(opened) => opened,
-            None => return Ok(OpenedSegments::default()),
+            Some(opened) => (opened, Vec::new()),
+            None => return Ok(Default::default()),
         },
         None => read_dicom(file, target)?,
     };
+    let mut are_empty = opened.segments.iter().map(|(_, mask)| mask.is_empty());
+    phases.retain(|_| are_empty.next() == Some(false));
     let empty: Vec<_> =
         opened.segments.extract_if(.., |(_, mask)| mask.is_empty()).map(|(label, _)| label.name).collect();
     if opened.segments.is_empty() {
@@ -73,19 +87,31 @@ fn read(path: &str, source: &dyn Source, target: &Target) -> Result<OpenedSegmen
     if !empty.is_empty() {
         opened.notices.push(format!("Left out, as they hold no voxel of these images: {}.", empty.join(", ")));
     }
-    Ok(opened)
+    Ok((opened, phases))
 }
 
-fn read_dicom(file: &mut Buffered, target: &Target) -> Result<OpenedSegments> {
-    let (anchor, drawing) = dicom::drawing(file)?;
-    let (grid, is_named) = (&target.grid, anchor.names(&target.identity));
-    let mut opened = match drawing {
-        Drawing::Contours(all) => contours::read(all, grid, is_named)?,
+fn read_dicom(file: &mut Buffered, target: &Target) -> Result<(OpenedSegments, Phases)> {
+    let (Target { grid, identity }, drawings) = (target, dicom::drawings(file)?.into_iter());
+    let is_in_place = |it: &Anchor| uid::are_same(&it.frame_of_reference_uid, &identity.frame_of_reference_uid);
+    let best = drawings.min_by_key(|(it, _)| (!it.names(identity), !it.names_series(identity), !is_in_place(it)));
+    let (anchor, drawing) = best.ok_or(Error::NoSegments)?;
+    let is_named = anchor.names(identity) || anchor.names_series(identity);
+    let (mut opened, phases) = match drawing {
+        Drawing::Contours(all) => {
+            let opened = contours::read(all, grid, is_named)?;
+            let named =
+                identity.all_images().find(|(_, image)| anchor.images.iter().any(|it| it.0 == image.instance_uid));
+            let phases = vec![named.map(|([phase, _], _)| (phase, false)); opened.segments.len()];
+            (opened, phases)
+        }
         Drawing::Frames(all) => frames::read(all, file.source(), target, is_named)?,
     };
+    if is_named && !anchor.names(identity) {
+        opened.notices.push("It names other images of this series. Check that it belongs to these.".into());
+    }
     let slices = -1.0..=grid.size()[2] as f64;
     if is_named && !anchor.points.iter().all(|&point| slices.contains(&grid.voxel_from_patient(point).z)) {
         opened.notices.push("It reaches beyond the slices that are open. Drop it again once all are.".into());
     }
-    Ok(opened)
+    Ok((opened, phases))
 }

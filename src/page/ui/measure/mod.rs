@@ -1,5 +1,6 @@
 //! Measurements: their panel, their marks in the views, and their table in the report.
 
+mod calibration;
 mod kinds;
 mod overlay;
 mod panel;

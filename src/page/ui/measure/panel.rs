@@ -5,7 +5,7 @@ use tomolens_analysis::measure::Kind;
 use tomolens_app::commands::id_of;
 use tomolens_core::volume::Suv;
 
-use super::{kinds, plots};
+use super::{calibration, kinds, plots};
 use crate::ui::binding::Bound;
 use crate::ui::controls::{CommandButton, Figures, Symbol};
 use crate::ui::marks;
@@ -62,6 +62,7 @@ pub fn panel(bound: Bound) -> impl IntoView {
             {move || needs_heading.get().then(|| heading(series))}
             {marks::rows(&app.measure_tool.list, series, figure)}
             {of_overlay}
+            {(!bound.now().volume.is_stack()).then(|| calibration::section(bound))}
             {details(bound)}
             <Show when=move || !is_empty.get()>
                 <CommandButton
@@ -81,7 +82,7 @@ fn details(bound: Bound) -> impl IntoView {
     let reading = Memo::new(move |_| app.readings.get(app.measure_tool.list.current()?.id));
     let own = Memo::new(move |_| reading.get().map(|reading| reading.own));
     let fused = Memo::new(move |_| reading.get().and_then(|reading| reading.fused.or(reading.parted)));
-    let rows = move || own.get().map(|own| own.figures.table(&own.units)).unwrap_or_default();
+    let rows = move || own.get().map(|own| own.table()).unwrap_or_default();
     let fused_rows = move || fused.get().map(|fused| fused.figures.value_rows(&fused.units)).unwrap_or_default();
     view! {
         <section class="card stack" aria-label="Selected measurement" hidden=move || rows().is_empty()>

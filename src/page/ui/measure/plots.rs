@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 use leptos::prelude::*;
-use tomolens_analysis::measure::{profile, profile_csv};
+use tomolens_analysis::measure::profile_csv;
 use tomolens_app::features::{Region, Values};
 use tomolens_app::jobs::Following;
 use tomolens_app::views::Input;
@@ -19,10 +19,7 @@ const MARGIN_PX: f64 = 16.0;
 type Curve = Vec<DVec2>;
 
 pub fn along_line(bound: Bound, values: Memo<Option<Values>>) -> impl IntoView {
-    let samples = Memo::new(move |_| {
-        let region = values.get()?.region;
-        Some(profile(region.volume.nearest_phase(region.phase), region.shape.path()?))
-    });
+    let samples = Memo::new(move |_| values.get()?.profile());
     let curve = Memo::new(move |_| {
         samples.read().iter().flatten().map(|it| DVec2::new(it.distance_mm, it.value.unwrap_or(f64::NAN))).collect()
     });
@@ -52,7 +49,7 @@ pub fn over_phases(bound: Bound, values: Memo<Option<Values>>) -> impl IntoView 
     let wanted = Memo::new(move |_| {
         let Region { volume, shape, .. } = values.get()?.region;
         let phases = 0..volume.phase_count();
-        (phases.len() > 1 && shape.has_values()).then_some((volume, Summarize { shape, phases }))
+        (phases.len() > 1 && shape.has_values() && !volume.info.stills).then_some((volume, Summarize { shape, phases }))
     });
     let slow = Following::new(bound.app.compute, bound.app.frames, None, move || {
         wanted.get().filter(|(volume, work)| !work.is_quick(volume))

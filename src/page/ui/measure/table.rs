@@ -26,19 +26,21 @@ pub fn table() -> impl IntoView {
                 </tr>
             }
         };
-        let groups = rows.chunk_by(|a, b| a.values.series == b.values.series).map(|group| {
-            let lines = group.iter().map(line).collect_view();
-            view! {
-                <tbody>
-                    <tr>
-                        <th scope="rowgroup" colspan={columns.len() + 1}>
-                            {heading(&group[0].values)}
-                        </th>
-                    </tr>
-                    {lines}
-                </tbody>
-            }
-        });
+        let groups = rows
+            .chunk_by(|a, b| (a.values.series, &a.values.title) == (b.values.series, &b.values.title))
+            .map(|group| {
+                let lines = group.iter().map(line).collect_view();
+                view! {
+                    <tbody>
+                        <tr>
+                            <th scope="rowgroup" colspan={columns.len() + 1}>
+                                {heading(&group[0].values)}
+                            </th>
+                        </tr>
+                        {lines}
+                    </tbody>
+                }
+            });
         let names = std::iter::once("Name").chain(columns.iter().map(|&column| COLUMNS[column]));
         view! {
             <table class="measurements" aria-label="Measurements">
@@ -51,10 +53,11 @@ pub fn table() -> impl IntoView {
     }
 }
 
-fn heading(Values { series, title, region, .. }: &Values) -> String {
+fn heading(Values { series, title, region, scale, .. }: &Values) -> String {
     let name = app().library.names.of(*series);
     let no_suv = if let Suv::Unavailable(reason) = &region.volume.info.suv { &**reason } else { "" };
-    joined([&*name.patient, &name.study, title, no_suv])
+    let calibration = if scale.is_calibrated() { scale.description() } else { String::new() };
+    joined([&*name.patient, &name.study, title, no_suv, &calibration])
 }
 
 struct Line {
@@ -66,7 +69,7 @@ struct Line {
 impl Line {
     fn new(name: String, values: Values) -> Self {
         let Values { figures, units, .. } = &values;
-        let extent = figures.extent(units);
+        let extent = values.extent();
         // A probe has one value, and no extent.
         let numbers = figures.values.map(|it| [it.mean, it.deviation, it.min, it.max]);
         let value = |at: usize| numbers.filter(|_| at == 0 || extent.is_some()).map(|numbers| units.value(numbers[at]));

@@ -65,6 +65,7 @@ pub fn Panels() -> impl IntoView {
                 Tab::Slices => slices::panel(bound).into_any(),
                 Tab::Measure => measure::panel(bound).into_any(),
                 Tab::Compare => compare::panel(bound).into_any(),
+                Tab::Segment => segments::panel(bound).into_any(),
                 _ if !volume.is_stack() => view! {
                     <p class="explanation">{why_no_3d(&volume)}</p>
                     {slices::panel(bound)}
@@ -76,7 +77,6 @@ pub fn Panels() -> impl IntoView {
                     {teaching::section(bound)}
                 }
                 .into_any(),
-                Tab::Segment => segments::panel(bound).into_any(),
                 Tab::Plan => plan::panel(bound).into_any(),
                 Tab::Design => ().into_any(),
             })

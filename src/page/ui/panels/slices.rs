@@ -8,7 +8,7 @@ use tomolens_document::workspace::{Edit, WindowScope};
 
 use super::{is_overlay, value_slider};
 use crate::ui::binding::{Binding, Bound};
-use crate::ui::controls::{Check, CommandButton, Fold, Segmented, Select, Slider, Symbol};
+use crate::ui::controls::{Check, CommandButton, CommandCheck, Fold, Segmented, Select, Slider, Symbol};
 use crate::ui::interface;
 
 const SLAB_TIP: &str = "MIP keeps the brightest value, for vessels and nodules; MinIP the darkest, for airways; \
@@ -31,6 +31,7 @@ pub fn panel(bound: Bound) -> impl IntoView {
         }
     });
     let is_stack = open.volume.is_stack();
+    let is_offered = move |id| bound.app.commands.get(bound.app, id).is_some_and(|action| action.is_enabled(bound.app));
     view! {
         <div class="stack">
             <h2>"Window"</h2>
@@ -53,6 +54,20 @@ pub fn panel(bound: Bound) -> impl IntoView {
                     tip="Off, each voxel is a box of its own value"
                     value=bound.look(|look| !look.nearest, |is_smooth| Edit::Nearest(!is_smooth))
                 />
+                <Show when=move || is_offered("overlays")>
+                    <CommandCheck
+                        command="overlays"
+                        label="Overlays and annotations"
+                        tip="What the files draw over the image"
+                    />
+                </Show>
+                <Show when=move || is_offered("shutters")>
+                    <CommandCheck
+                        command="shutters"
+                        label="Shutter"
+                        tip="Hides the parts of the image that the files mask"
+                    />
+                </Show>
                 {is_stack.then(|| reformats(bound))}
                 <CommandButton command="tags" symbol=Symbol::TAG>
                     "Show the tags"

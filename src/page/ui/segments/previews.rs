@@ -1,7 +1,6 @@
 //! The buttons that make a segment of what a tool shows.
 
 use leptos::prelude::*;
-use tomolens_core::text::significant;
 
 use crate::ui::app;
 use crate::ui::binding::Bound;
@@ -21,10 +20,7 @@ fn fault() -> Option<impl IntoView> {
 /// For a threshold or a region.
 pub fn of_one_mask(bound: Bound) -> impl IntoView {
     let previews = bound.app.segment_tool.previews;
-    let volume_text = move || {
-        let volume_ml = previews.outcome()?.ok()?.first()?.volume_ml(bound.now().volume.grid());
-        Some(format!("{} ml", significant(volume_ml, 4)))
-    };
+    let volume_text = move || Some(bound.now().size_text(previews.outcome()?.ok()?.first()?, bound.now().look.phase));
     let chosen_name = Memo::new(move |_| previews.combinable().map(|segment| segment.name));
     let tip =
         move |words: &'static str| Signal::derive(move || chosen_name.get().map(|name| format!("{words} {name}")));

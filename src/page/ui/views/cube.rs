@@ -3,18 +3,21 @@
 use glam::{DMat3, DMat4, DVec3};
 use leptos::prelude::*;
 use tomolens_app::commands::id_of;
-use tomolens_core::view::{Camera, Side};
+use tomolens_core::view::{Camera, Side, Stance};
 
 use crate::ui::binding::Binding;
 
-/// Without labels, the sides are named by their axes, as nothing is known of the patient.
+/// Without a stance, the sides are named by their axes, as nothing is known of the patient.
 #[component]
-pub fn Cube(camera: Binding<Camera>, is_labelled: bool) -> impl IntoView {
+pub fn Cube(camera: Binding<Camera>, stance: Option<Stance>) -> impl IntoView {
     let look_from = move |side: Side| camera.update(|camera| camera.patient_from_view = side.patient_from_view());
-    let name = move |side: Side| {
-        if is_labelled { side.name() } else { ["−Y", "+Y", "+X", "−X", "+Z", "−Z"][side as usize] }
+    let words = move |side: Side| {
+        let towards = side.patient_from_view() * DVec3::Z;
+        let axis = towards.abs().max_position();
+        let own = stance.map(|stance| stance.side(axis, towards[axis] > 0.0));
+        own.unwrap_or([["−Y", "+Y", "+X", "−X", "+Z", "−Z"][side as usize]; 2])
     };
-    let letter = move |side: Side| if is_labelled { &side.name()[..1] } else { name(side) };
+    let (letter, name) = (move |side| words(side)[0], move |side| words(side)[1]);
     let face = move |side: Side| {
         let turn = move || {
             // CSS has y downwards.

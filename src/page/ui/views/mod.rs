@@ -4,7 +4,9 @@ mod color_bar;
 mod crosshair;
 mod cube;
 mod cuts;
+mod image_bar;
 mod layers;
+mod markings;
 mod menu;
 mod player;
 mod slice;
@@ -55,6 +57,11 @@ pub fn Stage() -> impl IntoView {
         let is_needed = names.iter().any(|&(index, _)| app.views.places.read().get(index).is_some_and(Option::is_none));
         (names.len() > 1 && is_needed && !is_comparison).then_some(names)
     });
+    // By all views and not the focused one, as a bar that comes with a click would move the image under the pointer.
+    let is_acquired = Memo::new(move |_| {
+        app.document
+            .with(|it| it.views.iter().any(|view| view.series.is_some() && view.kind.plane() == Some(Plane::Acquired)))
+    });
     let placed =
         move || layout.with(|tiles| (0..tiles.len()).filter(|&view| tiles[view].is_some()).collect::<Vec<_>>());
     let is_comparison = move || app.document.with(|workspace| workspace.layout == Layout::BeforeAfter);
@@ -79,6 +86,7 @@ pub fn Stage() -> impl IntoView {
                     }
                 })
         }}
+        {Bound::each(move || app.library.focused().filter(|_| is_acquired.get()), image_bar::bar)}
         {Bound::each(move || app.library.focused().filter(|open| open.volume.phase_count() > 1), player::phases)}
         {Bound::each(
             move || app.library.focused().filter(|open| interface.shows_cine.get() && open.volume.is_stack()),
@@ -177,6 +185,7 @@ fn heading(bound: Bound, index: usize, name: &'static str) -> impl IntoView {
         let mixed = app.patients.is_mixed(open.id).then(|| "Different patients".into());
         mixed.into_iter().chain(unlinked.or_else(|| is_apart.then(|| "Not aligned".into()))).collect::<Vec<String>>()
     });
+    let is_mirrored = bound.memo(move |open| open.look.image_turn.is_mirrored && name == Plane::Acquired.name());
     let line = |text: String| {
         view! {
             <span class="series-name">
@@ -194,6 +203,7 @@ fn heading(bound: Bound, index: usize, name: &'static str) -> impl IntoView {
             <span class="series-name patient">{move || own.get().patient}</span>
             {move || line(own.get().title)}
             {move || overlay.get().map(|title| line(format!("+ {title}")))}
+            {move || is_mirrored.get().then(|| view! { <span class="badge">"Mirrored"</span> })}
             {move || warnings.get().into_iter().map(|text| view! { <span class="badge">{text}</span> }).collect_view()}
         </span>
     }

@@ -18,7 +18,7 @@ pub fn phases(bound: Bound) -> impl IntoView {
     view! {
         <Player
             bound
-            noun=if volume.is_stack() { "Phase" } else { "Frame" }
+            noun=if volume.is_stack() { "Phase" } else if volume.info.stills { "Image" } else { "Frame" }
             place
             edit_to=Callback::new(Edit::Phase)
             rate=volume.info.frame_time_ms.map_or(usual_rate, |ms| (1000.0 / ms).clamp(1.0, 120.0))

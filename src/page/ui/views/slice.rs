@@ -2,14 +2,14 @@
 
 use glam::{DVec2, DVec3};
 use leptos::prelude::*;
-use tomolens_core::text::significant;
-use tomolens_core::view::{Plane, Projection, SliceFrame, SliceView, direction_letters, position_text, round_length};
+use tomolens_core::text::{capitalized, significant};
+use tomolens_core::view::{Plane, Projection, Rect, SliceFrame, SliceView, round_length};
 use tomolens_document::workspace::Edit;
 
 use super::color_bar::color_bars;
 use super::crosshair::Crosshair;
 use super::layers::Surface;
-use super::{ViewLayer, heading};
+use super::{ViewLayer, heading, markings};
 use crate::ui::binding::Bound;
 
 pub fn view(bound: Bound, index: usize, plane: Plane, size: Memo<DVec2>) -> impl IntoView {
@@ -30,10 +30,20 @@ pub fn view(bound: Bound, index: usize, plane: Plane, size: Memo<DVec2>) -> impl
     });
     // In a run of slices, what all have in common shows once.
     let is_first = Memo::new(move |_| view.get().pages_ahead == 0);
-    let is_oriented = !bound.now().volume.info.unoriented;
+    let phase = bound.memo(|series| {
+        let (volume, phase) = (&series.volume, series.look.phase);
+        let label = volume.info.phase_labels.get(phase).map(|label| format!("  {label}")).unwrap_or_default();
+        (volume.phase_count() > 1)
+            .then(|| format!("{} {} / {}{label}", capitalized(volume.phase_noun()), phase + 1, volume.phase_count()))
+    });
+    let lens = move || {
+        let (Rect { corner, size }, _) = bound.app.views.viewport(index)?.lens()?;
+        let place = format!("left: {}px; top: {}px; width: {2}px; height: {2}px", corner.x, corner.y, size.x);
+        Some(view! { <span class="lens" style=place /> })
+    };
     let letters = move |side: &'static str, direction: fn(&SliceFrame) -> DVec3| {
-        let text = move || direction_letters(direction(&frame.get()));
-        is_oriented.then(|| view! { <span class=format!("letters {side}")>{text}</span> })
+        let text = bound.memo(move |series| series.side_letters(direction(&frame.get())));
+        move || text.get().map(|text| view! { <span class=format!("letters {side}")>{text}</span> })
     };
     view! {
         <Surface layer=ViewLayer {
@@ -41,10 +51,11 @@ pub fn view(bound: Bound, index: usize, plane: Plane, size: Memo<DVec2>) -> impl
             index,
             projection,
         }>
-            <Show when=move || is_first.get()>
+            {markings::layer(bound, frame)} <Show when=move || is_first.get()>
                 <Crosshair bound plane frame />
             </Show>
         </Surface>
+        {lens}
         {heading(bound, index, plane.name())}
         {letters("left", |frame| -frame.right)}
         {letters("right", |frame| frame.right)}
@@ -53,11 +64,12 @@ pub fn view(bound: Bound, index: usize, plane: Plane, size: Memo<DVec2>) -> impl
         <span class="corner bottom-left">
             <span>{move || place_text(bound, plane, &frame.get())}</span>
             <Show when=move || is_first.get()>
+                <span>{phase}</span>
                 <span>{slab}</span>
                 <span>{window}</span>
             </Show>
         </span>
-        <Ruler frame unit=bound.now().volume.info.length_unit() />
+        <Ruler bound frame />
         <Show when=move || is_first.get()>
             <Pager bound plane frame />
         </Show>
@@ -77,19 +89,19 @@ fn place_text(bound: Bound, plane: Plane, frame: &SliceFrame) -> String {
     } else if plane == Plane::Acquired || info.unoriented || info.unscaled {
         return count;
     }
-    format!("{count}  {} mm", position_text(axis, frame.center[axis]))
+    format!("{count}  {} mm", info.stance().position_text(axis, frame.center[axis]))
 }
 
 #[component]
-fn Ruler(frame: Memo<SliceFrame>, unit: &'static str) -> impl IntoView {
-    let length =
-        Memo::new(move |_| frame.with(|frame| round_length((frame.size_px.x * 0.25).min(160.0) * frame.mm_per_px)));
+fn Ruler(bound: Bound, frame: Memo<SliceFrame>) -> impl IntoView {
+    let scale = bound.memo(|series| series.length_scale());
+    let per_px = move || frame.read().mm_per_px * scale.get().factor().unwrap_or(1.0);
+    let length = Memo::new(move |_| round_length((frame.read().size_px.x * 0.25).min(160.0) * per_px()));
+    let unit = move || if scale.get().is_calibrated() { "mm" } else { bound.now().volume.info.length_unit() };
     view! {
-        <span
-            class="corner bottom-right ruler"
-            style:width=move || format!("{:.1}px", length.get() / frame.get().mm_per_px)
-        >
-            {move || format!("{} {unit}", significant(length.get(), 2))}
+        <span class="corner bottom-right ruler" style:width=move || format!("{:.1}px", length.get() / per_px())>
+            {move || scale.get().is_calibrated().then(|| view! { <span>"calibrated"</span> })}
+            {move || format!("{} {}", significant(length.get(), 2), unit())}
         </span>
     }
 }

@@ -60,7 +60,7 @@ pub fn view(bound: Bound, index: usize, size: Memo<DVec2>) -> impl IntoView {
             {crate::ui::segments::labels(bound)}
             <span>{hint}</span>
         </span>
-        <Cube camera is_labelled=!volume.info.unoriented />
+        <Cube camera stance=(!volume.info.unoriented).then(|| volume.info.stance()) />
         {crate::ui::surfaces::legends(bound)}
         {color_bars(bound, true)}
     }

@@ -1,5 +1,7 @@
 //! The images that share a DICOM series, from however many drops, and the volumes that they make.
 
+mod describe;
+
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet, HashMap, btree_map};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -7,17 +9,14 @@ use std::sync::Arc;
 
 use glam::DVec3;
 use tomolens_core::ids::SeriesId;
-use tomolens_core::volume::{Grid, GridError, ImageReference, Info, Suv};
+use tomolens_core::volume::{Drawing, Grid, GridError, ImageReference, Info};
 
 use super::sort::Stack;
-use super::{SeriesPlan, phases, sort};
+use super::{SeriesPlan, sort};
 use crate::import::error::Result;
-use crate::import::image::{Acquisition, Frame, ImageFile, Plane, Role, compare};
-use crate::import::text::{counted, split_path};
+use crate::import::image::{Acquisition, Frame, ImageFile, Plane, Role};
+use crate::import::text::split_path;
 use crate::import::{DecodeJob, FileId, Problem, Slot};
-
-/// More would bury the ones that matter.
-const MAX_FILE_NOTICES: usize = 8;
 
 /// Equal for the files of one series.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -102,6 +101,20 @@ impl Image {
         &self.frame().acquisition
     }
 
+    pub fn unit(&self) -> &str {
+        self.frame().unit.as_deref().unwrap_or(&self.header().info.unit)
+    }
+
+    /// The directions of its rows and columns, where they are known.
+    fn sides(&self) -> Option<[DVec3; 2]> {
+        let Plane { column_step, row_step, unoriented, .. } = *self.plane();
+        if unoriented { self.frame().sides } else { Some([column_step, row_step].map(DVec3::normalize_or_zero)) }
+    }
+
+    fn drawings(&self) -> impl Iterator<Item = &Drawing> {
+        self.header().drawings.iter().filter(|(frames, _)| frames.contains(&self.key.frame)).map(|(_, drawing)| drawing)
+    }
+
     /// `None` for a mosaic's tile, and in a file without UIDs.
     fn reference(&self) -> Option<ImageReference> {
         let ImageFile { class_uid, instance_uid, view, format, frames, .. } = self.header();
@@ -121,11 +134,7 @@ impl Image {
     }
 
     pub fn order_in_time(&self, other: &Self) -> Ordering {
-        fn key(image: &Image) -> impl Ord {
-            (image.header().instance_number, &image.acquisition().dimension_indices)
-        }
-        let by_acquisition = self.acquisition().order(other.acquisition());
-        by_acquisition.then_with(|| key(self).cmp(&key(other))).then_with(|| self.order_in_series(other))
+        self.acquisition().order(other.acquisition()).then_with(|| self.order_in_series(other))
     }
 }
 
@@ -213,54 +222,7 @@ fn plan(id: SeriesId, stack: &Stack) -> Result<SeriesPlan> {
     let thickness_mm = plane.thickness_mm.unwrap_or(plane.pixel_mm());
     let grid = Grid::new(first.header().view.size, plane.column_step, plane.row_step, origins, thickness_mm)?;
     let role = stack.phases.iter().flatten().map(|image| image.header().role).max().unwrap_or(Role::Original);
-    SeriesPlan::new(id, info(first, stack), grid, role, jobs(stack))
-}
-
-fn info(first: &Image, stack: &Stack) -> Info {
-    let images = || stack.phases.iter().flatten();
-    let mut info = first.header().info.clone();
-    let is_unnamed_scout = first.header().role == Role::Scout && !info.description.to_lowercase().contains("scout");
-    let labels: Vec<_> =
-        is_unnamed_scout.then_some("scout").into_iter().chain(stack.labels.iter().map(String::as_str)).collect();
-    if !labels.is_empty() {
-        info.description = format!("{} ({})", info.description, labels.join(", ")).trim_start().to_owned();
-    }
-    info.unscaled = first.plane().unscaled;
-    info.unoriented = first.plane().unoriented || stack.rotates;
-    let phases: Vec<_> = stack.phases.iter().filter_map(|phase| Some(phase.first()?.acquisition())).collect();
-    info.phase_labels = phases::labels(&phases);
-
-    let of_files: BTreeSet<_> = images().flat_map(|image| &image.header().info.notices).collect();
-    info.notices = of_files.into_iter().take(MAX_FILE_NOTICES).chain(&stack.notices).cloned().collect();
-    info.suv = suv(first, stack);
-    if let Suv::Unavailable(reason) = &info.suv {
-        info.notices.push(reason.clone());
-    }
-    let references: Vec<_> = images().map(|image| image.reference()).collect::<Option<_>>().unwrap_or_default();
-    let (own, later) = references.split_at(references.len() / stack.phases.len());
-    (info.identity.images, info.identity.later_images) = (own.into(), later.into());
-    info.lossy = images().any(|image| image.header().info.lossy);
-    info.thickness_mm = first.plane().thickness_mm;
-    info.phase_times_s = phases::times_s(&phases, info.frame_time_ms);
-    let copies: HashMap<_, _> = images().map(|image| (image.file.id, image.copies)).collect();
-    if let count @ 1.. = copies.values().sum() {
-        info.notices.push(format!("{} left out.", counted(count, "duplicate file was", "duplicate files were")));
-    }
-    info
-}
-
-/// The earliest image decides, as only it shows whether the series' time is that of the scan or of later processing.
-fn suv(first: &Image, stack: &Stack) -> Suv {
-    let images = || stack.phases.iter().flatten();
-    let earliest = images().min_by(|a, b| compare(&[a.acquisition().time_s], &[b.acquisition().time_s]));
-    let info = &earliest.copied().unwrap_or(first).header().info;
-    let mut factors = images().filter_map(|image| image.header().info.suv.factor());
-    match info.suv {
-        Suv::Factor(factor) if info.unit == "counts" && factors.any(|other| (other / factor - 1.0).abs() > 1e-3) => {
-            Suv::Unavailable("There is no SUV, as Philips' scale factor (7053,1000) differs between the images.".into())
-        }
-        _ => info.suv.clone(),
-    }
+    SeriesPlan::new(id, describe::info(first, stack, &grid), grid, role, jobs(stack))
 }
 
 /// One job for each file, in the order of the files' first slices.
