@@ -45,6 +45,15 @@ export interface Tomolens {
   segments(): Promise<Segment[]>;
   /** With `images: true` the file holds the voxels too, and opens alone. */
   saveWorkspace(options?: { images?: boolean }): Promise<Blob>;
+  /**
+   * All phases. 'dicom' is a zip of a series, which `anonymous` or anonymous mode de-identifies; text in the pixels and
+   * faces stay. NIfTI and NRRD name nobody. They resample a tilted stack unless `shear` keeps its voxels on slanted axes.
+   */
+  exportVolume(volume: string, format: 'nifti' | 'nrrd' | 'dicom', options?: { anonymous?: boolean; shear?: boolean }): Promise<Blob>;
+  /** All of a volume's segments. 'nifti' is gzipped, and 'nrrd' is 3D Slicer's .seg.nrrd. Both lie on `exportVolume`'s grid. */
+  exportSegments(volume: string, format: 'dicom-seg' | 'nifti' | 'nrrd' | 'rtstruct', options?: { shear?: boolean }): Promise<Blob>;
+  /** The table that Save > Measurements writes. */
+  exportMeasurements(format: 'csv'): Promise<Blob>;
 
   /** The views on screen, in reading order: left to right, then top to bottom. */
   views(): Promise<View[]>;

@@ -4,6 +4,9 @@
 
 set_up_readers() {
   set_up_python readers tests/readers/requirements.txt
+  # Only Debian and its kin package the DICOM validator. Elsewhere its test is skipped.
+  apt_ensure dicom3tools
+  if have dciodvfy; then export TOMOLENS_DCIODVFY=dciodvfy; fi
 }
 
 # Usage: set_up_python NAME REQUIREMENTS

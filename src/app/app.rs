@@ -7,9 +7,9 @@ use crate::Result;
 use crate::commands::Commands;
 use crate::document::{Document, Gestures, Redaction};
 use crate::features::{
-    Arranging, Benchmark, BlindedReading, Blueprints, Closing, Comparing, Couches, CrashBackup, Extraction, Features,
-    KeptWork, Linking, Patients, Pictures, Plans, PresetStore, Presets, Readings, Restoring, Saving, Segments,
-    SurfaceFiles, SurfaceMeshes, Surfaces, Synthetic, Teaching, WorkspaceFiles,
+    Arranging, Benchmark, BlindedReading, Blueprints, Closing, Comparing, Couches, CrashBackup, Exports, Extraction,
+    Features, KeptWork, Linking, Patients, Pictures, Plans, PresetStore, Presets, Readings, Restoring, Saving,
+    Segments, SurfaceFiles, SurfaceMeshes, Surfaces, Synthetic, Teaching, WorkspaceFiles,
 };
 use crate::graphics::{Connection, DeviceLoss, Diagnostics, Frames, Graphics, Scenes, Screen, Textures};
 use crate::interface::{DialogKind, Interface, Tab};
@@ -47,6 +47,7 @@ pub struct App {
     overlays: &'static PendingOverlays,
 
     pub saving: &'static Saving,
+    pub exports: &'static Exports,
     pub workspace_files: &'static WorkspaceFiles,
     pub pictures: &'static Pictures,
     pub presets: &'static Presets,
@@ -120,7 +121,10 @@ impl App {
         let device_loss =
             service(DeviceLoss::new(clock, display, system, graphics, frames, screen, features, messages, diagnostics));
 
-        let saving = service(Saving::new(clock, files, system, document, redaction, library, compute, jobs, messages));
+        let saving = service(Saving::new(clock, files, system, redaction, library, compute, jobs));
+        let exports = service(Exports::new(
+            clock, system, document, redaction, library, importer, compute, jobs, interface, messages, saving,
+        ));
         let blinded = service(BlindedReading::new(system, document, redaction, library, saving, interface, messages));
         let workspace_files = service(WorkspaceFiles::new(
             files, document, redaction, library, compute, jobs, interface, messages, blinded,
@@ -222,6 +226,7 @@ impl App {
             opening,
             restoring,
             overlays,
+            exports,
             saving,
             workspace_files,
             pictures,

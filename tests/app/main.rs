@@ -4,6 +4,7 @@
 mod anonymous;
 mod commands;
 mod comparing;
+mod exports;
 mod extremes;
 #[path = "../import/fixtures/mod.rs"]
 #[allow(dead_code)]

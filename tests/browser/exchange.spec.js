@@ -1,4 +1,4 @@
-// Segments and surfaces from files and into files, through the real controls.
+// Series, segments and surfaces from files and into files, through the real controls.
 import { AXIAL, file, series } from './support/dicom.js';
 import { expect, expectNear, test } from './support/viewer.js';
 
@@ -47,6 +47,20 @@ test('a label map lies on its images, and comes back from each format whichever 
   await viewer.open(labelMap());
   await expect(page.getByText('Already open: box.seg.nrrd.')).toBeVisible();
   expect(await segments(page)).toEqual([['Box', 400]]);
+});
+
+test('a series leaves de-identified after a warning, and its structures find it again', async ({ viewer, page }) => {
+  await viewer.open([labelMap(), ...series(AXIAL)]);
+  await page.evaluate(() => window.tomolens.run('anonymous'));
+  const structures = await viewer.download(() => viewer.menu('Save', 'Segments as RTSTRUCT'));
+  await viewer.menu('Save', 'De-identified DICOM…');
+  await expect(page.getByRole('dialog')).toContainText(/burned.*face/);
+  const images = await viewer.download(() => viewer.button('Save', page.getByRole('dialog')).click());
+  expect(images.name).toMatch(/^Case.*\.zip$/);
+
+  await page.evaluate(() => window.tomolens.close());
+  await viewer.open([images, structures].map(({ name, bytes }) => file(name, bytes)));
+  expect(await segments(page)).toEqual([['Segment #1', 400]]);
 });
 
 test('a surface waits for a scan, and a damaged one is named', async ({ viewer, page }) => {

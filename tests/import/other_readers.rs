@@ -1,9 +1,6 @@
 //! What is saved, as readers of other authors see it. `scripts/test` installs them, and names their Python in
 //! `TOMOLENS_PYTHON`; without that these tests are skipped.
 
-use std::path::{Path, PathBuf};
-use std::process::Command;
-
 use glam::{DVec3, Vec3};
 use serde_json::json;
 use tomolens::export::dicom::secondary_capture;
@@ -18,27 +15,12 @@ use crate::fixtures::meshes::tetrahedron;
 use crate::real_data::public_set;
 use crate::segments::{crooked_files, parts, placed, saved, stamp};
 
-/// `test_with` decides as it compiles. Reading the variable here has cargo compile again when it changes.
-const PYTHON: Option<&str> = option_env!("TOMOLENS_PYTHON");
+#[path = "../readers/runner.rs"]
+mod runner;
 
-/// A folder for files, and the readers that look at them.
-struct Readers {
-    python: PathBuf,
-    folder: PathBuf,
-}
+use runner::Readers;
 
 impl Readers {
-    fn new(name: &str) -> Self {
-        let (python, folder) = (PYTHON.unwrap_or_default().into(), Path::new(env!("CARGO_TARGET_TMPDIR")).join(name));
-        _ = std::fs::remove_dir_all(&folder);
-        std::fs::create_dir_all(&folder).unwrap();
-        Self { python, folder }
-    }
-
-    fn put(&self, name: &str, bytes: impl AsRef<[u8]>) {
-        std::fs::write(self.folder.join(name), bytes).unwrap();
-    }
-
     fn put_surfaces(&self, stem: &str, format: meshes::Format, surfaces: &[(&Mesh, &str, u32)]) {
         let part = |&(mesh, name, rgb): &(_, &str, _)| meshes::Part {
             mesh,
@@ -48,14 +30,6 @@ impl Readers {
         };
         let chunks = meshes::write(format, surfaces.iter().map(part).collect(), &[]).unwrap();
         self.put(&format!("{stem}.{}", format.extension()), Vec::from_iter(chunks.flatten()));
-    }
-
-    #[track_caller]
-    fn run(&self, script: &str) {
-        let program = if script.ends_with(".py") { &self.python } else { Path::new("node") };
-        let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/readers").join(script);
-        let output = Command::new(program).arg(script).current_dir(&self.folder).output().unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     }
 }
 

@@ -3,6 +3,7 @@
 //! The page publishes it as `window.tomolens`. `www/tomolens.d.ts` describes it, and a test holds that to this.
 
 mod driving;
+mod files;
 mod images;
 mod models;
 mod render;
@@ -96,6 +97,9 @@ calls! {
     "growRegion" => models::grow_region(request),
     "segments" => models::segments(),
     "saveWorkspace" => volumes::save_workspace(options),
+    "exportVolume" => files::export_volume(volume, format, options),
+    "exportSegments" => files::export_segments(volume, format, options),
+    "exportMeasurements" => files::export_measurements(format),
     "views" => driving::views(),
     "setView" => driving::set_view(view, change),
     "commands" => driving::commands(),

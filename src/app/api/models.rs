@@ -114,7 +114,8 @@ pub async fn grow_region(app: &'static App, request: RegionRequest) -> Result<Re
     require(range[0] <= range[1], "range must hold two numbers, the lower one first")?;
     require(radius_mm.is_none_or(|mm| mm > 0.0 && mm < 1e9), "radiusMm must be a positive number")?;
     let find = Find { search: Search::Region { seed, allowed: Allowed { range, left_out: None }, radius_mm }, phase };
-    let segment = app.segments.new_segment(series.id, "Region", app.segments.find(&series, find, None).await?);
+    let mask = app.segments.find(&series, find, None).await?;
+    let segment = Segment { phase, ..app.segments.new_segment(series.id, "Region", mask) };
     let description = describe(app, &segment).ok_or(Error::SeriesClosed)?;
     app.segments.change_as(app.document.gesture(), "region growing", [Change::Add(segment)])?;
     Ok(Reply::Json(description))

@@ -1,5 +1,7 @@
 //! Opening, saving, privacy and help.
 
+use tomolens_formats::export::series::Format;
+
 use super::{Action, action, action_on, focused, toggle};
 use crate::App;
 use crate::features::Destination;
@@ -62,6 +64,9 @@ fn saving() -> Vec<Action> {
     let capture = |id: &str, title: &str, destination| {
         action(id, title, move |app| app.pictures.capture(app.document.focused_view(), destination)).with_series()
     };
+    let series = |id: &str, title: &str, format| {
+        action_on(focused, id, title, move |app, series| app.exports.save_series(series.id, format))
+    };
     vec![
         action("save-workspace", "Save the workspace", save_workspace(false))
             .keys(&["Ctrl+S"])
@@ -75,8 +80,18 @@ fn saving() -> Vec<Action> {
         .with_any_series()
         .also("html share export"),
         dialog("report", "Report", DialogKind::Report).with_any_series().also("print pdf findings"),
-        action_on(focused, "save-volume", "Save the volume as NIfTI", |app, series| app.saving.volume(series))
-            .also("export nii convert"),
+        series("save-volume", "Save the volume as NIfTI", Format::Nifti).also("export nii convert"),
+        series("save-volume-nrrd", "Save the volume as NRRD", Format::Nrrd).also("export 3d slicer convert"),
+        series("save-volume-dicom", "Save the series as DICOM", Format::Dicom).also("export zip convert"),
+        action_on(focused, "save-volume-de-identified", "Save the series as de-identified DICOM", |app, series| {
+            app.exports.ask_to_de_identify(series.id)
+        })
+        .also("export anonymous anonymise anonymize share research"),
+        action("keep-tilt", "Keep a tilt as shear in NIfTI and NRRD, or resample it", |app| {
+            toggle(app.exports.keeps_tilt)
+        })
+        .on_while(|app| app.exports.keeps_tilt.get())
+        .also("gantry export"),
         dialog("save-3d-picture", "Save a 3D picture", DialogKind::Picture)
             .when(has_3d)
             .also("png export screenshot image"),

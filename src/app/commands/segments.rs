@@ -6,10 +6,10 @@ use tomolens_core::mask::Mask;
 use tomolens_core::view::{Plane, SliceView};
 use tomolens_document::workspace::Command;
 use tomolens_document::workspace::segments::{Change, Segment, SegmentId};
-use tomolens_formats::export::segments::Format;
 
 use super::{Action, action, action_on, focused, focused_stack, id_of};
 use crate::App;
+use crate::features::SEGMENT_FILES;
 use crate::interface::Tab;
 use crate::library::OpenSeries;
 use crate::reactive::*;
@@ -100,17 +100,11 @@ fn tools() -> Vec<Action> {
 }
 
 fn of_chosen() -> Vec<Action> {
-    let saving = Format::ALL.map(|format| {
-        let (id, title) =
-            (id_of("save-segments", format.extension()), format!("Save the segments as .{}", format.extension()));
-        let synonyms = match format {
-            Format::DicomSeg => "export dicom seg",
-            Format::Nifti => "export nifti label map",
-            Format::SegNrrd => "export 3d slicer label map",
-        };
-        action_on(focused, id, title, move |app, series| app.saving.segments(series, format))
+    let saving = SEGMENT_FILES.map(|file| {
+        let title = format!("Save the segments {}", file.label);
+        action_on(focused, file.command, title, move |app, series| app.exports.save_segments(series, file.form))
             .when(|app| focused(app).is_some_and(|series| app.segments.has_anatomy(series.id)))
-            .also(synonyms)
+            .also(file.synonyms)
     });
     let both = |app: &'static App| chosen(app).and_then(|own| Some((app.segments.other(own.series)?, own)));
     let combining = |name: &'static str, combine: fn(&Mask, &Mask) -> Mask| {

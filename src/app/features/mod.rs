@@ -5,7 +5,8 @@ mod benchmark;
 mod blinded;
 mod closing;
 mod comparing;
-
+mod exports;
+mod measurement_table;
 mod pictures;
 mod plans;
 mod presets;
@@ -25,6 +26,8 @@ pub use benchmark::Benchmark;
 pub use blinded::BlindedReading;
 pub use closing::Closing;
 pub use comparing::{Arranging, Comparing, Linking, Patients, Term};
+pub use exports::{Exports, SEGMENT_FILES, SegmentFile, is_tilted};
+pub(crate) use measurement_table::measurement_table;
 pub use pictures::{Destination, Pictures};
 pub use plans::{Crossing, Plans, Structure, crossings, plan_figures};
 pub use presets::{PresetFormat, PresetStore, Presets};

@@ -2,14 +2,18 @@
 
 pub mod dicom;
 pub mod file_name;
+mod lattice;
 pub mod meshes;
 pub mod mp4;
 pub mod nifti;
+mod nrrd;
 mod output;
 pub mod png;
 pub mod segments;
+pub mod series;
 pub mod webm;
 
+pub use lattice::Tilt;
 pub use meshes::stl;
 
 /// A file in pieces, each made when it is asked for: the caller can let other work run between them, and need never

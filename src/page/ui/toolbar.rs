@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use tomolens_analysis::measure::Kind;
 use tomolens_analysis::synthetic::Phantom;
 use tomolens_app::commands::id_of;
+use tomolens_app::features::is_tilted;
 use tomolens_app::interface::Drawer;
 use tomolens_app::tools::SegmentMode;
 use tomolens_core::volume::Window;
@@ -152,6 +153,11 @@ fn SaveMenu() -> impl IntoView {
             (if count > 1 { "Visible surfaces" } else { "Surface" }, app.surface_files.format.get().extension());
         view! { <CommandItem command="save-surfaces" label hint=hint.to_uppercase() /> }
     };
+    let tilt = move || {
+        let hint = if app.exports.keeps_tilt.get() { "On" } else { "Off" };
+        let item = view! { <CommandItem command="keep-tilt" label="Keep the tilt as shear" hint is_switch=true /> };
+        app.library.focused().filter(|series| is_tilted(series.volume.grid())).map(|_| item)
+    };
     view! {
         <div class="group needs-series ends-right">
             <Menu label="Save" symbol=Symbol::SAVE>
@@ -163,9 +169,15 @@ fn SaveMenu() -> impl IntoView {
                 {surfaces()}
                 {segments::save_items()}
                 <CommandItem command="save-measurements" label="Measurements" hint="CSV" />
-                <CommandItem command="save-volume" label="Volume" hint="NIfTI" />
                 <CommandItem command="save-3d-picture" label="3D picture…" hint="PNG" />
                 <CommandItem command="save-turntable" label="Turntable video…" hint="MP4 or WebM" />
+                <hr />
+                <CommandItem command="save-volume" label="Volume" hint="NIfTI" />
+                <CommandItem command="save-volume-nrrd" label="Series as NRRD" hint=".nrrd" />
+                {(!app.redaction.is_on())
+                    .then(|| view! { <CommandItem command="save-volume-dicom" label="Series as DICOM" hint=".zip" /> })}
+                <CommandItem command="save-volume-de-identified" label="De-identified DICOM…" hint=".zip" />
+                {tilt()}
             </Menu>
         </div>
     }

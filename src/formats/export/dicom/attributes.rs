@@ -2,6 +2,7 @@
 
 use dicom_core::value::DataSetSequence;
 use dicom_core::{DataElement, PrimitiveValue, Tag, VR};
+use dicom_dictionary_std::tags;
 use dicom_object::InMemDicomObject;
 
 use crate::export::file_name::one_line;
@@ -37,6 +38,22 @@ pub trait Attributes: Sized {
         self.with_value(tag, vr, value)
     }
 
+    fn with_number(self, tag: Tag, number: usize) -> Self {
+        self.with_text(tag, VR::IS, &number.to_string())
+    }
+
+    /// Adds what `add` makes of a value, if there is one.
+    fn with_some<T>(self, value: Option<T>, add: impl FnOnce(Self, T) -> Self) -> Self {
+        match value {
+            Some(value) => add(self, value),
+            None => self,
+        }
+    }
+
+    fn with_if(self, condition: bool, add: impl FnOnce(Self) -> Self) -> Self {
+        if condition { add(self) } else { self }
+    }
+
     fn with_words(self, tag: Tag, words: &[u16]) -> Self {
         self.with_value(tag, VR::US, PrimitiveValue::U16(words.into()))
     }
@@ -59,8 +76,21 @@ impl Attributes for DataSet {
 }
 
 /// As exact as the sixteen characters of a decimal string allow.
-fn decimal(number: f64) -> String {
-    let whole_digits = format!("{:.0}", number.abs()).len();
-    let text = format!("{number:.*}", 14_usize.saturating_sub(whole_digits).max(1));
-    text.trim_end_matches('0').trim_end_matches('.').to_owned()
+pub fn decimal(number: f64) -> String {
+    let fits = |text: &String| text.len() <= 16;
+    let number = if number.is_finite() { number + 0.0 } else { 0.0 };
+    Some(number.to_string()).filter(fits).unwrap_or_else(|| {
+        let fixed = |digits: usize| format!("{number:.digits$}");
+        let with_exponent = |digits: usize| format!("{number:.digits$e}");
+        let is_ordinary = (1e-3..1e15).contains(&number.abs());
+        let mut texts = (0..15).rev().map(|digits| if is_ordinary { fixed(digits) } else { with_exponent(digits) });
+        texts.find(fits).unwrap_or_default()
+    })
+}
+
+pub fn code(value: &str, scheme: &str, meaning: &str) -> DataSet {
+    DataSet::new_empty()
+        .with_text(tags::CODE_VALUE, VR::SH, value)
+        .with_text(tags::CODING_SCHEME_DESIGNATOR, VR::SH, scheme)
+        .with_text(tags::CODE_MEANING, VR::LO, meaning)
 }

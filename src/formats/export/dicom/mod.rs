@@ -1,17 +1,27 @@
-//! New DICOM objects in the study of the images that they were made from.
+//! New DICOM objects: a series' images, and what was made from them, in their study.
 
+pub mod anatomy;
 mod attributes;
 mod file;
+mod images;
+mod outlines;
 mod secondary_capture;
 mod segmentation;
+mod sources;
+mod structure_set;
 
-use dicom_core::VR::{CS, DA, IS, LO, PN, SH, TM, UI};
+use dicom_core::Tag;
+use dicom_core::VR::{AT, CS, DA, IS, LO, PN, SH, TM, UI};
 use dicom_dictionary_std::tags;
-use tomolens_core::volume::Identity;
+use tomolens_core::volume::{Grid, Info};
 
-use self::attributes::{Attributes, DataSet};
+use self::attributes::{Attributes, DataSet, code};
+pub(super) use self::images::Images;
+pub use self::images::{Original, OriginalFile, referenced};
 pub use self::secondary_capture::secondary_capture;
 pub(super) use self::segmentation::segmentation;
+pub(super) use self::sources::Sources;
+pub(super) use self::structure_set::structure_set;
 
 pub const MEDIA_TYPE: &str = "application/dicom";
 
@@ -57,30 +67,46 @@ impl Stamp {
     }
 }
 
-/// The Patient, General Study, General Series, General Equipment and SOP Common modules (PS3.3 C.7, C.12.1), of an
-/// object that is alone in a new series.
-fn filed(class_uid: &str, modality: &str, description: &str, identity: &Identity, stamp: &Stamp) -> DataSet {
+/// The Patient and General Study modules (PS3.3 C.7.1.1, C.7.2.1), less the study's UID.
+fn of_study(Info { identity, .. }: &Info) -> DataSet {
     let filing = &identity.filing;
     let study_date =
         Some(identity.study_date.replace('-', "")).filter(|date| date.len() == 8 && date.parse::<u32>().is_ok());
-    // Archives list series by number, and those that scanners make lie below this.
-    let series_number = 9000 + identity.series_number.unwrap_or(0).rem_euclid(1000);
     DataSet::new_empty()
         .with_text(tags::SPECIFIC_CHARACTER_SET, CS, "ISO_IR 192")
-        .with_text(tags::SOP_CLASS_UID, UI, class_uid)
-        .with_text(tags::SOP_INSTANCE_UID, UI, &stamp.uid(Named::Instance))
         .with_text(tags::PATIENT_NAME, PN, &filing.patient_name)
         .with_text(tags::PATIENT_ID, LO, &identity.patient_id)
         .with_text(tags::ISSUER_OF_PATIENT_ID, LO, &filing.patient_id_issuer)
-        .with_text(tags::PATIENT_BIRTH_DATE, DA, &filing.birth_date)
+        // Old files have separators in dates and times, which are no longer allowed.
+        .with_text(tags::PATIENT_BIRTH_DATE, DA, &filing.birth_date.replace('.', ""))
         .with_text(tags::PATIENT_SEX, CS, &filing.sex)
-        .with_text(tags::STUDY_INSTANCE_UID, UI, &stamp.known_or_new(&identity.study_uid, Named::Study))
         .with_text(tags::STUDY_DATE, DA, &study_date.unwrap_or_default())
-        .with_text(tags::STUDY_TIME, TM, &filing.study_time)
+        .with_text(tags::STUDY_TIME, TM, &filing.study_time.replace(':', ""))
         .with_text(tags::STUDY_ID, SH, &filing.study_id)
         .with_text(tags::STUDY_DESCRIPTION, LO, &identity.study_description)
         .with_text(tags::ACCESSION_NUMBER, SH, &filing.accession_number)
         .with_text(tags::REFERRING_PHYSICIAN_NAME, PN, &filing.referring_physician)
+        .with_if(identity.is_anonymous, |data| de_identified(data, None))
+}
+
+/// Says by which profile, and by which of its options (PS3.15 E.1.1, PS3.16 CID 7050).
+fn de_identified(data: DataSet, option: Option<DataSet>) -> DataSet {
+    let profile = code("113100", "DCM", "Basic Application Confidentiality Profile");
+    data.with_text(tags::PATIENT_IDENTITY_REMOVED, CS, "YES")
+        .with_text(tags::DEIDENTIFICATION_METHOD, LO, "Tomolens: only listed attributes are kept")
+        .with_items(tags::DEIDENTIFICATION_METHOD_CODE_SEQUENCE, [profile].into_iter().chain(option))
+        .with_text(tags::LONGITUDINAL_TEMPORAL_INFORMATION_MODIFIED, CS, "REMOVED")
+}
+
+/// With the General Series, General Equipment and SOP Common modules (C.7, C.12.1), for an object that is alone in a
+/// new series.
+fn filed(class_uid: &str, modality: &str, description: &str, info: &Info, stamp: &Stamp) -> DataSet {
+    // Archives list series by number, and those that scanners make lie below this.
+    let series_number = 9000 + info.identity.series_number.unwrap_or(0).rem_euclid(1000);
+    of_study(info)
+        .with_text(tags::SOP_CLASS_UID, UI, class_uid)
+        .with_text(tags::SOP_INSTANCE_UID, UI, &stamp.uid(Named::Instance))
+        .with_text(tags::STUDY_INSTANCE_UID, UI, &stamp.known_or_new(&info.identity.study_uid, Named::Study))
         .with_text(tags::MODALITY, CS, modality)
         .with_text(tags::SERIES_INSTANCE_UID, UI, &stamp.uid(Named::Series))
         .with_text(tags::SERIES_NUMBER, IS, &series_number.to_string())
@@ -93,6 +119,36 @@ fn filed(class_uid: &str, modality: &str, description: &str, identity: &Identity
         .with_text(tags::MANUFACTURER, LO, "Tomolens")
         .with_text(tags::MANUFACTURER_MODEL_NAME, LO, "Tomolens")
         .with_text(tags::SOFTWARE_VERSIONS, LO, env!("CARGO_PKG_VERSION"))
+}
+
+/// The Frame of Reference module (C.7.4.1).
+fn in_frame(data: DataSet, uid: &str) -> DataSet {
+    data.with_text(tags::FRAME_OF_REFERENCE_UID, UI, uid).with_text(tags::POSITION_REFERENCE_INDICATOR, LO, "")
+}
+
+/// Once it is set, it must stay so in all that is made from the images (C.7.6.1.1.5).
+fn with_lossiness(data: DataSet, info: &Info) -> DataSet {
+    data.with_text(tags::LOSSY_IMAGE_COMPRESSION, CS, if info.lossy { "01" } else { "00" })
+}
+
+/// The Multi-frame Dimension module (C.7.6.17). Each dimension is an attribute, and the group that holds it.
+fn with_dimensions(data: DataSet, uid: &str, dimensions: &[(Tag, Tag)]) -> DataSet {
+    let organization = || DataSet::new_empty().with_text(tags::DIMENSION_ORGANIZATION_UID, UI, uid);
+    let dimension = |&(tag, group): &(Tag, Tag)| {
+        let pointer = organization().with_value(tags::DIMENSION_INDEX_POINTER, AT, tag);
+        pointer.with_value(tags::FUNCTIONAL_GROUP_POINTER, AT, group)
+    };
+    data.with_item(tags::DIMENSION_ORGANIZATION_SEQUENCE, organization())
+        .with_items(tags::DIMENSION_INDEX_SEQUENCE, dimensions.iter().map(dimension))
+}
+
+fn with_orientation(data: DataSet, grid: &Grid) -> DataSet {
+    let cosines = [grid.column_step(), grid.row_step()].map(|step| step.normalize().to_array());
+    data.with_decimals(tags::IMAGE_ORIENTATION_PATIENT, cosines.as_flattened())
+}
+
+fn with_spacing(data: DataSet, grid: &Grid) -> DataSet {
+    data.with_decimals(tags::PIXEL_SPACING, &[grid.row_step().length(), grid.column_step().length()])
 }
 
 /// The Image Pixel module (C.7.6.3) for unsigned samples, less their meaning.

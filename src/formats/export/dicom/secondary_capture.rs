@@ -1,10 +1,11 @@
 //! A picture of a view as a Secondary Capture Image (PS3.3 A.8.1).
 
-use dicom_core::VR::CS;
+use dicom_core::VR::{CS, OB};
 use dicom_dictionary_std::{tags, uids};
 use tomolens_core::volume::Info;
 
 use super::attributes::Attributes;
+use super::file::Syntax;
 use super::{DicomError, Stamp, file, filed, with_pixels};
 use crate::export::Chunks;
 use crate::export::png::without_alpha;
@@ -21,7 +22,7 @@ pub fn secondary_capture<'a>(
     if pixels.is_empty() || pixels.len() as u64 != u64::from(width) * u64::from(height) || !rest.is_empty() {
         return Err(DicomError::WrongSize);
     }
-    let data = filed(uids::SECONDARY_CAPTURE_IMAGE_STORAGE, "OT", description, &shown.identity, stamp);
+    let data = filed(uids::SECONDARY_CAPTURE_IMAGE_STORAGE, "OT", description, shown, stamp);
     let data = with_pixels(data, [width as usize, height as usize], 3, 8)?
         .with_text(tags::IMAGE_TYPE, CS, "DERIVED\\SECONDARY")
         // Made on a workstation (C.8.6.1).
@@ -30,6 +31,6 @@ pub fn secondary_capture<'a>(
         .with_text(tags::PATIENT_ORIENTATION, CS, "")
         .with_text(tags::PHOTOMETRIC_INTERPRETATION, CS, "RGB")
         .with_words(tags::PLANAR_CONFIGURATION, &[0]);
-    let pixel_data = file::pixel_data(without_alpha(pixels), 3 * pixels.len() as u64)?;
-    Ok(Box::new(std::iter::once(file::head(data)).chain(pixel_data)))
+    let pixel_data = file::pixel_data(OB, without_alpha(pixels), 3 * pixels.len() as u64)?;
+    Ok(Box::new(std::iter::once(file::head(data, Syntax::Explicit)).chain(pixel_data)))
 }

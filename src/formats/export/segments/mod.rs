@@ -14,7 +14,7 @@ use self::layers::Layers;
 use super::dicom::{DicomError, Stamp};
 use super::file_name::anonymous;
 use super::output::Output;
-use super::{Chunks, dicom, nifti};
+use super::{Chunks, Tilt, dicom, nifti};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -56,32 +56,65 @@ pub enum SegmentError {
     Nifti(#[from] nifti::TooLarge),
 }
 
-/// The masks are on `grid`, of the series that `info` describes. Empty ones are left out.
+/// What a file makes of segments.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Form {
+    Voxels(Format),
+    /// An RT structure set.
+    Contours,
+}
+
+impl Form {
+    pub fn extension(self) -> &'static str {
+        if let Self::Voxels(format) = self { format.extension() } else { "dcm" }
+    }
+
+    pub fn is_dicom(self) -> bool {
+        matches!(self, Self::Voxels(Format::DicomSeg) | Self::Contours)
+    }
+}
+
+/// As [`write_as`], for segments of the first phase, and with a tilt [kept as shear](Tilt::Sheared).
 pub fn write<'a>(
     format: Format,
-    mut parts: Vec<Part>,
-    (info, grid): (&Info, &'a Grid),
+    parts: Vec<Part>,
+    images: (&Info, &'a Grid),
     stamp: &Stamp,
 ) -> Result<Chunks<'a>, SegmentError> {
-    parts.retain(|part| !part.mask.is_empty());
+    write_as(Form::Voxels(format), Tilt::Sheared, parts.into_iter().map(|part| (part, 0)).collect(), images, stamp)
+}
+
+/// Each part comes with the phase that it was made on. The masks are on `grid`, of the series that `info` describes.
+/// Empty ones are left out.
+pub fn write_as(
+    form: Form,
+    tilt: Tilt,
+    parts: Vec<(Part, usize)>,
+    (info, grid): (&Info, &Grid),
+    stamp: &Stamp,
+) -> Result<Chunks<'static>, SegmentError> {
+    let (mut parts, phases): (Vec<_>, Vec<_>) = parts.into_iter().filter(|(part, _)| !part.mask.is_empty()).unzip();
     match u16::try_from(parts.len()) {
         Ok(0) => return Err(SegmentError::Empty),
         Err(_) => return Err(SegmentError::TooMany),
         Ok(_) => {}
     }
     // Only DICOM is meant to tell whose segments these are.
-    let patients = if format == Format::DicomSeg { &[][..] } else { &[&info.identity] };
+    let patients = if form.is_dicom() { &[][..] } else { &[&info.identity] };
     for (index, part) in parts.iter_mut().enumerate() {
         part.name = anonymous(&part.name, patients).unwrap_or_else(|| format!("Segment {}", index + 1));
     }
-    let layers = Layers::new(parts, grid);
+    let sources = dicom::Sources::new(info, grid, &phases);
+    let Form::Voxels(format) = form else { return Ok(dicom::structure_set(&parts, &sources, stamp)) };
+    let layers = Layers::new(parts, grid, tilt);
     Ok(match format {
-        Format::DicomSeg => dicom::segmentation(layers.count > 1, layers.parts, info, grid, stamp)?,
+        Format::DicomSeg => dicom::segmentation(layers.count > 1, layers.parts, &sources, stamp)?,
         Format::Nifti => {
-            let header = nifti::label_header(info, layers.lattice, layers.count, layers.kind())?;
+            let header = nifti::label_header(info, layers.lattice(), layers.count, layers.kind())?;
             Box::new(gzipped(std::iter::once(header).chain(layers.one_after_another())))
         }
-        Format::SegNrrd => Box::new(std::iter::once(nrrd::header(&layers)).chain(gzipped(layers.interleaved()))),
+        Format::SegNrrd => Box::new(std::iter::once(nrrd::header(info, &layers)).chain(gzipped(layers.interleaved()))),
     })
 }
 

@@ -1,36 +1,21 @@
 //! The header of 3D Slicer's `.seg.nrrd`: NRRD, with each segment's name, colour, layer and value as free pairs.
 
-use glam::DVec3;
-use tomolens_core::volume::PixelKind;
+use tomolens_core::volume::Info;
 
 use super::layers::Layers;
+use crate::export::nrrd;
 
-pub fn header(layers: &Layers) -> Vec<u8> {
-    let vector = |DVec3 { x, y, z }| format!("({x},{y},{z})");
-    let place = layers.lattice.patient_from_voxel;
-    let directions = [0, 1, 2].map(|axis| vector(place.matrix3.col(axis))).join(" ");
-    let [columns, rows, slices] = layers.lattice.size;
-    let (dimension, size, direction, kind) = match layers.count {
-        1 => (3, String::new(), "", ""),
-        count => (4, format!("{count} "), "none ", "list "),
-    };
-    let mut lines = vec![
-        "NRRD0004".to_owned(),
-        format!("type: unsigned {}", if layers.kind() == PixelKind::U8 { "char" } else { "short" }),
-        format!("dimension: {dimension}"),
-        "space: left-posterior-superior".into(),
-        format!("sizes: {size}{columns} {rows} {slices}"),
-        format!("space directions: {direction}{directions}"),
-        format!("kinds: {kind}domain domain domain"),
-        "endian: little".into(),
-        "encoding: gzip".into(),
-        format!("space origin: {}", vector(place.translation)),
+pub fn header(info: &Info, layers: &Layers) -> Vec<u8> {
+    let [columns, rows, slices] = layers.lattice().size;
+    let list = (layers.count > 1).then_some(("list", layers.count));
+    let mut lines = nrrd::fields(info, layers.lattice(), layers.kind(), [list, None]);
+    lines.extend([
         "Segmentation_ContainedRepresentationNames:=Binary labelmap|".into(),
         // Slicer 5.4 renamed the second of these to the first.
         "Segmentation_SourceRepresentation:=Binary labelmap".into(),
         "Segmentation_MasterRepresentation:=Binary labelmap".into(),
         "Segmentation_ReferenceImageExtentOffset:=0 0 0".into(),
-    ];
+    ]);
     for (index, (part, layer)) in layers.parts.iter().zip(&layers.layer_of).enumerate() {
         let properties = [
             ("ID", format!("Segment_{}", index + 1)),
@@ -45,5 +30,5 @@ pub fn header(layers: &Layers) -> Vec<u8> {
         ];
         lines.extend(properties.map(|(name, value)| format!("Segment{index}_{name}:={value}")));
     }
-    (lines.join("\n") + "\n\n").into_bytes()
+    nrrd::header(lines)
 }

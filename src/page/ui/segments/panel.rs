@@ -2,14 +2,13 @@
 
 use leptos::prelude::*;
 use tomolens_app::commands::id_of;
-use tomolens_app::features::Couch;
+use tomolens_app::features::{Couch, SEGMENT_FILES, SegmentFile};
 use tomolens_app::jobs::Following;
 use tomolens_app::tools::SegmentMode;
 use tomolens_core::mask::Mask;
 use tomolens_core::text::{grouped, significant};
 use tomolens_document::workspace::segments::{Appearance, Change, Overlay, Segment, SegmentId};
 use tomolens_document::workspace::{Command, Edit};
-use tomolens_formats::export::segments::Format;
 use tomolens_work::segment::SummarizeMask;
 
 use super::{appearance, modes, options, refine};
@@ -146,21 +145,10 @@ fn list(bound: Bound, chosen: Memo<Option<SegmentId>>) -> impl IntoView {
 
 /// None while the series in hand has no anatomy.
 pub fn save_items() -> impl IntoView {
-    let item = |format: Format| {
-        let label = match format {
-            Format::DicomSeg => "Segments as DICOM SEG",
-            Format::Nifti => "Segments as NIfTI",
-            Format::SegNrrd => "Segments for 3D Slicer",
-        };
-        view! {
-            <CommandItem
-                command=id_of("save-segments", format.extension())
-                label
-                hint=format!(".{}", format.extension())
-            />
-        }
+    let item = |SegmentFile { form, command, label, .. }| {
+        view! { <CommandItem command label=format!("Segments {label}") hint=format!(".{}", form.extension()) /> }
     };
-    app().library.focused().filter(|series| app().segments.has_anatomy(series.id)).map(|_| Format::ALL.map(item))
+    app().library.focused().filter(|series| app().segments.has_anatomy(series.id)).map(|_| SEGMENT_FILES.map(item))
 }
 
 fn tools() -> impl IntoView {
