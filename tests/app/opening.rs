@@ -4,7 +4,9 @@ use serde_json::json;
 use tomolens_app::api::Reply;
 use tomolens_app::platform::native::MemoryFile;
 use tomolens_app::reactive::*;
+use tomolens_app::sources::{Missing, VoxelSize};
 
+use crate::fixtures::tiff::Tiff;
 use crate::scans::{CT, Scan};
 use crate::viewer::Viewer;
 
@@ -81,4 +83,34 @@ fn images_go_into_a_workspace_and_back_without_a_second_copy_of_the_volume() {
     viewer.ask("close", json!([]));
     assert!(voxels(saved) == before);
     assert!(viewer.native.workers.traffic.borrow().most_pixel_bytes <= scan.byte_count() / 3);
+}
+
+fn tiff_slices() -> Vec<(String, Vec<u8>)> {
+    (0..4).map(|at| (format!("rec{at}.tif"), Tiff::new([at]).resolution([2000, 7], 3).bytes())).collect()
+}
+
+#[test]
+fn a_tiff_stack_opens_in_pixels_and_is_in_millimetres_once_the_user_has_answered() {
+    let viewer = Viewer::showing(tiff_slices());
+    let scale = || {
+        let volume = viewer.app.library.focused().unwrap().volume;
+        (volume.grid().lattice().spacing_mm(), volume.info.unscaled, volume.info.unoriented)
+    };
+    assert_eq!(scale(), (glam::DVec3::ONE, true, true));
+    let Missing::VoxelSize(asked) = viewer.app.opening.raw_candidate.get().unwrap().missing else { panic!() };
+    assert!(asked.likely_spacing_mm().iter().all(|side_mm| (side_mm - 0.035).abs() < 1e-9));
+
+    viewer.app.opening.start(VoxelSize(asked.all, [0.25, 0.5, 2.0]));
+    viewer.settle();
+    assert_eq!(scale(), (glam::DVec3::new(0.25, 0.5, 2.0), false, true));
+    assert_eq!((sizes(viewer), viewer.faults()), (vec![[7, 5, 4]], vec![]));
+}
+
+#[test]
+fn neither_a_script_nor_one_who_opens_a_scan_is_asked_for_a_voxel_size() {
+    let scripted = Viewer::new();
+    assert_eq!(scripted.open(tiff_slices())["volumes"][0]["size"], json!([7, 5, 4]));
+    let with_scan = Viewer::showing([tiff_slices(), CT.files()].concat());
+    assert_eq!(with_scan.app.library.focused().unwrap().volume.grid().size(), CT.size);
+    assert_eq!([scripted, with_scan].map(|viewer| viewer.app.opening.raw_candidate.get()), [None, None]);
 }

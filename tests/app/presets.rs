@@ -70,3 +70,11 @@ fn with_storage_refused_presets_last_as_long_as_the_page() {
     ["One", "Two"].into_iter().for_each(|name| _ = keep_as(viewer, name));
     assert_eq!((viewer.app.presets.own.read().len(), viewer.faults().len()), (2, 1));
 }
+
+#[test]
+fn a_preset_past_the_limit_names_it_and_other_large_text_does_not() {
+    let padded = |start: &str| [start.as_bytes(), &vec![b'1'; 9 << 20]].concat();
+    let files = [("map.json", r#"[{ "RGBPoints": ["#), ("log.json", "[")];
+    let faults = files.map(|(path, start)| Viewer::showing(vec![(path.into(), padded(start))]).faults().concat());
+    assert_eq!(faults.each_ref().map(|fault| fault.contains("more than 8 MiB")), [true, false], "{faults:?}");
+}

@@ -1,7 +1,7 @@
 //! Archives.
 
 use crate::checks::*;
-use crate::fixtures::archives::{gzip, tar, zip};
+use crate::fixtures::archives::{Names, after_boot_sectors, disc, gzip, tar, zip};
 use crate::fixtures::dicom::{Dicom, Syntax};
 use crate::opening::open;
 
@@ -63,4 +63,26 @@ fn an_archive_that_cannot_be_unpacked_says_why() {
 fn a_viewer_s_java_archive_is_one_skipped_file() {
     let opened = open([file("viewer.jar", zip(&[("META-INF/MANIFEST.MF", b""), ("sample", &slice(0))]))]);
     assert_eq!((opened.volumes.len(), opened.skipped.len()), (0, 1));
+}
+
+#[test]
+fn a_disc_image_opens_as_its_folder_under_the_longest_names_that_it_has() {
+    // So many fill several sectors of their folder.
+    let slices: Vec<_> = (0..70).map(|z| (format!("IM{z}"), slice(z))).collect();
+    let mut members: Vec<_> = slices.iter().map(|(name, bytes)| (name.as_str(), &bytes[..])).collect();
+    members.push(("Read me f\u{FC}r alle.txt", b"Text"));
+    for (names, name) in [(Names::Short, "READ ME "), (Names::Joliet, members[70].0), (Names::RockRidge, members[70].0)]
+    {
+        let opened = open([file("cd.iso", after_boot_sectors(&disc(names, &members)))]);
+        assert_eq!(slice_values(&opened.volumes[0], 0), Vec::from_iter((0..70).map(f64::from)), "{names:?}");
+        assert_eq!((&opened.skipped[0].file, opened.problems), (&format!("cd.iso/DICOM/{name}"), vec![]));
+    }
+}
+
+#[test]
+fn a_disc_image_that_does_not_open_says_why() {
+    let image = after_boot_sectors(&disc(Names::Joliet, &[("IM0", &slice(0))]));
+    assert_refused(image[..image.len() - 3000].into(), "ends before");
+    assert_refused(after_boot_sectors(b"\0BEA01\x01"), "UDF alone");
+    assert_refused([&[0][..], &[0xFF; 10], &[0; 99]].concat(), "raw sectors");
 }

@@ -167,3 +167,21 @@ fn damaged_jpeg_xl_is_refused_with_its_cause() {
 fn video_is_refused_by_name() {
     assert_refused(Dicom::picture().fragments(uids::MPEG4HP41, false, &[vec![&[0; 8]]]).bytes(), "video");
 }
+
+#[test]
+fn packed_twelve_bits_run_on_from_frame_to_frame() {
+    // 35 pixels end within a byte. The last value only fills the last word.
+    let words = crate::fixtures::pattern(2 * PIXELS + 2);
+    let packed = words
+        .chunks(2)
+        .flat_map(|pair| (u32::from(pair[0]) | u32::from(pair[1]) << 12).to_le_bytes().into_iter().take(3));
+    let packed: Vec<_> = packed.collect();
+    for is_signed in [false, true] {
+        let volume = series([Dicom::picture().frames(2).bits(12, 12, is_signed).raw(tags::PIXEL_DATA, &packed)]);
+        let found: Vec<_> = (0..volume.phase_count()).flat_map(|phase| values(&volume, phase)).collect();
+        let value = |&word: &u16| f64::from(word) - if is_signed && word >= 2048 { 4096.0 } else { 0.0 };
+        assert_eq!(found, Vec::from_iter(words[..2 * PIXELS].iter().map(value)));
+    }
+    let jpeg = file_of(&codecs::lossless_jpeg(&content(1), 1, 1, 0), 1).bits(12, 12, false);
+    assert_eq!(samples(&series([jpeg])), content(1));
+}

@@ -4,10 +4,11 @@ use dicom_dictionary_std::{tags, uids};
 use tomolens::import::{ReadAhead, check_drop, limits};
 
 use crate::checks::*;
-use crate::fixtures::archives::{gzip, zip};
+use crate::fixtures::archives::{Names, after_boot_sectors, disc, gzip, zip};
 use crate::fixtures::codecs;
 use crate::fixtures::dicom::{Dicom, Syntax};
-use crate::fixtures::research::{METAIMAGE, NRRD, Nifti, with_header};
+use crate::fixtures::research::{METAIMAGE, NRRD, Nifti, mgh, with_header};
+use crate::fixtures::tiff::{LZW, OME, Tiff};
 use crate::opening::Drops;
 
 #[track_caller]
@@ -52,6 +53,48 @@ fn a_research_header_cannot_claim_memory() {
         "files for one header",
     );
     assert_refused_cheaply(with_header(NRRD, "# ...\n".repeat(200_000).as_bytes()), "bytes in one header");
+}
+
+#[test]
+fn an_mgh_header_cannot_claim_memory() {
+    let sized = |sizes: [u32; 3]| {
+        let mut bytes = mgh(1, &[0; 24]);
+        bytes[4..16].copy_from_slice(sizes.map(u32::to_be_bytes).as_flattened());
+        bytes
+    };
+    assert_refused_cheaply(sized([u32::MAX, u32::MAX, 2]), "voxels in one series");
+    assert_refused_cheaply(sized([1, 1, u32::MAX]), "slices in one volume");
+    assert_refused_cheaply(gzip(&sized([8000, 8000, 100])), "ends before");
+}
+
+#[test]
+fn a_tiff_header_cannot_claim_memory() {
+    let sized = |side| Tiff::new([0]).with(256, &[side]).with(257, &[side]).with(278, &[0]);
+    assert_refused_cheaply(sized(20_000).bytes(), "values in one image");
+    assert_refused_cheaply(sized(10_000).bytes(), "ends before");
+    assert_refused_cheaply(Tiff { compression: LZW, ..sized(10_000) }.bytes(), "ends before");
+    assert_refused_cheaply(Tiff::new([0]).with(277, &[60_000]).bytes(), "values in one pixel");
+    assert_refused_cheaply(
+        Tiff { chunk: [4, 4], ..Tiff::new([0]) }.with(322, &[1 << 31]).bytes(),
+        "values in the tiles",
+    );
+    let imagej = |count| Tiff::new(0..3).described(&format!("ImageJ=1.54f\nimages={count}\n")).bytes();
+    assert_refused_cheaply(imagej(limits::TIFF_PAGES + 1), "pages in one TIFF file");
+    assert_refused_cheaply(imagej(limits::TIFF_PAGES), "ends before");
+    let ome = OME.replace(r#"SizeT="1""#, r#"SizeT="4000000000""#);
+    assert_refused_cheaply(Tiff::new(0..6).described(&ome).bytes(), "slices in one volume");
+}
+
+#[test]
+fn a_disc_image_is_bounded_in_files() {
+    let mut image = after_boot_sectors(&disc(Names::Short, &[("A", b"")]));
+    let (folder, start) = (image[18 * 2048..][..38].repeat(53), image.len());
+    let sectors = limits::FILES as usize / 53 + 1;
+    image.extend([folder, vec![0; 34]].concat().repeat(sectors));
+    // The top folder becomes these sectors.
+    image[16 * 2048 + 158..][..4].copy_from_slice(&(start as u32 / 2048).to_le_bytes());
+    image[16 * 2048 + 166..][..4].copy_from_slice(&(sectors as u32 * 2048).to_le_bytes());
+    assert_refused(image, "files in one archive");
 }
 
 #[test]

@@ -8,7 +8,7 @@ use rand::{Rng, SeedableRng};
 
 use crate::checks::*;
 use crate::fixtures::dicom::Dicom;
-use crate::fixtures::{self, SIZE, codecs};
+use crate::fixtures::{self, SIZE, archives, codecs};
 use crate::opening::{Drops, values};
 
 #[test]
@@ -51,7 +51,9 @@ fn a_cut_or_altered_file_opens_or_is_accounted_for() {
             for round in 0..400 {
                 let mut bytes = sample.clone();
                 for _ in 0..round % 4 {
-                    let at = random.random_range(0..bytes.len());
+                    // Most of a disc's bytes are zeros that nothing reads.
+                    let mut places = std::iter::repeat_with(|| random.random_range(0..sample.len()));
+                    let at = places.find(|&at| kind != "disc" || sample[at] > 0).unwrap();
                     bytes[at] = [0, 0xFF, b'9', bytes[at] ^ 1, random.random()][random.random_range(0..5)];
                 }
                 if round % 4 == 0 {
@@ -59,6 +61,9 @@ fn a_cut_or_altered_file_opens_or_is_accounted_for() {
                 }
                 if kind == "codec" {
                     bytes = codecs::file_of(&bytes, if 2 * index < samples.len() { 1 } else { 3 }).bytes();
+                }
+                if kind == "disc" {
+                    bytes = archives::after_boot_sectors(&bytes);
                 }
                 let drops = Drops::default();
                 let arrival = drops.add([file("sample", bytes)]);

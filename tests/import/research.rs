@@ -7,6 +7,7 @@ use tomolens::volume::Volume;
 use crate::checks::*;
 use crate::fixtures::archives::{gzip, zlib};
 use crate::fixtures::little_endian;
+use crate::fixtures::research::mgh;
 use crate::fixtures::research::{COUNT, METAIMAGE, NRRD, Nifti, counting, with_header};
 use crate::opening::{Drops, open, values};
 
@@ -214,4 +215,17 @@ fn the_tag_table_lists_a_header_s_fields() {
     };
     assert!(has(gzip(&Nifti::new(2).bytes()), "dim", "3 4 3 2 0 0 0 0"));
     assert!(has(NRRD.into(), "space origin", "(-10,-20,30)"));
+}
+
+#[test]
+fn mgh_is_placed_by_its_centre_and_is_in_voxels_where_that_was_not_set() {
+    let (mut bytes, twin) = (mgh(1, &Vec::from_iter(0..48)), volume([file("twin", Nifti::new(1).bytes())]));
+    for bytes in [gzip(&bytes), bytes.clone()] {
+        let volume = volume([file("brain", bytes)]);
+        assert_eq!((volume.grid(), values(&volume, 0)), (twin.grid(), values(&twin, 0)));
+        assert_eq!(slice_values(&volume, 1), [24.0, 36.0]);
+    }
+    bytes[29] = 0;
+    let info = volume([file("brain", bytes)]).info;
+    assert!(info.unoriented && info.unscaled);
 }

@@ -4,13 +4,15 @@ mod builtin;
 mod files;
 mod overlays;
 mod pipeline;
+mod questions;
 mod report;
 mod scan;
 
 pub use builtin::{Demo, Listed};
-pub use files::{DroppedFiles, RawCandidate, RawFile};
+pub use files::DroppedFiles;
 pub use overlays::PendingOverlays;
 pub use pipeline::{Intake, Opening};
+pub use questions::{Missing, OpeningQuestion, RawCandidate, RawFile, UnscaledSeries, VoxelSize};
 pub use report::OpeningReport;
 pub use scan::{Findings, Importer};
 

@@ -12,7 +12,7 @@ use tomolens_formats::import::{Arrival, Problem, Slot, TagRow};
 use tomolens_work::import::ReadTags;
 
 use super::scan::ScanHooks;
-use super::{ImageSource, Importer, Listed, OpeningReport, PendingOverlays, RawCandidate};
+use super::{ImageSource, Importer, Listed, Missing, OpeningQuestion, OpeningReport, PendingOverlays};
 use crate::document::{Document, Redaction};
 use crate::features::{Presets, Restoring};
 use crate::graphics::{Graphics, Preallocation};
@@ -51,9 +51,9 @@ pub struct Opening {
     /// True in the first moment of such an import.
     #[new(default)]
     pub awaits_first_slice: RwSignal<bool>,
-    /// A file for which the raw-voxel dialog is open.
+    /// What a dialog asks about the files that were last opened.
     #[new(default)]
-    pub raw_candidate: RwSignal<Option<RawCandidate>>,
+    pub raw_candidate: RwSignal<Option<OpeningQuestion>>,
 }
 
 /// One import, while it is its source's turn.
@@ -71,8 +71,8 @@ impl Opening {
         spawn(async move {
             match self.open(source, true).await {
                 Ok(report) => {
-                    if report.holds_nothing_known() && report.raw_candidate.is_some() {
-                        self.raw_candidate.set(report.raw_candidate.clone());
+                    if let Some(question) = report.question(|id| self.library.listed(id).is_some()) {
+                        self.raw_candidate.set(Some(question));
                     }
                     self.tell(report);
                 }
@@ -115,7 +115,9 @@ impl Opening {
         {
             self.messages.note("What you have opened is no part of the reading, and shows when that ends.");
         }
-        report.tell(self.messages, self.redaction, self.raw_candidate.read_untracked().is_some());
+        let asks_for_layout =
+            matches!(*self.raw_candidate.read_untracked(), Some(OpeningQuestion { missing: Missing::Layout(_), .. }));
+        report.tell(self.messages, self.redaction, asks_for_layout);
     }
 
     /// Shows a listed series in one view or in all, after decoding it if it is not decoded so.
@@ -165,6 +167,7 @@ impl Intake<'_> {
         self.report.incomplete.extend(arrival.waiting);
         self.report.skipped.extend(arrival.skipped);
         self.report.missing.extend(arrival.missing);
+        self.report.past_limits.extend(arrival.past_limits);
         arrival.retired.into_iter().for_each(|id| library.remove(id));
         let plans: Vec<_> = arrival.series.into_iter().map(Shared).collect();
         for plan in &plans {

@@ -4,7 +4,7 @@ use tomolens_core::ids::SeriesId;
 use tomolens_core::text::counted;
 use tomolens_formats::import::Problem;
 
-use super::RawCandidate;
+use super::{Missing, OpeningQuestion, RawCandidate, UnscaledSeries};
 use crate::Result;
 use crate::document::Redaction;
 use crate::jobs::{Messages, Severity};
@@ -34,6 +34,9 @@ pub struct OpeningReport {
     /// The paths of those that added nothing new.
     pub repeated: Vec<String>,
     pub raw_candidate: Option<RawCandidate>,
+    pub unscaled: Option<UnscaledSeries>,
+    /// Files that opened otherwise than they would within the limits.
+    pub past_limits: Vec<Problem>,
     pub has_workspace: bool,
     /// The series on which a workspace has just put back the user's work.
     pub restored: Vec<SeriesId>,
@@ -58,8 +61,18 @@ impl OpeningReport {
     }
 
     /// No images, segments or meshes, whether opened or waiting.
-    pub(super) fn holds_nothing_known(&self) -> bool {
+    fn holds_nothing_known(&self) -> bool {
         self.series.is_empty() && self.postponed.is_empty() && self.incomplete.is_empty() && self.overlays.is_empty()
+    }
+
+    /// A new voxel size makes a new series, so it is not asked for where work lies on the present one.
+    pub(super) fn question(&self, is_listed: impl Fn(SeriesId) -> bool) -> Option<OpeningQuestion> {
+        if let Some(raw) = self.raw_candidate.clone().filter(|_| self.holds_nothing_known()) {
+            return Some(OpeningQuestion { path: raw.path.clone(), missing: Missing::Layout(raw) });
+        }
+        let has_work = !self.restored.is_empty() || self.segment_count + self.surface_count > 0;
+        let unscaled = self.unscaled.clone().filter(|it| !has_work && is_listed(it.first.series))?;
+        Some(OpeningQuestion { path: unscaled.first.path.clone(), missing: Missing::VoxelSize(unscaled) })
     }
 
     /// While the user is asked for a raw file's layout, nothing is said of skipped files.
@@ -95,6 +108,10 @@ impl OpeningReport {
         if !self.passed_over.is_empty() {
             let text = "The workspace has its own segments and surfaces, so those beside its images were not added.";
             messages.tell(Severity::Note, text.into(), self.passed_over);
+        }
+        if !self.past_limits.is_empty() {
+            let text = format!("A limit changed how {} opened.", counted(self.past_limits.len(), "file"));
+            messages.tell(Severity::Notice, text, self.past_limits);
         }
         let waiting = [self.postponed, self.incomplete].concat();
         if !waiting.is_empty() {

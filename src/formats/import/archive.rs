@@ -1,4 +1,4 @@
-//! Containers: zip, tar, gzip and deflated DICOM. Their members are handed out, to be scanned as files of their own.
+//! Containers: zip, tar, gzip, disc images and deflated DICOM. Their members are handed out, to be scanned as files of their own.
 //!
 //! A dropped file has an allowance of bytes, which its members inherit in proportion to their sizes. So no nesting
 //! unpacks to more than that at any depth, and the sizes that an archive declares are checked before it is unpacked.
@@ -11,12 +11,13 @@ use zip::result::ZipError;
 use zip::{CompressionMethod, ZipArchive};
 
 use super::error::{Error, Result, within};
-use super::file::Cursor;
+use super::file::{Buffered, Cursor};
 use super::gzip::Gunzip;
+use super::iso::Listing;
 use super::layout::Packing;
 use super::scan::Content;
 use super::text::{clean_path, split_path, without_suffix};
-use super::{FileEntry, Members, Problem, Source, gzip, limits, meshes};
+use super::{FileEntry, Members, Problem, Source, gzip, iso, limits, meshes};
 
 /// What a member costs besides its bytes, so that the allowance also bounds how many there are.
 const MEMBER_BYTES: u64 = 2048;
@@ -123,7 +124,8 @@ pub fn zip_error(error: ZipError) -> Error {
 fn tar(entry: &FileEntry, source: &dyn Source, members: &mut dyn Members) -> Result<Content> {
     let mut archive = tar::Archive::new(Cursor::new(source, 0));
     let (mut listed, mut problems) = (Vec::new(), Vec::new());
-    for file in archive.entries_with_seek()?.take(2 * limits::FILES as usize) {
+    for (count, file) in (1..).zip(archive.entries_with_seek()?) {
+        within(2 * limits::FILES, "files and folders in one archive", [count])?;
         match file {
             Ok(file) if file.header().entry_type().is_file() => {
                 let path = clean_path(&format!("{}/{}", entry.path, String::from_utf8_lossy(&file.path_bytes())));
@@ -134,12 +136,33 @@ fn tar(entry: &FileEntry, source: &dyn Source, members: &mut dyn Members) -> Res
             Err(error) => problems.push(Problem::new(&entry.path, Error::damaged(error))),
         }
     }
+    all_stored(listed, problems, entry, source, members)
+}
+
+/// Hands out members that lie unchanged in their container, each given by its path, its start and its size.
+fn all_stored(
+    listed: Vec<(String, u64, u64)>,
+    mut problems: Vec<Problem>,
+    entry: &FileEntry,
+    source: &dyn Source,
+    members: &mut dyn Members,
+) -> Result<Content> {
     let shares = Shares::new(entry, listed.iter().map(|&(_, _, size)| size.min(source.byte_count())))?;
     for (path, start, size) in listed {
         let outcome = stored(start, shares.member(&path, size), source, members);
         problems.extend(outcome.err().map(|error| Problem::new(&path, error)));
     }
     Ok(Content::Container(problems))
+}
+
+/// `None` for a file that is no disc image. Its mark lies far into the file, so this is asked last.
+pub fn disc(head: &[u8], entry: &FileEntry, file: &mut Buffered, members: &mut dyn Members) -> Result<Option<Content>> {
+    let Some(Listing { files, problems }) = iso::list(file, head, &entry.path)? else { return Ok(None) };
+    if files.is_empty() && problems.is_empty() {
+        return Ok(Some(Content::Other("An empty disc image.".into())));
+    }
+    let listed = files.into_iter().map(|(path, bytes)| (path, bytes.start, bytes.end - bytes.start)).collect();
+    all_stored(listed, problems, entry, file.source(), members).map(Some)
 }
 
 /// Divides a container's allowance among its members.

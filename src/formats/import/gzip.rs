@@ -29,3 +29,16 @@ impl<R: BufRead> Read for Gunzip<R> {
         Ok(0)
     }
 }
+
+/// What `packed` holds, whether that is gzip or plain.
+pub fn unpacking<'a>(packed: impl BufRead + 'a, is_gzip: bool) -> Box<dyn Read + 'a> {
+    if is_gzip { Box::new(Gunzip::new(packed)) } else { Box::new(packed) }
+}
+
+/// Up to `count` bytes of a file that starts with `head`, unpacked if it is gzip.
+pub fn unpacked_start(head: &[u8], count: usize) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    // Unpacking fails where `head` ends, and what came before that is all that is wanted.
+    let _ = unpacking(head, head.starts_with(MARK)).take(count as u64).read_to_end(&mut bytes);
+    bytes
+}

@@ -14,6 +14,9 @@ pub enum Sample {
     Bit,
     U8,
     I8,
+    /// Packed, two in three bytes.
+    U12,
+    I12,
     U16,
     I16,
     U32,
@@ -29,6 +32,7 @@ impl Sample {
         match self {
             Self::Bit => 1,
             Self::U8 | Self::I8 => 8,
+            Self::U12 | Self::I12 => 12,
             Self::U16 | Self::I16 => 16,
             Self::U32 | Self::I32 | Self::F32 => 32,
             Self::U64 | Self::I64 | Self::F64 => 64,
@@ -40,7 +44,7 @@ impl Sample {
     }
 
     pub fn is_signed_integer(self) -> bool {
-        matches!(self, Self::I8 | Self::I16 | Self::I32 | Self::I64)
+        matches!(self, Self::I8 | Self::I12 | Self::I16 | Self::I32 | Self::I64)
     }
 
     /// The sample that `word` holds.
@@ -60,8 +64,8 @@ impl Sample {
     pub fn kind(self) -> PixelKind {
         match self {
             Self::Bit | Self::U8 => PixelKind::U8,
-            Self::I8 | Self::I16 => PixelKind::I16,
-            Self::U16 => PixelKind::U16,
+            Self::I8 | Self::I12 | Self::I16 => PixelKind::I16,
+            Self::U12 | Self::U16 => PixelKind::U16,
             Self::U32 => PixelKind::U32,
             Self::I32 => PixelKind::I32,
             Self::U64 | Self::I64 | Self::F32 | Self::F64 => PixelKind::F32,
@@ -104,6 +108,8 @@ pub enum Storage {
     Stream { start: u64, packing: Packing },
     /// DICOM items that together hold one compressed frame.
     Fragments(Codec),
+    /// The start of a TIFF directory, which says where the strips or tiles of its page are.
+    TiffPage,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -266,7 +272,7 @@ impl DecodeJob {
     pub(super) fn divided(mut self) -> Vec<Self> {
         let share_bytes: u64 = match self.format.storage {
             Storage::Plain => 16 << 20,
-            Storage::Fragments(_) => 2 << 20,
+            Storage::Fragments(_) | Storage::TiffPage => 2 << 20,
             Storage::Stream { .. } => u64::MAX,
         };
         let stored_per_job = (share_bytes / self.format.bits_per_frame().div_ceil(8)).clamp(1, u32::MAX.into());

@@ -16,6 +16,17 @@ pub const DICOM_HEADER_BYTES: u64 = 512 << 20;
 pub const SEQUENCE_DEPTH: u64 = 32;
 /// Of an NRRD, MetaImage or BINVOX file.
 pub const TEXT_HEADER_BYTES: u64 = 1 << 20;
+/// Of a NIfTI file, in which the names of its labels are looked for.
+pub const NIFTI_EXTENSION_BYTES: u64 = 16 << 20;
+/// In one file.
+pub const TIFF_PAGES: u64 = 200_000;
+/// Of one field, such as the XML of an OME-TIFF.
+pub const TIFF_FIELD_BYTES: u64 = 64 << 20;
+/// In one field, such as the offsets of a page's tiles.
+pub const TIFF_FIELD_NUMBERS: u64 = 1 << 20;
+pub const TIFF_SAMPLES_PER_PIXEL: u64 = 256;
+/// The lists of files in one disc image.
+pub const DISC_FOLDER_BYTES: u64 = 128 << 20;
 /// And as many vertices.
 pub const TRIANGLES: u64 = 30_000_000;
 /// In a 3MF or GLB file, each as often as it is placed.

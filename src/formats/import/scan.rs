@@ -7,10 +7,13 @@ use super::error::{Error, Result};
 use super::file::Buffered;
 use super::image::ImageFile;
 use super::layout::Storage;
+use super::pages::Pages;
 use super::segments::{Anchor, anchor_of_label_map};
 use super::text::{split_path, without_suffix};
 use super::voxels::Voxels;
-use super::{DecodeJob, FileEntry, FileId, Members, Problem, Slot, Source, archive, decode, dicom, meshes, research};
+use super::{
+    DecodeJob, FileEntry, FileId, Members, Problem, Slot, Source, archive, decode, dicom, meshes, research, tiff,
+};
 
 /// Enough to recognise any format.
 pub(super) const HEAD_BYTES: usize = 4096;
@@ -18,7 +21,7 @@ pub(super) const HEAD_BYTES: usize = 4096;
 pub(super) const PROGRAM: &str = "A program.";
 
 /// How the files start that come with images on a disc.
-const OTHER_FILES: [(&[u8], &str); 13] = [
+const OTHER_FILES: [(&[u8], &str); 11] = [
     (b"MZ", PROGRAM),
     (b"\x7FELF", PROGRAM),
     (b"\xCF\xFA\xED\xFE", PROGRAM),
@@ -30,8 +33,6 @@ const OTHER_FILES: [(&[u8], &str); 13] = [
     (b"\x89PNG", "A PNG picture, not a scan."),
     (b"\xFF\xD8\xFF", "A JPEG picture, not a scan."),
     (b"GIF8", "A GIF picture, not a scan."),
-    (b"II*\0", "A TIFF picture, which Tomolens does not read."),
-    (b"MM\0*", "A TIFF picture, which Tomolens does not read."),
 ];
 
 /// Archives that hold scans often enough for their refusal to matter.
@@ -43,7 +44,8 @@ const OTHER_ARCHIVES: [(&[u8], &str); 4] = [
 ];
 
 /// A name only matters where the content says nothing: these promise an image, and those bare voxels.
-const IMAGE_SUFFIXES: [&str; 8] = [".dcm", ".ima", ".nii", ".nrrd", ".nhdr", ".mha", ".mhd", ".binvox"];
+const IMAGE_SUFFIXES: [&str; 10] =
+    [".dcm", ".ima", ".nii", ".nrrd", ".nhdr", ".mha", ".mhd", ".mgh", ".mgz", ".binvox"];
 const VOXEL_SUFFIXES: [&str; 3] = [".raw", ".img", ".vol"];
 
 /// What one file turned out to be.
@@ -60,6 +62,10 @@ pub(super) enum Content {
     Voxels(Box<Voxels>),
     /// Voxels that are the numbers of segments.
     LabelMap(Box<Voxels>, Box<Anchor>),
+    /// The same, but past a limit, with a sentence that names it.
+    LargeLabelMap(Box<Voxels>, String),
+    /// A TIFF file, or why it cannot be read.
+    Pages(Result<Vec<Pages>, String>),
     /// A DICOM segmentation or structure set.
     Segments(Box<Anchor>),
     /// A surface, for [`read_mesh`](super::read_mesh).
@@ -128,15 +134,28 @@ fn read(entry: &FileEntry, file: &mut Buffered, members: &mut dyn Members) -> Re
     if let Some(header) = research::Header::read(file, &head)? {
         let voxels = Box::new(header.voxels(&entry.path)?);
         return Ok(match anchor_of_label_map(&voxels, &header.labelling(), &entry.path, file.source()) {
-            Some(anchor) => Content::LabelMap(voxels, Box::new(anchor)),
-            None => Content::Voxels(voxels),
+            Ok(Some(anchor)) => Content::LabelMap(voxels, Box::new(anchor)),
+            Ok(None) => Content::Voxels(voxels),
+            Err(Error::Limit { what, limit }) => {
+                let notice = format!(
+                    "This looks like a label map, but is past the limit of {limit} {what}, so it stays a volume."
+                );
+                Content::LargeLabelMap(voxels, notice)
+            }
+            Err(error) => return Err(error),
         });
+    }
+    if tiff::is_marked(&head) {
+        return Ok(Content::Pages(tiff::scan(&entry.path, file.source()).map_err(|error| error.to_string())));
     }
     if let Some(content) = archive::unpack(&head, entry, file.source(), members) {
         return content;
     }
     match dicom::may_be_bare(&head).then(|| dicom::scan(entry, file, members)).transpose()? {
-        None | Some(Content::Unknown { .. }) => stray(&entry.path, &head, file.source().byte_count()),
+        None | Some(Content::Unknown { .. }) => match archive::disc(&head, entry, file, members)? {
+            Some(content) => Ok(content),
+            None => stray(&entry.path, &head, file.source().byte_count()),
+        },
         Some(content) => Ok(content),
     }
 }
@@ -187,7 +206,11 @@ pub fn read_tags(source: &dyn Source) -> Result<Vec<TagRow>> {
     if dicom::is_marked(&head) || dicom::may_be_bare(&head) {
         return dicom::tags(file);
     }
-    let fields = research::Header::read(file, &head)?.map(|header| header.fields()).unwrap_or_default();
+    let fields = match research::Header::read(file, &head)? {
+        Some(header) => header.fields(),
+        None if tiff::is_marked(&head) => tiff::fields(source)?,
+        None => Vec::new(),
+    };
     Ok(fields.into_iter().map(|(name, value)| TagRow { name, value, ..TagRow::default() }).collect())
 }
 

@@ -191,9 +191,13 @@ impl Presets {
     ) -> Vec<(String, File)> {
         let (mut others, mut found) = (Vec::new(), Vec::new());
         for (path, file) in dropped {
-            let is_candidate = files::might_be_preset(&path) && file.byte_count() <= files::MOST_BYTES;
-            let bytes = if is_candidate { file.read_all().await.ok() } else { None };
-            match bytes.map(|bytes| files::read_styled(&path, &bytes)) {
+            let start = files::might_be_preset(&path).then(|| file.part(0..file.byte_count().min(files::MOST_BYTES)));
+            let bytes = if let Some(start) = start { start.read_all().await.ok() } else { None };
+            let read = |bytes: Vec<u8>| match file.byte_count() > files::MOST_BYTES {
+                true => files::refusal_of_large(&path, &bytes).map(Err),
+                false => Some(files::read_styled(&path, &bytes)),
+            };
+            match bytes.and_then(read) {
                 Some(Ok(presets)) => found.extend(presets),
                 Some(Err(error)) if !error.is_unrecognised() => {
                     report.problems.push(Problem { file: path, message: error.to_string() })

@@ -3,10 +3,12 @@
 mod disc;
 mod family;
 mod notices;
+mod numbering;
 mod pairing;
 mod phases;
 mod plan;
 mod sort;
+mod stacks;
 
 use std::cell::RefCell;
 use std::cmp::Reverse;
@@ -15,18 +17,24 @@ use std::slice;
 use std::sync::Arc;
 
 pub use plan::{BuildError, SeriesPlan};
+pub use stacks::UnscaledStack;
 use tomolens_core::ids::SeriesId;
 use tomolens_core::pause::at_once;
 
 use self::family::{Family, FamilyKey, Regrouping, ScannedFile};
 use self::pairing::Pairing;
+use self::stacks::Stack;
 use super::image::Role;
+use super::pages::Pages;
 use super::scan::{Content, PROGRAM, is_named_as_voxels};
+use super::segments::Anchor;
 use super::voxels::{DataFile, Voxels};
 use super::{FileEntry, FileId, Finding, Problem, RawLayout, SegmentFile};
 
 /// So many take about 20 ms to sort.
 const MANY_FILES: usize = 1000;
+
+const STRAY_PICTURE: &str = "A TIFF picture beside DICOM images. Open it by itself to see it.";
 
 type Divided = (BTreeMap<FamilyKey, Vec<ScannedFile>>, Vec<(DataFile, Content)>);
 
@@ -38,6 +46,8 @@ pub struct Catalog {
     /// How many decoding jobs read each file.
     readers: HashMap<FileId, usize>,
     pairing: Pairing,
+    /// The series that wait to be told the size of their voxels.
+    unscaled: HashMap<SeriesId, Stack>,
     ids: Ids,
 }
 
@@ -80,6 +90,10 @@ pub struct Arrival {
     pub segments: Vec<SegmentFile>,
     /// Files of unknown content that may be bare voxels, for [`Catalog::add_raw`]. They are also in `skipped`.
     pub raw_candidates: Vec<FileId>,
+    /// Those of `series` that are in pixels until [`Catalog::set_voxel_size`] is told better.
+    pub unscaled: Vec<UnscaledStack>,
+    /// Files that open otherwise than they would within the limits, each with the limit.
+    pub past_limits: Vec<Problem>,
 }
 
 impl Catalog {
@@ -109,6 +123,7 @@ impl Catalog {
     ) -> Arrival {
         let mut arrival = Arrival { missing: disc::missing_files(&findings), ..Arrival::default() };
         let (families, loose) = catalog.borrow_mut().divide(findings, &mut arrival);
+        let has_dicom = !families.is_empty();
         for (key, files) in families {
             let known = catalog.borrow_mut().families.remove(&key);
             let may_pause = known.is_none() && files.len() >= MANY_FILES;
@@ -121,14 +136,14 @@ impl Catalog {
             let regrouping = family.add(files, || catalog.borrow_mut().ids.next(), pause).await;
             catalog.borrow_mut().keep_family(key, family, regrouping, &mut arrival);
         }
-        catalog.borrow_mut().add_loose(loose, &mut arrival);
+        catalog.borrow_mut().add_loose(loose, has_dicom, &mut arrival);
         arrival.series.sort_by_cached_key(|plan| (Reverse(plan.usefulness()), plan.info.identity.series_number));
         let ids: Arc<[_]> = arrival.series.iter().map(|plan| plan.id).collect();
         arrival.segments.iter_mut().for_each(|file| file.companions = Arc::clone(&ids));
         arrival
     }
 
-    /// Takes in what stands alone. Gives the images by their family, and the files that are none.
+    /// Takes in what stands alone. Gives the images by their family, and the files that must wait for those.
     fn divide(&mut self, mut findings: Vec<(FileId, FileEntry, Finding)>, arrival: &mut Arrival) -> Divided {
         findings.sort_by(|a, b| (&a.1.path, a.0).cmp(&(&b.1.path, b.0)));
         let mut families: BTreeMap<FamilyKey, Vec<ScannedFile>> = BTreeMap::new();
@@ -144,14 +159,10 @@ impl Catalog {
                 Content::Voxels(voxels) if voxels.data_files.is_empty() => {
                     self.add_volume(&voxels, &[file], Role::Original, arrival);
                 }
-                Content::LabelMap(mut voxels, anchor) => {
-                    voxels
-                        .info
-                        .notices
-                        .push("This looks like a label map. With its images open, it becomes segments.".into());
-                    if let Some(id) = self.add_volume(&voxels, slice::from_ref(&file), Role::Labels, arrival) {
-                        arrival.segments.push(SegmentFile::new(file, *anchor, Some(id)));
-                    }
+                Content::LargeLabelMap(mut voxels, notice) => {
+                    arrival.past_limits.push(Problem::new(&file.path, &notice));
+                    voxels.info.notices.push(notice);
+                    self.add_volume(&voxels, &[file], Role::Labels, arrival);
                 }
                 Content::Segments(anchor) => arrival.segments.push(SegmentFile::new(file, *anchor, None)),
                 Content::Voxels(voxels) => self.pairing.wait(file.path, *voxels),
@@ -171,6 +182,22 @@ impl Catalog {
                 Err(error) => arrival.problems.push(Problem::new(&file.path, error)),
             },
             None => arrival.problems.push(Problem::new("Raw voxels", "The file is no longer open. Drop it again.")),
+        }
+        arrival
+    }
+
+    /// Retires one of [`Arrival::unscaled`], for a series with these distances between columns, rows and slices.
+    pub fn set_voxel_size(&mut self, series: SeriesId, spacing_mm: [f64; 3]) -> Arrival {
+        let mut arrival = Arrival::default();
+        let Some(mut stack) = self.unscaled.get(&series).cloned() else {
+            arrival.problems.push(Problem::new("Voxel size", "The images are no longer open. Drop them again."));
+            return arrival;
+        };
+        stack.set_spacing(spacing_mm);
+        self.add_stack(stack, Role::Original, &mut arrival);
+        if !arrival.series.is_empty() {
+            self.unlist(series);
+            arrival.retired.push(series);
         }
         arrival
     }
@@ -207,7 +234,9 @@ impl Catalog {
     }
 
     /// Offers the files that are no images to the detached headers, and reports on those that none claims.
-    fn add_loose(&mut self, loose: Vec<(DataFile, Content)>, arrival: &mut Arrival) {
+    fn add_loose(&mut self, mut loose: Vec<(DataFile, Content)>, has_dicom: bool, arrival: &mut Arrival) {
+        let label_maps: Vec<_> =
+            loose.extract_if(.., |(_, content)| matches!(content, Content::LabelMap(..))).collect();
         // Voxels can start with any bytes, so that a data file may have been taken for anything.
         self.pairing.offer(loose.iter().map(|(file, _)| file.clone()));
         for (voxels, files) in self.pairing.take_pairs() {
@@ -219,7 +248,9 @@ impl Catalog {
             Content::Other(what) => what == PROGRAM,
             _ => matches!(content, Content::Directory(_)),
         });
-        for (DataFile { id, path, .. }, content) in loose {
+        let mut pages = Vec::new();
+        for (file, content) in loose {
+            let (id, path) = (file.id, file.path.clone());
             if self.pairing.spare(id).is_none() {
                 continue;
             }
@@ -227,7 +258,11 @@ impl Catalog {
                 self.pairing.withdraw(id);
             }
             match content {
-                Content::Failed(message) => arrival.problems.push(Problem::new(&path, message)),
+                Content::Pages(Ok(all)) => pages.extend(all.into_iter().map(|pages| (file.clone(), pages))),
+                Content::Pages(Err(_)) if has_dicom => arrival.skipped.push(Problem::new(&path, STRAY_PICTURE)),
+                Content::Failed(message) | Content::Pages(Err(message)) => {
+                    arrival.problems.push(Problem::new(&path, message))
+                }
                 Content::Mesh => arrival.meshes.push((id, path)),
                 Content::Other(what) => arrival.skipped.push(Problem::new(&path, what)),
                 Content::Directory(_) => {
@@ -239,6 +274,47 @@ impl Catalog {
                     arrival.raw_candidates.extend((!is_disc || is_named_as_voxels(&path)).then_some(id));
                 }
             }
+        }
+        self.add_pages(pages, has_dicom, arrival);
+        for (file, content) in label_maps {
+            if let Content::LabelMap(voxels, anchor) = content {
+                self.add_label_map(file, *voxels, *anchor, arrival);
+            }
+        }
+    }
+
+    /// Beside DICOM images, TIFF files are mostly logos and scanned letters, which must not take the scan's place.
+    fn add_pages(&mut self, pages: Vec<(DataFile, Pages)>, has_dicom: bool, arrival: &mut Arrival) {
+        for stack in stacks::gather(pages) {
+            match (has_dicom, stack.is_picture()) {
+                (true, true) => arrival.skipped.push(Problem::new(stack.path(), STRAY_PICTURE)),
+                (true, false) => self.add_stack(stack, Role::Scout, arrival),
+                (false, _) => self.add_stack(stack, Role::Original, arrival),
+            }
+        }
+    }
+
+    fn add_stack(&mut self, stack: Stack, role: Role, arrival: &mut Arrival) {
+        let id = self.ids.next();
+        match stack.plan(id, role) {
+            Ok(plan) => arrival.series.push(self.list(plan, None)),
+            Err(error) => return arrival.problems.push(Problem::new(stack.path(), error)),
+        }
+        if let Some(unscaled) = stack.unscaled(id) {
+            arrival.unscaled.push(unscaled);
+            self.unscaled.insert(id, stack);
+        }
+    }
+
+    fn add_label_map(&mut self, file: DataFile, mut voxels: Voxels, mut anchor: Anchor, arrival: &mut Arrival) {
+        if voxels.info.unoriented {
+            let mut images: Vec<_> = self.series.values().map(|it| &it.plan).filter(|it| !it.is_label_map()).collect();
+            images.sort_by_key(|plan| plan.id);
+            anchor.take_place_among(&voxels, images.into_iter().map(|plan| &plan.grid));
+        }
+        voxels.info.notices.push("This looks like a label map. With its images open, it becomes segments.".into());
+        if let Some(id) = self.add_volume(&voxels, slice::from_ref(&file), Role::Labels, arrival) {
+            arrival.segments.push(SegmentFile::new(file, anchor, Some(id)));
         }
     }
 
@@ -285,6 +361,7 @@ impl Catalog {
     }
 
     fn unlist(&mut self, series: SeriesId) -> Option<Listing> {
+        self.unscaled.remove(&series);
         let listing = self.series.remove(&series)?;
         for job in &listing.plan.jobs {
             if let Some(count @ 2..) = self.readers.remove(&job.file) {

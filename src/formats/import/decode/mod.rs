@@ -15,7 +15,7 @@ use self::stream::Stream;
 use super::error::{Error, Result};
 use super::file::{Buffered, Cursor};
 use super::layout::{Codec, Color, FrameSource, PixelFormat, Storage, View};
-use super::{DecodeJob, Problem, Slot, Source, codec, dicom};
+use super::{DecodeJob, Problem, Slot, Source, codec, dicom, tiff};
 
 /// Hands each slice to `deliver` as it is ready, and returns what went wrong with the others.
 pub fn decode(job: &DecodeJob, source: &dyn Source, deliver: &mut dyn FnMut(Slot, Slice)) -> Vec<Problem> {
@@ -52,6 +52,9 @@ pub fn decode_while(job: &DecodeJob, source: &dyn Source, deliver: &mut dyn FnMu
             .filter_map(|(bytes, slices)| {
                 compressed(&mut file, bytes, codec, format).and_then(|it| emit(it, slices)).err()
             })
+            .collect(),
+        Storage::TiffPage => stored_frames
+            .filter_map(|(bytes, slices)| tiff_page(source, bytes.start, format).and_then(|it| emit(it, slices)).err())
             .collect(),
         Storage::Stream { start, packing } => {
             let mut stream = Stream::new(source, start, packing, format.sample);
@@ -91,6 +94,10 @@ fn compressed(file: &mut Buffered, items: &Range<u64>, codec: Codec, format: &Pi
         Codec::Jpeg => of_raster(codec::decode_jpeg_family(&stream, format)?, format),
         Codec::JpegXl => of_raster(codec::jpeg_xl::decode(stream, format)?, format),
     }
+}
+
+fn tiff_page(source: &dyn Source, directory: u64, format: &PixelFormat) -> Result<Pixels> {
+    plain(&mut tiff::pixels::read(source, directory)?.as_slice(), format.bits_per_frame() / 8, format)
 }
 
 fn of_raster(raster: codec::Raster, format: &PixelFormat) -> Result<Pixels> {

@@ -23,6 +23,8 @@ pub fn read(reader: &mut dyn Read, byte_count: usize, format: &PixelFormat) -> R
         }
         Sample::U8 => Pixels::U8(keep_bits(input.values()?, used)),
         Sample::I8 => Pixels::I16(keep_bits(input.values::<i8>()?, used).into_iter().map(i16::from).collect()),
+        Sample::U12 => Pixels::U16(keep_bits(input.twelve_bits()?, used)),
+        Sample::I12 => Pixels::I16(keep_bits(bytemuck::cast_vec(input.twelve_bits()?), used)),
         Sample::U16 => Pixels::U16(keep_bits(input.values()?, used)),
         Sample::I16 => Pixels::I16(keep_bits(input.values()?, used)),
         Sample::U32 => Pixels::U32(keep_bits(input.values()?, used)),
@@ -67,6 +69,15 @@ impl Input<'_> {
             bytes.chunks_exact_mut(self.swap_width).for_each(<[u8]>::reverse);
         }
         Ok(values)
+    }
+
+    /// They follow one another from the low bit of the first byte on, as in ACR-NEMA 2.0.
+    fn twelve_bits(&mut self) -> Result<Vec<u16>> {
+        let bytes = self.values::<u8>()?;
+        let sample = |index: usize| {
+            u16::from_le_bytes([bytes[index * 3 / 2], bytes[index * 3 / 2 + 1]]) >> (index % 2 * 4) & 0xFFF
+        };
+        Ok((0..bytes.len() * 2 / 3).map(sample).collect())
     }
 }
 

@@ -16,7 +16,7 @@ pub fn read(header: &Header, pixels: PixelData) -> Result<PixelFormat> {
         None => Storage::Fragments(codec(&data.code(tags::TRANSFER_SYNTAX_UID))?),
     };
     let size = [required(data, tags::COLUMNS)?, required(data, tags::ROWS)?];
-    let sample = sample(data, pixels.tag)?;
+    let sample = sample(data, pixels.tag, storage)?;
     let mut format = PixelFormat::new(size, sample, color(data, sample, storage)?)?;
     format.storage = storage;
     format.planar = storage == Storage::Plain && data.hint(tags::PLANAR_CONFIGURATION) == Some(1.0);
@@ -52,7 +52,7 @@ fn codec(transfer_syntax: &str) -> Result<Codec> {
     }
 }
 
-fn sample(data: &DataSet, pixel_tag: Tag) -> Result<Sample> {
+fn sample(data: &DataSet, pixel_tag: Tag, storage: Storage) -> Result<Sample> {
     match pixel_tag {
         tags::FLOAT_PIXEL_DATA => return Ok(Sample::F32),
         tags::DOUBLE_FLOAT_PIXEL_DATA => return Ok(Sample::F64),
@@ -62,8 +62,11 @@ fn sample(data: &DataSet, pixel_tag: Tag) -> Result<Sample> {
         (1, _) => Sample::Bit,
         (8, false) => Sample::U8,
         (8, true) => Sample::I8,
-        (16, false) => Sample::U16,
-        (16, true) => Sample::I16,
+        // A codec gives words, whatever was allocated before.
+        (12, false) if storage == Storage::Plain => Sample::U12,
+        (12, true) if storage == Storage::Plain => Sample::I12,
+        (12 | 16, false) => Sample::U16,
+        (12 | 16, true) => Sample::I16,
         (32, false) => Sample::U32,
         (32, true) => Sample::I32,
         (bits, _) => return Err(Error::unsupported(format!("images whose {} is {bits}", name(tags::BITS_ALLOCATED)))),
@@ -77,6 +80,7 @@ fn color(data: &DataSet, sample: Sample, storage: Storage) -> Result<Color> {
         (0 | 1, "PALETTE COLOR") => lut::palette(data, sample.is_signed_integer())?,
         (0 | 1, _) => Color::Grey,
         _ if sample == Sample::Bit => return Err(Error::unsupported("colour images of one bit")),
+        _ if sample.bits() == 12 => return Err(Error::unsupported("colour images of packed 12-bit samples")),
         // JPEG 2000 undoes its own colour transformations (PS3.5 8.2.4).
         (3, "RGB" | "YBR_RCT" | "YBR_ICT" | "") => Color::Rgb,
         // So does JPEG XL.

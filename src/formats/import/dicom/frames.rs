@@ -40,11 +40,14 @@ fn native(start: u64, length: u64, file_end: u64, format: &PixelFormat, declared
     if word > 1 && declared > 1 && bits % (8 * word) != 0 {
         return Err(Error::unsupported("big-endian frames that end within a word"));
     }
-    // Frames of single bits follow one another without padding, so that they may start within a byte.
-    let frames = (0..declared as u64).map(|frame| FrameSource {
-        bytes: start + frame * bits / 8..start + ((frame + 1) * bits).div_ceil(8).next_multiple_of(word),
-        first_pixel: (frame * bits % 8) as usize,
-        ..FrameSource::default()
+    // Packed frames follow one another without padding, so that they may start within a byte. They are read from the
+    // last sample that starts on one.
+    let sample_bits = u64::from(format.sample.bits());
+    let frames = (0..declared as u64).map(|frame| {
+        let skipped = (0..8).find(|count| (frame * bits - count * sample_bits).is_multiple_of(8)).unwrap_or(0);
+        let end = ((frame + 1) * bits).div_ceil(8).next_multiple_of(word);
+        let bytes = start + (frame * bits - skipped * sample_bits) / 8..start + end;
+        FrameSource { bytes, first_pixel: skipped as usize, ..FrameSource::default() }
     });
     Ok(frames.take_while(|frame| frame.bytes.end <= file_end.min(start + length)).collect())
 }

@@ -1,8 +1,10 @@
-//! The research formats: NIfTI and Analyze, NRRD, MetaImage and BINVOX.
+//! The research formats: NIfTI and Analyze, NRRD, MetaImage, MGH and BINVOX.
 
 mod binvox;
+mod caret;
 mod fields;
 mod metaimage;
+mod mgh;
 mod nifti;
 mod nrrd;
 mod slicer;
@@ -16,6 +18,7 @@ use super::voxels::Voxels;
 
 pub enum Header {
     Nifti(nifti::Header),
+    Mgh(mgh::Header),
     Nrrd(Fields),
     MetaImage(Fields),
     Binvox(Fields),
@@ -25,7 +28,10 @@ impl Header {
     /// `None` for a file in none of these formats. `head` is the file's start.
     pub fn read(file: &mut Buffered, head: &[u8]) -> Result<Option<Self>> {
         if let Some(header) = nifti::Header::read(head)? {
-            return Ok(Some(Self::Nifti(header)));
+            return Ok(Some(Self::Nifti(header.with_extensions(file.source()))));
+        }
+        if let Some(header) = mgh::Header::read(head) {
+            return Ok(Some(Self::Mgh(header)));
         }
         let text = as_text(head);
         Ok(Some(if text.starts_with("NRRD00") {
@@ -42,6 +48,7 @@ impl Header {
     pub fn voxels(&self, path: &str) -> Result<Voxels> {
         let voxels = match self {
             Self::Nifti(header) => header.voxels(path),
+            Self::Mgh(header) => header.voxels(path),
             Self::Nrrd(fields) => nrrd::voxels(fields, path),
             Self::MetaImage(fields) => metaimage::voxels(fields, path),
             Self::Binvox(fields) => binvox::voxels(fields, path),
@@ -53,7 +60,8 @@ impl Header {
 
     pub fn labelling(&self) -> Labelling {
         match self {
-            Self::Nifti(header) => Labelling { is_declared: header.holds_labels(), labels: Vec::new() },
+            Self::Nifti(header) => header.labelling(),
+            Self::Mgh(header) => Labelling { is_declared: header.holds_labels(), ..Labelling::default() },
             Self::Nrrd(fields) => slicer::labelling(fields),
             Self::MetaImage(_) | Self::Binvox(_) => Labelling::default(),
         }
@@ -63,6 +71,7 @@ impl Header {
     pub fn fields(&self) -> Vec<(String, String)> {
         match self {
             Self::Nifti(header) => header.fields(),
+            Self::Mgh(header) => header.fields(),
             Self::Nrrd(fields) | Self::MetaImage(fields) | Self::Binvox(fields) => fields.listed(),
         }
     }

@@ -1,16 +1,17 @@
 //! NIfTI-1, NIfTI-2 and their ancestor Analyze 7.5, by `nifti1.h` and `nifti2.h`.
 
-use std::io::Read;
+use std::io::{BufReader, Read};
 
 use glam::{DAffine3, DMat3, DQuat, DVec3};
 use tomolens_core::volume::{Rescale, Tone, Window};
 
+use super::{as_text, caret};
 use crate::import::error::{Error, Result};
-use crate::import::gzip;
-use crate::import::gzip::Gunzip;
 use crate::import::layout::{Color, Packing, Sample, Storage};
+use crate::import::segments::Labelling;
 use crate::import::text::{clean, rounded, split_path, without_suffix};
 use crate::import::voxels::{Shape, Voxels};
+use crate::import::{Cursor, Source, gzip, limits};
 
 /// Of versions 1 and 2.
 const HEADER_BYTES: [usize; 2] = [348, 540];
@@ -48,16 +49,15 @@ pub struct Header {
     big_endian: bool,
     /// The whole file is a gzip stream. It is read as one, since a mask unpacks to a thousand times its size.
     gzipped: bool,
+    /// All that precedes the voxels, or nothing where that holds no extension.
+    start: Vec<u8>,
 }
 
 impl Header {
     /// `None` for another format.
     pub fn read(head: &[u8]) -> Result<Option<Self>> {
         let gzipped = head.starts_with(gzip::MARK);
-        let reader: Box<dyn Read> = if gzipped { Box::new(Gunzip::new(head)) } else { Box::new(head) };
-        let mut bytes = Vec::new();
-        // Unpacking fails where `head` ends, and what came before that is all that is wanted.
-        let _ = reader.take(HEADER_BYTES[1] as u64).read_to_end(&mut bytes);
+        let bytes = gzip::unpacked_start(head, HEADER_BYTES[1]);
         let Some(&size) = bytes.first_chunk() else { return Ok(None) };
         let layout_of = |size: u32| HEADER_BYTES.iter().position(|&bytes| bytes as u32 == size);
         let (little, big) = (layout_of(u32::from_le_bytes(size)), layout_of(u32::from_be_bytes(size)));
@@ -65,7 +65,7 @@ impl Header {
         if bytes.len() < HEADER_BYTES[layout] {
             return Err(Error::Cut);
         }
-        let header = Self { bytes, layout, big_endian: big.is_some(), gzipped };
+        let header = Self { bytes, layout, big_endian: big.is_some(), gzipped, start: Vec::new() };
         let is_analyze = layout == 0 && (1.0..=7.0).contains(&header.numbers(&DIM)[0]);
         let is_pair = !header.is_single_file();
         // A gzipped pair is unpacked like any other gzip file, so that the header's name leads to the image's.
@@ -80,9 +80,46 @@ impl Header {
         self.is_nifti() && self.bytes[MAGIC_AT[self.layout] + 1] == b'+'
     }
 
-    pub fn holds_labels(&self) -> bool {
+    pub fn labelling(&self) -> Labelling {
         const INTENT_LABEL: f64 = 1002.0;
-        self.is_nifti() && self.numbers(&INTENT) == [INTENT_LABEL]
+        // TotalSegmentator gives its extension the code 0, and Workbench 30, so the content has to tell.
+        let table = self.extensions().map(as_text).find(|text| text.contains("<LabelTable"));
+        let most = limits::NIFTI_EXTENSION_BYTES;
+        let notice = format!("Its extensions are past the limit of {} MiB, so names in them are not read.", most >> 20);
+        Labelling {
+            is_declared: self.is_nifti() && self.numbers(&INTENT) == [INTENT_LABEL],
+            table: table.map(|xml| caret::labels(&xml)).unwrap_or_default(),
+            notices: Vec::from_iter((self.numbers(&VOX_OFFSET)[0] > most as f64).then_some(notice)),
+            ..Labelling::default()
+        }
+    }
+
+    /// Extensions lie between the header and the voxels, after four bytes that announce them.
+    fn extensions_start(&self) -> usize {
+        HEADER_BYTES[self.layout] + 4
+    }
+
+    /// Reads on to the voxels, if there is room for extensions before those.
+    pub fn with_extensions(mut self, source: &dyn Source) -> Self {
+        let end = self.numbers(&VOX_OFFSET)[0] as u64;
+        if self.is_single_file() && (self.extensions_start() as u64 + 1..=limits::NIFTI_EXTENSION_BYTES).contains(&end)
+        {
+            let mut reader = gzip::unpacking(BufReader::with_capacity(64 << 10, Cursor::new(source, 0)), self.gzipped);
+            // A file that is cut is reported when its voxels are read.
+            let _ = reader.by_ref().take(end).read_to_end(&mut self.start);
+        }
+        self
+    }
+
+    /// The content of each, which follows its length and its code.
+    fn extensions(&self) -> impl Iterator<Item = &[u8]> {
+        let mut bytes = self.start.get(self.extensions_start()..).unwrap_or_default();
+        std::iter::from_fn(move || {
+            let length = Sample::U32.number(bytes.get(..4)?, self.big_endian) as usize;
+            let extension;
+            (extension, bytes) = bytes.split_at(length.min(bytes.len()));
+            extension.get(8..)
+        })
     }
 
     fn numbers(&self, field: &Field) -> Vec<f64> {
@@ -112,8 +149,8 @@ impl Header {
         let mut voxels = Voxels::new(path, shape, sample, color)?;
         voxels.set_big_endian(self.big_endian);
 
-        // Four bytes about extensions follow the header, and some writers leave the offset at zero.
-        let least_offset = if self.is_single_file() { HEADER_BYTES[self.layout] as u64 + 4 } else { 0 };
+        // Some writers leave the offset at zero.
+        let least_offset = if self.is_single_file() { self.extensions_start() as u64 } else { 0 };
         voxels.offset = Some((self.numbers(&VOX_OFFSET)[0] as u64).max(least_offset));
         if !self.is_single_file() {
             let name = split_path(path).1;

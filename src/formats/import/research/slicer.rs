@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use tomolens_core::transfer::Color;
 
 use super::fields::Fields;
-use crate::import::limits;
 use crate::import::segments::{Label, Labelling, LayerLabel};
 use crate::import::text::{clean, parse_number};
 
@@ -28,8 +27,8 @@ pub fn labelling(fields: &Fields) -> Labelling {
         let layer = properties.get("Layer").and_then(|text| text.parse().ok());
         LayerLabel { layer: layer.unwrap_or(if value.is_some() { 0 } else { index }), value: value.unwrap_or(1), label }
     };
-    let labels: Vec<_> = segments.into_iter().take(limits::SEGMENTS as usize).map(label).collect();
-    Labelling { is_declared: !labels.is_empty(), labels }
+    let labels: Vec<_> = segments.into_iter().map(label).collect();
+    Labelling { is_declared: !labels.is_empty(), labels, ..Labelling::default() }
 }
 
 fn color(text: &str) -> Option<Color> {

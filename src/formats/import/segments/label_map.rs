@@ -3,21 +3,23 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use glam::{DAffine3, DVec3};
-use tomolens_core::volume::Grid;
+use tomolens_core::volume::{Grid, Rescale};
 
 use super::matching::{Anchor, Origin, are_voxel_centres};
 use super::runs::{Picture, Runs, each_picture};
 use super::{Label, OpenedSegments};
-use crate::import::error::{Error, Result};
+use crate::import::error::{Error, Result, within};
 use crate::import::layout::Color;
 use crate::import::text::without_suffix;
 use crate::import::voxels::{DataFile, Voxels};
 use crate::import::{DecodeJob, FileId, Source, limits};
 
 /// How the words start or end by which people name such files and their folders.
-const TELLING_WORDS: [&str; 6] = ["seg", "mask", "label", "roi", "aparc", "gtv"];
+const TELLING_WORDS: [&str; 8] = ["seg", "mask", "label", "roi", "aparc", "wmparc", "ribbon", "gtv"];
 /// Larger slices are not decoded on a guess.
-const MOST_PIXELS: usize = 1 << 24;
+const MOST_PIXELS: u64 = 1 << 24;
+/// How far from a whole number arithmetic in single precision leaves a label.
+const ROUNDING: f32 = 1e-3;
 
 /// What a header says about its labels.
 #[derive(Default)]
@@ -25,6 +27,9 @@ pub struct Labelling {
     pub is_declared: bool,
     /// In the file's order; empty where it names none.
     pub labels: Vec<LayerLabel>,
+    /// For each value that it may hold: a program's table lists all that the program knows.
+    pub table: BTreeMap<u32, Label>,
+    pub notices: Vec<String>,
 }
 
 pub struct LayerLabel {
@@ -33,35 +38,64 @@ pub struct LayerLabel {
     pub label: Label,
 }
 
-/// `None` for an image.
-pub fn anchor_of_label_map(voxels: &Voxels, labelling: &Labelling, path: &str, source: &dyn Source) -> Option<Anchor> {
+/// `None` for an image, and an error for what seems a label map past a limit.
+pub fn anchor_of_label_map(
+    voxels: &Voxels,
+    labelling: &Labelling,
+    path: &str,
+    source: &dyn Source,
+) -> Result<Option<Anchor>> {
     if !voxels.data_files.is_empty() || voxels.format.color != Color::Grey {
-        return None;
+        return Ok(None);
     }
-    let lattice = voxels.grid().ok()?.lattice();
+    let grid = voxels.grid()?;
     let near_name = path.rsplit('/').take(2).collect::<Vec<_>>().join("/").to_lowercase();
     let mut words = near_name.split(|letter: char| !letter.is_alphabetic());
-    let is_so_named = words.any(|word| TELLING_WORDS.iter().any(|part| word.starts_with(part) || word.ends_with(part)));
-    let origin = match labelling.is_declared {
-        true => Origin::LabelMap,
-        false => match labels_in(&job(voxels, source).ok()?, source, is_so_named)?.as_slice() {
-            _ if is_so_named => Origin::LabelMap,
+    // A table is no proof, as programs copy a header to the images that they derive.
+    let is_so_named = !labelling.table.is_empty()
+        || words.any(|word| TELLING_WORDS.iter().any(|part| word.starts_with(part) || word.ends_with(part)));
+    let origin = if labelling.is_declared {
+        Origin::LabelMap
+    } else {
+        let Ok(job) = job(voxels, source) else { return Ok(None) };
+        match labels_in(&job, source, is_so_named)?.as_deref() {
+            Some(_) if is_so_named => Origin::LabelMap,
             // Programs count from one or paint in white, and save the masks of absent organs too. A phantom's few
             // values are others.
-            [] | [1..=9, ..] | [255] => Origin::LikelyLabelMap { voxel_count: lattice.voxel_count() },
-            _ => return None,
-        },
+            Some([] | [1..=9, ..] | [255]) => Origin::LikelyLabelMap { voxel_count: grid.lattice().voxel_count() },
+            _ => return Ok(None),
+        }
     };
-    Some(Anchor { description: voxels.info.description.clone(), points: landmarks(voxels)?, ..Anchor::new(origin) })
+    Ok(Some(Anchor { description: voxels.info.description.clone(), points: landmarks(&grid), ..Anchor::new(origin) }))
+}
+
+impl Anchor {
+    /// A label map without an orientation has no place of its own. It takes that of the last of `grids` that is like
+    /// its own, unless it lies on one already.
+    pub fn take_place_among<'a>(&mut self, voxels: &Voxels, grids: impl Iterator<Item = &'a Grid>) {
+        let alike: Vec<_> = grids.filter(|grid| takes_place_of(voxels, grid)).map(landmarks).collect();
+        if let Some(points) = alike.last().filter(|_| !alike.contains(&self.points)) {
+            self.points.clone_from(points);
+        }
+    }
+}
+
+/// Whether a label map is to be laid on these images voxel by voxel, as it does not say where it lies.
+fn takes_place_of(voxels: &Voxels, images: &Grid) -> bool {
+    let is_alike = |own: Grid| {
+        let ratio = own.lattice().spacing_mm() / images.lattice().spacing_mm();
+        own.size() == images.size() && (voxels.info.unscaled || ratio.abs_diff_eq(DVec3::ONE, 0.01))
+    };
+    voxels.info.unoriented && voxels.grid().is_ok_and(is_alike)
 }
 
 /// The centres of the middle voxel, of its diagonal neighbour, and of those in the corners.
-fn landmarks(voxels: &Voxels) -> Option<Vec<DVec3>> {
-    let last = voxels.grid().ok()?.lattice().extent() - 1.0;
+fn landmarks(grid: &Grid) -> Vec<DVec3> {
+    let last = grid.lattice().extent() - 1.0;
     let middle = (last / 2.0).floor();
     let corners = (0..8).map(|corner| last * DVec3::from_array([0, 1, 2].map(|axis| f64::from(corner >> axis & 1))));
     let all = [middle, (middle + 1.0).min(last)].into_iter().chain(corners);
-    Some(all.map(|voxel| voxels.patient_from_voxel.transform_point3(voxel)).collect())
+    all.map(|voxel| grid.patient_from_voxel(voxel)).collect()
 }
 
 fn job(voxels: &Voxels, source: &dyn Source) -> Result<DecodeJob> {
@@ -71,41 +105,64 @@ fn job(voxels: &Voxels, source: &dyn Source) -> Result<DecodeJob> {
     Ok(job)
 }
 
-/// Why a volume is taken for an image.
-struct NoLabels;
+/// Why a volume's values are read no further.
+enum Verdict {
+    Image,
+    TooManyLabels,
+}
 
-impl From<Error> for NoLabels {
+impl From<Error> for Verdict {
     fn from(_: Error) -> Self {
-        Self
+        Self::Image
     }
 }
 
-/// The values other than zero, in order, if they are few and whole and come in patches. An image fails at once.
-fn labels_in(job: &DecodeJob, source: &dyn Source, is_so_named: bool) -> Option<Vec<u32>> {
-    if job.view.pixel_count() > MOST_PIXELS || (!is_so_named && job.slots().any(|slot| slot.phase > 0)) {
-        return None;
+/// The values other than zero, in order, if they are whole and come in patches. An image fails at once.
+fn labels_in(job: &DecodeJob, source: &dyn Source, is_so_named: bool) -> Result<Option<Vec<u32>>> {
+    let fits = within(MOST_PIXELS, "pixels in a label map's slice", [job.view.pixel_count() as u64]);
+    if !is_so_named && (fits.is_err() || job.slots().any(|slot| slot.phase > 0)) {
+        return Ok(None);
     }
-    let (mut labels, mut inside, mut borders, mut has_background) = (BTreeSet::new(), 0, 0, false);
+    fits?;
+    // Programs that spread the values over all of an integer type leave each label up to half a step off.
+    let tolerance = match job.format.calibration.rescale {
+        Rescale::Linear { slope, .. } if slope.abs() < 0.5 => ROUNDING + slope.abs() as f32 / 2.0,
+        _ => ROUNDING,
+    };
+    let (mut labels, mut inside, mut borders) = (BTreeSet::new(), 0, 0);
+    let mut background = None;
     let outcome = each_picture(job, source, |_, Picture { values, .. }| {
         let mut last = 0.0;
         for run in values.chunk_by(|a, b| a == b) {
-            let value = run[0];
-            if value.fract() != 0.0 || value < 0.0 || labels.len() as u64 > limits::SEGMENTS {
-                return Err(NoLabels);
+            let value = run[0].round();
+            // Faint values that differ are an image's, however close to zero.
+            let is_faint = value == 0.0 && *background.get_or_insert(run[0]) != run[0];
+            if !((run[0] - value).abs() <= tolerance && value >= 0.0) || is_faint {
+                return Err(Verdict::Image);
             }
             if value > 0.0 {
                 labels.insert(value as u32);
                 inside += run.len() as u64;
                 borders += u64::from(last > 0.0);
             }
-            has_background |= value == 0.0;
             last = value;
         }
         // In an image, most neighbours differ.
-        if borders > 1000 && 2 * borders > inside { Err(NoLabels) } else { Ok(()) }
+        match (2 * borders > inside, labels.len() as u64 > limits::SEGMENTS) {
+            (true, _) if borders > 1000 => Err(Verdict::Image),
+            (_, true) => Err(Verdict::TooManyLabels),
+            _ => Ok(()),
+        }
     });
     let is_patchy = 2 * borders <= inside || (is_so_named && labels.len() < 10);
-    (outcome.is_ok() && has_background && is_patchy).then(|| labels.into_iter().collect())
+    match outcome {
+        Ok(()) => Ok((background.is_some() && is_patchy).then(|| labels.into_iter().collect())),
+        // An image that was enlarged without smoothing comes in patches too, but in small ones.
+        Err(Verdict::TooManyLabels) if is_so_named || (background.is_some() && 3 * borders <= inside) => {
+            Err(Error::Limit { what: "segments in one file", limit: limits::SEGMENTS })
+        }
+        Err(_) => Ok(None),
+    }
 }
 
 /// `None` if it is all zeros.
@@ -115,10 +172,15 @@ pub fn read(
     source: &dyn Source,
     grid: &Grid,
 ) -> Result<Option<OpenedSegments>> {
-    let (mut runs, mut is_blank) = (Runs::new(grid), true);
+    let (mut runs, mut is_blank, is_by_index) = (Runs::new(grid), true, takes_place_of(voxels, grid));
+    let images = grid.lattice().patient_from_voxel;
     each_picture(&job(voxels, source)?, source, |slot, picture| {
-        is_blank = is_blank && picture.values.iter().all(|&value| value == 0.0);
-        let place = voxels.patient_from_voxel * DAffine3::from_translation(DVec3::Z * slot.slice as f64);
+        is_blank = is_blank && picture.values.iter().all(|&value| value.abs() < 0.5);
+        let place = match grid.origins().get(slot.slice).filter(|_| is_by_index) {
+            // So thin that it meets no other slice, however uneven their gaps.
+            Some(&origin) => DAffine3::from_cols(grid.column_step(), grid.row_step(), images.z_axis / 16.0, origin),
+            None => voxels.patient_from_voxel * DAffine3::from_translation(DVec3::Z * slot.slice as f64),
+        };
         runs.add_picture(picture, place, |value| (value >= 0.5).then(|| (slot.phase, value.round() as u32)))
     })?;
     if is_blank {
@@ -128,7 +190,7 @@ pub fn read(
     let mut segments: Vec<_> = labelling.labels.iter().map(named).collect();
 
     let unnamed = runs.segments();
-    let stem = [".gz", ".nii", ".nrrd", ".mha", ".seg"]
+    let stem = [".gz", ".nii", ".nrrd", ".mha", ".mgz", ".mgh", ".seg"]
         .iter()
         .fold(voxels.info.description.as_str(), |name, suffix| without_suffix(name, suffix).unwrap_or(name));
     // Layers either share out the numbers, or each hold one mask of ones.
@@ -140,9 +202,17 @@ pub fn read(
     let is_alone = segments.len() + numbered.len() == 1;
     for (number, key) in numbered {
         let name = if is_alone { stem.to_owned() } else { format!("{stem} {number}") };
-        segments.push((Label { name, color: None }, runs.take(key)));
+        let label = labelling.table.get(&key.1).cloned().unwrap_or(Label { name, color: None });
+        segments.push((label, runs.take(key)));
     }
-    let is_resampled = !landmarks(voxels).is_some_and(|points| are_voxel_centres(&points, grid));
-    let notice = "Its grid is not that of the images, so it was resampled. Check that it belongs to them.";
-    Ok(Some(OpenedSegments { segments, notices: Vec::from_iter(is_resampled.then(|| notice.into())) }))
+    let own = voxels.patient_from_voxel.matrix3;
+    let is_turned = (0..3).any(|axis| own.col(axis).normalize().dot(images.matrix3.col(axis).normalize()) < 0.999);
+    let notice = match is_by_index {
+        true => is_turned
+            .then_some("It gives no orientation, so it was laid on the images voxel by voxel. Check its sides."),
+        false => (!are_voxel_centres(&landmarks(&voxels.grid()?), grid))
+            .then_some("Its grid is not that of the images, so it was resampled. Check that it belongs to them."),
+    };
+    let notices = labelling.notices.iter().cloned().chain(notice.map(String::from)).collect();
+    Ok(Some(OpenedSegments { segments, notices }))
 }

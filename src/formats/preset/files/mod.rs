@@ -58,7 +58,14 @@ pub fn read(file_name: &str, bytes: &[u8]) -> Result<Vec<Preset>, ReadError> {
     check::checked(presets?, stem(file_name))
 }
 
-/// The same, with the styles that our own files hold.
+/// For a file of more than [`MOST_BYTES`], of which `start` is at most so many: that limit, if it starts as a preset.
+pub fn refusal_of_large(file_name: &str, start: &[u8]) -> Option<ReadError> {
+    let is_other = read(file_name, start).is_err_and(|error| error.is_unrecognised());
+    let fault = Fault::TooMany { what: "MiB in the file, the limit for presets", most: (MOST_BYTES >> 20) as usize };
+    (!is_other).then_some(ReadError::InFile(fault))
+}
+
+/// The same as [`read`], with the styles that our own files hold.
 pub fn read_styled(file_name: &str, bytes: &[u8]) -> Result<Vec<StyledPreset>, ReadError> {
     let (presets, decoded) = (read(file_name, bytes)?, encoding::decode(bytes));
     let text = source::without_comments(&decoded);

@@ -1,8 +1,8 @@
-//! Asks how a file of bare voxels is laid out.
+//! Asks what files leave unsaid: how bare voxels are laid out, or how large a stack's voxels are.
 
 use leptos::prelude::*;
-use tomolens_app::sources::{RawCandidate, RawFile};
-use tomolens_core::text::grouped;
+use tomolens_app::sources::{Missing, OpeningQuestion, RawCandidate, RawFile, UnscaledSeries, VoxelSize};
+use tomolens_core::text::{grouped, significant};
 use tomolens_formats::import::{RawLayout, SampleType};
 
 use super::Form;
@@ -21,7 +21,68 @@ const TYPES: [(SampleType, &str); 8] = [
     (SampleType::F64, "64-bit float"),
 ];
 
-pub fn dialog(candidate: RawCandidate) -> impl IntoView {
+pub fn dialog(OpeningQuestion { path, missing }: OpeningQuestion) -> impl IntoView {
+    match missing {
+        Missing::Layout(candidate) => layout(candidate).into_any(),
+        Missing::VoxelSize(series) => voxel_size(&path, series).into_any(),
+    }
+}
+
+fn spacing_field(axis: usize, value: Binding<f64>) -> impl IntoView {
+    let label = format!("{} spacing", ["Column", "Row", "Slice"][axis]);
+    view! { <NumberField label value unit="mm" limits=[1e-6, 1e4] /> }
+}
+
+fn voxel_size(path: &str, series: UnscaledSeries) -> impl IntoView + use<> {
+    let (app, spacing_mm) = (app(), RwSignal::new(series.likely_spacing_mm()));
+    let (size, path) = (series.first.size, app.redaction.shown_path(path));
+    let axes = if size[2] > 1 { 0..3 } else { 0..2 };
+    let advice = match series.first.likely_spacing_mm.iter().any(Option::is_some) {
+        true => "Check these figures against the scanner's log, as they are partly a guess.",
+        false => "The scanner's log has it.",
+    };
+    let close = Callback::new(move |()| app.opening.raw_candidate.set(None));
+    let apply = move || {
+        app.opening.start(VoxelSize(series.all.clone(), spacing_mm.get()));
+        close.run(());
+    };
+    let field = move |axis: usize| {
+        // Voxels are mostly cubes, so the later sides follow for as long as they are equal.
+        let set = move |all: &mut [f64; 3], mm| {
+            let before = all[axis];
+            all[axis..].iter_mut().filter(|side| **side == before).for_each(|side| *side = mm);
+        };
+        view! {
+            <div class="row">
+                <span>{["Width", "Height", "Slice spacing"][axis]}</span>
+                {spacing_field(axis, Binding::from(spacing_mm).map(move |all| all[axis], set))}
+            </div>
+        }
+    };
+    let fields = axes.clone().map(field).collect_view();
+    let extent = move || {
+        let side = |axis: usize| significant(size[axis] as f64 * spacing_mm.get()[axis], 4);
+        format!("The whole then measures {} mm.", axes.clone().map(side).collect::<Vec<_>>().join(" × "))
+    };
+    view! {
+        <Dialog title="Voxel size" on_close=close>
+            <Form action="Use this size" on_submit=apply>
+                <p class="explanation">
+                    <b>{path}</b>
+                    " does not say how large its voxels are. "
+                    {advice}
+                    " Close this to measure in pixels."
+                </p>
+                {fields}
+                <p class="figures" role="status">
+                    {extent}
+                </p>
+            </Form>
+        </Dialog>
+    }
+}
+
+fn layout(candidate: RawCandidate) -> impl IntoView {
     let (app, layout) = (app(), Binding::from(RwSignal::new(candidate.likely_layout())));
     let RawCandidate { file, path, byte_count } = candidate;
     let close = Callback::new(move |()| app.opening.raw_candidate.set(None));
@@ -36,14 +97,7 @@ pub fn dialog(candidate: RawCandidate) -> impl IntoView {
     };
     let spacing = move |axis: usize| {
         let value = layout.map(move |layout| layout.spacing_mm[axis], move |layout, mm| layout.spacing_mm[axis] = mm);
-        view! {
-            <NumberField
-                label=format!("{} spacing", ["Column", "Row", "Slice"][axis])
-                value
-                unit="mm"
-                limits=[1e-5, 1e4]
-            />
-        }
+        spacing_field(axis, value)
     };
     let header = layout.map(|layout| layout.header_bytes as f64, |layout, bytes| layout.header_bytes = bytes as u64);
     let needed = move || layout.with(RawLayout::byte_count);
