@@ -162,7 +162,11 @@ impl Restoring {
                 intake.report.problems.extend(self.library.decode(&series, halve, intake.progress).await);
             }
         }
-        among_decoded()
+        among_decoded().or_else(|| {
+            let open = self.library.decoded();
+            let volume = saved.reassembled(open.iter().map(|it| &*it.volume).filter(|_| !saved.has_images))?;
+            self.library.has_room_for(volume.byte_count()).then(|| self.library.add_volume(Shared::new(volume)))
+        })
     }
 
     /// Reads the images that the file holds, and works out its differences, unless they were `found`.
