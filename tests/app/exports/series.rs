@@ -44,10 +44,7 @@ fn every_kind_of_series_comes_back_from_dicom() {
         for saved in [false, true].map(|is_anonymous| viewer.dicom(&original, is_anonymous)) {
             let (copy, original) = (&viewer.open_alone(saved).volume, &original.volume);
             assert_same_values(name, copy, original);
-            // DICOM has no position without an orientation.
-            if name != "unoriented" {
-                assert_same_places(name, copy, original);
-            }
+            assert_same_places(name, copy, original);
             let facts = |Volume { info, .. }: &Volume| {
                 let times_ms = Vec::from_iter(info.phase_times_s.iter().map(|seconds| (1000.0 * seconds).round()));
                 (info.unit.clone(), info.lossy, info.inverted, info.unscaled, times_ms)

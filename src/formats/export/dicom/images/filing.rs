@@ -20,10 +20,11 @@ pub fn saved_identity(series: &Series) -> Identity {
     let known_or_made = |known: &str, name| if known.is_empty() { made(name) } else { known.to_owned() };
     let series_uid = known_or_made(if identity.is_anonymous { &identity.series_uid } else { "" }, "series");
 
-    // The frames of one file become several, and some anonymisers give all files one UID.
     let own = identity.all_images().map(|(_, image)| image).filter(|image| image.series_uid == series_uid);
-    let keeps_uids = BTreeSet::from_iter(own.map(|image| &image.instance_uid)).len() == size[2] * phase_count;
-    let mut kept = identity.all_images().filter(|_| keeps_uids).map(|(_, image)| image.instance_uid.clone());
+    let own = Vec::from_iter(own.map(|image| frame_uid(&image.instance_uid, image.frame)));
+    // Some anonymisers give all files one UID.
+    let keeps_uids = BTreeSet::from_iter(&own).len() == size[2] * phase_count;
+    let mut kept = own.into_iter().filter(|_| keeps_uids);
     let image = |number: usize| ImageReference {
         series_uid: series_uid.clone(),
         class_uid: Class::of(series).uid().into(),
@@ -40,6 +41,11 @@ pub fn saved_identity(series: &Series) -> Identity {
         later_images: later.into(),
         ..identity.clone()
     }
+}
+
+/// The frames of one file become several files.
+fn frame_uid(instance_uid: &str, frame: Option<u32>) -> String {
+    frame.map_or_else(|| instance_uid.into(), |frame| uid::hashed(&format!("{instance_uid} frame {frame}")))
 }
 
 /// The series as a segmentation of it is to name it: as it is saved, if it is anonymous or comes from no DICOM file.

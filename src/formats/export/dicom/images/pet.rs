@@ -31,8 +31,10 @@ pub fn add(data: DataSet, image @ Image { series, original, .. }: Image) -> Data
     corrections.sort();
     corrections.dedup();
 
-    // A frame's mean count rate is reached a little before its middle.
-    let duration_s = original.positive(tags::ACTUAL_FRAME_DURATION).unwrap_or(0.0) / 1000.0;
+    // A frame's mean count rate is reached a little before its middle. Readers expect its start of GE's images.
+    let maker = original.text(tags::MANUFACTURER).unwrap_or_default().to_uppercase();
+    let is_of_ge = maker == "GE" || ["GE ", "GEMS", "GE_"].iter().any(|start| maker.starts_with(start));
+    let duration_s = original.positive(tags::ACTUAL_FRAME_DURATION).filter(|_| !is_of_ge).unwrap_or(0.0) / 1000.0;
     let decay = half_life_s.map(|it| LN_2 * duration_s / it).filter(|&decay| decay > 1e-6);
     let mean_s = duration_s * decay.map_or(0.5, |decay| (decay / -(-decay).exp_m1()).ln() / decay);
     let [slices, phases, number] = [series.grid.size()[2], series.phase_count, image.number()].map(|it| it as u16);

@@ -1,10 +1,10 @@
 //! Where an image lies (PS3.3 C.7.6.2), and which part of it is to be seen. Nothing is stated that is not known.
 
 use dicom_core::PrimitiveValue;
-use dicom_core::VR::{CS, DS, IS, UL};
+use dicom_core::VR::{CS, DS, FD, IS, UL};
 use dicom_dictionary_std::tags;
 use glam::DVec3;
-use tomolens_core::volume::{Drawing, Marking};
+use tomolens_core::volume::{Drawing, Grid, Marking};
 
 use super::{Class, Image};
 use crate::export::dicom::attributes::{Attributes, DataSet};
@@ -20,8 +20,9 @@ pub fn add(data: DataSet, image @ Image { series, class, slot, .. }: Image) -> D
     let data = match letters(series) {
         Some(letters) if class == Class::Capture => {
             let data = with_measures(data, image).with_text(tags::PATIENT_ORIENTATION, CS, &letters);
-            return data
-                .with_if(grid.is_stack(), |it| it.with_decimals(tags::SLICE_LOCATION, &[origin.dot(grid.normal())]));
+            let axes = [grid.column_step(), grid.row_step()].map(DVec3::normalize);
+            let is_plain = grid.origins() == [DVec3::ZERO] && axes == [DVec3::X, DVec3::Y];
+            return data.with_if(info.unoriented && !is_plain, |data| in_own_space(data, grid, origin));
         }
         _ => in_frame(data, &info.identity.frame_of_reference_uid),
     };
@@ -37,6 +38,14 @@ pub fn add(data: DataSet, image @ Image { series, class, slot, .. }: Image) -> D
         .with_item(tags::PLANE_POSITION_SEQUENCE, position(new()))
         .with_item(tags::PLANE_ORIENTATION_SEQUENCE, with_orientation(new(), grid));
     data.with_item(tags::PER_FRAME_FUNCTIONAL_GROUPS_SEQUENCE, groups)
+}
+
+/// As an ultrasound volume gives places without sides (C.7.6.16.2.21), and as simpler readers stack such slices.
+fn in_own_space(data: DataSet, grid: &Grid, origin: DVec3) -> DataSet {
+    let cosines = [grid.column_step(), grid.row_step()].map(|step| step.normalize().to_array());
+    data.with_value(tags::IMAGE_POSITION_VOLUME, FD, PrimitiveValue::F64(origin.to_array()[..].into()))
+        .with_value(tags::IMAGE_ORIENTATION_VOLUME, FD, PrimitiveValue::F64(cosines.as_flattened().into()))
+        .with_decimals(tags::SLICE_LOCATION, &[origin.dot(grid.normal())])
 }
 
 /// Patient Orientation (C.7.6.1.1.1) for images that have no place: empty, or a projection's sides.

@@ -20,6 +20,7 @@ const UNITS: &[[&str; 3]] = &[
     ["mg/min/ml", "MGMINML", "mg/min/ml"],
     ["mg/ml", "MGML", "mg/ml"],
     ["%", "PCNT", "%"],
+    ["10²³/ml", "ED", "10*23/ml"],
     ["Gy", "GY", "Gy"],
 ];
 
