@@ -60,7 +60,7 @@ test('a series leaves de-identified after a warning, and its structures find it 
 
   await page.evaluate(() => window.tomolens.close());
   await viewer.open([images, structures].map(({ name, bytes }) => file(name, bytes)));
-  expect(await segments(page)).toEqual([['Segment #1', 400]]);
+  expect(await segments(page)).toEqual([['Box', 400]]);
 });
 
 test('a surface waits for a scan, and a damaged one is named', async ({ viewer, page }) => {

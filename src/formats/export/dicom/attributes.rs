@@ -38,6 +38,11 @@ pub trait Attributes: Sized {
         self.with_value(tag, vr, value)
     }
 
+    /// For an optional attribute, which is left out where it would be empty.
+    fn with_any_text(self, tag: Tag, vr: VR, text: &str) -> Self {
+        self.with_if(!text.is_empty(), |data| data.with_text(tag, vr, text))
+    }
+
     fn with_number(self, tag: Tag, number: usize) -> Self {
         self.with_text(tag, VR::IS, &number.to_string())
     }

@@ -92,10 +92,8 @@ fn filed(image @ Image { series: Series { info, .. }, class, slot, .. }: Image) 
         .with_text(tags::SERIES_INSTANCE_UID, UI, &identity.series_uid)
         .with_text(tags::MODALITY, CS, class.modality(info))
         .with_text(tags::SERIES_NUMBER, IS, &number.to_string())
-        .with_text(tags::SERIES_DESCRIPTION, LO, &info.description)
+        .with_if(!identity.is_anonymous, |data| data.with_any_text(tags::SERIES_DESCRIPTION, LO, &info.description))
         .with_text(tags::MANUFACTURER, LO, "")
-        .with_if(!identity.filing.institution.is_empty(), |data| {
-            data.with_text(tags::INSTITUTION_NAME, LO, &identity.filing.institution)
-        })
+        .with_any_text(tags::INSTITUTION_NAME, LO, &identity.filing.institution)
         .with_number(tags::INSTANCE_NUMBER, image.number()))
 }
