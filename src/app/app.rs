@@ -8,8 +8,8 @@ use crate::commands::Commands;
 use crate::document::{Document, Gestures, Redaction};
 use crate::features::{
     Arranging, Benchmark, BlindedReading, Blueprints, Closing, Comparing, Couches, CrashBackup, Exports, Extraction,
-    Features, KeptWork, Linking, Patients, Pictures, Plans, PresetStore, Presets, Readings, Restoring, Saving,
-    Segments, SurfaceFiles, SurfaceMeshes, Surfaces, Synthetic, Teaching, WorkspaceFiles,
+    Features, KeptWork, Linking, Patients, Pictures, Plans, Presenting, PresetStore, Presets, Readings, Records,
+    Restoring, Saving, Segments, SurfaceFiles, SurfaceMeshes, Surfaces, Synthetic, Teaching, WorkspaceFiles,
 };
 use crate::graphics::{Connection, DeviceLoss, Diagnostics, Frames, Graphics, Scenes, Screen, Textures};
 use crate::interface::{DialogKind, Interface, Tab};
@@ -59,6 +59,8 @@ pub struct App {
     pub kept_work: &'static KeptWork,
     pub blinded: &'static BlindedReading,
     pub readings: &'static Readings,
+    pub records: &'static Records,
+    pub presenting: &'static Presenting,
     pub couches: &'static Couches,
     pub segments: &'static Segments,
     pub surfaces: &'static Surfaces,
@@ -86,6 +88,7 @@ impl App {
         app.readings.start(app.compute, app.frames, app.messages);
         app.tools.start();
         app.linking.start();
+        app.records.start(app.interface);
         app.kept_work.start();
         app.screen.start(|| _ = (app.document.history.track(), app.library.all.track(), app.surfaces.watched.get()));
         app.device_loss.start(faults, why_not_webgpu);
@@ -126,8 +129,9 @@ impl App {
             clock, system, document, redaction, library, importer, compute, jobs, interface, messages, saving,
         ));
         let blinded = service(BlindedReading::new(system, document, redaction, library, saving, interface, messages));
+        let records = service(Records::new(files, document, redaction, library, views, messages));
         let workspace_files = service(WorkspaceFiles::new(
-            files, document, redaction, library, compute, jobs, interface, messages, blinded,
+            files, document, redaction, library, compute, jobs, interface, messages, blinded, records,
         ));
         let pictures = service(Pictures::new(
             clock, display, document, library, graphics, scenes, screen, views, compute, jobs, messages, saving,
@@ -138,6 +142,8 @@ impl App {
         let linking = service(Linking::new(document, library, views));
         let closing = service(Closing::new(document, library, importer, interface, jobs, messages));
         let readings = service(Readings::new(clock, document, redaction, library, saving));
+
+        let presenting = service(Presenting::new(document, library, views, records, messages));
         let couches = service(Couches::new(clock, document, library, frames, compute, jobs));
         let presets = service(Presets::new(
             PresetStore::new(storage, messages),
@@ -169,8 +175,8 @@ impl App {
         let overlays = service(PendingOverlays::new(document, library, importer, import_workers, messages, surfaces));
         let restoring = service(Restoring::new(clock, document, library, compute, messages));
         let opening = service(Opening::new(
-            clock, document, library, importer, graphics, presets, restoring, overlays, redaction, jobs, messages,
-            events,
+            clock, document, library, importer, graphics, presets, restoring, records, overlays, redaction, jobs,
+            messages, events,
         ));
         let arranging = service(Arranging::new(document, library, opening, comparing, patients));
         let kept_work = service(KeptWork::new(
@@ -239,6 +245,8 @@ impl App {
             kept_work,
             blinded,
             readings,
+            records,
+            presenting,
             couches,
             segments,
             surfaces,
@@ -271,6 +279,7 @@ impl App {
         }
         self.jobs.cancel_all();
         self.overlays.clear();
+        self.records.clear();
         self.redaction.forget_choices();
         self.interface.answer(false);
         self.messages.shown.set(Vec::new());

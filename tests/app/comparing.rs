@@ -268,7 +268,7 @@ fn the_table_counts_slices_as_the_view_does() {
     viewer.measure(AXIAL_VIEW, 10.0);
     assert_eq!(viewer.app.views.viewport(AXIAL_VIEW).unwrap().projection.slice().unwrap().page + 1, 3);
     let table = viewer.table("save-measurements");
-    assert!(table[0].ends_with(",3,"), "{table:?}");
+    assert!(table[0].ends_with(",3,,"), "{table:?}");
 }
 
 #[test]
@@ -327,5 +327,5 @@ fn the_table_counts_tilted_slices_as_the_axial_view_does() {
     viewer.measure(AXIAL_VIEW, 10.0);
     let page = viewer.app.views.viewport(AXIAL_VIEW).unwrap().projection.slice().unwrap().page + 1;
     let table = viewer.table("save-measurements");
-    assert!(page != 13 && table[0].ends_with(&format!(",{page},")), "{page}: {table:?}");
+    assert!(page != 13 && table[0].ends_with(&format!(",{page},,")), "{page}: {table:?}");
 }

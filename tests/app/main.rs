@@ -10,6 +10,7 @@ mod extremes;
 #[allow(dead_code)]
 mod fixtures;
 mod frames;
+mod images;
 mod jobs;
 mod keeping;
 mod opening;
@@ -17,6 +18,7 @@ mod plans;
 mod pointers;
 mod presets;
 mod random;
+mod records;
 mod scans;
 mod script;
 mod segments;

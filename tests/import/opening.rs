@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use glam::DVec3;
-use tomolens::import::{Arrival, Problem, SegmentFile, SeriesPlan, Target};
-use tomolens::volume::{Grid, Volume};
+use tomolens::import::{Arrival, ImageIndex, Problem, SegmentFile, SeriesPlan, Target};
+use tomolens::volume::{Grid, ImageReference, Info, Volume};
 use tomolens_app::jobs::Progress;
 use tomolens_app::platform::native::{MemoryFile, Native, ReadCount};
 use tomolens_app::reactive::service;
@@ -89,6 +89,20 @@ impl Drops {
                 target: Target { grid: grid.clone(), identity: Default::default() },
             };
             _ = self.run(async move |importer| importer.read(work, file).await);
+        }
+        let mut info = Info::default();
+        info.identity.frame_of_reference_uid = "2.25.4.1".into();
+        info.identity.images = ["2.25.31", "2.25.3.1.1.0.3", ""]
+            .map(|uid| ImageReference {
+                instance_uid: uid.into(),
+                series_uid: String::new(),
+                class_uid: String::new(),
+                frame: None,
+            })
+            .into();
+        for (_, record) in &arrival.records {
+            let images = ImageIndex::new(&info, &grid);
+            _ = (record.is_about(&images), record.presented(&images), record.markings(&images));
         }
         for (file, path) in arrival.meshes.clone() {
             _ = self.run(async move |importer| importer.read(ReadMesh { path }, file).await);

@@ -69,7 +69,7 @@ fn a_cut_or_altered_file_opens_or_is_accounted_for() {
                 let arrival = drops.add([file("sample", bytes)]);
                 let mentions =
                     arrival.series.len() + arrival.problems.len() + arrival.skipped.len() + arrival.waiting.len();
-                let mentions = mentions + arrival.segments.len() + arrival.meshes.len();
+                let mentions = mentions + arrival.segments.len() + arrival.meshes.len() + arrival.records.len();
                 drops.read_overlays(&arrival);
                 assert!(mentions > 0, "{kind} sample {index} vanished in round {round}");
                 // `decode` asserts that a series which gives no volume gives a problem.

@@ -27,6 +27,21 @@ fn positions_decide_the_order_whatever_names_and_numbers_say() {
 }
 
 #[test]
+fn slices_with_a_study_or_series_each_are_one_stack_only_if_they_are_regular() {
+    for tag in [tags::SERIES_INSTANCE_UID, tags::STUDY_INSTANCE_UID] {
+        let lone = |z: u16| image(z, z).text(tag, format!("2.25.77.{z}"));
+        let volume = series([6, 0, 4, 2, 8].map(lone));
+        assert_eq!(slice_values(&volume, 0), [0.0, 2.0, 4.0, 6.0, 8.0]);
+        assert!(volume.info.notices.iter().any(|it| it.contains("a series of its own")));
+        // Key pictures from a scan, too few, and those of two patients.
+        let of_two = [0, 2, 4, 6].map(|z| lone(z).text(tags::PATIENT_ID, z % 4));
+        for apart in [[0, 2, 9, 30].map(lone).to_vec(), [0, 2, 4].map(lone).to_vec(), of_two.to_vec()] {
+            assert_eq!(sizes(&open(files(apart.clone()))), vec![[1, 1]; apart.len()]);
+        }
+    }
+}
+
+#[test]
 fn a_scout_in_the_series_is_listed_apart() {
     let scout = image(5, 99).oriented(DVec3::X, DVec3::NEG_Z);
     assert_eq!(sizes(&open(files([scout].into_iter().chain((0..20).map(|z| image(z, 0)))))), [[20, 1], [1, 1]]);

@@ -22,7 +22,7 @@ pub(super) fn actions() -> Vec<Action> {
         turn("turn-image-right", "Turn the image right", &["R"], |it| it.turned(1)),
         turn("flip-image-horizontally", "Flip the image left and right", &["H"], ImageTurn::mirrored),
         turn("flip-image-vertically", "Flip the image up and down", &["V"], |it| it.mirrored().turned(2)),
-        action_on(flat, "calibrate", "Calibrate from a line of known length", |app, _| {
+        action_on(flat, "calibrate", "Calibrate from an object of known size", |app, _| {
             app.measure_tool.take(Kind::Distance)
         })
         .also("scale ruler magnification"),
@@ -38,7 +38,7 @@ pub(super) fn actions() -> Vec<Action> {
 fn switch(id: &str, title: &str, of_shutters: bool, field: fn(&mut Hidden) -> &mut bool) -> Action {
     let marked = move |app: &'static App| {
         focused(app)
-            .filter(|series| app.library.all_markings(series).iter().any(|it| it.drawing.is_shutter() == of_shutters))
+            .filter(|series| app.records.all_markings(series).iter().any(|it| it.drawing.is_shutter() == of_shutters))
     };
     let toggle = move |app: &'static App, series: OpenSeries| {
         let mut hidden = series.look.hidden;

@@ -9,6 +9,7 @@ mod images;
 mod look;
 mod marks;
 mod plans;
+mod records;
 mod segments;
 mod settings;
 mod surfaces;
@@ -179,6 +180,7 @@ impl Default for Commands {
             files::actions,
             views::actions,
             images::actions,
+            records::actions,
             look::actions,
             compare::actions,
             marks::actions,
@@ -194,7 +196,7 @@ impl Default for Commands {
 
 impl Commands {
     pub fn all(&self, app: &'static App) -> Vec<Action> {
-        [self.fixed.clone(), look::own_presets(app), files::listed_series(app)].concat()
+        [self.fixed.clone(), look::own_presets(app), files::listed_series(app), records::listed(app)].concat()
     }
 
     pub fn get(&self, app: &'static App, id: &str) -> Option<Action> {

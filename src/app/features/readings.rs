@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use tomolens_analysis::measure::{Figures, Origin, Row, Sample, Shape, Units, profile, table_csv_with_origins};
+use tomolens_analysis::measure::{Figures, Sample, Shape, Units, profile};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
 use tomolens_core::statistics::Summary;
-use tomolens_core::view::{Pages, Plane};
+use tomolens_core::view::Plane;
 use tomolens_core::volume::Volume;
 use tomolens_document::workspace::entries::Entry;
 use tomolens_document::workspace::measurements::Measurement;
@@ -14,7 +14,7 @@ use tomolens_document::workspace::{Edit, LengthCalibration, LengthScale};
 use tomolens_formats::export::file_name;
 use tomolens_work::measure::Summarize;
 
-use super::Saving;
+use super::{Saving, measurement_table};
 use crate::document::{Document, Redaction};
 use crate::graphics::Frames;
 use crate::jobs::Messages;
@@ -267,20 +267,6 @@ impl Readings {
     }
 
     pub fn save_csv(&'static self) {
-        self.saving.csv(file_name::safe("Measurements", "csv"), async move {
-            self.complete().await;
-            table_csv_with_origins(self.rows().iter().map(|(name, values)| {
-                let Values { series, region: Region { volume, phase, shape }, figures, units, title, scale, .. } =
-                    values;
-                let plane = if volume.is_stack() { Plane::of_slices(volume.grid()) } else { Plane::Acquired };
-                let origin = Origin {
-                    who: self.redaction.shown_info(*series, &volume.info).identity,
-                    slice: Some(Pages::new(volume.grid(), plane).index_at(shape.focus()) + 1),
-                    phase: (volume.phase_count() > 1).then_some(phase + 1),
-                    scale: scale.description(),
-                };
-                (Row { name, series: title, shape, figures: figures.clone(), units: units.clone() }, origin)
-            }))
-        });
+        self.saving.csv(file_name::safe("Measurements", "csv"), measurement_table(self, self.redaction));
     }
 }

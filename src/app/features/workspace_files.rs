@@ -11,7 +11,7 @@ use tomolens_formats::export::file_name;
 use tomolens_work::workspace::{AddImages, BeginImages, BeginWorkspace, EndWorkspace};
 use tomolens_work::{File, WithSlices, slices_of};
 
-use super::BlindedReading;
+use super::{BlindedReading, Records};
 use crate::document::{Document, Redaction};
 use crate::interface::{DialogKind, Interface};
 use crate::jobs::{Jobs, Messages, Progress, Severity};
@@ -35,6 +35,7 @@ pub struct WorkspaceFiles {
     interface: &'static Interface,
     messages: &'static Messages,
     blinded: &'static BlindedReading,
+    records: &'static Records,
 }
 
 impl WorkspaceFiles {
@@ -67,6 +68,9 @@ impl WorkspaceFiles {
                     format!("The file also holds images{names}, as no file that you opened could bring them back.");
                 self.messages.tell(Severity::Notice, text, Vec::new());
             }
+            if with_images {
+                self.tell_of_records();
+            }
             then();
             Ok(())
         });
@@ -93,8 +97,18 @@ impl WorkspaceFiles {
             let draft = self.draft(self.workspace_through(redactor.as_ref()), &|_| true, redactor.as_ref())?;
             let file = self.file(draft, Some(progress)).await?;
             progress.begin("Saving the web page");
-            Ok(self.files.save(&self.files.web_page_with(file).await?, &name)?)
+            self.files.save(&self.files.web_page_with(file).await?, &name)?;
+            self.tell_of_records();
+            Ok(())
         });
+    }
+
+    /// A file with its images seems to make the disc needless.
+    fn tell_of_records(&self) {
+        if !self.records.listed().is_empty() {
+            let text = "The reports and other documents are not in that file. Keep their own files with it.";
+            self.messages.tell(Severity::Notice, text.into(), Vec::new());
+        }
     }
 
     pub(super) fn name(&self, redactor: Option<&Redactor>, detail: &str, extension: &str) -> Result<String> {

@@ -1,6 +1,5 @@
 //! The series that the application knows, decoded or not, and the memory that they take.
 
-mod markings;
 mod names;
 mod series;
 

@@ -143,6 +143,9 @@ pub trait Files: Sync {
     /// Hands a file to the user.
     fn save(&self, file: &File, name: &str) -> Result<(), PlatformError>;
 
+    /// Opens a PDF in the browser's own viewer.
+    fn show_pdf(&self, file: &File) -> Result<(), PlatformError>;
+
     /// Asks the user for files. The platform opens them as it does a drop.
     fn choose(&self, chooser: Chooser);
 

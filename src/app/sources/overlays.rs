@@ -215,9 +215,15 @@ impl PendingOverlays {
         let has_none = self.document.with(|workspace| workspace.anatomy_of(series.id).next().is_none());
         let given: Vec<_> = opened.iter().filter_map(|((label, _), _)| label.color).collect();
         let mut fresh = self.document.with(|workspace| workspace.segments.fresh_colors_beside(series.id, &given));
-        let (grid, mut commands, mut point) = (series.volume.grid(), Vec::new(), None);
+        let (grid, mut commands, mut point, mut last) = (series.volume.grid(), Vec::new(), None, None);
         for ((label, mask), phase) in opened {
-            let color = label.color.or_else(|| fresh.next()).unwrap_or(Color::WHITE);
+            // The phases of one structure follow each other, and their names differ only after the last comma.
+            let structure =
+                label.name.rsplit_once(", ").filter(|_| matches!(phase, Some((_, true)))).map(|it| it.0.to_owned());
+            let kept = last.take().filter(|(name, _)| Some(name) == structure.as_ref()).map(|(_, color)| color);
+            let color = label.color.or(kept).or_else(|| fresh.next()).unwrap_or(Color::WHITE);
+            last = structure.map(|name| (name, color));
+
             let mut segment = Segment::new(SegmentId(self.document.new_id()), series.id, label.name, color, mask);
             (segment.phase, segment.is_momentary) = phase.unwrap_or_default();
             if segment.mask.volume_ml(grid) > MOST_COLORED_ML {

@@ -14,7 +14,7 @@ use tomolens_work::import::ReadTags;
 use super::scan::ScanHooks;
 use super::{ImageSource, Importer, Listed, Missing, OpeningQuestion, OpeningReport, PendingOverlays};
 use crate::document::{Document, Redaction};
-use crate::features::{Presets, Restoring};
+use crate::features::{Presets, Records, Restoring};
 use crate::graphics::{Graphics, Preallocation};
 use crate::jobs::{Event, Events, Jobs, Messages, Progress};
 use crate::library::{Library, ListedSeries, Loaded, OpenSeries};
@@ -37,6 +37,7 @@ pub struct Opening {
     pub(crate) graphics: &'static Graphics,
     pub(crate) presets: &'static Presets,
     pub(crate) restoring: &'static Restoring,
+    records: &'static Records,
     overlays: &'static PendingOverlays,
     redaction: &'static Redaction,
     jobs: &'static Jobs,
@@ -162,7 +163,7 @@ impl Opening {
 impl Intake<'_> {
     /// Lists what the catalog has found, decodes what fits the budget, and shows the first.
     pub async fn receive(&mut self, arrival: Arrival, mut guessed: Option<Preallocation>) {
-        let Opening { clock, library, graphics, overlays, .. } = self.opening;
+        let Opening { clock, library, importer, graphics, records, overlays, .. } = self.opening;
         self.report.problems.extend(arrival.problems);
         self.report.incomplete.extend(arrival.waiting);
         self.report.skipped.extend(arrival.skipped);
@@ -177,6 +178,9 @@ impl Intake<'_> {
                 library.put(ListedSeries { id: plan.id, plan: Some(plan.clone()), loaded });
             }
         }
+        self.report.record_count += arrival.records.len();
+        let with_file = |(file, record)| Some((record, importer.file(file)?));
+        records.admit(arrival.records.into_iter().filter_map(with_file).collect(), self.show);
         overlays.admit(arrival.segments, arrival.meshes, self.report);
         for plan in plans {
             let Some(series) = library.listed(plan.id) else { continue };

@@ -25,6 +25,7 @@ pub struct OpeningReport {
     /// Files that a DICOMDIR lists, and that did not come with it.
     pub missing: Vec<Problem>,
     pub preset_count: usize,
+    pub record_count: usize,
     /// The paths of its segmentations and meshes.
     pub overlays: Vec<String>,
     pub segment_count: usize,
@@ -60,9 +61,13 @@ impl OpeningReport {
         self.notices.extend(notices.into_iter().map(|message| Problem { file: path.into(), message }));
     }
 
-    /// No images, segments or meshes, whether opened or waiting.
+    /// No images, records, segments or meshes, whether opened or waiting.
     fn holds_nothing_known(&self) -> bool {
-        self.series.is_empty() && self.postponed.is_empty() && self.incomplete.is_empty() && self.overlays.is_empty()
+        self.series.is_empty()
+            && self.postponed.is_empty()
+            && self.incomplete.is_empty()
+            && self.overlays.is_empty()
+            && self.record_count == 0
     }
 
     /// A new voxel size makes a new series, so it is not asked for where work lies on the present one.

@@ -19,7 +19,10 @@ pub fn begin(series: &Series, tilt: Tilt) -> (Vec<u8>, Encoder) {
         // As 3D Slicer describes a sequence.
         let axis = 3 + usize::from(channels.is_some());
         let times = Vec::from_iter(series.info.phase_times_s.iter().map(f64::to_string)).join(" ");
-        lines.extend([format!("axis {axis} index type:=numeric"), format!("axis {axis} index values:={times}")]);
+        lines.extend(
+            [("type", "numeric"), ("unit", "s"), ("values", &times)]
+                .map(|(key, value)| format!("axis {axis} index {key}:={value}")),
+        );
     }
     (header(lines), encoder)
 }

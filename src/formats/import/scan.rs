@@ -8,6 +8,7 @@ use super::file::Buffered;
 use super::image::ImageFile;
 use super::layout::Storage;
 use super::pages::Pages;
+use super::record::Record;
 use super::segments::{Anchor, anchor_of_label_map};
 use super::text::{split_path, without_suffix};
 use super::voxels::Voxels;
@@ -21,12 +22,11 @@ pub(super) const HEAD_BYTES: usize = 4096;
 pub(super) const PROGRAM: &str = "A program.";
 
 /// How the files start that come with images on a disc.
-const OTHER_FILES: [(&[u8], &str); 11] = [
+const OTHER_FILES: [(&[u8], &str); 10] = [
     (b"MZ", PROGRAM),
     (b"\x7FELF", PROGRAM),
     (b"\xCF\xFA\xED\xFE", PROGRAM),
     (b"\xCA\xFE\xBA\xBE", PROGRAM),
-    (b"%PDF", "A PDF document."),
     (b"\xD0\xCF\x11\xE0", "An office document or a system file."),
     (b"\0\0\0\x01Bud1", "A system file of macOS."),
     (b"\0\x05\x16\x07", "A system file of macOS."),
@@ -68,6 +68,7 @@ pub(super) enum Content {
     Pages(Result<Vec<Pages>, String>),
     /// A DICOM segmentation or structure set.
     Segments(Box<Anchor>),
+    Record(Box<Record>),
     /// A surface, for [`read_mesh`](super::read_mesh).
     Mesh,
     Workspace,
@@ -173,6 +174,8 @@ fn stray(path: &str, head: &[u8], byte_count: u64) -> Result<Content> {
         Ok(Content::Unknown { is_text: false })
     } else if meshes::Format::of(path, head, byte_count).is_some() {
         Ok(Content::Mesh)
+    } else if head.starts_with(b"%PDF") {
+        Ok(Content::Record(Box::new(Record::loose_pdf(path, byte_count))))
     } else if let Some(what) = starting(&OTHER_FILES) {
         Ok(Content::Other(what.into()))
     } else if let Some(format) = starting(&OTHER_ARCHIVES) {

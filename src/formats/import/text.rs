@@ -10,6 +10,13 @@ pub fn clean(text: &str) -> String {
     line
 }
 
+/// As [`clean`], but of any length and with its line breaks, in whichever way those are written.
+pub fn clean_paragraphs(text: &str) -> String {
+    let text = text.replace("\r\n", "\n").replace("\n\r", "\n");
+    let lines = text.split(['\n', '\r', '\u{C}']).map(|line| String::from_iter(visible(line.trim_end())));
+    Vec::from_iter(lines).join("\n").trim().into()
+}
+
 /// As [`clean`], but a long path loses its start, as its end names the file.
 pub fn clean_path(path: &str) -> String {
     let excess = visible(path).count().saturating_sub(4 * MAX_CHARS);

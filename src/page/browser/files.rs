@@ -119,6 +119,17 @@ impl Files for BrowserFiles {
         Ok(())
     }
 
+    fn show_pdf(&self, file: &File) -> Result<(), PlatformError> {
+        // With this type the browser takes the bytes for a PDF whatever they are, and never for a page of this origin.
+        let blob = BlobFile::blob_of(file);
+        let pdf =
+            blob.slice_with_f64_and_f64_and_content_type(0.0, blob.size(), "application/pdf").map_err(describe)?;
+        // The address is never revoked, as the viewer needs it again to save or to reload.
+        let url = web_sys::Url::create_object_url_with_blob(&pdf).map_err(describe)?;
+        let tab = gloo::utils::window().open_with_url_and_target(&url, "_blank").map_err(describe)?;
+        tab.map(drop).ok_or_else(|| "the browser has blocked the new tab. Save the PDF instead".into())
+    }
+
     fn choose(&self, chooser: Chooser) {
         if let Some(input) = gloo::utils::document().get_element_by_id(chooser_id(chooser)) {
             input.unchecked_into::<web_sys::HtmlElement>().click();

@@ -14,6 +14,7 @@ use super::keys::on_key;
 use super::messages::Messages;
 use super::meter::Meter;
 use super::panels::Panels;
+use super::records::Reader;
 use super::series_list::SeriesList;
 use super::status::StatusBar;
 use super::toolbar::Toolbar;
@@ -28,7 +29,9 @@ pub fn Frame() -> impl IntoView {
     // While it opens, the page has the shape in which the images will come. A frame for that alone would delay the
     // first.
     let is_empty = Memo::new(move |_| {
-        app.library.all.read().is_empty() && (app.opening.count.get() == 0 || app.opening.awaits_first_slice.get())
+        app.library.all.read().is_empty()
+            && app.records.listed().is_empty()
+            && (app.opening.count.get() == 0 || app.opening.awaits_first_slice.get())
     });
     // What is of no use yet stays unpainted: without a graphics card, it would hold up the first slice and the reading.
     let has_no_series = Memo::new(move |_| app.library.all.read().is_empty());
@@ -67,6 +70,7 @@ pub fn Frame() -> impl IntoView {
                 <Messages />
             </main>
             <Panels />
+            <Reader />
             <StatusBar />
         </div>
         <Picker chooser=Chooser::Files label="Files to open" />

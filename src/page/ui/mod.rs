@@ -16,6 +16,7 @@ mod messages;
 mod meter;
 mod panels;
 mod plan;
+mod records;
 mod report;
 mod segments;
 mod series_list;

@@ -4,11 +4,12 @@ use leptos::prelude::*;
 use tomolens_app::library::{ListedSeries, SeriesFacts};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::text::{byte_size, counted, significant};
+use tomolens_core::volume::Identity;
 use tomolens_document::workspace::middle_slice;
 
 use super::blinded::BlindedForm;
 use super::controls::{Bitmap, Icon, IconButton, MiddleCut, Symbol};
-use super::{app, interface, page};
+use super::{app, interface, page, records};
 
 const THUMBNAIL_PX: usize = 96;
 
@@ -18,28 +19,38 @@ enum Row {
     Patient(String, String),
     /// Its order in time, description and UID.
     Study((String, String, usize), String, String),
+    /// Its key.
+    Record(String),
     Series(Option<i64>, SeriesId),
+    /// Above the documents that name nobody.
+    Documents,
+}
+
+/// A row with the headings above it, which make it unique and sort it.
+fn path_to(row: Row, who: Identity) -> Vec<Row> {
+    let order = who.study_order();
+    vec![Row::Patient(who.patient_name, who.patient_id), Row::Study(order, who.study_description, who.study_uid), row]
 }
 
 #[component]
 pub fn SeriesList() -> impl IntoView {
     let app = app();
-    // Each row with the headings above it, which make it unique and sort it.
     let rows = Memo::new(move |_| {
-        let mut rows = Vec::new();
+        let mut paths = Vec::new();
         let is_read = |series: &&ListedSeries| !app.document.with(|workspace| workspace.blinding.hides(series.id));
         for series in app.library.all.read().iter().filter(is_read) {
-            let Some(who) = series.facts().map(|facts| app.redaction.shown_info(series.id, facts.info).identity) else {
-                continue;
-            };
-            let order = who.study_order();
-            let path = [
-                Row::Patient(who.patient_name, who.patient_id),
-                Row::Study(order, who.study_description, who.study_uid),
-                Row::Series(who.series_number, series.id),
-            ];
-            rows.extend((1..=3).map(|depth| path[..depth].to_vec()));
+            let who = series.facts().map(|facts| app.redaction.shown_info(series.id, facts.info).identity);
+            paths.extend(who.map(|who| path_to(Row::Series(who.series_number, series.id), who)));
         }
+        for record in app.records.with_own_entry() {
+            let row = Row::Record(record.key.clone());
+            paths.push(match app.records.filed_under(&record) {
+                Some(who) => path_to(row, who),
+                None => vec![Row::Documents, row],
+            });
+        }
+        let mut rows: Vec<_> =
+            paths.iter().flat_map(|path| (1..=path.len()).map(|depth| path[..depth].to_vec())).collect();
         rows.sort();
         rows.dedup();
         rows
@@ -58,6 +69,16 @@ pub fn SeriesList() -> impl IntoView {
             let series = Memo::new(move |_| app.library.listed(id).zip(Some(app.library.title_of(id))));
             (move || series.get().and_then(|(series, title)| untrack(|| card(series, title)))).into_any()
         }
+        Some(Row::Documents) => view! { <h2>"Documents"</h2> }.into_any(),
+        Some(Row::Record(key)) => (move || {
+            app.records
+                .listed()
+                .into_iter()
+                .enumerate()
+                .find(|it| it.1.key == key)
+                .map(|(place, it)| records::card(it, place))
+        })
+        .into_any(),
         None => ().into_any(),
     };
     view! {
@@ -180,6 +201,7 @@ fn card(series: ListedSeries, title: String) -> Option<impl IntoView + use<>> {
             <div class="offers" hidden=move || !is_past_budget()>
                 {offers}
             </div>
+            {records::offers(id)}
         </article>
     })
 }

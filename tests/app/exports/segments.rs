@@ -46,7 +46,7 @@ fn contours_keep_rings_within_rings_and_a_region_too_ragged_for_one_outline() {
 #[test]
 fn no_file_gives_sides_to_images_that_have_none() {
     let viewer = Viewer::new();
-    assert_returns(viewer, &samples::unoriented(), &["nrrd"], speckled);
+    assert_returns(viewer, &samples::unoriented(), &["nifti", "nrrd"], speckled);
     let series = viewer.app.library.open_series().remove(0);
     assert!(!holds(&viewer.exported("exportSegments", &series, "nrrd", json!({})), "left-posterior"));
     for format in ["dicom-seg", "rtstruct"] {
@@ -54,6 +54,8 @@ fn no_file_gives_sides_to_images_that_have_none() {
         assert!(refusal.is_some_and(|error| error.to_string().contains("no orientation")));
     }
 
+    assert_returns(viewer, &samples::cine(), &["dicom-seg"], speckled);
+    viewer.run("anonymous");
     assert_returns(viewer, &samples::cine(), &["dicom-seg"], speckled);
     let seg = parsed(&viewer.exported("exportSegments", &viewer.app.library.open_series()[0], "dicom-seg", json!({})));
     let shared = &seg.element(tags::SHARED_FUNCTIONAL_GROUPS_SEQUENCE).unwrap().items().unwrap()[0];

@@ -63,10 +63,8 @@ fn an_even_series_comes_back_from_nifti_and_nrrd_and_a_tilted_one_if_its_shear_i
         for (format, saved) in ["nifti", "nrrd"].map(|format| (format, save(format))) {
             let copy = viewer.open_alone(vec![("copy".into(), saved)]).volume;
             assert_same_values(name, &copy, &original.volume);
-            if (name, format) != ("unoriented", "nifti") {
-                assert_same_places(name, &copy, &original.volume);
-            }
-            if format == "nifti" && name == "timed" {
+            assert_same_places(name, &copy, &original.volume);
+            if name == "timed" {
                 assert_eq!(copy.info.phase_times_s, [0.0, 2.5, 5.0]);
             }
         }

@@ -3,11 +3,12 @@
 function element(tag, vr, value) {
   let data = Buffer.isBuffer(value) ? value : vr === 'US' ? Buffer.from(Uint16Array.of(value).buffer) : Buffer.from([value].flat().join('\\'));
   if (data.length % 2) data = Buffer.concat([data, Buffer.from(vr === 'UI' ? '\0' : ' ')]);
-  const head = Buffer.alloc(vr === 'OW' ? 12 : 8);
+  const isLong = ['OB', 'OW', 'SQ', 'UT'].includes(vr);
+  const head = Buffer.alloc(isLong ? 12 : 8);
   head.writeUInt16LE(tag >>> 16, 0);
   head.writeUInt16LE(tag & 0xffff, 2);
   head.write(vr, 4);
-  if (vr === 'OW') head.writeUInt32LE(data.length, 8);
+  if (isLong) head.writeUInt32LE(data.length, 8);
   else head.writeUInt16LE(data.length, 6);
   return Buffer.concat([head, data]);
 }
@@ -77,4 +78,26 @@ export function series({ size: [columns, rows, slices], steps, valueAt = body, n
   return files;
 }
 
-export const file = (name, content) => ({ name, mimeType: 'application/octet-stream', buffer: Buffer.from(content) });
+function sequence(tag, ...items) {
+  const item = (elements) => [Buffer.from(Uint32Array.of(0xe000fffe, Buffer.concat(elements).length).buffer), ...elements];
+  return element(tag, 'SQ', Buffer.concat(items.flatMap(item)));
+}
+
+/** A structured report on the first series: a finding, and a length on the image of that number. */
+export function report({ finding, image, line }) {
+  const code = (tag, meaning) => sequence(tag, [element(0x00080100, 'SH', meaning.slice(0, 16)), element(0x00080104, 'LO', meaning)]);
+  const head = (type, name) => [element(0x0040a040, 'CS', type), code(0x0040a043, name)];
+  const source = [sequence(0x00081199, [element(0x00081155, 'UI', `2.25.1.${image}`)]), ...head('IMAGE', 'Source')];
+  const graphic = [...head('SCOORD', 'Line'), sequence(0x0040a730, source), element(0x00700022, 'FL', Buffer.from(Float32Array.from(line).buffer)), element(0x00700023, 'CS', 'POLYLINE')];
+  const measured = [...head('NUM', 'Long axis'), sequence(0x0040a300, [code(0x004008ea, 'mm'), element(0x0040a30a, 'DS', 18)]), sequence(0x0040a730, graphic)];
+  return file('SR1', Buffer.concat([
+    Buffer.alloc(128), Buffer.from('DICM'), element(0x00020010, 'UI', '1.2.840.10008.1.2.1'),
+    element(0x00080016, 'UI', '1.2.840.10008.5.1.4.1.1.88.33'),
+    element(0x00100010, 'PN', 'Test^Patient'),
+    element(0x0020000d, 'UI', '2.25.1'),
+    ...head('CONTAINER', 'Radiology report'),
+    sequence(0x0040a730, [...head('TEXT', 'Finding'), element(0x0040a160, 'UT', finding)], measured),
+  ]));
+}
+
+export const file =  (name, content) => ({ name, mimeType: 'application/octet-stream', buffer: Buffer.from(content) });

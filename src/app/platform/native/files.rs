@@ -88,6 +88,7 @@ impl FileWriter for MemoryWriter {
 pub struct NativeFiles {
     /// What was handed to the user, each with its name.
     pub saved: Local<RefCell<Vec<(String, File)>>>,
+    pub shown_pdfs: Local<RefCell<Vec<File>>>,
     /// What the user was last asked for.
     pub chooser: Local<Cell<Option<Chooser>>>,
 }
@@ -99,6 +100,11 @@ impl Files for NativeFiles {
 
     fn save(&self, file: &File, name: &str) -> Result<(), PlatformError> {
         self.saved.borrow_mut().push((name.into(), file.clone()));
+        Ok(())
+    }
+
+    fn show_pdf(&self, file: &File) -> Result<(), PlatformError> {
+        self.shown_pdfs.borrow_mut().push(file.clone());
         Ok(())
     }
 

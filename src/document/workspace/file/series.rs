@@ -71,7 +71,8 @@ impl SavedSeries {
         let ([columns, rows, depth], is_own) = (self.grid.size(), |uid: &String| uid::are_same(uid, &self.uid));
         let is_source = |it: &&Volume| {
             let who = &it.info.identity;
-            it.grid().size()[..2] == [columns, rows] && (is_own(&who.series_uid) || who.images.iter().any(|it| is_own(&it.series_uid)))
+            it.grid().size()[..2] == [columns, rows]
+                && (is_own(&who.series_uid) || who.images.iter().any(|it| is_own(&it.series_uid)))
         };
         let sources: Vec<_> = volumes.into_iter().filter(is_source).filter(|_| !self.uid.is_empty()).collect();
         let count = depth.checked_mul(self.phases).filter(|&count| count > 0)?;
@@ -89,10 +90,19 @@ impl SavedSeries {
         let Info { modality, unit, suv, identity, inverted, unoriented, unscaled, .. } = sources[0].info.clone();
         let info = Info {
             description: self.description.clone(),
-            identity: Identity { series_uid: self.uid.clone(), images: Default::default(), later_images: Default::default(), ..identity },
+            identity: Identity {
+                series_uid: self.uid.clone(),
+                images: Default::default(),
+                later_images: Default::default(),
+                ..identity
+            },
             unscaled: unscaled || self.grid.column_step().length() != sources[0].grid().column_step().length(),
             notices: vec![REASSEMBLED.into()],
-            modality, unit, suv, inverted, unoriented,
+            modality,
+            unit,
+            suv,
+            inverted,
+            unoriented,
             ..Info::default()
         };
         Volume::new(info, self.grid.clone(), phases).ok()

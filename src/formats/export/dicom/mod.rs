@@ -17,6 +17,7 @@ use tomolens_core::volume::{Grid, Info};
 
 use self::attributes::{Attributes, DataSet, code};
 pub(super) use self::images::Images;
+pub(crate) use self::images::frame_uid;
 pub use self::images::{Original, OriginalFile, referenced};
 pub use self::secondary_capture::secondary_capture;
 pub(super) use self::segmentation::segmentation;

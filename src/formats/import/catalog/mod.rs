@@ -2,6 +2,7 @@
 
 mod disc;
 mod family;
+mod lone;
 mod notices;
 mod numbering;
 mod pairing;
@@ -29,7 +30,7 @@ use super::pages::Pages;
 use super::scan::{Content, PROGRAM, is_named_as_voxels};
 use super::segments::Anchor;
 use super::voxels::{DataFile, Voxels};
-use super::{FileEntry, FileId, Finding, Problem, RawLayout, SegmentFile};
+use super::{FileEntry, FileId, Finding, Problem, RawLayout, Record, SegmentFile};
 
 /// So many take about 20 ms to sort.
 const MANY_FILES: usize = 1000;
@@ -86,6 +87,8 @@ pub struct Arrival {
     pub waiting: Vec<Problem>,
     /// Files of surfaces, with their paths, for [`read_mesh`](super::read_mesh).
     pub meshes: Vec<(FileId, String)>,
+    /// Reports and the like. The caller keeps the files of those that are PDFs.
+    pub records: Vec<(FileId, Record)>,
     /// Segmentations. The caller keeps their files until it has found their images.
     pub segments: Vec<SegmentFile>,
     /// Files of unknown content that may be bare voxels, for [`Catalog::add_raw`]. They are also in `skipped`.
@@ -170,6 +173,7 @@ impl Catalog {
                 content => loose.push((file, content)),
             }
         }
+        lone::join(&mut families);
         (families, loose)
     }
 
@@ -263,6 +267,7 @@ impl Catalog {
                 Content::Failed(message) | Content::Pages(Err(message)) => {
                     arrival.problems.push(Problem::new(&path, message))
                 }
+                Content::Record(record) => arrival.records.push((id, *record)),
                 Content::Mesh => arrival.meshes.push((id, path)),
                 Content::Other(what) => arrival.skipped.push(Problem::new(&path, what)),
                 Content::Directory(_) => {

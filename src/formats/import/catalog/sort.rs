@@ -87,7 +87,7 @@ pub fn split_by<'a>(images: Vec<&'a Image>, order: Order) -> Vec<Vec<&'a Image>>
 }
 
 /// Whether two steps differ by no more than the rounding of the numbers in a header.
-fn nearly_equal(first: DVec3, second: DVec3) -> bool {
+pub fn nearly_equal(first: DVec3, second: DVec3) -> bool {
     first.distance(second) <= 1e-3 * first.length()
 }
 

@@ -54,7 +54,15 @@ impl Charset {
     }
 
     pub fn text(self, element: &Element) -> String {
-        let bytes = element.leading_bytes();
+        text::clean(&self.decoded(element.leading_bytes()))
+    }
+
+    /// A long text, whole and with its line breaks.
+    pub fn paragraphs(self, element: &Element) -> String {
+        text::clean_paragraphs(&self.decoded(element.bytes()))
+    }
+
+    fn decoded(self, bytes: &[u8]) -> String {
         // Undeclared text should be ASCII. Where it is not, it is UTF-8 or else most likely Western.
         let guess = || if str::from_utf8(bytes).is_ok() { sets::UTF_8 } else { sets::WINDOWS_1252 };
         let (mut lower, mut upper) = (Lower::Ascii, self.0.unwrap_or_else(guess));
@@ -77,6 +85,6 @@ impl Charset {
                 }
             }
         }
-        text::clean(&decoded)
+        decoded
     }
 }

@@ -107,7 +107,7 @@ fn words<'a>(parts: impl IntoIterator<Item = &'a str>, separator: &str) -> Strin
 }
 
 /// `Family, Prefix Given Middle, Suffix`, followed by the name in other scripts (PS3.5 6.2.1).
-fn person_name(name: &str) -> String {
+pub fn person_name(name: &str) -> String {
     let mut scripts = name.split('=').map(|script| {
         let mut parts = script.split('^');
         let [family, given, middle, prefix, suffix] = std::array::from_fn(|_| parts.next().unwrap_or_default());

@@ -15,6 +15,7 @@ mod lut;
 mod markings;
 mod mosaic;
 mod parse;
+mod records;
 mod segments;
 mod sides;
 mod suv;
@@ -63,6 +64,9 @@ pub(super) fn scan(entry: &FileEntry, file: &mut Buffered, members: &mut dyn Mem
     let mut anchors = segments::read(&header, &class, file)?.into_iter().map(|(anchor, _)| anchor);
     if let Some(anchor) = anchors.next() {
         return Ok(Content::Segments(Box::new(Anchor { others: anchors.collect(), ..anchor })));
+    }
+    if let Some(record) = records::read(&header, &class, file)? {
+        return Ok(Content::Record(Box::new(record)));
     }
     if let Some(what) = other_than_image(&class, data, matches!(header.end, End::Pixels(_))) {
         return Ok(Content::Other(what));
@@ -115,7 +119,7 @@ fn other_than_image(class: &str, data: &DataSet, has_pixels: bool) -> Option<Str
             "A structure set (RTSTRUCT) without any closed contour."
         }
         _ if has_pixels => return None,
-        (_, "SR") => "A DICOM structured report, not an image.",
+
         // A dose object may hold only histograms. One with a grid states the grid's size.
         (uids::RT_DOSE_STORAGE, _) if data.get(tags::ROWS).is_some() => return None,
         _ => {

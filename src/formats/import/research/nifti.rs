@@ -6,6 +6,7 @@ use glam::{DAffine3, DMat3, DQuat, DVec3};
 use tomolens_core::volume::{Rescale, Tone, Window};
 
 use super::{as_text, caret};
+use crate::export::nifti::NO_SIDES;
 use crate::import::error::{Error, Result};
 use crate::import::layout::{Color, Packing, Sample, Storage};
 use crate::import::segments::Labelling;
@@ -244,10 +245,12 @@ impl Header {
             _ => 1.0,
         };
         // NIfTI's x and y point to the right and the front, DICOM's to the left and the back.
-        let placed = sform.or(qform).map(|form| DAffine3::from_scale(DVec3::new(-1.0, -1.0, 1.0)) * form);
+        let is_own = self.bytes[DESCRIPTION_AT[self.layout]..].starts_with(NO_SIDES.as_bytes());
+        let form = sform.or(qform).or(is_own.then(|| self.sform()).filter(is_usable));
+        let placed = form.map(|form| DAffine3::from_scale(DVec3::new(-1.0, -1.0, 1.0)) * form);
         voxels.patient_from_voxel =
             DAffine3::from_scale(DVec3::splat(unit_mm)) * placed.unwrap_or(DAffine3::from_scale(scale));
-        voxels.info.unoriented = placed.is_none();
+        voxels.info.unoriented = sform.or(qform).is_none();
         voxels.info.unscaled = sform.is_none() && spacing[..2].contains(&None);
     }
 

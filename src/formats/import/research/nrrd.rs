@@ -5,7 +5,7 @@ use glam::{DAffine3, DVec3};
 use super::fields::{Fields, Line, is_list};
 use crate::import::error::{Error, Result};
 use crate::import::layout::{Color, Packing, Sample};
-use crate::import::text::parse_number;
+use crate::import::text::{parse_number, rounded};
 use crate::import::voxels::{Shape, Voxels};
 
 pub fn split_line(line: &str) -> Line<'_> {
@@ -50,7 +50,18 @@ pub fn voxels(fields: &Fields, path: &str) -> Result<Voxels> {
     let mut voxels = Voxels::new(path, Shape { size, phases, phase_axis }, sample, color)?;
     locate(fields, &mut voxels)?;
     place(fields, &spatial, &mut voxels)?;
+    if let Some(times_s) = times_s(fields).filter(|times_s| phases > 1 && times_s.len() as u64 == phases) {
+        voxels.info.phase_labels = times_s.iter().map(|&time_s| format!("{} s", rounded(time_s, 3))).collect();
+        voxels.info.phase_times_s = times_s;
+    }
     Ok(voxels)
+}
+
+/// The index of a sequence, as 3D Slicer writes one. It counts as time only if its unit is stated.
+fn times_s(fields: &Fields) -> Option<Vec<f64>> {
+    let of_index = |key: &str| fields.pairs().find(|(name, _)| name.starts_with("axis ") && name.ends_with(key));
+    of_index(" index unit:").filter(|(_, unit)| *unit == "s")?;
+    of_index(" index values:")?.1.split_whitespace().map(parse_number).collect()
 }
 
 fn axes(fields: &Fields) -> Result<Vec<Axis>> {

@@ -8,6 +8,7 @@ use tomolens_core::uid;
 use super::runs::{Runs, each_picture};
 use super::sheet::{gaps_mm, thickness_on_own_slices_mm, voxel_depth_mm};
 use super::{Label, OpenedSegments, Phases, Target};
+use crate::export::dicom::frame_uid;
 use crate::import::error::{Error, Result};
 use crate::import::image::Plane;
 use crate::import::{DecodeJob, Slot, Source};
@@ -97,6 +98,8 @@ fn slots(seg: &SegFrames, Target { identity, .. }: &Target) -> Vec<Option<Slot>>
         for uid in [image.instance_uid.clone(), uid::hashed(&image.instance_uid)] {
             images.insert((uid, image.frame), Slot { phase, slice });
         }
+        // An anonymous file names each frame as the image that it becomes in a de-identified series.
+        images.insert((frame_uid(&uid::hashed(&image.instance_uid), image.frame), None), Slot { phase, slice });
     }
     let find = |frame: &SegFrame, number| images.get(&(frame.image_uid.clone(), number)).copied();
     seg.frames.iter().map(|frame| find(frame, frame.image_frame).or_else(|| find(frame, None))).collect()

@@ -6,7 +6,7 @@ use tomolens_app::features::{Couch, SEGMENT_FILES, SegmentFile};
 use tomolens_app::jobs::Following;
 use tomolens_app::tools::SegmentMode;
 use tomolens_core::mask::Mask;
-use tomolens_core::text::{grouped, significant};
+use tomolens_core::text::grouped;
 use tomolens_document::workspace::segments::{Appearance, Change, Overlay, Segment, SegmentId};
 use tomolens_document::workspace::{Command, Edit};
 use tomolens_work::segment::SummarizeMask;
@@ -60,6 +60,13 @@ impl Held {
 
     fn mask(self) -> Memo<Mask> {
         Memo::new(move |_| self.segment.read().mask.clone())
+    }
+
+    /// A segment of one phase is measured in that, whichever is shown.
+    fn phase(self) -> Memo<usize> {
+        Memo::new(move |_| {
+            self.segment.with(|it| it.phase.filter(|_| it.is_momentary)).unwrap_or_else(|| self.bound.now().look.phase)
+        })
     }
 }
 
@@ -171,12 +178,8 @@ fn tools() -> impl IntoView {
     }
 }
 
-fn volume_text(volume_ml: f64) -> String {
-    format!("{} ml", significant(volume_ml, 4))
-}
-
 fn row(held @ Held { bound, id, segment }: Held, chosen: Memo<Option<SegmentId>>) -> impl IntoView {
-    let (app, mask) = (bound.app, held.mask());
+    let (app, mask, phase) = (bound.app, held.mask(), held.phase());
     let role = move || match segment.read().appearance {
         Appearance::Hidden => Some("removed"),
         Appearance::Only => Some("alone"),
@@ -202,7 +205,7 @@ fn row(held @ Held { bound, id, segment }: Held, chosen: Memo<Option<SegmentId>>
                         }
                     })
             }}
-            <span>{move || volume_text(mask.read().volume_ml(bound.now().volume.grid()))}</span>
+            <span>{move || bound.now().size_text(&mask.read(), phase.get())}</span>
         </Item>
     }
 }
@@ -233,15 +236,15 @@ fn details(bound: Bound) -> impl IntoView {
 }
 
 fn figures(held @ Held { bound, .. }: Held) -> impl IntoView {
-    let (mask, phase) = (held.mask(), bound.memo(|open| open.look.phase));
+    let (mask, phase) = (held.mask(), held.phase());
     let values = Following::new(bound.app.compute, bound.app.frames, None, move || {
         Some((bound.now().volume, SummarizeMask { mask: mask.get(), phase: phase.get() }))
     });
     let rows = move || {
         let (open, mask) = (bound.now(), mask.read());
         let value = |value: f64| open.scale().text(value, 4);
-        let mut rows =
-            vec![("Volume", volume_text(mask.volume_ml(open.volume.grid()))), ("Voxels", grouped(mask.count()))];
+        let [size, count] = if open.volume.is_stack() { ["Volume", "Voxels"] } else { ["Area", "Pixels"] };
+        let mut rows = vec![(size, open.size_text(&mask, phase.get())), (count, grouped(mask.count()))];
         rows.extend(values.outcome().and_then(Result::ok).flatten().into_iter().flat_map(|values| {
             [
                 ("Mean", values.mean),

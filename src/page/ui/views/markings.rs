@@ -16,7 +16,7 @@ pub fn layer(bound: Bound, frame: Memo<SliceFrame>) -> impl IntoView {
     let choices = bound.memo(|series| (series.look.hidden, series.look.presentation.clone()));
     let all = Memo::new(move |_| {
         choices.track();
-        app.library.markings(&bound.now())
+        app.records.markings(&bound.now())
     });
     let shown = bound.memo(move |series| {
         let (frame, grid) = (frame.get(), series.volume.grid());

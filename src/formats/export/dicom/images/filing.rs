@@ -44,7 +44,7 @@ pub fn saved_identity(series: &Series) -> Identity {
 }
 
 /// The frames of one file become several files.
-fn frame_uid(instance_uid: &str, frame: Option<u32>) -> String {
+pub(crate) fn frame_uid(instance_uid: &str, frame: Option<u32>) -> String {
     frame.map_or_else(|| instance_uid.into(), |frame| uid::hashed(&format!("{instance_uid} frame {frame}")))
 }
 

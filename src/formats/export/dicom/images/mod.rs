@@ -20,6 +20,7 @@ use dicom_dictionary_std::tags;
 use tomolens_core::volume::Slice;
 
 use self::class::Class;
+pub(crate) use self::filing::frame_uid;
 pub use self::filing::referenced;
 pub use self::original::{Original, OriginalFile};
 use self::pixels::Stored;

@@ -1,0 +1,94 @@
+//! Showing a series as a presentation state wants it.
+
+use derive_new::new;
+use glam::{DVec2, DVec3};
+use tomolens_core::ids::SeriesId;
+use tomolens_core::transfer::{ColorMap, Coloring};
+use tomolens_core::view::{Plane, SliceView};
+use tomolens_core::volume::Window;
+use tomolens_document::workspace::{Command, Edit, ViewKind};
+use tomolens_formats::import::{Presented, Record};
+
+use super::Records;
+use crate::document::Document;
+use crate::jobs::Messages;
+use crate::library::{Library, OpenSeries};
+use crate::views::Views;
+
+/// Around the part that is to be seen.
+const MARGIN: f64 = 1.04;
+
+#[derive(new)]
+pub struct Presenting {
+    document: &'static Document,
+    library: &'static Library,
+    views: &'static Views,
+    records: &'static Records,
+    messages: &'static Messages,
+}
+
+impl Presenting {
+    pub fn is_applied(&self, record: &Record, series: SeriesId) -> bool {
+        self.library.get(series).is_some_and(|it| it.look.presentation.as_ref() == Some(&record.key))
+    }
+
+    /// If the state is applied already, the series goes back to how it first looked.
+    pub fn toggle(&self, record: &Record, id: SeriesId) {
+        let Some(series) = self.library.get(id) else { return self.messages.note("Open the series first.") };
+        if self.is_applied(record, id) {
+            self.set_look(&series, None);
+            return self.frame(id, None);
+        }
+        let Some(presented) = self.records.with_images(id, |images| record.presented(images)).flatten() else { return };
+        self.records.go_to(&series, Some(presented.phase), presented.middle);
+        self.set_look(&series, Some((record, &presented)));
+        self.frame(id, presented.area);
+        record.notices.iter().for_each(|notice| self.messages.note(format!("The presentation state: {notice}")));
+    }
+
+    fn set_look(&self, series: &OpenSeries, state: Option<(&Record, &Presented)>) {
+        let (volume, (record, presented)) = (&series.volume, state.unzip());
+        let window = presented.and_then(|it| {
+            let slice = &volume.nearest_phase(it.phase).slices[volume.grid().nearest_slice(it.middle)];
+            let [low, high] = [it.window?.low(), it.window?.high()].map(|end| slice.calibration().rescale.apply(end));
+            Some(Window::spanning(low.min(high), low.max(high)))
+                .filter(|it| it.width.is_normal() && it.center.is_finite())
+        });
+        let presentation = record.and_then(Record::presentation);
+        let is_changed = presentation.and_then(|it| it.is_inverted).is_some_and(|it| it != volume.info.inverted);
+        let edits = [
+            Edit::Presentation(record.map(|it| it.key.clone())),
+            Edit::ImageTurn(presentation.map(|it| it.turn).unwrap_or_default()),
+            Edit::Hidden(Default::default()),
+            Edit::Coloring(Coloring::Map(if is_changed && !volume.is_color() {
+                ColorMap::Inverted
+            } else {
+                ColorMap::Grey
+            })),
+            Edit::ResetWindows(window.unwrap_or(series.first_window())),
+        ];
+        self.document.send(Command::All("annotations", edits.map(|edit| Command::Edit(series.id, edit)).into()));
+    }
+
+    /// A state is for one view of the images as they were acquired.
+    fn frame(&self, id: SeriesId, area: Option<[DVec3; 2]>) {
+        let showing = self.views.showing(id);
+        let view = showing.iter().min_by_key(|(_, kind)| kind.plane() != Some(Plane::Acquired));
+        let Some((series, &(view, _))) = self.library.get(id).zip(view) else { return };
+        let whole = SliceView::new(Plane::Acquired);
+        self.document.send(Command::All(
+            "view",
+            vec![Command::SetView(view, ViewKind::Slice(whole)), Command::Maximize(Some(view))],
+        ));
+        let Some((viewport, corners)) = self.views.viewport(view).zip(area) else { return };
+        let frame = series.frame(&whole, viewport.projection.size_px());
+        let [first, last] = corners.map(|corner| frame.px_from_patient(corner));
+        let factor = (frame.size_px / (last - first).abs().max(DVec2::ONE)).min_element() / MARGIN;
+        let part = whole.panned(&frame, frame.size_px / 2.0 - first.midpoint(last)).zoomed(
+            &frame,
+            factor,
+            frame.size_px / 2.0,
+        );
+        self.document.send(Command::SetView(view, ViewKind::Slice(part)));
+    }
+}
