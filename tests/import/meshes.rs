@@ -174,3 +174,14 @@ fn a_bad_model_is_refused_with_its_cause() {
         assert!(problem.message.contains(words), "{problem:?} lacks {words}");
     }
 }
+
+#[test]
+fn a_notched_face_of_too_many_corners_names_the_limit() {
+    for (inner_mm, is_noted) in [(50.0, false), (20.0, true)] {
+        let corner = |at: u16| glam::Vec2::from_angle(f32::from(at) / 48.0) * if at == 100 { inner_mm } else { 50.0 };
+        let vertices: String = (0..300).map(corner).map(|it| format!("v {} {} 0\n", it.x, it.y)).collect();
+        let face: String = (1..=300).map(|number| format!(" {number}")).collect();
+        let opened = tomolens::import::read_mesh("disc.obj", &format!("{vertices}f{face}\n").into_bytes()).unwrap();
+        assert_eq!(opened.notices.concat().contains("limit of 256 corners"), is_noted);
+    }
+}

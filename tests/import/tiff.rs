@@ -31,7 +31,9 @@ fn spacing_mm(volume: &Volume) -> Option<DVec3> {
 
 #[test]
 fn every_type_is_exact_in_every_layout_and_compression() {
-    let types: [(usize, u64, fn(u64) -> (u64, f64)); 8] = [
+    /// Gives the bits of a pixel, and their value.
+    type Sample = fn(u64) -> (u64, f64);
+    let types: [(usize, u64, Sample); 8] = [
         (1, 1, |at| (at % 3 % 2, (at % 3 % 2) as f64)),
         (8, 1, |at| (at * 37 % 251, (at * 37 % 251) as f64)),
         (12, 1, |at| (at * 117, at as f64 * 117.0)),

@@ -78,8 +78,8 @@ fn read(path: &str, source: &dyn Source) -> Result<OpenedMesh> {
     let (mut mesh, color) = match Format::of(path, &head, source.byte_count()) {
         Some(Format::BinaryStl) => (stl::binary(source, &head)?, None),
         Some(Format::TextStl) => (stl::text(source)?, None),
-        Some(Format::Obj) => (obj::read(source)?, None),
-        Some(Format::Ply) => ply::read(source)?,
+        Some(Format::Obj) => (obj::read(source, &mut notices)?, None),
+        Some(Format::Ply) => ply::read(source, &mut notices)?,
         Some(Format::ThreeMf) => three_mf::read(source)?,
         Some(Format::Glb) => glb::read(source, &mut notices)?,
         None => return Err(Error::damaged("it is no STL, OBJ, PLY, 3MF or GLB file")),

@@ -15,7 +15,7 @@ pub fn recognises(text: &str) -> bool {
     keywords().any(|word| word == "v") && keywords().all(|word| word.starts_with('#') || KEYWORDS.contains(&word))
 }
 
-pub fn read(source: &dyn Source) -> Result<Mesh> {
+pub fn read(source: &dyn Source, notices: &mut Vec<String>) -> Result<Mesh> {
     let (mut lines, mut polygons) = (Lines::new(source)?, Polygons::default());
     let mut statement = String::new();
     while lines.advance()? {
@@ -39,6 +39,7 @@ pub fn read(source: &dyn Source) -> Result<Mesh> {
         }
         statement.clear();
     }
+    notices.extend(polygons.notice());
     polygons.into_mesh()
 }
 

@@ -45,7 +45,7 @@ impl Element {
     }
 }
 
-pub fn read(source: &dyn Source) -> Result<(Mesh, Option<Color>)> {
+pub fn read(source: &dyn Source, notices: &mut Vec<String>) -> Result<(Mesh, Option<Color>)> {
     let mut lines = Lines::new(source)?;
     let (encoding, elements) = header(&mut lines)?;
     let mut body = Body { lines, encoding, words: Vec::new() };
@@ -59,6 +59,7 @@ pub fn read(source: &dyn Source) -> Result<(Mesh, Option<Color>)> {
             _ => body.rows(element, |_| Ok(()))?,
         }
     }
+    notices.extend(polygons.notice());
     Ok((polygons.into_mesh()?, color))
 }
 

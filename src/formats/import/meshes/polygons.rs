@@ -54,6 +54,22 @@ impl Polygons {
         faces.try_for_each(|face| self.add_face(face.map(numbered)))
     }
 
+    /// For a face with a notch and too many corners to cut around that.
+    pub fn notice(&self) -> Option<String> {
+        let mut rest = &self.corners[..];
+        let faces = self.corner_counts.iter().filter_map(|&count| rest.split_off(..count as usize));
+        let has_notch = |face: &[u32]| {
+            let outline: Vec<_> =
+                face.iter().filter_map(|&corner| self.positions.get(corner as usize)).copied().collect();
+            let normals: Vec<_> = fan(&outline).into_iter().map(|[a, b, c]| (b - a).cross(c - a)).collect();
+            let whole: Vec3 = normals.iter().sum();
+            normals.iter().any(|normal| normal.dot(whole) < -1e-6 * whole.length_squared())
+        };
+        faces.filter(|face| face.len() > MOST_CLIPPED_CORNERS).any(has_notch).then(|| {
+            format!("A face is past the limit of {MOST_CLIPPED_CORNERS} corners, so its notches are filled in. Save it as triangles.")
+        })
+    }
+
     /// Vertices are joined by position, as programs repeat them along creases and the seams of textures.
     pub fn into_mesh(self) -> Result<Mesh> {
         let count = self.vertex_count();
@@ -70,10 +86,12 @@ fn lacks(corner: u32, count: usize) -> Error {
     Error::damaged(format!("a face needs vertex {} of only {count}", u64::from(corner) + 1))
 }
 
+fn fan(outline: &[Vec3]) -> Vec<[Vec3; 3]> {
+    (2..outline.len()).map(|at| [outline[0], outline[at - 1], outline[at]]).collect()
+}
+
 /// Cuts off one ear after another, so that a face with a notch is not filled in. What has no ear becomes a fan.
 fn triangles(mut outline: Vec<Vec3>) -> Vec<[Vec3; 3]> {
-    let fan =
-        |outline: &[Vec3]| (2..outline.len()).map(|at| [outline[0], outline[at - 1], outline[at]]).collect::<Vec<_>>();
     let mut clipped = Vec::new();
     if (4..=MOST_CLIPPED_CORNERS).contains(&outline.len()) {
         let normal: Vec3 = fan(&outline).into_iter().map(|[a, b, c]| (b - a).cross(c - a)).sum();

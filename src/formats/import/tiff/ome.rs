@@ -52,7 +52,7 @@ pub fn images(text: &str, file_name: &str, page_count: usize) -> Result<Vec<Imag
         ("", _) | (_, "") => run.file_name == file_name,
         (uuid, own) => uuid == own,
     };
-    let (mut images, mut slot_count) = (Vec::new(), 0);
+    let (mut images, mut slot_count, mut declared) = (Vec::new(), 0, 0);
     for (index, mut pixels) in all.into_iter().enumerate() {
         pixels.sizes[1] = pixels.sizes[1].div_ceil(pixels.samples.max(1));
         let plane_count = within(limits::SLICES_PER_VOLUME, "slices in one volume", pixels.sizes)?;
@@ -81,6 +81,9 @@ pub fn images(text: &str, file_name: &str, page_count: usize) -> Result<Vec<Imag
             .filter(|_| !is_whole)
             .map(|run| clean(&format!("{index} {}{}", run.uuid, run.file_name)));
         if !slots.is_empty() {
+            // The catalog takes memory for each plane that is declared, whether it is there or not.
+            declared =
+                within(limits::SLICES_PER_VOLUME, "planes in the images of one OME-TIFF", [declared + plane_count])?;
             if set.is_none() && (slots.len() as u64) < plane_count {
                 pixels.facts.notices.push(format!("The file holds {} of its {plane_count} planes.", slots.len()));
             }

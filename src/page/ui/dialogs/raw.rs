@@ -28,8 +28,7 @@ pub fn dialog(OpeningQuestion { path, missing }: OpeningQuestion) -> impl IntoVi
     }
 }
 
-fn spacing_field(axis: usize, value: Binding<f64>) -> impl IntoView {
-    let label = format!("{} spacing", ["Column", "Row", "Slice"][axis]);
+fn spacing_field(label: &'static str, value: Binding<f64>) -> impl IntoView {
     view! { <NumberField label value unit="mm" limits=[1e-6, 1e4] /> }
 }
 
@@ -47,6 +46,7 @@ fn voxel_size(path: &str, series: UnscaledSeries) -> impl IntoView + use<> {
         close.run(());
     };
     let field = move |axis: usize| {
+        let label = ["Width", "Height", "Slice spacing"][axis];
         // Voxels are mostly cubes, so the later sides follow for as long as they are equal.
         let set = move |all: &mut [f64; 3], mm| {
             let before = all[axis];
@@ -54,8 +54,8 @@ fn voxel_size(path: &str, series: UnscaledSeries) -> impl IntoView + use<> {
         };
         view! {
             <div class="row">
-                <span>{["Width", "Height", "Slice spacing"][axis]}</span>
-                {spacing_field(axis, Binding::from(spacing_mm).map(move |all| all[axis], set))}
+                <span>{label}</span>
+                {spacing_field(label, Binding::from(spacing_mm).map(move |all| all[axis], set))}
             </div>
         }
     };
@@ -97,7 +97,7 @@ fn layout(candidate: RawCandidate) -> impl IntoView {
     };
     let spacing = move |axis: usize| {
         let value = layout.map(move |layout| layout.spacing_mm[axis], move |layout, mm| layout.spacing_mm[axis] = mm);
-        spacing_field(axis, value)
+        spacing_field(["Column spacing", "Row spacing", "Slice spacing"][axis], value)
     };
     let header = layout.map(|layout| layout.header_bytes as f64, |layout, bytes| layout.header_bytes = bytes as u64);
     let needed = move || layout.with(RawLayout::byte_count);
