@@ -4,7 +4,7 @@ use derive_new::new;
 use glam::{DVec2, DVec3};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::transfer::{ColorMap, Coloring};
-use tomolens_core::view::{Plane, SliceView};
+use tomolens_core::view::{ImageTurn, Plane, SliceView};
 use tomolens_core::volume::Window;
 use tomolens_document::workspace::{Command, Edit, ViewKind};
 use tomolens_formats::import::{Presented, Record};
@@ -13,6 +13,7 @@ use super::Records;
 use crate::document::Document;
 use crate::jobs::Messages;
 use crate::library::{Library, OpenSeries};
+use crate::reactive::*;
 use crate::views::Views;
 
 /// Around the part that is to be seen.
@@ -70,16 +71,19 @@ impl Presenting {
         self.document.send(Command::All("annotations", edits.map(|edit| Command::Edit(series.id, edit)).into()));
     }
 
-    /// A state is for one view of the images as they were acquired.
+    /// A state is for one view in the plane of the images. Only a view of them as acquired can turn.
     fn frame(&self, id: SeriesId, area: Option<[DVec3; 2]>) {
-        let showing = self.views.showing(id);
-        let view = showing.iter().min_by_key(|(_, kind)| kind.plane() != Some(Plane::Acquired));
-        let Some((series, &(view, _))) = self.library.get(id).zip(view) else { return };
-        let whole = SliceView::new(Plane::Acquired);
-        self.document.send(Command::All(
-            "view",
-            vec![Command::SetView(view, ViewKind::Slice(whole)), Command::Maximize(Some(view))],
-        ));
+        let Some(series) = self.library.get(id) else { return };
+        let (grid, showing) = (series.volume.grid(), self.views.showing(id));
+        let nearest = Plane::of_slices(grid);
+        let view = showing.iter().max_by_key(|(_, kind)| [Plane::Acquired, nearest].map(|it| kind.plane() == Some(it)));
+        let Some(&(view, kind)) = view else { return };
+        let is_upright = series.look.image_turn == ImageTurn::default() && grid.is_parallel_to(nearest.forward(grid));
+        let whole = SliceView::new(if is_upright && kind.plane() == Some(nearest) { nearest } else { Plane::Acquired });
+        self.document.send(Command::SetView(view, ViewKind::Slice(whole)));
+        if self.views.places.read().get(view).is_none_or(Option::is_none) {
+            self.document.send(Command::Maximize(Some(view)));
+        }
         let Some((viewport, corners)) = self.views.viewport(view).zip(area) else { return };
         let frame = series.frame(&whole, viewport.projection.size_px());
         let [first, last] = corners.map(|corner| frame.px_from_patient(corner));

@@ -6,7 +6,7 @@ use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
 use tomolens_formats::import::{Line, Record, RecordKind};
 
-use super::controls::{CommandButton, CommandIcon, Icon, IconButton, MiddleCut, Symbol};
+use super::controls::{CommandButton, CommandIcon, Icon, IconButton, Symbol};
 use super::{app, interface};
 
 const WITHHELD: &str = "Anonymous mode withholds this document, as its text cannot be cleaned of names.";
@@ -111,7 +111,7 @@ fn line(Line { depth, label, value, link }: Line) -> impl IntoView {
         }
         .into_any(),
         (Some(value), None) => view! {
-            <p class="item" class:long={value.len() > 60} style:margin-left=indent>
+            <p class="statement" class:long={value.len() > 60} style:margin-left=indent>
                 <span>{label}</span>
                 {value.clone()}
             </p>
@@ -137,9 +137,7 @@ pub fn card(record: Shared<Record>, place: usize) -> impl IntoView {
             <button type="button" class="summary" data-command=format!("document-{}", place + 1) on:click=read>
                 <Icon symbol=Symbol::FILE />
                 <span class="facts">
-                    <b>
-                        <MiddleCut text=title.clone() />
-                    </b>
+                    <b>{title.clone()}</b>
                     <span>{(title != record.kind_name()).then(|| record.kind_name())}</span>
                 </span>
             </button>

@@ -65,7 +65,7 @@ impl Held {
     /// A segment of one phase is measured in that, whichever is shown.
     fn phase(self) -> Memo<usize> {
         Memo::new(move |_| {
-            self.segment.with(|it| it.phase.filter(|_| it.is_momentary)).unwrap_or_else(|| self.bound.now().look.phase)
+            self.segment.with(|it| it.is_momentary.then_some(it.phase)).unwrap_or_else(|| self.bound.now().look.phase)
         })
     }
 }
