@@ -283,7 +283,7 @@ impl App {
         self.redaction.forget_choices();
         self.interface.answer(false);
         self.messages.shown.set(Vec::new());
-        self.opening.raw_candidate.set(None);
+        self.opening.question.set(None);
         self.restoring.waiting.set(None);
         self.library.clear();
     }

@@ -165,6 +165,8 @@ pub struct ReadSegments {
     pub path: String,
     /// The images to lay them on.
     pub target: Target,
+    /// As [`Target::read`] takes it.
+    pub drawing: Option<usize>,
 }
 
 impl Work for WithFiles<ReadSegments> {
@@ -172,7 +174,7 @@ impl Work for WithFiles<ReadSegments> {
     type Output = (OpenedSegments, Vec<Option<(usize, bool)>>);
 
     fn run(self, _: &mut WorkerCache, _: &dyn Host) -> Result<Self::Output, WorkError> {
-        let read = self.0.target.read(&self.0.path, &**self.file()?);
+        let read = self.0.target.read(&self.0.path, &**self.file()?, self.0.drawing);
         read.map_err(|problem| WorkError::Unreadable(problem.message))
     }
 }

@@ -123,7 +123,7 @@ fn disc(listed: &[String]) -> Files {
 #[test]
 fn a_disc_without_images_says_so_and_only_bare_voxels_are_asked_about() {
     let files = disc(&["pt0/im0".into(), "pt0/im1".into()]);
-    let asked = |viewer: Viewer| viewer.app.opening.raw_candidate.get().map(|it| it.path);
+    let asked = |viewer: Viewer| viewer.app.opening.question.get().map(|it| it.path);
     let [whole, without_index] = [0, 1].map(|first| Viewer::showing(files[first..].into()));
     assert_eq!([whole, without_index].map(asked), [None, None]);
     assert!(without_index.faults()[0].starts_with("No images were found"));
@@ -181,6 +181,6 @@ fn the_screen_cases_open_and_are_saved() {
     }
     let files = ["DICOMDIR", "VIEWER.EXE", "res.dat"].map(|name| file(&format!("cd-without-images/{name}")));
     let viewer = Viewer::showing(files.into());
-    assert!(viewer.app.opening.raw_candidate.get().is_none());
+    assert!(viewer.app.opening.question.get().is_none());
     assert!(viewer.faults()[0].contains("cd-without-images/PT000000/ST000000/SE000001/IM000003"));
 }

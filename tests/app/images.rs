@@ -8,6 +8,7 @@ use tomolens_app::api::Reply;
 use tomolens_app::views::Input;
 use tomolens_core::view::{Plane, SliceFrame};
 use tomolens_core::volume::Window;
+use tomolens_document::workspace::Edit;
 
 use crate::fixtures::dicom::Dicom;
 use crate::scans::{CT, Files, Scan};
@@ -214,4 +215,16 @@ fn work_on_a_stack_that_was_once_read_as_a_loop_still_opens() {
     let shapes =
         viewer.app.library.open_series().into_iter().map(|it| [it.volume.grid().size()[2], it.volume.phase_count()]);
     assert_eq!(Vec::from_iter(shapes), [[5, 1], [1, 5]]);
+}
+
+#[test]
+fn separate_images_keep_their_own_windows_until_the_user_sets_one() {
+    let darker = radiograph().text(tags::SOP_INSTANCE_UID, "2.25.32").text(tags::WINDOW_WIDTH, 512);
+    let viewer = Viewer::showing(files([radiograph(), darker]));
+    let edited = |edit| {
+        viewer.app.document.edit(viewer.app.library.focused().unwrap().id, edit);
+        viewer.app.library.focused().map(|it| it.look.shown_window(&it.volume).width).unwrap()
+    };
+    let edits = [Edit::Phase(1), Edit::Phase(0), Edit::Window(None, Window::spanning(0.0, 9.0)), Edit::Phase(1)];
+    assert_eq!(edits.map(edited), [512.0, 256.0, 9.0, 9.0]);
 }

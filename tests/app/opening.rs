@@ -97,7 +97,7 @@ fn a_tiff_stack_opens_in_pixels_and_is_in_millimetres_once_the_user_has_answered
         (volume.grid().lattice().spacing_mm(), volume.info.unscaled, volume.info.unoriented)
     };
     assert_eq!(scale(), (glam::DVec3::ONE, true, true));
-    let Missing::VoxelSize(asked) = viewer.app.opening.raw_candidate.get().unwrap().missing else { panic!() };
+    let Missing::VoxelSize(asked) = viewer.app.opening.question.get().unwrap().missing else { panic!() };
     assert!(asked.likely_spacing_mm().iter().all(|side_mm| (side_mm - 0.035).abs() < 1e-9));
 
     viewer.app.opening.start(VoxelSize(asked.all, [0.25, 0.5, 2.0]));
@@ -112,5 +112,5 @@ fn neither_a_script_nor_one_who_opens_a_scan_is_asked_for_a_voxel_size() {
     assert_eq!(scripted.open(tiff_slices())["volumes"][0]["size"], json!([7, 5, 4]));
     let with_scan = Viewer::showing([tiff_slices(), CT.files()].concat());
     assert_eq!(with_scan.app.library.focused().unwrap().volume.grid().size(), CT.size);
-    assert_eq!([scripted, with_scan].map(|viewer| viewer.app.opening.raw_candidate.get()), [None, None]);
+    assert_eq!([scripted, with_scan].map(|viewer| viewer.app.opening.question.get()), [None, None]);
 }

@@ -10,7 +10,7 @@ test('a report reads as text beside its images, leads to its measurement, and is
   const reader = page.getByRole('complementary', { name: 'Document' });
   await expect(reader).toContainText(FINDING);
   await expect(viewer.view('Axial')).not.toContainText('Long axis');
-  await reader.getByRole('button', { name: 'Show: Line' }).click();
+  await reader.getByRole('button', { name: 'Show on the image' }).click();
   await expect(viewer.view('Axial')).toContainText('Long axis 18 mm');
 
   await page.evaluate(() => window.tomolens.run('anonymous'));

@@ -185,3 +185,11 @@ fn packed_twelve_bits_run_on_from_frame_to_frame() {
     let jpeg = file_of(&codecs::lossless_jpeg(&content(1), 1, 1, 0), 1).bits(12, 12, false);
     assert_eq!(samples(&series([jpeg])), content(1));
 }
+
+#[test]
+fn an_htj2k_block_that_is_refined_beyond_its_edge_is_damaged() {
+    let file = |overhangs| files([codecs::file_of(&codecs::refined_htj2k(overhangs), 1)]);
+    assert_eq!((open(file(false)).volumes.len(), open(file(false)).problems), (1, Vec::new()));
+    let problems = open(file(true)).problems;
+    assert!(problems[0].message.contains("samples outside it"), "{problems:?}");
+}

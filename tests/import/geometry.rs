@@ -223,3 +223,19 @@ fn an_animals_sides_have_their_own_names() {
     // Lateral and distal, not left and dorsal.
     assert!(animal("L\\DI").info.unoriented);
 }
+
+#[test]
+fn an_ultrasound_image_that_was_shrunk_has_lost_its_scale() {
+    let image = |[right, bottom]: [u32; 2]| {
+        let region = Dicom::default()
+            .raw(tags::REGION_LOCATION_MAX_X1, &right.to_le_bytes())
+            .raw(tags::REGION_LOCATION_MAX_Y1, &bottom.to_le_bytes())
+            .words(tags::PHYSICAL_UNITS_X_DIRECTION, &[3])
+            .words(tags::PHYSICAL_UNITS_Y_DIRECTION, &[3])
+            .raw(tags::PHYSICAL_DELTA_X, &0.05_f64.to_le_bytes())
+            .raw(tags::PHYSICAL_DELTA_Y, &0.05_f64.to_le_bytes());
+        series([Dicom::picture().items(tags::SEQUENCE_OF_ULTRASOUND_REGIONS, vec![region])])
+    };
+    assert_eq!([[7, 5], [6, 12], [14, 10]].map(|corner| image(corner).info.unscaled), [false, false, true]);
+    assert_notice(&image([6, 12]), "reach beyond the image");
+}

@@ -64,7 +64,7 @@ fn what_is_no_image_is_named_and_skipped() {
         ("DICOMDIR", object(uids::MEDIA_STORAGE_DIRECTORY_STORAGE), "DICOMDIR"),
         ("RS", object(uids::RT_STRUCTURE_SET_STORAGE), "structure set"),
         ("SEG", Dicom::slice(9.0).text(tags::SOP_CLASS_UID, uids::SEGMENTATION_STORAGE).bytes(), "segmentation"),
-        ("SR", object(uids::BASIC_TEXT_SR_STORAGE), "Basic Text SR"),
+        ("RP", object(uids::RT_PLAN_STORAGE), "RT Plan"),
         ("VIEWER.EXE", b"MZ\x90\0".to_vec(), "program"),
         ("a.dcm", Vec::new(), "empty"),
         ("b/._a.dcm", vec![1; 9], "macOS"),

@@ -87,6 +87,7 @@ impl Drops {
             let work = ReadSegments {
                 path: path.clone(),
                 target: Target { grid: grid.clone(), identity: Default::default() },
+                drawing: None,
             };
             _ = self.run(async move |importer| importer.read(work, file).await);
         }
@@ -110,7 +111,8 @@ impl Drops {
     }
 
     pub fn open(&self, files: impl IntoIterator<Item = File>) -> Opened {
-        let Arrival { series, problems, mut skipped, segments, .. } = self.add(files);
+        let Arrival { series, problems, mut skipped, segments, records, .. } = self.add(files);
+        skipped.extend(records.into_iter().map(|(_, it)| Problem { message: it.kind_name().into(), file: it.title }));
         skipped.extend(segments.iter().filter(|file| file.stand_in.is_none()).map(SegmentFile::waiting));
         let mut opened = Opened { volumes: Vec::new(), problems, skipped };
         for (volume, problems) in series.iter().map(|plan| self.decode(plan)) {

@@ -261,7 +261,7 @@ fn a_segmentation_of_a_loop_or_of_stills_has_a_mask_for_each_frame() {
     let read = |images: Vec<Dicom>, seg: Dicom| {
         let volume = series(images);
         let target = Target { grid: volume.grid().clone(), identity: volume.info.identity };
-        let (opened, phases) = target.read("seg", &seg.bytes()).unwrap();
+        let (opened, phases) = target.read("seg", &seg.bytes(), None).unwrap();
         Vec::from_iter(
             opened.segments.into_iter().zip(phases).map(|((label, mask), phase)| (label.name, mask.count(), phase)),
         )
@@ -270,6 +270,10 @@ fn a_segmentation_of_a_loop_or_of_stills_has_a_mask_for_each_frame() {
     assert_eq!(
         read(vec![still("1").frames(3)], drawn_on(&[("1", Some(1), 5), ("1", Some(3), 2)])),
         [("Lesion, frame 1".into(), 5, Some((0, true))), ("Lesion, frame 3".into(), 2, Some((2, true)))]
+    );
+    assert_eq!(
+        read(vec![still("1")], drawn_on(&[("1", None, 5), ("another view", None, 2)])),
+        [("Lesion".into(), 5, Some((0, false)))]
     );
     assert_eq!(
         read(vec![still("1"), still("2")], drawn_on(&[("2", None, 4)])),
@@ -303,4 +307,39 @@ fn each_structure_goes_to_its_own_frame_of_reference() {
     for (images, name) in [(four_slices("ct"), "On the CT"), (mr, "On the MR")] {
         assert_eq!(voxels(&on(images, "RS", set.bytes())), [(name, vec![[1, 1, 1]])]);
     }
+}
+
+#[test]
+fn contours_keep_to_the_series_and_the_phase_that_they_name() {
+    let new = Dicom::default;
+    let naming = |item: Dicom, uid: &str| {
+        item.items(tags::CONTOUR_IMAGE_SEQUENCE, vec![new().text(tags::REFERENCED_SOP_INSTANCE_UID, uid)])
+    };
+    let contour = |(uid, last): (&str, [u8; 2])| {
+        let points =
+            Vec::from_iter(outline([1, 1], last, 2.0).iter().flat_map(DVec3::to_array).map(|mm| mm.to_string()));
+        naming(
+            new().text(tags::CONTOUR_GEOMETRIC_TYPE, "CLOSED_PLANAR").text(tags::CONTOUR_DATA, points.join("\\")),
+            uid,
+        )
+    };
+    let listed = ["a", "b"].map(|uid| naming(new().text(tags::SERIES_INSTANCE_UID, uid), &format!("{uid}.2.0")));
+    let study = new().items(tags::RT_REFERENCED_SERIES_SEQUENCE, listed.into());
+    let space = new()
+        .text(tags::FRAME_OF_REFERENCE_UID, FRAME_OF_REFERENCE)
+        .items(tags::RT_REFERENCED_STUDY_SEQUENCE, vec![study]);
+    let drawing = new().items(tags::CONTOUR_SEQUENCE, [("b.2.0", [3, 3]), ("b.2.1", [2, 2])].map(contour).into());
+    let set = (structure_set("a", &[]).items(tags::REFERENCED_FRAME_OF_REFERENCE_SEQUENCE, vec![space]))
+        .items(tags::ROI_CONTOUR_SEQUENCE, vec![drawing]);
+    let image = |uid: &str, z: u8, phase: u8| {
+        slice(uid, z.into()).text(tags::SOP_INSTANCE_UID, format!("{uid}.{z}.{phase}")).text(tags::TRIGGER_TIME, phase)
+    };
+    let images =
+        ["a", "b"].into_iter().flat_map(|uid| [(0, 0), (0, 1), (2, 0), (2, 1)].map(|(z, phase)| image(uid, z, phase)));
+    let (plan, opened) = placed([files(images), vec![file("RS", set.bytes())]]).remove(0).unwrap();
+    let counts = Vec::from_iter(opened.segments.iter().map(|(label, mask)| (&*label.name, mask.count())));
+    assert_eq!(
+        (&*plan.info.identity.series_uid, counts),
+        ("b", vec![("Structure 1, phase 1", 9), ("Structure 1, phase 2", 4)])
+    );
 }

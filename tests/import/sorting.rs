@@ -207,8 +207,25 @@ fn a_plans_dose_opens_before_its_beams_and_none_is_a_phase_of_another() {
             .text(tags::DOSE_SUMMATION_TYPE, kind)
             .text(tags::DOSE_GRID_SCALING, gray)
     };
+    assert_eq!(series([dose((1, "BEAM", 20))]).info.description, "beam");
     let opened = open(files([(1, "BEAM", 20), (2, "BEAM", 40), (3, "PLAN", 60)].map(dose)));
     assert_eq!(sizes(&opened), [[3, 1]; 3]);
     assert_eq!(Vec::from_iter(opened.volumes.iter().map(|volume| slice_values(volume, 0)[1])), [60.0, 20.0, 40.0]);
     assert!(opened.volumes[0].info.description.contains("plan"));
+}
+
+#[test]
+fn weightings_that_each_slice_takes_in_another_order_do_not_mix() {
+    for tag in [tags::INVERSION_TIME, tags::FLIP_ANGLE, tags::TRIGGER_TIME] {
+        let shuffled = |(z, turn): (u16, u16)| {
+            let phase = (z + turn) % 3;
+            image(z, phase).text(tag, 10 * phase + 10).text(tags::ACQUISITION_NUMBER, 3 * z + turn)
+        };
+        let volume = series(three_phases().map(shuffled));
+        assert_eq!([0, 1, 2].map(|phase| slice_values(&volume, phase)), [[0.0; 8], [1.0; 8], [2.0; 8]]);
+    }
+    // In a perfusion scan, the delay after the heartbeat only jitters.
+    let jittering =
+        series(three_phases().map(|(z, phase)| timed(z, phase).text(tags::TRIGGER_TIME, 50 * z + (z + phase) % 3)));
+    assert_eq!(slice_values(&jittering, 1), [1.0; 8]);
 }

@@ -157,6 +157,11 @@ fn the_injection_is_timed_across_zones_and_a_contradiction_is_told() {
     let stamped = |stamp| pet_with(tracer().text(tags::RADIOPHARMACEUTICAL_START_DATE_TIME, stamp), 0.0);
     let in_utc = series([stamped("20240229140000+0000").text(tags::TIMEZONE_OFFSET_FROM_UTC, "-0500")]);
     assert_eq!((&in_utc.info.suv, in_utc.info.notices.len()), (&series([pet()]).info.suv, 0));
+    assert_suv(
+        [stamped("20240229140000+0000").text(tags::ACQUISITION_DATE_TIME, "20240229100500-0500")],
+        SUV_OF_10_KBQ_ML,
+    );
+    assert_notice(&series([stamped("20240227090000")]), "does not fit the scan's date");
     assert_suv([stamped("20240229000000")], SUV_OF_10_KBQ_ML);
     assert_notice(&series([stamped("20240229000000")]), "an uptake of 60 min");
     assert_notice(&series([stamped("20240229083000")]), "an uptake of 90 min");

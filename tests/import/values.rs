@@ -202,3 +202,16 @@ fn what_bears_on_an_images_meaning_and_is_not_applied_gives_a_notice() {
     }
     assert!(series([row(&[1]).text(tags::RECOMMENDED_VIEWING_MODE, "NAT")]).info.notices.is_empty());
 }
+
+#[test]
+fn each_range_of_stored_values_has_its_own_mapping() {
+    let ranged = |[first, last]: [u16; 2], slope| {
+        (mapping("ms", slope).words(tags::REAL_WORLD_VALUE_FIRST_VALUE_MAPPED, &[first]))
+            .words(tags::REAL_WORLD_VALUE_LAST_VALUE_MAPPED, &[last])
+    };
+    let map = |items| {
+        series([row(&[50, 200]).text(tags::MODALITY, "MR").items(tags::REAL_WORLD_VALUE_MAPPING_SEQUENCE, items)])
+    };
+    assert_eq!(values(&map(vec![ranged([101, 4095], 10.0), ranged([0, 100], 1.0)]), 0), [50.0, 2000.0]);
+    assert_notice(&map(vec![ranged([1, 4095], 10.0)]), "from 1 to 4095");
+}

@@ -28,7 +28,7 @@ const HEADER: &str = "Name,Kind,Series,Length,Angle,Area,Perimeter,Volume,Size 1
                       Mean,Deviation,Minimum,Maximum,Value unit,Voxels,X,Y,Z";
 
 pub fn table_csv<'a>(rows: impl IntoIterator<Item = Row<'a>>) -> String {
-    file(HEADER.into(), rows.into_iter().map(line))
+    file(HEADER.into(), rows.into_iter().map(|row| line(row, true)))
 }
 
 /// With further columns after those of [`table_csv`].
@@ -37,12 +37,13 @@ pub fn table_csv_with_origins<'a>(rows: impl IntoIterator<Item = (Row<'a>, Origi
         let texts = [&who.patient_name, &who.patient_id, &who.study_date, &who.study_description].map(|it| text(it));
         let counts = [slice, phase].map(|count| count.map(|count| count as f64));
         let numbers = [who.series_number.map(|number| number as f64), counts[0], counts[1]].map(number);
-        [line(row), texts.join(","), numbers.join(","), text(&scale)].join(",")
+        // On another scale than the files', their coordinates are not in the row's unit.
+        [line(row, scale.is_empty()), texts.join(","), numbers.join(","), text(&scale)].join(",")
     });
     file(format!("{HEADER},Patient,Patient ID,Study date,Study,Series number,Slice,Phase,Scale"), lines)
 }
 
-fn line(Row { name, series, shape, figures, units }: Row) -> String {
+fn line(Row { name, series, shape, figures, units }: Row, has_place: bool) -> String {
     let Figures { length_mm, angle_degrees, area_mm2, perimeter_mm, volume_mm3, size_mm, values } = figures;
     let values = values.map(|values| values.scaled(units.factor));
     let mut cells = Vec::from([name, shape.kind().name(), series].map(text));
@@ -52,7 +53,7 @@ fn line(Row { name, series, shape, figures, units }: Row) -> String {
     cells.extend((0..4).map(|at| number(values.map(|it| [it.mean, it.deviation, it.min, it.max][at]))));
     cells.push(text(if values.is_some() { &units.value } else { "" }));
     cells.push(number(values.map(|values| values.count as f64)));
-    cells.extend(shape.focus().to_array().map(Some).map(number));
+    cells.extend(shape.focus().to_array().map(|mm| number(has_place.then_some(mm))));
     cells.join(",")
 }
 

@@ -48,6 +48,7 @@ pub fn describe_opening(app: &App, report: &OpeningReport, shown: impl Fn(&Probl
         .problems
         .iter()
         .chain(&report.postponed)
+        .chain(&report.past_limits)
         .chain(&report.waiting_workspace)
         .chain(unopened)
         .map(shown)

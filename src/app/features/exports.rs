@@ -98,7 +98,13 @@ impl Exports {
         let text = "Names, IDs, dates, descriptions, overlays and private tags are left out, and UIDs are replaced. The \
                     pixels stay as they are: text that is burned into them can still be read, and a face can be \
                     recognised in a scan of the head. Look through the images before you share them.";
-        self.interface.ask("Save as de-identified DICOM?", text.into(), "Save", move || {
+        let has_segments = self.document.with(|it| it.anatomy_of(id).next().is_some()) && !self.redaction.is_on();
+        let more = if has_segments {
+            " For segments that go with these images, switch on anonymous mode and save them then."
+        } else {
+            ""
+        };
+        self.interface.ask("Save as de-identified DICOM?", format!("{text}{more}"), "Save", move || {
             self.start_saving(id, Format::Dicom, true)
         });
     }
@@ -113,8 +119,14 @@ impl Exports {
             };
             self.saving.hand_over(&self.series_file(&series, info, format, self.tilt(), progress).await?, &name)?;
             if format != Format::Dicom {
-                self.explain_grid(series.volume.grid());
-            }
+                                self.explain_grid(series.volume.grid());
+            } else if self.library.listed(id).is_some_and(|it| it.plan.is_none()) && !series.volume.info.identity.images.is_empty() {
+let text = "Its own files are not open, so the side, the view and the technique in their headers are left out.";
+self.messages.tell(Severity::Notice, text.into(), Vec::new());
+}
+if !series.look.calibrations.is_empty() {
+self.messages.tell(Severity::Notice, "Your calibration is not in that file. A workspace keeps it.".into(), Vec::new());
+}
             Ok(())
         });
     }
@@ -146,7 +158,7 @@ impl Exports {
     fn explain_grid(&self, grid: &Grid) {
         self.messages.note(match (is_tilted(grid), self.tilt()) {
             (true, Tilt::Resampled) => {
-                "The slices are tilted, so they were resampled onto an upright grid: the same for volume and segments. \
+                "The slices are tilted, so they were resampled onto a grid with right angles: the same for volume and segments. \
                  Save > Keep the tilt as shear saves them as they are."
             }
             _ if !grid.is_regular() => {

@@ -44,6 +44,11 @@ impl Presenting {
         self.records.go_to(&series, Some(presented.phase), presented.middle);
         self.set_look(&series, Some((record, &presented)));
         self.frame(id, presented.area);
+        let (grid, stated) = (series.volume.grid(), record.presentation().and_then(|it| it.pixel_mm));
+        let own_mm = DVec2::new(grid.row_step().length(), grid.column_step().length());
+        if stated.is_some_and(|mm| !(DVec2::from(mm) / own_mm).abs_diff_eq(DVec2::ONE, 0.01)) {
+            self.messages.note("The presentation state has a pixel size of its own. Lengths keep the image's.");
+        }
         record.notices.iter().for_each(|notice| self.messages.note(format!("The presentation state: {notice}")));
     }
 

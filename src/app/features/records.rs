@@ -48,10 +48,11 @@ impl Records {
     pub(crate) fn admit(&self, arrived: Vec<(Record, File)>, show: bool) {
         let records = || arrived.iter().map(|(record, _)| record);
         let is_alone = self.library.all.read_untracked().is_empty();
-        // A loose PDF beside images is often only the manual of the disc's viewer.
+        // A loose PDF beside images is often only the manual of the disc's viewer. Words come before measurements.
         let reports = records()
             .filter(|it| matches!(it.kind, RecordKind::Report | RecordKind::Pdf(_)) && it.identity.names_patient());
-        let latest = reports.max_by_key(|it| (it.identity.study_order(), it.kind == RecordKind::Report));
+        let latest = reports
+            .max_by_key(|it| (it.identity.study_order(), it.annotations.is_empty(), it.kind == RecordKind::Report));
         let wanted = latest.or(records().next().filter(|_| is_alone)).map(|it| it.key.clone());
         for (record, file) in arrived {
             if self.all.read_untracked().iter().all(|known| known.key != record.key) {
@@ -108,6 +109,8 @@ impl Records {
 
     pub fn read(&self, record: Option<&Record>) {
         self.chosen.set(record.map(|it| it.key.clone()));
+        let key_images = record.filter(|it| it.kind == RecordKind::KeyImages).into_iter().flat_map(|it| &it.lines);
+        key_images.filter_map(|line| line.link.as_ref()).take(1).for_each(|(place, point)| self.follow(place, *point));
     }
 
     pub fn close(&self, record: &Record) {

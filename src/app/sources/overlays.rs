@@ -153,7 +153,7 @@ impl PendingOverlays {
     }
 
     async fn attach_segmentations(&self, Intake { report, progress, show, .. }: &mut Intake<'_>) {
-        let mut reading = FuturesOrdered::new();
+        let (mut reading, mut begun) = (FuturesOrdered::new(), Vec::new());
         self.segmentations.borrow_mut().retain_mut(|pending| {
             let target = pending.target_series(&self.library.all.read_untracked());
             let Some((series, is_own)) = target.and_then(|(id, is_own)| Some((self.library.get(id)?, is_own))) else {
@@ -166,8 +166,15 @@ impl PendingOverlays {
                 return false;
             }
             let target = Target { grid: series.volume.grid().clone(), identity: series.volume.info.identity.clone() };
-            let work = WithFiles::one(ReadSegments { path: path.clone(), target }, pending.file.clone());
-            reading.push_back(self.workers.run(work).map(|read| (series, path, read)));
+            let key @ (_, drawing, _) = (pending.facts.file, pending.facts.drawing(), series.id);
+            if !begun.contains(&key) {
+                begun.push(key);
+                let work = WithFiles::one(
+                    ReadSegments { path: path.clone(), target, drawing: Some(drawing) },
+                    pending.file.clone(),
+                );
+                reading.push_back(self.workers.run(work).map(|read| (series, path, read)));
+            }
             pending.is_attached = true;
             !is_own
         });

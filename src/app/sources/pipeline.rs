@@ -54,7 +54,7 @@ pub struct Opening {
     pub awaits_first_slice: RwSignal<bool>,
     /// What a dialog asks about the files that were last opened.
     #[new(default)]
-    pub raw_candidate: RwSignal<Option<OpeningQuestion>>,
+    pub question: RwSignal<Option<OpeningQuestion>>,
 }
 
 /// One import, while it is its source's turn.
@@ -73,7 +73,7 @@ impl Opening {
             match self.open(source, true).await {
                 Ok(report) => {
                     if let Some(question) = report.question(|id| self.library.listed(id).is_some()) {
-                        self.raw_candidate.set(Some(question));
+                        self.question.set(Some(question));
                     }
                     self.tell(report);
                 }
@@ -117,7 +117,7 @@ impl Opening {
             self.messages.note("What you have opened is no part of the reading, and shows when that ends.");
         }
         let asks_for_layout =
-            matches!(*self.raw_candidate.read_untracked(), Some(OpeningQuestion { missing: Missing::Layout(_), .. }));
+            matches!(*self.question.read_untracked(), Some(OpeningQuestion { missing: Missing::Layout(_), .. }));
         report.tell(self.messages, self.redaction, asks_for_layout);
     }
 

@@ -218,7 +218,10 @@ impl Look {
             let files = || volume.nearest_phase(self.phase).slices.get(slice)?.calibration().window;
             self.slice_windows.get(&slice).copied().or_else(files)
         };
-        slice.and_then(own).unwrap_or(self.window)
+        // Separate images each have the window that suits their exposure, until the user sets one.
+        let is_as_filed = volume.info.stills && Self::file_window(volume) == Some(self.window);
+        let of_still = || volume.nearest_phase(self.phase).slices.first().filter(|_| is_as_filed)?.calibration().window;
+        slice.and_then(own).or_else(of_still).unwrap_or(self.window)
     }
 
     /// The window that shows the same in this series as `window` does in the other; `None` if their units differ.

@@ -110,6 +110,10 @@ pub struct Acquisition {
     pub trigger_ms: Option<f64>,
     pub inversion_ms: Option<f64>,
     pub b_value: Option<f64>,
+    pub flip_deg: Option<f64>,
+    /// The direction of the diffusion weighting.
+    pub gradient: Option<[f64; 3]>,
+
     /// An enhanced file's own ordering (PS3.3 C.7.6.17).
     pub dimension_indices: Vec<u32>,
 }

@@ -77,6 +77,8 @@ pub struct Presentation {
     pub is_inverted: Option<bool>,
     /// Two opposite corners of the part that is to be seen, in columns and rows.
     pub areas: Vec<(Place, [DVec2; 2])>,
+    /// Between rows, and between columns.
+    pub pixel_mm: Option<[f64; 2]>,
 }
 
 /// A presentation state on the one image of a series at which it opens.

@@ -89,7 +89,7 @@ fn line(Line { depth, label, value, link }: Line) -> impl IntoView {
     let indent = format!("{}px", 10 * depth.saturating_sub(1).min(4));
     match (value, link) {
         (_, Some((place, point))) => {
-            let text = if label.is_empty() { "Show the image".into() } else { format!("Show: {label}") };
+            let text = if label.starts_with("Key image") { label } else { "Show on the image".into() };
             view! {
                 <button
                     type="button"
@@ -158,6 +158,12 @@ pub fn offers(series: SeriesId) -> impl IntoView {
         let place = records.listed().iter().position(|it| *it == record).unwrap_or(0);
         let (title, kind, applied) = (records.title_of(&record), record.kind_name(), record.clone());
         let text = if title == kind { title } else { format!("{kind}: {title}") };
+        let what = if record.presentation().is_some() {
+            "The window and the annotations that someone saved"
+        } else {
+            "Images that someone picked out"
+        };
+        let tip = format!("{what}. {text}");
         let choose = move |_| {
             interface().drawer.set(None);
             if record.presentation().is_some() {
@@ -173,7 +179,7 @@ pub fn offers(series: SeriesId) -> impl IntoView {
             <button
                 type="button"
                 class="offer"
-                title=text.clone()
+                title=tip
                 data-command=format!("document-{}", place + 1)
                 aria-pressed=is_on
                 on:click=choose

@@ -21,7 +21,15 @@ pub fn StatusBar() -> impl IntoView {
         app.frames.is_drawing.track();
         app.library
             .focused()
-            .map(|open| app.library.notices(&open.volume.info, open.volume.grid()).join(" "))
+            .map(|open| {
+                let (scale, mut notices) =
+                    (open.length_scale(), app.library.notices(&open.volume.info, open.volume.grid()));
+                if scale.is_calibrated() {
+                    notices.retain(|notice| !notice.to_lowercase().contains("lengths are"));
+                    notices.insert(0, format!("{}.", scale.description()));
+                }
+                notices.join(" ")
+            })
             .filter(|text| !text.is_empty())
     });
     view! {

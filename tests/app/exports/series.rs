@@ -60,7 +60,7 @@ fn an_even_series_comes_back_from_nifti_and_nrrd_and_a_tilted_one_if_its_shear_i
     for (name, files) in [samples::placed(), samples::unplaced()].concat().into_iter().filter(|it| it.0 != "uneven") {
         let original = viewer.open_alone(files);
         let save = |format| viewer.exported("exportVolume", &original, format, json!({ "shear": name == "tilted" }));
-        for (format, saved) in ["nifti", "nrrd"].map(|format| (format, save(format))) {
+        for saved in ["nifti", "nrrd"].map(save) {
             let copy = viewer.open_alone(vec![("copy".into(), saved)]).volume;
             assert_same_values(name, &copy, &original.volume);
             assert_same_places(name, &copy, &original.volume);
@@ -116,7 +116,7 @@ fn the_menu_warns_before_it_de_identifies_and_tells_of_a_resampled_tilt() {
     let viewer = Viewer::showing(samples::ct(&[0, 1, 2], 1.5));
     let is_told = |words| viewer.app.messages.shown.get().iter().any(|message| message.text.contains(words));
     viewer.run("save-volume-nrrd");
-    assert!(is_told("resampled onto an upright grid"));
+    assert!(is_told("resampled onto a grid with right angles"));
     viewer.run("keep-tilt");
     viewer.run("save-volume");
     assert!(is_told("kept as shear"));

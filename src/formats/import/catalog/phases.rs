@@ -60,7 +60,7 @@ pub fn sort<'a>(images: Vec<&'a Image>, positions: &Positions) -> Vec<Stack<'a>>
     let piles = positions.piles(images.clone());
     let has_repeats = piles.iter().any(|pile| pile.len() > 1);
     if are_level(&piles) && (has_repeats || positions.are_evenly_spaced(&piles)) {
-        return vec![Stack::new(peel(&piles))];
+        return vec![Stack::new(peel(&matched(matched(piles, false), true)))];
     }
 
     // Counting alone would put an image into the place of a missing one, so the headers divide the images first.
@@ -90,6 +90,26 @@ pub fn sort<'a>(images: Vec<&'a Image>, positions: &Positions) -> Vec<Stack<'a>>
         }
     }
     stacks
+}
+
+/// Some sequences take each slice's weightings in another order. Where all positions hold the very same ones, those
+/// decide the phases, and not the time.
+fn matched(piles: Vec<Vec<&Image>>, by_trigger: bool) -> Vec<Vec<&Image>> {
+    let weighting = |image: &Image| {
+        let it = image.acquisition();
+        let ([a, b, c, d, e], [x, y, z]) =
+            (it.contrast(), [0, 1, 2].map(|axis| it.gradient.map(|it| rounded(it[axis], 3))));
+        [a, b, c, d, e, x, y, z, it.flip_deg, it.trigger_ms.filter(|_| by_trigger)]
+    };
+    let agree = |piles: &[Vec<&Image>]| {
+        piles.windows(2).all(|pair| pair[0].iter().zip(&pair[1]).all(|(a, b)| weighting(a) == weighting(b)))
+    };
+    if piles.first().is_none_or(|pile| pile.len() < 2) || agree(&piles) {
+        return piles;
+    }
+    let anew =
+        Vec::from_iter(piles.iter().map(|pile| sorted(pile.clone(), &|a, b| compare(&weighting(a), &weighting(b)))));
+    if agree(&anew) { anew } else { piles }
 }
 
 fn are_level(piles: &[Vec<&Image>]) -> bool {
@@ -162,6 +182,7 @@ pub fn labels(phases: &[&Acquisition]) -> Vec<String> {
         views,
         column(&|phase| phase.echo_ms, "TE ", " ms"),
         column(&|phase| phase.inversion_ms, "TI ", " ms"),
+        column(&|phase| phase.flip_deg, "flip ", "°"),
         weighting,
     ];
     let mut columns: Vec<_> = columns.into_iter().flatten().collect();

@@ -37,8 +37,16 @@ pub fn read(groups: Groups) -> Acquisition {
         b_value: groups
             .hint(tags::MR_DIFFUSION_SEQUENCE, tags::DIFFUSION_B_VALUE)
             .or_else(|| private_b_value(groups.classic_only()?)),
+        flip_deg: groups.hint(tags::MR_TIMING_AND_RELATED_PARAMETERS_SEQUENCE, tags::FLIP_ANGLE),
+        gradient: gradient(groups),
         dimension_indices: indices.flatten().take(8).map(|index| index as u32).collect(),
     }
+}
+
+fn gradient(groups: Groups) -> Option<[f64; 3]> {
+    let (sequence, tag) = (tags::DIFFUSION_GRADIENT_DIRECTION_SEQUENCE, tags::DIFFUSION_GRADIENT_ORIENTATION);
+    let own = groups.items(tags::MR_DIFFUSION_SEQUENCE).first().and_then(|item| item.item(sequence));
+    own.unwrap_or_else(|| groups.classic(tag)).array(tag).ok()?
 }
 
 fn kind(groups: Groups) -> String {

@@ -15,7 +15,7 @@ pub fn info(data: &DataSet) -> Info {
     let (charset, mut notices) = (Charset::default().within(data), Vec::new());
     let text = |tag| data.get(tag).map(|element| charset.text(element)).unwrap_or_default();
     let title = [tags::SERIES_DESCRIPTION, tags::PROTOCOL_NAME].into_iter().map(text).find(|title| !title.is_empty());
-    let description = [title.unwrap_or_default(), laterality(data), text(tags::VIEW_POSITION)];
+    let description = [title.unwrap_or_default(), laterality(data), text(tags::VIEW_POSITION), dose_part(data)];
     let date = data.code(tags::STUDY_DATE);
     if is_lossy(data) {
         notices
@@ -81,12 +81,23 @@ fn is_uncorrected(data: &DataSet) -> bool {
         || data.code(tags::ATTENUATION_CORRECTED) == "NO"
 }
 
+/// What sets a dose apart from the physical dose of a whole plan, such as `beam 2` (C.8.8.3).
+pub fn dose_part(data: &DataSet) -> String {
+    let term = |tag, usual| {
+        Some(data.code(tag)).filter(|it| !it.ends_with(usual)).unwrap_or_default().to_lowercase().replace('_', " ")
+    };
+    let [kind, sum] = [term(tags::DOSE_TYPE, "PHYSICAL"), term(tags::DOSE_SUMMATION_TYPE, "PLAN")];
+    let beam =
+        (!sum.is_empty()).then(|| data.find_nested(&|element| element.tag == tags::REFERENCED_BEAM_NUMBER)).flatten();
+    words([&*kind, &sum, &beam.map(|number| number.code()).unwrap_or_default()], " ")
+}
+
 pub fn role(data: &DataSet, class: &str) -> Role {
     if has_type(data, "LOCALIZER") {
         Role::Scout
     } else if is_capture(class) || has_type(data, "SCREEN SAVE") {
         Role::Capture
-    } else if class == uids::RT_DOSE_STORAGE && !data.code(tags::DOSE_SUMMATION_TYPE).ends_with("PLAN") {
+    } else if class == uids::RT_DOSE_STORAGE && !dose_part(data).is_empty() {
         Role::Part
     } else if has_type(data, "DERIVED") || class == uids::RT_DOSE_STORAGE {
         Role::Derived

@@ -107,7 +107,7 @@ fn spacing_mm(groups: Groups, notices: &mut Vec<String>) -> Result<Option<[f64; 
     if on_image.is_some() {
         notices.push("Lengths are those on the detector or film, where anatomy appears larger than it is.".into());
     }
-    Ok(on_image.or_else(|| ultrasound::spacing_mm(top)))
+    Ok(on_image.or_else(|| ultrasound::spacing_mm(top, notices)))
 }
 
 /// A pixel's height over its width.

@@ -61,7 +61,8 @@ pub(super) fn scan(entry: &FileEntry, file: &mut Buffered, members: &mut dyn Mem
         let paths = records.map(|record| text::clean_path(&record.code(tags::REFERENCED_FILE_ID)));
         return Ok(Content::Directory(paths.filter(|path| !path.is_empty()).collect()));
     }
-    let mut anchors = segments::read(&header, &class, file)?.into_iter().map(|(anchor, _)| anchor);
+    let drawings = segments::read(&header, &class, file)?.into_iter().enumerate();
+    let mut anchors = drawings.flat_map(|(drawing, (anchor, _))| Anchor { drawing, ..anchor }.parts());
     if let Some(anchor) = anchors.next() {
         return Ok(Content::Segments(Box::new(Anchor { others: anchors.collect(), ..anchor })));
     }

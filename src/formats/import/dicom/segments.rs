@@ -22,7 +22,7 @@ use crate::import::{DecodeJob, FileId, Slot, layout, limits};
 /// How many points stand for an object when its images are sought.
 const LANDMARKS: usize = 32;
 
-/// One for each frame of reference. None for any other object, and for one of these that outlines nothing.
+/// One for each frame of reference and series. None for any other object, and for one of these that outlines nothing.
 pub fn read(header: &Header, class: &str, file: &mut Buffered) -> Result<Vec<(Anchor, Drawing)>> {
     let data = &header.data;
     let is_structure_set = class == uids::RT_STRUCTURE_SET_STORAGE || data.code(tags::MODALITY) == "RTSTRUCT";
@@ -71,9 +71,14 @@ fn segmentation(data: &DataSet, image: ImageFile) -> Result<(Anchor, Drawing)> {
         let image_uid = nested(derivation, tags::SOURCE_IMAGE_SEQUENCE, tags::REFERENCED_SOP_INSTANCE_UID);
         let source = derivation.item(tags::SOURCE_IMAGE_SEQUENCE);
         let numbers = source.and_then(|it| it.list(tags::REFERENCED_FRAME_NUMBER).ok()).unwrap_or_default();
-        let image_frame = if let [only] = numbers[..] { Some(only as u32) } else { None };
-        frames.push(SegFrame { plane: frame.plane, segment, image_uid, image_frame });
-        sources.push((Slot { phase: 0, slice }, frame.source));
+        // Without a position of its own, it lies on each frame that it names.
+        let numbers = numbers.iter().filter(|_| numbers.len() == 1 || frame.plane.origin.is_none());
+        let numbers = Vec::from_iter(numbers.map(|&number| Some(number as u32)));
+        for &image_frame in if numbers.is_empty() { &[None] } else { &numbers[..] } {
+            sources.push((Slot { phase: 0, slice: frames.len() }, frame.source.clone()));
+            frames.push(SegFrame { plane: frame.plane, segment, image_uid: image_uid.clone(), image_frame });
+        }
+        within(limits::FRAMES_PER_DICOM_FILE, "frames in one file", [frames.len() as u64])?;
     }
     let [column, row] = image.view.size.map(|count| (count / 2) as f64);
     let landmarks = |SegFrame { plane, .. }: &SegFrame| {
@@ -83,7 +88,7 @@ fn segmentation(data: &DataSet, image: ImageFile) -> Result<(Anchor, Drawing)> {
     let listed = frames.iter().all(|frame| frame.image_uid.is_empty());
     let listed =
         listed.then(|| (nested(data, tags::REFERENCED_SERIES_SEQUENCE, tags::REFERENCED_SOP_INSTANCE_UID), None));
-    let anchor = Anchor {
+    let mut anchor = Anchor {
         origin: Origin::Segmentation,
         description: image.info.description,
         series_uid: nested(data, tags::REFERENCED_SERIES_SEQUENCE, tags::SERIES_INSTANCE_UID),
@@ -93,9 +98,16 @@ fn segmentation(data: &DataSet, image: ImageFile) -> Result<(Anchor, Drawing)> {
             .filter(|it| !it.0.is_empty())
             .collect(),
         others: Vec::new(),
+        drawing: 0,
         frame_of_reference_uid: data.code(tags::FRAME_OF_REFERENCE_UID),
         points: spread(&frames).filter_map(landmarks).flatten().collect(),
     };
+    // Radiographs of one series may each open by themselves.
+    anchor.images.dedup_by(|a, b| anchor.points.is_empty() && a.0 == b.0);
+    if anchor.points.is_empty() && anchor.images.len() > 1 {
+        let others = anchor.images.split_off(1).into_iter();
+        anchor.others = others.map(|image| Anchor { images: vec![image], ..anchor.clone() }).collect();
+    }
     // A label map may come with a palette, which would hide its numbers.
     let is_palette = matches!(image.format.color, layout::Color::Palette { .. });
     let color = if is_palette { layout::Color::Grey } else { image.format.color.clone() };
@@ -134,32 +146,47 @@ fn structure_set(data: &DataSet) -> Result<Vec<(Anchor, Drawing)>> {
     within(limits::SEGMENTS, "segments in one file", [regions.len().max(drawings.len()) as u64])?;
     let references = data.items(tags::REFERENCED_FRAME_OF_REFERENCE_SEQUENCE);
     let usual = references.first().unwrap_or(data).code(tags::FRAME_OF_REFERENCE_UID);
-    // By frame of reference, each with the images that it names.
-    let mut spaces: BTreeMap<String, (Vec<Structure>, Vec<String>)> = BTreeMap::new();
+    let space_of = |region: &DataSet| region.code(tags::REFERENCED_FRAME_OF_REFERENCE_UID);
+    let has_one_space = regions.windows(2).all(|pair| space_of(&pair[0]) == space_of(&pair[1]));
+    let studies = references.iter().flat_map(|it| it.items(tags::RT_REFERENCED_STUDY_SEQUENCE));
+    let mut series_of = BTreeMap::new();
+    for series in studies.flat_map(|it| it.items(tags::RT_REFERENCED_SERIES_SEQUENCE)) {
+        let images = series.items(tags::CONTOUR_IMAGE_SEQUENCE).iter();
+        series_of.extend(
+            images.map(|it| (it.code(tags::REFERENCED_SOP_INSTANCE_UID), series.code(tags::SERIES_INSTANCE_UID))),
+        );
+    }
+    // By frame of reference and series.
+    let mut spaces: BTreeMap<(String, String), Vec<Structure>> = BTreeMap::new();
     for (place, drawing) in (1..).zip(drawings) {
         let number = drawing.hint(tags::REFERENCED_ROI_NUMBER);
         let region = regions.iter().find(|region| region.hint(tags::ROI_NUMBER) == number);
         let name = region.and_then(|region| text(data, region, tags::ROI_NAME));
         let name = name.unwrap_or_else(|| format!("Structure {place}"));
         let color = triple(drawing, tags::ROI_DISPLAY_COLOR).map(|rgb| in_gamut(Color((rgb / 255.0).to_array())));
-        let outlines = drawing.items(tags::CONTOUR_SEQUENCE).iter().filter_map(|contour| outline(contour).transpose());
+        let (mut outlines, mut images) = (Vec::new(), Vec::new());
+        for contour in drawing.items(tags::CONTOUR_SEQUENCE) {
+            if let Some(outline) = outline(contour)? {
+                outlines.push(outline);
+                images.push(nested(contour, tags::CONTOUR_IMAGE_SEQUENCE, tags::REFERENCED_SOP_INSTANCE_UID));
+            }
+        }
         let space = region.and_then(|region| text(data, region, tags::REFERENCED_FRAME_OF_REFERENCE_UID));
-        let (structures, images) = spaces.entry(space.unwrap_or_else(|| usual.clone())).or_default();
-        structures.push(Structure { label: Label { name, color }, outlines: outlines.collect::<Result<_>>()? });
-        images.push(nested(drawing, tags::CONTOUR_SEQUENCE, tags::REFERENCED_SOP_INSTANCE_UID));
+        let space = space.unwrap_or_else(|| usual.clone());
+        let own = references.iter().find(|it| it.code(tags::FRAME_OF_REFERENCE_UID) == space);
+        let own = own.or(references.first().filter(|_| has_one_space));
+        let first = || Some(own?.find_nested(&|it| it.tag == tags::SERIES_INSTANCE_UID)?.code());
+        let series = images.first().and_then(|uid| series_of.get(uid).cloned()).or_else(first).unwrap_or_default();
+        spaces.entry((space, series)).or_default().push(Structure { label: Label { name, color }, outlines, images });
     }
-    let is_lone = spaces.len() == 1;
-    let anchored = spaces.into_iter().filter_map(|(uid, (structures, mut images))| {
+    let anchored = spaces.into_iter().filter_map(|((uid, series_uid), structures)| {
         let starts: Vec<_> = structures.iter().flat_map(|it| &it.outlines).map(|outline| outline[0]).collect();
-        let own = references.iter().find(|it| it.code(tags::FRAME_OF_REFERENCE_UID) == uid);
-        let series = own
-            .or(references.first().filter(|_| is_lone))
-            .and_then(|it| it.find_nested(&|it| it.tag == tags::SERIES_INSTANCE_UID));
-        images.retain(|uid| !uid.is_empty());
+        let images: Vec<_> =
+            structures.iter().filter_map(|it| it.images.first()).filter(|uid| !uid.is_empty()).collect();
         let anchor = Anchor {
             description: text(data, data, tags::SERIES_DESCRIPTION).unwrap_or_default(),
-            series_uid: series.map(|uid| uid.code()).unwrap_or_default(),
-            images: spread(&images).map(|uid| (uid.clone(), None)).collect(),
+            series_uid,
+            images: spread(&images).map(|&uid| (uid.clone(), None)).collect(),
             frame_of_reference_uid: uid,
             points: spread(&starts).copied().collect(),
             ..Anchor::new(Origin::StructureSet)

@@ -34,11 +34,23 @@ fn regions(data: &DataSet) -> impl Iterator<Item = Region> {
 }
 
 /// That of the largest region of anatomy.
-pub fn spacing_mm(data: &DataSet) -> Option<[f64; 2]> {
+pub fn spacing_mm(data: &DataSet, notices: &mut Vec<String>) -> Option<[f64; 2]> {
     let area = |region: &Region| (region.corners[1] - region.corners[0]).element_product();
     let of_anatomy = regions(data).filter(|region| region.spacing_mm.is_some());
     let largest = of_anatomy.reduce(|largest, next| if area(&next) > area(&largest) { next } else { largest });
-    largest.map_or_else(|| stated_spacing_mm(data), |region| region.spacing_mm)
+    let Some(Region { corners: [_, last], spacing_mm }) = largest else { return stated_spacing_mm(data) };
+    // Scanners overshoot by a pixel or two. A program that shrinks or crops an image leaves the regions as they were.
+    let size = DVec2::from([tags::COLUMNS, tags::ROWS].map(|tag| data.hint(tag).unwrap_or(f64::MAX)));
+    let beyond = last.cmpgt(size * 1.05 + 2.0);
+    if beyond.any() {
+        let outcome = if beyond.all() {
+            "It was most likely shrunk, so their scale is not used"
+        } else {
+            "Check their scale against its depth marks"
+        };
+        notices.push(format!("The ultrasound regions reach beyond the image. {outcome}."));
+    }
+    spacing_mm.filter(|_| !beyond.all())
 }
 
 /// The regions in which `spacing_mm`, that of the whole image, does not hold.

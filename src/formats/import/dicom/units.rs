@@ -20,12 +20,17 @@ pub struct Meaning {
 pub fn read(groups: Groups, class: &str, rescale: &Rescale, is_signed: bool, notices: &mut Vec<String>) -> Meaning {
     let mappings = groups.items(tags::REAL_WORLD_VALUE_MAPPING_SEQUENCE);
     let unit = stated_unit(groups, class);
-    let mapped = mappings.iter().filter_map(|item| mapped(item, is_signed));
+    let all =
+        Vec::from_iter(mappings.iter().filter_map(|item| Some((mapped(item, is_signed)?, range_of(item, is_signed)))));
     // Scanners add mappings to SUV beside the activity. The first that has a unit counts.
-    let mapped = mapped.min_by_key(|it| (unit.is_some_and(|unit| unit != it.unit), it.unit.is_empty()));
-    let Some(mut mapped) = mapped else {
+    let best = all.iter().min_by_key(|(it, _)| (unit.is_some_and(|unit| unit != it.unit), it.unit.is_empty()));
+    let Some((mut mapped, range)) = best.cloned() else {
         return Meaning { unit: unit.unwrap_or_default().into(), ..Meaning::default() };
     };
+    let pieces = all.iter().filter(|(it, _)| (&it.unit, &it.remark) == (&mapped.unit, &mapped.remark));
+    let joined = joined(pieces.filter_map(|(it, range)| it.mapping.as_ref().zip(*range)).collect());
+    let used_count = joined.as_ref().map_or(1, |(count, _)| *count);
+    mapped.mapping = joined.map(|(_, table)| table).or(mapped.mapping);
     mapped.mapping.take_if(|mapping| agree(mapping, rescale));
     let is_unscaled = *rescale == Rescale::default();
     // Counts say less than the activity that a mapping makes of them.
@@ -39,11 +44,33 @@ pub fn read(groups: Groups, class: &str, rescale: &Rescale, is_signed: bool, not
         notices.extend(mapped.mapping.map(|_| notice.into()));
         return Meaning { unit: unit.unwrap_or_default().into(), ..Meaning::default() };
     }
-    if mappings.len() > 1 {
+    // A range that leaves out zero leaves out the background.
+    if let Some([first, last]) = range.filter(|it| it[0] > 0 && used_count == 1 && mapped.mapping.is_some()) {
+        notices.push(format!(
+            "Only stored values from {first} to {last} have a real-world value. The others' numbers mean nothing."
+        ));
+    }
+    if mappings.len() > used_count {
         notices
             .push(format!("Of the file's {} real-world value mappings, one is applied to all values.", mappings.len()));
     }
     mapped
+}
+
+fn range_of(item: &DataSet, is_signed: bool) -> Option<[i32; 2]> {
+    let end = |tag| stored_value(item, tag, is_signed).map(|value| value as i32);
+    Some([end(tags::REAL_WORLD_VALUE_FIRST_VALUE_MAPPED)?, end(tags::REAL_WORLD_VALUE_LAST_VALUE_MAPPED)?])
+}
+
+/// One table for several mappings of ranges that follow each other, and their number.
+fn joined(mut pieces: Vec<(&Rescale, [i32; 2])>) -> Option<(usize, Rescale)> {
+    pieces.sort_by_key(|piece| piece.1);
+    let (first, last) = (pieces.first()?.1[0], pieces.last()?.1[1]);
+    let is_chain =
+        pieces.len() > 1 && pieces.windows(2).all(|pair| pair[0].1[1] < pair[1].1[0]) && last.abs_diff(first) < 1 << 16;
+    let value =
+        |stored: i32| pieces[pieces.partition_point(|piece| piece.1[0] <= stored) - 1].0.apply(stored.into()) as f32;
+    is_chain.then(|| (pieces.len(), Rescale::Table { first, values: (first..=last).map(value).collect() }))
 }
 
 fn agree(mapping: &Rescale, rescale: &Rescale) -> bool {

@@ -1,8 +1,10 @@
 //! Fills a structure set's outlines. A point is inside an odd number of its plane's, which makes holes both of nested
 //! outlines and of keyholes (PS3.3 C.8.8.6.3).
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use glam::{DAffine3, DMat3, DVec2, DVec3};
-use tomolens_core::volume::Grid;
+use tomolens_core::volume::{Grid, Identity};
 
 use super::runs::Runs;
 use super::sheet::{SAME_PLANE_MM, Sheet, Stretch, gaps_mm, thickness_on_own_slices_mm, voxel_depth_mm};
@@ -19,6 +21,32 @@ pub struct Structure {
     pub label: Label,
     /// Each has three points at least, and closes by itself.
     pub outlines: Vec<Vec<DVec3>>,
+    /// For each outline, the instance UID of the image that it names.
+    pub images: Vec<String>,
+}
+
+/// Each with its phase, and whether it holds only there. One that is drawn on a slice in several phases moves, and
+/// becomes a structure for each.
+pub fn by_phase(structures: Vec<Structure>, identity: &Identity) -> Vec<(Structure, Option<(usize, bool)>)> {
+    // The frames of one file may be of any phase.
+    let single = identity.all_images().filter(|(_, image)| image.frame.is_none());
+    let slots: BTreeMap<_, _> = single.map(|(slot, image)| (&image.instance_uid, slot)).collect();
+    let mut divided = Vec::new();
+    for structure in structures {
+        let own = Vec::from_iter(structure.images.iter().map(|uid| slots.get(uid).copied()));
+        let drawn: BTreeSet<_> = own.iter().flatten().map(|&[phase, slice]| (slice, phase)).collect();
+        if !drawn.iter().zip(drawn.iter().skip(1)).any(|(a, b)| a.0 == b.0) {
+            divided.push((structure, drawn.first().map(|&(_, phase)| (phase, false))));
+            continue;
+        }
+        for phase in BTreeSet::from_iter(drawn.iter().map(|it| it.1)) {
+            let outlines = structure.outlines.iter().zip(&own).filter(|(_, slot)| slot.is_none_or(|it| it[0] == phase));
+            let label = Label { name: format!("{}, phase {}", structure.label.name, phase + 1), ..structure.label };
+            let outlines = outlines.map(|(outline, _)| outline.clone()).collect();
+            divided.push((Structure { label, outlines, images: Vec::new() }, Some((phase, true))));
+        }
+    }
+    divided
 }
 
 pub fn read(mut structures: Vec<Structure>, grid: &Grid, is_named: bool) -> Result<OpenedSegments> {
@@ -34,7 +62,7 @@ pub fn read(mut structures: Vec<Structure>, grid: &Grid, is_named: bool) -> Resu
     let flattened = |point: &DVec3| DVec2::new(along.dot(*point), across.dot(*point));
     let height_mm = |outline: &[DVec3]| normal.dot(centre(outline));
 
-    for Structure { label, mut outlines } in structures {
+    for Structure { label, mut outlines, .. } in structures {
         let mut runs = Runs::new(grid);
         outlines.sort_by(|a, b| height_mm(a).total_cmp(&height_mm(b)));
         // A copy would cancel its original.

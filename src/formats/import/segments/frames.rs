@@ -43,9 +43,15 @@ pub struct SegFrame {
     pub image_frame: Option<u32>,
 }
 
-pub fn read(seg: SegFrames, source: &dyn Source, target: &Target, is_named: bool) -> Result<(OpenedSegments, Phases)> {
+pub fn read(
+    mut seg: SegFrames,
+    source: &dyn Source,
+    target: &Target,
+    is_named: bool,
+) -> Result<(OpenedSegments, Phases)> {
     let slots = slots(&seg, target);
     let places = places(&seg, &slots, target, is_named)?;
+    seg.job.frames.retain(|(slot, _)| places[slot.slice].is_some());
     // A structure moves if it is drawn twice at one place, in different phases. So does anything on a loop.
     let drawn: BTreeSet<_> = seg
         .frames
@@ -61,7 +67,7 @@ pub fn read(seg: SegFrames, source: &dyn Source, target: &Target, is_named: bool
         let mut runs = Runs::new(&target.grid);
         let added = each_picture(&seg.job, source, |slot, picture| {
             is_graded |= least > 1.0 && picture.values.iter().any(|&value| value > 0.0 && value < least);
-            runs.add_picture(picture, places[slot.slice], |value| match seg.coding {
+            runs.add_picture(picture, places[slot.slice].unwrap_or_default(), |value| match seg.coding {
                 Coding::Numbers => Some((value as u32, moment(slot.slice))),
                 _ => (value >= least).then_some((seg.frames[slot.slice].segment, moment(slot.slice))),
             })
@@ -77,6 +83,11 @@ pub fn read(seg: SegFrames, source: &dyn Source, target: &Target, is_named: bool
         notice = "Its voxels are fractions, all below a half. Those above zero are taken as inside.";
     }
     let mut opened = OpenedSegments { notices: Vec::from_iter(is_graded.then(|| notice.into())), ..Default::default() };
+    if !is_moving && drawn.iter().zip(drawn.iter().skip(1)).any(|(a, b)| a.0 == b.0 && a.2 != b.2) {
+        opened
+            .notices
+            .push("Its slices name images of different phases. They are taken as one shape, for all phases.".into());
+    }
     let (mut phases, found, noun) =
         (Vec::new(), runs.segments(), if target.grid.is_stack() { "phase" } else { "frame" });
     for (&number, label) in &seg.labels {
@@ -105,13 +116,13 @@ fn slots(seg: &SegFrames, Target { identity, .. }: &Target) -> Vec<Option<Slot>>
     seg.frames.iter().map(|frame| find(frame, frame.image_frame).or_else(|| find(frame, None))).collect()
 }
 
-/// For each frame, `patient_from_pixel` with its thickness as the step in z.
+/// For each frame, `patient_from_pixel` with its thickness as the step in z. `None` for one on another radiograph.
 fn places(
     seg: &SegFrames,
     slots: &[Option<Slot>],
     Target { grid, identity }: &Target,
     is_named: bool,
-) -> Result<Vec<DAffine3>> {
+) -> Result<Vec<Option<DAffine3>>> {
     // Without a frame of reference, a frame has the pixels of its image (A.51.5.1).
     let as_its_image = |frame: &SegFrame, slot: &Option<Slot>| {
         let of_whole_file = || identity.images.iter().position(|image| image.instance_uid == frame.image_uid);
@@ -120,9 +131,15 @@ fn places(
         Some([grid.column_step(), grid.row_step(), origin])
     };
     let stated = |Plane { column_step, row_step, origin, .. }| Some([column_step, row_step, origin?]);
-    let planes: Option<Vec<_>> =
-        seg.frames.iter().zip(slots).map(|(it, slot)| stated(it.plane).or_else(|| as_its_image(it, slot))).collect();
-    let planes = planes.ok_or_else(|| Error::Missing("its frames' positions".into()))?;
+    let all = Vec::from_iter(
+        seg.frames.iter().zip(slots).map(|(it, slot)| stated(it.plane).or_else(|| as_its_image(it, slot))),
+    );
+    let planes = Vec::from_iter(all.iter().flatten().copied());
+    let is_lost =
+        |(plane, frame): (&Option<_>, &SegFrame)| plane.is_none() && (frame.image_uid.is_empty() || grid.is_stack());
+    if planes.is_empty() || all.iter().zip(&seg.frames).any(is_lost) {
+        return Err(Error::Missing("its frames' positions".into()));
+    }
 
     let normal_of = |&[across, down, _]: &[DVec3; 3]| across.cross(down).normalize_or_zero();
     let normal = planes.first().map_or(DVec3::Z, normal_of);
@@ -136,5 +153,6 @@ fn places(
     let thickness_mm = thickness_on_own_slices_mm(grid, normal, &origins, is_named && !is_coarser)
         .or(seg.spacing_mm.or(gap_mm).or(slice_mm))
         .unwrap_or_else(|| voxel_depth_mm(grid, normal));
-    Ok(planes.iter().map(|it| DAffine3::from_cols(it[0], it[1], normal_of(it) * thickness_mm, it[2])).collect())
+    let place = |it: [DVec3; 3]| DAffine3::from_cols(it[0], it[1], normal_of(&it) * thickness_mm, it[2]);
+    Ok(all.into_iter().map(|plane| plane.map(place)).collect())
 }

@@ -23,7 +23,9 @@ pub struct Anchor {
     pub frame_of_reference_uid: String,
     /// A few, from all over it. Where it has voxels, these are centres of some, and a label map's first is its middle.
     pub points: Vec<DVec3>,
-    /// Of a structure set's structures in further frames of reference.
+    /// Which of its file's drawings it is for.
+    pub drawing: usize,
+    /// Of the file's parts that lie on other images.
     pub others: Vec<Self>,
 }
 
@@ -41,8 +43,14 @@ pub enum Origin {
 
 impl Anchor {
     pub fn new(origin: Origin) -> Self {
-        let (description, series_uid, images, frame_of_reference_uid, points, others) = Default::default();
-        Self { origin, description, series_uid, images, frame_of_reference_uid, points, others }
+        let (description, series_uid, images, frame_of_reference_uid, points, drawing, others) = Default::default();
+        Self { origin, description, series_uid, images, frame_of_reference_uid, points, drawing, others }
+    }
+
+    pub fn parts(mut self) -> Vec<Self> {
+        let mut all = std::mem::take(&mut self.others);
+        all.insert(0, self);
+        all
     }
 
     pub fn names_series(&self, images: &Identity) -> bool {
@@ -96,10 +104,14 @@ impl SegmentFile {
         Self { file: file.id, path: file.path, stand_in, anchor, companions: Arc::default() }
     }
 
-    /// One for each frame of reference that it draws in, as each goes to other images.
-    pub fn parts(mut self) -> Vec<Self> {
-        let others = std::mem::take(&mut self.anchor.others).into_iter();
-        std::iter::once(self.clone()).chain(others.map(|anchor| Self { anchor, ..self.clone() })).collect()
+    /// Each may go to other images.
+    pub fn parts(self) -> Vec<Self> {
+        self.anchor.clone().parts().into_iter().map(|anchor| Self { anchor, ..self.clone() }).collect()
+    }
+
+    /// For [`Target::read`](super::Target::read).
+    pub fn drawing(&self) -> usize {
+        self.anchor.drawing
     }
 
     /// Of equally good ones, the first.

@@ -53,20 +53,25 @@ pub(super) enum Drawing {
 
 /// A voxel is inside if its centre is.
 pub fn read_segments(path: &str, source: &dyn Source, target: &Target) -> Result<OpenedSegments, Problem> {
-    target.read(path, source).map(|(opened, _)| opened)
+    target.read(path, source, None).map(|(opened, _)| opened)
 }
 
 /// For each segment whose file says so: the phase that it was drawn on, and whether it holds only there.
 type Phases = Vec<Option<(usize, bool)>>;
 
 impl Target {
-    /// [`read_segments`], with their phases.
-    pub fn read(&self, path: &str, source: &dyn Source) -> Result<(OpenedSegments, Phases), Problem> {
-        read(path, source, self).map_err(|error| Problem::new(path, error))
+    /// [`read_segments`], with their phases, and perhaps of only one of the file's [drawings](SegmentFile::drawing).
+    pub fn read(
+        &self,
+        path: &str,
+        source: &dyn Source,
+        drawing: Option<usize>,
+    ) -> Result<(OpenedSegments, Phases), Problem> {
+        read(path, source, self, drawing).map_err(|error| Problem::new(path, error))
     }
 }
 
-fn read(path: &str, source: &dyn Source, target: &Target) -> Result<(OpenedSegments, Phases)> {
+fn read(path: &str, source: &dyn Source, target: &Target, drawing: Option<usize>) -> Result<(OpenedSegments, Phases)> {
     let file = &mut Buffered::new(source);
     let head = file.at(0, HEAD_BYTES)?.to_vec();
     let header = if dicom::is_marked(&head) { None } else { research::Header::read(file, &head)? };
@@ -75,7 +80,7 @@ fn read(path: &str, source: &dyn Source, target: &Target) -> Result<(OpenedSegme
             Some(opened) => (opened, Vec::new()),
             None => return Ok(Default::default()),
         },
-        None => read_dicom(file, target)?,
+        None => read_dicom(file, target, drawing)?,
     };
     let mut are_empty = opened.segments.iter().map(|(_, mask)| mask.is_empty());
     phases.retain(|_| are_empty.next() == Some(false));
@@ -90,23 +95,30 @@ fn read(path: &str, source: &dyn Source, target: &Target) -> Result<(OpenedSegme
     Ok((opened, phases))
 }
 
-fn read_dicom(file: &mut Buffered, target: &Target) -> Result<(OpenedSegments, Phases)> {
-    let (Target { grid, identity }, drawings) = (target, dicom::drawings(file)?.into_iter());
+fn read_dicom(file: &mut Buffered, target: &Target, wanted: Option<usize>) -> Result<(OpenedSegments, Phases)> {
+    let (Target { grid, identity }, all) = (target, dicom::drawings(file)?.into_iter().enumerate());
+    let mut all = Vec::from_iter(all.filter(|(index, _)| wanted.is_none_or(|it| it == *index)).map(|(_, it)| it));
     let is_in_place = |it: &Anchor| uid::are_same(&it.frame_of_reference_uid, &identity.frame_of_reference_uid);
-    let best = drawings.min_by_key(|(it, _)| (!it.names(identity), !it.names_series(identity), !is_in_place(it)));
-    let (anchor, drawing) = best.ok_or(Error::NoSegments)?;
-    let is_named = anchor.names(identity) || anchor.names_series(identity);
+    let rank = |it: &Anchor| (!it.names(identity), !it.names_series(identity), !is_in_place(it));
+    let best = (0..all.len()).min_by_key(|&index| rank(&all[index].0)).ok_or(Error::NoSegments)?;
+    let (anchor, drawing) = all.remove(best);
+    let is_own = anchor.others.iter().chain([&anchor]).any(|it| it.names(identity));
+    let is_named = is_own || anchor.names_series(identity);
     let (mut opened, phases) = match drawing {
-        Drawing::Contours(all) => {
-            let opened = contours::read(all, grid, is_named)?;
-            let named =
-                identity.all_images().find(|(_, image)| anchor.images.iter().any(|it| it.0 == image.instance_uid));
-            let phases = vec![named.map(|([phase, _], _)| (phase, false)); opened.segments.len()];
-            (opened, phases)
+        Drawing::Contours(mut structures) => {
+            for (other, drawing) in all {
+                if let (Drawing::Contours(more), true) =
+                    (drawing, other.frame_of_reference_uid == anchor.frame_of_reference_uid)
+                {
+                    structures.extend(more);
+                }
+            }
+            let (structures, phases) = contours::by_phase(structures, identity).into_iter().unzip();
+            (contours::read(structures, grid, is_named)?, phases)
         }
         Drawing::Frames(all) => frames::read(all, file.source(), target, is_named)?,
     };
-    if is_named && !anchor.names(identity) {
+    if is_named && !is_own {
         opened.notices.push("It names other images of this series. Check that it belongs to these.".into());
     }
     let slices = -1.0..=grid.size()[2] as f64;

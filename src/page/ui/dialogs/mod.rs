@@ -35,7 +35,7 @@ pub fn Dialogs() -> impl IntoView {
         // Keyed, so that a dialog never takes over the elements and the typed text of the one before.
         <For each=move || shown.get() key=std::mem::discriminant children=move |shown| untrack(|| open(shown)) />
         {move || app.interface.question.get().map(|question| untrack(|| question::dialog(question)))}
-        {move || app.opening.raw_candidate.get().map(|candidate| untrack(|| raw::dialog(candidate)))}
+        {move || app.opening.question.get().map(|candidate| untrack(|| raw::dialog(candidate)))}
     }
 }
 

@@ -40,7 +40,7 @@ fn voxel_size(path: &str, series: UnscaledSeries) -> impl IntoView + use<> {
         true => "Check these figures against the scanner's log, as they are partly a guess.",
         false => "The scanner's log has it.",
     };
-    let close = Callback::new(move |()| app.opening.raw_candidate.set(None));
+    let close = Callback::new(move |()| app.opening.question.set(None));
     let apply = move || {
         app.opening.start(VoxelSize(series.all.clone(), spacing_mm.get()));
         close.run(());
@@ -85,7 +85,7 @@ fn voxel_size(path: &str, series: UnscaledSeries) -> impl IntoView + use<> {
 fn layout(candidate: RawCandidate) -> impl IntoView {
     let (app, layout) = (app(), Binding::from(RwSignal::new(candidate.likely_layout())));
     let RawCandidate { file, path, byte_count } = candidate;
-    let close = Callback::new(move |()| app.opening.raw_candidate.set(None));
+    let close = Callback::new(move |()| app.opening.question.set(None));
     let open = move || {
         app.opening.start(RawFile(file, layout.get()));
         close.run(());

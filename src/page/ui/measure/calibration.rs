@@ -15,7 +15,13 @@ pub fn section(bound: Bound) -> impl IntoView {
         Some(reading.own).filter(|own| matches!(own.region.shape, Shape::Distance(_)) && own.series == bound.now().id)
     });
     let length = Binding::new(
-        move || line.read().as_ref().and_then(|line| line.figures.length_mm).unwrap_or(0.0),
+        move || {
+            line.read()
+                .as_ref()
+                .filter(|line| !line.units.unscaled)
+                .and_then(|line| line.figures.length_mm)
+                .unwrap_or(0.0)
+        },
         move |known_mm| line.get_untracked().into_iter().for_each(|line| app.readings.calibrate(&line, known_mm)),
     );
     let scale = bound.memo(|series| series.length_scale());
@@ -28,6 +34,7 @@ pub fn section(bound: Bound) -> impl IntoView {
                     <span>"The line's true length"</span>
                     <NumberField label="True length" value=length unit="mm" limits=[1e-3, 1e4] digits=4 />
                 </div>
+                <p class="explanation">"Only to set the image's scale: type the length, and press Enter."</p>
             </Show>
             <Show when=move || scale.get().is_calibrated()>
                 <p class="figures">{move || scale.get().description()}</p>

@@ -27,7 +27,11 @@ pub fn panel(bound: Bound) -> impl IntoView {
         }
     };
     let figure = Callback::new(move |id| {
-        app.readings.get(id).and_then(|reading| reading.label().into_iter().next()).unwrap_or_default()
+        app.readings
+            .get(id)
+            .and_then(|reading| reading.label().into_iter().next())
+            .unwrap_or_default()
+            .replace("(calibrated)", "cal.")
     });
     let overlay = bound.memo(|series| Some(series.look.fusion?.series));
     let has_any = move |&id: &_| app.document.with(|workspace| workspace.measurements.of(id).next().is_some());
@@ -62,8 +66,8 @@ pub fn panel(bound: Bound) -> impl IntoView {
             {move || needs_heading.get().then(|| heading(series))}
             {marks::rows(&app.measure_tool.list, series, figure)}
             {of_overlay}
-            {(!bound.now().volume.is_stack()).then(|| calibration::section(bound))}
             {details(bound)}
+            {(!bound.now().volume.is_stack()).then(|| calibration::section(bound))}
             <Show when=move || !is_empty.get()>
                 <CommandButton
                     command="save-measurements"

@@ -9,7 +9,7 @@ pub fn instruction(mode: SegmentMode) -> &'static str {
         SegmentMode::Grow => {
             "Click a structure, in a slice or in 3D. The region takes all within the range that connects to it."
         }
-        SegmentMode::Threshold => "Takes every voxel within the range.",
+        SegmentMode::Threshold => "Takes every voxel within the range, but for a table that is removed.",
         SegmentMode::Seeds => {
             "Paint strokes into one segment for each structure, and one for what surrounds them. They grow until \
              they meet."

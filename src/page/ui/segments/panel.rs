@@ -266,7 +266,7 @@ pub fn table_check(bound: Bound) -> impl IntoView {
     let state = move || match table.get() {
         Some(Couch::Sought) => "Searching…".into(),
         Some(Couch::Absent) => "None found".into(),
-        Some(Couch::Removed(_)) => "In 3D and surfaces".into(),
+        Some(Couch::Removed(_)) => "Also from segments".into(),
         Some(Couch::Failed(cause)) => format!("Failed: {cause}"),
         Some(Couch::Kept) | None => String::new(),
     };

@@ -60,7 +60,7 @@ fn letters(Series { info, grid, .. }: &Series) -> Option<String> {
     }
 }
 
-fn with_measures(data: DataSet, Image { series: Series { info, grid, .. }, class, .. }: Image) -> DataSet {
+fn with_measures(data: DataSet, Image { series: Series { info, grid, .. }, class, original, .. }: Image) -> DataSet {
     if info.unscaled {
         let height = (1000.0 * grid.row_step().length() / grid.column_step().length()).round();
         return data.with_if(height != 1000.0, |data| {
@@ -68,7 +68,10 @@ fn with_measures(data: DataSet, Image { series: Series { info, grid, .. }, class
         });
     }
     let gap_mm = grid.lattice().patient_from_voxel.matrix3.z_axis.dot(grid.normal());
-    let thickness_mm = info.thickness_mm.or((grid.is_stack() || class == Class::ParametricMap).then_some(gap_mm));
+    let thickness_mm = original
+        .positive(tags::SLICE_THICKNESS)
+        .or(info.thickness_mm)
+        .or((grid.is_stack() || class == Class::ParametricMap).then_some(gap_mm));
     with_spacing(data, grid)
         .with_text(tags::SLICE_THICKNESS, DS, "")
         .with_some(thickness_mm, |data, mm| data.with_decimals(tags::SLICE_THICKNESS, &[mm]))

@@ -20,6 +20,7 @@ const TECHNICAL: &[Tag] = &[
     tags::NOMINAL_PERCENTAGE_OF_CARDIAC_PHASE,
     tags::HEART_RATE,
     // X-rays.
+    tags::VIEW_POSITION,
     tags::KVP,
     tags::X_RAY_TUBE_CURRENT,
     tags::X_RAY_TUBE_CURRENT_INM_A,

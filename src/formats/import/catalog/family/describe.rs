@@ -17,8 +17,8 @@ pub fn info(first: &Image, stack: &Stack, grid: &Grid) -> Info {
     let images = || stack.phases.iter().flatten();
     let mut info = first.header().info.clone();
     let is_unnamed_scout = first.header().role == Role::Scout && !info.description.to_lowercase().contains("scout");
-    let labels: Vec<_> =
-        is_unnamed_scout.then_some("scout").into_iter().chain(stack.labels.iter().map(String::as_str)).collect();
+    let new = stack.labels.iter().filter(|label| !info.description.ends_with(&format!(" {label}")));
+    let labels: Vec<_> = is_unnamed_scout.then_some("scout").into_iter().chain(new.map(String::as_str)).collect();
     if !labels.is_empty() {
         info.description = format!("{} ({})", info.description, labels.join(", ")).trim_start().to_owned();
     }

@@ -53,6 +53,10 @@ pub fn read(data: &DataSet, text: Text, file: &mut Buffered, record: &mut Record
             windows.extend(places(item).into_iter().map(|place| (place, stored)));
         }
     }
+    if windows.iter().any(|(_, window)| *window != windows[0].1) {
+        notices
+            .push("Its images have different windows. That of the image at which it opens is applied to all.".into());
+    }
     let quarters = (data.hint(tags::IMAGE_ROTATION).unwrap_or(0.0) / 90.0).rem_euclid(4.0) as u8;
     let turn = ImageTurn { quarters, is_mirrored: data.code(tags::IMAGE_HORIZONTAL_FLIP) == "Y" };
     let areas: Vec<_> = area_items
@@ -78,7 +82,8 @@ pub fn read(data: &DataSet, text: Text, file: &mut Buffered, record: &mut Record
     }
     notices.dedup();
     let is_inverted = data.get(tags::PRESENTATION_LUT_SHAPE).map(|shape| shape.code() == "INVERSE");
-    record.kind = RecordKind::Presentation(Presentation { images, windows, turn, is_inverted, areas });
+    let pixel_mm = area_items.iter().find_map(|item| item.array(tags::PRESENTATION_PIXEL_SPACING).ok()?);
+    record.kind = RecordKind::Presentation(Presentation { images, windows, turn, is_inverted, areas, pixel_mm });
     Ok(())
 }
 

@@ -50,6 +50,8 @@ pub fn read(root: &DataSet, class: &str, text: Text, record: &mut Record) {
     record.lines.extend(head.map(|(label, value)| Line { label: label.into(), value: Some(value), ..Line::default() }));
     Reader { root, text, record }.children(root, 0, "");
     record.notices.dedup();
+    let images = record.lines.iter_mut().filter(|line| line.link.is_some() && record.kind == RecordKind::KeyImages);
+    (1..).zip(images).for_each(|(number, line)| line.label = format!("Key image {number}"));
 }
 
 fn code_value(item: &DataSet, sequence: dicom_core::Tag) -> String {

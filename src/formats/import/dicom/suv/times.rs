@@ -101,6 +101,12 @@ impl Pet<'_> {
         let lacks_time = stamp_s(&stamp).is_none_or(|stamp_s| stamp_s % DAY_S == 0.0);
         let Some(by_date) = by_date else {
             let lack = if timed.or(stamped).is_some() { SuvError::ImplausibleUptake } else { SuvError::Missing };
+            if let (Some(uptake_s), true) = (by_time, is_brief && stamped.is_some() && scan_s > DAY_S) {
+                let (tag, minutes) = (name(stamp_tag), rounded(uptake_s / 60.0, 0));
+                notices.push(format!(
+                    "{tag} does not fit the scan's date. SUV goes by the time of day, an uptake of {minutes} min."
+                ));
+            }
             return if is_brief { by_time.ok_or(lack(time_tag)) } else { Err(SuvError::NoInjectionDate(stamp_tag)) };
         };
         let apart_s =
@@ -115,10 +121,14 @@ impl Pet<'_> {
         }
     }
 
-    /// A date and time on the clock of the file's other times. Without that clock's own offset from UTC, the stamp's
-    /// is taken to be the same (C.12.1.1.8).
+    /// A date and time on the clock of the file's other times (C.12.1.1.8). Where the file does not state that clock's
+    /// offset from UTC, the scan's own stamps may. Without either, the stamp's is taken to be the same.
     fn local_s(&self, stamp: &str) -> Option<f64> {
-        let offsets = utc_offset_s(stamp).zip(utc_offset_s(&self.code(tags::TIMEZONE_OFFSET_FROM_UTC)));
+        let of_frame = |tag| self.groups.code(tags::FRAME_CONTENT_SEQUENCE, tag);
+        let of_scan = [tags::TIMEZONE_OFFSET_FROM_UTC, tags::ACQUISITION_DATE_TIME, tags::DECAY_CORRECTION_DATE_TIME];
+        let mut clocks =
+            of_scan.map(|tag| self.code(tag)).into_iter().chain([of_frame(tags::FRAME_REFERENCE_DATE_TIME)]);
+        let offsets = utc_offset_s(stamp).zip(clocks.find_map(|it| utc_offset_s(&it)));
         Some(stamp_s(stamp)? + offsets.map_or(0.0, |(own, of_file)| of_file - own))
     }
 }

@@ -1,5 +1,10 @@
 //! JPEG 2000 (ITU-T T.800) and its high-throughput variant (T.814), each by the fastest decoder that reads it.
 
+mod edges;
+mod packets;
+mod segments;
+
+use self::segments::{Size, Style};
 use super::{Raster, check_shape, corrupt};
 use crate::import::error::{Error, Result};
 use crate::import::layout::{Color, PixelFormat};
@@ -19,7 +24,12 @@ pub fn decode(stream: &[u8], format: &PixelFormat) -> Result<Raster> {
         return Err(Error::Cut);
     }
     let style = Style::read(stream).ok_or_else(|| corrupt(NAME, "no coding style"))?;
-    let mut samples = if style.is_high_throughput { high_throughput(stream) } else { classic(stream, &size) }?;
+    let mut samples = if style.is_high_throughput {
+        edges::check(stream, &size, &style)?;
+        high_throughput(stream)
+    } else {
+        classic(stream, &size)
+    }?;
 
     // Both decoders shift every sample up by half the range, which a signed one must not be (G.1.2).
     if size.is_signed {
@@ -55,54 +65,4 @@ fn high_throughput(stream: &[u8]) -> Result<Vec<u16>> {
         1 => image.data.into_iter().map(u16::from).collect(),
         _ => image.data.as_chunks().0.iter().map(|&word| u16::from_le_bytes(word)).collect(),
     })
-}
-
-/// The SIZ segment (A.5.1).
-struct Size {
-    pixels: [usize; 2],
-    channels: usize,
-    precision: u32,
-    is_signed: bool,
-}
-
-impl Size {
-    fn read(stream: &[u8]) -> Option<Self> {
-        let half = |at: usize| Some(u16::from_be_bytes(*stream.get(at..)?.first_chunk()?));
-        let word = |at: usize| Some(u32::from_be_bytes(*stream.get(at..)?.first_chunk()?) as usize);
-        let channels = usize::from(half(40)?);
-        let components = stream.get(42..42 + 3 * channels)?.as_chunks::<3>().0;
-        let &[depth, ..] = components.first()?;
-        if components.iter().any(|component| *component != [depth, 1, 1]) {
-            return None;
-        }
-        Some(Self {
-            pixels: [word(8)?.checked_sub(word(16)?)?, word(12)?.checked_sub(word(20)?)?],
-            channels,
-            precision: u32::from(depth & 0x7F) + 1,
-            is_signed: depth & 0x80 != 0,
-        })
-    }
-}
-
-/// The COD segment (A.6.1).
-struct Style {
-    /// The decoder then gives RGB.
-    transforms_colors: bool,
-    is_high_throughput: bool,
-}
-
-impl Style {
-    fn read(stream: &[u8]) -> Option<Self> {
-        let mut rest = stream.get(2..)?;
-        while let [0xFF, marker, high, low, ..] = *rest {
-            if marker == 0x52 {
-                return Some(Self {
-                    transforms_colors: *rest.get(8)? == 1,
-                    is_high_throughput: rest.get(12)? & 0x40 != 0,
-                });
-            }
-            rest = rest.get(2 + usize::from(u16::from_be_bytes([high, low]))..)?;
-        }
-        None
-    }
 }
