@@ -148,7 +148,7 @@ export interface Measurement {
   figures: Record<string, number>;
 }
 
-/** `volume` is the id of the one on whose voxels it lies. */
+/** `volume` is the id of the one on whose voxels it lies. `volumeMl` is NaN where the files give no spacing. */
 export interface Segment { id: string; name: string; volume: string; voxels: number; volumeMl: number }
 
 export interface Volume {

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use glam::DVec3;
 use tomolens::import::{self, Catalog, FileEntry, FileId, Members, SeriesPlan, Source, Target};
-use tomolens::volume::Grid;
+use tomolens::volume::{Grid, ImageReference, Info};
 
 /// Larger series take long to decode, and show nothing that small ones do not.
 const LARGEST_SERIES_BYTES: u64 = 1 << 20;
@@ -30,6 +30,14 @@ pub fn exercise(bytes: &[u8]) {
     // A few slices like the fixtures'.
     let origins = [0.0, 2.0, 4.0].map(|z_mm| DVec3::new(-10.0, 20.0, z_mm)).into();
     let grid = Grid::new([7, 5], DVec3::X * 2.0, DVec3::Y * 0.5, origins, 2.0).unwrap();
+    let mut info = Info::default();
+    let (series_uid, class_uid, frame) = Default::default();
+    let image = ImageReference { instance_uid: "2.25.31".into(), series_uid, class_uid, frame };
+    (info.identity.images, info.identity.frame_of_reference_uid) = ([image].into(), "2.25.4.1".into());
+    for (_, record) in &arrival.records {
+        let images = import::ImageIndex::new(&info, &grid);
+        let _ = (record.presented(&images), record.markings(&images));
+    }
     let target = Target { grid, identity: Default::default() };
     for segments in &arrival.segments {
         let _ = import::read_segments(&segments.path, source(segments.file), &target);

@@ -47,7 +47,7 @@ impl Api {
         Ok(match reply {
             Reply::Nothing => JsValue::UNDEFINED,
             Reply::Number(number) => number.map_or(JsValue::NULL, JsValue::from),
-            Reply::Json(json) => js_sys::JSON::parse(&json.to_string())?,
+            Reply::Json(json) => with_unknown_volumes(js_sys::JSON::parse(&json.to_string())?),
             Reply::File(file) => BlobFile::blob_of(&file).into(),
             Reply::Image(Image { size, rgba }) => {
                 ImageData::new_with_js_u8_clamped_array(&rgba[..].into(), size[0])?.into()
@@ -155,4 +155,14 @@ pub fn replace_shaders(files: JsValue) {
     tomolens_render::replace_shaders(
         serde_wasm_bindgen::from_value::<Vec<(String, String)>>(files).unwrap_or_default(),
     );
+}
+
+/// A segment's volume is always a number, and NaN where it is unknown, which JSON cannot say.
+fn with_unknown_volumes(reply: JsValue) -> JsValue {
+    let key = JsValue::from("volumeMl");
+    let all = reply.dyn_ref::<js_sys::Array>().map_or_else(|| vec![reply.clone()], js_sys::Array::to_vec);
+    for segment in all.iter().filter(|it| js_sys::Reflect::get(it, &key).is_ok_and(|volume| volume.is_null())) {
+        _ = js_sys::Reflect::set(segment, &key, &f64::NAN.into());
+    }
+    reply
 }

@@ -128,7 +128,8 @@ pub async fn segments(app: &'static App) -> Result<Reply> {
 }
 
 fn describe(app: &App, Segment { id, name, series, mask, .. }: &Segment) -> Option<serde_json::Value> {
-    let volume_ml = mask.volume_ml(app.library.listed(*series)?.facts()?.grid);
+    let volume_ml =
+        app.library.listed(*series)?.facts().map(|it| (!it.info.unscaled).then(|| mask.volume_ml(it.grid)))?;
     let id = format!("segment-{}", id.0);
     Some(json!({ "id": id, "name": name, "volume": volume_id(*series), "voxels": mask.count(), "volumeMl": volume_ml }))
 }

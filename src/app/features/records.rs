@@ -136,7 +136,7 @@ impl Records {
         let Some((_, file)) = pdfs.iter().find(|(key, _)| *key == record.key).filter(|_| !self.are_withheld()) else {
             return;
         };
-        let name = file_name::safe(self.title_of(record).trim_end_matches(".pdf").trim_end_matches(".PDF"), "pdf");
+        let name = file_name::safe(self.title_of(record).trim_end_matches(".PDF"), "pdf");
         if let Err(error) = if is_saved { self.files.save(file, &name) } else { self.files.show_pdf(file) } {
             self.messages.fault("The PDF could not be opened", &error);
         }

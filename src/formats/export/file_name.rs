@@ -11,6 +11,7 @@ const SEPARATORS: [char; 10] = ['/', '\\', ':', '*', '?', '"', '<', '>', '|', '^
 
 /// `stem` is any text. `extension` may have several parts, as in `vp.json`.
 pub fn safe(stem: &str, extension: &str) -> String {
+    let stem = stem.strip_suffix(&format!(".{extension}")).unwrap_or(stem);
     let stem = Some(part(stem, MOST_STEM_BYTES)).filter(|stem| !stem.is_empty()).unwrap_or_else(|| FALLBACK.into());
     let guard = if names_a_device(&stem) { "_" } else { "" };
     let extension = part(extension, MOST_EXTENSION_BYTES);

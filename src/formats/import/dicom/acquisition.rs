@@ -5,7 +5,7 @@ use dicom_core::chrono::Datelike;
 use dicom_dictionary_std::tags;
 
 use super::data_set::DataSet;
-use super::describe::parse_date;
+use super::describe::{dose_part, parse_date};
 use super::groups::Groups;
 use crate::import::image::Acquisition;
 use crate::import::text::{clean, parse_number, rounded};
@@ -74,22 +74,16 @@ fn kind(groups: Groups) -> String {
         groups.code(tags::CT_RECONSTRUCTION_SEQUENCE, tags::CONVOLUTION_KERNEL),
         groups.code(tags::IMAGE_DATA_TYPE_SEQUENCE, tags::DATA_TYPE),
         energy_kev.map(|kev| format!("{} keV", rounded(kev, 1))).unwrap_or_default(),
-        dose_part(top),
+        dose_grid(top),
         if stack.is_empty() { stack } else { format!("stack {stack}") },
     ];
     clean(&terms.join("\\"))
 }
 
-/// What a dose grid is the sum of (C.8.8.3). Each grid is a volume of its own, never a phase of another.
-fn dose_part(data: &DataSet) -> String {
-    if data.get(tags::DOSE_SUMMATION_TYPE).is_none() {
-        return String::new();
-    }
-    let words = [tags::DOSE_TYPE, tags::DOSE_SUMMATION_TYPE].map(|tag| data.code(tag).to_lowercase().replace('_', " "));
-    let beam = data.find_nested(&|element| element.tag == tags::REFERENCED_BEAM_NUMBER).map(|number| number.code());
-    let instance =
-        data.get(tags::GRID_FRAME_OFFSET_VECTOR).map(|_| format!("image {}", data.code(tags::INSTANCE_NUMBER)));
-    format!("{}\\{}", words.join("\\"), beam.or(instance).unwrap_or_default())
+/// Each dose grid is a volume of its own, never a phase of another.
+fn dose_grid(data: &DataSet) -> String {
+    let own = data.get(tags::DOSE_SUMMATION_TYPE).and(data.get(tags::GRID_FRAME_OFFSET_VECTOR));
+    dose_part(data) + &own.map(|_| format!("\\{}", data.code(tags::INSTANCE_NUMBER))).unwrap_or_default()
 }
 
 /// What a gamma camera says of each frame, in lists beside the frames (C.8.4.8).

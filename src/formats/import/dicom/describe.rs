@@ -81,15 +81,16 @@ fn is_uncorrected(data: &DataSet) -> bool {
         || data.code(tags::ATTENUATION_CORRECTED) == "NO"
 }
 
-/// What sets a dose apart from the physical dose of a whole plan, such as `beam 2` (C.8.8.3).
+/// What a dose is the sum of, and its kind unless that is physical: `plan`, `effective beam 2` (C.8.8.3).
 pub fn dose_part(data: &DataSet) -> String {
-    let term = |tag, usual| {
-        Some(data.code(tag)).filter(|it| !it.ends_with(usual)).unwrap_or_default().to_lowercase().replace('_', " ")
-    };
-    let [kind, sum] = [term(tags::DOSE_TYPE, "PHYSICAL"), term(tags::DOSE_SUMMATION_TYPE, "PLAN")];
+    let [kind, sum] =
+        [tags::DOSE_TYPE, tags::DOSE_SUMMATION_TYPE].map(|tag| data.code(tag).to_lowercase().replace('_', " "));
     let beam =
-        (!sum.is_empty()).then(|| data.find_nested(&|element| element.tag == tags::REFERENCED_BEAM_NUMBER)).flatten();
-    words([&*kind, &sum, &beam.map(|number| number.code()).unwrap_or_default()], " ")
+        sum.starts_with("beam").then(|| data.find_nested(&|element| element.tag == tags::REFERENCED_BEAM_NUMBER));
+    words(
+        [kind.trim_start_matches("physical"), &sum, &beam.flatten().map(|number| number.code()).unwrap_or_default()],
+        " ",
+    )
 }
 
 pub fn role(data: &DataSet, class: &str) -> Role {
@@ -97,7 +98,7 @@ pub fn role(data: &DataSet, class: &str) -> Role {
         Role::Scout
     } else if is_capture(class) || has_type(data, "SCREEN SAVE") {
         Role::Capture
-    } else if class == uids::RT_DOSE_STORAGE && !dose_part(data).is_empty() {
+    } else if class == uids::RT_DOSE_STORAGE && !["plan", "multi plan"].contains(&&*dose_part(data)) {
         Role::Part
     } else if has_type(data, "DERIVED") || class == uids::RT_DOSE_STORAGE {
         Role::Derived

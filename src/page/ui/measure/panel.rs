@@ -66,8 +66,8 @@ pub fn panel(bound: Bound) -> impl IntoView {
             {move || needs_heading.get().then(|| heading(series))}
             {marks::rows(&app.measure_tool.list, series, figure)}
             {of_overlay}
-            {details(bound)}
             {(!bound.now().volume.is_stack()).then(|| calibration::section(bound))}
+            {details(bound)}
             <Show when=move || !is_empty.get()>
                 <CommandButton
                     command="save-measurements"

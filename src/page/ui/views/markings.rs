@@ -9,6 +9,10 @@ use crate::ui::binding::Bound;
 
 /// Half the width of the cross that stands for a point.
 const CROSS_PX: f64 = 6.0;
+/// A generous width for a label's letters.
+const LETTER_PX: f64 = 8.0;
+/// Labels that start within so many of the image's pixels are written below each other.
+const NEAR_PIXELS: f64 = 16.0;
 
 pub fn layer(bound: Bound, frame: Memo<SliceFrame>) -> impl IntoView {
     let app = bound.app;
@@ -26,6 +30,7 @@ pub fn layer(bound: Bound, frame: Memo<SliceFrame>) -> impl IntoView {
     });
     let corners = bound.now().volume.grid().lattice().corners();
     move || {
+        let mut written: Vec<DVec2> = Vec::new();
         let drawn = |marking: Marking| {
             let (corner, steps) = (marking.corner, marking.steps);
             let px = move |pixel: DVec2| frame.read().px_from_patient(corner + steps[0] * pixel.x + steps[1] * pixel.y);
@@ -58,9 +63,18 @@ pub fn layer(bound: Bound, frame: Memo<SliceFrame>) -> impl IntoView {
                     view! { <path class="annotation" class:filled=is_filled d=path /> }.into_any()
                 }
                 Drawing::Text { at, text } => {
+                    let above = written.iter().filter(|it| it.distance(at) < NEAR_PIXELS).count();
+                    written.extend(text.lines().map(|_| at));
+                    // A figure that the view's edge cuts short would read as another.
+                    let width_px = LETTER_PX * text.lines().map(|line| line.chars().count()).max().unwrap_or(0) as f64;
+                    let left = move || {
+                        let (start, edge) = (px(at).x + 4.0, frame.read().size_px.x);
+                        if start < edge { start.min((edge - width_px - 16.0).max(0.0)) } else { start }
+                    };
                     let line = |(index, line): (usize, &str)| {
+                        let down = format!("{}em", if index == 0 { 1.0 + 1.2 * above as f64 } else { 1.2 });
                         view! {
-                            <tspan x=move || px(at).x + 4.0 dy=if index == 0 { "1em" } else { "1.2em" }>
+                            <tspan x=left dy=down>
                                 {line.to_owned()}
                             </tspan>
                         }

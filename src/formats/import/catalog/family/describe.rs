@@ -11,13 +11,14 @@ use crate::import::image::{PixelRegion, Role, compare};
 use crate::import::text::counted;
 
 /// More would bury the ones that matter.
-const MAX_FILE_NOTICES: usize = 8;
+const MAX_FILE_NOTICES: usize = 16;
 
 pub fn info(first: &Image, stack: &Stack, grid: &Grid) -> Info {
     let images = || stack.phases.iter().flatten();
     let mut info = first.header().info.clone();
     let is_unnamed_scout = first.header().role == Role::Scout && !info.description.to_lowercase().contains("scout");
-    let new = stack.labels.iter().filter(|label| !info.description.ends_with(&format!(" {label}")));
+    // A dose's description says what sets it apart.
+    let new = stack.labels.iter().filter(|_| info.modality != "RTDOSE");
     let labels: Vec<_> = is_unnamed_scout.then_some("scout").into_iter().chain(new.map(String::as_str)).collect();
     if !labels.is_empty() {
         info.description = format!("{} ({})", info.description, labels.join(", ")).trim_start().to_owned();
@@ -28,7 +29,11 @@ pub fn info(first: &Image, stack: &Stack, grid: &Grid) -> Info {
     info.phase_labels = phases::labels(&phases);
 
     let of_files: BTreeSet<_> = images().flat_map(|image| &image.header().info.notices).collect();
-    info.notices = of_files.into_iter().take(MAX_FILE_NOTICES).chain(&stack.notices).cloned().collect();
+    let more = of_files
+        .len()
+        .checked_sub(MAX_FILE_NOTICES + 1)
+        .map(|it| format!("Not shown: {}.", counted(it + 1, "more notice", "more notices")));
+    info.notices = of_files.into_iter().take(MAX_FILE_NOTICES).chain(&more).chain(&stack.notices).cloned().collect();
     let (suv, notices) = suv(first, stack);
     info.notices.extend(notices);
     (info.unit, info.suv) = (first.unit().into(), suv);
