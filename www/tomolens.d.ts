@@ -14,7 +14,7 @@ export interface Tomolens {
    * What dropping the files does: images, archives, presets or a workspace. Resolves when every volume in `volumes` is decoded
    * and the first is on the GPU. Series that would pass the memory budget stay in the series list, each named in
    * `problems`. The result covers this call's files only. Where it has no volume, `problems` also names the files
-   * that were skipped or wait for their images. `show: false` leaves the views as they are.
+   * that were skipped, are documents, or wait for their images. `show: false` leaves the views as they are.
    */
   open(files: File[], options?: { show?: boolean }): Promise<{ volumes: Volume[]; problems: Problem[] }>;
   /** Forgets everything that was opened or made, and frees its memory. The user's presets stay. */

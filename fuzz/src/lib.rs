@@ -34,7 +34,7 @@ pub fn exercise(bytes: &[u8]) {
     let (series_uid, class_uid, frame) = Default::default();
     let image = ImageReference { instance_uid: "2.25.31".into(), series_uid, class_uid, frame };
     (info.identity.images, info.identity.frame_of_reference_uid) = ([image].into(), "2.25.4.1".into());
-    for (_, record) in &arrival.records {
+    for (.., record) in &arrival.records {
         let images = import::ImageIndex::new(&info, &grid);
         let _ = (record.presented(&images), record.markings(&images));
     }

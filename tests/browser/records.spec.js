@@ -30,6 +30,11 @@ test('a PDF by itself opens in a new tab, as a PDF', async ({ viewer, page }) =>
   expect(await page.evaluate(async () => [window.handed.type, await window.handed.text()])).toEqual(['application/pdf', PDF]);
 });
 
+test('a script that opens only a document is told so', async ({ viewer }) => {
+  const opened = await viewer.page.evaluate((pdf) => window.tomolens.open([new File([pdf], 'Letter.pdf')]), PDF);
+  expect(opened).toEqual({ volumes: [], problems: [{ file: 'Letter.pdf', message: expect.stringContaining('A document') }] });
+});
+
 test('a single image has one view, whose keys flip and magnify', async ({ viewer, page }) => {
   await viewer.open(series({ ...AXIAL, size: [65, 49, 1] }));
   const view = page.locator('.view:visible');

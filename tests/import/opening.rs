@@ -101,7 +101,7 @@ impl Drops {
                 frame: None,
             })
             .into();
-        for (_, record) in &arrival.records {
+        for (.., record) in &arrival.records {
             let images = ImageIndex::new(&info, &grid);
             _ = (record.is_about(&images), record.presented(&images), record.markings(&images));
         }
@@ -112,7 +112,7 @@ impl Drops {
 
     pub fn open(&self, files: impl IntoIterator<Item = File>) -> Opened {
         let Arrival { series, problems, mut skipped, segments, records, .. } = self.add(files);
-        skipped.extend(records.into_iter().map(|(_, it)| Problem { message: it.kind_name().into(), file: it.title }));
+        skipped.extend(records.into_iter().map(|(_, file, it)| Problem { file, message: it.kind_name().into() }));
         skipped.extend(segments.iter().filter(|file| file.stand_in.is_none()).map(SegmentFile::waiting));
         let mut opened = Opened { volumes: Vec::new(), problems, skipped };
         for (volume, problems) in series.iter().map(|plan| self.decode(plan)) {

@@ -43,7 +43,8 @@ pub fn describe_opening(app: &App, report: &OpeningReport, shown: impl Fn(&Probl
         })
     };
     let volumes: Vec<_> = report.series.iter().filter_map(|&id| app.library.get(id)).map(describe).collect();
-    let unopened = report.incomplete.iter().chain(&report.skipped).filter(|_| volumes.is_empty());
+    let unopened =
+        report.incomplete.iter().chain(&report.skipped).chain(&report.records).filter(|_| volumes.is_empty());
     let problems: Vec<_> = report
         .problems
         .iter()

@@ -178,8 +178,12 @@ impl Intake<'_> {
                 library.put(ListedSeries { id: plan.id, plan: Some(plan.clone()), loaded });
             }
         }
-        self.report.record_count += arrival.records.len();
-        let with_file = |(file, record)| Some((record, importer.file(file)?));
+        let named = |(_, path, _): &(_, String, _)| Problem {
+            file: path.clone(),
+            message: "A document, not an image. It is in the series list.".into(),
+        };
+        self.report.records.extend(arrival.records.iter().map(named));
+        let with_file = |(file, _, record)| Some((record, importer.file(file)?));
         records.admit(arrival.records.into_iter().filter_map(with_file).collect(), self.show);
         overlays.admit(arrival.segments, arrival.meshes, self.report);
         for plan in plans {

@@ -25,7 +25,8 @@ pub struct OpeningReport {
     /// Files that a DICOMDIR lists, and that did not come with it.
     pub missing: Vec<Problem>,
     pub preset_count: usize,
-    pub record_count: usize,
+    /// Reports and the like, for a script that expected images.
+    pub records: Vec<Problem>,
     /// The paths of its segmentations and meshes.
     pub overlays: Vec<String>,
     pub segment_count: usize,
@@ -67,7 +68,7 @@ impl OpeningReport {
             && self.postponed.is_empty()
             && self.incomplete.is_empty()
             && self.overlays.is_empty()
-            && self.record_count == 0
+            && self.records.is_empty()
     }
 
     /// A new voxel size makes a new series, so it is not asked for where work lies on the present one.

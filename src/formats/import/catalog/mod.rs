@@ -87,8 +87,8 @@ pub struct Arrival {
     pub waiting: Vec<Problem>,
     /// Files of surfaces, with their paths, for [`read_mesh`](super::read_mesh).
     pub meshes: Vec<(FileId, String)>,
-    /// Reports and the like. The caller keeps the files of those that are PDFs.
-    pub records: Vec<(FileId, Record)>,
+    /// Reports and the like, with their paths. The caller keeps the files of those that are PDFs.
+    pub records: Vec<(FileId, String, Record)>,
     /// Segmentations. The caller keeps their files until it has found their images.
     pub segments: Vec<SegmentFile>,
     /// Files of unknown content that may be bare voxels, for [`Catalog::add_raw`]. They are also in `skipped`.
@@ -267,7 +267,7 @@ impl Catalog {
                 Content::Failed(message) | Content::Pages(Err(message)) => {
                     arrival.problems.push(Problem::new(&path, message))
                 }
-                Content::Record(record) => arrival.records.push((id, *record)),
+                Content::Record(record) => arrival.records.push((id, path, *record)),
                 Content::Mesh => arrival.meshes.push((id, path)),
                 Content::Other(what) => arrival.skipped.push(Problem::new(&path, what)),
                 Content::Directory(_) => {
