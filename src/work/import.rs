@@ -8,7 +8,7 @@ use tomolens_core::transfer::Color;
 use tomolens_core::volume::phantom;
 use tomolens_formats::import;
 use tomolens_formats::import::{
-    DecodeJob, FileEntry, Finding, Members, OpenedMesh, OpenedSegments, Problem, Slot, TagRow, Target,
+    DecodeJob, FileEntry, Finding, Members, OpenedMesh, OpenedSegments, Problem, Reading, Slot, TagRow, Target,
 };
 
 use crate::protocol::{WorkKind, kind};
@@ -165,8 +165,7 @@ pub struct ReadSegments {
     pub path: String,
     /// The images to lay them on.
     pub target: Target,
-    /// As [`Target::read`] takes it.
-    pub drawing: Option<usize>,
+    pub reading: Reading,
 }
 
 impl Work for WithFiles<ReadSegments> {
@@ -174,7 +173,7 @@ impl Work for WithFiles<ReadSegments> {
     type Output = (OpenedSegments, Vec<Option<(usize, bool)>>);
 
     fn run(self, _: &mut WorkerCache, _: &dyn Host) -> Result<Self::Output, WorkError> {
-        let read = self.0.target.read(&self.0.path, &**self.file()?, self.0.drawing);
+        let read = self.0.target.read(&self.0.path, &**self.file()?, self.0.reading);
         read.map_err(|problem| WorkError::Unreadable(problem.message))
     }
 }

@@ -74,6 +74,19 @@ fn a_label_map_without_an_orientation_lands_on_the_same_voxels() {
 }
 
 #[test]
+fn in_any_order_and_whichever_of_the_two_lacks_its_orientation() {
+    let unoriented = Nifti { codes: [0.0; 2], ..Nifti::new(1) };
+    let map = |header: &Nifti| file("mask.nii", extended(header, &[], &painted(0, [1, 2])));
+    let scan = |header: &Nifti| file("scan", header.bytes());
+    for (map, scan) in [(map(&unoriented), scan(&Nifti::new(1))), (map(&Nifti::new(1)), scan(&unoriented))] {
+        for drops in [[map.clone(), scan.clone()], [scan, map]] {
+            let opened = placed(drops.map(|file| vec![file])).remove(0).expect("it finds no images").1;
+            assert_eq!(Vec::from_iter(opened.segments.iter().map(|(_, mask)| Vec::from_iter(mask.voxels()))), VOXELS);
+        }
+    }
+}
+
+#[test]
 fn a_map_of_too_many_labels_stays_a_volume_and_names_the_limit() {
     let values: Vec<_> = (0..1440).flat_map(|label| [label; 4]).collect();
     let bytes = extended(&Nifti { dim: vec![3.0, 24.0, 24.0, 10.0], ..Nifti::new(1) }, &[], &values);

@@ -87,7 +87,7 @@ impl Drops {
             let work = ReadSegments {
                 path: path.clone(),
                 target: Target { grid: grid.clone(), identity: Default::default() },
-                drawing: None,
+                reading: Default::default(),
             };
             _ = self.run(async move |importer| importer.read(work, file).await);
         }

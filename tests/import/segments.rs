@@ -4,7 +4,7 @@ use dicom_dictionary_std::tags;
 use glam::{DQuat, DVec3};
 use tomolens::export::dicom::Stamp;
 use tomolens::export::segments::{self, Format, Part, SegmentError};
-use tomolens::import::{Candidate, OpenedSegments, SeriesPlan, Target, read_segments};
+use tomolens::import::{Candidate, OpenedSegments, SeriesPlan, Target};
 use tomolens::segment::Mask;
 use tomolens::transfer::Color;
 use tomolens::volume::Volume;
@@ -40,8 +40,10 @@ pub fn placed(dropped: impl IntoIterator<Item = Vec<File>>) -> Vec<Option<(Serie
         let id = file.clone().parts().iter().find_map(|part| part.choose(plans().map(Candidate::from)))?;
         let plan = plans().find(|plan| plan.id == id)?;
         let target = Target { grid: plan.grid.clone(), identity: plan.info.identity.clone() };
-        let opened = read_segments(&file.path, &*drops.importer.file(file.file).unwrap(), &target);
-        Some((plan.clone(), opened.unwrap()))
+        let mut reading = file.reading(&plan.grid, &plan.info);
+        reading.drawing = None;
+        let opened = target.read(&file.path, &*drops.importer.file(file.file).unwrap(), reading);
+        Some((plan.clone(), opened.unwrap().0))
     };
     files.map(place).collect()
 }
@@ -261,7 +263,7 @@ fn a_segmentation_of_a_loop_or_of_stills_has_a_mask_for_each_frame() {
     let read = |images: Vec<Dicom>, seg: Dicom| {
         let volume = series(images);
         let target = Target { grid: volume.grid().clone(), identity: volume.info.identity };
-        let (opened, phases) = target.read("seg", &seg.bytes(), None).unwrap();
+        let (opened, phases) = target.read("seg", &seg.bytes(), Default::default()).unwrap();
         Vec::from_iter(
             opened.segments.into_iter().zip(phases).map(|((label, mask), phase)| (label.name, mask.count(), phase)),
         )

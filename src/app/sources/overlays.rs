@@ -166,13 +166,12 @@ impl PendingOverlays {
                 return false;
             }
             let target = Target { grid: series.volume.grid().clone(), identity: series.volume.info.identity.clone() };
-            let key @ (_, drawing, _) = (pending.facts.file, pending.facts.drawing(), series.id);
+            let how = pending.facts.reading(series.volume.grid(), &series.volume.info);
+            let key = (pending.facts.file, how.drawing, series.id);
             if !begun.contains(&key) {
                 begun.push(key);
-                let work = WithFiles::one(
-                    ReadSegments { path: path.clone(), target, drawing: Some(drawing) },
-                    pending.file.clone(),
-                );
+                let work =
+                    WithFiles::one(ReadSegments { path: path.clone(), target, reading: how }, pending.file.clone());
                 reading.push_back(self.workers.run(work).map(|read| (series, path, read)));
             }
             pending.is_attached = true;

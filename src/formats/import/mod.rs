@@ -37,5 +37,5 @@ pub use meshes::{OpenedMesh, read_mesh};
 pub use read_ahead::{ReadAhead, likeliest, likely_grid};
 pub use record::{Annotation, ImageIndex, Line, Place, Presentation, Presented, Record, RecordKind};
 pub use scan::{Finding, TagRow, read_tags, scan, tags};
-pub use segments::{Candidate, Label, OpenedSegments, SegmentFile, Target, read_segments};
+pub use segments::{Candidate, Label, OpenedSegments, Reading, SegmentFile, Target, read_segments};
 pub use voxels::{RawLayout, SampleType};

@@ -311,12 +311,7 @@ impl Catalog {
         }
     }
 
-    fn add_label_map(&mut self, file: DataFile, mut voxels: Voxels, mut anchor: Anchor, arrival: &mut Arrival) {
-        if voxels.info.unoriented {
-            let mut images: Vec<_> = self.series.values().map(|it| &it.plan).filter(|it| !it.is_label_map()).collect();
-            images.sort_by_key(|plan| plan.id);
-            anchor.take_place_among(&voxels, images.into_iter().map(|plan| &plan.grid));
-        }
+    fn add_label_map(&mut self, file: DataFile, mut voxels: Voxels, anchor: Anchor, arrival: &mut Arrival) {
         voxels.info.notices.push("This looks like a label map. With its images open, it becomes segments.".into());
         if let Some(id) = self.add_volume(&voxels, slice::from_ref(&file), Role::Labels, arrival) {
             arrival.segments.push(SegmentFile::new(file, anchor, Some(id)));

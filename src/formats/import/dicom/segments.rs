@@ -89,6 +89,7 @@ fn segmentation(data: &DataSet, image: ImageFile) -> Result<(Anchor, Drawing)> {
     let listed =
         listed.then(|| (nested(data, tags::REFERENCED_SERIES_SEQUENCE, tags::REFERENCED_SOP_INSTANCE_UID), None));
     let mut anchor = Anchor {
+        voxels: None,
         origin: Origin::Segmentation,
         description: image.info.description,
         series_uid: nested(data, tags::REFERENCED_SERIES_SEQUENCE, tags::SERIES_INSTANCE_UID),

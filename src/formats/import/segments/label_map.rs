@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use glam::{DAffine3, DVec3};
 use tomolens_core::volume::{Grid, Rescale};
 
-use super::matching::{Anchor, Origin, are_voxel_centres};
+use super::matching::{Anchor, Extent, Origin, are_voxel_centres};
 use super::runs::{Picture, Runs, each_picture};
 use super::{Label, OpenedSegments};
 use crate::import::error::{Error, Result, within};
@@ -66,27 +66,8 @@ pub fn anchor_of_label_map(
             _ => return Ok(None),
         }
     };
-    Ok(Some(Anchor { description: voxels.info.description.clone(), points: landmarks(&grid), ..Anchor::new(origin) }))
-}
-
-impl Anchor {
-    /// A label map without an orientation has no place of its own. It takes that of the last of `grids` that is like
-    /// its own, unless it lies on one already.
-    pub fn take_place_among<'a>(&mut self, voxels: &Voxels, grids: impl Iterator<Item = &'a Grid>) {
-        let alike: Vec<_> = grids.filter(|grid| takes_place_of(voxels, grid)).map(landmarks).collect();
-        if let Some(points) = alike.last().filter(|_| !alike.contains(&self.points)) {
-            self.points.clone_from(points);
-        }
-    }
-}
-
-/// Whether a label map is to be laid on these images voxel by voxel, as it does not say where it lies.
-fn takes_place_of(voxels: &Voxels, images: &Grid) -> bool {
-    let is_alike = |own: Grid| {
-        let ratio = own.lattice().spacing_mm() / images.lattice().spacing_mm();
-        own.size() == images.size() && (voxels.info.unscaled || ratio.abs_diff_eq(DVec3::ONE, 0.01))
-    };
-    voxels.info.unoriented && voxels.grid().is_ok_and(is_alike)
+    let (description, extent) = (voxels.info.description.clone(), Extent::of(&grid, &voxels.info));
+    Ok(Some(Anchor { description, points: landmarks(&grid), voxels: Some(extent), ..Anchor::new(origin) }))
 }
 
 /// The centres of the middle voxel, of its diagonal neighbour, and of those in the corners.
@@ -171,8 +152,10 @@ pub fn read(
     labelling: &Labelling,
     source: &dyn Source,
     grid: &Grid,
+    extent: Extent,
 ) -> Result<Option<OpenedSegments>> {
-    let (mut runs, mut is_blank, is_by_index) = (Runs::new(grid), true, takes_place_of(voxels, grid));
+    let is_by_index = Extent::of(&voxels.grid()?, &voxels.info).pairs_by_index(extent);
+    let (mut runs, mut is_blank) = (Runs::new(grid), true);
     let images = grid.lattice().patient_from_voxel;
     each_picture(&job(voxels, source)?, source, |slot, picture| {
         is_blank = is_blank && picture.values.iter().all(|&value| value.abs() < 0.5);
@@ -208,8 +191,10 @@ pub fn read(
     let own = voxels.patient_from_voxel.matrix3;
     let is_turned = (0..3).any(|axis| own.col(axis).normalize().dot(images.matrix3.col(axis).normalize()) < 0.999);
     let notice = match is_by_index {
-        true => is_turned
-            .then_some("It gives no orientation, so it was laid on the images voxel by voxel. Check its sides."),
+        true => is_turned.then_some(match voxels.info.unoriented {
+            true => "It gives no orientation, so it was laid on the images voxel by voxel. Check its sides.",
+            false => "The images give no orientation, so it was laid on them voxel by voxel. Check that it fits.",
+        }),
         false => (!are_voxel_centres(&landmarks(&voxels.grid()?), grid))
             .then_some("Its grid is not that of the images, so it was resampled. Check that it belongs to them."),
     };

@@ -23,10 +23,45 @@ pub struct Anchor {
     pub frame_of_reference_uid: String,
     /// A few, from all over it. Where it has voxels, these are centres of some, and a label map's first is its middle.
     pub points: Vec<DVec3>,
+    /// Of a label map.
+    pub voxels: Option<Extent>,
     /// Which of its file's drawings it is for.
     pub drawing: usize,
     /// Of the file's parts that lie on other images.
     pub others: Vec<Self>,
+}
+
+/// A grid apart from its place.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Extent {
+    size: [usize; 3],
+    /// `None` where the file gives none.
+    spacing_mm: Option<DVec3>,
+    is_placed: bool,
+}
+
+impl Extent {
+    pub fn of(grid: &Grid, info: &Info) -> Self {
+        let spacing_mm = (!info.unscaled).then(|| grid.lattice().spacing_mm());
+        Self { size: grid.size(), spacing_mm, is_placed: !info.unoriented }
+    }
+
+    /// Whether the two go together voxel by voxel: they are alike, and one does not say where it lies.
+    pub fn pairs_by_index(self, other: Self) -> bool {
+        let spacings = self.spacing_mm.zip(other.spacing_mm);
+        !(self.is_placed && other.is_placed)
+            && self.size == other.size
+            && spacings.is_none_or(|(own, other)| (own / other).abs_diff_eq(DVec3::ONE, 0.01))
+    }
+}
+
+/// How a [`SegmentFile`] is to be read onto the images that it has chosen.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Reading {
+    /// Only this one of the file's drawings.
+    pub drawing: Option<usize>,
+    /// What the images lack. Without, they count as placed and scaled.
+    pub(super) images: Option<Extent>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -44,7 +79,7 @@ pub enum Origin {
 impl Anchor {
     pub fn new(origin: Origin) -> Self {
         let (description, series_uid, images, frame_of_reference_uid, points, drawing, others) = Default::default();
-        Self { origin, description, series_uid, images, frame_of_reference_uid, points, drawing, others }
+        Self { origin, description, series_uid, images, frame_of_reference_uid, points, voxels: None, drawing, others }
     }
 
     pub fn parts(mut self) -> Vec<Self> {
@@ -110,8 +145,8 @@ impl SegmentFile {
     }
 
     /// For [`Target::read`](super::Target::read).
-    pub fn drawing(&self) -> usize {
-        self.anchor.drawing
+    pub fn reading(&self, grid: &Grid, info: &Info) -> Reading {
+        Reading { drawing: Some(self.anchor.drawing), images: Some(Extent::of(grid, info)) }
     }
 
     /// Of equally good ones, the first.
@@ -122,7 +157,12 @@ impl SegmentFile {
 
     /// Whether these are the very images that it was drawn on. Of a label map, only the grid can tell.
     pub fn belongs_to(&self, Candidate { info, grid, .. }: Candidate) -> bool {
-        self.anchor.names(&info.identity) || (self.stand_in.is_some() && are_voxel_centres(&self.anchor.points, grid))
+        let is_on_grid = || are_voxel_centres(&self.anchor.points, grid) || self.pairs_by_index(grid, info);
+        self.anchor.names(&info.identity) || (self.stand_in.is_some() && is_on_grid())
+    }
+
+    fn pairs_by_index(&self, grid: &Grid, info: &Info) -> bool {
+        self.anchor.voxels.is_some_and(|own| own.pairs_by_index(Extent::of(grid, info)))
     }
 
     /// Whether it may be an image after all.
@@ -140,7 +180,9 @@ impl SegmentFile {
             (anchor.names(&info.identity) || anchor.names_series(&info.identity), self.companions.contains(&id));
         let is_scan = plan.is_none_or(|plan| !plan.is_auxiliary() && !plan.is_label_map());
         let frames = [&anchor.frame_of_reference_uid, &info.identity.frame_of_reference_uid];
+        let by_index = self.pairs_by_index(grid, info).then_some(id);
         let is_in_place = match anchor.origin {
+            _ if by_index.is_some() => true,
             Origin::LabelMap => inside.first() == Some(&true),
             Origin::LikelyLabelMap { voxel_count } => is_aligned && voxel_count == grid.lattice().voxel_count(),
             // Images that were converted to a research format have lost their UIDs.
@@ -151,7 +193,9 @@ impl SegmentFile {
         let folders = shared_start(split_path(&self.path).0.split_terminator('/'), split_path(path).0.split('/'));
         let letters = shared_start(anchor.description.chars(), info.description.chars());
         let letters = if letters > 3 { letters } else { 0 };
-        let fit = (self.belongs_to(candidate), is_named, touches, is_companion, folders, is_aligned, letters);
+        // Where only its shape tells, it goes to the images that were opened last.
+        let is_near = touches || by_index.is_some();
+        let fit = (self.belongs_to(candidate), is_named, is_near, is_companion, folders, is_aligned, letters, by_index);
         (is_named || (is_scan && is_in_place)).then_some(fit)
     }
 

@@ -11,13 +11,14 @@ use serde::{Deserialize, Serialize};
 use tomolens_core::mask::Mask;
 use tomolens_core::transfer::Color;
 use tomolens_core::uid;
-use tomolens_core::volume::{Grid, Identity};
+use tomolens_core::volume::{Grid, Identity, Info};
 
 pub(super) use self::contours::Structure;
 pub(super) use self::frames::{Coding, SegFrame, SegFrames};
 pub(super) use self::label_map::{Labelling, LayerLabel, anchor_of_label_map};
+use self::matching::Extent;
 pub(super) use self::matching::{Anchor, Origin};
-pub use self::matching::{Candidate, SegmentFile};
+pub use self::matching::{Candidate, Reading, SegmentFile};
 use super::error::{Error, Result};
 use super::file::Buffered;
 use super::scan::HEAD_BYTES;
@@ -53,34 +54,32 @@ pub(super) enum Drawing {
 
 /// A voxel is inside if its centre is.
 pub fn read_segments(path: &str, source: &dyn Source, target: &Target) -> Result<OpenedSegments, Problem> {
-    target.read(path, source, None).map(|(opened, _)| opened)
+    target.read(path, source, Reading::default()).map(|(opened, _)| opened)
 }
 
 /// For each segment whose file says so: the phase that it was drawn on, and whether it holds only there.
 type Phases = Vec<Option<(usize, bool)>>;
 
 impl Target {
-    /// [`read_segments`], with their phases, and perhaps of only one of the file's [drawings](SegmentFile::drawing).
-    pub fn read(
-        &self,
-        path: &str,
-        source: &dyn Source,
-        drawing: Option<usize>,
-    ) -> Result<(OpenedSegments, Phases), Problem> {
-        read(path, source, self, drawing).map_err(|error| Problem::new(path, error))
+    /// [`read_segments`], with their phases.
+    pub fn read(&self, path: &str, source: &dyn Source, reading: Reading) -> Result<(OpenedSegments, Phases), Problem> {
+        read(path, source, self, reading).map_err(|error| Problem::new(path, error))
     }
 }
 
-fn read(path: &str, source: &dyn Source, target: &Target, drawing: Option<usize>) -> Result<(OpenedSegments, Phases)> {
+fn read(path: &str, source: &dyn Source, target: &Target, reading: Reading) -> Result<(OpenedSegments, Phases)> {
+    let extent = reading.images.unwrap_or_else(|| Extent::of(&target.grid, &Info::default()));
     let file = &mut Buffered::new(source);
     let head = file.at(0, HEAD_BYTES)?.to_vec();
     let header = if dicom::is_marked(&head) { None } else { research::Header::read(file, &head)? };
     let (mut opened, mut phases) = match header {
-        Some(header) => match label_map::read(&header.voxels(path)?, &header.labelling(), source, &target.grid)? {
-            Some(opened) => (opened, Vec::new()),
-            None => return Ok(Default::default()),
-        },
-        None => read_dicom(file, target, drawing)?,
+        Some(header) => {
+            match label_map::read(&header.voxels(path)?, &header.labelling(), source, &target.grid, extent)? {
+                Some(opened) => (opened, Vec::new()),
+                None => return Ok(Default::default()),
+            }
+        }
+        None => read_dicom(file, target, reading.drawing)?,
     };
     let mut are_empty = opened.segments.iter().map(|(_, mask)| mask.is_empty());
     phases.retain(|_| are_empty.next() == Some(false));
