@@ -183,6 +183,15 @@ fn frames_of_different_units_are_different_volumes() {
 }
 
 #[test]
+fn each_frame_has_its_own_mapping_also_after_a_table() {
+    let table = (mapping("ms", 0.0).words(tags::REAL_WORLD_VALUE_FIRST_VALUE_MAPPED, &[0]))
+        .raw(tags::REAL_WORLD_VALUE_LUT_DATA, [0.5_f64, 7.25].map(f64::to_le_bytes).as_flattened());
+    let frames = [(0.0, table), (2.0, mapping("ms", 3.0))]
+        .map(|(z_mm, item)| Dicom::frame_at(z_mm).items(tags::REAL_WORLD_VALUE_MAPPING_SEQUENCE, vec![item]));
+    assert_eq!(slice_values(&series([Dicom::enhanced(frames.into()).text(tags::MODALITY, "MR")]), 0), [0.5, 3.0]);
+}
+
+#[test]
 fn a_modality_table_is_left_out_where_it_is_empty_or_not_for_display() {
     let with = |item| row(&[0, 1]).items(tags::MODALITY_LUT_SEQUENCE, vec![item]);
     assert_eq!(values_of(with(Dicom::default().raw(tags::LUT_DESCRIPTOR, &[]).raw(tags::LUT_DATA, &[]))), [0.0, 1.0]);

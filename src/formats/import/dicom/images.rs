@@ -83,9 +83,13 @@ fn describe_frames(
     for (index, (mut source, mut plane)) in sources.into_iter().zip(planes).enumerate() {
         let groups = Groups::of_frame(data, index);
         let (may_differ, mut unit) = (index > 0 && groups.is_enhanced(), None);
-        if may_differ && is_grey && !matches!(format.calibration.rescale, Rescale::Table { .. }) {
+        // A table that all frames share is held once.
+        let is_shared = matches!(format.calibration.rescale, Rescale::Table { .. })
+            && ![first, groups].iter().any(|it| it.has_own(tags::REAL_WORLD_VALUE_MAPPING_SEQUENCE));
+        if may_differ && is_grey && !is_shared {
             let values = calibration::of_frame(groups, class, sample, &mut notices)?;
-            (source.rescale, source.window) = (Some(values.calibration.rescale), values.calibration.window);
+            source.rescale = Some(values.calibration.rescale).filter(|own| *own != format.calibration.rescale);
+            source.window = values.calibration.window;
             unit = Some(values.unit).filter(|unit| *unit != info.unit);
         }
         let acquisition = vectors.added_to(if may_differ { acquisition::read(groups) } else { common.clone() }, index);
