@@ -1,5 +1,6 @@
 //! Files: bytes to volumes, segments, meshes and presets, and back.
 
+mod dicom_terms;
 pub mod export;
 pub mod import;
 pub mod preset;

@@ -7,6 +7,7 @@ use tomolens_core::volume::Rescale;
 use super::data_set::DataSet;
 use super::describe::is_capture;
 use super::groups::{Groups, has_type};
+use crate::dicom_terms::UNITS;
 
 #[derive(Debug, Clone, Default)]
 pub struct Meaning {
@@ -92,24 +93,9 @@ fn stated_unit(groups: Groups, class: &str) -> Option<&'static str> {
     Some(match stated.as_str() {
         "" if is_ct && groups.items(tags::REAL_WORLD_VALUE_MAPPING_SEQUENCE).is_empty() => "HU",
         "" | "US" if is_ct && has_type(data, "ORIGINAL") => "HU",
-        hounsfield if hounsfield == "HU" || hounsfield.starts_with("HOUN") => "HU",
-        // C.8.9.1.1.3, C.8.8.3 and C.11.1.1.2.
-        "BQML" => "Bq/ml",
-        "GML" => "g/ml",
-        "CM2ML" => "cm²/ml",
-        "CNTS" => "counts",
-        "CPS" => "counts/s",
-        "1CM" => "1/cm",
-        "MLMING" => "ml/min/g",
-        "MLG" => "ml/g",
-        "UMOLML" => "µmol/ml",
-        "UMOLMINML" => "µmol/min/ml",
-        "MGMINML" => "mg/min/ml",
-        "MGML" => "mg/ml",
-        "PCNT" | "PCT" => "%",
-        "GY" => "Gy",
-        "ED" => "10²³/ml",
-        _ => return None,
+        hounsfield if hounsfield.starts_with("HOUN") => "HU",
+        "PCT" => "%",
+        term => UNITS.iter().find(|known| known[1] == term)?[0],
     })
 }
 
@@ -129,9 +115,7 @@ fn mapped(item: &DataSet, is_signed: bool) -> Option<Meaning> {
     let unit = match part(0).replace("mL", "ml").as_str() {
         "" | "1" if part(1) == "counts" => "counts".into(),
         "1" | "no units" => String::new(),
-        "[hnsf'U]" => "HU".into(),
-        "cm2/ml" => "cm²/ml".into(),
-        unit => unit.into(),
+        unit => UNITS.iter().find(|known| known[2] == unit).map_or(unit, |known| known[0]).into(),
     };
     Some(Meaning { unit, remark: part(1), mapping: Some(linear.or_else(table)?) })
 }

@@ -138,6 +138,7 @@ fn parametric_map(data: DataSet, image @ Image { series, .. }: Image, stored: &S
     let dimensions_uid = uid::hashed(&format!("dimensions of {}", series.info.identity.series_uid));
     let data = with_dimensions(data, &dimensions_uid, &[(tags::IMAGE_POSITION_PATIENT, tags::PLANE_POSITION_SEQUENCE)]);
     let required = [
+        // The only value that the module allows (C.8.32.2).
         (tags::BURNED_IN_ANNOTATION, CS, "NO"),
         // Nothing says that no face can be made out.
         (tags::RECOGNIZABLE_VISUAL_FEATURES, CS, "YES"),

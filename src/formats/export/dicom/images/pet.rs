@@ -1,7 +1,5 @@
 //! The PET modules (PS3.3 C.8.9), with the times and the dose from which a reader finds the SUV that the viewer shows.
 
-use std::f64::consts::LN_2;
-
 use dicom_core::Tag;
 use dicom_core::VR::{CS, DT, LO, ST, TM};
 use dicom_dictionary_std::tags;
@@ -9,6 +7,7 @@ use dicom_dictionary_std::tags;
 use super::times::{self, Moment};
 use super::units::Unit;
 use super::{Image, Original};
+use crate::dicom_terms::{times_frames_by_start, to_mean_rate_s};
 use crate::export::dicom::attributes::{Attributes, DataSet, code};
 use crate::export::dicom::de_identified;
 
@@ -31,12 +30,9 @@ pub fn add(data: DataSet, image @ Image { series, original, .. }: Image) -> Data
     corrections.sort();
     corrections.dedup();
 
-    // A frame's mean count rate is reached a little before its middle. Readers expect its start of GE's images.
-    let maker = original.text(tags::MANUFACTURER).unwrap_or_default().to_uppercase();
-    let is_of_ge = maker == "GE" || ["GE ", "GEMS", "GE_"].iter().any(|start| maker.starts_with(start));
-    let duration_s = original.positive(tags::ACTUAL_FRAME_DURATION).filter(|_| !is_of_ge).unwrap_or(0.0) / 1000.0;
-    let decay = half_life_s.map(|it| LN_2 * duration_s / it).filter(|&decay| decay > 1e-6);
-    let mean_s = duration_s * decay.map_or(0.5, |decay| (decay / -(-decay).exp_m1()).ln() / decay);
+    let is_by_start = times_frames_by_start(&original.text(tags::MANUFACTURER).unwrap_or_default());
+    let duration_s = original.positive(tags::ACTUAL_FRAME_DURATION).filter(|_| !is_by_start).unwrap_or(0.0) / 1000.0;
+    let mean_s = to_mean_rate_s(duration_s, half_life_s.unwrap_or(f64::INFINITY));
     let [slices, phases, number] = [series.grid.size()[2], series.phase_count, image.number()].map(|it| it as u16);
     let agent = DataSet::new_empty()
         .with_items(tags::RADIONUCLIDE_CODE_SEQUENCE, standard_code(tracer, tags::RADIONUCLIDE_CODE_SEQUENCE))

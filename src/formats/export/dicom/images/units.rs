@@ -2,27 +2,8 @@
 
 use tomolens_core::volume::Info;
 
+use crate::dicom_terms::UNITS;
 use crate::export::dicom::attributes::{DataSet, code};
-
-/// As it is shown, as a defined term, and in UCUM.
-const UNITS: &[[&str; 3]] = &[
-    ["HU", "HU", "[hnsf'U]"],
-    ["Bq/ml", "BQML", "Bq/ml"],
-    ["g/ml", "GML", "g/ml"],
-    ["cm²/ml", "CM2ML", "cm2/ml"],
-    ["counts", "CNTS", "{counts}"],
-    ["counts/s", "CPS", "{counts}/s"],
-    ["1/cm", "1CM", "/cm"],
-    ["ml/min/g", "MLMING", "ml/min/g"],
-    ["ml/g", "MLG", "ml/g"],
-    ["µmol/ml", "UMOLML", "umol/ml"],
-    ["µmol/min/ml", "UMOLMINML", "umol/min/ml"],
-    ["mg/min/ml", "MGMINML", "mg/min/ml"],
-    ["mg/ml", "MGML", "mg/ml"],
-    ["%", "PCNT", "%"],
-    ["10²³/ml", "ED", "10*23/ml"],
-    ["Gy", "GY", "Gy"],
-];
 
 pub struct Unit<'a> {
     name: &'a str,

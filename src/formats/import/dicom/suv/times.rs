@@ -1,10 +1,9 @@
 //! The two times that an SUV needs: that of the injection, and that for which the images' values hold.
 
-use std::f64::consts::LN_2;
-
 use dicom_dictionary_std::tags;
 
 use super::{DataSet, Outcome, Pet, SuvError, name};
+use crate::dicom_terms::{times_frames_by_start, to_mean_rate_s};
 use crate::import::dicom::acquisition::{DAY_S, moment_s, stamp_s, time_s};
 use crate::import::text::rounded;
 
@@ -62,12 +61,11 @@ impl Pet<'_> {
         Ok(own.map_or_else(|| self.positive(tags::ACTUAL_FRAME_DURATION), Ok)? / 1000.0)
     }
 
-    /// From the scan's start to the frame's. Frame Reference Time leads to its mean count rate, but GE's to its start.
+    /// From the scan's start to the frame's.
     fn frame_delay_s(&self, half_life_s: f64) -> Option<f64> {
         let tag = tags::FRAME_REFERENCE_TIME;
         let reference_s = self.groups.classic(tag).hint(tag)? / 1000.0;
-        let maker = self.code(tags::MANUFACTURER).to_uppercase();
-        if reference_s == 0.0 || maker == "GE" || ["GE ", "GEMS", "GE_"].iter().any(|start| maker.starts_with(start)) {
+        if reference_s == 0.0 || times_frames_by_start(&self.code(tags::MANUFACTURER)) {
             return Some(reference_s);
         }
         Some(reference_s - to_mean_rate_s(self.duration_s().ok()?, half_life_s))
@@ -137,11 +135,6 @@ impl Pet<'_> {
 fn utc_offset_s(value: &str) -> Option<f64> {
     let digits: i32 = value.get(value.rfind(['+', '-'])?..).filter(|offset| offset.len() == 5)?.parse().ok()?;
     Some(f64::from(digits / 100 * 3600 + digits % 100 * 60))
-}
-
-fn to_mean_rate_s(duration_s: f64, half_life_s: f64) -> f64 {
-    let rate = LN_2 / half_life_s;
-    (rate * duration_s / -(-rate * duration_s).exp_m1()).ln() / rate
 }
 
 /// By the time of day where one of the two has no date.
