@@ -8,7 +8,7 @@ use tomolens_document::workspace::file::SavedSeries;
 use tomolens_document::workspace::segments::Segment;
 use tomolens_formats::export::segments::{self, Form, Part};
 use tomolens_formats::export::series::{Format, Series, Survey};
-use tomolens_formats::export::{Tilt, file_name};
+use tomolens_formats::export::{Tilt, file_name, is_tilted};
 use tomolens_formats::import::{FileId, Slot, limits};
 use tomolens_work::export::{AddSlices, BeginSeries, EndSeries, WriteSegments};
 use tomolens_work::{File, WithFiles, WithSlices, slices_of};
@@ -61,12 +61,6 @@ pub const SEGMENT_FILES: [SegmentFile; 4] = [
     },
 ];
 
-/// Whether the last slice lies a visible part of a pixel to the side of the first.
-pub fn is_tilted(grid: &Grid) -> bool {
-    let shift = grid.pixel_from_offset() * (grid.origins()[grid.size()[2] - 1] - grid.origins()[0]);
-    shift.truncate().abs().max_element() > 0.05
-}
-
 #[derive(new)]
 pub struct Exports {
     clock: &'static dyn Clock,
@@ -118,17 +112,31 @@ impl Exports {
                 false => self.library.file_name(id, "", format.extension()),
             };
             self.saving.hand_over(&self.series_file(&series, info, format, self.tilt(), progress).await?, &name)?;
-            if format != Format::Dicom {
-                                self.explain_grid(series.volume.grid());
-            } else if self.library.listed(id).is_some_and(|it| it.plan.is_none()) && !series.volume.info.identity.images.is_empty() {
-let text = "Its own files are not open, so the side, the view and the technique in their headers are left out.";
-self.messages.tell(Severity::Notice, text.into(), Vec::new());
-}
-if !series.look.calibrations.is_empty() {
-self.messages.tell(Severity::Notice, "Your calibration is not in that file. A workspace keeps it.".into(), Vec::new());
-}
+            self.explain_losses(&series, format);
             Ok(())
         });
+    }
+
+    /// How a series' file differs from what is open.
+    fn explain_losses(&self, OpenSeries { id, volume, look, .. }: &OpenSeries, format: Format) {
+        if format != Format::Dicom {
+            self.explain_grid(volume.grid());
+        }
+        let lacks_files = self.library.listed(*id).is_some_and(|it| it.plan.is_none());
+        let losses = [
+            (
+                format == Format::Dicom && lacks_files && !volume.info.identity.images.is_empty(),
+                "Its own files are not open, so the side, the view and the technique in their headers are left out.",
+            ),
+            (
+                !volume.info.scale_regions.is_empty(),
+                "The image has parts of different scale, and that file states only the main one. Lengths in the others are wrong there.",
+            ),
+            (!look.calibrations.is_empty(), "Your calibration is not in that file. A workspace keeps it."),
+        ];
+        for (_, text) in losses.into_iter().filter(|(applies, _)| *applies) {
+            self.messages.tell(Severity::Notice, text.into(), Vec::new());
+        }
     }
 
     /// All of a series' anatomy, in one file.

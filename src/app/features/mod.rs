@@ -28,7 +28,7 @@ pub use benchmark::Benchmark;
 pub use blinded::BlindedReading;
 pub use closing::Closing;
 pub use comparing::{Arranging, Comparing, Linking, Patients, Term};
-pub use exports::{Exports, SEGMENT_FILES, SegmentFile, is_tilted};
+pub use exports::{Exports, SEGMENT_FILES, SegmentFile};
 pub(crate) use measurement_table::measurement_table;
 pub use pictures::{Destination, Pictures};
 pub use plans::{Crossing, Plans, Structure, crossings, plan_figures};

@@ -20,6 +20,12 @@ pub enum Tilt {
     Sheared,
 }
 
+/// Whether the last slice lies to the side of the first.
+pub fn is_tilted(grid: &Grid) -> bool {
+    let shift = grid.pixel_from_offset() * (grid.origins()[grid.size()[2] - 1] - grid.origins()[0]);
+    shift.truncate().abs().max_element() > NO_SHIFT
+}
+
 #[derive(Debug, Clone)]
 pub(super) struct Resampling {
     grid: Grid,

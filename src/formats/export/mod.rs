@@ -13,7 +13,7 @@ pub mod segments;
 pub mod series;
 pub mod webm;
 
-pub use lattice::Tilt;
+pub use lattice::{Tilt, is_tilted};
 pub use meshes::stl;
 
 /// A file in pieces, each made when it is asked for: the caller can let other work run between them, and need never

@@ -4,10 +4,10 @@ use leptos::prelude::*;
 use tomolens_analysis::measure::Kind;
 use tomolens_analysis::synthetic::Phantom;
 use tomolens_app::commands::id_of;
-use tomolens_app::features::is_tilted;
 use tomolens_app::interface::Drawer;
 use tomolens_app::tools::SegmentMode;
 use tomolens_core::volume::Window;
+use tomolens_formats::export::is_tilted;
 
 use super::controls::{CommandIcon, CommandItem, Icon, IconButton, Menu, Symbol};
 use super::layouts::LayoutMenu;
