@@ -3,6 +3,7 @@
 use dicom_dictionary_std::tags;
 use glam::{DVec2, DVec3};
 use tomolens_core::volume::{Drawing, Window};
+use tomolens_document::workspace::Edit;
 
 use crate::fixtures::dicom::Syntax;
 use crate::fixtures::records::{FINDING, PDF, key_images, letter, presentation_state, report};
@@ -90,6 +91,8 @@ fn a_pdf_is_handed_over_byte_for_byte_unless_the_patient_is_hidden() {
     ] {
         let viewer = Viewer::showing(dropped);
         viewer.run("save-pdf");
+        viewer.run("open-pdf");
+        assert_eq!(viewer.native.files.shown_pdfs.borrow().len(), 1);
         let (name, bytes) = viewer.download().remove(0);
         assert!(name.starts_with("Letter") && name.ends_with("1.pdf") && bytes == pdf, "{name}");
         viewer.run("anonymous");
@@ -102,6 +105,15 @@ fn a_pdf_is_handed_over_byte_for_byte_unless_the_patient_is_hidden() {
     assert!(
         Viewer::showing(files([embedded.raw(tags::ENCAPSULATED_DOCUMENT, b"<html>")])).faults()[0].contains("no PDF")
     );
+}
+
+#[test]
+fn two_documents_of_one_name_and_size_are_two() {
+    let viewer = Viewer::showing(vec![("report.pdf".into(), b"%PDF-1.4 before".into())]);
+    for bytes in [b"%PDF-1.4 after.", b"%PDF-1.4 before"] {
+        viewer.drop(vec![("report.pdf".into(), bytes.into())]);
+        assert_eq!(viewer.app.records.listed().len(), 2);
+    }
 }
 
 #[test]
@@ -122,6 +134,8 @@ fn a_presentation_state_shows_the_image_as_it_was_left_until_it_is_taken_off() {
     let viewer = Viewer::showing(disc());
     assert_eq!(drawn(viewer), (Vec::new(), Vec::new()));
 
+    let own = Window { center: 7.0, width: 99.0 };
+    viewer.app.document.edit(viewer.app.library.focused().unwrap().id, Edit::Window(None, own));
     viewer.run("document-1");
     let reopened = Viewer::showing([viewer.saved(false), disc()].concat());
     for viewer in [viewer, reopened] {
@@ -139,7 +153,7 @@ fn a_presentation_state_shows_the_image_as_it_was_left_until_it_is_taken_off() {
         assert!(middle.abs_diff_eq(frame(viewer).size_px / DVec2::splat(2.0), 1e-6), "{middle}");
     }
     reopened.run("anonymous");
-    assert_eq!(drawn(reopened).1, [""; 0]);
+    assert_eq!(drawn(reopened), (Vec::new(), Vec::new()));
     viewer.run("document-1");
-    assert_eq!((drawn(viewer).0.len(), viewer.app.library.focused().unwrap().look.window.width), (0, 256.0));
+    assert_eq!((drawn(viewer).0.len(), viewer.app.library.focused().unwrap().look.window), (0, own));
 }

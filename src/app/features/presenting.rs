@@ -33,16 +33,16 @@ impl Presenting {
         self.library.get(series).is_some_and(|it| it.look.presentation.as_ref() == Some(&record.key))
     }
 
-    /// If the state is applied already, the series goes back to how it first looked.
+    /// If the state is applied already, the series goes back to how the user had it.
     pub fn toggle(&self, record: &Record, id: SeriesId) {
         let Some(series) = self.library.get(id) else { return self.messages.note("Open the series first.") };
         if self.is_applied(record, id) {
-            self.set_look(&series, None);
+            self.document.edit(id, Edit::Presentation(None));
             return self.frame(id, None);
         }
         let Some(presented) = self.records.with_images(id, |images| record.presented(images)).flatten() else { return };
         self.records.go_to(&series, Some(presented.phase), presented.middle);
-        self.set_look(&series, Some((record, &presented)));
+        self.set_look(&series, record, &presented);
         self.frame(id, presented.area);
         let (grid, stated) = (series.volume.grid(), record.presentation().and_then(|it| it.pixel_mm));
         let own_mm = DVec2::new(grid.row_step().length(), grid.column_step().length());
@@ -52,18 +52,18 @@ impl Presenting {
         record.notices.iter().for_each(|notice| self.messages.note(format!("The presentation state: {notice}")));
     }
 
-    fn set_look(&self, series: &OpenSeries, state: Option<(&Record, &Presented)>) {
-        let (volume, (record, presented)) = (&series.volume, state.unzip());
-        let window = presented.and_then(|it| {
-            let slice = &volume.nearest_phase(it.phase).slices[volume.grid().nearest_slice(it.middle)];
-            let [low, high] = [it.window?.low(), it.window?.high()].map(|end| slice.calibration().rescale.apply(end));
+    fn set_look(&self, series: &OpenSeries, record: &Record, presented: &Presented) {
+        let volume = &series.volume;
+        let slice = &volume.nearest_phase(presented.phase).slices[volume.grid().nearest_slice(presented.middle)];
+        let window = presented.window.and_then(|window| {
+            let [low, high] = [window.low(), window.high()].map(|end| slice.calibration().rescale.apply(end));
             Some(Window::spanning(low.min(high), low.max(high)))
                 .filter(|it| it.width.is_normal() && it.center.is_finite())
         });
-        let presentation = record.and_then(Record::presentation);
+        let presentation = record.presentation();
         let is_changed = presentation.and_then(|it| it.is_inverted).is_some_and(|it| it != volume.info.inverted);
         let edits = [
-            Edit::Presentation(record.map(|it| it.key.clone())),
+            Edit::Presentation(Some(record.key.clone())),
             Edit::ImageTurn(presentation.map(|it| it.turn).unwrap_or_default()),
             Edit::Hidden(Default::default()),
             Edit::Coloring(Coloring::Map(if is_changed && !volume.is_color() {

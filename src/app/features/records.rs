@@ -5,7 +5,7 @@ use glam::DVec3;
 use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
 use tomolens_core::view::Plane;
-use tomolens_core::volume::{Drawing, Identity, Marking};
+use tomolens_core::volume::{Identity, Marking};
 use tomolens_document::workspace::{Command, Edit, ViewKind, Workspace};
 use tomolens_formats::export::file_name;
 use tomolens_formats::import::{ImageIndex, Place, Record, RecordKind};
@@ -202,7 +202,7 @@ impl Records {
             self.with_images(series.id, |images| all.extend(drawn.iter().flat_map(|it| it.markings(images))));
         }
         if self.are_withheld() {
-            all.retain(|it| !matches!(it.drawing, Drawing::Text { .. } | Drawing::Overlay(_)));
+            all.retain(|it| it.drawing.is_shutter());
         }
         all.sort_by_key(|it| !it.drawing.is_shutter());
         all

@@ -76,11 +76,25 @@ pub struct Look {
     pub image_turn: ImageTurn,
     #[serde(default)]
     pub hidden: Hidden,
-    /// The hashed UID of the presentation state whose annotations and shutter are shown.
+    /// The key of the presentation state whose annotations and shutter are shown.
     #[serde(default)]
     pub presentation: Option<String>,
+    /// Comes back when that is taken off.
+    #[serde(default)]
+    pub before_presentation: Option<Unpresented>,
     #[serde(default)]
     pub calibrations: Vec<LengthCalibration>,
+}
+
+/// What a presentation state sets, as the user had it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Unpresented {
+    pub window: Window,
+    pub slice_windows: BTreeMap<usize, Window>,
+    coloring: Coloring,
+    image_turn: ImageTurn,
+    hidden: Hidden,
 }
 
 /// Which markings the user has switched off.
@@ -161,6 +175,7 @@ impl Look {
             image_turn: ImageTurn::default(),
             hidden: Hidden::default(),
             presentation: None,
+            before_presentation: None,
             calibrations: Vec::new(),
         };
         if !volume.info.is_hounsfield() {
@@ -287,10 +302,28 @@ impl Look {
             Edit::VolumeVisible(visible) => self.volume_visible = visible,
             Edit::ImageTurn(turn) => self.image_turn = turn,
             Edit::Hidden(hidden) => self.hidden = hidden,
-            Edit::Presentation(uid) => self.presentation = uid,
+            Edit::Presentation(key) => self.present(key),
             Edit::Calibrations(all) => {
                 self.calibrations = all.into_iter().filter(LengthCalibration::is_sound).collect()
             }
+        }
+    }
+
+    fn present(&mut self, key: Option<String>) {
+        self.presentation = key;
+        if self.presentation.is_some() {
+            let Self { window, coloring, image_turn, hidden, .. } = *self;
+            let slice_windows = self.slice_windows.clone();
+            self.before_presentation.get_or_insert(Unpresented { window, slice_windows, coloring, image_turn, hidden });
+        } else if let Some(before) = self.before_presentation.take() {
+            self.apply(Edit::Window(None, before.window));
+            Unpresented {
+                slice_windows: self.slice_windows,
+                coloring: self.coloring,
+                image_turn: self.image_turn,
+                hidden: self.hidden,
+                ..
+            } = before;
         }
     }
 

@@ -98,7 +98,7 @@ impl Look {
             ($($($field:ident).+),*) => { $(keep(&mut self.$($field).+, &origin.$($field).+, &present.$($field).+);)* };
         }
         keep!(crosshair, turns, slab, nearest, phase, in_suv, window_scope, slice_windows, coloring, color_bar);
-        keep!(image_turn, hidden, presentation);
+        keep!(image_turn, hidden, presentation, before_presentation);
         // A layout can part two fused series.
         keep!(crosshair_in_slices, crosshair_in_3d, fusion, switched_off.fusion);
         if self.window == origin.window && self.window != present.window {

@@ -45,7 +45,9 @@ impl Part for BTreeMap<SeriesId, Arc<Look>> {
             check_range((0.0..=1e4).contains(&look.slab.thickness_mm), "a slab's thickness")?;
             check_range(look.scale.factor.is_normal(), "a unit")?;
             check_range(look.calibrations.iter().all(|it| it.is_sound()), "a calibration")?;
-            check_range(look.slice_windows.values().chain([&look.window]).all(is_sound_window), "a window")?;
+            let kept = look.before_presentation.iter().flat_map(|it| it.slice_windows.values().chain([&it.window]));
+            let mut windows = look.slice_windows.values().chain([&look.window]).chain(kept);
+            check_range(windows.all(is_sound_window), "a window")?;
             check_range(is_sound_transfer(&look.transfer), "a transfer function")?;
             let SwitchedOff { crop, clip, .. } = look.switched_off;
             let renderings = [look.rendering, Rendering { crop, clip, ..look.rendering }];

@@ -37,7 +37,7 @@ use glam::DAffine3;
 pub use history::{Gesture, History};
 pub use lengths::{LengthCalibration, LengthScale};
 pub use links::Links;
-pub use look::{Edit, FusedWith, Hidden, Look, SwitchedOff, WINDOW_PRESETS, WindowScope};
+pub use look::{Edit, FusedWith, Hidden, Look, SwitchedOff, Unpresented, WINDOW_PRESETS, WindowScope};
 use part::{NewId, NewText, Part};
 use segments::{Segment, SegmentId};
 use serde::{Deserialize, Serialize};

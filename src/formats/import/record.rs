@@ -2,6 +2,7 @@
 //! documents, which in the code is the name of the workspace.
 
 use std::collections::HashMap;
+use std::io;
 use std::ops::Range;
 
 use glam::{DVec2, DVec3};
@@ -10,8 +11,8 @@ use tomolens_core::uid;
 use tomolens_core::view::ImageTurn;
 use tomolens_core::volume::{Drawing, Grid, Identity, Info, Marking, Window};
 
-use super::Slot;
 use super::text::{clean, split_path};
+use super::{Slot, Source};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Record {
@@ -44,7 +45,7 @@ pub struct Line {
     /// How many items enclose it.
     pub depth: usize,
     pub label: String,
-    /// `None` for a heading.
+    /// `None` for a heading. With a link: any words for that.
     pub value: Option<String>,
     /// The image that it is about, and any point on that.
     pub link: Option<(Place, Option<DVec3>)>,
@@ -153,10 +154,21 @@ pub(super) fn labelled(points: Vec<DVec2>, label: &str) -> impl Iterator<Item = 
 }
 
 impl Record {
-    pub(super) fn loose_pdf(path: &str, byte_count: u64) -> Self {
+    pub(super) fn loose_pdf(path: &str, source: &dyn Source) -> io::Result<Self> {
         let (identity, lines, annotations, notices) = Default::default();
-        let (title, key) = (clean(split_path(path).1), uid::hashed(&format!("{path} {byte_count}")));
-        Self { kind: RecordKind::Pdf(0..byte_count), title, identity, key, lines, annotations, notices }
+        let (title, key) = (clean(split_path(path).1), Self::key_of(source)?);
+        Ok(Self { kind: RecordKind::Pdf(0..source.byte_count()), title, identity, key, lines, annotations, notices })
+    }
+
+    /// By content, as discs reuse names and some anonymisers give all files one UID.
+    pub(super) fn key_of(source: &dyn Source) -> io::Result<String> {
+        const END_BYTES: u64 = 1 << 20;
+        let (mut crc, count) = (flate2::Crc::new(), source.byte_count());
+        crc.update(&source.read(0..count.min(END_BYTES))?);
+        if count > END_BYTES {
+            crc.update(&source.read(count - END_BYTES..count)?);
+        }
+        Ok(uid::hashed(&format!("{} {count}", crc.sum())))
     }
 
     /// What it is, without a word of its own.

@@ -155,7 +155,7 @@ fn read(entry: &FileEntry, file: &mut Buffered, members: &mut dyn Members) -> Re
     match dicom::may_be_bare(&head).then(|| dicom::scan(entry, file, members)).transpose()? {
         None | Some(Content::Unknown { .. }) => match archive::disc(&head, entry, file, members)? {
             Some(content) => Ok(content),
-            None => stray(&entry.path, &head, file.source().byte_count()),
+            None => stray(&entry.path, &head, file.source()),
         },
         Some(content) => Ok(content),
     }
@@ -166,16 +166,16 @@ pub(super) fn is_named_as_voxels(path: &str) -> bool {
 }
 
 /// What a file that holds no image is.
-fn stray(path: &str, head: &[u8], byte_count: u64) -> Result<Content> {
+fn stray(path: &str, head: &[u8], source: &dyn Source) -> Result<Content> {
     let starting = |marks: &[(&[u8], &'static str)]| marks.iter().find(|it| head.starts_with(it.0)).map(|it| it.1);
     if split_path(path).1.starts_with("._") || path.split('/').any(|folder| folder == "__MACOSX") {
         Ok(Content::Other("A system file of macOS.".into()))
     } else if is_named_as_voxels(path) {
         Ok(Content::Unknown { is_text: false })
-    } else if meshes::Format::of(path, head, byte_count).is_some() {
+    } else if meshes::Format::of(path, head, source.byte_count()).is_some() {
         Ok(Content::Mesh)
     } else if head.starts_with(b"%PDF") {
-        Ok(Content::Record(Box::new(Record::loose_pdf(path, byte_count))))
+        Ok(Content::Record(Box::new(Record::loose_pdf(path, source)?)))
     } else if let Some(what) = starting(&OTHER_FILES) {
         Ok(Content::Other(what.into()))
     } else if let Some(format) = starting(&OTHER_ARCHIVES) {

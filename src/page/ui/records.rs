@@ -88,8 +88,8 @@ fn line(Line { depth, label, value, link }: Line) -> impl IntoView {
     // A narrow pane has room for a few levels.
     let indent = format!("{}px", 10 * depth.saturating_sub(1).min(4));
     match (value, link) {
-        (_, Some((place, point))) => {
-            let text = if label.starts_with("Key image") { label } else { "Show on the image".into() };
+        (words, Some((place, point))) => {
+            let text = words.filter(|it| !it.is_empty()).unwrap_or("Show on the image".into());
             view! {
                 <button
                     type="button"

@@ -6,7 +6,6 @@ mod report;
 use dicom_core::Tag;
 use dicom_dictionary_std::{tags, uids};
 use glam::DVec2;
-use tomolens_core::uid;
 use tomolens_core::volume::Drawing;
 
 use super::charset::Charset;
@@ -43,14 +42,12 @@ pub fn read(Header { data, end, .. }: &Header, class: &str, file: &mut Buffered)
     let titles = [text.of(data, tags::DOCUMENT_TITLE), text.meaning(data, tags::CONCEPT_NAME_CODE_SEQUENCE)];
     let labels =
         [tags::CONTENT_DESCRIPTION, tags::CONTENT_LABEL, tags::SERIES_DESCRIPTION].map(|tag| text.of(data, tag));
-    let own_uid = Some(data.code(tags::SOP_INSTANCE_UID)).filter(|uid| !uid.is_empty());
     let (lines, annotations, notices) = Default::default();
     let mut record = Record {
         kind: RecordKind::Report,
         title: titles.into_iter().chain(labels).find(|title| !title.is_empty()).unwrap_or_default(),
         identity: describe::info(data).identity,
-        // Some anonymisers give all files one UID.
-        key: uid::hashed(&format!("{} {}", own_uid.unwrap_or_default(), file.source().byte_count())),
+        key: Record::key_of(file.source())?,
         lines,
         annotations,
         notices,

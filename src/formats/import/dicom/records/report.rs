@@ -51,7 +51,7 @@ pub fn read(root: &DataSet, class: &str, text: Text, record: &mut Record) {
     Reader { root, text, record }.children(root, 0, "");
     record.notices.dedup();
     let images = record.lines.iter_mut().filter(|line| line.link.is_some() && record.kind == RecordKind::KeyImages);
-    (1..).zip(images).for_each(|(number, line)| line.label = format!("Key image {number}"));
+    (1..).zip(images).for_each(|(number, line)| line.value = Some(format!("Key image {number}")));
 }
 
 fn code_value(item: &DataSet, sequence: dicom_core::Tag) -> String {
