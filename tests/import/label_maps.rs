@@ -68,8 +68,9 @@ fn a_label_map_without_an_orientation_lands_on_the_same_voxels() {
         ElementDataFile = LOCAL\n";
     let nrrd =
         "NRRD0004\ntype: ushort\ndimension: 3\nsizes: 4 3 2\nspacings: 0.5 2 3\nendian: little\nencoding: raw\n\n";
+    let map = extended(&unoriented, &[], &painted(0, [1, 2]));
     for images in [unoriented.bytes(), with_header(far_away, &counting(COUNT)), with_header(nrrd, &counting(COUNT))] {
-        on(images, "mask.nii", extended(&unoriented, &[], &painted(0, [1, 2])));
+        on(images, "mask.nii", map.clone());
     }
 }
 
@@ -82,6 +83,7 @@ fn in_any_order_and_whichever_of_the_two_lacks_its_orientation() {
         for drops in [[map.clone(), scan.clone()], [scan, map]] {
             let opened = placed(drops.map(|file| vec![file])).remove(0).expect("it finds no images").1;
             assert_eq!(Vec::from_iter(opened.segments.iter().map(|(_, mask)| Vec::from_iter(mask.voxels()))), VOXELS);
+            assert!(opened.notices[0].contains("voxel by voxel"));
         }
     }
 }

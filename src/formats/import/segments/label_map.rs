@@ -191,7 +191,7 @@ pub fn read(
     let own = voxels.patient_from_voxel.matrix3;
     let is_turned = (0..3).any(|axis| own.col(axis).normalize().dot(images.matrix3.col(axis).normalize()) < 0.999);
     let notice = match is_by_index {
-        true => is_turned.then_some(match voxels.info.unoriented {
+        true => (is_turned || voxels.info.unoriented == extent.is_placed).then_some(match voxels.info.unoriented {
             true => "It gives no orientation, so it was laid on the images voxel by voxel. Check its sides.",
             false => "The images give no orientation, so it was laid on them voxel by voxel. Check that it fits.",
         }),

@@ -37,7 +37,7 @@ pub struct Extent {
     size: [usize; 3],
     /// `None` where the file gives none.
     spacing_mm: Option<DVec3>,
-    is_placed: bool,
+    pub is_placed: bool,
 }
 
 impl Extent {
