@@ -1,46 +1,39 @@
-// Makes one picture of a view: its part of the canvas, and the annotations that the page lays over it.
+// Turns the annotations that the page lays over a view into pixels, and puts a picture on the clipboard.
 
 /** What serves only the pointer. */
-const CONTROLS = 'button, input, .menu, .grip, .handle, .turner, .plain .pin';
+const CONTROLS = 'button, input, .menu, .grip, .handle, .turner, .pin, .lens, .traced, .absent';
 
 /**
- * @param {HTMLElement} view
- * @param {boolean} withTitle
+ * @param {HTMLElement} view It need not be in the page. Its style gives its size.
+ * @param {string} leftOut A selector.
+ * @param {number} width
+ * @param {number} height
  * @returns {Promise<ImageData>}
  */
-export async function captureView(view, withTitle) {
-  const stage = view.parentElement?.querySelector('canvas');
-  const context = document.createElement('canvas').getContext('2d');
-  if (!stage || !context) throw new Error('the view is not on screen');
-  const density = stage.width / stage.clientWidth;
-  const [left, top, width, height] = [view.offsetLeft, view.offsetTop, view.offsetWidth, view.offsetHeight].map((px) =>
-    Math.round(px * density),
-  );
-  Object.assign(context.canvas, { width, height });
-  context.fillRect(0, 0, width, height);
-  context.drawImage(stage, -left, -top);
-  context.drawImage(await annotationsOf(view, withTitle), 0, 0, width, height);
-  return context.getImageData(0, 0, width, height);
-}
-
-/**
- * @param {HTMLElement} view
- * @param {boolean} withTitle
- * @returns {Promise<HTMLImageElement>}
- */
-async function annotationsOf(view, withTitle) {
+export async function rasterise(view, leftOut, width, height) {
   const copy = /** @type {HTMLElement} */ (view.cloneNode(true));
-  copy.querySelectorAll(withTitle ? CONTROLS : `${CONTROLS}, .series-name, .study`).forEach((control) => control.remove());
-  copy.classList.remove('active');
-  Object.assign(copy.style, { left: 0, top: 0 });
+  copy.querySelectorAll([CONTROLS, leftOut].filter(Boolean).join()).forEach((element) => element.remove());
   const style = document.createElement('style');
   style.textContent = [...document.styleSheets].flatMap((sheet) => [...sheet.cssRules].map((rule) => rule.cssText)).join('\n');
   copy.append(style);
-  const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="${view.offsetWidth}" height="${view.offsetHeight}" style="background: none">
-    <foreignObject width="100%" height="100%">${new XMLSerializer().serializeToString(copy)}</foreignObject></svg>`;
+  const [across, down] = [view.style.width, view.style.height].map(parseFloat);
+  const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${across} ${down}"
+    preserveAspectRatio="none" style="background: none">
+    <foreignObject width="${across}" height="${down}">${new XMLSerializer().serializeToString(copy)}</foreignObject></svg>`;
   const image = new Image();
   // From a blob URL, some browsers would forbid reading the canvas afterwards.
   image.src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
   await image.decode();
-  return image;
+  const context = Object.assign(document.createElement('canvas'), { width, height }).getContext('2d');
+  if (!context) throw new Error('the browser gives no canvas of this size');
+  context.drawImage(image, 0, 0, width, height);
+  return context.getImageData(0, 0, width, height);
+}
+
+/**
+ * Safari allows it only within the user's click, so the picture may still be on its way.
+ * @param {Promise<Blob>} png
+ */
+export async function copyPicture(png) {
+  await navigator.clipboard.write([new ClipboardItem({ 'image/png': png })]);
 }

@@ -52,8 +52,8 @@ export interface Tomolens {
   exportVolume(volume: string, format: 'nifti' | 'nrrd' | 'dicom', options?: { anonymous?: boolean; shear?: boolean }): Promise<Blob>;
   /** All of a volume's segments. 'nifti' is gzipped, and 'nrrd' is 3D Slicer's .seg.nrrd. Both lie on `exportVolume`'s grid. */
   exportSegments(volume: string, format: 'dicom-seg' | 'nifti' | 'nrrd' | 'rtstruct', options?: { shear?: boolean }): Promise<Blob>;
-  /** The table that Save > Measurements writes. */
-  exportMeasurements(format: 'csv'): Promise<Blob>;
+  /** The table that Save > Measurements writes, or the report as DICOM (TID 1500), which takes one patient's work. */
+  exportMeasurements(format: 'csv' | 'dicom-sr'): Promise<Blob>;
 
   /** The views on screen, in reading order: left to right, then top to bottom. */
   views(): Promise<View[]>;
@@ -69,8 +69,8 @@ export interface Tomolens {
   /** Takes back a step of work, and leaves the views where they are. Does nothing when there is none. */
   undo(): Promise<void>;
   redo(): Promise<void>;
-  /** A distance takes two points. An angle takes three, with its vertex in the middle. */
-  measure(request: { volume: string; kind: 'distance' | 'angle'; points: Point[]; name?: string }): Promise<Measurement>;
+  /** A distance takes two points. An angle takes three, with its vertex in the middle. 'cobb' and 'axes' take four: two lines. */
+  measure(request: { volume: string; kind: 'distance' | 'angle' | 'cobb' | 'axes'; points: Point[]; name?: string }): Promise<Measurement>;
   /** Every finished measurement, whether drawn or made by a script. */
   measurements(): Promise<Measurement[]>;
 
@@ -142,8 +142,8 @@ export interface Measurement {
   name: string;
   points: Point[];
   /**
-   * Those that its kind has of `lengthMm`, `degrees`, `areaMm2`, `perimeterMm` and `volumeMm3`, and of `mean`,
-   * `deviation`, `min` and `max` in the volume's unit.
+   * Those that its kind has of `lengthMm`, `longMm`, `shortMm`, `degrees`, `areaMm2`, `perimeterMm` and `volumeMm3`,
+   * and of `mean`, `deviation`, `min`, `max` and `peak` in the volume's unit. A lesion with SUVs has `glycolysisG`.
    */
   figures: Record<string, number>;
 }

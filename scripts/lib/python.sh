@@ -4,9 +4,10 @@
 
 set_up_readers() {
   set_up_python readers tests/readers/requirements.txt
-  # Only Debian and its kin package the DICOM validator. Elsewhere its test is skipped.
-  apt_ensure dicom3tools
+  # Only Debian and its kin package the DICOM validator. Where a program is missing, its tests are skipped.
+  apt_ensure dicom3tools dcmtk
   if have dciodvfy; then export TOMOLENS_DCIODVFY=dciodvfy; fi
+  if have dsrdump; then export TOMOLENS_DSRDUMP=dsrdump; fi
 }
 
 # Usage: set_up_python NAME REQUIREMENTS

@@ -17,6 +17,8 @@ struct Frame {
     pass_index: u32,
     // 1 if any mesh or line has been drawn to the layers. At 0, they are a single clear texel.
     has_meshes: f32,
+    // 1 if a pixel is to get its opacity, as a grey, in place of its colour.
+    shows_opacity: f32,
 }
 
 // As in src/render/meshes.
@@ -99,7 +101,8 @@ fn fragment(screen: Screen) -> @location(0) vec4f {
     let line = line_through(frame.camera, screen.share);
     let total = trace_pixel(line, screen);
     let depth = min(stored_depth(frame.camera, line.origin + line.direction * total.distance), 0.999);
-    return vec4f(saturate(total.color), select(1.0, depth, total.distance < UNBOUNDED));
+    let color = select(total.color, vec3f(1.0 - total.transmittance), frame.shows_opacity > 0.0);
+    return vec4f(saturate(color), select(1.0, depth, total.distance < UNBOUNDED));
 }
 
 // With GEOMETRY or COUNTS_SAMPLES: the bits of four floats.

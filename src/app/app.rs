@@ -7,13 +7,14 @@ use crate::Result;
 use crate::commands::Commands;
 use crate::document::{Document, Gestures, Redaction};
 use crate::features::{
-    Arranging, Benchmark, BlindedReading, Blueprints, Closing, Comparing, Couches, CrashBackup, Exports, Extraction,
-    Features, KeptWork, Linking, Patients, Pictures, Plans, Presenting, PresetStore, Presets, Readings, Records,
-    Restoring, Saving, Segments, SurfaceFiles, SurfaceMeshes, Surfaces, Synthetic, Teaching, WorkspaceFiles,
+    Arranging, Benchmark, BlindedReading, Blueprints, Bookmarks, Closing, Comparing, Couches, CrashBackup, Exports,
+    Extraction, Features, Figures, Hanging, KeptWork, Lesions, Linking, Patients, Pictures, Plans, Preferences,
+    Presenting, PresetStore, Presets, Readings, Records, Reporting, Restoring, Saving, Segments, SurfaceFiles,
+    SurfaceMeshes, Surfaces, Surveys, Synthetic, Teaching, WorkspaceFiles,
 };
 use crate::graphics::{Connection, DeviceLoss, Diagnostics, Frames, Graphics, Scenes, Screen, Textures};
 use crate::interface::{DialogKind, Interface, Tab};
-use crate::jobs::{Event, Events, Jobs, Messages};
+use crate::jobs::{Cached, Event, Events, Jobs, Messages};
 use crate::library::{Library, SeriesNames};
 use crate::platform::{Canvas, Platform, PlatformError};
 use crate::reactive::*;
@@ -59,6 +60,12 @@ pub struct App {
     pub kept_work: &'static KeptWork,
     pub blinded: &'static BlindedReading,
     pub readings: &'static Readings,
+    pub lesions: &'static Lesions,
+    pub reporting: &'static Reporting,
+    pub figures: &'static Figures,
+    pub bookmarks: &'static Bookmarks,
+    pub hanging: &'static Hanging,
+    pub preferences: &'static Preferences,
     pub records: &'static Records,
     pub presenting: &'static Presenting,
     pub couches: &'static Couches,
@@ -85,7 +92,9 @@ impl App {
         let (Connection { canvas, faults }, why_not_webgpu) = Connection::first(platform.display, wanted).await?;
         let app = service(Self::new(platform, canvas));
         app.presets.load();
-        app.readings.start(app.compute, app.frames, app.messages);
+        app.preferences.load();
+        app.readings.start();
+        app.reporting.start();
         app.tools.start();
         app.linking.start();
         app.records.start(app.interface);
@@ -108,7 +117,7 @@ impl App {
         let jobs = service(Jobs::new(messages, events));
         let gestures = service(Gestures::new(clock));
         let redaction = service(Redaction::new(history, listed, messages));
-        let document = service(Document::new(history, redaction, gestures));
+        let document = service(Document::new(history, listed, redaction, gestures));
         let graphics = service(Graphics::new(clock, Textures::new(canvas.gpu().clone(), clock, frames, messages)));
         let import_workers = service(ImportWorkers::new(workers, graphics.policy().worker_count));
         let compute = service(ComputeWorkers::new(clock, workers, import_workers));
@@ -133,15 +142,34 @@ impl App {
         let workspace_files = service(WorkspaceFiles::new(
             files, document, redaction, library, compute, jobs, interface, messages, blinded, records,
         ));
+        let figures = service(Figures::new(
+            clock, display, system, document, library, interface, graphics, scenes, views, jobs, messages, saving,
+        ));
         let pictures = service(Pictures::new(
-            clock, display, document, library, graphics, scenes, screen, views, compute, jobs, messages, saving,
-            redaction,
+            display, document, library, graphics, scenes, figures, views, compute, jobs, messages, saving, redaction,
         ));
         let patients = service(Patients::new(document, library, interface));
         let comparing = service(Comparing::new(document, library, compute, jobs, patients));
         let linking = service(Linking::new(document, library, views));
         let closing = service(Closing::new(document, library, importer, interface, jobs, messages));
-        let readings = service(Readings::new(clock, document, redaction, library, saving));
+        let surveys = service(Surveys::new(
+            library,
+            Cached::new(compute, frames, messages),
+            Cached::new(compute, frames, messages),
+        ));
+        let readings = service(Readings::new(clock, document, redaction, library, saving, surveys));
+        let measurements = EntryList::new(document, interface, messages, Tab::Measure).with_fused();
+        let lesions = service(Lesions::new(
+            document,
+            library,
+            readings,
+            comparing,
+            compute,
+            jobs,
+            messages,
+            measurements.selected,
+        ));
+        let hanging = service(Hanging::new(clock, document, library, interface, comparing, patients, jobs, messages));
 
         let presenting = service(Presenting::new(document, library, views, records, messages));
         let couches = service(Couches::new(clock, document, library, frames, compute, jobs));
@@ -166,6 +194,10 @@ impl App {
         let surface_files =
             service(SurfaceFiles::new(clock, library, graphics, frames, meshes, jobs, messages, saving));
         let plans = service(Plans::new(document, library, graphics, frames, views, compute, jobs, messages, couches));
+        let reporting = service(Reporting::new(
+            system, document, redaction, library, readings, lesions, plans, patients, records, saving, compute, jobs,
+            messages,
+        ));
         let synthetic = service(Synthetic::new(
             document, library, interface, graphics, frames, compute, jobs, messages, surfaces, meshes,
         ));
@@ -193,10 +225,11 @@ impl App {
             interface,
             messages,
         ));
-        features.register(vec![closing, overlays, synthetic, couches, segments, extraction, meshes, plans, teaching]);
+        features.register(vec![
+            closing, overlays, surveys, synthetic, couches, segments, extraction, meshes, plans, teaching,
+        ]);
 
-        let measurements = EntryList::new(document, interface, messages, Tab::Measure).with_fused();
-        let measure_tool = service(MeasureTool::new(library, interface, readings, measurements));
+        let measure_tool = service(MeasureTool::new(document, library, interface, readings, lesions, measurements));
         let plan_list = EntryList::new(document, interface, messages, Tab::Plan);
         let plan_tool = service(PlanTool::new(document, library, interface, messages, plans, plan_list));
         let tool_state = service(SegmentToolState::new(library, interface));
@@ -245,6 +278,12 @@ impl App {
             kept_work,
             blinded,
             readings,
+            lesions,
+            reporting,
+            figures,
+            bookmarks: service(Bookmarks::new(document, interface, messages)),
+            hanging,
+            preferences: service(Preferences::new(storage, messages)),
             records,
             presenting,
             couches,

@@ -44,7 +44,7 @@ impl Tab {
     }
 }
 
-/// On a phone, the side panels slide over the view.
+/// The side panels. On a phone they slide over the view, and elsewhere they fold away.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Drawer {
     Series,
@@ -62,6 +62,10 @@ pub enum DialogKind {
     Picture,
     Turntable,
     Report,
+    Figure,
+    /// Asks for a name for the layout on screen, and for the window.
+    LayoutName,
+    WindowName,
     /// Asks what is to become of unsaved work, before this series is closed, or all.
     Closing(Option<SeriesId>),
     /// What an anonymous file holds; before saving the workspace, with whether that is with its images.
@@ -92,6 +96,12 @@ pub struct Interface {
     pub tab: RwSignal<Tab>,
     #[new(default)]
     pub drawer: RwSignal<Option<Drawer>>,
+    /// For each [`Drawer`].
+    #[new(default)]
+    pub is_folded: RwSignal<[bool; 2]>,
+    /// The 3D view that turns by itself.
+    #[new(default)]
+    pub turning_view: RwSignal<Option<usize>>,
     #[new(default)]
     pub dialog: RwSignal<Option<DialogKind>>,
     #[new(default)]

@@ -3,6 +3,7 @@
 pub mod csv;
 pub mod geometry;
 pub mod ids;
+pub mod image;
 pub mod mask;
 pub mod pause;
 pub mod shared;

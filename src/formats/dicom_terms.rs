@@ -33,3 +33,7 @@ pub fn to_mean_rate_s(duration_s: f64, half_life_s: f64) -> f64 {
     let decay = LN_2 * duration_s / half_life_s;
     duration_s * if decay > 1e-6 { (decay / -(-decay).exp_m1()).ln() / decay } else { 0.5 }
 }
+
+pub const PRIVATE_CREATOR: &str = "Tomolens";
+/// The group, and the place in that creator's block, at which a structured report holds its measurements exactly.
+pub const EXACT_WORK: (u16, u16) = (0x0099, 0x01);

@@ -78,6 +78,26 @@ impl Offscreen {
         Ok(pixels)
     }
 
+    /// The same, but alpha is how much of the background a pixel hides. The colours are multiplied by it already.
+    pub async fn cutout(
+        &mut self,
+        gpu: &Gpu,
+        scene: &Scene,
+        style: Style,
+        size_and_passes: ([u32; 2], u32),
+        progress: impl Fn(f64),
+    ) -> Result<Vec<u8>, GpuError> {
+        let mut pixels = self.picture(gpu, scene, style, size_and_passes, |share| progress(share / 2.0)).await?;
+        self.caster.shows_opacity = true;
+        let opacities = self.picture(gpu, scene, style, size_and_passes, |share| progress(0.5 + share / 2.0)).await;
+        self.caster.shows_opacity = false;
+        for (pixel, opacity) in pixels.as_chunks_mut::<4>().0.iter_mut().zip(opacities?.as_chunks::<4>().0) {
+            // A highlight can be brighter than what it lies on is opaque.
+            pixel[3] = opacity[0].max(pixel[0]).max(pixel[1]).max(pixel[2]);
+        }
+        Ok(pixels)
+    }
+
     /// What each pixel of a rectangle of the picture mostly shows, row after row.
     pub async fn hits(
         &mut self,

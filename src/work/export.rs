@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 use tomolens_core::volume::Info;
+use tomolens_formats::export::dicom::report::MeasurementReport;
 use tomolens_formats::export::dicom::{OriginalFile, Stamp};
 use tomolens_formats::export::segments::{Form, Part};
 use tomolens_formats::export::series::{Format, Series, Writer};
@@ -19,6 +20,7 @@ pub(crate) const KINDS: &[WorkKind] = &[
     kind::<EndSeries>(),
     kind::<WriteSegments>(),
     kind::<WriteCapture>(),
+    kind::<WriteReport>(),
     kind::<MuxMp4>(),
 ];
 
@@ -134,6 +136,18 @@ impl Work for WriteCapture {
     fn run(self, _: &mut WorkerCache, host: &dyn Host) -> Result<Self::Output, WorkError> {
         let chunks = dicom::secondary_capture(self.size, &self.rgba, &self.description, &self.info, &self.stamp);
         Ok(written(host, chunks.map_err(WorkError::unwritable)?, dicom::MEDIA_TYPE))
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct WriteReport(pub MeasurementReport, pub Stamp);
+
+impl Work for WriteReport {
+    type Output = WithFiles<()>;
+
+    fn run(self, _: &mut WorkerCache, host: &dyn Host) -> Result<Self::Output, WorkError> {
+        let bytes = self.0.write(&self.1).ok_or_else(|| WorkError::unwritable("the report names no series"))?;
+        Ok(written(host, [bytes], dicom::MEDIA_TYPE))
     }
 }
 

@@ -2,9 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
-use tomolens_analysis::segment::{CouchSearch, Operation, Search, statistics};
+use tomolens_analysis::segment::{CouchSearch, Operation, Search};
 use tomolens_core::mask::Mask;
-use tomolens_core::statistics::Summary;
 use tomolens_core::volume::Grid;
 
 use crate::protocol::{WorkKind, kind};
@@ -16,7 +15,6 @@ pub(crate) const KINDS: &[WorkKind] = &[
     kind::<WithSlices<AddCouchSlices>>(),
     kind::<FindCouch>(),
     kind::<Operate>(),
-    kind::<SummarizeMask>(),
 ];
 
 /// In the volume that comes with it.
@@ -41,13 +39,6 @@ pub struct Operate {
     pub operation: Operation,
     pub mask: Mask,
     pub grid: Grid,
-}
-
-/// The values under a mask, in the volume that comes with it.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub struct SummarizeMask {
-    pub mask: Mask,
-    pub phase: usize,
 }
 
 impl Work for Find {
@@ -94,13 +85,5 @@ impl Work for Operate {
 
     fn run(self, _: &mut WorkerCache, host: &dyn Host) -> Result<Vec<Mask>, WorkError> {
         self.operation.apply_to(&self.mask, &self.grid, &mut host.progress()).map_err(WorkError::no_result)
-    }
-}
-
-impl Work for SummarizeMask {
-    type Output = Option<Summary>;
-
-    fn run(self, cache: &mut WorkerCache, _: &dyn Host) -> Result<Option<Summary>, WorkError> {
-        Ok(statistics(&self.mask, cache.volume(0)?.nearest_phase(self.phase)))
     }
 }

@@ -216,7 +216,7 @@ fn a_region_keeps_its_suv_when_the_two_are_parted_and_shows_when_they_are_fused(
     viewer.run("add-view-to-report");
     assert!(viewer.app.pictures.source_of(&viewer.workspace().report.figures[0]).contains("Chest 2mm + PET AC"));
     let viewport = viewer.app.views.viewport(AXIAL_VIEW).unwrap();
-    assert_eq!(viewer.app.measure_tool.marks(viewport.series.id, &(&viewport).into()).len(), 2);
+    assert_eq!(viewer.app.measure_tool.marks(&viewport.series, &(&viewport).into()).len(), 2);
 
     ellipse();
     viewer.run("side-by-side");
@@ -268,7 +268,7 @@ fn the_table_counts_slices_as_the_view_does() {
     viewer.measure(AXIAL_VIEW, 10.0);
     assert_eq!(viewer.app.views.viewport(AXIAL_VIEW).unwrap().projection.slice().unwrap().page + 1, 3);
     let table = viewer.table("save-measurements");
-    assert!(table[0].ends_with(",3,,"), "{table:?}");
+    assert!(table[0].ends_with(",3,,,,,"), "{table:?}");
 }
 
 #[test]
@@ -327,5 +327,5 @@ fn the_table_counts_tilted_slices_as_the_axial_view_does() {
     viewer.measure(AXIAL_VIEW, 10.0);
     let page = viewer.app.views.viewport(AXIAL_VIEW).unwrap().projection.slice().unwrap().page + 1;
     let table = viewer.table("save-measurements");
-    assert!(page != 13 && table[0].ends_with(&format!(",{page},,")), "{page}: {table:?}");
+    assert!(page != 13 && table[0].ends_with(&format!(",{page},,,,,")), "{page}: {table:?}");
 }

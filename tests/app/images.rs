@@ -41,7 +41,7 @@ pub fn letters(viewer: Viewer) -> [Option<String>; 2] {
 
 fn labels(viewer: Viewer) -> Vec<String> {
     let viewport = viewer.app.views.viewport(0).unwrap();
-    viewer.app.measure_tool.marks(viewport.series.id, &(&viewport).into()).into_iter().flat_map(|it| it.label).collect()
+    viewer.app.measure_tool.marks(&viewport.series, &(&viewport).into()).into_iter().flat_map(|it| it.label).collect()
 }
 
 /// Of the first image, as a script gets it.
@@ -104,7 +104,9 @@ fn a_calibration_is_stated_with_every_figure_and_holds_for_its_own_image() {
     assert_eq!(labels(viewer), ["6.0 px"]);
     let table = viewer.table("save-measurements");
     assert!(
-        table[1].contains("image 1\",10,") && table[1].contains(",mm,") && table[1].ends_with(",1,Calibrated on 25 mm"),
+        table[1].contains("image 1\",10,")
+            && table[1].contains(",mm,")
+            && table[1].ends_with(",1,Calibrated on 25 mm,,,"),
         "{table:?}"
     );
     assert!(table[2].contains("image 2\",6,") && table[2].contains(",px,"), "{table:?}");

@@ -8,7 +8,7 @@ use tomolens_document::workspace::Edit;
 use crate::fixtures::dicom::Syntax;
 use crate::fixtures::records::{FINDING, PDF, key_images, letter, presentation_state, report};
 use crate::images::{files, frame, letters, radiograph};
-use crate::scans::CT;
+use crate::scans::{CT, Scan};
 use crate::viewer::Viewer;
 
 /// The ends of each line in the patient, and each text, on the slice at the crosshair.
@@ -74,11 +74,28 @@ fn a_report_opens_alone_or_says_that_it_is_cut_or_of_someone_else() {
     assert_eq!((viewer.app.records.listed().len(), viewer.faults()), (1, Vec::new()));
     let record = viewer.app.records.chosen().unwrap();
     viewer.drop(files([radiograph()]));
-    assert!(viewer.app.records.is_of_other_patient(&record));
+    assert!(viewer.app.records.warning(&record).is_some_and(|text| text.contains("another patient")));
 
     let bytes = report().bytes();
     let cut = Viewer::showing(vec![("SR1".into(), bytes[..bytes.len() / 2].into())]);
     assert!(cut.app.records.listed().is_empty() && cut.faults()[0].contains("ends before its data"));
+}
+
+#[test]
+fn a_report_tells_when_another_study_is_on_screen_and_its_link_takes_its_own_in_hand() {
+    let other = Scan { study: 2, tags: &[(tags::PATIENT_NAME, "Patient^1"), (tags::PATIENT_ID, "1")], ..CT };
+    let viewer = Viewer::showing(
+        [CT.files(), other.files(), files([report().text(tags::STUDY_INSTANCE_UID, "2.25.1.1")])].concat(),
+    );
+    let record = viewer.app.records.chosen().unwrap();
+    viewer.show("Series 2.1");
+    assert!(viewer.app.records.warning(&record).is_some_and(|text| text.contains("another study")));
+    viewer.run("layout-before-and-after");
+    viewer.app.views.focus(viewer.app.views.showing(viewer.series("Series 2.1").id)[0].0);
+    let (place, point) = record.lines.iter().find_map(|it| it.link.clone()).unwrap();
+    viewer.app.records.follow(&place, point);
+    assert_eq!(viewer.app.records.warning(&record), None);
+    assert_eq!(viewer.app.library.focused().unwrap().id, viewer.series("Series 1.1").id);
 }
 
 #[test]
@@ -94,7 +111,7 @@ fn a_pdf_is_handed_over_byte_for_byte_unless_the_patient_is_hidden() {
         viewer.run("open-pdf");
         assert_eq!(viewer.native.files.shown_pdfs.borrow().len(), 1);
         let (name, bytes) = viewer.download().remove(0);
-        assert!(name.starts_with("Letter") && name.ends_with("1.pdf") && bytes == pdf, "{name}");
+        assert!(name.contains("Letter") && name.ends_with("1.pdf") && bytes == pdf, "{name}");
         viewer.run("anonymous");
         assert!(
             viewer.app.commands.run(viewer.app, "save-pdf").is_err()

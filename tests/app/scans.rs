@@ -20,6 +20,7 @@ pub struct Scan {
     pub modality: &'static str,
     pub size: [usize; 3],
     pub voxel_mm: f64,
+    pub ball_radius_mm: f64,
     pub phase_count: usize,
     /// Of the volume and its ball.
     pub center_mm: DVec3,
@@ -33,6 +34,7 @@ pub const CT: Scan = Scan {
     modality: "CT",
     size: [33, 31, 25],
     voxel_mm: 2.0,
+    ball_radius_mm: BALL_RADIUS_MM,
     phase_count: 1,
     center_mm: DVec3::ZERO,
     tags: &[],
@@ -58,7 +60,7 @@ impl Scan {
         let point =
             |at: usize| (DVec3::new((at % columns) as f64, (at / columns) as f64, slice as f64) - middle) * voxel_mm;
         let stored = |at| match point(at).length() {
-            radius if radius <= BALL_RADIUS_MM => 2000,
+            radius if radius <= self.ball_radius_mm => 2000,
             radius if radius <= 2.0 * BALL_RADIUS_MM => 1040 + 10 * phase as u16,
             _ => 0,
         };

@@ -229,3 +229,13 @@ fn weightings_that_each_slice_takes_in_another_order_do_not_mix() {
         series(three_phases().map(|(z, phase)| timed(z, phase).text(tags::TRIGGER_TIME, 50 * z + (z + phase) % 3)));
     assert_eq!(slice_values(&jittering, 1), [1.0; 8]);
 }
+
+#[test]
+fn the_time_at_which_an_image_was_made_stands_in_only_for_a_missing_acquisition_time() {
+    let made = |image: Dicom, phase: u16| image.text(tags::CONTENT_TIME, format!("110{phase}00"));
+    let info = series(three_phases().map(|(z, phase)| made(timed(z, phase), phase))).info;
+    assert_eq!((info.phase_times_s, info.has_content_times), (vec![0.0, 10.0, 20.0], false));
+    let info =
+        series(three_phases().map(|(z, phase)| made(timed(z, phase).without(tags::ACQUISITION_TIME), phase))).info;
+    assert_eq!((info.phase_times_s, info.has_content_times), (vec![0.0, 60.0, 120.0], true));
+}

@@ -3,7 +3,10 @@
 
 mod automatic;
 mod drawing;
+mod lesions;
 mod masks;
 mod support;
 mod surfaces;
 mod tools;
+#[path = "../support/volumes.rs"]
+mod volumes;

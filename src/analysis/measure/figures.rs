@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use glam::{DVec2, DVec3};
+use serde::{Deserialize, Serialize};
 use tomolens_core::statistics::Summary;
 use tomolens_core::text::{grouped, significant};
 use tomolens_core::volume::{Info, ValueScale};
@@ -10,14 +11,14 @@ use tomolens_core::volume::{Info, ValueScale};
 use super::geometry::{polygon_area, sides};
 use super::{Shape, segments};
 
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Figures {
     pub length_mm: Option<f64>,
     pub angle_degrees: Option<f64>,
     pub area_mm2: Option<f64>,
     pub perimeter_mm: Option<f64>,
     pub volume_mm3: Option<f64>,
-    /// A region's diameters or sides.
+    /// A region's diameters or sides. Beside a length, they are a long and a short axis.
     pub size_mm: Vec<f64>,
     /// Of the acquired voxels, in the volume's own unit.
     pub values: Option<Summary>,
@@ -33,6 +34,22 @@ pub(super) fn sizes(shape: &Shape) -> Figures {
             let [a, b] = [first - vertex, second - vertex];
             let degrees = a.cross(b).length().atan2(a.dot(b)).to_degrees();
             figures.angle_degrees = (a != DVec3::ZERO && b != DVec3::ZERO).then_some(degrees);
+        }
+        // Lines have no direction, so it is the lesser of their two angles.
+        Shape::Cobb([a, b, c, d]) => {
+            let [first, second] = [b - a, d - c];
+            let degrees = first.cross(second).length().atan2(first.dot(second).abs()).to_degrees();
+            figures.angle_degrees = (a != b && c != d).then_some(degrees);
+        }
+        Shape::Axes([a, b, c, d]) => {
+            let [first, second] = [a.distance(*b), c.distance(*d)];
+            figures.size_mm = vec![first.max(second), first.min(second)];
+            figures.length_mm = Some(first.max(second));
+        }
+        Shape::Circle { radius_mm, .. } => {
+            figures.area_mm2 = Some(PI * radius_mm * radius_mm);
+            figures.perimeter_mm = Some(2.0 * PI * radius_mm);
+            figures.size_mm = vec![2.0 * radius_mm];
         }
         Shape::Probe(_) | Shape::Arrow(_) => {}
         Shape::Ellipse { radii_mm, .. } => {
@@ -68,7 +85,7 @@ fn ellipse_perimeter(radii: DVec2) -> f64 {
 }
 
 /// The units in which a volume's figures are shown.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Units {
     /// Lengths are in pixels.
     pub unscaled: bool,
@@ -134,9 +151,15 @@ impl Figures {
         Self { length_mm, perimeter_mm, area_mm2, volume_mm3, size_mm, ..self }
     }
 
-    /// The length, angle, area or volume.
+    /// The long one first.
+    pub fn axes_mm(&self) -> Option<[f64; 2]> {
+        self.length_mm.and(self.size_mm[..].try_into().ok())
+    }
+
+    /// The axes, length, angle, area or volume.
     pub fn extent(&self, units: &Units) -> Option<String> {
-        (self.length_mm.map(|mm| units.length(mm)))
+        (self.axes_mm().map(|[long, short]| format!("{} × {}", decimal(long), units.length(short))))
+            .or(self.length_mm.map(|mm| units.length(mm)))
             .or(self.angle_degrees.map(|degrees| format!("{degrees:.1}°")))
             .or(self.area_mm2.map(|mm2| units.area(mm2)))
             .or(self.volume_mm3.map(|mm3| units.volume(mm3)))
@@ -164,9 +187,12 @@ impl Figures {
     /// Every figure, with its name.
     pub fn table(&self, units: &Units) -> Vec<(&'static str, String)> {
         let sides: Vec<_> = self.size_mm.iter().copied().map(decimal).collect();
-        let size = (!sides.is_empty()).then(|| format!("{} {}", sides.join(" × "), units.length_unit()));
+        let axes = self.axes_mm();
+        let size =
+            (!sides.is_empty() && axes.is_none()).then(|| format!("{} {}", sides.join(" × "), units.length_unit()));
         let rows = [
-            ("Length", self.length_mm.map(|mm| units.length(mm))),
+            (if axes.is_some() { "Long axis" } else { "Length" }, self.length_mm.map(|mm| units.length(mm))),
+            ("Short axis", axes.map(|[_, mm]| units.length(mm))),
             ("Angle", self.angle_degrees.map(|degrees| format!("{degrees:.1}°"))),
             ("Area", self.area_mm2.map(|mm2| units.area(mm2))),
             ("Volume", self.volume_mm3.map(|mm3| units.volume(mm3))),

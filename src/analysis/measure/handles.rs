@@ -33,6 +33,7 @@ impl Shape {
                 gripped(points_mm.len()).map(|index| pose.patient(points_mm[index].extend(0.0))).collect()
             }
             Self::Sphere { center, radius_mm } => vec![*center, center + right * radius_mm],
+            Self::Circle { pose, radius_mm } => (0..4).map(|end| pose.patient(outward(end) * radius_mm)).collect(),
             Self::Box { pose, half_mm } => (0..6).map(|face| pose.patient(outward(face) * half_mm)).collect(),
             placed => placed.points().to_vec(),
         }
@@ -56,6 +57,8 @@ impl Shape {
                 (*pose, *half_mm) = (pose.shifted(fixed.midpoint(corner).extend(0.0)), (corner - fixed).abs() / 2.0);
             }
             (Self::Freehand { pose, points_mm }, _) => pull(points_mm, handle, pose.local(to).truncate()),
+            (Self::Circle { pose, radius_mm }, _) => *radius_mm = pose.local(to).truncate().length(),
+            (Self::Axes(ends), ..4) => *ends = with_end_at(*ends, handle, to),
             (Self::Sphere { center, .. }, 0) => *center = to,
             (Self::Sphere { center, radius_mm }, 1) => *radius_mm = center.distance(to),
             (Self::Box { pose, half_mm }, ..6) => {
@@ -78,4 +81,19 @@ fn pull(points: &mut [DVec2], handle: usize, to: DVec2) {
         let apart = index.abs_diff(held).min(count - index.abs_diff(held)) as f64;
         *point += by * (1.0 + (PI * (apart / reach).min(1.0)).cos()) / 2.0;
     }
+}
+
+/// The two axes keep their angle: the short one turns with the long one, and slides along it with either of its ends.
+fn with_end_at(mut ends: [DVec3; 4], handle: usize, to: DVec3) -> [DVec3; 4] {
+    let direction = |ends: &[DVec3; 4]| (ends[1] - ends[0]).try_normalize();
+    let (before, from) = (direction(&ends), std::mem::replace(&mut ends[handle], to));
+    match before.zip(direction(&ends)) {
+        Some((before, after)) if handle < 2 => {
+            let (turn, fixed) = (DQuat::from_rotation_arc(before, after), ends[1 - handle]);
+            ends[2..].iter_mut().for_each(|end| *end = fixed + turn * (*end - fixed));
+        }
+        Some((along, _)) => ends[handle ^ 1] += along * along.dot(to - from),
+        None => {}
+    }
+    ends
 }

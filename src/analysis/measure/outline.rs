@@ -94,7 +94,7 @@ impl Shape {
         }
     }
 
-    /// What tells the kinds apart: an arrow's head, an angle's arc, a probe's ticks. They are about `size_mm` long,
+    /// What tells the kinds apart: an arrow's head, an angle's arc, a length's or a probe's ticks. They are about `size_mm` long,
     /// in a view whose right and down are `axes`.
     pub fn ornaments(&self, axes: [DVec3; 2], size_mm: f64) -> Vec<[DVec3; 2]> {
         match *self {
@@ -108,6 +108,21 @@ impl Shape {
                 let [from, to] = [first, second].map(|end| (end - vertex).normalize_or(axes[0]) * radius_mm);
                 let arc: Vec<_> = (0..=12).map(|step| vertex + from.slerp(to, f64::from(step) / 12.0)).collect();
                 segments(&arc).filter(|_| radius_mm > 0.0).collect()
+            }
+            Self::Distance(_) | Self::Axes(_) => {
+                let ticks = |[from, to]: [DVec3; 2]| {
+                    let across = axes[0].cross(axes[1]).cross(to - from).normalize_or_zero() * 0.3 * size_mm;
+                    [from, to].map(|end| [end - across, end + across])
+                };
+                self.lines().into_iter().flat_map(ticks).collect()
+            }
+            // Dashes join the two lines.
+            Self::Cobb([a, b, c, d]) => {
+                let (from, to) = (a.midpoint(b), c.midpoint(d));
+                let count = (from.distance(to) / size_mm).clamp(1.0, 100.0).round();
+                (0..count as u32)
+                    .map(|dash| [0.3, 0.7].map(|it| from.lerp(to, (f64::from(dash) + it) / count)))
+                    .collect()
             }
             Self::Probe(point) => {
                 let ways = axes.into_iter().flat_map(|axis| [axis, -axis]);
@@ -126,7 +141,11 @@ impl Shape {
                 let [near, far] = [0, 1].map(|face| face_corners(pose, *half_mm, face));
                 sides(&near).chain(sides(&far)).chain((0..4).map(|corner| [near[corner], far[corner]])).collect()
             }
-            Self::Ellipse { pose, .. } | Self::Rectangle { pose, .. } | Self::Freehand { pose, .. } => {
+            &Self::Axes([a, b, c, d]) | &Self::Cobb([a, b, c, d]) => vec![[a, b], [c, d]],
+            Self::Circle { pose, .. }
+            | Self::Ellipse { pose, .. }
+            | Self::Rectangle { pose, .. }
+            | Self::Freehand { pose, .. } => {
                 sides(&self.border_mm()).map(|side| side.map(|point| pose.patient(point.extend(0.0)))).collect()
             }
             placed => segments(placed.points()).collect(),
@@ -140,6 +159,7 @@ impl Shape {
                 let points = ellipse_points(DVec3::ZERO, [DVec3::X * radii_mm.x, DVec3::Y * radii_mm.y]);
                 points.into_iter().skip(1).map(DVec3::truncate).collect()
             }
+            &Self::Circle { pose, radius_mm } => Self::Ellipse { pose, radii_mm: DVec2::splat(radius_mm) }.border_mm(),
             Self::Rectangle { half_mm, .. } => CORNERS.map(|corner| corner * half_mm).into(),
             Self::Freehand { points_mm, .. } => points_mm.clone(),
             _ => Vec::new(),

@@ -39,6 +39,14 @@ pub enum Shape {
         pose: Pose,
         half_mm: DVec3,
     },
+    Circle {
+        pose: Pose,
+        radius_mm: f64,
+    },
+    /// The ends of a lesion's long axis, and those of its short one.
+    Axes([DVec3; 4]),
+    /// The ends of two lines, along the end plates between which a spine curves.
+    Cobb([DVec3; 4]),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -53,30 +61,49 @@ pub enum Kind {
     Freehand,
     Sphere,
     Box,
+    Circle,
+    Axes,
+    Cobb,
 }
 
 impl Kind {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 13] = [
         Self::Distance,
+        Self::Axes,
         Self::Polyline,
         Self::Angle,
-        Self::Probe,
-        Self::Arrow,
+        Self::Cobb,
+        Self::Circle,
         Self::Ellipse,
         Self::Rectangle,
         Self::Freehand,
+        Self::Probe,
         Self::Sphere,
         Self::Box,
+        Self::Arrow,
     ];
 
     pub fn name(self) -> &'static str {
-        ["Distance", "Polyline", "Angle", "Probe", "Arrow", "Ellipse", "Rectangle", "Freehand", "Sphere", "Box"]
-            [self as usize]
+        match self {
+            Self::Distance => "Distance",
+            Self::Polyline => "Polyline",
+            Self::Angle => "Angle",
+            Self::Probe => "Probe",
+            Self::Arrow => "Arrow",
+            Self::Ellipse => "Ellipse",
+            Self::Rectangle => "Rectangle",
+            Self::Freehand => "Freehand",
+            Self::Sphere => "Sphere",
+            Self::Box => "Box",
+            Self::Circle => "Circle",
+            Self::Axes => "Axes",
+            Self::Cobb => "Cobb",
+        }
     }
 
     /// Whether it encloses an area of one plane.
     pub fn is_flat(self) -> bool {
-        matches!(self, Self::Ellipse | Self::Rectangle | Self::Freehand)
+        matches!(self, Self::Circle | Self::Ellipse | Self::Rectangle | Self::Freehand)
     }
 }
 
@@ -92,6 +119,9 @@ impl Shape {
             Kind::Distance => Self::Distance([first, last]),
             Kind::Polyline => Self::Polyline(points.to_vec()),
             Kind::Angle => Self::Angle(points.try_into().ok()?),
+            Kind::Axes => Self::Axes(points.try_into().ok()?),
+            Kind::Cobb => Self::Cobb(points.try_into().ok()?),
+            Kind::Circle => Self::Circle { pose, radius_mm: 2.0 * reach.truncate().length() },
             Kind::Probe => Self::Probe(last),
             Kind::Arrow => Self::Arrow([first, last]),
             Kind::Ellipse => Self::Ellipse { pose: flat_pose, radii_mm: flat_half },
@@ -119,6 +149,9 @@ impl Shape {
             Self::Freehand { .. } => Kind::Freehand,
             Self::Sphere { .. } => Kind::Sphere,
             Self::Box { .. } => Kind::Box,
+            Self::Circle { .. } => Kind::Circle,
+            Self::Axes(_) => Kind::Axes,
+            Self::Cobb(_) => Kind::Cobb,
         }
     }
 
@@ -133,6 +166,7 @@ impl Shape {
             }
             Self::Sphere { center, radius_mm } => is_usable(*center) && is_size(DVec3::splat(*radius_mm)),
             Self::Box { half_mm, .. } => is_size(*half_mm),
+            Self::Circle { radius_mm, .. } => is_size(DVec3::splat(*radius_mm)),
             _ => true,
         };
         is_sized && self.points().iter().copied().all(is_usable) && self.pose().is_none_or(Pose::is_valid)
@@ -144,6 +178,7 @@ impl Shape {
             Self::Distance(points) | Self::Arrow(points) => points,
             Self::Polyline(points) => points,
             Self::Angle(points) => points,
+            Self::Axes(points) | Self::Cobb(points) => points,
             Self::Probe(point) => std::slice::from_ref(point),
             _ => &[],
         }
@@ -154,6 +189,7 @@ impl Shape {
             Self::Distance(points) | Self::Arrow(points) => points,
             Self::Polyline(points) => points,
             Self::Angle(points) => points,
+            Self::Axes(points) | Self::Cobb(points) => points,
             Self::Probe(point) => std::slice::from_mut(point),
             _ => &mut [],
         }
@@ -164,6 +200,7 @@ impl Shape {
             Self::Ellipse { pose, .. }
             | Self::Rectangle { pose, .. }
             | Self::Freehand { pose, .. }
+            | Self::Circle { pose, .. }
             | Self::Box { pose, .. } => Some(pose),
             _ => None,
         }
@@ -177,14 +214,17 @@ impl Shape {
     /// A point through which every plane meets the shape: where to put the crosshair to see it.
     pub fn focus(&self) -> DVec3 {
         match self {
-            Self::Distance([from, to]) => from.midpoint(*to),
+            Self::Distance([from, to]) | Self::Axes([from, to, ..]) | Self::Cobb([from, to, ..]) => from.midpoint(*to),
             Self::Polyline(points) => points.get(points.len() / 2).copied().unwrap_or_default(),
             Self::Angle([_, point, _]) | Self::Probe(point) | Self::Arrow([point, _]) => *point,
             Self::Sphere { center, .. } => *center,
             Self::Freehand { pose, points_mm } => {
                 pose.patient((points_mm.iter().sum::<DVec2>() / points_mm.len().max(1) as f64).extend(0.0))
             }
-            Self::Ellipse { pose, .. } | Self::Rectangle { pose, .. } | Self::Box { pose, .. } => pose.origin,
+            Self::Circle { pose, .. }
+            | Self::Ellipse { pose, .. }
+            | Self::Rectangle { pose, .. }
+            | Self::Box { pose, .. } => pose.origin,
         }
     }
 
@@ -209,6 +249,14 @@ impl Shape {
         figures::sizes(self)
     }
 
+    /// Axes whose short one is at right angles to the long one, by sliding its ends along that. Others stay as they are.
+    pub fn squared(self) -> Self {
+        let Self::Axes([from, to, first, second]) = self else { return self };
+        let along = (to - from).normalize_or_zero();
+        let slide = along * along.dot(second - first) / 2.0;
+        Self::Axes([from, to, first + slide, second - slide])
+    }
+
     pub fn moved(self, by: DVec3) -> Self {
         self.transformed(DAffine3::from_translation(by))
     }
@@ -219,6 +267,7 @@ impl Shape {
             Self::Ellipse { pose, .. }
             | Self::Rectangle { pose, .. }
             | Self::Freehand { pose, .. }
+            | Self::Circle { pose, .. }
             | Self::Box { pose, .. } => {
                 pose.origin = motion.transform_point3(pose.origin);
                 pose.patient_from_local = DQuat::from_mat3(&motion.matrix3).normalize() * pose.patient_from_local;

@@ -23,6 +23,9 @@ pub(super) fn statistics(shape: &Shape, phase: Phase) -> Statistics {
         }
     };
     match shape {
+        &Shape::Circle { pose, radius_mm } => {
+            return self::statistics(&Shape::Ellipse { pose, radii_mm: DVec2::splat(radius_mm) }, phase);
+        }
         Shape::Probe(point) => {
             grid.nearest_voxel(*point).into_iter().for_each(|[x, row, slice]| add(slice, row, [x as f64; 2]));
         }

@@ -7,7 +7,6 @@ use serde::Deserialize;
 use serde_json::json;
 use tomolens_analysis::measure::{Kind, Shape};
 use tomolens_core::volume::Window;
-use tomolens_document::workspace::entries::Change;
 use tomolens_document::workspace::measurements::Measurement;
 use tomolens_document::workspace::{Command, Look, Workspace};
 
@@ -47,6 +46,8 @@ pub struct MeasureRequest {
 enum MeasureKind {
     Distance,
     Angle,
+    Cobb,
+    Axes,
 }
 
 /// The indices of the views on screen: left to right, then top to bottom.
@@ -146,17 +147,20 @@ pub async fn measure(app: &'static App, request: MeasureRequest) -> Result<Reply
     let (kind, count) = match request.kind {
         MeasureKind::Distance => (Kind::Distance, 2),
         MeasureKind::Angle => (Kind::Angle, 3),
+        MeasureKind::Cobb => (Kind::Cobb, 4),
+        MeasureKind::Axes => (Kind::Axes, 4),
     };
     require(request.points.len() == count, &format!("points must hold {count} points for this kind"))?;
     let points = request.points.into_iter().map(|point| point_of("each point", point)).collect::<Result<Vec<_>>>()?;
     let invalid = |cause: &str| Error::InvalidRequest(cause.into());
     let shape =
         Shape::through(kind, &points, [DVec3::X, DVec3::Y]).ok_or_else(|| invalid("the points lie too far out"))?;
-    require(points.windows(2).all(|ends| ends[0] != ends[1]), "neighbouring points must differ")?;
+    let mut lines = points.windows(2).step_by(if count == 4 { 2 } else { 1 });
+    require(lines.all(|ends| ends[0] != ends[1]), "neighbouring points must differ")?;
     let mut entry = app.measure_tool.list.new_entry(series.id, Measurement { shape, turns: series.look.turns })?;
     entry.name = request.name.filter(|name| !name.trim().is_empty()).unwrap_or(entry.name);
     let id = entry.id;
-    app.document.send(Command::Measurements(Change::Add(entry)));
+    app.document.send(app.lesions.adding(entry));
     Ok(Reply::Json(describe(&app.readings.get(id).ok_or_else(|| invalid("name is too long"))?)))
 }
 
@@ -168,7 +172,9 @@ pub async fn measurements(app: &'static App) -> Result<Reply> {
 fn describe(Reading { entry, own, .. }: &Reading) -> serde_json::Value {
     let (shape, figures) = (&entry.content.shape, &own.figures);
     let named = [
-        ("lengthMm", figures.length_mm),
+        ("lengthMm", figures.length_mm.filter(|_| figures.axes_mm().is_none())),
+        ("longMm", figures.axes_mm().map(|[long, _]| long)),
+        ("shortMm", figures.axes_mm().map(|[_, short]| short)),
         ("degrees", figures.angle_degrees),
         ("areaMm2", figures.area_mm2),
         ("perimeterMm", figures.perimeter_mm),
@@ -177,6 +183,8 @@ fn describe(Reading { entry, own, .. }: &Reading) -> serde_json::Value {
         ("deviation", figures.values.map(|values| values.deviation)),
         ("min", figures.values.map(|values| values.min)),
         ("max", figures.values.map(|values| values.max)),
+        ("peak", own.peak),
+        ("glycolysisG", own.glycolysis_g()),
     ];
     let figures = named.into_iter().filter_map(|(name, figure)| Some((name, figure.filter(|it| it.is_finite())?)));
     json!({

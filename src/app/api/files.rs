@@ -6,7 +6,6 @@ use tomolens_formats::export::segments::{self, Form};
 use tomolens_formats::export::series::Format;
 
 use super::{Reply, series_of};
-use crate::features::measurement_table;
 use crate::{App, Error, Result};
 
 #[derive(Clone, Copy, Default, Deserialize)]
@@ -54,10 +53,12 @@ pub async fn export_segments(
 pub async fn export_measurements(app: &'static App, format: String) -> Result<Reply> {
     match format.as_str() {
         "csv" => {
-            let table = measurement_table(app.readings, app.redaction).await;
+            let table = app.readings.csv().await;
             Ok(Reply::File(app.saving.file_of([table.into_bytes()], "text/csv").await))
         }
-        "dicom-sr" => Err(Error::Unavailable("this release cannot save measurements as a DICOM report; use 'csv'")),
-        _ => Err(Error::InvalidRequest("format must be 'csv'".into())),
+        "dicom-sr" => {
+            app.jobs.run("Saving the report", async |_| app.reporting.dicom_file().await).await.map(Reply::File)
+        }
+        _ => Err(Error::InvalidRequest("format must be 'csv' or 'dicom-sr'".into())),
     }
 }

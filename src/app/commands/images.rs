@@ -23,7 +23,7 @@ pub(super) fn actions() -> Vec<Action> {
         turn("flip-image-horizontally", "Flip the image left and right", &["H"], ImageTurn::mirrored),
         turn("flip-image-vertically", "Flip the image up and down", &["V"], |it| it.mirrored().turned(2)),
         action_on(flat, "calibrate", "Calibrate from an object of known size", |app, _| {
-            app.measure_tool.take(Kind::Distance)
+            app.measure_tool.take(Some(Kind::Distance))
         })
         .also("scale ruler magnification"),
         action_on(calibrated, "remove-calibration", "Remove the calibration", |app, OpenSeries { id, look, .. }| {

@@ -6,7 +6,7 @@ use tomolens_document::workspace::entries::{Content, Entry};
 
 use super::{Action, action, action_on, focused, id_of};
 use crate::App;
-use crate::tools::EntryList;
+use crate::tools::{EntryList, MeasureTool};
 
 /// What every list does with its selected entry.
 pub(super) fn of_entries<T: Content>(
@@ -32,13 +32,15 @@ pub(super) fn actions() -> Vec<Action> {
         let synonyms = match kind {
             Kind::Distance | Kind::Polyline => "length ruler line caliper",
             Kind::Angle => "degrees",
+            Kind::Axes => "long short bidirectional diameters recist",
+            Kind::Cobb => "angle scoliosis spine",
             Kind::Probe => "value point hounsfield hu suv",
             Kind::Arrow => "annotate annotation text label",
-            Kind::Ellipse | Kind::Rectangle | Kind::Freehand => "roi region area mean circle",
+            Kind::Circle | Kind::Ellipse | Kind::Rectangle | Kind::Freehand => "roi region area mean",
             Kind::Sphere | Kind::Box => "roi voi region volume mean",
         };
         action(id_of("measure", kind.name()), format!("Measure: {}", kind.name()), move |app| {
-            app.measure_tool.take(kind)
+            app.measure_tool.take(Some(kind))
         })
         .tool_keys(if kind == Kind::Distance { &["D"] } else { &[] })
         .with_series()
@@ -51,10 +53,10 @@ pub(super) fn actions() -> Vec<Action> {
             .when(|app| app.measure_tool.in_hand() == Some(Kind::Polyline)),
         action("stop-measuring", "Stop measuring", |app| app.measure_tool.escape())
             .tool_keys(&["Escape"])
-            .when(|app| app.measure_tool.in_hand().is_some()),
+            .when(|app| app.interface.has_in_hand(MeasureTool::ID)),
         action("save-measurements", "Save the measurements as CSV", |app| app.readings.save_csv())
-            .when(|app| app.document.with(|workspace| workspace.measurements.iter().next().is_some()))
-            .also("export table spreadsheet excel"),
+            .when(|app| app.readings.has_rows())
+            .also("export table spreadsheet excel segments phases"),
     ];
     let entries = of_entries(
         |app| &app.measure_tool.list,

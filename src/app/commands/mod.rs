@@ -9,6 +9,7 @@ mod images;
 mod look;
 mod marks;
 mod plans;
+mod reading;
 mod records;
 mod segments;
 mod settings;
@@ -31,6 +32,7 @@ pub enum KeyScope {
     /// While a tool is placing points.
     Gesture,
     Flight,
+    Talk,
     /// Several of these can share a key, as each acts only where it is meant, such as with its tool in hand.
     Tool,
     General,
@@ -184,6 +186,7 @@ impl Default for Commands {
             look::actions,
             compare::actions,
             marks::actions,
+            reading::actions,
             plans::actions,
             segments::actions,
             surfaces::actions,
@@ -196,7 +199,8 @@ impl Default for Commands {
 
 impl Commands {
     pub fn all(&self, app: &'static App) -> Vec<Action> {
-        [self.fixed.clone(), look::own_presets(app), files::listed_series(app), records::listed(app)].concat()
+        [self.fixed.clone(), look::own_presets(app), files::listed_series(app), records::listed(app), reading::own(app)]
+            .concat()
     }
 
     pub fn get(&self, app: &'static App, id: &str) -> Option<Action> {
@@ -233,6 +237,6 @@ impl Commands {
         let enabled: Vec<_> = with_key().filter(|action| untrack(|| action.is_enabled(app))).collect();
         let first_scope = enabled.iter().map(|action| action.key_scope).min();
         enabled.iter().filter(|action| Some(action.key_scope) == first_scope).for_each(|action| action.run(app));
-        first_scope.is_some() || with_key().any(|action| action.key_scope > KeyScope::Flight)
+        first_scope.is_some() || with_key().any(|action| action.key_scope > KeyScope::Talk)
     }
 }

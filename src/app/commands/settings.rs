@@ -31,6 +31,8 @@ const SETTINGS: &[(Tab, &str, &[&str])] = &[
             "Smooth: interpolation nearest pixels",
             "Slab: thickness",
             "Slab mode: mip minip average",
+            "Tilt up: oblique view",
+            "Tilt aside: oblique view",
             "Settings of: fused second series",
         ],
     ),
@@ -179,7 +181,9 @@ const SETTINGS: &[(Tab, &str, &[&str])] = &[
         "",
         &[
             "List of measurements: name rename colour",
-            "Selected measurement: profile csv curve phases figures",
+            "Selected measurement: profile csv figures",
+            "Same lesion as: pair follow-up",
+            "Curves over time: phases enhancement wash-in wash-out",
             "True length: calibration known",
         ],
     ),
@@ -230,6 +234,7 @@ fn has_tab(app: &'static App, tab: Tab) -> bool {
 fn show_tab(app: &App, tab: Tab) {
     app.interface.open_tab(tab);
     app.interface.drawer.set(Some(Drawer::Settings));
+    app.interface.is_folded.write()[Drawer::Settings as usize] = false;
 }
 
 pub(super) fn actions() -> Vec<Action> {

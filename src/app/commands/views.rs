@@ -68,8 +68,11 @@ fn stepping() -> Vec<Action> {
     let step = |id: &str, title: &str, keys, [right, down]: [f64; 2]| {
         action_on(viewport, id, title, move |_, viewport| viewport.view().step(&viewport, right, down)).keys(keys)
     };
-    let with_arms =
-        |app| viewport(app).and_then(|it| Some((it.kind.plane().filter(|&plane| plane != Plane::Acquired)?, it)));
+    let with_arms = |app| {
+        viewport(app)
+            .filter(|it| !it.is_apart())
+            .and_then(|it| Some((it.kind.plane().filter(|&plane| plane != Plane::Acquired)?, it)))
+    };
     let turn_arms = |side: &str, keys, degrees: f64| {
         let title = format!("Turn the crosshair's arms {side}");
         let turn = move |app: &'static App, (plane, Viewport { series, projection, .. })| {
@@ -108,7 +111,9 @@ fn layouts() -> Vec<Action> {
     let layout = |name: &str, layout| {
         action(id_of("layout", name), format!("Layout: {name}"), move |app| app.arranging.choose_layout(layout))
             .with_any_series()
-            .on_while(move |app| app.document.with(|it| it.layout == layout && it.maximized.is_none()))
+            .on_while(move |app| {
+                app.document.with(|it| it.layout == layout && it.maximized.is_none() && !it.repeats_series())
+            })
     };
     let link = |name: &str, field: fn(&mut Links) -> &mut bool| {
         let links = |app: &'static App| app.document.with(|workspace| workspace.links);

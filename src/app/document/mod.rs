@@ -8,13 +8,15 @@ pub use gestures::{Gestures, RawInput};
 pub use redaction::{Redaction, WHAT_REMAINS};
 use tomolens_core::ids::SeriesId;
 use tomolens_document::anonymous::StandIns;
-use tomolens_document::workspace::{Command, Edit, Gesture, History, ViewKind, Workspace};
+use tomolens_document::workspace::{Command, Edit, Gesture, History, View, ViewKind, ViewSettings, Workspace};
 
+use crate::library::ListedSeries;
 use crate::reactive::*;
 
 #[derive(new)]
 pub struct Document {
     pub history: RwSignal<History>,
+    series: RwSignal<Vec<ListedSeries>>,
     redaction: &'static Redaction,
     gestures: &'static Gestures,
     /// The view whose series the panels show, unless another is maximised.
@@ -70,15 +72,29 @@ impl Document {
         let mut history = self.history.write();
         let stand_ins = is_redacted.then(|| StandIns::of(history.present()));
         history.change(label, gesture, |workspace| {
-            let before = (!workspace.report.figures.is_empty()).then(|| workspace.clone());
+            let is_followed = !(workspace.report.figures.is_empty() && workspace.lesions.segments.is_empty());
+            let before = is_followed.then(|| workspace.clone());
             change(workspace);
-            before.inspect(|before| workspace.outdate_figures(before));
+            if let Some(before) = before {
+                let all = self.series.read_untracked();
+                workspace.follow_segments(&before, |id| Some(all.iter().find(|it| it.id == id)?.facts()?.grid.clone()));
+                workspace.outdate_figures(&before);
+            }
             stand_ins.inspect(|stand_ins| stand_ins.reverse_in(workspace));
         });
     }
 
+    /// A slab or a turn goes to the focused view alone, if that shows the series and keeps its own.
     pub fn edit(&self, series: SeriesId, edit: Edit) {
-        self.send(Command::Edit(series, edit));
+        let view = untrack(|| self.focused_view());
+        let (View { series: shown, kind }, own) = untrack(|| self.with(|it| (it.view(view), it.settings_of(view))));
+        self.send(match (edit, kind.plane().filter(|_| own.is_apart && shown == Some(series))) {
+            (Edit::Slab(slab), Some(_)) => Command::SetViewSettings(view, ViewSettings { slab, ..own }),
+            (Edit::Turns(turns), Some(plane)) => {
+                Command::SetViewSettings(view, ViewSettings { turn: turns.of(plane), ..own.straightened() })
+            }
+            (edit, _) => Command::Edit(series, edit),
+        });
     }
 
     /// See [`History::amend`].

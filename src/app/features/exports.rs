@@ -98,9 +98,12 @@ impl Exports {
         } else {
             ""
         };
-        self.interface.ask("Save as de-identified DICOM?", format!("{text}{more}"), "Save", move || {
-            self.start_saving(id, Format::Dicom, true)
-        });
+        self.interface.ask(
+            "Save as de-identified DICOM?",
+            format!("From “{}”. {text}{more}", self.library.names.of(id).short()),
+            "Save",
+            move || self.start_saving(id, Format::Dicom, true),
+        );
     }
 
     fn start_saving(&'static self, id: SeriesId, format: Format, is_anonymous: bool) {
@@ -108,7 +111,10 @@ impl Exports {
             let series = self.library.get(id).ok_or(Error::SeriesClosed)?;
             let info = self.info_to_save(&series, is_anonymous);
             let name = match is_anonymous {
-                true => file_name::safe(&format!("{} {}", info.identity.patient_name, info.title()), "zip"),
+                true => file_name::safe(
+                    &format!("{} {} {}", info.identity.patient_name, info.identity.study_description, info.title()),
+                    "zip",
+                ),
                 false => self.library.file_name(id, "", format.extension()),
             };
             self.saving.hand_over(&self.series_file(&series, info, format, self.tilt(), progress).await?, &name)?;

@@ -1,4 +1,4 @@
-//! Pictures and videos: of a view as it is on screen, and of the 3D scene at any size.
+//! Pictures and videos: of a view for the report, a file or the study, and of the 3D scene at any size.
 
 use std::f64::consts::TAU;
 
@@ -16,19 +16,17 @@ use tomolens_render::Offscreen;
 use tomolens_work::File;
 use tomolens_work::export::MuxMp4;
 
-use super::Saving;
+use super::{FigureStyle, Figures, Saving};
 use crate::document::{Document, Redaction};
-use crate::graphics::{Graphics, Scenes, Screen};
+use crate::graphics::{Graphics, Scenes};
 use crate::jobs::{Jobs, Messages, Progress, Remedy};
 use crate::library::{Library, OpenSeries, joined};
-use crate::platform::{Clock, Display, EncodedVideo, Image, VideoEncoder, VideoFormat};
+use crate::platform::{Display, EncodedVideo, Image, VideoEncoder, VideoFormat};
 use crate::reactive::*;
 use crate::views::{Viewport, Views};
 use crate::workers::ComputeWorkers;
 use crate::{Error, Result};
 
-/// A smaller view is drawn finer for its picture.
-const PRINTABLE_PX: f64 = 600.0;
 const FRAMES_PER_SECOND: u32 = 30;
 const TAKING: &str = "Taking the picture";
 const FAILURE: &str = "The picture could not be taken";
@@ -43,13 +41,12 @@ pub enum Destination {
 
 #[derive(new)]
 pub struct Pictures {
-    clock: &'static dyn Clock,
     display: &'static dyn Display,
     document: &'static Document,
     library: &'static Library,
     graphics: &'static Graphics,
     scenes: &'static Scenes,
-    screen: &'static Screen,
+    figures: &'static Figures,
     views: &'static Views,
     compute: &'static ComputeWorkers,
     jobs: &'static Jobs,
@@ -78,10 +75,9 @@ impl Pictures {
         }
         self.asked.borrow_mut().push((view, destination));
         let asked = Asked(self, (view, destination));
-        self.jobs.start(TAKING, FAILURE, async move |_| {
+        self.jobs.start(TAKING, FAILURE, async move |progress| {
             let _held = (asked, self.turn.lock().await);
-            let (Viewport { series, kind, .. }, image) =
-                self.picture_of(view, destination != Destination::Report).await?;
+            let (Viewport { series, kind, .. }, image) = self.picture_of(view, destination, progress).await?;
             match destination {
                 Destination::SecondaryCapture => {
                     self.saving.capture(&series, image, format!("{} view", kind.name())).await
@@ -98,18 +94,25 @@ impl Pictures {
         });
     }
 
-    /// The report's pictures have no title: it stands under them, where anonymous mode can still replace it.
-    async fn picture_of(&self, view: usize, with_title: bool) -> Result<(Viewport, Image)> {
-        let viewport = || self.views.viewport(view).ok_or(Error::Unavailable("the view shows nothing"));
-        let side_px = viewport()?.projection.size_px().max_element().round();
-        let _sharp = self.screen.sharpened((PRINTABLE_PX / side_px).ceil().min(3.0));
-        while {
-            self.clock.sleep(50).await;
-            !self.screen.has_finished(view)
-        } {}
-        // A canvas can be read only in the task that draws it.
-        self.screen.present();
-        Ok((viewport()?, self.display.capture(view, with_title).await?))
+    async fn picture_of(
+        &self,
+        view: usize,
+        destination: Destination,
+        progress: &Progress,
+    ) -> Result<(Viewport, Image)> {
+        let viewport = self.views.viewport(view).ok_or(Error::Unavailable("the view shows nothing"))?;
+        let (size_px, in_report) = (viewport.projection.size_px(), FigureStyle::for_report());
+        let style = match destination {
+            // A tall view would fill the sheet.
+            Destination::Report => FigureStyle {
+                height_mm: Some(in_report.width_mm * (size_px.y / size_px.x).clamp(0.7, 1.0)),
+                ..in_report
+            },
+            Destination::Png | Destination::SecondaryCapture => {
+                FigureStyle::like(size_px, self.views.stage.read().density)
+            }
+        };
+        Ok((viewport, self.figures.draw(view, &style, progress).await?))
     }
 
     /// Draws figures of the report again, with today's names and work. The views then return to where they were.
@@ -120,7 +123,7 @@ impl Pictures {
                 self.0.history.write().look_as_in(&self.1);
             }
         }
-        self.jobs.start(TAKING, FAILURE, async move |_| {
+        self.jobs.start(TAKING, FAILURE, async move |progress| {
             let _turn = self.turn.lock().await;
             let (Restore(_, before), gesture) =
                 (&Restore(self.document, self.document.with_original(Clone::clone)), self.document.gesture());
@@ -130,7 +133,7 @@ impl Pictures {
                     continue;
                 };
                 self.document.send_without_undo(showing(view, &series));
-                let (Viewport { series, kind, .. }, image) = self.picture_of(0, false).await?;
+                let (Viewport { series, kind, .. }, image) = self.picture_of(0, Destination::Report, progress).await?;
                 self.document.history.write().look_as_in(before);
                 self.put_into_report(Some((figure.id, gesture)), &series, kind, &image)?;
             }

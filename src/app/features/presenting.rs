@@ -33,10 +33,10 @@ impl Presenting {
         self.library.get(series).is_some_and(|it| it.look.presentation.as_ref() == Some(&record.key))
     }
 
-    /// If the state is applied already, the series goes back to how the user had it.
+    /// If the state is on screen already, the series goes back to how the user had it.
     pub fn toggle(&self, record: &Record, id: SeriesId) {
         let Some(series) = self.library.get(id) else { return self.messages.note("Open the series first.") };
-        if self.is_applied(record, id) {
+        if self.is_applied(record, id) && self.document.with(|workspace| workspace.shows(id)) {
             self.document.edit(id, Edit::Presentation(None));
             return self.frame(id, None);
         }

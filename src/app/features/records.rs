@@ -14,7 +14,7 @@ use tomolens_work::File;
 use crate::document::{Document, Redaction};
 use crate::interface::Interface;
 use crate::jobs::Messages;
-use crate::library::{Library, OpenSeries};
+use crate::library::{Library, OpenSeries, joined};
 use crate::platform::Files;
 use crate::reactive::*;
 use crate::views::Views;
@@ -32,6 +32,9 @@ pub struct Records {
     /// The bytes of each PDF, by its key.
     #[new(default)]
     pdfs: Local<RefCell<Vec<(String, File)>>>,
+    /// A report's key, and a series on which its measurements have become the user's own.
+    #[new(default)]
+    taken_up: RwSignal<Vec<(String, SeriesId)>>,
     /// The key of the one that is open for reading.
     #[new(default)]
     chosen: RwSignal<Option<String>>,
@@ -102,6 +105,12 @@ impl Records {
         if record.title.is_empty() || self.are_withheld() { record.kind_name().into() } else { record.title.clone() }
     }
 
+    /// What it is; and for a loose PDF, which tells nothing else of itself, the disc or folder that it came with.
+    pub fn subtitle_of(&self, record: &Record) -> String {
+        let kind = Some(record.kind_name()).filter(|kind| *kind != self.title_of(record));
+        joined([kind.unwrap_or_default(), if self.are_withheld() { "" } else { &record.folder }])
+    }
+
     pub fn chosen(&self) -> Option<Shared<Record>> {
         let key = self.chosen.get()?;
         self.listed().into_iter().find(|it| it.key == key)
@@ -113,21 +122,37 @@ impl Records {
         key_images.filter_map(|line| line.link.as_ref()).take(1).for_each(|(place, point)| self.follow(place, *point));
     }
 
+    /// Tells whether that is news. From then on, the report does not draw them itself.
+    pub(super) fn take_up(&self, record: &Record, series: SeriesId) -> bool {
+        let pair = (record.key.clone(), series);
+        let is_new = !self.taken_up.read_untracked().contains(&pair);
+        self.taken_up.write().extend(is_new.then_some(pair));
+        is_new
+    }
+
     pub fn close(&self, record: &Record) {
+        self.taken_up.write().retain(|(key, _)| *key != record.key);
         self.pdfs.borrow_mut().retain(|(key, _)| *key != record.key);
         self.all.write().retain(|it| it.key != record.key);
     }
 
     pub(crate) fn clear(&self) {
         self.pdfs.take();
+        self.taken_up.set(Vec::new());
         self.all.set(Vec::new());
         self.chosen.set(None);
     }
 
-    /// Whether any images on screen are of another patient than the record.
-    pub fn is_of_other_patient(&self, record: &Record) -> bool {
-        let mut shown = self.document.with(Workspace::shown_series).into_iter().filter_map(|id| self.library.get(id));
-        shown.any(|series| series.volume.info.identity.is_of_other_patient(&record.identity))
+    /// Why the record could be taken for one about the images on screen.
+    pub fn warning(&self, Record { identity: own, .. }: &Record) -> Option<&'static str> {
+        let shown = self.document.with(Workspace::shown_series).into_iter().filter_map(|id| self.library.get(id));
+        let shown: Vec<_> = shown.map(|series| series.volume.info.identity.clone()).collect();
+        if shown.iter().any(|who| who.is_of_other_patient(own)) {
+            return Some("This document is of another patient than the images on screen.");
+        }
+        let is_apart =
+            !own.study_uid.is_empty() && !shown.is_empty() && !shown.iter().any(|who| who.is_of_same_study(own));
+        is_apart.then_some("This document is of another study than the images on screen.")
     }
 
     /// As a download, or else in the browser's own viewer.
@@ -136,7 +161,8 @@ impl Records {
         let Some((_, file)) = pdfs.iter().find(|(key, _)| *key == record.key).filter(|_| !self.are_withheld()) else {
             return;
         };
-        let name = file_name::safe(self.title_of(record).trim_end_matches(".PDF"), "pdf");
+        let name = format!("{} {}", record.identity.study_date, self.title_of(record).trim_end_matches(".PDF"));
+        let name = file_name::safe(name.trim(), "pdf");
         if let Err(error) = if is_saved { self.files.save(file, &name) } else { self.files.show_pdf(file) } {
             self.messages.fault("The PDF could not be opened", &error);
         }
@@ -180,6 +206,9 @@ impl Records {
         // What is drawn on an image shows only in its own plane.
         let (grid, mut showing) = (series.volume.grid(), self.views.showing(series.id));
         showing.retain(|&(view, _)| self.views.places.read().get(view).is_some_and(Option::is_some));
+        if self.library.focused().is_none_or(|focused| focused.id != series.id) {
+            showing.first().inspect(|(view, _)| self.views.focus(*view));
+        }
         let is_flat =
             |(_, kind): &(_, ViewKind)| kind.plane().is_some_and(|plane| grid.is_parallel_to(plane.forward(grid)));
         if !showing.iter().any(is_flat) {
@@ -193,7 +222,10 @@ impl Records {
     pub fn all_markings(&self, series: &OpenSeries) -> Vec<Marking> {
         let (mut all, mut drawn) = (series.volume.info.markings.to_vec(), self.listed());
         let is_applied = |it: &Record| series.look.presentation.as_ref() == Some(&it.key);
-        drawn.retain(|it| is_applied(it) || (it.presentation().is_none() && !it.annotations.is_empty()));
+        let is_taken_up = |it: &Record| self.taken_up.read().contains(&(it.key.clone(), series.id));
+        drawn.retain(|it| {
+            is_applied(it) || (it.presentation().is_none() && !it.annotations.is_empty() && !is_taken_up(it))
+        });
         if drawn.iter().any(|it| is_applied(it)) {
             // A presentation state's shutter takes the place of the images' own (PS3.4 N.2).
             all.retain(|it| !it.drawing.is_shutter());

@@ -9,6 +9,8 @@ pub struct Frames {
     /// True until every view shows its finished picture.
     pub is_drawing: RwSignal<bool>,
     pub times: RwSignal<FrameTimes>,
+    /// How many pictures of slices have been drawn.
+    pub slice_count: Local<Cell<u64>>,
     pub(super) changed: Trigger,
     /// How many tasks the views wait for.
     awaited_count: Local<Cell<u32>>,

@@ -1,11 +1,13 @@
 //! Work that takes time, with its progress and its cancel; and what the user and scripts are told.
 
+mod cached;
 mod events;
 mod following;
 mod messages;
 
 use std::sync::Arc;
 
+pub use cached::Cached;
 use derive_new::new;
 pub use events::{Event, Events};
 pub use following::Following;

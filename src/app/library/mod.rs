@@ -59,8 +59,14 @@ impl Library {
         self.document.with_original(|it| self.all.read().iter().filter_map(|series| series.opened_in(it)).collect())
     }
 
+    /// With the look that this view gives it.
     pub fn in_view(&self, view: usize) -> Option<OpenSeries> {
-        self.get(self.document.with(|workspace| workspace.views.get(view)?.series)?)
+        self.document.with(|workspace| {
+            let series = self.get(workspace.views.get(view)?.series?)?;
+            let own =
+                workspace.view_settings.get(&view).map(|it| it.applied_to(&series.look, workspace.view(view).kind));
+            Some(own.map_or_else(|| series.clone(), |look| series.with_look(look)))
+        })
     }
 
     pub fn focused(&self) -> Option<OpenSeries> {

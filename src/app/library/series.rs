@@ -176,6 +176,12 @@ impl OpenSeries {
         Pages::turned(self.volume.grid(), plane, self.look.turns.of(plane), self.look.crosshair)
     }
 
+    /// The acquired slice at a point, counted from 0 as the view that is nearest to their plane counts.
+    pub fn slice_at(&self, point: DVec3) -> usize {
+        let grid = self.volume.grid();
+        Pages::new(grid, if self.is_reformatted() { Plane::of_slices(grid) } else { Plane::Acquired }).index_at(point)
+    }
+
     pub fn bounds(&self) -> Bounds {
         Bounds::around(&self.volume.grid().lattice())
     }

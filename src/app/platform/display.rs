@@ -2,6 +2,8 @@
 
 use futures::channel::mpsc::UnboundedSender;
 use futures::future::LocalBoxFuture;
+use glam::DVec2;
+use tomolens_core::image::Image;
 use tomolens_formats::export::webm::Frame;
 use tomolens_render::{Backend, Fault, Gpu, Machine};
 
@@ -18,9 +20,8 @@ pub trait Display: Sync {
         faults: UnboundedSender<Fault>,
     ) -> Pending<'a, Box<dyn Canvas>>;
 
-    /// A view as it is on screen, annotations included. The canvas is read before this returns, as it can be read
-    /// only in the task that has drawn it.
-    fn capture(&self, view: usize, with_title: bool) -> Pending<'_, Image>;
+    /// What lies over a view's image, on a transparent ground. It is of the moment of the call.
+    fn annotations(&self, panel: &Panel) -> Pending<'_, Image>;
 
     fn can_encode(&self, format: VideoFormat, size: [u32; 2]) -> LocalBoxFuture<'static, bool>;
 
@@ -54,11 +55,50 @@ pub trait Canvas {
     fn close(self: Box<Self>);
 }
 
-#[derive(Clone, PartialEq)]
-pub struct Image {
+/// A view as a picture is to show it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Panel {
+    pub view: usize,
+    /// In CSS pixels, and in the picture's own.
+    pub size_px: DVec2,
     pub size: [u32; 2],
-    /// Red, green, blue and alpha, row after row.
-    pub rgba: Vec<u8>,
+    pub left_out: Vec<Annotation>,
+    /// Empty for a picture of one view.
+    pub letter: String,
+    pub is_on_white: bool,
+    /// From its left, top, right and bottom edge to the image, within which the texts along the edges keep.
+    pub margins_px: [f64; 4],
+}
+
+/// Something that a picture can do without.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Annotation {
+    Measurements,
+    Segments,
+    Plans,
+    /// What the files draw, but for their shutters.
+    Overlays,
+    ScaleBar,
+    ColorBar,
+    Sides,
+    Crosshair,
+    Names,
+    Positions,
+}
+
+impl Annotation {
+    pub const ALL: [(Self, &str); 10] = [
+        (Self::Measurements, "Measurements"),
+        (Self::Segments, "Segments in slices"),
+        (Self::Plans, "Plans' lines"),
+        (Self::Overlays, "The files' overlays"),
+        (Self::ScaleBar, "Scale bar"),
+        (Self::ColorBar, "Colour bar"),
+        (Self::Sides, "Side letters"),
+        (Self::Crosshair, "Crosshair"),
+        (Self::Names, "Names and dates"),
+        (Self::Positions, "Plane, slice and window"),
+    ];
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

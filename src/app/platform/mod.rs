@@ -7,10 +7,12 @@ pub mod native;
 
 use std::pin::pin;
 
-pub use display::{Canvas, Display, EncodedVideo, Image, VideoEncoder, VideoFormat};
+pub use display::{Annotation, Canvas, Display, EncodedVideo, Panel, VideoEncoder, VideoFormat};
 use futures::FutureExt;
 use futures::channel::mpsc::{UnboundedReceiver, UnboundedSender};
+use futures::channel::oneshot;
 use futures::future::{LocalBoxFuture, select};
+pub use tomolens_core::image::Image;
 use tomolens_formats::export::dicom::Stamp;
 use tomolens_work::{Answer, File, FileWriter, Request};
 
@@ -164,6 +166,9 @@ pub trait System: Sync {
 
     /// Tells whether that was allowed. It asks before it returns, as Safari allows it only within the user's click.
     fn copy_text(&self, text: &str) -> LocalBoxFuture<'static, bool>;
+
+    /// The same, for a PNG that is still being drawn.
+    fn copy_picture(&self, png: oneshot::Receiver<File>) -> LocalBoxFuture<'static, bool>;
 
     /// Has a field hand over the text that the user is typing into it.
     fn commit_typing(&self);

@@ -1,5 +1,6 @@
 //! Segmentations and meshes from files. They need images to lie on, and wait until those are open.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use derive_new::new;
@@ -250,10 +251,13 @@ fn reaches_into(Mesh { vertices, .. }: &Mesh, grid: &Grid) -> bool {
     sample.any(|vertex| grid.nearest_voxel(vertex.position_mm.into()).is_some())
 }
 
-/// The middle of the longest run in the fullest slice.
+/// The middle of the longest run in the fullest slice. Of equal ones, that in the middle counts.
 fn point_within(mask: &Mask, grid: &Grid) -> Option<DVec3> {
-    let (slice, _) = mask.slice_counts().into_iter().enumerate().max_by_key(|&(_, count)| count)?;
+    let bounds = mask.bounds()?;
+    let nearness = |index: usize, axis: usize| Reverse((2 * index + 1).abs_diff(bounds.start[axis] + bounds.end[axis]));
+    let (slice, _) =
+        mask.slice_counts().into_iter().enumerate().max_by_key(|&(slice, count)| (count, nearness(slice, 2)))?;
     let runs = (0..mask.size()[1]).flat_map(|row| mask.runs(row, slice).map(move |run| (row, run)));
-    let (row, run) = runs.max_by_key(|(_, run)| run.len())?;
+    let (row, run) = runs.max_by_key(|(row, run)| (run.len(), nearness(*row, 1)))?;
     Some(grid.patient_from_voxel(DVec3::from([(run.start + run.end) / 2, row, slice].map(|index| index as f64))))
 }

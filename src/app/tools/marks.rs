@@ -7,7 +7,7 @@ use tomolens_core::ids::SeriesId;
 use tomolens_core::transfer::Color;
 use tomolens_core::view::Projection;
 use tomolens_document::workspace::entries::{Change, Content, Entry, MOST_ENTRIES};
-use tomolens_document::workspace::{Gesture, ViewKind};
+use tomolens_document::workspace::{Command, Gesture, ViewKind};
 
 use crate::document::Document;
 use crate::interface::{Interface, Tab};
@@ -17,8 +17,9 @@ use crate::reactive::*;
 use crate::views::{Drag, Input, Viewport};
 use crate::{Error, Result};
 
-/// A handle's number counts so many for each earlier mark: its points, and last its lines and label.
-pub const GRIPS: usize = MOST_POINTS + 1;
+/// A handle's number counts so many for each earlier mark: its points, its label, and last its lines.
+pub const GRIPS: usize = MOST_POINTS + 2;
+pub const LABEL_GRIP: usize = GRIPS - 2;
 const ORNAMENT_PX: f64 = 11.0;
 /// Of an image that has no neighbour.
 const LONE_THICKNESS_MM: f64 = 1.0;
@@ -77,15 +78,17 @@ pub struct Mark {
     pub label: Vec<String>,
     /// The label stands beside one of these; without any, beside the outline.
     pub anchors: Vec<DVec3>,
-    /// Its handles show only under the pointer, or while it is selected.
-    pub is_plain: bool,
+    /// The middle of its label, where the user has put that.
+    pub label_at: Option<DVec3>,
+    /// Its label can be dragged, and keeps clear of what its outline encloses. Its handles show only near the pointer.
+    pub is_measurement: bool,
 }
 
 impl Mark {
     /// With nothing to show yet.
     pub fn new(id: Option<u32>, color: Color) -> Self {
         let (outline, area, label, anchors) = Default::default();
-        Self { id, color, outline, area, label, anchors, is_plain: false }
+        Self { id, color, outline, area, label, anchors, label_at: None, is_measurement: false }
     }
 }
 
@@ -169,11 +172,16 @@ impl<T: Content> EntryList<T> {
 
     /// Adds an entry and selects it, or tells the user why not.
     pub fn add(&self, series: SeriesId, content: T) -> Option<u32> {
+        self.add_by(series, content, |entry| T::command(Change::Add(entry)))
+    }
+
+    /// The same, by a command that may do more.
+    pub fn add_by(&self, series: SeriesId, content: T, adding: impl FnOnce(Entry<T>) -> Command) -> Option<u32> {
         let entry = self.new_entry(series, content);
         let entry =
             entry.inspect_err(|error| self.messages.fault(&format!("The {} could not be added", T::NOUN), error));
         let entry @ Entry { id, .. } = entry.ok()?;
-        self.document.send(T::command(Change::Add(entry)));
+        self.document.send(adding(entry));
         self.select(id);
         Some(id)
     }

@@ -3,28 +3,37 @@
 use derive_new::new;
 use glam::{DAffine3, DVec3};
 use tomolens_analysis::measure::{Figures, Kind, Shape};
-use tomolens_core::ids::SeriesId;
+use tomolens_document::workspace::Command;
 use tomolens_document::workspace::measurements::Measurement;
 
 use super::marks::Draggable;
-use super::{Draft, EntryList, Manner, Mark, Placing, Sight, Sketch, Tool, ToolId};
-use crate::features::{Reading, Readings};
+use super::{Draft, EntryList, GRIPS, LABEL_GRIP, Manner, Mark, Placing, Sight, Sketch, Tool, ToolId};
+use crate::document::Document;
+use crate::features::{Lesions, Reading, Readings};
 use crate::interface::{Interface, Tab};
-use crate::library::Library;
+use crate::library::{Library, OpenSeries};
 use crate::reactive::*;
-use crate::views::{Input, Viewport};
+use crate::views::{Drag, Input, Viewport};
 
-const ROOMY_PX: f64 = 420.0;
+const ROOMY_PX: f64 = 230.0;
 
 #[derive(new)]
 pub struct MeasureTool {
+    document: &'static Document,
     library: &'static Library,
     interface: &'static Interface,
     readings: &'static Readings,
+    lesions: &'static Lesions,
     pub list: EntryList<Measurement>,
-    /// What is drawn while the tool is in hand.
-    #[new(value = "RwSignal::new(Kind::Distance)")]
-    kind: RwSignal<Kind>,
+    /// What is drawn while the tool is in hand. With none, a drag finds a lesion.
+    #[new(value = "RwSignal::new(Some(Kind::Distance))")]
+    kind: RwSignal<Option<Kind>>,
+    /// By id, for the labels: each lesion's change since the study before.
+    #[new(value = "Memo::new(move |_| lesions.changes())")]
+    changes: Memo<Vec<(u32, String)>>,
+    /// The measurement whose label is being dragged.
+    #[new(default)]
+    labelled: Local<Cell<Option<u32>>>,
     #[new(default)]
     pub sketch: Sketch,
     /// Where on the selected line the pointer over its profile is.
@@ -39,11 +48,31 @@ impl Tool for MeasureTool {
 
     fn hear(&'static self, viewport: &Viewport, input: Input) -> bool {
         match input {
-            Input::Press(drag) | Input::Drag(drag) | Input::Release(drag) if drag.handle.is_some() => {
-                self.list.drag_handle(viewport, input, || self.marks(viewport.series.id, &viewport.into()))
+            Input::Press(drag) | Input::Drag(drag) | Input::Release(drag) | Input::DoubleClick(drag)
+                if self.keeps(&drag) =>
+            {
+                self.drag_label(viewport, input);
+                true
             }
-            _ => self.in_hand().is_some_and(|kind| self.sketch.hear(viewport, manner(kind), input)),
+            Input::Press(drag) | Input::Drag(drag) | Input::Release(drag) if drag.handle.is_some() => {
+                // A lesion's axes stay with its segment, and move only by their ends.
+                let is_whole =
+                    drag.handle.is_some_and(|handle| handle % GRIPS == GRIPS - 1) && matches!(input, Input::Drag(_));
+                let is_lesion = || {
+                    self.list
+                        .selected
+                        .get()
+                        .is_some_and(|id| self.document.with(|it| it.segment_of_lesion(id).is_some()))
+                };
+                (is_whole && is_lesion())
+                    || self.list.drag_handle(viewport, input, || self.marks(&viewport.series, &viewport.into()))
+            }
+            _ => self.interface.has_in_hand(Self::ID) && self.sketch.hear(viewport, manner(self.kind.get()), input),
         }
+    }
+
+    fn keeps(&self, drag: &Drag) -> bool {
+        drag.layer == Some(Self::ID) && drag.handle.is_some_and(|handle| handle % GRIPS == LABEL_GRIP)
     }
 
     fn placing(&self) -> Option<&dyn Placing> {
@@ -56,8 +85,12 @@ impl Tool for MeasureTool {
         let drafted = Memo::new(|_| {
             let draft = self.sketch.draft.get()?;
             // Until it has enough points, it shows as a line.
-            let (points, kinds) = (draft.points(), [self.kind.get(), Kind::Distance]);
-            Some((draft.series, kinds.into_iter().find_map(|kind| Shape::through(kind, &points, draft.axes))?))
+            let points = draft.points();
+            let whole = self.kind.get().and_then(|kind| Shape::through(kind, &points, draft.axes)).map(Shape::squared);
+            Some((
+                draft.series,
+                whole.or_else(|| Shape::through(Kind::Distance, &points[..points.len().min(2)], draft.axes))?,
+            ))
         });
         Effect::new(move || self.readings.draft.set(drafted.get()));
         // Else one Backspace more than there are points would delete the measurement before.
@@ -69,10 +102,13 @@ impl Tool for MeasureTool {
     }
 }
 
-fn manner(kind: Kind) -> Manner {
+fn manner(kind: Option<Kind>) -> Manner {
+    let Some(kind) = kind else { return Manner::Lines(1) };
     match kind {
         Kind::Probe => Manner::Points(1),
         Kind::Distance | Kind::Arrow | Kind::Sphere => Manner::Points(2),
+        Kind::Circle => Manner::Lines(1),
+        Kind::Axes | Kind::Cobb => Manner::Lines(2),
         Kind::Angle => Manner::Points(3),
         Kind::Polyline => Manner::Path,
         Kind::Ellipse | Kind::Rectangle | Kind::Box => Manner::Corners,
@@ -84,10 +120,15 @@ impl MeasureTool {
     pub const ID: ToolId = ToolId("Measure");
 
     pub fn in_hand(&self) -> Option<Kind> {
-        self.interface.has_in_hand(Self::ID).then(|| self.kind.get())
+        self.kind.get().filter(|_| self.interface.has_in_hand(Self::ID))
     }
 
-    pub fn take(&self, kind: Kind) {
+    pub fn finds_lesions(&self) -> bool {
+        self.interface.has_in_hand(Self::ID) && self.kind.get().is_none()
+    }
+
+    /// With no kind, for finding lesions.
+    pub fn take(&self, kind: Option<Kind>) {
         self.kind.set(kind);
         self.interface.tool.set(Self::ID);
         self.interface.open_tab(Tab::Measure);
@@ -95,13 +136,21 @@ impl MeasureTool {
 
     /// Gives up what is being drawn, or else puts the tool down.
     pub fn escape(&self) {
-        if self.in_hand().is_some() && !self.sketch.abandon() {
+        if self.interface.has_in_hand(Self::ID) && !self.sketch.abandon() {
             self.interface.put_down(Self::ID);
         }
     }
 
     fn keep(&self, draft: &Draft) {
-        let kind = self.kind.get_untracked();
+        let Some(series) = self
+            .library
+            .in_view(draft.view)
+            .filter(|it| it.id == draft.series)
+            .or_else(|| self.library.get(draft.series))
+        else {
+            return;
+        };
+        let Some(kind) = self.kind.get_untracked() else { return self.find_lesion(series, draft) };
         // A straight stroke encloses nothing.
         let is_flat = |shape: &Shape| {
             let Figures { area_mm2, perimeter_mm, .. } = shape.sizes();
@@ -109,54 +158,100 @@ impl MeasureTool {
                 && area_mm2.zip(perimeter_mm).is_some_and(|(area, around)| area < 1e-3 * around * around)
         };
         let shape = Shape::through(kind, &draft.points(), draft.axes).filter(|shape| !is_flat(shape));
-        if let Some((shape, series)) = shape.zip(self.library.get(draft.series)) {
-            let id = self.list.add(series.id, Measurement { shape, turns: series.look.turns });
+        if let Some(shape) = shape {
+            let measurement = Measurement { shape: shape.squared(), turns: series.look.turns };
+            let id = self.list.add_by(series.id, measurement, |entry| self.lesions.adding(entry));
             self.list.to_be_named.set(id.filter(|_| kind == Kind::Arrow));
         }
     }
 
+    /// In a fused view it is the tracer's uptake that the user sees and means.
+    fn find_lesion(&self, shown: OpenSeries, draft: &Draft) {
+        let uptake = self.library.overlay_of(&shown).filter(|(overlay, _)| overlay.volume.info.is_functional());
+        let (series, motion) =
+            uptake.map_or((shown, DAffine3::IDENTITY), |(overlay, motion)| (overlay, motion.inverse()));
+        if let [from, to] = draft.points()[..] {
+            let normal = motion.transform_vector3(draft.axes[0].cross(draft.axes[1]));
+            self.lesions.find(series, [from, to].map(|end| motion.transform_point3(end)), normal);
+        }
+    }
+
+    /// The label's middle follows the pointer. A double-click gives it back to the automatic placing.
+    fn drag_label(&self, viewport: &Viewport, input: Input) {
+        match (input, self.labelled.get().and_then(|id| self.list.get(id))) {
+            (Input::Press(drag), _) => {
+                let marks = self.marks(&viewport.series, &viewport.into());
+                self.labelled
+                    .set(drag.handle.and_then(|grip| marks.get(grip / GRIPS)?.id).inspect(|&id| self.list.select(id)));
+            }
+            (Input::Drag(drag), Some(entry)) if !drag.is_click() => {
+                let (projection, focus) = (viewport.projection, entry.content.shape.focus());
+                let ([right, down], by_px) = (projection.axes(), drag.at - projection.px(focus).unwrap_or(drag.at));
+                self.document.send(Command::PlaceLabel(
+                    entry.id,
+                    Some((right * by_px.x + down * by_px.y) * projection.mm_per_px(focus)),
+                ));
+            }
+            (Input::DoubleClick(_), Some(entry)) => self.document.send(Command::PlaceLabel(entry.id, None)),
+            _ => {}
+        }
+    }
+
     /// Of the series' measurements, and of those of the series that lies over it.
-    pub fn marks(&self, series: SeriesId, sight: &Sight) -> Vec<Mark> {
-        let (selected, readings) = (self.list.stressed(), self.readings.all.read());
-        let overlay = self.library.get(series).and_then(|series| self.library.overlay_of(&series));
-        let layers = std::iter::once((series, DAffine3::IDENTITY)).chain(overlay.map(|(it, motion)| (it.id, motion)));
-        let of_layer = |(series, motion)| {
-            let phase = self.library.get(series).map(|series| series.look.phase);
+    pub fn marks(&self, series: &OpenSeries, sight: &Sight) -> Vec<Mark> {
+        let readings = self.readings.all.read();
+        let layers = std::iter::once((series.clone(), DAffine3::IDENTITY)).chain(self.library.overlay_of(series));
+        let of_layer = |(OpenSeries { id, look, .. }, motion)| {
             let shown = readings.iter().filter(move |it| {
-                it.entry.series == series && it.entry.visible && (it.frame.is_none() || it.frame == phase)
+                it.entry.series == id && it.entry.visible && it.frame.is_none_or(|it| it == look.phase)
             });
-            shown.filter_map(move |reading| mark(sight, reading, motion, selected == Some(reading.entry.id)))
+            shown.filter_map(move |reading| self.mark(sight, reading, motion))
         };
         layers.flat_map(of_layer).collect()
     }
-}
 
-/// `motion` leads from the patient space of its series to that of the view.
-fn mark(sight: &Sight, reading: &Reading, motion: DAffine3, is_selected: bool) -> Option<Mark> {
-    let (entry, shape) = (&reading.entry, &reading.entry.content.shape.clone().transformed(motion));
-    let (mut outline, mut label) = (sight.outline(shape)?, reading.label());
-    let is_in_focus = is_selected || reading.is_draft;
-    let is_crossing = sight.band.is_some() && !outline.faint_lines.is_empty();
-    // Only the slices that show it flat tell all, and small ones only of one: the images would drown in text.
-    if sight.band.is_none() || is_crossing || (!is_in_focus && sight.projection.size_px().min_element() < ROOMY_PX) {
-        label.truncate(1);
+    /// `motion` leads from the patient space of its series to that of the view.
+    fn mark(&self, sight: &Sight, reading: &Reading, motion: DAffine3) -> Option<Mark> {
+        let (entry, shape) = (&reading.entry, &reading.entry.content.shape.clone().transformed(motion));
+        let (mut outline, mut label) = (sight.outline(shape)?, reading.label());
+        let is_in_focus = self.list.stressed() == Some(entry.id) || reading.is_draft;
+        let is_crossing = sight.band.is_some() && !outline.faint_lines.is_empty();
+        // Only the slices that show it flat tell all, and small ones only of one: the images would drown in text.
+        if sight.band.is_none() || is_crossing || (!is_in_focus && sight.projection.size_px().min_element() < ROOMY_PX)
+        {
+            label.truncate(1);
+        } else {
+            label.extend(self.changes.read().iter().find(|(id, _)| *id == entry.id).map(|(_, change)| change.clone()));
+        }
+        if entry.has_own_name() || matches!(shape, Shape::Arrow(_)) {
+            label.insert(0, entry.name.clone());
+        }
+        if is_crossing && !is_in_focus {
+            (label, outline.faint_lines) = (Vec::new(), Vec::new());
+            outline.handles.retain(|handle| !handle.is_off_plane);
+        }
+        let anchors = match shape {
+            Shape::Arrow([_, point]) | Shape::Angle([_, point, _]) => vec![*point],
+            _ => Vec::new(),
+        };
+        // A place for the label holds in the views that it lies flat in.
+        let [right, down] = sight.projection.axes();
+        let offset =
+            self.document.with(|it| it.label_offsets.get(&entry.id).map(|&offset| motion.transform_vector3(offset)));
+        let label_at =
+            offset.filter(|it| it.dot(right.cross(down)).abs() <= 0.3 * it.length()).map(|it| shape.focus() + it);
+        // A drag would move it in the wrong space.
+        let is_draggable = !reading.is_draft && motion == DAffine3::IDENTITY;
+        outline.handles.retain(|_| is_draggable || reading.is_draft);
+        Some(Mark {
+            outline,
+            label,
+            anchors,
+            label_at,
+            is_measurement: true,
+            ..Mark::new(is_draggable.then_some(entry.id), entry.color)
+        })
     }
-    if entry.has_own_name() || matches!(shape, Shape::Arrow(_)) {
-        label.insert(0, entry.name.clone());
-    }
-    if is_crossing && !is_in_focus {
-        (label, outline.faint_lines) = (Vec::new(), Vec::new());
-        outline.handles.retain(|handle| !handle.is_off_plane);
-    }
-    let anchors = match shape {
-        Shape::Arrow([_, point]) | Shape::Angle([_, point, _]) => vec![*point],
-        _ => Vec::new(),
-    };
-    let is_plain = !matches!(shape, Shape::Distance(_) | Shape::Polyline(_) | Shape::Angle(_));
-    // A drag would move it in the wrong space.
-    let is_draggable = !reading.is_draft && motion == DAffine3::IDENTITY;
-    outline.handles.retain(|_| is_draggable || reading.is_draft);
-    Some(Mark { outline, label, anchors, is_plain, ..Mark::new(is_draggable.then_some(entry.id), entry.color) })
 }
 
 impl Draggable for Measurement {

@@ -12,7 +12,7 @@ mod sketch;
 pub use align::AlignTool;
 pub use balls::BallTool;
 use derive_new::new;
-pub use marks::{EntryList, GRIPS, Mark, Sight};
+pub use marks::{EntryList, GRIPS, LABEL_GRIP, Mark, Sight};
 pub use measure::MeasureTool;
 pub use part::PartTool;
 pub use plan::{Pen, PlanTool};
@@ -24,7 +24,7 @@ pub use sketch::{Draft, Manner, Sketch};
 use crate::document::Document;
 use crate::interface::Interface;
 use crate::reactive::*;
-use crate::views::{Button, Input, Viewport, Views};
+use crate::views::{Button, Drag, Input, Viewport, Views};
 
 /// A tool's name. Its command's id is made from it, and the page uses it to choose the cursor and to mark handles.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -54,6 +54,11 @@ pub trait Tool: Sync {
 
     /// Whether its own handles can be dragged while it is in hand. If not, a press on one begins something new.
     fn drags_handles_in_hand(&self) -> bool {
+        false
+    }
+
+    /// Whether a drag on one of its handles stays that handle's, whichever tool is in hand.
+    fn keeps(&self, _drag: &Drag) -> bool {
         false
     }
 
@@ -131,7 +136,7 @@ impl Tools {
     fn offer(&self, viewport: &Viewport, input: Input) -> bool {
         match input {
             Input::Press(drag) | Input::Drag(drag) | Input::Release(drag) | Input::DoubleClick(drag) => {
-                let in_hand = self.in_hand().filter(|_| !drag.shift);
+                let in_hand = self.in_hand().filter(|_| !drag.shift && !self.all.iter().any(|tool| tool.keeps(&drag)));
                 let (tool, input) = match in_hand {
                     Some(tool) if !tool.drags_handles_in_hand() => (in_hand, input.without_handle()),
                     _ if drag.handle.is_some() => {

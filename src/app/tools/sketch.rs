@@ -20,6 +20,8 @@ pub enum Manner {
     Path,
     /// Two, in one slice view.
     Corners,
+    /// So many lines in one slice view, each by a drag or by two clicks.
+    Lines(usize),
     /// One drag in a slice view.
     Stroke,
 }
@@ -30,7 +32,7 @@ pub struct Draft {
     /// The slice on which it began; `None` for the 3D view.
     pub page: Option<Band>,
     pub axes: [DVec3; 2],
-    view: usize,
+    pub view: usize,
     placed: Vec<DVec3>,
     pointer: Option<DVec3>,
 }
@@ -103,7 +105,7 @@ impl Sketch {
     pub(super) fn hear(&'static self, viewport: &Viewport, manner: Manner, input: Input) -> bool {
         let origin = Origin { series: viewport.series.id, view: viewport.index, sight: viewport.into(), manner };
         let (is_slice, is_in_one_view) =
-            (origin.sight.band.is_some(), matches!(manner, Manner::Corners | Manner::Stroke));
+            (origin.sight.band.is_some(), matches!(manner, Manner::Corners | Manner::Lines(_) | Manner::Stroke));
         let is_own = |draft: &Draft| draft.series == origin.series && !(is_in_one_view && draft.view != origin.view);
         let is_begun = self.draft.read_untracked().as_ref().is_some_and(is_own);
         let follow = |px| {
@@ -119,7 +121,9 @@ impl Sketch {
             Input::Press(drag) if is_slice => viewport.pick(drag.at, move |point| {
                 self.is_new.set(!is_begun || manner == Manner::Stroke);
                 self.point_to(origin, point, !is_begun || manner == Manner::Stroke);
-                if !is_begun && manner != Manner::Points(1) {
+                let begins_line = matches!(manner, Manner::Lines(_))
+                    && self.draft.read_untracked().as_ref().is_some_and(|draft| draft.placed.len() % 2 == 0);
+                if begins_line || (!is_begun && manner != Manner::Points(1)) {
                     self.place(origin);
                 }
             }),
@@ -172,6 +176,7 @@ impl Sketch {
         let wanted = match manner {
             Manner::Points(count) => count,
             Manner::Corners => 2,
+            Manner::Lines(count) => 2 * count,
             Manner::Path => MOST_POINTS,
             Manner::Stroke => usize::MAX,
         };

@@ -18,7 +18,7 @@ pub use space::PLANE_COLORS;
 use tomolens_core::ids::SeriesId;
 use tomolens_core::view::{ImageTurn, Layout, Projection, Rect, SliceView, Turns};
 use tomolens_core::volume::Window;
-use tomolens_document::workspace::{Command, Edit, Gesture, Look, ViewKind};
+use tomolens_document::workspace::{Command, Edit, Gesture, Look, ViewKind, ViewSettings};
 use tomolens_render::{Crosshair, Gpu, Picture, Work};
 
 use crate::document::Document;
@@ -131,6 +131,23 @@ impl Viewport {
 
     pub async fn point_at(&self, px: DVec2) -> Option<DVec3> {
         self.view().point_at(self, px).await
+    }
+
+    /// Whether it keeps a slab and a tilt of its own. Its crosshair's arms then turn no other plane.
+    pub fn is_apart(&self) -> bool {
+        self.kind.plane().is_some() && self.views.document.with(|workspace| workspace.settings_of(self.index).is_apart)
+    }
+
+    /// The first time, it keeps what it shows. After that, it gets back what it had.
+    pub fn set_apart(&self, is_apart: bool) {
+        let (mut own, look) =
+            (self.views.document.with(|workspace| workspace.settings_of(self.index)), &self.series.look);
+        if let Some(plane) =
+            self.kind.plane().filter(|_| own == ViewSettings { hides_fusion: own.hides_fusion, ..Default::default() })
+        {
+            (own.slab, own.turn) = (look.slab, look.turns.of(plane));
+        }
+        self.send(Command::SetViewSettings(self.index, ViewSettings { is_apart, ..own }));
     }
 
     /// About the middle of the view.
@@ -262,7 +279,11 @@ impl Views {
     /// one step with whatever else the gesture sends under `label`.
     pub fn reveal(&self, (gesture, label): (Gesture, &'static str), id: SeriesId, point: DVec3, turns: Turns) {
         let edits = [Edit::Turns(turns), Edit::Crosshair(point)].map(|edit| Command::Edit(id, edit));
-        self.document.send_as(gesture, Command::All(label, edits.into()));
+        let apart = self.showing(id).into_iter().filter_map(|(view, kind)| {
+            let own = Some(self.document.with(|workspace| workspace.settings_of(view))).filter(|own| own.is_apart)?;
+            Some(Command::SetViewSettings(view, ViewSettings { turn: turns.of(kind.plane()?), ..own.straightened() }))
+        });
+        self.document.send_as(gesture, Command::All(label, edits.into_iter().chain(apart).collect()));
         let Some(series) = self.library.get(id) else { return };
         let pans = self.showing(id).into_iter().filter_map(|(index, kind)| {
             let view = kind.slice_view().filter(|view| view.zoom > 1.0)?;

@@ -45,6 +45,12 @@ impl Layout {
         }
     }
 
+    /// For one that was read from a file.
+    pub fn is_sound(self) -> bool {
+        let sides = if let Self::Series(sides) | Self::Pages(sides) = self { sides } else { [1, 1] };
+        sides.iter().all(|side| (1..=Self::LONGEST_SIDE).contains(side))
+    }
+
     pub fn is_for_several_series(self) -> bool {
         matches!(self, Self::BeforeAfter | Self::Series(_))
     }

@@ -37,6 +37,8 @@ pub struct Info {
     pub frame_time_ms: Option<f64>,
     /// For each phase, its time after the first; empty where the phases are no known moments.
     pub phase_times_s: Vec<f64>,
+    /// Those tell when the images were made, which may be later than when they were acquired.
+    pub has_content_times: bool,
     /// For each frame of an `unoriented` loop, the directions of its rows and columns where they are known.
     pub phase_sides: Vec<Option<[DVec3; 2]>>,
     /// Its frames are separate pictures, and no loop of one view.

@@ -80,6 +80,15 @@ impl Volume {
         }
     }
 
+    /// Each phase's time after the first; `None` where the phases are no known moments.
+    pub fn phase_times_s(&self) -> Option<Vec<f64>> {
+        let (Info { phase_times_s, frame_time_ms, .. }, count) = (&self.info, self.phase_count());
+        let even = || {
+            frame_time_ms.filter(|_| !self.is_stack()).map(|ms| (0..count).map(|it| it as f64 * ms / 1000.0).collect())
+        };
+        Some(phase_times_s.clone()).filter(|times| times.len() == count).or_else(even).filter(|_| count > 1)
+    }
+
     pub fn phase(&self, index: usize) -> Option<Phase<'_>> {
         self.phases.get(index).map(|slices| Phase { volume: self, slices })
     }

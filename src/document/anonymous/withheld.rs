@@ -16,7 +16,7 @@ use crate::workspace::part::Part;
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Personal {
     Name(String),
-    /// The report's title, its findings, or a caption.
+    /// One of the report's texts, its author, its date, or a caption.
     Text(String),
     /// By a figure's id.
     Picture(u32),
@@ -33,7 +33,9 @@ pub struct StandIns(BTreeMap<String, String>);
 /// In the order in which they are offered.
 pub fn personal_items(workspace: &Workspace) -> Vec<Personal> {
     let report = &workspace.report;
-    let texts = [&report.title, &report.findings].into_iter().chain(report.figures.iter().map(|it| &it.caption));
+    let texts = [&report.title, &report.findings, &report.impression, &report.author, &report.date]
+        .into_iter()
+        .chain(report.figures.iter().map(|it| &it.caption));
     let texts = texts.filter(|text| !text.is_empty()).cloned().map(Personal::Text);
     let pictures = report.figures.iter().filter(|it| !report.views.get(&it.id).is_some_and(|view| view.is_anonymous));
     let names = StandIns::of(workspace).0.into_keys().map(Personal::Name);
@@ -99,20 +101,22 @@ impl StandIns {
 }
 
 /// Each with the word for what it names.
-fn named_parts(workspace: &mut Workspace) -> [(&'static str, &mut dyn Part); 5] {
+fn named_parts(workspace: &mut Workspace) -> [(&'static str, &mut dyn Part); 6] {
     [
         ("Preset", &mut workspace.looks),
         ("Segment", &mut workspace.segments),
         ("Surface", &mut workspace.surfaces),
         ("Measurement", &mut workspace.measurements),
         ("Plan", &mut workspace.plans),
+        ("Bookmark", &mut workspace.bookmarks),
     ]
 }
 
 /// Whether the program could have given this name: one of its words, with small numbers after it.
 fn is_our_own(name: &str) -> bool {
     static WORDS: LazyLock<BTreeSet<String>> = LazyLock::new(|| {
-        let nouns = ["", "Preset", "Segment", "Surface", "Measurement", "Plan", "Needle", "Resection"];
+        let nouns =
+            ["", "Preset", "Segment", "Surface", "Measurement", "Plan", "Needle", "Resection", "Lesion", "Bookmark"];
         let made = ["Region", "Threshold", "Bone", "Cut away", "MIP"];
         let words = nouns.into_iter().chain(made).chain(Kind::ALL.map(Kind::name));
         let presets = built_in()

@@ -3,14 +3,15 @@
 use std::collections::btree_map::Entry;
 use std::sync::Arc;
 
+use glam::DVec3;
 use tomolens_core::ids::SeriesId;
 use tomolens_core::view::Layout;
 
 use super::segments::SegmentId;
 use super::surfaces::{Paint, Source, Surface, SurfaceId};
 use super::{
-    Alignment, Difference, Edit, Links, ViewKind, Workspace, blinding, designs, measurements, plans, report, segments,
-    surfaces,
+    Alignment, Difference, Edit, Links, ViewKind, ViewSettings, Workspace, blinding, bookmarks, designs, lesions,
+    measurements, plans, report, segments, surfaces,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -47,6 +48,11 @@ pub enum Command {
     All(&'static str, Vec<Command>),
     /// Puts a saved workspace in place of this one. Series that it does not know keep their looks and recipes.
     Open(Box<Workspace>),
+    SetViewSettings(usize, ViewSettings),
+    /// Of a measurement: see [`Workspace::label_offsets`]. With none, it is placed automatically.
+    PlaceLabel(u32, Option<DVec3>),
+    Lesions(lesions::Change),
+    Bookmarks(bookmarks::Change),
 }
 
 impl Command {
@@ -55,7 +61,10 @@ impl Command {
         match self {
             Self::Show { .. } | Self::ShowIn { .. } => "series",
             Self::Arrange(..) | Self::Maximize(_) => "layout",
-            Self::SetView(..) | Self::ResetViews => "view",
+            Self::SetView(..) | Self::SetViewSettings(..) | Self::ResetViews => "view",
+            Self::PlaceLabel(..) => "label",
+            Self::Lesions(_) => "lesion",
+            Self::Bookmarks(_) => "bookmark",
             Self::Link(_) => "links",
             Self::Edit(_, edit) => edit.label(),
             Self::Align(_) | Self::Unalign(_) => "alignment",
@@ -87,7 +96,17 @@ impl Workspace {
             Command::Align(alignment) => self.align(alignment),
             Command::Unalign(pair) => self.alignments.retain(|alignment| !alignment.joins(pair)),
             Command::Surfaces(change) => change.apply(self),
-            Command::Segments(change) => change.apply(self),
+            Command::Segments(change) => {
+                change.apply(self);
+                self.prune_lesions();
+            }
+            Command::SetViewSettings(view, settings) => self.set_view_settings(view, settings),
+            Command::PlaceLabel(id, offset) => self.place_label(id, offset),
+            Command::Lesions(change) => {
+                self.lesions.apply(change);
+                self.prune_lesions();
+            }
+            Command::Bookmarks(change) => change.apply(self),
             Command::Measurements(change) => self.change_measurements(change),
             Command::Plans(change) => change.apply(self),
             Command::Designs(change) => change.apply(self),

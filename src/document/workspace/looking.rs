@@ -14,6 +14,7 @@ impl Command {
             | Self::Arrange(..)
             | Self::Maximize(_)
             | Self::SetView(..)
+            | Self::SetViewSettings(..)
             | Self::ResetViews
             | Self::Link(_) => false,
             Self::Edit(_, edit) => edit.is_work(),
@@ -24,6 +25,9 @@ impl Command {
             | Self::Surfaces(_)
             | Self::Segments(_)
             | Self::Measurements(_)
+            | Self::PlaceLabel(..)
+            | Self::Lesions(_)
+            | Self::Bookmarks(_)
             | Self::Plans(_)
             | Self::Designs(_)
             | Self::Report(_)
@@ -73,10 +77,10 @@ fn keep<T: PartialEq + Clone>(target: &mut T, origin: &T, present: &T) {
 impl Workspace {
     /// For the target of a step that led to `origin`: takes over how the user looks at things in `present`.
     pub(super) fn keep_looking(&mut self, origin: &Self, present: &Self) {
-        let screen_of = |it: &Self| (it.layout, it.views.clone(), it.maximized);
+        let screen_of = |it: &Self| (it.layout, it.views.clone(), it.view_settings.clone(), it.maximized);
         let mut screen = screen_of(self);
         keep(&mut screen, &screen_of(origin), &screen_of(present));
-        (self.layout, self.views, self.maximized) = screen;
+        (self.layout, self.views, self.view_settings, self.maximized) = screen;
         keep(&mut self.links, &origin.links, &present.links);
         keep(&mut self.blinding.current, &origin.blinding.current, &present.blinding.current);
         self.blinding.current.take_if(|&mut index| index >= self.blinding.cases.len());

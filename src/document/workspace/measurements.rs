@@ -1,14 +1,16 @@
 //! The measurements of each series. Only their shapes are kept: the figures follow from those and the voxels.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
+use glam::DVec3;
 use serde::{Deserialize, Serialize};
 use tomolens_analysis::measure::Shape;
 use tomolens_core::ids::SeriesId;
 use tomolens_core::view::Turns;
 
 use super::entries::{Content, Entries, Entry};
-use super::part::{NewId, Part, Saved, follow};
+use super::part::{NewId, Part, Saved, follow, is_near};
 use super::{Command, Workspace, entries};
 
 pub type Measurements = Entries<Measurement>;
@@ -59,12 +61,32 @@ impl Workspace {
         }
     }
 
+    /// Drops all that is known of measurements that are gone, as their ids are given again.
+    pub(super) fn prune_measurements(&mut self) {
+        let is_gone = |id: u32| self.measurements.get(id).is_none();
+        self.measured_in.retain(|&id, _| !is_gone(id));
+        self.drawn_on.retain(|&id, _| !is_gone(id));
+        self.label_offsets.retain(|&id, _| !is_gone(id));
+        for bookmark in self.bookmarks.iter_mut().filter(|it| it.measurements.keys().copied().any(is_gone)) {
+            Arc::make_mut(bookmark).measurements.retain(|&id, _| !is_gone(id));
+        }
+        self.prune_lesions();
+    }
+
+    pub(super) fn place_label(&mut self, id: u32, offset: Option<DVec3>) {
+        match offset.filter(|&offset| is_near(offset) && self.measurements.get(id).is_some()) {
+            Some(offset) => self.label_offsets.insert(id, offset),
+            None => self.label_offsets.remove(&id),
+        };
+    }
+
     pub(super) fn change_measurements(&mut self, change: Change) {
         let (Change::Add(Entry { id, .. }) | Change::Set(Entry { id, .. }) | Change::Remove(id)) = change;
         let before = self.measurements.get(id).cloned();
         change.apply(self);
+        before.as_ref().inspect(|before| self.hand_to_segment(before));
         match self.measurements.get(id) {
-            None => _ = (self.measured_in.remove(&id), self.drawn_on.remove(&id)),
+            None => self.prune_measurements(),
             Some(entry) if before.as_ref().is_none_or(|before| before.content != entry.content) => {
                 let look = self.looks.get(&entry.series);
                 self.drawn_on.extend(look.filter(|_| before.is_none()).map(|look| (id, look.phase)));

@@ -5,6 +5,7 @@
 
 mod alignments;
 pub mod blinding;
+pub mod bookmarks;
 mod command;
 pub mod designs;
 mod differences;
@@ -13,6 +14,7 @@ pub mod file;
 mod first_window;
 mod history;
 mod lengths;
+pub mod lesions;
 mod links;
 mod look;
 mod looking;
@@ -24,6 +26,7 @@ pub mod report;
 pub mod segments;
 pub mod surfaces;
 mod thumbnail;
+mod view_settings;
 mod views;
 
 use std::cell::RefCell;
@@ -33,7 +36,7 @@ use std::sync::Arc;
 pub use alignments::Alignment;
 pub use command::Command;
 pub use differences::{Difference, Terms};
-use glam::DAffine3;
+use glam::{DAffine3, DVec3};
 pub use history::{Gesture, History};
 pub use lengths::{LengthCalibration, LengthScale};
 pub use links::Links;
@@ -45,6 +48,7 @@ use surfaces::{Source, Surface, SurfaceId};
 pub use thumbnail::{first_image, middle_slice};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::view::Layout;
+pub use view_settings::ViewSettings;
 pub use views::{View, ViewKind};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -55,6 +59,9 @@ pub struct Workspace {
     pub layout: Layout,
     /// As many as the layout has places.
     pub views: Vec<View>,
+    /// By a view's index.
+    #[serde(default)]
+    pub view_settings: BTreeMap<usize, ViewSettings>,
     pub maximized: Option<usize>,
     pub links: Links,
     pub alignments: Vec<Alignment>,
@@ -67,6 +74,13 @@ pub struct Workspace {
     /// By a measurement's id: the phase or frame on which it was drawn.
     #[serde(default)]
     pub drawn_on: BTreeMap<u32, usize>,
+    /// By a measurement's id: from its focus to where the user has put its label.
+    #[serde(default)]
+    pub label_offsets: BTreeMap<u32, DVec3>,
+    #[serde(default)]
+    pub lesions: lesions::Lesions,
+    #[serde(default)]
+    pub bookmarks: Vec<Arc<bookmarks::Bookmark>>,
     pub plans: plans::Plans,
     pub designs: designs::Designs,
     pub report: report::Report,
@@ -94,6 +108,10 @@ impl Default for Workspace {
             measurements: Default::default(),
             measured_in: Default::default(),
             drawn_on: Default::default(),
+            label_offsets: Default::default(),
+            lesions: Default::default(),
+            bookmarks: Default::default(),
+            view_settings: Default::default(),
             plans: Default::default(),
             designs: Default::default(),
         }
@@ -149,8 +167,7 @@ impl Workspace {
     /// See [`Part::follow`].
     pub fn follow(&mut self, new_id: NewId) {
         self.parts().into_iter().for_each(|part| part.follow(new_id));
-        self.measured_in.retain(|&id, _| self.measurements.get(id).is_some());
-        self.drawn_on.retain(|&id, _| self.measurements.get(id).is_some());
+        self.prune_measurements();
     }
 
     /// See [`Part::rewrite_texts`].
@@ -178,7 +195,14 @@ impl Workspace {
     pub fn highest_id(&self) -> u32 {
         let segments = self.looks.keys().flat_map(|&series| self.segments_of(series)).map(|segment| segment.id.0);
         let figures = self.report.figures.iter().map(|figure| figure.id);
-        self.surfaces.iter().map(|surface| surface.id.0).chain(segments).chain(figures).max().unwrap_or(0)
+        self.surfaces
+            .iter()
+            .map(|surface| surface.id.0)
+            .chain(segments)
+            .chain(figures)
+            .chain(self.bookmarks.iter().map(|it| it.id))
+            .max()
+            .unwrap_or(0)
     }
 
     /// Whether the two differ at most in what is quickly set again, such as views and windows.
@@ -194,7 +218,7 @@ impl Workspace {
                 &it.alignments,
                 &it.surfaces,
                 &it.segments,
-                &it.measurements,
+                (&it.measurements, &it.label_offsets, &it.lesions, &it.bookmarks),
                 &it.plans,
                 &it.designs,
                 &it.report,
@@ -206,7 +230,7 @@ impl Workspace {
         own == theirs
     }
 
-    fn parts(&mut self) -> [&mut dyn Part; 12] {
+    fn parts(&mut self) -> [&mut dyn Part; 13] {
         [
             &mut self.looks,
             &mut self.views,
@@ -219,6 +243,7 @@ impl Workspace {
             &mut self.plans,
             &mut self.designs,
             &mut self.report,
+            &mut self.bookmarks,
             &mut self.blinding,
         ]
     }

@@ -1,4 +1,4 @@
-//! The report: findings as free text, and pictures of views with their captions.
+//! The report: its author, its free texts, and pictures of views with their captions.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -17,7 +17,17 @@ use super::{FusedWith, ViewKind, Workspace};
 pub struct Report {
     pub title: String,
     pub findings: String,
-    /// What was on screen while those two were written, so that they never stand under another patient's name alone.
+    #[serde(default)]
+    pub impression: String,
+    #[serde(default)]
+    pub author: String,
+    /// On which the text was last changed, as `YYYY-MM-DD`.
+    #[serde(default)]
+    pub date: String,
+    /// Curves over time are drawn in per cent of their baselines.
+    #[serde(default)]
+    pub has_relative_curves: bool,
+    /// What was on screen while the texts were written, so that they never stand under another patient's name alone.
     pub about: BTreeSet<SeriesId>,
     /// Some of those have been closed, and the text has not been edited since.
     #[serde(default)]
@@ -100,11 +110,15 @@ pub enum Change {
     /// Swaps the figure with the one before it.
     Advance(u32),
     Remove(u32),
+    Impression(String),
+    Author(String),
+    Date(String),
+    RelativeCurves(bool),
 }
 
 impl Report {
     pub(super) fn apply(&mut self, change: Change, shown: Vec<SeriesId>) {
-        if matches!(change, Change::Title(_) | Change::Findings(_)) {
+        if matches!(change, Change::Title(_) | Change::Findings(_) | Change::Impression(_)) {
             self.about.extend(shown);
             self.is_about_closed = false;
         }
@@ -112,6 +126,10 @@ impl Report {
         match change {
             Change::Title(title) => self.title = title,
             Change::Findings(findings) => self.findings = findings,
+            Change::Impression(impression) => self.impression = impression,
+            Change::Author(author) => self.author = author,
+            Change::Date(date) => self.date = date,
+            Change::RelativeCurves(are_relative) => self.has_relative_curves = are_relative,
             Change::Add(figure) => self.figures.push(figure),
             Change::Draw { mut figure, view, replaced } => {
                 let at = replaced.and_then(place);
@@ -157,17 +175,19 @@ impl Part for Report {
         let loses_any = self.about.iter().any(|&id| new_id(id).is_none());
         self.about = self.about.iter().copied().filter_map(new_id).collect();
         if loses_any && self.about.is_empty() {
-            (self.title, self.findings) = Default::default();
+            (self.title, self.findings, self.impression, self.date) = Default::default();
         }
-        self.is_about_closed =
-            (self.is_about_closed || loses_any) && !(self.title.is_empty() && self.findings.is_empty());
+        self.is_about_closed = (self.is_about_closed || loses_any)
+            && [&self.title, &self.findings, &self.impression].iter().any(|text| !text.is_empty());
         self.keep_figures(|figure| follow(&mut figure.series, new_id));
         self.views.values_mut().for_each(|view| _ = view.fusion.take_if(|fusion| !follow(&mut fusion.series, new_id)));
     }
 
     fn rewrite_texts(&mut self, new_text: NewText) {
         let captions = self.figures.iter_mut().map(|figure| &mut figure.caption);
-        captions.chain([&mut self.title, &mut self.findings]).for_each(|text| *text = new_text(text));
+        captions
+            .chain([&mut self.title, &mut self.findings, &mut self.impression, &mut self.author, &mut self.date])
+            .for_each(|text| *text = new_text(text));
     }
 
     fn attachments(&self) -> Vec<(String, Vec<u8>)> {

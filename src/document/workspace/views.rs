@@ -1,12 +1,14 @@
 //! Which series each view shows, and how.
 
+use std::collections::BTreeMap;
+
 use glam::DVec2;
 use serde::{Deserialize, Serialize};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::view::{Camera, Layout, Plane, SliceView, Turns};
 
 use super::part::{NewId, Part, Saved, check_range, is_near};
-use super::{Edit, Links, Workspace};
+use super::{Edit, Links, ViewSettings, Workspace};
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct View {
@@ -45,18 +47,40 @@ impl Workspace {
         shown
     }
 
+    /// Whether it is a grid that shows some series in several views.
+    pub fn repeats_series(&self) -> bool {
+        matches!(self.layout, Layout::Series(_))
+            && self.shown_series().len() < self.views.iter().flat_map(|it| it.series).count()
+    }
+
     pub fn is_blank(&self) -> bool {
         self.views.iter().all(|view| view.series.is_none())
     }
 
+    pub fn settings_of(&self, view: usize) -> ViewSettings {
+        self.view_settings.get(&view).copied().unwrap_or_default()
+    }
+
+    pub(super) fn set_view_settings(&mut self, view: usize, settings: ViewSettings) {
+        if settings == ViewSettings::default() {
+            self.view_settings.remove(&view);
+        } else if view < self.views.len() && settings.is_sound() {
+            self.view_settings.insert(view, settings);
+        }
+    }
+
     pub(super) fn has_sound_layout(&self) -> bool {
-        let sides = if let Layout::Series(sides) | Layout::Pages(sides) = self.layout { sides } else { [1, 1] };
-        sides.iter().all(|side| (1..=Layout::LONGEST_SIDE).contains(side))
-            && self.views.len() == self.layout.count()
-            && self.maximized.is_none_or(|view| view < self.views.len())
+        is_sound_layout(self.layout, self.views.len(), self.maximized, &self.view_settings)
     }
 
     pub(super) fn show(&mut self, series: SeriesId, is_stack: bool) {
+        // A grid whose views all show one series keeps its planes for the next.
+        if is_stack && self.repeats_series() && self.shown_series().len() == 1 {
+            return self
+                .views
+                .iter_mut()
+                .for_each(|view| *view = View { series: Some(series), kind: view.kind.reset() });
+        }
         let was_flat =
             self.views.iter().all(|view| view.series.is_none() || view.kind.plane() == Some(Plane::Acquired));
         let maximized = self.maximized.filter(|_| !was_flat);
@@ -87,11 +111,15 @@ impl Workspace {
         // That layout has switched it on, and it would also join the planes of one series.
         self.links.zoom &= self.layout != Layout::BeforeAfter || layout == Layout::BeforeAfter;
         (self.layout, self.views, self.maximized) = (layout, (0..layout.count()).map(view).collect(), None);
+        self.view_settings.clear();
     }
 
     pub(super) fn set_linked_view(&mut self, index: usize, kind: ViewKind) {
         let (links, is_run) = (self.links, matches!(self.layout, Layout::Pages(_)));
         let Some(&View { kind: before, .. }) = self.views.get(index) else { return };
+        if before.plane() != kind.plane() {
+            self.set_view_settings(index, self.settings_of(index).straightened());
+        }
         for (place, view) in self.views.iter_mut().enumerate() {
             view.kind = match kind.slice_view().filter(|_| is_run) {
                 Some(set) => ViewKind::Slice(SliceView { pages_ahead: place, ..set }),
@@ -103,11 +131,24 @@ impl Workspace {
 
     pub(super) fn reset_views(&mut self) {
         self.views.iter_mut().for_each(|view| view.kind = view.kind.reset());
+        self.view_settings.values_mut().for_each(|settings| *settings = settings.straightened());
         for series in self.shown_series() {
             self.edit(series, Edit::Turns(Turns::default()));
             self.edit(series, Edit::ImageTurn(Default::default()));
         }
     }
+}
+
+pub(super) fn is_sound_layout(
+    layout: Layout,
+    count: usize,
+    maximized: Option<usize>,
+    settings: &BTreeMap<usize, ViewSettings>,
+) -> bool {
+    layout.is_sound()
+        && count == layout.count()
+        && maximized.is_none_or(|view| view < count)
+        && settings.values().all(ViewSettings::is_sound)
 }
 
 impl ViewKind {
@@ -156,7 +197,7 @@ impl ViewKind {
     }
 
     /// A single image has only its own plane.
-    fn suited(self, is_stack: bool) -> Self {
+    pub fn suited(self, is_stack: bool) -> Self {
         match self {
             Self::Slice(view) if !is_stack => Self::Slice(SliceView { plane: Plane::Acquired, ..view }),
             Self::Space(_) if !is_stack => Self::slice(Plane::Acquired),
@@ -197,7 +238,7 @@ impl ViewKind {
         }
     }
 
-    pub(super) fn is_sound(self) -> bool {
+    pub fn is_sound(self) -> bool {
         let is_zoom = |zoom| SliceView::possible_zoom(zoom) == zoom;
         match self {
             Self::Slice(view) => {

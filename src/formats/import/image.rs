@@ -103,6 +103,8 @@ pub struct Acquisition {
     pub number: Option<f64>,
     /// From an arbitrary start.
     pub time_s: Option<f64>,
+    /// When the image was made, where the file does not say when it was acquired.
+    pub content_time_s: Option<f64>,
     /// From a PET scan's start.
     pub reference_ms: Option<f64>,
     /// A gamma camera's detector and energy window, where a file has several.

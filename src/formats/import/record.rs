@@ -20,10 +20,14 @@ pub struct Record {
     pub title: String,
     /// Empty for a PDF that is a file of its own.
     pub identity: Identity,
+    /// Of such a PDF: the outermost folder or archive that holds it.
+    pub folder: String,
     /// Equal for copies of one document, and tells nothing of it.
     pub key: String,
     pub lines: Vec<Line>,
     pub annotations: Vec<(Place, Annotation)>,
+    /// Of a report that Tomolens wrote: its measurements, to be taken up again. Empty otherwise.
+    pub exact_work: String,
     /// Whole sentences on what is not shown.
     pub notices: Vec<String>,
 }
@@ -155,9 +159,21 @@ pub(super) fn labelled(points: Vec<DVec2>, label: &str) -> impl Iterator<Item = 
 
 impl Record {
     pub(super) fn loose_pdf(path: &str, source: &dyn Source) -> io::Result<Self> {
-        let (identity, lines, annotations, notices) = Default::default();
+        let (identity, lines, annotations, exact_work, notices) = Default::default();
         let (title, key) = (clean(split_path(path).1), Self::key_of(source)?);
-        Ok(Self { kind: RecordKind::Pdf(0..source.byte_count()), title, identity, key, lines, annotations, notices })
+        let folder =
+            path.trim_start_matches('/').split_once('/').map(|(outermost, _)| clean(outermost)).unwrap_or_default();
+        Ok(Self {
+            kind: RecordKind::Pdf(0..source.byte_count()),
+            title,
+            identity,
+            folder,
+            key,
+            lines,
+            annotations,
+            exact_work,
+            notices,
+        })
     }
 
     /// By content, as discs reuse names and some anonymisers give all files one UID.

@@ -8,7 +8,7 @@ use futures::channel::mpsc::UnboundedSender;
 use futures::future::LocalBoxFuture;
 use gloo::events::EventListener;
 use js_sys::{Function, Promise};
-use tomolens_app::platform::{Canvas, Clock, Display, Image, Pending, PlatformError, VideoEncoder, VideoFormat};
+use tomolens_app::platform::{Canvas, Clock, Display, Image, Panel, Pending, PlatformError, VideoEncoder, VideoFormat};
 use tomolens_app::reactive::Local;
 use tomolens_core::text::plain_error;
 use tomolens_render::{Backend, Fault, Gpu, GpuError, Machine, Policy};
@@ -21,12 +21,6 @@ use super::clock::BrowserClock;
 use super::machine::{machine, webgl_context};
 use super::video::{Video, can_encode};
 use super::{describe, field};
-
-#[wasm_bindgen(raw_module = "./capture.js")]
-extern "C" {
-    #[wasm_bindgen(js_name = captureView, catch)]
-    fn capture_view(view: &web_sys::Element, with_title: bool) -> Result<Promise, JsValue>;
-}
 
 thread_local!(static SHOWN: RefCell<Option<HtmlCanvasElement>> = const { RefCell::new(None) });
 
@@ -49,12 +43,10 @@ impl Display for BrowserDisplay {
         Box::pin(async move { Ok(Box::new(self.new_canvas(backend, halved_bytes, faults).await?) as Box<dyn Canvas>) })
     }
 
-    fn capture(&self, view: usize, with_title: bool) -> Pending<'_, Image> {
-        let element = gloo::utils::document().query_selector(&format!("[data-view='{view}']")).ok().flatten();
-        let capturing = element.map(|element| capture_view(&element, with_title));
+    fn annotations(&self, panel: &Panel) -> Pending<'_, Image> {
+        let drawing = JsFuture::from(crate::ui::annotations_of(panel));
         Box::pin(async move {
-            let capturing = capturing.ok_or("the view is not on screen")?.map_err(describe)?;
-            let image: web_sys::ImageData = JsFuture::from(capturing).await.map_err(describe)?.unchecked_into();
+            let image: web_sys::ImageData = drawing.await.map_err(describe)?.unchecked_into();
             Ok(Image { size: [image.width(), image.height()], rgba: image.data().0 })
         })
     }

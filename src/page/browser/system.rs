@@ -1,11 +1,15 @@
 //! Local storage, the clipboard, and what else the browser tells or does.
 
+use futures::FutureExt;
+use futures::channel::oneshot;
 use futures::future::LocalBoxFuture;
 use js_sys::{Function, Promise, WebAssembly};
 use tomolens_app::platform::{PlatformError, Storage, System};
 use tomolens_formats::export::dicom::Stamp;
+use tomolens_work::File;
+use tomolens_worker::BlobFile;
 use wasm_bindgen::prelude::*;
-use wasm_bindgen_futures::JsFuture;
+use wasm_bindgen_futures::{JsFuture, future_to_promise};
 
 use super::{describe, field};
 
@@ -34,6 +38,12 @@ impl Storage for LocalStorage {
 extern "C" {
     #[wasm_bindgen(js_namespace = crypto, js_name = getRandomValues)]
     fn fill_at_random(bytes: &mut [u8]);
+}
+
+#[wasm_bindgen(raw_module = "./capture.js")]
+extern "C" {
+    #[wasm_bindgen(js_name = copyPicture)]
+    fn copy_picture(png: Promise) -> Promise;
 }
 
 pub struct Browser;
@@ -67,6 +77,13 @@ impl System for Browser {
             let Some(writing) = writing else { return false };
             JsFuture::from(Promise::resolve(&writing)).await.is_ok()
         })
+    }
+
+    fn copy_picture(&self, png: oneshot::Receiver<File>) -> LocalBoxFuture<'static, bool> {
+        let blob = future_to_promise(async {
+            png.await.map(|file| BlobFile::blob_of(&file).into()).map_err(|_| JsValue::NULL)
+        });
+        JsFuture::from(copy_picture(blob)).map(|copied| copied.is_ok()).boxed_local()
     }
 
     /// A field reports its text when it loses the focus. A text area has done so at each key, and keeps the focus.

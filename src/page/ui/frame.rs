@@ -40,6 +40,7 @@ pub fn Frame() -> impl IntoView {
     let has_shown =
         Memo::new(move |had: Option<&bool>| !is_blank.get() || (had == Some(&true) && !has_no_series.get()));
     let awaits_first = Memo::new(move |_| app.opening.count.get() > 0 && is_blank.get());
+    let is_folded = move |drawer: Drawer| interface.is_folded.get()[drawer as usize] || app.bookmarks.is_talking();
     window_event_listener(ev::keydown, move |event| on_key(app, &event));
     window_event_listener_untyped("beforeprint", move |_| app.platform.system.commit_typing());
     window_event_listener_untyped("beforeunload", move |event| {
@@ -57,6 +58,8 @@ pub fn Frame() -> impl IntoView {
             class:none-shown=move || !has_shown.get()
             class:awaits-first=awaits_first
             class:wide-panel=move || interface.is_panel_wide.get() && !is_blank.get()
+            class:series-folded=move || is_folded(Drawer::Series)
+            class:settings-folded=move || is_folded(Drawer::Settings) && app.records.chosen().is_none()
             class:series-open=move || interface.drawer.get() == Some(Drawer::Series)
             class:settings-open=move || interface.drawer.get() == Some(Drawer::Settings) && !is_blank.get()
         >

@@ -2,11 +2,12 @@
 
 use leptos::prelude::*;
 use tomolens_app::commands::id_of;
+use tomolens_app::features::SavedLayout;
 use tomolens_core::view::Layout;
 
 use super::app;
 use super::binding::Binding;
-use super::controls::{Menu, NumberField, Segmented, Symbol};
+use super::controls::{IconButton, Menu, NumberField, Segmented, Symbol};
 use crate::ui::controls::{CommandCheck, CommandItem};
 
 #[component]
@@ -18,9 +19,13 @@ pub fn LayoutMenu() -> impl IntoView {
             <div class="unboxed" role="menu" aria-label="Layouts">
                 <CommandItem command="layout-four-views" label="Four views" is_choice=true />
                 <CommandItem command="layout-one-large-three-small" label="One large, three small" is_choice=true />
+                <CommandItem command="layout-three-views" label="Three views" />
+                <CommandItem command="layout-two-views" label="Two views" />
                 <CommandItem command="layout-one-view" label="One view" hint="M" is_choice=true />
                 <CommandItem command="layout-before-and-after" label="Before and after" is_choice=true />
+                <CommandItem command="compare-with-earlier" label="Compare with the earlier study" />
             </div>
+            {own_layouts()}
             <hr />
             <div class="unboxed" data-command="layout-a-grid-of-series">
                 <GridPicker />
@@ -40,29 +45,55 @@ pub fn LayoutMenu() -> impl IntoView {
             </div>
             <hr />
             <div class="unboxed" role="menu" aria-label="Views">
+                <CommandItem command="keep-layout" label="Keep this layout…" />
+                <CommandItem command="add-bookmark" label="Add a bookmark" />
                 <CommandItem command="reset-views" label="Reset the views" />
             </div>
         </Menu>
     }
 }
 
+fn own_layouts() -> impl IntoView {
+    let app = app();
+    let row = move |(number, layout): (usize, SavedLayout)| {
+        let (name, label) = (layout.name.clone(), format!("Forget {}", layout.name));
+        view! {
+            <div class="own" data-command=format!("own-layout-{number}")>
+                <button type="button" on:click=move |_| app.hanging.hang_saved(&layout)>
+                    {name.clone()}
+                </button>
+                <IconButton symbol=Symbol::CLOSE label on_click=move |_| app.preferences.forget_layout(&name) />
+            </div>
+        }
+    };
+    (1..).zip(app.preferences.layouts()).map(row).collect_view()
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum GridOf {
+    Views,
+    Series,
+    Slices,
+}
+
 #[component]
 fn GridPicker() -> impl IntoView {
     const SHOWN: [u8; 2] = [Layout::LONGEST_SIDE, 4];
     let app = app();
-    let (of_series, sides) = match app.document.with(|workspace| workspace.layout) {
-        Layout::Series(sides) => (true, sides),
-        Layout::Pages(sides) => (false, sides),
-        _ => (app.library.open_series().len() > 1, [0, 0]),
+    let (kind, sides) = match app.document.with(|workspace| (workspace.layout, workspace.repeats_series())) {
+        (Layout::Series(sides), true) => (GridOf::Views, sides),
+        (Layout::Series(sides), false) => (GridOf::Series, sides),
+        (Layout::Pages(sides), _) => (GridOf::Slices, sides),
+        _ => (if app.library.open_series().len() > 1 { GridOf::Series } else { GridOf::Slices }, [0, 0]),
     };
-    let (of_series, sides) = (RwSignal::new(of_series), RwSignal::new(sides));
+    let (kind, sides) = (RwSignal::new(kind), RwSignal::new(sides));
     let choose = move |chosen: [u8; 2]| {
         sides.set(chosen);
-        app.arranging.choose_layout(if of_series.get_untracked() {
-            Layout::Series(chosen)
-        } else {
-            Layout::Pages(chosen)
-        });
+        match kind.get_untracked() {
+            GridOf::Views => app.hanging.views_of_one(chosen),
+            GridOf::Series => app.arranging.choose_layout(Layout::Series(chosen)),
+            GridOf::Slices => app.arranging.choose_layout(Layout::Pages(chosen)),
+        }
     };
     let cell = move |cell @ [column, row]: [u8; 2]| {
         view! {
@@ -86,8 +117,8 @@ fn GridPicker() -> impl IntoView {
             <h3>"A grid of"</h3>
             <Segmented
                 label="A grid of"
-                value=of_series.into()
-                options=[(true, "Series"), (false, "Consecutive slices")]
+                value=kind.into()
+                options=[(GridOf::Views, "Views"), (GridOf::Series, "Series"), (GridOf::Slices, "Consecutive slices")]
             />
         </div>
         <div class="grid-picker" role="group" aria-label="Grid">

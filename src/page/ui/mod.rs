@@ -2,6 +2,7 @@
 
 mod binding;
 mod blinded;
+mod bookmarks;
 mod compare;
 mod controls;
 mod dialogs;
@@ -38,6 +39,7 @@ use staged_start::StagedStart;
 use tomolens_app::App;
 use tomolens_app::interface::Interface;
 use tomolens_core::ids::SeriesId;
+pub use views::annotations_of;
 
 /// What only a page has.
 #[derive(Clone, Copy)]

@@ -18,11 +18,11 @@ pub fn Reader() -> impl IntoView {
     move || {
         let (record, is_withheld) = chosen.get()?;
         let (who, compared) = (&record.identity, record.clone());
-        let whose = (!is_withheld)
-            .then(|| joined([&*who.patient_name, &who.patient_id, &who.study_date, &who.study_description]));
+        let whose = (!is_withheld).then(|| {
+            joined([&*who.patient_name, &who.patient_id, &who.study_date, &who.study_description, &record.folder])
+        });
         let warning = move || {
-            let text = "This document is of another patient than the images on screen.";
-            records.is_of_other_patient(&compared).then(|| {
+            records.warning(&compared).map(|text| {
                 view! {
                     <p class="figures fault" role="alert">
                         {text}
@@ -138,7 +138,7 @@ pub fn card(record: Shared<Record>, place: usize) -> impl IntoView {
                 <Icon symbol=Symbol::FILE />
                 <span class="facts">
                     <b>{title.clone()}</b>
-                    <span>{(title != record.kind_name()).then(|| record.kind_name())}</span>
+                    <span>{records.subtitle_of(&record)}</span>
                 </span>
             </button>
             <IconButton

@@ -8,7 +8,7 @@ use tomolens_core::volume::Identity;
 use tomolens_document::workspace::middle_slice;
 
 use super::blinded::BlindedForm;
-use super::controls::{Bitmap, Icon, IconButton, MiddleCut, Symbol};
+use super::controls::{Bitmap, CommandButton, Icon, IconButton, MiddleCut, Symbol};
 use super::{app, interface, page, records};
 
 const THUMBNAIL_PX: usize = 96;
@@ -19,8 +19,8 @@ enum Row {
     Patient(String, String),
     /// Its order in time, description and UID.
     Study((String, String, usize), String, String),
-    /// Its key.
-    Record(String),
+    /// Its place in the order of arrival, and its key.
+    Record(usize, String),
     Series(Option<i64>, SeriesId),
     /// Above the documents that name nobody.
     Documents,
@@ -42,8 +42,8 @@ pub fn SeriesList() -> impl IntoView {
             let who = series.facts().map(|facts| app.redaction.shown_info(series.id, facts.info).identity);
             paths.extend(who.map(|who| path_to(Row::Series(who.series_number, series.id), who)));
         }
-        for record in app.records.with_own_entry() {
-            let row = Row::Record(record.key.clone());
+        for (place, record) in app.records.with_own_entry().into_iter().enumerate() {
+            let row = Row::Record(place, record.key.clone());
             paths.push(match app.records.filed_under(&record) {
                 Some(who) => path_to(row, who),
                 None => vec![Row::Documents, row],
@@ -70,7 +70,7 @@ pub fn SeriesList() -> impl IntoView {
             (move || series.get().and_then(|(series, title)| untrack(|| card(series, title)))).into_any()
         }
         Some(Row::Documents) => view! { <h2>"Documents"</h2> }.into_any(),
-        Some(Row::Record(key)) => (move || {
+        Some(Row::Record(_, key)) => (move || {
             app.records
                 .listed()
                 .into_iter()
@@ -84,7 +84,7 @@ pub fn SeriesList() -> impl IntoView {
     view! {
         <nav class="series-list" aria-label="Series">
             <div class="scroll">
-                <For each=move || rows.get() key=Clone::clone children=row />
+                {hangings()} <For each=move || rows.get() key=Clone::clone children=row /> {super::bookmarks::list()}
             </div>
             <BlindedForm />
             <p class="memory" title="Series open by themselves up to the budget. Beyond it, they open when you ask.">
@@ -94,6 +94,25 @@ pub fn SeriesList() -> impl IntoView {
                 {byte_size(app.library.budget_bytes())}
             </p>
         </nav>
+    }
+}
+
+/// Those that suit what is open.
+fn hangings() -> impl IntoView {
+    let hanging = app().hanging;
+    let offered = Memo::new(move |_| {
+        let with_pet = hanging.pet_and_anatomy().map(|[it, _]| format!("Read as PET/{}", it.volume.info.modality));
+        [
+            hanging.with_other_study().map(|_| ("compare-with-earlier", "Compare with the earlier study".into())),
+            hanging.sequences().map(|_| ("hang-sequences", "Sequences side by side".into())),
+            with_pet.map(|label| ("hang-pet", label)),
+        ]
+    });
+    let button = |(command, label): (&'static str, String)| view! { <CommandButton command>{label}</CommandButton> };
+    view! {
+        <div class="hangings" on:click=|_| interface().drawer.set(None)>
+            {move || offered.get().map(|offer| offer.map(button))}
+        </div>
     }
 }
 

@@ -96,7 +96,8 @@ fn Probe() -> impl IntoView {
             || !info.scale_regions.is_empty()
         {
             let names = ["Column", "Row", "Slice"].into_iter().take(if open.volume.is_stack() { 3 } else { 2 });
-            let indices = grid.nearest_voxel(point).into_iter().flatten();
+            let indices =
+                grid.nearest_voxel(point).into_iter().flat_map(|[column, row, _]| [column, row, open.slice_at(point)]);
             names.zip(indices).map(|(name, index)| format!("{name} {}", index + 1)).collect::<Vec<_>>().join("  ")
         } else {
             format!("{} mm", [0, 1, 2].map(|axis| info.stance().position_text(axis, point[axis])).join("  "))

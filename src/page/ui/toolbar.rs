@@ -5,22 +5,30 @@ use tomolens_analysis::measure::Kind;
 use tomolens_analysis::synthetic::Phantom;
 use tomolens_app::commands::id_of;
 use tomolens_app::interface::Drawer;
-use tomolens_app::tools::SegmentMode;
+use tomolens_app::tools::{MeasureTool, SegmentMode};
 use tomolens_core::volume::Window;
 use tomolens_formats::export::is_tilted;
 
-use super::controls::{CommandIcon, CommandItem, Icon, IconButton, Menu, Symbol};
+use super::controls::{CommandIcon, CommandItem, Icon, IconButton, Menu, MenuItem, Symbol};
 use super::layouts::LayoutMenu;
 use super::{app, interface, segments};
 
 #[component]
 pub fn Toolbar() -> impl IntoView {
     let open_drawer = interface().drawer;
-    let drawer = move |drawer, symbol, label: &'static str| {
+    let drawer = move |drawer, [symbol, folding]: [Symbol; 2], label: &'static str| {
         let toggle = move |_| open_drawer.update(|open| *open = Some(drawer).filter(|_| *open != Some(drawer)));
         view! {
             <span class="phone-only opens-drawer" class:needs-series=drawer == Drawer::Settings>
                 <IconButton symbol label on_click=toggle />
+            </span>
+            <span class="wide-only needs-series">
+                <CommandIcon
+                    command=["fold-series-list", "fold-settings"][drawer as usize]
+                    symbol=folding
+                    label=format!("Fold the {} away", label.to_lowercase())
+                    tip="Fold this panel away, or out. F folds both"
+                />
             </span>
         }
     };
@@ -31,7 +39,7 @@ pub fn Toolbar() -> impl IntoView {
                 <Icon symbol=Symbol::LOGO />
                 "Tomolens"
             </span>
-            {drawer(Drawer::Series, Symbol::LIST, "Series list")}
+            {drawer(Drawer::Series, [Symbol::LIST, Symbol::LEFT_PANEL], "Series list")}
             <Menu label="Open" symbol=Symbol::FOLDER>
                 <CommandItem command="open-folder" label="Folder…" />
                 <CommandItem command="open-files" label="Files…" />
@@ -59,7 +67,7 @@ pub fn Toolbar() -> impl IntoView {
                     <CommandItem command="copy-diagnostics" label="Copy diagnostics" />
                 </Menu>
             </span>
-            {drawer(Drawer::Settings, Symbol::SLIDERS, "Settings")}
+            {drawer(Drawer::Settings, [Symbol::SLIDERS, Symbol::RIGHT_PANEL], "Settings")}
         </header>
     }
 }
@@ -107,11 +115,25 @@ fn ToolMenus() -> impl IntoView {
     let has_no_series = Memo::new(move |_| app.library.focused().is_none());
     let windows = move || {
         let (series, scale) = app.library.focused().map(|series| (series.clone(), series.scale()))?;
-        let item = |(label, window): (&'static str, Window)| {
-            let hint = format!("{} / {}", scale.number(window.width, 4), scale.number(window.center, 4));
-            view! { <CommandItem command=id_of("window", label) label hint /> }
-        };
-        Some(series.window_choices().into_iter().map(item).collect_view())
+        let hint = |window: Window| format!("{} / {}", scale.number(window.width, 4), scale.number(window.center, 4));
+        let item = |(label, window): (&'static str, Window)| view! { <CommandItem command=id_of("window", label) label hint=hint(window) /> };
+        let own = (1..).zip(app.preferences.windows_for(&series)).map(|(number, (label, window))| {
+            let (hint, setting) = (hint(window), series.set_window(window));
+            view! {
+                <MenuItem
+                    command=format!("own-window-{number}")
+                    label
+                    hint
+                    on_click=move |_| app.document.send(setting.clone())
+                />
+            }
+        });
+        Some(view! {
+            {series.window_choices().into_iter().map(item).collect_view()}
+            {own.collect_view()}
+            <hr />
+            <CommandItem command="keep-window" label="Keep this window…" />
+        })
     };
     let item = |family, name| view! { <CommandItem command=id_of(family, name) label=name /> };
     view! {
@@ -119,8 +141,9 @@ fn ToolMenus() -> impl IntoView {
             <Menu label="Window" disabled=has_no_series>
                 {windows()}
             </Menu>
-            <div class="tool-menu" class:in-hand=move || app.measure_tool.in_hand().is_some()>
+            <div class="tool-menu" class:in-hand=move || app.interface.has_in_hand(MeasureTool::ID)>
                 <Menu label="Measure" disabled=has_no_series>
+                    {item("measure", "Lesion")}
                     {Kind::ALL.map(|kind| item("measure", kind.name()))}
                 </Menu>
             </div>
@@ -153,6 +176,14 @@ fn SaveMenu() -> impl IntoView {
             (if count > 1 { "Visible surfaces" } else { "Surface" }, app.surface_files.format.get().extension());
         view! { <CommandItem command="save-surfaces" label hint=hint.to_uppercase() /> }
     };
+    let series = move || {
+        let series = app.library.focused().filter(|_| app.library.all.read().len() > 1)?;
+        Some(view! {
+            <p class="menu-heading" aria-hidden="true">
+                {app.library.names.of(series.id).abridged(false)}
+            </p>
+        })
+    };
     let tilt = move || {
         let hint = if app.exports.keeps_tilt.get() { "On" } else { "Off" };
         let item = view! { <CommandItem command="keep-tilt" label="Keep the tilt as shear" hint is_switch=true /> };
@@ -164,7 +195,8 @@ fn SaveMenu() -> impl IntoView {
                 <CommandItem command="save-workspace" label="Workspace" />
                 <CommandItem command="save-workspace-with-images" label="Workspace with images" hint="Opens alone" />
                 <CommandItem command="save-web-page" label="Web page…" hint="Needs no Tomolens" />
-                <CommandItem command="report" label="Report…" hint="Print or PDF" />
+                <CommandItem command="report" label="Report…" hint="PDF, text or DICOM" />
+                <CommandItem command="figure" label="Figure for a paper…" hint="PNG" />
                 <hr />
                 {surfaces()}
                 {segments::save_items()}
@@ -172,6 +204,7 @@ fn SaveMenu() -> impl IntoView {
                 <CommandItem command="save-3d-picture" label="3D picture…" hint="PNG" />
                 <CommandItem command="save-turntable" label="Turntable video…" hint="MP4 or WebM" />
                 <hr />
+                {series}
                 <CommandItem command="save-volume" label="Volume" hint="NIfTI" />
                 <CommandItem command="save-volume-nrrd" label="Series as NRRD" hint=".nrrd" />
                 {(!app.redaction.is_on())

@@ -53,7 +53,8 @@ struct Frame {
     camera: CameraUniform,
     pass_index: u32,
     has_meshes: f32,
-    padding: [u32; 2],
+    shows_opacity: f32,
+    padding: u32,
 }
 
 /// Keeps what it has derived from the last scene, for the next one that shares it.
@@ -61,6 +62,8 @@ struct Frame {
 pub struct RayCaster {
     /// While this is set, the caster avoids compiling a new shader if the current one draws the scene correctly.
     pub is_moving: bool,
+    /// While this is set, a pixel gets its opacity as a grey.
+    pub shows_opacity: bool,
     meshes: MeshRenderer,
     volumes: Vec<VolumeCache>,
     mask_pieces_left: Option<usize>,
@@ -117,7 +120,7 @@ impl RayCaster {
         tile_pass: TilePass,
         render_target: RenderTarget,
     ) {
-        let layers = scene.volumes();
+        let (layers, shows_opacity) = (scene.volumes(), self.shows_opacity.into());
         self.volumes.resize_with(layers.len(), VolumeCache::default);
         let bound: Vec<_> = (self.volumes.iter_mut().zip(&layers))
             .map(|(cache, (layer, rendering))| cache.bind(gpu, scene, (layer, rendering), style, self.is_moving))
@@ -136,7 +139,8 @@ impl RayCaster {
                 .map(|volume| volume.options.clone())
                 .reduce(|first, second| first.and(second.prefixed(SECOND_VOLUME_PREFIX)));
             let has_meshes = mesh_targets.is_some_and(|mesh_targets| !mesh_targets.is_empty).into();
-            let frame = gpu.uniform(&Frame { camera, pass_index: tile_pass.pass, has_meshes, padding: [0; 2] });
+            let frame =
+                gpu.uniform(&Frame { camera, pass_index: tile_pass.pass, has_meshes, shows_opacity, padding: 0 });
             let frame = [frame.as_entire_binding(), TextureView(layers_view), TextureView(tail_view)];
             let hits = prepass.map(|prepass| [TextureView(&prepass.hits.view)]);
             let resources: Vec<_> = volumes.iter().map(|volume| volume.resources(gpu)).collect();

@@ -2,6 +2,7 @@
 
 mod identity;
 mod other_readers;
+mod reports;
 mod samples;
 mod segments;
 mod series;

@@ -12,10 +12,10 @@ use crate::viewer::Viewer;
 #[path = "../../readers/runner.rs"]
 mod runner;
 
-use runner::Readers;
+pub use runner::Readers;
 
 /// Those that the validator finds in one file.
-fn errors(readers: &Readers, name: &str, dicom: &[u8]) -> Vec<String> {
+pub fn errors(readers: &Readers, name: &str, dicom: &[u8]) -> Vec<String> {
     readers.put(name, dicom);
     let program = option_env!("TOMOLENS_DCIODVFY").unwrap_or_default();
     let report = Command::new(program).arg(name).current_dir(&readers.folder).output().unwrap().stderr;

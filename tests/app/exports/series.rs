@@ -147,7 +147,7 @@ fn a_script_gets_the_menus_table_the_first_image_and_a_code_for_what_cannot_be_h
         ("suvAt", json!(["volume-1", [0, 0, 0]]), "unavailable"),
         ("exportVolume", json!(["volume-1", "tiff"]), "invalid-request"),
         ("exportSegments", json!(["volume-1", "rtstruct"]), "unwritable"),
-        ("exportMeasurements", json!(["dicom-sr"]), "unavailable"),
+        ("exportMeasurements", json!(["pdf"]), "invalid-request"),
     ] {
         assert_eq!(viewer.call(name, arguments).err().map(|error| error.code()), Some(code), "{name}");
     }

@@ -1,8 +1,10 @@
 //! Keeps linked series at the same place in the patient and at the same scale, and says where it cannot.
 
 use derive_new::new;
+use glam::{DVec2, DVec3};
+use tomolens_analysis::measure::{Band, Pose, Shape};
 use tomolens_core::ids::SeriesId;
-use tomolens_core::view::{SliceFrame, SliceView};
+use tomolens_core::view::{Layout, Plane, SliceFrame, SliceView};
 use tomolens_document::workspace::{Command, Edit, Links, Look, ViewKind, Workspace};
 
 use crate::document::Document;
@@ -11,6 +13,7 @@ use crate::reactive::*;
 use crate::tools::Sight;
 use crate::views::{Viewport, Views};
 
+pub const NOT_ALIGNED: &str = "Not aligned";
 /// Less is rounding.
 const SAME_PLACE_MM: f64 = 1e-4;
 
@@ -76,7 +79,12 @@ impl Linking {
             .collect();
         slices.sort_by_key(|(it, ..)| order.iter().position(|&id| id == it.series.id));
         let follow = |(own, view, frame): &(Viewport, SliceView, SliceFrame)| {
-            let (leader, _, model) = slices.iter().find(|(_, other, _)| other.plane == view.plane)?;
+            let is_alike = |(_, other, theirs): &&(_, SliceView, SliceFrame)| {
+                // Images as acquired may lie in any plane.
+                other.plane == view.plane
+                    && (view.plane != Plane::Acquired || theirs.normal().dot(frame.normal()).abs() > 0.8)
+            };
+            let (leader, _, model) = slices.iter().find(is_alike)?;
             let motion = self.library.alignment(&own.series, &leader.series).filter(|_| links.position);
             let middle = motion.map_or(frame.center, |motion| motion.transform_point3(model.center));
             let set = SliceView {
@@ -112,8 +120,38 @@ impl Linking {
         let mut others = shown.into_iter().filter_map(|id| self.library.get(id));
         match beyond_mm {
             Some(mm) => Some(format!("Out of step: it ends {mm:.0} mm short")),
-            None => others.any(|other| self.library.alignment(series, &other).is_none()).then(|| "Not aligned".into()),
+            None => others.any(|other| self.library.alignment(series, &other).is_none()).then(|| NOT_ALIGNED.into()),
         }
+    }
+
+    /// Where the images of the other series in a grid cross this view's: each with the plane that is nearest to theirs,
+    /// and whether it is the focused view's.
+    pub fn reference_lines(&self, own: &OpenSeries, frame: &SliceFrame) -> Vec<([DVec3; 2], Plane, bool)> {
+        const MOST_VIEWS: usize = 16;
+        let count = self.document.with(|it| matches!(it.layout, Layout::Series(_)).then_some(it.views.len()));
+        let line = |view| {
+            let Viewport { series, projection, .. } = self.views.viewport(view).filter(|it| it.series.id != own.id)?;
+            let (theirs, motion) = (projection.slice()?, self.library.alignment(own, &series)?);
+            let [across, down] =
+                [theirs.right, theirs.down].map(|axis| series.volume.grid().lattice().span_along(axis));
+            let [middle, half] = [f64::midpoint, |low, high| (high - low) / 2.0]
+                .map(|of| DVec2::new(of(across[0], across[1]), of(down[0], down[1])));
+            let origin =
+                theirs.normal() * theirs.normal().dot(theirs.center) + theirs.right * middle.x + theirs.down * middle.y;
+            let image = Shape::Box { pose: Pose::new(origin, [theirs.right, theirs.down]), half_mm: half.extend(0.0) }
+                .transformed(motion);
+            let band = Band { point: frame.center, axes: [frame.right, frame.down], thickness_mm: 0.0 };
+            let is_across = image.pose()?.normal().dot(frame.normal()).abs() < 0.97;
+            let longest = image
+                .section(&band)
+                .filter(|_| is_across)?
+                .lines
+                .into_iter()
+                .max_by(|a, b| a[0].distance(a[1]).total_cmp(&b[0].distance(b[1])));
+            let plane = [Plane::Sagittal, Plane::Coronal, Plane::Axial][theirs.normal().abs().max_position()];
+            Some((longest?, plane, view == self.document.focused_view()))
+        };
+        (0..count.filter(|&count| count <= MOST_VIEWS).unwrap_or(0)).filter_map(line).collect()
     }
 
     /// For each other series on screen that has the same unit, the command that gives it this one's window.

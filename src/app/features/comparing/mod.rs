@@ -1,6 +1,7 @@
 //! Two series together: fused, side by side, aligned or subtracted.
 
 mod arranging;
+mod hanging;
 mod linking;
 mod partners;
 mod patients;
@@ -8,8 +9,10 @@ mod patients;
 pub use arranging::Arranging;
 use derive_new::new;
 use glam::DAffine3;
-pub use linking::Linking;
-use partners::{are_scanned_together, fusable_pairs, is_other_study, match_rank, uptake_rank};
+pub use hanging::Hanging;
+pub use linking::{Linking, NOT_ALIGNED};
+pub(super) use partners::match_rank;
+use partners::{are_scanned_together, fusable_pairs, is_other_study, uptake_rank};
 pub use patients::Patients;
 use tomolens_analysis::compare::Pose;
 use tomolens_core::ids::SeriesId;
@@ -17,16 +20,16 @@ use tomolens_core::shared::Shared;
 use tomolens_core::transfer::{Color, ColorMap, Coloring, Transfer};
 use tomolens_core::view::{Mode, SliceFusion};
 use tomolens_core::volume::{Info, Window};
-use tomolens_document::workspace::{Alignment, Command, Difference, Edit, FusedWith, Terms};
+use tomolens_document::workspace::{Alignment, Command, Difference, Edit, FusedWith, Terms, ViewSettings};
 use tomolens_formats::preset::{Preset, built_in};
 use tomolens_work::compare::{Register, Subtract};
 
-use crate::Error;
 use crate::document::Document;
-use crate::jobs::Jobs;
+use crate::jobs::{Jobs, Progress};
 use crate::library::{Library, OpenSeries};
 use crate::reactive::*;
 use crate::workers::ComputeWorkers;
+use crate::{Error, Result};
 
 /// One side of a subtraction: a series, and its phase.
 pub type Term = (SeriesId, usize);
@@ -131,7 +134,7 @@ impl Comparing {
         let is_uptake = overlay.volume.info.is_functional();
         let slices =
             SliceFusion { clear_low: is_uptake, share: if is_uptake { 0.7 } else { 0.5 }, ..Default::default() };
-        let earlier = base.look.switched_off.fusion.filter(|earlier| earlier.series == overlay.id);
+        let earlier = base.look.fusion.or(base.look.switched_off.fusion).filter(|earlier| earlier.series == overlay.id);
         let fusion = earlier.unwrap_or(FusedWith { series: overlay.id, slices, space: Default::default() });
         let mut commands = vec![Command::Edit(base.id, Edit::Fusion(Some(fusion)))];
         if is_uptake && overlay.look.coloring == Coloring::Map(ColorMap::Grey) {
@@ -143,6 +146,9 @@ impl Comparing {
             let ghost = built_in().into_iter().find(|preset| preset.name == "Ghost");
             commands.extend(ghost.map(|preset| Command::Edit(base.id, Edit::Preset(preset.into()))));
         }
+        let view = self.document.focused_view();
+        let settings = self.document.with(|workspace| workspace.settings_of(view));
+        commands.push(Command::SetViewSettings(view, ViewSettings { hides_fusion: false, ..settings }));
         if self.library.focused().is_none_or(|shown| shown.id != base.id) {
             commands.push(Command::Show { series: base.id, is_stack: base.volume.is_stack() });
         }
@@ -170,17 +176,26 @@ impl Comparing {
         self.with_both_shown(pair, |pair| self.register(pair.clone()));
     }
 
-    fn register(&'static self, [fixed, moving]: [OpenSeries; 2]) {
+    fn register(&'static self, pair: [OpenSeries; 2]) {
         self.jobs.start("Aligning", "The series could not be aligned", async move |progress| {
-            let start = self.library.alignment(&fixed, &moving).unwrap_or_default();
-            let work = Register { phases: [fixed.look.phase, moving.look.phase], start };
-            self.align(
-                fixed.id,
-                moving.id,
-                self.compute.run(work, &[&fixed.volume, &moving.volume], Some(progress)).await?,
-            );
-            Ok(())
+            self.registered(pair, progress).await.map(drop)
         });
+    }
+
+    async fn registered(&self, [fixed, moving]: [OpenSeries; 2], progress: &Progress) -> Result<DAffine3> {
+        let start = self.library.alignment(&fixed, &moving).unwrap_or_default();
+        let work = Register { phases: [fixed.look.phase, moving.look.phase], start };
+        let fixed_from_moving = self.compute.run(work, &[&fixed.volume, &moving.volume], Some(progress)).await?;
+        self.align(fixed.id, moving.id, fixed_from_moving);
+        Ok(fixed_from_moving)
+    }
+
+    /// From the second's space to the first's. They are aligned now, unless the files or the user have done that.
+    pub(super) async fn aligned(&self, pair: [OpenSeries; 2], progress: &Progress) -> Result<DAffine3> {
+        match self.library.alignment(&pair[0], &pair[1]) {
+            Some(known) => Ok(known),
+            None => self.registered(pair, progress).await,
+        }
     }
 
     /// The two may be the same. Then it is after contrast less before, if the phases run in time.

@@ -45,7 +45,7 @@ impl Patients {
             })
     }
 
-    fn is_report_mixed(&self) -> bool {
+    pub(crate) fn is_report_mixed(&self) -> bool {
         let used = self.document.with(|workspace| workspace.used_series());
         used.iter().any(|&one| self.is_mixed_difference(one) || used.iter().any(|&other| self.differ(one, other)))
     }

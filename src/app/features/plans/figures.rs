@@ -24,6 +24,13 @@ pub struct Crossing {
     pub stretches_mm: Vec<[f64; 2]>,
 }
 
+impl Crossing {
+    pub fn depths(&self, unit: &str) -> String {
+        let depths: Vec<_> = self.stretches_mm.iter().map(|[from, to]| format!("{from:.0}–{to:.0}")).collect();
+        format!("{} {unit}", depths.join(", "))
+    }
+}
+
 /// The chief figure first.
 pub fn plan_figures(plans: &Plans, entry: &Entry<Plan>) -> Rows {
     let Some(series) = plans.library.get(entry.series) else { return Vec::new() };

@@ -96,7 +96,10 @@ impl Screen {
             if !casts_rays || (may_cast && work.cast.is_none()) {
                 match viewport.view().draw(&viewport, tiles.target_of(index, place)) {
                     Drawn::Nothing => {}
-                    Drawn::Picture => work.has_new_slices = true,
+                    Drawn::Picture => {
+                        self.frames.slice_count.update(|count| count + 1);
+                        work.has_new_slices = true;
+                    }
                     Drawn::Begun(cast) => work.cast = Some((index, cast)),
                 }
             }

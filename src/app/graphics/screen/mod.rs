@@ -132,37 +132,6 @@ impl Screen {
             self.resume(None);
         }
     }
-
-    /// Draws with at least so many pixels to a CSS pixel, for as long as the result lives.
-    pub fn sharpened(&'static self, density: f64) -> impl Drop {
-        struct Sharpened(&'static Screen);
-        impl Drop for Sharpened {
-            fn drop(&mut self) {
-                self.0.set_least_density(0.0);
-            }
-        }
-        self.set_least_density(density);
-        Sharpened(self)
-    }
-
-    fn set_least_density(&self, density: f64) {
-        self.tiles.borrow_mut().least_density = density;
-        self.frames.is_drawing.set(true);
-        self.frames.redraw();
-    }
-
-    /// Whether a view's picture is complete. A slice does not wait for the 3D views to be refined.
-    pub fn has_finished(&self, view: usize) -> bool {
-        let schedule = self.schedule.borrow();
-        let is_slice = self.views.viewport(view).is_some_and(|viewport| !viewport.view().casts_rays());
-        let is_due = schedule.is_halted || schedule.is_frame_requested || schedule.overdue_view.is_some();
-        !self.frames.is_drawing.get_untracked() || (is_slice && !is_due && !self.scenes.are_incomplete())
-    }
-
-    /// Puts the views' pictures onto the canvas now, changed or not.
-    pub fn present(&self) {
-        self.tiles.borrow_mut().present(self.views, true, self.clock.now_ms());
-    }
 }
 
 impl From<Box<dyn Canvas>> for Local<RefCell<Tiles>> {

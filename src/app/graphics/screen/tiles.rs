@@ -23,8 +23,6 @@ pub struct Tiles {
     canvas_size: [u32; 2],
     #[new(default)]
     density: f64,
-    #[new(default)]
-    pub least_density: f64,
     /// `None` for a view that is not on screen.
     #[new(default)]
     pub places: Vec<Option<Rect>>,
@@ -43,7 +41,7 @@ impl Tiles {
         self.renderers.resize_with(places.len(), || None);
         self.places = places;
         let longest_px = f64::from(self.canvas.gpu().device.limits().max_texture_dimension_2d);
-        self.density = stage.density.max(self.least_density).min((longest_px - 2.0) / stage.size_px.max_element());
+        self.density = stage.density.min((longest_px - 2.0) / stage.size_px.max_element());
         let [_, _, width, height] = Rect { corner: DVec2::ZERO, size: stage.size_px }.device_pixels(self.density);
         // A canvas that is one pixel off is resampled, which blurs all of it.
         let off_by = width.abs_diff(stage.device_size[0]).max(height.abs_diff(stage.device_size[1]));
@@ -66,7 +64,7 @@ impl Tiles {
 
     pub fn target_of(&mut self, view: usize, place: Rect) -> DrawTarget<'_> {
         let ([_, _, width, height], gpu) = (self.pixels_of(place), self.canvas.gpu());
-        let ray_share = (gpu.policy().most_ray_density.max(self.least_density) / self.density).min(1.0);
+        let ray_share = (gpu.policy().most_ray_density / self.density).min(1.0);
         DrawTarget { gpu, renderer: &mut self.renderers[view], size: [width, height], ray_share }
     }
 

@@ -6,7 +6,7 @@ use futures::channel::mpsc::UnboundedSender;
 use futures::future::LocalBoxFuture;
 use tomolens_render::{Backend, Fault, Gpu, GpuError, Machine, Policy};
 
-use crate::platform::{Canvas, Display, Image, Pending, PlatformError, VideoEncoder, VideoFormat};
+use crate::platform::{Canvas, Display, Image, Panel, Pending, PlatformError, VideoEncoder, VideoFormat};
 use crate::reactive::*;
 
 type PolicyChange = fn(&mut Policy);
@@ -51,9 +51,9 @@ impl Display for NativeDisplay {
         })
     }
 
-    /// Only the page draws a view with its labels, so this gives one grey pixel.
-    fn capture(&self, _: usize, _: bool) -> Pending<'_, Image> {
-        Box::pin(async { Ok(Image { size: [1, 1], rgba: vec![128; 4] }) })
+    /// Only the page draws labels.
+    fn annotations(&self, &Panel { size, .. }: &Panel) -> Pending<'_, Image> {
+        Box::pin(async move { Ok(Image::filled(size, [0; 4])) })
     }
 
     fn can_encode(&self, _: VideoFormat, _: [u32; 2]) -> LocalBoxFuture<'static, bool> {

@@ -10,9 +10,11 @@ mod workers;
 pub use clock::NativeClock;
 pub use display::NativeDisplay;
 pub use files::{MemoryFile, NativeFiles, ReadCount};
+use futures::channel::oneshot;
 use futures::future::LocalBoxFuture;
 pub use storage::NativeStorage;
 use tomolens_formats::export::dicom::Stamp;
+use tomolens_work::File;
 pub use workers::{NativeWorkers, Traffic};
 
 use super::{Platform, System};
@@ -76,6 +78,10 @@ impl System for NativeSystem {
     fn copy_text(&self, text: &str) -> LocalBoxFuture<'static, bool> {
         self.clipboard.replace(text.into());
         Box::pin(async { true })
+    }
+
+    fn copy_picture(&self, png: oneshot::Receiver<File>) -> LocalBoxFuture<'static, bool> {
+        Box::pin(async { png.await.is_ok() })
     }
 
     fn commit_typing(&self) {}

@@ -9,7 +9,7 @@ use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
 
 use super::{FileError, Packed, SavedSeries, VERSION, damaged};
-use crate::workspace::part::{RestoreError, Saved, check_range};
+use crate::workspace::part::{RestoreError, Saved, check_range, is_near};
 use crate::workspace::{Difference, Workspace};
 
 const FORMAT: &str = "tomolens-workspace";
@@ -71,9 +71,11 @@ impl Manifest {
 
     pub fn unpack(Packed { json, attachments }: Packed) -> Result<Self, FileError> {
         check_version(&json)?;
+        // Version 2 has only added kinds of measurement, and fields that have defaults.
         let mut manifest: Self = serde_json::from_str(&json).map_err(unreadable)?;
         let saved = manifest.check(attachments).map_err(damaged)?;
         manifest.workspace.parts().into_iter().try_for_each(|part| part.restore(&saved)).map_err(damaged)?;
+        manifest.workspace.prune_measurements();
         Ok(manifest)
     }
 
@@ -94,6 +96,7 @@ impl Manifest {
             |it: &Difference| it.terms.iter().flat_map(|terms| terms.series).all(|id| place(id) < place(it.series));
         check_range(self.workspace.differences.iter().all(follows_terms), "the order of a difference and its terms")?;
         check_range(self.workspace.has_sound_layout(), "the layout")?;
+        check_range(self.workspace.label_offsets.values().copied().all(is_near), "a label's place")?;
         Ok(saved)
     }
 

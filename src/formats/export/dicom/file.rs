@@ -17,7 +17,7 @@ use super::DicomError;
 use super::attributes::DataSet;
 
 /// A UUID that stands for this program.
-const IMPLEMENTATION_UID: &str = "2.25.125865244745646114679364137615024189921";
+pub const IMPLEMENTATION_UID: &str = "2.25.125865244745646114679364137615024189921";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Syntax {

@@ -5,6 +5,7 @@ mod attributes;
 mod file;
 mod images;
 mod outlines;
+pub mod report;
 mod secondary_capture;
 mod segmentation;
 mod sources;

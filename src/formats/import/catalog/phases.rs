@@ -151,8 +151,9 @@ fn passes<'a>(images: Vec<&'a Image>, positions: &Positions) -> Vec<Vec<&'a Imag
     passes.into_iter().map(|pass| pass.images).collect()
 }
 
-/// From the first phase to each. Empty unless they follow each other in time, and differ in nothing else.
-pub fn times_s(phases: &[&Acquisition], frame_time_ms: Option<f64>) -> Vec<f64> {
+/// From the first phase to each. Empty unless they follow each other in time, and differ in nothing else. With
+/// them, whether they are only the times at which the images were made.
+pub fn times_s(phases: &[&Acquisition], frame_time_ms: Option<f64>) -> (Vec<f64>, bool) {
     let since_first = |time_s: &dyn Fn(usize, &Acquisition) -> Option<f64>| {
         let times: Vec<f64> = phases.iter().enumerate().map(|(index, it)| time_s(index, it)).collect::<Option<_>>()?;
         (times.len() > 1 && times.is_sorted_by(|a, b| a < b)).then(|| times.iter().map(|it| it - times[0]).collect())
@@ -160,7 +161,10 @@ pub fn times_s(phases: &[&Acquisition], frame_time_ms: Option<f64>) -> Vec<f64> 
     let contrast = |it: &Acquisition| [it.echo_ms, it.inversion_ms, it.b_value];
     since_first(&|_, it| Some(it.trigger_ms? / 1000.0))
         .or_else(|| since_first(&|_, it| it.time_s))
+        .or_else(|| since_first(&|_, it| Some(it.reference_ms? / 1000.0)))
         .or_else(|| since_first(&|index, _| Some(index as f64 * frame_time_ms? / 1000.0)))
+        .map(|times| (times, false))
+        .or_else(|| Some((since_first(&|_, it| it.content_time_s)?, true)))
         .filter(|_| phases.windows(2).all(|pair| contrast(pair[0]) == contrast(pair[1])))
         .unwrap_or_default()
 }

@@ -78,6 +78,11 @@ fn describe_frames(
             (values.calibration, values.unit, values.suv, values.suv_notices);
     }
     let (planes, sides) = (geometry::planes(data, declared, is_grey, &mut notices)?, sides::of_frames(data, declared));
+    if sides.as_ref().is_some_and(|all| all.contains(&None) && all.iter().any(Option::is_some)) {
+        notices.push(
+            "Some frames have no side letters: the arm has turned, and the file does not say how they lie.".into(),
+        );
+    }
     let (common, vectors) = (acquisition::read(first), acquisition::Vectors::read(data));
     let mut frames = Vec::with_capacity(sources.len());
     for (index, (mut source, mut plane)) in sources.into_iter().zip(planes).enumerate() {

@@ -50,6 +50,11 @@ pub fn panel(bound: Bound) -> impl IntoView {
     };
     let has_phases = bound.now().volume.phase_count() > 1;
     view! {
+        <div class="stack">
+            <CommandButton command="compare-with-earlier" primary=true tip="The matching series, aligned and linked">
+                "Compare with the earlier study"
+            </CommandButton>
+        </div>
         {has_phases
             .then(|| {
                 view! {

@@ -32,6 +32,10 @@ impl Symbol {
     pub const HELP: Self =
         Self("M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18M9.5 9.5a2.5 2.5 0 1 1 3.7 2.2c-.8.4-1.2 1-1.2 1.8M12 16.8h.01");
     pub const DOWN: Self = Self("M7 10l5 5 5-5");
+    pub const UP: Self = Self("M7 14l5-5 5 5");
+    pub const BOOKMARK: Self = Self("M7 4h10v16l-5-4-5 4z");
+    pub const LEFT_PANEL: Self = Self("M4 5h16v14H4zM9.5 5v14");
+    pub const RIGHT_PANEL: Self = Self("M4 5h16v14H4zM14.5 5v14");
     pub const CLOSE: Self = Self("M6 6l12 12M18 6L6 18");
     pub const EXPAND: Self = Self("M14 4h6v6M10 20H4v-6M20 4l-6.5 6.5M4 20l6.5-6.5");
     pub const SHRINK: Self = Self("M20 10h-6V4M4 14h6v6M14 10l6.5-6.5M10 14l-6.5 6.5");

@@ -22,6 +22,36 @@ pub fn Item(
 ) -> impl IntoView {
     let on_color =
         move |event| Color::parse(&event_target_value(&event)).into_iter().for_each(|chosen| color.set(chosen));
+    view! {
+        <div
+            class="item"
+            role="group"
+            aria-label=move || name.get()
+            class:selected=selected
+            on:focusin=move |_| on_select.run(())
+            on:pointerdown=move |_| on_select.run(())
+        >
+            <input
+                type="color"
+                aria-label=format!("Colour of the {noun}")
+                prop:value=move || color.get().css()
+                on:input=on_color
+            />
+            <NameField noun name />
+            {children.map(|children| children())}
+            <IconButton
+                symbol=Signal::derive(move || if visible.get() { Symbol::EYE } else { Symbol::HIDDEN })
+                label=Signal::derive(move || format!("{} the {noun}", if visible.get() { "Hide" } else { "Show" }))
+                on_click=move |_| visible.update(|visible| *visible = !*visible)
+            />
+            <IconButton symbol=Symbol::TRASH label=format!("Delete the {noun}") on_click=move |_| on_delete.run(()) />
+        </div>
+    }
+}
+
+/// What is left empty, or with Escape, is put back.
+#[component]
+pub fn NameField(noun: &'static str, name: Binding<String>) -> impl IntoView {
     let put_back = move |input: web_sys::HtmlInputElement| input.set_value(&name.current().unwrap_or_default());
     let on_name = move |event| {
         let input = event_target::<web_sys::HtmlInputElement>(&event);
@@ -40,36 +70,14 @@ pub fn Item(
         }
     };
     view! {
-        <div
-            class="item"
-            role="group"
-            aria-label=move || name.get()
-            class:selected=selected
-            on:focusin=move |_| on_select.run(())
-            on:pointerdown=move |_| on_select.run(())
-        >
-            <input
-                type="color"
-                aria-label=format!("Colour of the {noun}")
-                prop:value=move || color.get().css()
-                on:input=on_color
-            />
-            <input
-                type="text"
-                aria-label=format!("Name of the {noun}")
-                maxlength="64"
-                prop:value=move || name.get()
-                on:change=on_name
-                on:keydown=on_key
-            />
-            {children.map(|children| children())}
-            <IconButton
-                symbol=Signal::derive(move || if visible.get() { Symbol::EYE } else { Symbol::HIDDEN })
-                label=Signal::derive(move || format!("{} the {noun}", if visible.get() { "Hide" } else { "Show" }))
-                on_click=move |_| visible.update(|visible| *visible = !*visible)
-            />
-            <IconButton symbol=Symbol::TRASH label=format!("Delete the {noun}") on_click=move |_| on_delete.run(()) />
-        </div>
+        <input
+            type="text"
+            aria-label=format!("Name of the {noun}")
+            maxlength="64"
+            prop:value=move || name.get()
+            on:change=on_name
+            on:keydown=on_key
+        />
     }
 }
 

@@ -9,7 +9,7 @@ use crate::ui::binding::Binding;
 /// Far beyond any scan's values, and still safe to square in single precision.
 const ANY: [f64; 2] = [-1e15, 1e15];
 
-/// What is typed is brought within `limits`; what is no number, or is left with Escape, is put back.
+/// Typing replaces its number. What is typed is brought within `limits`; what is no number, or is left with Escape, is put back.
 #[component]
 pub fn NumberField(
     #[prop(into)] label: String,
@@ -34,9 +34,18 @@ pub fn NumberField(
         }
         put_back(input);
     };
+    let on_focus = |event: web_sys::FocusEvent| event_target::<web_sys::HtmlInputElement>(&event).select();
     view! {
         <label class="number">
-            <input type="number" step="any" aria-label=label prop:value=text on:change=on_change on:keydown=on_key />
+            <input
+                type="number"
+                step="any"
+                aria-label=label
+                prop:value=text
+                on:change=on_change
+                on:keydown=on_key
+                on:focus=on_focus
+            />
             <span class="unit">{unit}</span>
         </label>
     }

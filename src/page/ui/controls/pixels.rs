@@ -12,6 +12,13 @@ pub fn Bitmap(size: [usize; 2], rgba: impl Fn() -> Option<Vec<u8>> + 'static) ->
     view! { <canvas node_ref=canvas width=size[0] height=size[1] aria-hidden="true" /> }
 }
 
+/// Gives a canvas the size of these pixels, and shows them on it.
+pub fn paint(canvas: &HtmlCanvasElement, size: [u32; 2], rgba: &[u8]) {
+    canvas.set_width(size[0]);
+    canvas.set_height(size[1]);
+    put(canvas, rgba, size[0] as usize);
+}
+
 /// A page's first bitmap waits for the browser's GPU process, which during an opening is busy.
 pub fn prepare_bitmaps() {
     _ = document().create_element("canvas").map(|canvas| put(canvas.unchecked_ref(), &[0; 4], 1));

@@ -52,6 +52,8 @@ pub fn dialog(close: Callback<()>) -> impl IntoView {
                     <dl>{mouse(IN_3D)}</dl>
                     <h3>"In flight"</h3>
                     <dl>{keys(KeyScope::Flight)}</dl>
+                    <h3>"In a talk"</h3>
+                    <dl>{keys(KeyScope::Talk)}</dl>
                     <h3>"With a tool"</h3>
                     <dl>{keys(KeyScope::Gesture)}{keys(KeyScope::Tool)}</dl>
                 </section>

@@ -2,6 +2,7 @@
 
 mod anonymous;
 mod diagnostics;
+mod figure;
 mod help;
 mod palette;
 mod question;
@@ -28,6 +29,16 @@ pub fn Dialogs() -> impl IntoView {
         DialogKind::Picture => saving::picture(close).into_any(),
         DialogKind::Turntable => saving::turntable(close).into_any(),
         DialogKind::Report => super::report::dialog(close).into_any(),
+        DialogKind::Figure => figure::dialog(close).into_any(),
+        DialogKind::LayoutName => {
+            let keep = move |name| app.preferences.keep_layout(app.hanging.layout_on_screen(name));
+            saving::naming("Keep this layout", Callback::new(keep), close).into_any()
+        }
+        DialogKind::WindowName => {
+            let keep =
+                move |name| _ = app.interface.tuned_series().map(|series| app.preferences.keep_window(name, &series));
+            saving::naming("Keep this window", Callback::new(keep), close).into_any()
+        }
         DialogKind::Closing(series) => saving::closing(series, close).into_any(),
         DialogKind::Preset(preset, replaces) => saving::preset(*preset, replaces, close).into_any(),
     };

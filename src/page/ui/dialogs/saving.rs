@@ -97,6 +97,25 @@ pub fn preset(first: StyledPreset, replaces: bool, close: Callback<()>) -> impl 
     }
 }
 
+pub fn naming(title: &'static str, keep: Callback<String>, close: Callback<()>) -> impl IntoView {
+    let name = RwSignal::new(String::new());
+    let save = move || {
+        keep.run(name.read_untracked().trim().into());
+        close.run(());
+    };
+    view! {
+        <Dialog title on_close=close>
+            <Form
+                action="Keep in this browser"
+                disabled=Signal::derive(move || name.read().trim().is_empty())
+                on_submit=save
+            >
+                <TextField label="Name" value=name.into() most_characters=40 />
+            </Form>
+        </Dialog>
+    }
+}
+
 /// Before a series is closed, or all.
 pub fn closing(series: Option<SeriesId>, close: Callback<()>) -> impl IntoView {
     let app = app();

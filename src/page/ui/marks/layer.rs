@@ -1,16 +1,14 @@
 //! Marks over one view, as SVG.
 
-use glam::{DVec2, DVec3};
+use glam::DVec2;
 use leptos::prelude::*;
-use tomolens_analysis::measure::{Handle, Label, Outline, place_labels};
-use tomolens_app::tools::{EntryList, GRIPS, Mark, SegmentTool};
+use tomolens_analysis::measure::{Area, Handle, Outline};
+use tomolens_app::tools::{EntryList, GRIPS, LABEL_GRIP, Mark, SegmentTool};
 use tomolens_core::view::Projection;
 use tomolens_document::workspace::entries::Content;
 
+use super::labels::{GLYPH_PX, lines_px, placed};
 use crate::ui::views::{ViewLayer, path_of};
-
-/// Of a label's average character, and of its line.
-const GLYPH_PX: DVec2 = DVec2::new(6.5, 15.0);
 
 /// While `is_drawing`, the pointer passes through them to the view.
 pub fn marks<T: Content>(
@@ -20,14 +18,15 @@ pub fn marks<T: Content>(
     is_drawing: impl Fn() -> bool + Send + Sync + 'static,
 ) -> impl IntoView {
     let is_inert = move || is_drawing() || layer.bound.app.interface.has_in_hand(SegmentTool::ID);
+    let has_color_bar = layer.bound.memo(move |series| {
+        series.look.color_bar || layer.bound.app.library.overlay_of(series).is_some_and(|(it, _)| it.look.color_bar)
+    });
     let shapes = move || {
         let (projection, selected) = (layer.projection.get(), list.stressed());
         let marks = marks.read();
-        let lines: Vec<_> = marks.iter().flat_map(|mark| lines_px(&projection, &mark.outline.lines)).collect();
-        let labels: Vec<_> = marks.iter().map(|mark| label(&projection, mark)).collect();
-        let placed = marks.iter().zip(place_labels(&labels, &lines, projection.size_px())).enumerate();
-        let shapes = placed.map(|(place, (mark, corner))| {
-            shape(&projection, mark, place * GRIPS, corner, mark.id.is_none() || mark.id == selected)
+        let labels = placed(&projection, &marks, has_color_bar.get());
+        let shapes = marks.iter().zip(labels).enumerate().map(|(place, (mark, label))| {
+            shape(&projection, mark, place * GRIPS, label, mark.id.is_none() || mark.id == selected)
         });
         shapes.collect_view()
     };
@@ -38,24 +37,11 @@ pub fn marks<T: Content>(
     }
 }
 
-fn lines_px(projection: &Projection, lines: &[[DVec3; 2]]) -> Vec<[DVec2; 2]> {
-    lines.iter().filter_map(|&[from, to]| Some([projection.px(from)?, projection.px(to)?])).collect()
-}
-
-fn label(projection: &Projection, Mark { outline, label, anchors, .. }: &Mark) -> Label {
-    let widest = label.iter().map(|line| line.chars().count()).max();
-    let anchors = if anchors.is_empty() { outline.lines.as_flattened() } else { anchors };
-    Label {
-        anchors_px: anchors.iter().filter(|_| widest.is_some()).filter_map(|&point| projection.px(point)).collect(),
-        size_px: GLYPH_PX * DVec2::new(widest.unwrap_or(0) as f64, label.len() as f64),
-    }
-}
-
 fn shape(
     projection: &Projection,
     mark: &Mark,
     first_grip: usize,
-    label_corner: Option<DVec2>,
+    label: Option<(Area, Option<[DVec2; 2]>)>,
     is_selected: bool,
 ) -> impl IntoView + use<> {
     let Outline { lines, faint_lines, handles } = &mark.outline;
@@ -69,28 +55,36 @@ fn shape(
                 data-handle=first_grip + index
                 transform=format!("translate({:.2} {:.2})", px.x, px.y)
             >
-                <circle class="reach" r="9" />
+                <circle class="reach" r="10" />
                 <circle r="3" />
             </g>
         })
     });
-    let texts = label_corner.into_iter().flat_map(|corner| {
-        (1..).zip(&mark.label).map(move |(row, line)| {
+    let label = label.map(|([low, high], leader)| {
+        let lines = (1..).zip(&mark.label).map(move |(row, line)| {
             view! {
-                <text x=corner.x.round() y=(corner.y + GLYPH_PX.y * f64::from(row) - 4.0).round()>
+                <text x=low.x.round() y=(low.y + GLYPH_PX.y * f64::from(row) - 4.0).round()>
                     {line.clone()}
                 </text>
             }
-        })
+        });
+        view! {
+            <path class="leader" d=path_of(leader) />
+            <g class="label" data-handle=first_grip + LABEL_GRIP>
+                <rect x=low.x y=low.y width=high.x - low.x height=high.y - low.y />
+                {lines.collect_view()}
+            </g>
+        }
     });
     let corners = mark.area.iter().filter_map(|&point| projection.px(point));
     let area: String = corners.map(|px| format!("{:.1},{:.1} ", px.x, px.y)).collect();
-    let (handles, texts) = (handles.collect_view(), texts.collect_view());
+    let handles = handles.collect_view();
     view! {
         <g
             class="mark"
             class:selected=is_selected
-            class:plain=mark.is_plain
+            class:measurement=mark.is_measurement
+            class:drawn=mark.id.is_some()
             color=mark.color.css()
             data-handle=first_grip + GRIPS - 1
         >
@@ -99,7 +93,7 @@ fn shape(
             <path class="halo" d=lines.clone() />
             <path class="line" d=lines.clone() />
             <path class="reach" d=lines />
-            {texts}
+            {label}
             {handles}
         </g>
     }

@@ -22,7 +22,10 @@ pub fn section(bound: Bound) -> impl IntoView {
                 .and_then(|line| line.figures.length_mm)
                 .unwrap_or(0.0)
         },
-        move |known_mm| line.get_untracked().into_iter().for_each(|line| app.readings.calibrate(&line, known_mm)),
+        move |known_mm| {
+            line.get_untracked().inspect(|line| app.readings.calibrate(line, known_mm));
+            app.platform.system.commit_typing();
+        },
     );
     let scale = bound.memo(|series| series.length_scale());
     let has_line = move || line.read().as_ref().is_some_and(|line| line.figures.length_mm.is_some());

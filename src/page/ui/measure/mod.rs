@@ -1,12 +1,13 @@
-//! Measurements: their panel, their marks in the views, and their table in the report.
+//! Measurements: their panel, and their marks in the views.
 
 mod calibration;
+mod curves;
 mod kinds;
+mod lesions;
 mod overlay;
 mod panel;
-mod plots;
-mod table;
+mod profile;
 
+pub use curves::chart;
 pub use overlay::overlay;
 pub use panel::panel;
-pub use table::table;

@@ -13,7 +13,7 @@ pub fn overlay(layer: ViewLayer) -> impl IntoView {
         let px = sight.projection.px(point).filter(|_| is_seen)?;
         Some(view! { <circle class="traced" r="5" cx=px.x cy=px.y /> })
     };
-    let shown = Memo::new(move |_| tool.marks(series, &sight.get()));
+    let shown = layer.bound.memo(move |series| tool.marks(series, &sight.get()));
     view! {
         {marks(layer, &tool.list, shown, move || tool.sketch.draft.read().is_some())}
         {traced}

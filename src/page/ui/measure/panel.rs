@@ -5,7 +5,7 @@ use tomolens_analysis::measure::Kind;
 use tomolens_app::commands::id_of;
 use tomolens_core::volume::Suv;
 
-use super::{calibration, kinds, plots};
+use super::{calibration, curves, kinds, lesions, profile};
 use crate::ui::binding::Bound;
 use crate::ui::controls::{CommandButton, Figures, Symbol};
 use crate::ui::marks;
@@ -27,11 +27,10 @@ pub fn panel(bound: Bound) -> impl IntoView {
         }
     };
     let figure = Callback::new(move |id| {
-        app.readings
-            .get(id)
-            .and_then(|reading| reading.label().into_iter().next())
-            .unwrap_or_default()
-            .replace("(calibrated)", "cal.")
+        let own = app.readings.get(id).map(|reading| reading.own);
+        let short = own.as_ref().filter(|own| own.scale.is_calibrated() && own.figures.angle_degrees.is_none());
+        let short = short.and_then(|own| own.figures.extent(&own.units)).map(|extent| format!("{extent} cal."));
+        short.or_else(|| app.readings.get(id)?.label().into_iter().next()).unwrap_or_default()
     });
     let overlay = bound.memo(|series| Some(series.look.fusion?.series));
     let has_any = move |&id: &_| app.document.with(|workspace| workspace.measurements.of(id).next().is_some());
@@ -53,14 +52,23 @@ pub fn panel(bound: Bound) -> impl IntoView {
             .find_map(|it| if let Suv::Unavailable(reason) = &it.volume.info.suv { Some(reason.clone()) } else { None })
     });
     let no_suv = move || why_no_suv.get().map(|reason| view! { <p class="figures fault">{reason}</p> });
-    let is_empty = Memo::new(move |_| app.document.with(|workspace| workspace.measurements.iter().next().is_none()));
+    let has_rows = Memo::new(move |_| app.readings.has_rows());
+    let at_rest = move || if app.measure_tool.finds_lesions() { kinds::LESION_INSTRUCTION } else { AT_REST };
     view! {
         <div class="stack">
             <div class="measure-tools" role="group" aria-label="Measuring tools">
+                <CommandButton
+                    command="measure-lesion"
+                    symbol=kinds::LESION
+                    tip=kinds::LESION_INSTRUCTION
+                    takes_tool=true
+                >
+                    "Lesion, in one drag"
+                </CommandButton>
                 {Kind::ALL.map(tool)}
             </div>
             <p class="explanation instruction">
-                {move || app.measure_tool.in_hand().map_or(AT_REST, kinds::instruction)}
+                {move || app.measure_tool.in_hand().map_or_else(at_rest, kinds::instruction)}
             </p>
             {no_suv}
             {move || needs_heading.get().then(|| heading(series))}
@@ -68,14 +76,21 @@ pub fn panel(bound: Bound) -> impl IntoView {
             {of_overlay}
             {(!bound.now().volume.is_stack()).then(|| calibration::section(bound))}
             {details(bound)}
-            <Show when=move || !is_empty.get()>
-                <CommandButton
-                    command="save-measurements"
-                    symbol=Symbol::SAVE
-                    tip="The figures of every series' measurements, for a spreadsheet"
-                >
-                    "Save as CSV"
-                </CommandButton>
+            {lesions::follow_up()}
+            {curves::section(bound)}
+            <Show when=move || has_rows.get()>
+                <div class="pair">
+                    <CommandButton command="report" symbol=Symbol::FILE>
+                        "Report…"
+                    </CommandButton>
+                    <CommandButton
+                        command="save-measurements"
+                        symbol=Symbol::SAVE
+                        tip="The figures of every series' measurements and segments, for a spreadsheet"
+                    >
+                        "Save as CSV"
+                    </CommandButton>
+                </div>
             </Show>
         </div>
     }
@@ -89,15 +104,24 @@ fn details(bound: Bound) -> impl IntoView {
     let rows = move || own.get().map(|own| own.table()).unwrap_or_default();
     let fused_rows = move || fused.get().map(|fused| fused.figures.value_rows(&fused.units)).unwrap_or_default();
     view! {
-        <section class="card stack" aria-label="Selected measurement" hidden=move || rows().is_empty()>
+        <section
+            class="card stack"
+            aria-label="Selected measurement"
+            hidden=move || own.read().as_ref().is_none_or(|own| own.table().is_empty() && !own.is_empty())
+        >
             <h2>{move || reading.get().map(|reading| reading.entry.name.clone())}</h2>
             <Figures label="Figures" rows />
             <Show when=move || fused.read().is_some()>
                 <h2>{move || fused.get().map(|fused| app.library.names.of(fused.series).short())}</h2>
                 <Figures label="Figures in the fused series" rows=fused_rows />
             </Show>
-            {plots::along_line(bound, own)}
-            {plots::over_phases(bound, own)}
+            <Show when=move || own.read().as_ref().is_some_and(|own| own.is_empty())>
+                <p class="figures fault">
+                    "It holds no voxel, and so has no values. Move it onto the images, or make it larger."
+                </p>
+            </Show>
+            {lesions::tracking(reading)}
+            {profile::along_line(bound, own)}
         </section>
     }
 }

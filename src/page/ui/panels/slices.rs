@@ -4,11 +4,13 @@ use leptos::prelude::*;
 use tomolens_core::transfer::{ColorMap, Coloring};
 use tomolens_core::view::SlabMode;
 use tomolens_core::volume::{Suv, Window};
-use tomolens_document::workspace::{Edit, WindowScope};
+use tomolens_document::workspace::{Command, Edit, ViewSettings, WindowScope};
 
 use super::{is_overlay, value_slider};
 use crate::ui::binding::{Binding, Bound};
-use crate::ui::controls::{Check, CommandButton, CommandCheck, Fold, Segmented, Select, Slider, Symbol};
+use crate::ui::controls::{
+    Check, CommandButton, CommandCheck, CommandIcon, Fold, IconButton, Segmented, Select, Slider, Symbol,
+};
 use crate::ui::interface;
 
 const SLAB_TIP: &str = "MIP keeps the brightest value, for vessels and nodules; MinIP the darkest, for airways; \
@@ -30,6 +32,28 @@ pub fn panel(bound: Bound) -> impl IntoView {
             </button>
         }
     });
+    let own_windows = move || {
+        let chip = move |(name, choice): (String, Window)| {
+            let label = format!("Forget {name}");
+            view! {
+                <span class="own">
+                    <button
+                        type="button"
+                        aria-pressed=move || (window.get() == choice).to_string()
+                        on:click=move |_| window.set(choice)
+                    >
+                        {name.clone()}
+                    </button>
+                    <IconButton
+                        symbol=Symbol::CLOSE
+                        label
+                        on_click=move |_| bound.app.preferences.forget_window(&name, &bound.now())
+                    />
+                </span>
+            }
+        };
+        bound.app.preferences.windows_for(&bound.now()).into_iter().map(chip).collect_view()
+    };
     let is_stack = open.volume.is_stack();
     let is_offered = move |id| bound.app.commands.get(bound.app, id).is_some_and(|action| action.is_enabled(bound.app));
     view! {
@@ -37,6 +61,8 @@ pub fn panel(bound: Bound) -> impl IntoView {
             <h2>"Window"</h2>
             <div class="chips" role="group" aria-label="Window presets">
                 {choices.collect_view()}
+                {own_windows}
+                <CommandIcon command="keep-window" symbol=Symbol::PLUS label="Keep this window" />
             </div>
             {window_sliders(bound)}
             {unit_choice(bound)}
@@ -156,9 +182,21 @@ fn unit_choice(bound: Bound) -> impl IntoView {
 }
 
 fn reformats(bound: Bound) -> impl IntoView {
-    let slab = bound.look(|look| look.slab, Edit::Slab);
+    let (slab, document) = (bound.look(|look| look.slab, Edit::Slab), bound.app.document);
+    let own = Binding::new(
+        move || document.with(|workspace| workspace.settings_of(document.focused_view())),
+        move |own| document.send(Command::SetViewSettings(document.focused_view(), own)),
+    );
+    let tilt = move |label, degrees: fn(&mut ViewSettings) -> &mut f64| {
+        view! { <Slider label value=own.part(degrees) range=[-90.0, 90.0] step=0.5 unit="°" reset=0.0 /> }
+    };
     view! {
         <h2>"Reformat"</h2>
+        <CommandCheck
+            command="view-apart"
+            label="For this view alone"
+            tip="The focused view keeps a slab and a tilt of its own"
+        />
         <Slider
             label="Slab"
             tip="Shows a thick slice: this much, centred on the plane"
@@ -175,7 +213,12 @@ fn reformats(bound: Bound) -> impl IntoView {
             value=slab.map(|slab| slab.mode, |slab, mode| *slab = slab.in_mode(mode))
             options=SlabMode::ALL.map(|mode| (mode, mode.name()))
         />
-        <p class="figures">"For oblique planes, drag a dot on an arm of the crosshair."</p>
+        <Show
+            when=move || own.get().is_apart
+            fallback=|| view! { <p class="figures">"For oblique planes, drag a dot on an arm of the crosshair."</p> }
+        >
+            {[tilt("Tilt up", |own| &mut own.tilt_degrees.x), tilt("Tilt aside", |own| &mut own.tilt_degrees.y)]}
+        </Show>
         <div class="pair">
             <CommandButton command="straighten" symbol=Symbol::RESET>
                 "Straighten"

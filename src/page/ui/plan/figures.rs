@@ -15,13 +15,13 @@ pub fn crossings(series: &OpenSeries, needle: &Needle) -> impl IntoView + use<> 
         (Units::of(&series.volume.info).length_unit(), features::crossings(app().plans, series.id, needle));
     let heading =
         if crossed.is_empty() { "It crosses no segment." } else { "It crosses, at these depths from the entry:" };
-    let items = crossed.into_iter().map(|Crossing { name, color, stretches_mm }| {
-        let depths: Vec<_> = stretches_mm.iter().map(|[from, to]| format!("{from:.0}–{to:.0}")).collect();
+    let items = crossed.into_iter().map(|crossing| {
+        let (depths, Crossing { name, color, .. }) = (crossing.depths(unit), crossing);
         view! {
             <li>
                 <span class="swatch" style:background=color.css() />
                 <span>{name}</span>
-                <span>{format!("{} {unit}", depths.join(", "))}</span>
+                <span>{depths}</span>
             </li>
         }
     });

@@ -1,15 +1,14 @@
 //! The Segment panel: the list, the tools, and what the chosen segment measures.
 
 use leptos::prelude::*;
+use tomolens_analysis::measure::Figures as Measured;
 use tomolens_app::commands::id_of;
 use tomolens_app::features::{Couch, SEGMENT_FILES, SegmentFile};
-use tomolens_app::jobs::Following;
 use tomolens_app::tools::SegmentMode;
 use tomolens_core::mask::Mask;
 use tomolens_core::text::grouped;
 use tomolens_document::workspace::segments::{Appearance, Change, Overlay, Segment, SegmentId};
 use tomolens_document::workspace::{Command, Edit};
-use tomolens_work::segment::SummarizeMask;
 
 use super::{appearance, modes, options, refine};
 use crate::ui::app;
@@ -235,17 +234,22 @@ fn details(bound: Bound) -> impl IntoView {
     }
 }
 
-fn figures(held @ Held { bound, .. }: Held) -> impl IntoView {
-    let (mask, phase) = (held.mask(), held.phase());
-    let values = Following::new(bound.app.compute, bound.app.frames, None, move || {
-        Some((bound.now().volume, SummarizeMask { mask: mask.get(), phase: phase.get() }))
-    });
+fn figures(held @ Held { bound, segment, .. }: Held) -> impl IntoView {
+    let phase = held.phase();
     let rows = move || {
-        let (open, mask) = (bound.now(), mask.read());
+        let (open, segment) = (bound.now(), segment.read());
+        let values = bound.app.readings.surveys.of_segment(&open, &segment, phase.get(), None);
+        let (Measured { length_mm, size_mm, .. }, units) = (&values.figures, &values.units);
         let value = |value: f64| open.scale().text(value, 4);
-        let [size, count] = if open.volume.is_stack() { ["Volume", "Voxels"] } else { ["Area", "Pixels"] };
-        let mut rows = vec![(size, open.size_text(&mask, phase.get())), (count, grouped(mask.count()))];
-        rows.extend(values.outcome().and_then(Result::ok).flatten().into_iter().flat_map(|values| {
+        let [size, count] = match (open.volume.is_stack(), values.peak) {
+            (true, Some(_)) => ["Metabolic volume", "Voxels"],
+            (true, None) => ["Volume", "Voxels"],
+            (false, _) => ["Area", "Pixels"],
+        };
+        let mut rows = vec![(size, open.size_text(&segment.mask, phase.get())), (count, grouped(segment.mask.count()))];
+        let axes = ["Long axis", "Short axis"].into_iter().zip(size_mm).filter(|_| length_mm.is_some());
+        rows.extend(axes.map(|(name, &mm)| (name, values.scale.qualified(units.length(mm)))));
+        rows.extend(values.figures.values.into_iter().flat_map(|values| {
             [
                 ("Mean", values.mean),
                 ("Standard deviation", values.deviation),
@@ -254,7 +258,7 @@ fn figures(held @ Held { bound, .. }: Held) -> impl IntoView {
             ]
             .map(|(name, number)| (name, value(number)))
         }));
-        rows
+        rows.into_iter().chain(values.uptake_rows()).collect()
     };
     view! { <Figures label="Statistics of the segment" rows /> }
 }

@@ -1,4 +1,5 @@
 //! The crosshair in a slice: the traces of the other two planes, with handles that move and turn them.
+//! Beside other series whose images cross it, their reference lines take the place of its arms.
 
 use glam::{DVec2, DVec3};
 use leptos::prelude::*;
@@ -11,7 +12,16 @@ use crate::ui::binding::Bound;
 /// It leaves its centre clear, so that it never covers what it points at.
 const GAP_PX: f64 = 14.0;
 #[component]
-pub fn Crosshair(bound: Bound, plane: Plane, frame: Memo<SliceFrame>) -> impl IntoView {
+pub fn Crosshair(bound: Bound, index: usize, plane: Plane, frame: Memo<SliceFrame>) -> impl IntoView {
+    let references = bound.memo(move |series| match series.look.crosshair_in_slices {
+        true => bound.app.linking.reference_lines(series, &frame.get()),
+        false => Vec::new(),
+    });
+    let reference = move |(ends, plane, is_focused): ([DVec3; 2], Plane, bool)| {
+        let path = path_of([ends.map(|end| frame.get().px_from_patient(end))]);
+        view! { <path class="reference" class:focused=is_focused d=path stroke=PLANE_COLORS[2 - plane as usize].css() /> }
+    };
+    let is_apart = Memo::new(move |_| bound.app.document.with(|workspace| workspace.settings_of(index).is_apart));
     let center = bound.memo(move |series| {
         series.look.crosshair_in_slices.then(|| frame.get().px_from_patient(series.look.crosshair).floor() + 0.5)
     });
@@ -39,7 +49,7 @@ pub fn Crosshair(bound: Bound, plane: Plane, frame: Memo<SliceFrame>) -> impl In
         };
         let dot = move |side: f64| {
             let at = move || Some(center.get()? + along.get() * side * 0.36 * frame.get().size_px.min_element());
-            let shows = move || plane != Plane::Acquired && center.read().is_some();
+            let shows = move || plane != Plane::Acquired && !is_apart.get() && center.read().is_some();
             view! {
                 <Show when=shows>
                     <circle
@@ -60,10 +70,12 @@ pub fn Crosshair(bound: Bound, plane: Plane, frame: Memo<SliceFrame>) -> impl In
         }
     };
     view! {
-        {[0, 1].map(arm)}
+        <Show when=move || references.read().is_empty()>{[0, 1].map(arm)}</Show>
+        {move || references.get().into_iter().map(reference).collect_view()}
         <Show when=move || center.read().is_some()>
             <circle
                 class="grip"
+                class:bare=move || !references.read().is_empty()
                 r="9"
                 data-handle=CENTER_HANDLE
                 cx=move || center.get().map(|at| at.x)

@@ -8,7 +8,9 @@ mod image_bar;
 mod layers;
 mod markings;
 mod menu;
+mod picture;
 mod player;
+mod ruler;
 mod slice;
 mod space;
 
@@ -16,7 +18,9 @@ pub use color_bar::gradient_css;
 use glam::DVec2;
 pub use layers::ViewLayer;
 use leptos::prelude::*;
+pub use picture::annotations_of;
 pub use space::camera_of;
+use tomolens_app::features::NOT_ALIGNED;
 use tomolens_app::graphics;
 use tomolens_core::view::{Layout, Plane, Rect};
 use tomolens_document::workspace::ViewKind;
@@ -47,13 +51,17 @@ pub fn Stage() -> impl IntoView {
         let filled = views.into_iter().enumerate().filter(|(_, view)| view.series.is_some());
         let names: Vec<(usize, String)> = match layout {
             Layout::FourUp | Layout::OneLarge => filled.map(|(index, view)| (index, view.kind.name().into())).collect(),
+            Layout::Series(_) if app.document.with(|it| it.shown_series().len() == 1) => {
+                filled.map(|(index, view)| (index, view.kind.name().into())).collect()
+            }
             Layout::BeforeAfter => {
                 filled.filter(|(index, _)| *index < 4).map(|(index, view)| (index, view.kind.name().into())).collect()
             }
             Layout::Series(_) => filled.map(|(index, _)| (index, (index + 1).to_string())).collect(),
             Layout::Pages(_) => Vec::new(),
         };
-        let is_comparison = layout.is_for_several_series() && app.document.with(|it| it.maximized.is_some());
+        let is_comparison = layout.is_for_several_series()
+            && app.document.with(|it| it.maximized.is_some() && it.shown_series().len() > 1);
         let is_needed = names.iter().any(|&(index, _)| app.views.places.read().get(index).is_some_and(Option::is_none));
         (names.len() > 1 && is_needed && !is_comparison).then_some(names)
     });
@@ -86,6 +94,7 @@ pub fn Stage() -> impl IntoView {
                     }
                 })
         }}
+        {super::bookmarks::talk_bar()}
         {Bound::each(move || app.library.focused().filter(|_| is_acquired.get()), image_bar::bar)}
         {Bound::each(move || app.library.focused().filter(|open| open.volume.phase_count() > 1), player::phases)}
         {Bound::each(
@@ -126,16 +135,6 @@ fn Tile(index: usize, rect: Memo<Rect>) -> impl IntoView {
     };
     let px = move |length: fn(Rect) -> f64| move || format!("{}px", length(rect.get()));
     let open = move || app.library.in_view(index).filter(|_| page().staged_start.has_reached(Part::View(index)));
-    let content = move |bound| {
-        move || {
-            // Only another kind or plane needs other elements.
-            name.track();
-            untrack(|| match kind.get() {
-                ViewKind::Slice(view) => slice::view(bound, index, view.plane, size).into_any(),
-                ViewKind::Space(_) => space::view(bound, index, size).into_any(),
-            })
-        }
-    };
     view! {
         <section
             class="view"
@@ -156,7 +155,7 @@ fn Tile(index: usize, rect: Memo<Rect>) -> impl IntoView {
             on:dragleave=move |_| is_target.set(false)
             on:drop=on_drop
         >
-            {Bound::each(open, content)}
+            {Bound::each(open, move |bound| content(bound, index, size))}
             <Show when=move || is_empty.get() && app.jobs.running.read().is_empty()>
                 <p class="absent">"Drag a series here from the list."</p>
             </Show>
@@ -173,6 +172,20 @@ fn Tile(index: usize, rect: Memo<Rect>) -> impl IntoView {
     }
 }
 
+/// A view's input surface and annotations, at a size.
+fn content(bound: Bound, index: usize, size: Memo<DVec2>) -> impl IntoView {
+    let kind = move || bound.app.document.kind_of(index);
+    let name = Memo::new(move |_| kind().name());
+    move || {
+        // Only another kind or plane needs other elements.
+        _ = name.get();
+        untrack(|| match kind() {
+            ViewKind::Slice(view) => slice::view(bound, index, view.plane, size).into_any(),
+            ViewKind::Space(_) => space::view(bound, index, size).into_any(),
+        })
+    }
+}
+
 /// The view's name, whose images it shows, and any reason to doubt them; at the top left.
 fn heading(bound: Bound, index: usize, name: &'static str) -> impl IntoView {
     let (app, open) = (bound.app, bound.now());
@@ -181,9 +194,13 @@ fn heading(bound: Bound, index: usize, name: &'static str) -> impl IntoView {
         bound.memo(move |open| Some(app.library.names.of(app.library.overlay_of(open)?.0.id).beside(&own.get())));
     let warnings = bound.memo(move |open| {
         let is_apart = app.library.overlay_of(open).is_some_and(|(it, _)| app.library.alignment(open, &it).is_none());
+        // Before and after has little room in its lower views, and the large ones above them say the same.
+        let is_minor =
+            index % 4 > 1 && app.document.with(|it| it.layout == Layout::BeforeAfter && it.maximized.is_none());
         let unlinked = app.views.viewport(index).and_then(|viewport| app.linking.warning(&viewport));
+        let unlinked = unlinked.filter(|warning| !(is_minor && warning == NOT_ALIGNED));
         let mixed = app.patients.is_mixed(open.id).then(|| "Different patients".into());
-        mixed.into_iter().chain(unlinked.or_else(|| is_apart.then(|| "Not aligned".into()))).collect::<Vec<String>>()
+        mixed.into_iter().chain(unlinked.or_else(|| is_apart.then(|| NOT_ALIGNED.into()))).collect::<Vec<String>>()
     });
     let is_mirrored = bound.memo(move |open| open.look.image_turn.is_mirrored && name == Plane::Acquired.name());
     let line = |text: String| {

@@ -3,12 +3,13 @@
 use glam::{DVec2, DVec3};
 use leptos::prelude::*;
 use tomolens_core::text::{capitalized, significant};
-use tomolens_core::view::{Plane, Projection, Rect, SliceFrame, SliceView, round_length};
+use tomolens_core::view::{Plane, Projection, Rect, SliceFrame, SliceView};
 use tomolens_document::workspace::Edit;
 
 use super::color_bar::color_bars;
 use super::crosshair::Crosshair;
 use super::layers::Surface;
+use super::ruler::ruler;
 use super::{ViewLayer, heading, markings};
 use crate::ui::binding::Bound;
 
@@ -52,7 +53,7 @@ pub fn view(bound: Bound, index: usize, plane: Plane, size: Memo<DVec2>) -> impl
             projection,
         }>
             {markings::layer(bound, frame)} <Show when=move || is_first.get()>
-                <Crosshair bound plane frame />
+                <Crosshair bound index plane frame />
             </Show>
         </Surface>
         {lens}
@@ -69,7 +70,7 @@ pub fn view(bound: Bound, index: usize, plane: Plane, size: Memo<DVec2>) -> impl
                 <span>{window}</span>
             </Show>
         </span>
-        <Ruler bound frame />
+        {ruler(bound, projection)}
         <Show when=move || is_first.get()>
             <Pager bound plane frame />
         </Show>
@@ -90,20 +91,6 @@ fn place_text(bound: Bound, plane: Plane, frame: &SliceFrame) -> String {
         return count;
     }
     format!("{count}  {} mm", info.stance().position_text(axis, frame.center[axis]))
-}
-
-#[component]
-fn Ruler(bound: Bound, frame: Memo<SliceFrame>) -> impl IntoView {
-    let scale = bound.memo(|series| series.length_scale());
-    let per_px = move || frame.read().mm_per_px * scale.get().factor().unwrap_or(1.0);
-    let length = Memo::new(move |_| round_length((frame.read().size_px.x * 0.25).min(160.0) * per_px()));
-    let unit = move || if scale.get().is_calibrated() { "mm" } else { bound.now().volume.info.length_unit() };
-    view! {
-        <span class="corner bottom-right ruler" style:width=move || format!("{:.1}px", length.get() / per_px())>
-            {move || scale.get().is_calibrated().then(|| view! { <span>"calibrated"</span> })}
-            {move || format!("{} {}", significant(length.get(), 2), unit())}
-        </span>
-    }
 }
 
 #[component]

@@ -10,6 +10,7 @@ use tomolens_document::workspace::{Command, ViewKind};
 use super::color_bar::color_bars;
 use super::cube::Cube;
 use super::layers::Surface;
+use super::ruler::ruler;
 use super::{ViewLayer, heading};
 use crate::ui::binding::{Binding, Bound};
 
@@ -60,6 +61,7 @@ pub fn view(bound: Bound, index: usize, size: Memo<DVec2>) -> impl IntoView {
             {crate::ui::segments::labels(bound)}
             <span>{hint}</span>
         </span>
+        <Show when=move || camera.get().navigation == Navigation::Parallel>{ruler(bound, projection)}</Show>
         <Cube camera stance=(!volume.info.unoriented).then(|| volume.info.stance()) />
         {crate::ui::surfaces::legends(bound)}
         {color_bars(bound, true)}

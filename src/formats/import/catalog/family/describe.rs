@@ -60,7 +60,7 @@ pub fn info(first: &Image, stack: &Stack, grid: &Grid) -> Info {
     info.scale_regions = by_place(stack, |image| image.header().regions.clone()).into_iter().map(region).collect();
     info.scale_regions.dedup();
     info.thickness_mm = first.plane().thickness_mm;
-    info.phase_times_s = phases::times_s(&phases, info.frame_time_ms);
+    (info.phase_times_s, info.has_content_times) = phases::times_s(&phases, info.frame_time_ms);
     let copies: HashMap<_, _> = images().map(|image| (image.file.id, image.copies)).collect();
     if let count @ 1.. = copies.values().sum() {
         info.notices.push(format!("{} left out.", counted(count, "duplicate file was", "duplicate files were")));

@@ -12,6 +12,7 @@ use super::charset::Charset;
 use super::data_set::{DataSet, Value};
 use super::describe;
 use super::parse::{End, Header};
+use crate::dicom_terms::{EXACT_WORK, PRIVATE_CREATOR};
 use crate::import::error::{Error, Result};
 use crate::import::file::Buffered;
 use crate::import::record::{Place, Record, RecordKind};
@@ -47,9 +48,11 @@ pub fn read(Header { data, end, .. }: &Header, class: &str, file: &mut Buffered)
         kind: RecordKind::Report,
         title: titles.into_iter().chain(labels).find(|title| !title.is_empty()).unwrap_or_default(),
         identity: describe::info(data).identity,
+        folder: String::new(),
         key: Record::key_of(file.source())?,
         lines,
         annotations,
+        exact_work: exact_work(data, file)?,
         notices,
     };
     match (is_pdf, is_report) {
@@ -58,6 +61,16 @@ pub fn read(Header { data, end, .. }: &Header, class: &str, file: &mut Buffered)
         _ => presentation::read(data, text, file, &mut record)?,
     }
     Ok(Some(record))
+}
+
+fn exact_work(data: &DataSet, file: &mut Buffered) -> Result<String> {
+    const MOST_BYTES: u32 = 1 << 26;
+    let Some(element) = data.private(EXACT_WORK.0, PRIVATE_CREATOR, EXACT_WORK.1) else { return Ok(String::new()) };
+    let bytes = match element.value {
+        Value::Bulk(length) => file.at(element.start, length.unwrap_or(0).min(MOST_BYTES) as usize)?,
+        _ => element.bytes(),
+    };
+    Ok(String::from_utf8_lossy(bytes).into_owned())
 }
 
 fn embedded_pdf(data: &DataSet, file: &mut Buffered) -> Result<RecordKind> {

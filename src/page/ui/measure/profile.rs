@@ -1,13 +1,11 @@
-//! The values along a line, and a region's mean from phase to phase.
+//! The values along a line.
 
 use glam::DVec2;
 use leptos::prelude::*;
 use tomolens_analysis::measure::profile_csv;
-use tomolens_app::features::{Region, Values};
-use tomolens_app::jobs::Following;
+use tomolens_app::features::Values;
 use tomolens_app::views::Input;
 use tomolens_document::workspace::Edit;
-use tomolens_work::measure::Summarize;
 
 use crate::ui::binding::Bound;
 use crate::ui::controls::{IconButton, Symbol, on_input, size_of};
@@ -40,39 +38,7 @@ pub fn along_line(bound: Bound, values: Memo<Option<Values>>) -> impl IntoView {
                 <h2>"Profile"</h2>
                 <IconButton symbol=Symbol::SAVE label="Save the profile as CSV" on_click=save />
             </header>
-            <Plot label="Profile" curve values x_text on_trace on_choose />
-        </Show>
-    }
-}
-
-pub fn over_phases(bound: Bound, values: Memo<Option<Values>>) -> impl IntoView {
-    let wanted = Memo::new(move |_| {
-        let Region { volume, shape, .. } = values.get()?.region;
-        let phases = 0..volume.phase_count();
-        (phases.len() > 1 && shape.has_values() && !volume.info.stills).then_some((volume, Summarize { shape, phases }))
-    });
-    let slow = Following::new(bound.app.compute, bound.app.frames, None, move || {
-        wanted.get().filter(|(volume, work)| !work.is_quick(volume))
-    });
-    let curve = Memo::new(move |_| {
-        let quick = wanted.get().filter(|(volume, work)| work.is_quick(volume)).map(|(volume, work)| work.of(&volume));
-        let summaries = quick.or_else(|| slow.outcome()?.ok()).unwrap_or_default();
-        (1..)
-            .zip(summaries)
-            .map(|(phase, it)| DVec2::new(f64::from(phase), it.map_or(f64::NAN, |it| it.mean)))
-            .collect()
-    });
-    view! {
-        <Show when=move || has_values(curve)>
-            <h2>"Mean over the phases"</h2>
-            <Plot
-                label="Mean over the phases"
-                curve
-                values
-                x_text=|phase: f64| format!("Phase {phase}")
-                on_trace=|_| ()
-                on_choose=move |phase| bound.edit(Edit::Phase(phase))
-            />
+            <Plot curve values x_text on_trace on_choose />
         </Show>
     }
 }
@@ -83,7 +49,6 @@ fn has_values(curve: Memo<Curve>) -> bool {
 
 #[component]
 fn Plot(
-    label: &'static str,
     curve: Memo<Curve>,
     /// For their units.
     values: Memo<Option<Values>>,
@@ -141,7 +106,7 @@ fn Plot(
         move || traced.get().and_then(|index: usize| curve.read().get(index).copied()).filter(|it| it.is_finite());
     view! {
         <div class="profile">
-            <div node_ref=node role="img" aria-label=label title="Click to go there">
+            <div node_ref=node role="img" aria-label="Profile" title="Click to go there">
                 <svg aria-hidden="true">
                     <path
                         class="levels"

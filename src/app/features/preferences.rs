@@ -1,0 +1,147 @@
+//! The user's own layouts and windows, in the browser's storage, which all tabs share.
+
+use derive_new::new;
+use serde::{Deserialize, Serialize};
+use tomolens_core::view::Layout;
+use tomolens_core::volume::Window;
+use tomolens_document::workspace::{Links, ViewKind, ViewSettings};
+
+use crate::jobs::Messages;
+use crate::library::OpenSeries;
+use crate::platform::Storage;
+use crate::reactive::*;
+use crate::{Error, Result};
+
+const STORAGE_KEY: &str = "tomolens.preferences";
+const VERSION: u32 = 1;
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct SavedLayout {
+    pub name: String,
+    pub(super) layout: Layout,
+    pub(super) views: Vec<SavedView>,
+    /// Of the series that it showed.
+    pub(super) modalities: Vec<String>,
+    pub(super) links: Links,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct SavedView {
+    /// Its place among the layout's series.
+    pub series: Option<usize>,
+    pub kind: ViewKind,
+    pub settings: ViewSettings,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+struct SavedWindow {
+    name: String,
+    /// It is offered for series of this modality and unit, in which `window` is.
+    modality: String,
+    unit: String,
+    window: Window,
+}
+
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+struct Stored {
+    version: u32,
+    layouts: Vec<SavedLayout>,
+    windows: Vec<SavedWindow>,
+}
+
+#[derive(new)]
+pub struct Preferences {
+    storage: &'static dyn Storage,
+    messages: &'static Messages,
+    #[new(default)]
+    stored: RwSignal<Stored>,
+}
+
+impl SavedWindow {
+    fn suits(&self, series: &OpenSeries) -> bool {
+        // Hounsfield units mean the same in a file that names no modality.
+        self.unit == series.look.scale.unit && (self.unit == "HU" || self.modality == series.volume.info.modality)
+    }
+}
+
+impl Preferences {
+    pub(crate) fn load(&self) {
+        // Blocked storage matters only once there is something to keep.
+        match self.read() {
+            Ok(stored) => self.stored.set(stored),
+            Err(error) if self.storage.is_available() => {
+                self.messages.fault("Your layouts and windows could not be read", &error)
+            }
+            Err(_) => {}
+        }
+    }
+
+    fn read(&self) -> Result<Stored> {
+        let Some(text) = self.storage.get(STORAGE_KEY)? else { return Ok(Stored::default()) };
+        let value: serde_json::Value = serde_json::from_str(&text).map_err(Error::unreadable)?;
+        if value["version"].as_u64().is_some_and(|version| version > VERSION.into()) {
+            return Err(Error::Unavailable("a newer Tomolens has stored them; update this one"));
+        }
+        let stored: Stored = serde_json::from_str(&text).map_err(Error::unreadable)?;
+        let is_sound = |SavedLayout { layout, views, .. }: &SavedLayout| {
+            layout.is_sound()
+                && views.len() == layout.count()
+                && views.iter().all(|it| it.kind.is_sound() && it.settings.is_sound())
+        };
+        let is_sound = stored.layouts.iter().all(is_sound) && stored.windows.iter().all(|it| it.window.width > 0.0);
+        is_sound.then_some(stored).ok_or(Error::Unavailable("one of them is out of range"))
+    }
+
+    /// Starts from what is stored, so that another tab's changes stay, and never overwrites what it cannot read.
+    fn change(&self, change: impl FnOnce(&mut Stored)) {
+        let found = self.read();
+        let mut stored = Stored { version: VERSION, ..found.clone().unwrap_or_else(|_| self.stored.get_untracked()) };
+        change(&mut stored);
+        let text = found.and_then(|_| serde_json::to_string(&stored).map_err(Error::unwritable));
+        if let Err(error) = text.and_then(|text| Ok(self.storage.set(STORAGE_KEY, Some(&text))?)) {
+            self.messages.fault("This will last only until the page closes", &error);
+        }
+        self.stored.set(stored);
+    }
+
+    pub fn layouts(&self) -> Vec<SavedLayout> {
+        self.stored.read().layouts.clone()
+    }
+
+    /// In the place of any of its name.
+    pub fn keep_layout(&self, layout: SavedLayout) {
+        self.change(|stored| {
+            stored.layouts.retain(|known| known.name != layout.name);
+            stored.layouts.push(layout);
+        });
+    }
+
+    pub fn forget_layout(&self, name: &str) {
+        self.change(|stored| stored.layouts.retain(|known| known.name != name));
+    }
+
+    /// Those that suit a series, by name, in its own values.
+    pub fn windows_for(&self, series: &OpenSeries) -> Vec<(String, Window)> {
+        let own = |it: &SavedWindow| (it.name.clone(), scaled(it.window, 1.0 / series.look.scale.factor));
+        self.stored.read().windows.iter().filter(|it| it.suits(series)).map(own).collect()
+    }
+
+    /// The one that a series shows, in the place of any of this name that suits it.
+    pub fn keep_window(&self, name: String, series: &OpenSeries) {
+        let (modality, scale) = (series.volume.info.modality.clone(), &series.look.scale);
+        let window = scaled(series.look.shown_window(&series.volume), scale.factor);
+        self.change(|stored| {
+            stored.windows.retain(|known| known.name != name || !known.suits(series));
+            stored.windows.push(SavedWindow { name, modality, unit: scale.unit.clone(), window });
+        });
+    }
+
+    pub fn forget_window(&self, name: &str, series: &OpenSeries) {
+        self.change(|stored| stored.windows.retain(|known| known.name != name || !known.suits(series)));
+    }
+}
+
+fn scaled(Window { center, width }: Window, factor: f64) -> Window {
+    Window { center: center * factor, width: width * factor }
+}

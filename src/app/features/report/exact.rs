@@ -1,0 +1,143 @@
+//! The measurements as a DICOM report carries them for Tomolens itself, and taking them up again.
+
+use std::collections::BTreeMap;
+
+use glam::DVec3;
+use serde::{Deserialize, Serialize};
+use tomolens_core::mask::Mask;
+use tomolens_core::text::counted;
+use tomolens_document::workspace::entries::{self, Entry};
+use tomolens_document::workspace::file::SavedSeries;
+use tomolens_document::workspace::lesions::{Change, Lesion};
+use tomolens_document::workspace::measurements::Measurement;
+use tomolens_document::workspace::segments::{self, Segment, SegmentId};
+use tomolens_document::workspace::{Command, Edit, LengthCalibration, Workspace};
+
+use super::Reporting;
+use crate::library::OpenSeries;
+use crate::reactive::*;
+use crate::{Error, Result};
+
+const VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct ExactWork {
+    version: u32,
+    /// Each with the user's calibration.
+    series: Vec<(SavedSeries, Vec<LengthCalibration>)>,
+    measurements: Vec<ExactMeasurement>,
+    lesions: Vec<Lesion>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct ExactMeasurement {
+    entry: Entry<Measurement>,
+    phase: usize,
+    label_offset: Option<DVec3>,
+    /// Of a lesion.
+    mask: Option<Mask>,
+}
+
+impl Reporting {
+    pub(super) fn exact_work(&self, all: &[OpenSeries]) -> Result<String> {
+        let saved = |OpenSeries { id, volume, look, .. }: &OpenSeries| {
+            (
+                SavedSeries::of(*id, volume, false).named_as(&self.redaction.shown_info(*id, &volume.info)),
+                look.calibrations.clone(),
+            )
+        };
+        let work = self.document.with(|workspace| {
+            let exact = |entry: &Entry<Measurement>| ExactMeasurement {
+                entry: entry.clone(),
+                phase: workspace.drawn_on.get(&entry.id).copied().unwrap_or(0),
+                label_offset: workspace.label_offsets.get(&entry.id).copied(),
+                mask: workspace.segment_of_lesion(entry.id).map(|segment| segment.mask.clone()),
+            };
+            let measurements = workspace.measurements.iter().map(|entry| exact(entry)).collect();
+            ExactWork {
+                version: VERSION,
+                series: all.iter().map(saved).collect(),
+                measurements,
+                lesions: workspace.lesions.all.clone(),
+            }
+        });
+        serde_json::to_string(&work).map_err(Error::unwritable)
+    }
+
+    /// A report's measurements become the user's own once their series is open, whichever came first.
+    pub(crate) fn start(&'static self) {
+        Effect::new(move || {
+            _ = (self.library.all.read(), self.records.listed());
+            untrack(|| self.take_up_reports());
+        });
+    }
+
+    /// Each series of each report is taken up once, so that what the user then deletes stays away.
+    pub(crate) fn take_up_reports(&self) {
+        let open = self.library.open_series();
+        for record in self.records.listed().iter().filter(|record| !record.exact_work.is_empty()) {
+            // Where this cannot be read, the report still shows its lines on the images, as any other does.
+            let Some(work) =
+                serde_json::from_str::<ExactWork>(&record.exact_work).ok().filter(|it| it.version <= VERSION)
+            else {
+                continue;
+            };
+            let found = work.series.iter().filter_map(|(saved, calibrations)| {
+                let series = saved.find(open.iter().map(|series| (series, &*series.volume)))?;
+                Some((saved.id, (series, calibrations, self.records.take_up(record, series.id))))
+            });
+            let found: BTreeMap<_, _> = found.collect();
+            if found.values().all(|&(.., is_new)| !is_new) {
+                continue;
+            }
+            let mut count = 0;
+            self.document.history.write().change(
+                "opening the report's measurements",
+                self.document.gesture(),
+                |workspace| {
+                    let mut ids = BTreeMap::new();
+                    for exact in &work.measurements {
+                        let Some(&(series, calibrations, is_new)) = found.get(&exact.entry.series) else { continue };
+                        if is_new && series.look.calibrations.is_empty() {
+                            workspace.apply(Command::Edit(series.id, Edit::Calibrations(calibrations.clone())));
+                        }
+                        let is_same = |it: &&Entry<Measurement>| it.content.shape == exact.entry.content.shape;
+                        let known = workspace.measurements.of(series.id).map(|it| &**it).find(is_same).map(|it| it.id);
+                        let added = (known.is_none() && is_new).then(|| self.add(workspace, series, exact));
+                        count += usize::from(added.is_some());
+                        ids.extend(known.or(added).map(|id| (exact.entry.id, id)));
+                    }
+                    for Lesion { measurements, is_target, is_node } in &work.lesions {
+                        let members: Vec<_> = measurements.iter().filter_map(|id| ids.get(id).copied()).collect();
+                        let Some((&first, others)) = members.split_first() else { continue };
+                        let changes = others.iter().map(|&id| Change::Pair(id, Some(first)));
+                        let changes = changes.chain([Change::Target(first, *is_target), Change::Node(first, *is_node)]);
+                        changes.for_each(|change| workspace.apply(Command::Lesions(change)));
+                    }
+                },
+            );
+            if count > 0 {
+                self.messages.note(format!("Added {} from the report.", counted(count, "measurement")));
+            }
+        }
+    }
+
+    /// Gives its new id.
+    fn add(&self, workspace: &mut Workspace, series: &OpenSeries, exact: &ExactMeasurement) -> u32 {
+        let id = workspace.measurements.new_entry(series.id, exact.entry.content.clone()).id;
+        let (entry, phase) =
+            (Entry { id, series: series.id, ..exact.entry.clone() }, exact.phase.min(series.volume.phase_count() - 1));
+        workspace.apply(Command::Measurements(entries::Change::Add(entry.clone())));
+        workspace.drawn_on.entry(id).and_modify(|drawn_on| *drawn_on = phase);
+        workspace.apply(Command::PlaceLabel(id, exact.label_offset));
+        let is_added = workspace.measurements.get(id).is_some();
+        if let Some(mask) = exact.mask.clone().filter(|mask| is_added && mask.size() == series.volume.grid().size()) {
+            let segment = Segment::new(SegmentId(self.document.new_id()), series.id, entry.name, entry.color, mask);
+            let link = Command::Lesions(Change::Segment(id, segment.id));
+            let add = Command::Segments(segments::Change::Add(Segment { phase, visible: entry.visible, ..segment }));
+            workspace.apply(Command::All("lesion", vec![add, link]));
+        }
+        id
+    }
+}

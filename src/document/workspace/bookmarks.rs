@@ -1,0 +1,159 @@
+//! Bookmarks: whole screens to return to, and to step through as a talk.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use tomolens_core::ids::SeriesId;
+use tomolens_core::view::Layout;
+
+use super::entries::{self, Entry};
+use super::part::{NewId, NewText, Part, Saved, check_range};
+use super::segments::{self, SegmentId};
+use super::surfaces::SurfaceId;
+use super::views::is_sound_layout;
+use super::{Command, Links, Look, View, ViewSettings, Workspace};
+
+pub const MOST_BOOKMARKS: usize = 200;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Bookmark {
+    pub id: u32,
+    pub name: String,
+    layout: Layout,
+    views: Vec<View>,
+    view_settings: BTreeMap<usize, ViewSettings>,
+    maximized: Option<usize>,
+    links: Links,
+    /// Of the series on screen, and of those that lie over them.
+    looks: BTreeMap<SeriesId, Arc<Look>>,
+    /// Whether each of those series' own was visible.
+    segments: Vec<(SegmentId, bool)>,
+    surfaces: Vec<(SurfaceId, bool)>,
+    pub(super) measurements: BTreeMap<u32, bool>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Change {
+    /// Keeps what is on screen under this id: as a new bookmark, or in the place of the one that has it.
+    Keep(u32),
+    Rename(u32, String),
+    /// Swaps it with the one before it.
+    Advance(u32),
+    Remove(u32),
+    /// Brings it on screen.
+    Recall(u32),
+}
+
+impl Change {
+    pub(super) fn apply(self, workspace: &mut Workspace) {
+        let (Self::Keep(id) | Self::Rename(id, _) | Self::Advance(id) | Self::Remove(id) | Self::Recall(id)) = self;
+        let all = &workspace.bookmarks;
+        match (self, all.iter().position(|bookmark| bookmark.id == id)) {
+            (Self::Keep(_), Some(place)) => {
+                workspace.bookmarks[place] = workspace.bookmark(id, all[place].name.clone()).into()
+            }
+            (Self::Keep(_), None) if all.len() < MOST_BOOKMARKS && !workspace.is_blank() => {
+                let mut names = (all.len() + 1..).map(|number| format!("Bookmark {number}"));
+                let name = names.find(|name| all.iter().all(|known| known.name != *name)).unwrap_or_default();
+                workspace.bookmarks.push(workspace.bookmark(id, name).into());
+            }
+            (Self::Rename(_, name), Some(place)) => Arc::make_mut(&mut workspace.bookmarks[place]).name = name,
+            (Self::Advance(_), Some(place)) => workspace.bookmarks.swap(place.saturating_sub(1), place),
+            (Self::Remove(_), Some(place)) => _ = workspace.bookmarks.remove(place),
+            (Self::Recall(_), Some(place)) => workspace.recall(Bookmark::clone(&all[place])),
+            (_, None) => {}
+        }
+    }
+}
+
+impl Workspace {
+    fn bookmark(&self, id: u32, name: String) -> Bookmark {
+        let mut looks = self.looks.clone();
+        looks.retain(|&series, _| self.shows(series) || self.shows_fused(series));
+        let series = || looks.keys().copied();
+        Bookmark {
+            id,
+            name,
+            layout: self.layout,
+            views: self.views.clone(),
+            view_settings: self.view_settings.clone(),
+            maximized: self.maximized,
+            links: self.links,
+            segments: series().flat_map(|id| self.segments_of(id)).map(|it| (it.id, it.visible)).collect(),
+            surfaces: series().flat_map(|id| self.surfaces_of(id)).map(|it| (it.id, it.visible)).collect(),
+            measurements: series().flat_map(|id| self.measurements.of(id)).map(|it| (it.id, it.visible)).collect(),
+            looks,
+        }
+    }
+
+    fn recall(&mut self, bookmark: Bookmark) {
+        Bookmark {
+            layout: self.layout,
+            views: self.views,
+            view_settings: self.view_settings,
+            maximized: self.maximized,
+            links: self.links,
+            ..
+        } = bookmark;
+        for (id, visible) in bookmark.measurements {
+            let entry = self.measurements.get(id).map(|entry| Entry { visible, ..Entry::clone(entry) });
+            entry.into_iter().for_each(|entry| self.apply(Command::Measurements(entries::Change::Set(entry))));
+        }
+        bookmark.segments.into_iter().for_each(|(id, visible)| segments::Change::Visible(id, visible).apply(self));
+        for (id, visible) in bookmark.surfaces {
+            self.surfaces.iter_mut().filter(|surface| surface.id == id).for_each(|surface| surface.visible = visible);
+        }
+        for (series, kept) in bookmark.looks {
+            // These are facts about the images, which may have become known since.
+            self.looks.entry(series).and_modify(|now| {
+                let (calibrations, scale) = (now.calibrations.clone(), now.scale.clone());
+                *now = Look { calibrations, scale, ..Look::clone(&kept) }.into();
+            });
+        }
+    }
+
+    /// Whether a command would change more than how the user looks at things.
+    pub fn would_change_work(&self, command: Command) -> bool {
+        let mut changed = self.clone();
+        changed.apply(command);
+        changed.keep_looking(&changed.clone(), self);
+        changed != *self
+    }
+}
+
+impl Part for Vec<Arc<Bookmark>> {
+    fn follow(&mut self, new_id: NewId) {
+        self.retain_mut(|bookmark| {
+            if bookmark.looks.keys().any(|&series| new_id(series) != Some(series)) {
+                let Bookmark { views, looks, .. } = Arc::make_mut(bookmark);
+                views.follow(new_id);
+                looks.follow(new_id);
+            }
+            bookmark.views.iter().any(|view| view.series.is_some())
+        });
+    }
+
+    fn rewrite_texts(&mut self, new_text: NewText) {
+        for bookmark in self {
+            let mut rewritten = Bookmark { name: new_text(&bookmark.name), ..Bookmark::clone(bookmark) };
+            rewritten.looks.rewrite_texts(new_text);
+            if rewritten != **bookmark {
+                *bookmark = rewritten.into();
+            }
+        }
+    }
+
+    fn restore(&mut self, saved: &Saved) -> Result<(), String> {
+        check_range(self.len() <= MOST_BOOKMARKS, "the number of bookmarks")?;
+        for bookmark in self {
+            let Bookmark { layout, views, view_settings, maximized, looks, .. } = Arc::make_mut(bookmark);
+            let has_looks = views.iter().filter_map(|view| view.series).all(|series| looks.contains_key(&series));
+            check_range(has_looks && is_sound_layout(*layout, views.len(), *maximized, view_settings), "a bookmark")?;
+            views.restore(saved)?;
+            looks.restore(saved)?;
+        }
+        Ok(())
+    }
+}
