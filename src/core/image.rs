@@ -1,6 +1,6 @@
 //! Pictures in memory, and putting them together.
 
-use glam::{DVec2, UVec2};
+use glam::{DAffine3, DVec2, UVec2};
 
 use crate::view::SliceFrame;
 use crate::volume::Grid;
@@ -46,21 +46,16 @@ impl Image {
         self
     }
 
-    /// For the picture of a slice: makes the black around the volume transparent.
-    pub fn clear_around(&mut self, grid: &Grid, frame: &SliceFrame) {
-        // What a fused series shows out there stays, but for its background.
-        const DARK: u8 = 32;
+    /// For the picture of a slice: makes all transparent that lies in none of these grids. Each comes with the motion from
+    /// the frame's space to its own.
+    pub fn clear_around(&mut self, grids: &[(&Grid, DAffine3)], frame: &SliceFrame) {
         let (px_per_pixel, width) = (frame.size_px / UVec2::from(self.size).as_dvec2(), self.size[0].max(1) as usize);
-        for (index, pixel) in self
-            .rgba
-            .as_chunks_mut::<4>()
-            .0
-            .iter_mut()
-            .enumerate()
-            .filter(|(_, it)| it[..3].iter().all(|&color| color < DARK))
-        {
+        for (index, pixel) in self.rgba.as_chunks_mut::<4>().0.iter_mut().enumerate() {
             let px = (DVec2::new((index % width) as f64, (index / width) as f64) + 0.5) * px_per_pixel;
-            if !grid.contains_voxel(grid.voxel_from_patient(frame.patient_from_px(px))) {
+            let holds = |(grid, motion): &(&Grid, DAffine3)| {
+                grid.contains_voxel(grid.voxel_from_patient(motion.transform_point3(frame.patient_from_px(px))))
+            };
+            if !grids.iter().any(holds) {
                 *pixel = [0; 4];
             }
         }

@@ -12,12 +12,13 @@ fn band(z: f64) -> Band {
 }
 
 fn drawn(kind: Kind) -> Shape {
-    Shape::through(kind, &[dvec3(1.0, 2.0, 0.0), dvec3(25.0, 4.0, 0.0), dvec3(21.0, 12.0, 0.0)], AXIAL).unwrap()
+    let points = [dvec3(1.0, 2.0, 0.0), dvec3(25.0, 4.0, 0.0), dvec3(21.0, 12.0, 0.0), dvec3(22.0, 0.0, 0.0)];
+    Shape::through(kind, &points[..3], AXIAL).or(Shape::through(kind, &points, AXIAL)).unwrap()
 }
 
 #[test]
 fn every_shape_shows_with_its_handles_where_it_was_drawn_and_not_far_from_there() {
-    for shape in Kind::ALL.map(drawn) {
+    for shape in Kind::OFFERED.map(drawn) {
         assert!(shape.section(&band(0.0)).is_some_and(|outline| !outline.handles.is_empty()), "{shape:?}");
         assert_eq!(shape.section(&band(30.0)), None);
         let across = Band { point: shape.focus(), axes: [DVec3::Y, -DVec3::Z], thickness_mm: 1.0 };
@@ -27,7 +28,7 @@ fn every_shape_shows_with_its_handles_where_it_was_drawn_and_not_far_from_there(
 
 #[test]
 fn a_handle_goes_where_it_is_dragged() {
-    for shape in Kind::ALL.map(drawn) {
+    for shape in Kind::OFFERED.map(drawn) {
         for (index, &from) in shape.handles(DVec3::X).iter().enumerate() {
             let to = from + (from - shape.focus()).normalize_or(DVec3::X) * 3.0;
             let dragged = shape.clone().dragged(index, to);

@@ -57,7 +57,7 @@ impl Shape {
                 (*pose, *half_mm) = (pose.shifted(fixed.midpoint(corner).extend(0.0)), (corner - fixed).abs() / 2.0);
             }
             (Self::Freehand { pose, points_mm }, _) => pull(points_mm, handle, pose.local(to).truncate()),
-            (Self::Circle { pose, radius_mm }, _) => *radius_mm = pose.local(to).truncate().length(),
+            (Self::Circle { pose, radius_mm }, ..4) => *radius_mm = pose.local(to).truncate().length(),
             (Self::Axes(ends), ..4) => *ends = with_end_at(*ends, handle, to),
             (Self::Sphere { center, .. }, 0) => *center = to,
             (Self::Sphere { center, radius_mm }, 1) => *radius_mm = center.distance(to),

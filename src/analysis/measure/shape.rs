@@ -67,7 +67,22 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub const ALL: [Self; 13] = [
+    /// Those of the first release, as a program may rely on this list's length.
+    pub const ALL: [Self; 10] = [
+        Self::Distance,
+        Self::Polyline,
+        Self::Angle,
+        Self::Probe,
+        Self::Arrow,
+        Self::Ellipse,
+        Self::Rectangle,
+        Self::Freehand,
+        Self::Sphere,
+        Self::Box,
+    ];
+
+    /// Every kind, in the order of the controls.
+    pub const OFFERED: [Self; 13] = [
         Self::Distance,
         Self::Axes,
         Self::Polyline,

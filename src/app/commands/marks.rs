@@ -28,7 +28,7 @@ pub(super) fn of_entries<T: Content>(
 }
 
 pub(super) fn actions() -> Vec<Action> {
-    let kinds = Kind::ALL.map(|kind| {
+    let kinds = Kind::OFFERED.map(|kind| {
         let synonyms = match kind {
             Kind::Distance | Kind::Polyline => "length ruler line caliper",
             Kind::Angle => "degrees",

@@ -2,7 +2,7 @@
 
 use derive_new::new;
 use futures::channel::oneshot;
-use glam::{DVec2, UVec2};
+use glam::{DAffine3, DVec2, UVec2};
 use tomolens_core::mask::Region;
 use tomolens_core::view::{Rect, SliceFrame};
 use tomolens_core::volume::Grid;
@@ -206,7 +206,11 @@ impl Figures {
                 let picture = renderer.picture().ok_or(Error::Unavailable("the view shows nothing"))?;
                 let mut image = Image { size, rgba: picture.read(&gpu).await? };
                 if is_cut_out {
-                    image.clear_around(scene.volume.grid(), &scene.frame);
+                    let fused = scene.overlay.iter().map(|it| (it.volume.grid(), it.scene_from_patient.inverse()));
+                    image.clear_around(
+                        &Vec::from_iter(fused.chain([(scene.volume.grid(), DAffine3::IDENTITY)])),
+                        &scene.frame,
+                    );
                 }
                 image
             }

@@ -118,7 +118,7 @@ fn is_our_own(name: &str) -> bool {
         let nouns =
             ["", "Preset", "Segment", "Surface", "Measurement", "Plan", "Needle", "Resection", "Lesion", "Bookmark"];
         let made = ["Region", "Threshold", "Bone", "Cut away", "MIP"];
-        let words = nouns.into_iter().chain(made).chain(Kind::ALL.map(Kind::name));
+        let words = nouns.into_iter().chain(made).chain(Kind::OFFERED.map(Kind::name));
         let presets = built_in()
             .into_iter()
             .flat_map(|preset| preset.transfer.tissues.into_iter().map(|tissue| tissue.name).chain([preset.name]));

@@ -144,7 +144,7 @@ fn ToolMenus() -> impl IntoView {
             <div class="tool-menu" class:in-hand=move || app.interface.has_in_hand(MeasureTool::ID)>
                 <Menu label="Measure" disabled=has_no_series>
                     {item("measure", "Lesion")}
-                    {Kind::ALL.map(|kind| item("measure", kind.name()))}
+                    {Kind::OFFERED.map(|kind| item("measure", kind.name()))}
                 </Menu>
             </div>
             <Menu label="Segment" disabled=Signal::derive(move || !app.segment_tool.state.can_take(SegmentMode::Brush))>

@@ -13,9 +13,12 @@ use tomolens::workspace::measurements::Measurement;
 use tomolens::workspace::{Command, Workspace};
 
 pub fn any(random: &mut SmallRng, workspace: &Workspace, series: SeriesId, grid: &Grid, _id: u32) -> Command {
-    let (kind, turn) =
-        (Kind::ALL[random.random_range(0..10)], DQuat::from_scaled_axis(random.random::<[f64; 3]>().into()));
-    let points = [(); 3].map(|()| any_point(random, grid));
+    let (kind, turn) = (
+        Kind::OFFERED[random.random_range(0..Kind::OFFERED.len())],
+        DQuat::from_scaled_axis(random.random::<[f64; 3]>().into()),
+    );
+    let count = if matches!(kind, Kind::Axes | Kind::Cobb) { 4 } else { 3 };
+    let points = Vec::from_iter((0..count).map(|_| any_point(random, grid)));
     let shape = Shape::through(kind, &points, [turn * DVec3::X, turn * DVec3::Y]).unwrap();
     any_change(random, workspace, series, Measurement { shape, turns: Turns::alike(turn) })
 }

@@ -8,6 +8,7 @@ use glam::{DAffine3, DVec3};
 use tomolens_analysis::measure::Shape;
 use tomolens_analysis::measure::recist::MOST_TARGETS;
 use tomolens_core::mask::Mask;
+use tomolens_core::transfer::Color;
 use tomolens_document::workspace::entries::{self, Entry, MOST_ENTRIES};
 use tomolens_document::workspace::lesions::Change;
 use tomolens_document::workspace::measurements::Measurement;
@@ -28,6 +29,9 @@ use crate::{Error, Result};
 const NOT_FOUND: &str = "No lesion was found";
 /// RECIST's least target.
 const MEASURABLE_MM: f64 = 10.0;
+
+/// They show on the hot colours of a tracer's uptake.
+const COOL_COLORS: [u32; 3] = [0x4de1ff, 0x5ef2a6, 0xc3a6ff];
 
 /// A lesion's voxels, and the ends of its diameters.
 type Found = (Mask, [DVec3; 4]);
@@ -83,7 +87,12 @@ impl Lesions {
             let entry = workspace.measurements.new_entry(series.id, Measurement { shape, turns: Default::default() });
             let is_free = |name: &String| workspace.measurements.iter().all(|known| known.name != *name);
             let name = (1..).map(|number| format!("Lesion {number}")).find(is_free).unwrap_or_default();
-            has_room.then_some(Entry { name, ..entry }).ok_or(Error::TooMany(MOST_ENTRIES))
+            let color = if series.volume.info.is_functional() {
+                Color::hex(COOL_COLORS[entry.id as usize % COOL_COLORS.len()])
+            } else {
+                entry.color
+            };
+            has_room.then_some(Entry { name, color, ..entry }).ok_or(Error::TooMany(MOST_ENTRIES))
         })
     }
 

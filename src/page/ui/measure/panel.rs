@@ -65,7 +65,7 @@ pub fn panel(bound: Bound) -> impl IntoView {
                 >
                     "Lesion, in one drag"
                 </CommandButton>
-                {Kind::ALL.map(tool)}
+                {Kind::OFFERED.map(tool)}
             </div>
             <p class="explanation instruction">
                 {move || app.measure_tool.in_hand().map_or_else(at_rest, kinds::instruction)}
