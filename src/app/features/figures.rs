@@ -144,7 +144,7 @@ impl Figures {
             let mut figure = Image::filled((size_px * density).round().as_uvec2().into(), ground);
             for (place, &(view, rect)) in panels.iter().enumerate() {
                 let [left, top, width, height] = rect.device_pixels(density);
-                let letter = (panels.len() > 1).then(|| letter_of(place)).unwrap_or_default();
+                let letter = if panels.len() > 1 { letter_of(place) } else { String::new() };
                 let (left_out, is_on_white) = (style.left_out.clone(), style.background == Background::White);
                 let panel = Panel {
                     view,

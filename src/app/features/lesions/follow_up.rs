@@ -31,6 +31,9 @@ pub struct Course {
     pub sizes: Vec<Option<(u32, f64)>>,
 }
 
+/// A lesion with its diameters, each with its series.
+type Measured = (Lesion, Vec<(Reading, OpenSeries)>);
+
 /// To a tenth, without a bare zero after the point.
 fn millimetres(mm: f64) -> String {
     significant((mm * 10.0).round() / 10.0, 9)
@@ -157,7 +160,7 @@ impl FollowUp {
 impl Lesions {
     /// One for each patient who has a target, or a lesion that was measured twice.
     pub fn follow_ups(&self) -> Vec<FollowUp> {
-        let mut patients: Vec<Vec<(Lesion, Vec<(Reading, OpenSeries)>)>> = Vec::new();
+        let mut patients: Vec<Vec<Measured>> = Vec::new();
         for lesion in self.document.with(|workspace| workspace.lesions.all.clone()) {
             let readings = lesion.measurements.iter().filter_map(|&id| self.readings.get(id)).filter(is_diameter);
             let readings: Vec<_> =
@@ -176,13 +179,13 @@ impl Lesions {
         patients.iter().map(|lesions| self.follow_up(lesions)).collect()
     }
 
-    fn follow_up(&self, lesions: &[(Lesion, Vec<(Reading, OpenSeries)>)]) -> FollowUp {
+    fn follow_up(&self, lesions: &[Measured]) -> FollowUp {
         let mut studies: Vec<&OpenSeries> = Vec::new();
         for (_, series) in lesions.iter().flat_map(|(_, readings)| readings) {
             studies.extend(Some(series).filter(|series| !studies.iter().any(|known| share_study(known, series))));
         }
         studies.sort_by_key(|series| (series.volume.info.identity.study_order(), series.id));
-        let course = |(lesion, readings): &(Lesion, Vec<(Reading, OpenSeries)>)| {
+        let course = |(lesion, readings): &Measured| {
             let of_studies = studies
                 .iter()
                 .map(|study| readings.iter().find(|(_, series)| share_study(series, study)).map(|it| &it.0));
