@@ -65,7 +65,7 @@ fn one_drag_gives_axes_volume_and_mean_which_are_one_step_of_undo_and_are_saved(
     let figure = |name: &str| figures[0][name].as_f64().unwrap();
     assert!(["longMm", "shortMm"].iter().all(|name| (figure(name) - 20.6).abs() < 1.0), "{figures:?}");
     assert!((figure("volumeMm3") / 4577.0 - 1.0).abs() < 0.05 && (figure("mean") - 1000.0).abs() < 20.0, "{figures:?}");
-    let line = report.lines().find(|line| line.starts_with("- Lesion 1: Slice")).unwrap();
+    let line = report.lines().find(|line| line.starts_with("- Lesion 1: Slice Axial 27 (S 0.0)")).unwrap();
     assert!(line.contains(" × ") && line.contains("Volume 4.") && line.contains("HU"), "{report}");
     assert!(report.contains("Follow, Fred · 2024-01-10 · Series 1.1"), "{report}");
 
@@ -89,7 +89,10 @@ fn a_lesion_is_found_again_in_the_other_study_and_the_report_says_how_it_changed
     viewer.run("carry-lesion");
     assert!((viewer.figures()[1]["longMm"].as_f64().unwrap() - 12.6).abs() < 1.0, "{:?}", viewer.figures());
     let report = viewer.report();
-    assert!(report.contains("Lesion 1 shrank from 2") && report.contains("mean: partial response."), "{report}");
+    assert!(
+        report.contains("Lesion 1 shrank from 2") && report.contains("(2024-06-10): partial response."),
+        "{report}"
+    );
     viewer.run("undo");
     assert_eq!(viewer.measurement_names(), ["Lesion 1"]);
 }
@@ -186,5 +189,23 @@ fn curves_share_a_scale_and_the_table_has_every_phase() {
     viewer.run("relative-curves");
     let curves = viewer.app.readings.curves(&viewer.series("Series")).unwrap();
     assert_eq!(curves.shown(&curves.all[1]), [100.0, 125.0, 150.0].map(Some));
-    assert_eq!(curves.wash_in_and_out(&curves.all[1]).unwrap(), ["+20 (50% of baseline) by phase 3", "none"]);
+    assert_eq!(curves.wash_in_and_out(&curves.all[1]).unwrap(), ["+50% (+20) by phase 3", "none"]);
+}
+
+#[test]
+fn a_lesion_is_called_new_only_when_the_user_says_that_it_was_not_there() {
+    let viewer = Viewer::showing([FIRST.files(), SECOND.files()].concat());
+    viewer.run("compare-with-earlier");
+    for (scan, z_mm) in [(FIRST, -20.0), (SECOND, 20.0)] {
+        viewer.measure_axes(scan, DVec3::Z * z_mm, [12.0, 10.0]);
+        viewer.app.measure_tool.list.selected.set(viewer.workspace().measurements.iter().last().map(|it| it.id));
+        viewer.run("lesion-is-target");
+    }
+    assert!(viewer.report().contains("has not been measured at baseline") && !viewer.report().contains("is new"));
+    viewer.run("lesion-is-gone");
+    assert!(
+        viewer.report().contains("appeared and reached 12 mm") && viewer.report().contains("is new"),
+        "{}",
+        viewer.report()
+    );
 }

@@ -28,7 +28,7 @@ test('a lesion from one drag is found in the later study, and the report says ho
   await viewer.view('Axial').first().click({ position: { x: 60, y: 150 } });
   await viewer.tab('Measure');
   await page.getByRole('button', { name: /^Find it in 2025-06-15/ }).click();
-  await expect(viewer.view('Axial').last()).toContainText('since 2024-01-10');
+  await expect(viewer.view('Axial').last()).toContainText(/% from 1[789][.\d]* mm/);
   await viewer.button('Report…').click();
   const report = page.getByRole('dialog', { name: 'Report' });
   await expect(report).toContainText(/Lesion 1 shrank from 1[789][.\d]* to (9|1[01])[.\d]* mm/);
@@ -41,12 +41,12 @@ test('a label stands clear of its lesion and the side letters, and is dragged on
   await dragLesion(viewer);
   await viewer.settled();
   const view = viewer.view('Axial');
-  const label = view.getByText('Lesion 1');
+  const label = view.locator('.label rect');
   const before = await label.boundingBox();
   for (const other of await view.locator('.letters, .mark .line').all()) expect(apart(before, await other.boundingBox())).toBe(true);
-  await viewer.drag(await viewer.at(label), [-70, 90]);
-  await expect.poll(async () => Math.round((await label.boundingBox()).y - before.y)).toBe(90);
-  await expect(view.locator('.leader')).toHaveCount(1);
+  await viewer.drag(await viewer.at(label), [-70, 130]);
+  await expect.poll(async () => Math.abs((await label.boundingBox()).y - before.y - 130)).toBeLessThan(2);
+  expect((await view.locator('.leader').boundingBox()).height).toBeGreaterThan(15);
   await viewer.undo();
   await expect.poll(() => label.boundingBox()).toEqual(before);
 });

@@ -127,7 +127,7 @@ test('a report holds its text and views, is asked about, and comes back with the
   await page.emulateMedia({ media: 'print' });
   await expect(viewer.view('Axial')).toBeHidden();
   await expect(page.getByRole('article')).toContainText(/Test.*Patient.*<b>One<\/b> ball\.\s*Nothing else\..*From the front/s);
-  await expect(page.getByRole('img', { name: 'From the front' })).toHaveJSProperty('naturalWidth', png.width);
+  await expect(page.getByRole('img', { name: 'From the front' })).toHaveJSProperty('naturalWidth', Math.round((90 / 25.4) * 216));
 });
 
 test('the first released workspace opens in the page', async ({ viewer, page }) => {

@@ -137,7 +137,7 @@ fn a_single_image_gives_an_outline() {
 }
 
 #[test]
-fn diameters_never_join_two_parts_or_cross_a_hollow() {
+fn diameters_never_join_two_parts_but_cross_a_hollow() {
     let mask = |inside: fn(DVec3) -> bool| Mask::from_fn(axial().size(), |voxel| inside(center_of(&axial(), voxel)));
     let [long, _] =
         diameters(&mask(|at| at.distance(DVec3::X * 12.0) < 8.0 || at.distance(DVec3::X * -15.0) < 4.0), &axial());
@@ -145,6 +145,11 @@ fn diameters_never_join_two_parts_or_cross_a_hollow() {
     let [long, short] =
         diameters(&mask(|at| (14.0..20.0).contains(&at.length()) && at.y > 0.0 && at.z.abs() < 1.0), &axial());
     assert!((long - 40.0).abs() < 1.1 && short < 16.0, "{long} x {short}");
+    let shell = diameters(
+        &mask(|at| (14.0..20.0).contains(&at.length()) && at.x.abs() > 2.0 * f64::from(at.z < 8.0)),
+        &axial(),
+    );
+    assert!(shell.iter().all(|mm| (mm - 40.0).abs() < 1.1), "{shell:?}");
     assert_eq!(axial_diameters(&mask(|_| false), &axial()), None);
 }
 

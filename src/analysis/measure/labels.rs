@@ -4,7 +4,7 @@ use glam::{DVec2, dvec2};
 
 const GAP_PX: f64 = 9.0;
 /// From its anchor, in gaps. The further ones serve where a view is crowded.
-const REMOVES: [f64; 5] = [1.0, 3.0, 6.0, 10.0, 15.0];
+const REMOVES: [f64; 5] = [1.4, 3.0, 6.0, 10.0, 15.0];
 /// The view's page slider lies along an edge.
 const EDGE_PX: f64 = 20.0;
 const MOST_LINE_POINTS: f64 = 100.0;
@@ -66,7 +66,18 @@ pub fn place_labels_beside(
             let shared = |other: &Area| (high.min(other[1]) - low.max(other[0])).max(DVec2::ZERO);
             let hidden_px2: f64 = taken.iter().map(|other| shared(other).element_product()).sum();
             let crossed = line_points.iter().filter(|&&point| is_within(point, area)).count().min(20);
-            Some((20.0 * hidden_px2 + 60.0 * crossed as f64 + 2.0 * wanted.distance(low) + 4.0 * rank as f64, area))
+            // Nearer to another shape than to its own, it would pass for that one's.
+            let away_px =
+                |it: &Label| it.anchors_px.iter().map(|px| px.distance(px.clamp(low, high))).fold(f64::MAX, f64::min);
+            let own_px = away_px(label);
+            let misleads = labels.iter().any(|other| !std::ptr::eq(other, label) && away_px(other) < own_px + GAP_PX);
+            Some((
+                20.0 * hidden_px2
+                    + 60.0 * (crossed + usize::from(misleads)) as f64
+                    + 2.0 * wanted.distance(low)
+                    + 4.0 * rank as f64,
+                area,
+            ))
         });
         let (_, area) = choices.min_by(|a, b| a.0.total_cmp(&b.0))?;
         taken.push(area);

@@ -3,19 +3,20 @@
 //! The outline runs through the middle of each edge between a pixel inside and one outside, as in marching squares.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use glam::{DAffine3, DVec2, DVec3};
-use tomolens_core::mask::{Mask, Region, center_of};
+use tomolens_core::mask::{Mask, Region, Run, center_of};
 use tomolens_core::view::{Pages, Plane};
 use tomolens_core::volume::Grid;
 
-use super::{Island, Reach, islands};
+use super::{Reach, islands};
 
 /// Bounds the work for a mask that is cut across its slices.
 const MOST_PIXELS_A_SIDE: f64 = 256.0;
 
-/// The ends of the long axis, and those of the short one; `None` for an empty mask. Of several parts in one plane, each
-/// is measured by itself. A single image is measured in its own plane.
+/// The ends of the long axis, and those of the short one; `None` for an empty mask. Parts that do not hang together in 3D
+/// are measured each by itself, and a hollow counts as inside. A single image is measured in its own plane.
 pub fn axial_diameters(mask: &Mask, grid: &Grid) -> Option<[DVec3; 4]> {
     let bounds = mask.bounds().filter(|_| mask.size() == grid.size())?;
     let (planes, cuts) = match !grid.is_stack() || grid.is_parallel_to(DVec3::Z) {
@@ -29,20 +30,24 @@ pub fn axial_diameters(mask: &Mask, grid: &Grid) -> Option<[DVec3; 4]> {
     let [right, down] = Plane::Acquired.axes(&planes);
     let flat = |step: DVec3| DVec2::new(step.dot(right), step.dot(down));
     let mm_from_pixel = glam::DMat2::from_cols(flat(planes.column_step()), flat(planes.row_step()));
-    let diameters = islands(&cuts, &planes, Reach::Slice).into_iter().filter_map(|island| {
-        let ends = island.runs.iter().flat_map(|run| {
+    let mut sections = BTreeMap::<_, Vec<Run>>::new();
+    for (part, island) in islands(&cuts, &planes, Reach::Volume).into_iter().enumerate() {
+        island.runs.into_iter().for_each(|run| sections.entry((part, run.slice)).or_default().push(run));
+    }
+    let diameters = sections.iter().filter_map(|(&(_, slice), runs)| {
+        let ends = runs.iter().flat_map(|run| {
             let [first, last] = [run.columns.start, run.columns.end - 1].map(|x| DVec2::new(x as f64, run.row as f64));
             let (across, along) = (DVec2::X / 2.0, DVec2::Y / 2.0);
             [first - across, first - along, first + along, last + across, last - along, last + along]
         });
-        Some((furthest_apart(&hull(ends.map(|end| mm_from_pixel * end).collect()))?, island))
+        Some((furthest_apart(&hull(ends.map(|end| mm_from_pixel * end).collect()))?, slice, runs))
     });
-    // Of equally long ones, that of the largest part, and then that nearest to the middle.
-    let length = |[from, to]: &[DVec2; 2]| (from.distance(*to) * 1e6) as u64;
-    let off_middle = |island: &Island| (2 * island.runs[0].slice + 1).abs_diff(planes.size()[2]);
-    let (long, island) = diameters
-        .max_by_key(|(ends, island)| (length(ends), (island.volume_ml * 1e9) as u64, Reverse(off_middle(island))))?;
-    let (own, slice) = (Mask::of_islands(cuts.size(), [&island.runs]), island.runs[0].slice);
+    // Of equally long ones, that of the largest section, and then that nearest to the middle.
+    let (long, slice, runs) = diameters.max_by_key(|([from, to], slice, runs)| {
+        let area: usize = runs.iter().map(|run| run.columns.len()).sum();
+        ((from.distance(*to) * 1e6) as u64, area, Reverse((2 * slice + 1).abs_diff(planes.size()[2])))
+    })?;
+    let own = Mask::of_islands(cuts.size(), [runs]);
     let pixel_from_mm = mm_from_pixel.inverse();
     let is_inside = |mm: DVec2| share_at(&own, (pixel_from_mm * mm).extend(slice as f64)) >= 0.5;
     let short = longest_across(long, flat(planes.column_step()).length().min(planes.row_step().length()), is_inside);
@@ -101,7 +106,7 @@ fn furthest_apart(points: &[DVec2]) -> Option<[DVec2; 2]> {
     pairs.max_by(|a, b| a[0].distance_squared(a[1]).total_cmp(&b[0].distance_squared(b[1])))
 }
 
-/// The longest stretch inside on any line at right angles to the long axis. Of equal ones, that nearest to its middle.
+/// The longest span from border to border on any line at right angles to the long axis. Of equal ones, that nearest to its middle.
 fn longest_across([from, to]: [DVec2; 2], pixel_mm: f64, is_inside: impl Fn(DVec2) -> bool) -> [DVec2; 2] {
     const MOST_LINES_A_SIDE: f64 = 24.0;
     let (middle, along, length_mm) = (from.midpoint(to), (to - from).normalize(), from.distance(to));
@@ -111,13 +116,11 @@ fn longest_across([from, to]: [DVec2; 2], pixel_mm: f64, is_inside: impl Fn(DVec
     let mut best = (0, [middle; 2]);
     for line in (0..=(length_mm / 2.0 / gap_mm) as i32).flat_map(|line| [line, -line]) {
         let point = |step: f64| middle + along * gap_mm * f64::from(line) + along.perp() * step_mm * step;
-        let mut count = 0;
-        for step in -steps..=steps {
-            count = if is_inside(point(step.into())) { count + 1 } else { 0 };
-            // Rounding must not make it longer than the long axis.
-            if count > best.0 && count <= steps {
-                best = (count, [step - count, step].map(|end| point(f64::from(end) + 0.5)));
-            }
+        let first = (-steps..=steps).find(|&step| is_inside(point(step.into())));
+        // Rounding must not make it longer than the long axis.
+        let last = first.and_then(|first| (first..first + steps).rev().find(|&step| is_inside(point(step.into()))));
+        if let Some((first, last)) = first.zip(last).filter(|(first, last)| last + 1 - first > best.0) {
+            best = (last + 1 - first, [f64::from(first) - 0.5, f64::from(last) + 0.5].map(point));
         }
     }
     best.1

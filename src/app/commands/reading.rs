@@ -159,7 +159,7 @@ fn lesions() -> Vec<Action> {
         action_on(
             with_next_series,
             "lesion-is-gone",
-            "The lesion is gone in the other study",
+            "The lesion is not there in the other study",
             |app, (reading, series)| app.lesions.mark_gone(&reading, &series),
         ),
         flag("lesion-is-target", "Target lesion, or not", |lesion| lesion.is_target, Change::Target).also("recist sum"),

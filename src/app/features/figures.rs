@@ -42,6 +42,8 @@ pub struct FigureStyle {
     pub width_mm: f64,
     /// `None` keeps the proportions that the screen has.
     pub height_mm: Option<f64>,
+    /// Then, too, views that are all tall become square.
+    pub is_squared: bool,
     pub dots_per_inch: f64,
     pub background: Background,
     pub left_out: Vec<Annotation>,
@@ -55,6 +57,7 @@ impl FigureStyle {
             is_layout: false,
             width_mm: 85.0,
             height_mm: None,
+            is_squared: true,
             dots_per_inch: 300.0,
             background: Background::White,
             left_out,
@@ -71,7 +74,13 @@ impl FigureStyle {
     pub(super) fn like(view_px: DVec2, density: f64) -> Self {
         const PRINTABLE_PX: f64 = 600.0;
         let dots_per_inch = 96.0 * (PRINTABLE_PX / view_px.max_element()).ceil().min(3.0).max(density);
-        Self { width_mm: view_px.x * MM_PER_PX, dots_per_inch, left_out: Vec::new(), ..Self::for_report() }
+        Self {
+            width_mm: view_px.x * MM_PER_PX,
+            dots_per_inch,
+            is_squared: false,
+            left_out: Vec::new(),
+            ..Self::for_report()
+        }
     }
 }
 
@@ -110,8 +119,10 @@ impl Figures {
         places.sort_by(|(_, a), (_, b)| a.corner.y.total_cmp(&b.corner.y).then(a.corner.x.total_cmp(&b.corner.x)));
         let low = places.iter().map(|(_, it)| it.corner).reduce(DVec2::min)?;
         let span = places.iter().map(|(_, it)| it.corner + it.size - low).reduce(DVec2::max)?;
-        let size_px =
-            DVec2::new(style.width_mm, style.height_mm.unwrap_or(style.width_mm * span.y / span.x)) / MM_PER_PX;
+        // A tall view shows nothing but margins above and below its image.
+        let squaring = places.iter().map(|(_, it)| it.size.x / it.size.y).fold(0.0, f64::max).min(1.0);
+        let height_mm = style.width_mm * span.y / span.x * if style.is_squared { squaring } else { 1.0 };
+        let size_px = DVec2::new(style.width_mm, style.height_mm.unwrap_or(height_mm)) / MM_PER_PX;
         let placed = |&(index, Rect { corner, size }): &(usize, Rect)| {
             let [start, end] = [corner - low, corner - low + size].map(|px| px * size_px / span);
             let gap = |is_inner: glam::BVec2| DVec2::select(is_inner, DVec2::splat(GAP_PX / 2.0), DVec2::ZERO);

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
+use tomolens_analysis::measure::Shape;
 use tomolens_core::geometry::Bounds;
 use tomolens_core::ids::SeriesId;
 use tomolens_core::mask::Mask;
@@ -180,6 +181,21 @@ impl OpenSeries {
     pub fn slice_at(&self, point: DVec3) -> usize {
         let grid = self.volume.grid();
         Pages::new(grid, if self.is_reformatted() { Plane::of_slices(grid) } else { Plane::Acquired }).index_at(point)
+    }
+
+    /// The slice of a shape as a view names it, and its position, by which another viewer finds it. A shape that lies
+    /// flat in a plane is named in that, and any other in the one that is nearest to the images' own.
+    pub fn place_of(&self, shape: &Shape) -> String {
+        let (Volume { info, .. }, grid, focus) = (&*self.volume, self.volume.grid(), shape.focus());
+        if !self.is_reformatted() || info.unoriented || info.unscaled {
+            return (self.slice_at(focus) + 1).to_string();
+        }
+        let (own, points) = (Plane::of_slices(grid), shape.handles(grid.column_step().normalize()));
+        let axis_of = |plane: Plane| plane.forward(grid).abs().max_position();
+        let is_flat = |plane: &Plane| points.iter().all(|point| (point - focus)[axis_of(*plane)].abs() < 1e-3);
+        let plane = [own].into_iter().chain(Plane::ANATOMICAL).find(is_flat).unwrap_or(own);
+        let position = info.stance().position_text(axis_of(plane), focus[axis_of(plane)]);
+        format!("{} {} ({position})", plane.name(), Pages::new(grid, plane).index_at(focus) + 1)
     }
 
     pub fn bounds(&self) -> Bounds {

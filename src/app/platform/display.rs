@@ -74,6 +74,7 @@ pub struct Panel {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Annotation {
     Measurements,
+    Labels,
     Segments,
     Plans,
     /// What the files draw, but for their shutters.
@@ -87,8 +88,9 @@ pub enum Annotation {
 }
 
 impl Annotation {
-    pub const ALL: [(Self, &str); 10] = [
+    pub const ALL: [(Self, &str); 11] = [
         (Self::Measurements, "Measurements"),
+        (Self::Labels, "Their labels"),
         (Self::Segments, "Segments in slices"),
         (Self::Plans, "Plans' lines"),
         (Self::Overlays, "The files' overlays"),

@@ -39,6 +39,13 @@ pub struct MeasureTool {
     /// Where on the selected line the pointer over its profile is.
     #[new(default)]
     pub traced: RwSignal<Option<DVec3>>,
+    /// Since the tool in hand was taken.
+    #[new(default)]
+    has_drawn: Local<Cell<bool>>,
+}
+
+fn is_on_label(drag: &Drag) -> bool {
+    drag.layer == Some(MeasureTool::ID) && drag.handle.is_some_and(|handle| handle % GRIPS == LABEL_GRIP)
 }
 
 impl Tool for MeasureTool {
@@ -49,7 +56,7 @@ impl Tool for MeasureTool {
     fn hear(&'static self, viewport: &Viewport, input: Input) -> bool {
         match input {
             Input::Press(drag) | Input::Drag(drag) | Input::Release(drag) | Input::DoubleClick(drag)
-                if self.keeps(&drag) =>
+                if is_on_label(&drag) =>
             {
                 self.drag_label(viewport, input);
                 true
@@ -71,8 +78,9 @@ impl Tool for MeasureTool {
         }
     }
 
+    /// The label of what has just been drawn can be moved at once. With a new tool, one can draw under it.
     fn keeps(&self, drag: &Drag) -> bool {
-        drag.layer == Some(Self::ID) && drag.handle.is_some_and(|handle| handle % GRIPS == LABEL_GRIP)
+        is_on_label(drag) && self.has_drawn.get() && self.interface.has_in_hand(Self::ID)
     }
 
     fn placing(&self) -> Option<&dyn Placing> {
@@ -81,7 +89,10 @@ impl Tool for MeasureTool {
 
     fn start(&'static self) {
         let track = || _ = (self.interface.tool.get(), self.kind.get(), self.library.all.read());
-        self.sketch.start(track, |draft| self.keep(&draft));
+        self.sketch.start(track, |draft| {
+            self.has_drawn.set(true);
+            self.keep(&draft)
+        });
         let drafted = Memo::new(|_| {
             let draft = self.sketch.draft.get()?;
             // Until it has enough points, it shows as a line.
@@ -129,6 +140,7 @@ impl MeasureTool {
 
     /// With no kind, for finding lesions.
     pub fn take(&self, kind: Option<Kind>) {
+        self.has_drawn.set(false);
         self.kind.set(kind);
         self.interface.tool.set(Self::ID);
         self.interface.open_tab(Tab::Measure);

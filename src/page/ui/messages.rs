@@ -31,6 +31,14 @@ pub fn Messages() -> impl IntoView {
     }
 }
 
+/// For a dialog, which covers the others: those that have come since it opened.
+pub fn recent() -> impl IntoView {
+    let shown = app().messages.shown;
+    let known = Vec::from_iter(shown.read_untracked().iter().map(|message| message.id));
+    let recent = move || Vec::from_iter(shown.get().into_iter().filter(|message| !known.contains(&message.id)));
+    view! { <For each=recent key=|message| message.id children=|message| view! { <Card message /> } /> }
+}
+
 /// Only an empty page is reloaded.
 #[component]
 fn Update() -> impl IntoView {

@@ -80,6 +80,7 @@ fn a_report_opens_again_as_the_same_measurements_before_or_after_its_images() {
         let again = Viewer::new();
         order.into_iter().for_each(|files| again.drop(files));
         assert_eq!((again.measurement_names(), again.figures()), (viewer.measurement_names(), viewer.figures()));
+        assert_eq!(again.workspace().report.findings, FINDINGS);
         assert_eq!(again.app.lesions.follow_ups()[0].sentences(), viewer.app.lesions.follow_ups()[0].sentences());
     }
     viewer.app.redaction.set_anonymous(true);

@@ -109,13 +109,17 @@ impl Hanging {
         let places = pair.iter().map(|series| (Some(series.clone()), kind(series), settings)).collect();
         self.hang(Layout::Series([2, 1]), places, LINKED, move || {
             self.document.active_view.set(1);
-            let [earlier, later] = pair.clone();
-            if earlier.volume.is_stack() && later.volume.is_stack() {
-                self.jobs.start("Aligning", "The studies could not be aligned", async move |progress| {
-                    self.comparing.aligned([earlier, later], progress).await.map(drop)
-                });
-            }
+            self.align(pair.clone());
         });
+    }
+
+    /// Unless the files or the user have done that.
+    fn align(&'static self, pair: [OpenSeries; 2]) {
+        if pair.iter().all(|series| series.volume.is_stack()) {
+            self.jobs.start("Aligning", "The studies could not be aligned", async move |progress| {
+                self.comparing.aligned(pair, progress).await.map(drop)
+            });
+        }
     }
 
     /// The MR stacks of the study in hand, if there are several.
@@ -226,6 +230,14 @@ impl Hanging {
         }
         let place =
             |view: &SavedView| (view.series.and_then(|place| chosen.get(place)?.clone()), view.kind, view.settings);
-        self.hang(saved.layout, saved.views.iter().map(place).collect(), saved.links, || ());
+        let pair = match &chosen[..] {
+            [Some(one), Some(other)] if saved.links.position && is_other_study(one, other) => {
+                Some([one.clone(), other.clone()])
+            }
+            _ => None,
+        };
+        self.hang(saved.layout, saved.views.iter().map(place).collect(), saved.links, move || {
+            pair.iter().for_each(|pair| self.align(pair.clone()))
+        });
     }
 }

@@ -1,6 +1,7 @@
 //! How a patient's lesions have changed from study to study, in figures and in words.
 
 use tomolens_analysis::measure::recist::{Assessment, MOST_TARGETS, Response, Target, assess};
+use tomolens_core::ids::SeriesId;
 use tomolens_core::text::significant;
 use tomolens_document::workspace::lesions::Lesion;
 
@@ -12,6 +13,8 @@ use crate::library::OpenSeries;
 #[derive(Clone, PartialEq)]
 pub struct FollowUp {
     pub patient: String,
+    /// One of theirs.
+    pub series: SeriesId,
     /// What each is called, the earliest first.
     pub studies: Vec<String>,
     pub courses: Vec<Course>,
@@ -35,17 +38,14 @@ pub struct Course {
 type Measured = (Lesion, Vec<(Reading, OpenSeries)>);
 
 /// To a tenth, without a bare zero after the point.
-fn millimetres(mm: f64) -> String {
-    significant((mm * 10.0).round() / 10.0, 9)
+fn tenths(number: f64) -> String {
+    significant((number * 10.0).round() / 10.0, 9)
 }
 
-/// From the figures as they are shown, so that the reader's own sum gives the same.
 fn change_text(before_mm: f64, after_mm: f64) -> String {
-    let [before, after] = [before_mm, after_mm].map(|mm| (mm * 10.0).round() / 10.0);
-    let sign = if after < before { "−" } else { "+" };
-    let share =
-        (before > 0.0).then(|| format!(", {sign}{}%", millimetres((100.0 * (after_mm / before_mm - 1.0)).abs())));
-    format!("{sign}{} mm{}", millimetres((after - before).abs()), share.unwrap_or_default())
+    let sign = if after_mm < before_mm { "−" } else { "+" };
+    let share = (before_mm > 0.0).then(|| format!(", {sign}{}%", tenths((100.0 * (after_mm / before_mm - 1.0)).abs())));
+    format!("{sign}{} mm{}", tenths((after_mm - before_mm).abs()), share.unwrap_or_default())
 }
 
 impl Course {
@@ -56,7 +56,7 @@ impl Course {
     }
 
     pub fn size_text(&self, study: usize) -> String {
-        self.sizes[study].map_or("not measured".into(), |(_, mm)| format!("{} mm", millimetres(mm)))
+        self.sizes[study].map_or("not measured".into(), |(_, mm)| format!("{} mm", tenths(mm)))
     }
 
     /// To its last measurement, from the one before.
@@ -81,9 +81,11 @@ impl FollowUp {
         let of_course = |course: &Course| {
             let (study, (before, before_mm, after_mm)) =
                 (0..self.studies.len()).rev().find_map(|it| Some((it, course.step_to(it)?)))?;
-            let [from, to] = [before_mm, after_mm].map(millimetres);
+            let [from, to] = [before_mm, after_mm].map(tenths);
             let change = match change_text(before_mm, after_mm) {
                 _ if from == to => format!("stayed at {to} mm"),
+                _ if before_mm == 0.0 => format!("appeared and reached {to} mm"),
+                _ if after_mm == 0.0 => format!("of {from} mm disappeared"),
                 change => format!(
                     "{} from {from} to {to} mm ({change})",
                     if after_mm > before_mm { "grew" } else { "shrank" }
@@ -98,7 +100,7 @@ impl FollowUp {
         let last = self.sums.iter().zip(&self.studies).rev().find_map(|(sum, study)| Some(((*sum)?, study)));
         let verdict = last.filter(|(sum, _)| sum.response != Response::Baseline).map(|(sum, study)| {
             let response = sum.response.name().to_lowercase();
-            format!("By the thresholds of RECIST 1.1, the target lesions on {study} mean: {response}.")
+            format!("Response of the target lesions by RECIST 1.1 ({study}): {response}.")
         });
         self.courses.iter().filter_map(of_course).chain(verdict).collect()
     }
@@ -113,7 +115,7 @@ impl FollowUp {
         }
         let mut rows = vec![
             row("Sum of diameters", |it| {
-                Some(format!("{}{} mm", if it.is_complete { "" } else { "at least " }, millimetres(it.sum_mm)))
+                Some(format!("{}{} mm", if it.is_complete { "" } else { "at least " }, tenths(it.sum_mm)))
             }),
             row("Against baseline", |it| compared(it).map(|it| change_text(it.baseline_mm, it.sum_mm))),
             row("Against nadir", |it| compared(it).map(|it| change_text(it.nadir_mm, it.sum_mm))),
@@ -136,7 +138,10 @@ impl FollowUp {
                 diameters_mm: sizes[baseline..].iter().map(|size| size.map(|it| it.1)).collect(),
             };
             let Some(first_mm) = target.diameters_mm[0].filter(|&mm| mm > 0.0) else {
-                self.notes.push(format!("{name} was not there at baseline, and is not in the sum. A new lesion means progression, whatever the sum."));
+                self.notes.push(match target.diameters_mm[0] {
+ Some(_) => format!("{name} is new since the baseline, and is not in the sum. A new lesion means progression, whatever the sum."),
+ None => format!("{name} has not been measured at baseline, and so is not in the sum."),
+});
                 continue;
             };
             let least_mm = target.least_mm();
@@ -152,7 +157,7 @@ impl FollowUp {
         );
         self.sums[baseline..].iter_mut().zip(assess(&counted)).for_each(|(sum, found)| *sum = Some(found));
         if baseline + 1 < self.studies.len() {
-            self.notes.push("The sum is of the target lesions alone. Other and new lesions are not judged.".into());
+            self.notes.push("The response is that of the sum alone, whatever other lesions do.".into());
         }
     }
 }
@@ -191,7 +196,8 @@ impl Lesions {
                 .map(|study| readings.iter().find(|(_, series)| share_study(series, study)).map(|it| &it.0));
             let size = |Reading { entry, own, .. }: &Reading| {
                 let short = own.figures.axes_mm().filter(|_| lesion.is_node).map(|[_, short]| short);
-                Some((entry.id, short.or(own.figures.length_mm)?))
+                // As it is shown, so that the reader's own sum gives the same.
+                Some((entry.id, (short.or(own.figures.length_mm)? * 10.0).round() / 10.0))
             };
             let name =
                 of_studies.clone().flatten().last().map(|reading| reading.entry.name.clone()).unwrap_or_default();
@@ -210,6 +216,7 @@ impl Lesions {
             .map(|(name, series)| if is_named(series) && !name.study.is_empty() { &name.study } else { &name.title });
         let mut follow_up = FollowUp {
             patient: names.first().map(|name| name.patient.clone()).unwrap_or_default(),
+            series: studies[0].id,
             studies: called.cloned().collect(),
             courses: lesions.iter().map(course).collect(),
             sums: vec![None; studies.len()],
@@ -226,17 +233,17 @@ impl Lesions {
         follow_up
     }
 
-    /// For each measurement of a lesion that has an earlier one: its change since that.
+    /// For each measurement of a lesion that has an earlier one: its change since that. It names no date, as
+    /// it shows in figures for a paper.
     pub fn changes(&self) -> Vec<(u32, String)> {
-        let of_patient =
-            |FollowUp { studies, courses, .. }: FollowUp| {
-                let steps = courses.iter().flat_map(|course| {
-                    (0..studies.len()).filter_map(|study| Some((course.sizes[study]?.0, course.step_to(study)?)))
-                });
-                Vec::from_iter(steps.map(|(id, (before, from, to))| {
-                    (id, format!("{} since {}", change_text(from, to), studies[before]))
-                }))
-            };
+        let of_patient = |FollowUp { studies, courses, .. }: FollowUp| {
+            let steps = courses.iter().flat_map(|course| {
+                (0..studies.len()).filter_map(|study| Some((course.sizes[study]?.0, course.step_to(study)?)))
+            });
+            Vec::from_iter(
+                steps.map(|(id, (_, from, to))| (id, format!("{} from {} mm", change_text(from, to), tenths(from)))),
+            )
+        };
         self.follow_ups().into_iter().flat_map(of_patient).collect()
     }
 }

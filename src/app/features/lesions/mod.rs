@@ -81,11 +81,22 @@ impl Lesions {
         });
     }
 
+    fn is_of_other_patient(&self, entry: &Entry<Measurement>, own: &OpenSeries) -> bool {
+        self.library
+            .get(entry.series)
+            .is_some_and(|it| it.volume.info.identity.is_of_other_patient(&own.volume.info.identity))
+    }
+
     fn new_entry(&self, series: &OpenSeries, shape: Shape) -> Result<Entry<Measurement>> {
         self.document.with_original(|workspace| {
             let has_room = workspace.measurements.iter().count() < MOST_ENTRIES;
             let entry = workspace.measurements.new_entry(series.id, Measurement { shape, turns: Default::default() });
-            let is_free = |name: &String| workspace.measurements.iter().all(|known| known.name != *name);
+            let is_free = |name: &String| {
+                workspace
+                    .measurements
+                    .iter()
+                    .all(|known| known.name != *name || self.is_of_other_patient(known, series))
+            };
             let name = (1..).map(|number| format!("Lesion {number}")).find(is_free).unwrap_or_default();
             let color = if series.volume.info.is_functional() {
                 Color::hex(COOL_COLORS[entry.id as usize % COOL_COLORS.len()])
@@ -108,7 +119,11 @@ impl Lesions {
             phase: series.look.phase,
             ..Segment::new(segment, series.id, entry.name.clone(), entry.color, mask)
         };
-        let target_count = self.document.with(|it| it.lesions.all.iter().filter(|lesion| lesion.is_target).count());
+        let target_count = self.document.with(|workspace| {
+            let targets = workspace.lesions.all.iter().filter(|lesion| lesion.is_target);
+            let entries = targets.filter_map(|lesion| workspace.measurements.get(*lesion.measurements.first()?));
+            entries.filter(|entry| !self.is_of_other_patient(entry, series)).count()
+        });
         let is_target = axes[0].distance(axes[1]) >= MEASURABLE_MM
             && target_count < MOST_TARGETS
             && !series.volume.info.is_functional();
@@ -259,8 +274,8 @@ let aligned = if is_shifted { ", and the two are now aligned at it" } else { "" 
                 self.messages.tell(Severity::Notice, format!("The series of {study} does not reach to the place of {name}."), Vec::new());
             } else {
                 self.go_to(&other, place);
-                let text = format!("No border shows at the place of {name} in the study of {study}. The crosshair is there: measure it by hand, if it is left.");
-                self.messages.offer(text, Remedy::Command { id: "lesion-is-gone", label: "It is gone" });
+                let text = format!("No border shows at the place of {name} in the study of {study}. The crosshair is there: measure it by hand, if it shows.");
+                self.messages.offer(text, Remedy::Command { id: "lesion-is-gone", label: "It is not there" });
             }
             Ok(())
         });

@@ -112,29 +112,19 @@ impl Curves {
     /// In words: from the first phase to the peak, and from there to the last. `None` while a phase has no value.
     pub fn wash_in_and_out(&self, curve: &Curve) -> Option<[String; 2]> {
         let Enhancement { baseline, peak_phase, wash_in, wash_out } = Enhancement::of(&curve.means)?;
-        let value = |value: f64| self.units.value(value);
-        let share = |part: f64, whole: f64, of: &str| match whole > 0.0 {
-            true => format!(" ({:.0}% of {of})", 100.0 * part / whole),
-            false => String::new(),
+        let change = |sign: &str, part: f64, whole: f64| match self.units.value(part) {
+            value if whole > 0.0 => format!("{sign}{:.0}% ({sign}{value})", 100.0 * part / whole),
+            value => format!("{sign}{value}"),
         };
-        let of_baseline = share(wash_in, if self.has_true_zero { baseline } else { 0.0 }, "baseline");
+        let rise = change("+", wash_in, if self.has_true_zero { baseline } else { 0.0 });
         let rise = match self.places[peak_phase] {
             _ if peak_phase == 0 => "none".into(),
             seconds if self.is_timed && seconds > 0.0 => {
-                format!(
-                    "+{}{of_baseline} in {}, {}/min",
-                    value(wash_in),
-                    self.place_text(peak_phase),
-                    value(60.0 * wash_in / seconds)
-                )
+                format!("{rise} in {}, {}/min", self.place_text(peak_phase), self.units.value(60.0 * wash_in / seconds))
             }
-            _ => format!("+{}{of_baseline} by phase {}", value(wash_in), peak_phase + 1),
+            _ => format!("{rise} by phase {}", peak_phase + 1),
         };
-        let of_peak = if self.has_true_zero {
-            share(wash_out, baseline + wash_in, "the peak")
-        } else {
-            share(wash_out, wash_in, "the wash-in")
-        };
-        Some([rise, if wash_out > 0.0 { format!("−{}{of_peak}", value(wash_out)) } else { "none".into() }])
+        let fall = change("−", wash_out, if self.has_true_zero { baseline + wash_in } else { 0.0 });
+        Some([rise, if wash_out > 0.0 { format!("{fall} from the peak") } else { "none".into() }])
     }
 }

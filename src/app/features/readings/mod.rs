@@ -187,7 +187,15 @@ impl Readings {
     }
 
     fn in_order(&self, mut rows: Vec<Row>) -> Vec<Row> {
-        rows.sort_by_cached_key(|Row { values, .. }| (self.library.names.of(values.series).place, values.region.phase));
+        // Each study lists its lesions in the same order.
+        let first_of = |id| {
+            self.document
+                .with(|it| it.lesions.of(id).and_then(|it| it.measurements.iter().copied().min()))
+                .unwrap_or(id)
+        };
+        rows.sort_by_cached_key(|Row { values, measurement, .. }| {
+            (self.library.names.of(values.series).place, values.region.phase, measurement.map(first_of))
+        });
         rows
     }
 

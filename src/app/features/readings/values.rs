@@ -142,7 +142,7 @@ impl Values {
         let is_sized = self.region.shape.sizes().extent(&self.units).is_some();
         match self.figures.extent(&self.units) {
             Some(angle) if self.figures.angle_degrees.is_some() => Some(angle),
-            Some(_) if self.figures.length_mm == Some(0.0) => Some("gone".into()),
+            Some(_) if self.figures.length_mm == Some(0.0) => Some("not there".into()),
             Some(extent) => Some(self.scale.qualified(extent)),
             None => is_sized.then(|| self.scale.description()),
         }

@@ -59,7 +59,7 @@ impl Reporting {
                 (Some(members), Some(id)) => members.contains(&id),
                 _ => segment.as_ref().zip(other.segment.as_ref()).is_some_and(|(own, other)| own.id == other.id),
             };
-            let slice = format!("slice {}", all[source].slice_at(region.shape.focus()) + 1);
+            let slice = format!("Slice: {}", all[source].place_of(&region.shape));
             Some(Group {
                 name: name.clone(),
                 tracking_number: rows[..place].iter().position(is_same).unwrap_or(place),

@@ -10,6 +10,7 @@ use tomolens_document::workspace::entries::{self, Entry};
 use tomolens_document::workspace::file::SavedSeries;
 use tomolens_document::workspace::lesions::{Change, Lesion};
 use tomolens_document::workspace::measurements::Measurement;
+use tomolens_document::workspace::report::Report;
 use tomolens_document::workspace::segments::{self, Segment, SegmentId};
 use tomolens_document::workspace::{Command, Edit, LengthCalibration, Workspace};
 
@@ -27,6 +28,8 @@ struct ExactWork {
     series: Vec<(SavedSeries, Vec<LengthCalibration>)>,
     measurements: Vec<ExactMeasurement>,
     lesions: Vec<Lesion>,
+    /// The title, the author, the date, the findings and the impression.
+    texts: [String; 5],
 }
 
 #[derive(Serialize, Deserialize)]
@@ -37,6 +40,10 @@ struct ExactMeasurement {
     label_offset: Option<DVec3>,
     /// Of a lesion.
     mask: Option<Mask>,
+}
+
+fn texts_of(Report { title, author, date, findings, impression, .. }: &mut Report) -> [&mut String; 5] {
+    [title, author, date, findings, impression]
 }
 
 impl Reporting {
@@ -60,6 +67,7 @@ impl Reporting {
                 series: all.iter().map(saved).collect(),
                 measurements,
                 lesions: workspace.lesions.all.clone(),
+                texts: texts_of(&mut workspace.report.clone()).map(std::mem::take),
             }
         });
         serde_json::to_string(&work).map_err(Error::unwritable)
@@ -96,6 +104,16 @@ impl Reporting {
                 "opening the report's measurements",
                 self.document.gesture(),
                 |workspace| {
+                    // The user's own text is never replaced.
+                    if texts_of(&mut workspace.report).iter().all(|text| text.is_empty())
+                        && found.values().all(|&(.., is_new)| is_new)
+                    {
+                        texts_of(&mut workspace.report)
+                            .into_iter()
+                            .zip(&work.texts)
+                            .for_each(|(own, saved)| own.clone_from(saved));
+                        workspace.report.about.extend(found.values().map(|(series, ..)| series.id));
+                    }
                     let mut ids = BTreeMap::new();
                     for exact in &work.measurements {
                         let Some(&(series, calibrations, is_new)) = found.get(&exact.entry.series) else { continue };

@@ -50,10 +50,17 @@ pub struct Reporting {
     messages: &'static Messages,
 }
 
+/// From DICOM's form of a date. Any other text stays as it is.
+fn dashed(date: &str) -> String {
+    match date.len() == 8 && date.is_ascii() {
+        true => [&date[..4], &date[4..6], &date[6..]].join("-"),
+        false => date.into(),
+    }
+}
+
 impl Reporting {
     fn today(&self) -> String {
-        let date = self.system.stamp().date;
-        [0..4, 4..6, 6..8].map(|digits| date.get(digits).unwrap_or_default()).join("-")
+        dashed(&self.system.stamp().date)
     }
 
     /// That on which its text was last changed, or else today's. Anonymous mode has none unless the user allows it.
@@ -75,9 +82,10 @@ impl Reporting {
         for open in used.into_iter().filter_map(|id| self.library.get(id)) {
             let who = &self.redaction.shown_info(open.id, &open.volume.info).identity;
             let id = if who.patient_id == who.patient_name { "" } else { &who.patient_id };
+            let named = |name, value: &str| if value.is_empty() { String::new() } else { format!("{name} {value}") };
             let study = [
-                joined([&*who.patient_name, id]),
-                joined([&*who.study_date, &who.study_description]),
+                joined([&*who.patient_name, id, &who.filing.sex, &named("born", &dashed(&who.filing.birth_date))]),
+                joined([&*who.study_date, &who.study_description, &named("accession", &who.filing.accession_number)]),
                 who.study_uid.clone(),
             ];
             match rows.iter_mut().find(|(known, _)| *known == study) {

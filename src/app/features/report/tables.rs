@@ -33,17 +33,21 @@ impl Table {
             let name = library.names.of(*series);
             let no_suv = if let Suv::Unavailable(reason) = &region.volume.info.suv { &**reason } else { "" };
             let calibration = if scale.is_calibrated() { scale.description() } else { String::new() };
-            joined([&*name.patient, &name.study, title, no_suv, &calibration])
+            let number = region
+                .volume
+                .info
+                .identity
+                .series_number
+                .map(|it| format!("series {it}"))
+                .filter(|it| !title.to_lowercase().contains(it));
+            joined([&*name.patient, &name.study, title, &number.unwrap_or_default(), no_suv, &calibration])
         };
         let cells = |Row { name, measurement, values, .. }: &Row| {
             let Values { series, region, figures, units, peak, .. } = values;
             // A segment has no place and no axes until it has been surveyed, and a probe has one value and no extent.
             let is_placed = measurement.is_some() || figures.length_mm.is_some();
             let stack = library.get(*series).filter(|it| it.volume.is_stack() && is_placed);
-            let (slice, extent) = (
-                stack.map(|it| (it.slice_at(region.shape.focus()) + 1).to_string()),
-                values.extent().filter(|_| is_placed),
-            );
+            let (slice, extent) = (stack.map(|it| it.place_of(&region.shape)), values.extent().filter(|_| is_placed));
             let numbers = figures.values.map(|it| [it.mean, it.deviation, it.min, it.max]);
             let value =
                 |at: usize| numbers.filter(|_| at == 0 || extent.is_some()).map(|numbers| units.value(numbers[at]));

@@ -96,6 +96,7 @@ pub fn dialog(close: Callback<()>) -> impl IntoView {
                     </Show>
                 </div>
             </div>
+            {crate::ui::messages::recent()}
             <div class="actions" on:click=move |_| close.run(())>
                 <CommandButton command="copy-figure">"Copy"</CommandButton>
                 <CommandButton command="save-figure" primary=true>

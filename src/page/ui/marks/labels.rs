@@ -8,7 +8,7 @@ use tomolens_core::view::Projection;
 /// Of a label's average character in a wide font, and of its line.
 pub const GLYPH_PX: DVec2 = DVec2::new(6.9, 15.0);
 /// A label that is nearer to its shape needs no line.
-const NEAR_PX: f64 = 14.0;
+const NEAR_PX: f64 = 5.0;
 
 pub fn lines_px(projection: &Projection, lines: &[[DVec3; 2]]) -> Vec<[DVec2; 2]> {
     lines.iter().filter_map(|&[from, to]| Some([projection.px(from)?, projection.px(to)?])).collect()

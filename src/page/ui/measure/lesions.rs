@@ -45,7 +45,7 @@ pub fn tracking(reading: Memo<Option<Reading>>) -> impl IntoView {
                         <span>"Find it in " {next_study}</span>
                     </CommandButton>
                     <CommandButton command="lesion-is-gone" tip="It counts as 0 mm in that study">
-                        "Gone"
+                        "Not there"
                     </CommandButton>
                 </div>
             </Show>
@@ -53,9 +53,13 @@ pub fn tracking(reading: Memo<Option<Reading>>) -> impl IntoView {
     }
 }
 
-/// Each lesion's last change, and the last sum. The report has all studies.
+/// Each lesion's last change, and the last sum, of the patient in hand. The report has all studies.
 pub fn follow_up() -> impl IntoView {
-    let all = Memo::new(|_| app().lesions.follow_ups());
+    let all = Memo::new(|_| {
+        let (mut all, shown) = (app().lesions.follow_ups(), app().library.focused());
+        all.retain(|it| shown.as_ref().is_some_and(|shown| !app().patients.differ(shown.id, it.series)));
+        all
+    });
     let section = move |follow_up: FollowUp| {
         let paragraphs = |class, texts: Vec<String>| {
             texts.into_iter().map(move |text| view! { <p class=class>{text}</p> }).collect_view()

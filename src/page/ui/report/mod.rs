@@ -10,7 +10,7 @@ use tomolens_app::features::{REPORT_FOOTER, REPORT_TITLE};
 use tomolens_document::workspace::report::{Change, Report};
 
 use super::controls::{CommandButton, Dialog, Symbol, TextArea};
-use super::{app, plan};
+use super::{app, messages, plan};
 
 pub fn dialog(close: Callback<()>) -> impl IntoView {
     let is_redacted =
@@ -28,6 +28,7 @@ pub fn dialog(close: Callback<()>) -> impl IntoView {
                 <p class="explanation">"During a blinded reading, type your findings under the series list."</p>
             </Show>
             <div class="scroll">{sheet(true)}</div>
+            {messages::recent()}
             <div class="actions">
                 <CommandButton command="add-view-to-report" symbol=Symbol::PLUS tip="Any view's own menu adds it too">
                     "Add the current view"
@@ -43,8 +44,16 @@ pub fn dialog(close: Callback<()>) -> impl IntoView {
             </div>
         </Dialog>
         // A dialog neither flows over several sheets, nor do its fields grow on paper.
-        <div class="printed">{sheet(false)}</div>
+        <div class="printed">{sheet(false)}<style>{running_head}</style></div>
     }
+}
+
+/// A rule that names the patients on every sheet. Each character is escaped, so that a name stays text.
+fn running_head() -> String {
+    let patients = app().reporting.studies().into_iter().flatten().filter(|(name, _)| *name == "Patient");
+    let names = Vec::from_iter(patients.map(|(_, patient)| patient)).join("; ");
+    let escaped: String = names.chars().map(|character| format!("\\{:06x}", u32::from(character))).collect();
+    format!("@page {{ @bottom-left {{ content: '{escaped}'; font: 9pt system-ui, sans-serif; }} }}")
 }
 
 fn print() {

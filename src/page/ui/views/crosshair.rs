@@ -39,7 +39,9 @@ pub fn Crosshair(bound: Bound, index: usize, plane: Plane, frame: Memo<SliceFram
         });
         let along = Memo::new(move |_| direction_px(&frame.get(), across.get().0).perp());
         let color = move || PLANE_COLORS[across.get().1].css();
-        let slab_mm = bound.memo(|series| series.look.slab.thickness_mm);
+        // The other planes have the series' slab, whatever this view has.
+        let slab_mm =
+            bound.memo(move |series| bound.app.library.get(series.id).map_or(0.0, |it| it.look.slab.thickness_mm));
         let slab = move || {
             let (center, frame, along) = (center.get()?, frame.get(), along.get());
             let (half, reach) =

@@ -18,6 +18,7 @@ extern "C" {
 fn selector(annotation: Annotation) -> &'static str {
     match annotation {
         Annotation::Measurements => "[data-layer=Measure]",
+        Annotation::Labels => ".mark :is(.label, .leader)",
         Annotation::Plans => "[data-layer=Plan]",
         Annotation::Segments => ".segment-mark",
         Annotation::Overlays => ".markings > :not(.shutter)",
