@@ -1,10 +1,12 @@
 //! The reading screen: hangings, the user's own layouts and windows, bookmarks and figures.
 
 use dicom_dictionary_std::tags;
+use glam::DVec2;
 use serde_json::json;
 use tomolens_app::features::{Background, FigureStyle};
 use tomolens_app::reactive::*;
-use tomolens_core::view::{Layout, Mode};
+use tomolens_core::view::{Layout, Mode, Plane, Slab};
+use tomolens_document::workspace::{Command, ViewSettings};
 
 use crate::lesions::{FIRST, SECOND};
 use crate::scans::{CT, Scan};
@@ -98,4 +100,31 @@ fn a_figure_has_its_size_its_resolution_and_its_background() {
         let pixels = Vec::from_iter(pixels.chunks(corner.len()));
         assert!(pixels[0] == corner && pixels[25 * 100 + 50] != corner, "{background:?}: {:?}", pixels[0]);
     }
+}
+
+#[test]
+fn a_view_keeps_its_own_slab_and_tilt_and_other_views_show_where_another_series_lies() {
+    let viewer =
+        Viewer::showing([1, 2].into_iter().flat_map(|series| Scan { series, modality: "MR", ..CT }.files()).collect());
+    ["hang-sequences", "view-coronal"].into_iter().for_each(|command| viewer.run(command));
+    let frame = |view| viewer.app.views.viewport(view).unwrap().projection.slice().unwrap();
+    let lines = viewer.app.linking.reference_lines(&viewer.app.library.in_view(0).unwrap(), &frame(0));
+    assert!(lines.len() == 1 && lines[0].0.iter().all(|end| (end.z - frame(1).center.z).abs() < 1e-6), "{lines:?}");
+
+    viewer.run("layout-four-views");
+    viewer.app.views.focus(AXIAL_VIEW);
+    let own = ViewSettings {
+        tilt_degrees: DVec2::X * 20.0,
+        slab: Slab { thickness_mm: 10.0, ..Slab::default() },
+        ..ViewSettings::upright()
+    };
+    viewer.app.document.send(Command::SetViewSettings(AXIAL_VIEW, own));
+
+    let coronal = (0..4).find(|&view| viewer.app.document.kind_of(view).plane() == Some(Plane::Coronal)).unwrap();
+    assert!((frame(AXIAL_VIEW).normal().z.abs() - 20_f64.to_radians().cos()).abs() < 1e-9);
+    assert!((frame(coronal).normal().y.abs() - 1.0).abs() < 1e-9);
+    assert_eq!(
+        [AXIAL_VIEW, coronal].map(|view| viewer.app.library.in_view(view).unwrap().look.slab.thickness_mm),
+        [10.0, 0.0]
+    );
 }
