@@ -46,8 +46,8 @@ impl Image {
         self
     }
 
-    /// For the picture of a slice: makes all transparent that lies in none of these grids. Each comes with the motion from
-    /// the frame's space to its own.
+    /// For the picture of a slice: makes all transparent that lies in none of these grids. Each comes with the motion
+    /// from the frame's space to its own.
     pub fn clear_around(&mut self, grids: &[(&Grid, DAffine3)], frame: &SliceFrame) {
         let (px_per_pixel, width) = (frame.size_px / UVec2::from(self.size).as_dvec2(), self.size[0].max(1) as usize);
         for (index, pixel) in self.rgba.as_chunks_mut::<4>().0.iter_mut().enumerate() {

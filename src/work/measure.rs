@@ -122,4 +122,8 @@ macro_rules! in_a_worker {
     )*};
 }
 
-in_a_worker!(Summarize => Vec<Option<Summary>>, SurveyMask => MaskSurvey, FindLesion => Result<(Mask, [DVec3; 4]), LesionError>);
+in_a_worker!(
+    Summarize => Vec<Option<Summary>>,
+    SurveyMask => MaskSurvey,
+    FindLesion => Result<(Mask, [DVec3; 4]), LesionError>
+);

@@ -209,3 +209,16 @@ fn a_lesion_is_called_new_only_when_the_user_says_that_it_was_not_there() {
         viewer.report()
     );
 }
+
+#[test]
+fn a_lesion_counts_once_joins_no_organs_length_and_goes_with_its_segment() {
+    let viewer = Viewer::showing(FIRST.files());
+    (0..2).for_each(|_| viewer.drag_lesion(AXIAL_VIEW, DVec3::ZERO));
+    assert_eq!(viewer.app.lesions.follow_ups()[0].courses.len(), 1);
+    viewer.app.segments.delete(viewer.workspace().segments.all[1].id);
+    assert_eq!((viewer.measurement_names(), viewer.workspace().segments.all.len()), (vec!["Lesion 1".into()], 1));
+    viewer.drop(SECOND.files());
+    viewer.run("compare-with-earlier");
+    assert_ne!(viewer.measure_axes(SECOND, DVec3::ZERO, [60.0, 40.0])["name"], "Lesion 1");
+    assert_eq!(viewer.measure_axes(SECOND, DVec3::ZERO, [12.0, 10.0])["name"], "Lesion 1");
+}

@@ -6,7 +6,7 @@ use serde_json::json;
 use tomolens_app::features::{Background, FigureStyle};
 use tomolens_app::reactive::*;
 use tomolens_core::view::{Layout, Mode, Plane, Slab};
-use tomolens_document::workspace::{Command, ViewSettings};
+use tomolens_document::workspace::{Command, Edit, ViewSettings};
 
 use crate::lesions::{FIRST, SECOND};
 use crate::scans::{CT, Scan};
@@ -127,4 +127,15 @@ fn a_view_keeps_its_own_slab_and_tilt_and_other_views_show_where_another_series_
         [AXIAL_VIEW, coronal].map(|view| viewer.app.library.in_view(view).unwrap().look.slab.thickness_mm),
         [10.0, 0.0]
     );
+}
+
+#[test]
+fn a_bookmark_still_saves_when_the_series_that_was_once_fused_is_closed() {
+    let viewer = Viewer::showing([CT.files(), Scan { series: 2, ..CT }.files()].concat());
+    let [base, top] = ["1.1", "1.2"].map(|name| viewer.series(name));
+    viewer.app.comparing.fuse(&base, &top);
+    viewer.app.document.edit(base.id, Edit::Fusion(None));
+    viewer.press("N");
+    viewer.app.closing.close(top.id);
+    assert_eq!(Viewer::showing(viewer.saved(true)).app.bookmarks.listed().len(), 1);
 }

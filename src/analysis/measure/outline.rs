@@ -94,8 +94,8 @@ impl Shape {
         }
     }
 
-    /// What tells the kinds apart: an arrow's head, an angle's arc, a length's or a probe's ticks. They are about `size_mm` long,
-    /// in a view whose right and down are `axes`.
+    /// What tells the kinds apart: an arrow's head, an angle's arc, a length's or a probe's ticks. They are about
+    /// `size_mm` long, in a view whose right and down are `axes`.
     pub fn ornaments(&self, axes: [DVec3; 2], size_mm: f64) -> Vec<[DVec3; 2]> {
         match *self {
             Self::Arrow([tip, tail]) => {

@@ -264,7 +264,8 @@ impl Shape {
         figures::sizes(self)
     }
 
-    /// Axes whose short one is at right angles to the long one, by sliding its ends along that. Others stay as they are.
+    /// Axes whose short one is at right angles to the long one, by sliding its ends along that. Others stay as they
+    /// are.
     pub fn squared(self) -> Self {
         let Self::Axes([from, to, first, second]) = self else { return self };
         let along = (to - from).normalize_or_zero();

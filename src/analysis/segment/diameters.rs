@@ -15,8 +15,8 @@ use super::{Reach, islands};
 /// Bounds the work for a mask that is cut across its slices.
 const MOST_PIXELS_A_SIDE: f64 = 256.0;
 
-/// The ends of the long axis, and those of the short one; `None` for an empty mask. Parts that do not hang together in 3D
-/// are measured each by itself, and a hollow counts as inside. A single image is measured in its own plane.
+/// The ends of the long axis, and those of the short one; `None` for an empty mask. Parts that do not hang together in
+/// 3D are measured each by itself, and a hollow counts as inside. A single image is measured in its own plane.
 pub fn axial_diameters(mask: &Mask, grid: &Grid) -> Option<[DVec3; 4]> {
     let bounds = mask.bounds().filter(|_| mask.size() == grid.size())?;
     let (planes, cuts) = match !grid.is_stack() || grid.is_parallel_to(DVec3::Z) {
@@ -106,7 +106,8 @@ fn furthest_apart(points: &[DVec2]) -> Option<[DVec2; 2]> {
     pairs.max_by(|a, b| a[0].distance_squared(a[1]).total_cmp(&b[0].distance_squared(b[1])))
 }
 
-/// The longest span from border to border on any line at right angles to the long axis. Of equal ones, that nearest to its middle.
+/// The longest span from border to border on any line at right angles to the long axis. Of equal ones, that nearest to
+/// its middle.
 fn longest_across([from, to]: [DVec2; 2], pixel_mm: f64, is_inside: impl Fn(DVec2) -> bool) -> [DVec2; 2] {
     const MOST_LINES_A_SIDE: f64 = 24.0;
     let (middle, along, length_mm) = (from.midpoint(to), (to - from).normalize(), from.distance(to));

@@ -160,7 +160,7 @@ fn lesions() -> Vec<Action> {
             with_next_series,
             "lesion-is-gone",
             "The lesion is not there in the other study",
-            |app, (reading, series)| app.lesions.mark_gone(&reading, &series),
+            |app, (reading, series)| app.lesions.mark_gone(reading.entry.id, series.id),
         ),
         flag("lesion-is-target", "Target lesion, or not", |lesion| lesion.is_target, Change::Target).also("recist sum"),
         flag("lesion-is-node", "Lymph node, or not", |lesion| lesion.is_node, Change::Node).also("recist short axis"),

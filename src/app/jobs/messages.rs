@@ -1,6 +1,7 @@
 //! What the user is told.
 
 use derive_new::new;
+use tomolens_core::ids::SeriesId;
 use tomolens_formats::import::Problem;
 use tomolens_formats::preset::StyledPreset;
 
@@ -39,6 +40,8 @@ pub enum Remedy {
     /// For as long as the last step has this label.
     Undo(&'static str),
     RestorePreset(Box<StyledPreset>),
+    /// Records that the lesion of this measurement is not in this series.
+    NotThere(u32, SeriesId),
 }
 
 #[derive(new)]

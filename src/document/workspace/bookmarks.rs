@@ -126,10 +126,11 @@ impl Workspace {
 impl Part for Vec<Arc<Bookmark>> {
     fn follow(&mut self, new_id: NewId) {
         self.retain_mut(|bookmark| {
-            if bookmark.looks.keys().any(|&series| new_id(series) != Some(series)) {
-                let Bookmark { views, looks, .. } = Arc::make_mut(bookmark);
-                views.follow(new_id);
-                looks.follow(new_id);
+            let mut followed = Bookmark::clone(bookmark);
+            followed.views.follow(new_id);
+            followed.looks.follow(new_id);
+            if followed != **bookmark {
+                *bookmark = followed.into();
             }
             bookmark.views.iter().any(|view| view.series.is_some())
         });

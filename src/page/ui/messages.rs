@@ -167,11 +167,13 @@ fn remedy_button(message: u32, remedy: Remedy) -> impl IntoView {
         Remedy::Command { label, .. } => (label, None),
         Remedy::Undo(step) => ("Bring it back", Some(step)),
         Remedy::RestorePreset(_) => ("Bring it back", None),
+        Remedy::NotThere(..) => ("It is not there", None),
     };
     let on_click = move |_| {
         match &remedy {
             Remedy::Command { id, .. } => _ = app.commands.run(app, id),
             Remedy::Undo(_) => app.closing.undo(),
+            &Remedy::NotThere(measurement, series) => app.lesions.mark_gone(measurement, series),
             Remedy::RestorePreset(preset) => _ = app.presets.keep(*preset.clone(), Some(&preset.name)),
         }
         app.messages.dismiss(message);

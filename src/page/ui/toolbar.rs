@@ -116,7 +116,9 @@ fn ToolMenus() -> impl IntoView {
     let windows = move || {
         let (series, scale) = app.library.focused().map(|series| (series.clone(), series.scale()))?;
         let hint = |window: Window| format!("{} / {}", scale.number(window.width, 4), scale.number(window.center, 4));
-        let item = |(label, window): (&'static str, Window)| view! { <CommandItem command=id_of("window", label) label hint=hint(window) /> };
+        let item = |(label, window): (&'static str, Window)| {
+            view! { <CommandItem command=id_of("window", label) label hint=hint(window) /> }
+        };
         let own = (1..).zip(app.preferences.windows_for(&series)).map(|(number, (label, window))| {
             let (hint, setting) = (hint(window), series.set_window(window));
             view! {

@@ -104,3 +104,23 @@ fn dciodvfy_dsrdump_and_highdicom_read_every_report() {
     readers.put("findings.txt", FINDINGS);
     readers.run("reports.py");
 }
+
+#[test]
+fn a_report_neither_doubles_a_corrected_lesion_nor_merges_two_that_are_not_there() {
+    let viewer = Viewer::showing([FIRST.files(), SECOND.files()].concat());
+    for z_mm in [-15.0, 15.0] {
+        viewer.measure_axes(FIRST, DVec3::Z * z_mm, [20.0, 10.0]);
+        let id = viewer.workspace().measurements.iter().last().unwrap().id;
+        viewer.app.lesions.mark_gone(id, viewer.series("2.1").id);
+    }
+    let report = vec![("report.dcm".to_string(), report_of(viewer))];
+    let again = Viewer::showing([FIRST.files(), SECOND.files()].concat());
+    again.measure_axes(FIRST, DVec3::Z * -15.0, [22.0, 10.0]);
+    again.drop(report);
+    let courses = again.app.lesions.follow_ups().remove(0).courses;
+    let sizes = Vec::from_iter(courses.iter().map(|it| [0, 1].map(|study| it.size_text(study))));
+    assert_eq!(
+        (sizes.concat(), again.figures().len()),
+        (["22 mm", "0 mm", "20 mm", "0 mm"].map(String::from).into(), 4)
+    );
+}

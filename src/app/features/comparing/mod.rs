@@ -13,6 +13,7 @@ pub use hanging::Hanging;
 pub use linking::{Linking, NOT_ALIGNED};
 pub(super) use partners::match_rank;
 use partners::{are_scanned_together, fusable_pairs, is_other_study, uptake_rank};
+pub(super) use patients::ABOUT_CLOSED;
 pub use patients::Patients;
 use tomolens_analysis::compare::Pose;
 use tomolens_core::ids::SeriesId;

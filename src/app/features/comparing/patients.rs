@@ -9,6 +9,8 @@ use crate::interface::Interface;
 use crate::library::Library;
 use crate::reactive::*;
 
+pub const ABOUT_CLOSED: &str = "Some of its text was written about other images, which are now closed.";
+
 /// The notice by which a difference tells of its terms, also once those are closed.
 pub(super) const MIXED_DIFFERENCE: &str = "It is the difference between the images of two patients.";
 
@@ -31,7 +33,7 @@ impl Patients {
         self.identity_of(one).zip(self.identity_of(other)).is_some_and(|(one, other)| one.is_of_other_patient(&other))
     }
 
-    fn is_mixed_difference(&self, series: SeriesId) -> bool {
+    pub(crate) fn is_mixed_difference(&self, series: SeriesId) -> bool {
         self.library.get(series).is_some_and(|it| it.volume.info.notices.iter().any(|it| it == MIXED_DIFFERENCE))
     }
 
@@ -53,10 +55,8 @@ impl Patients {
     /// Why the report's text or figures could be taken for another patient's.
     pub fn report_warnings(&self) -> Vec<&'static str> {
         let is_about_closed = self.document.with(|workspace| workspace.report.is_about_closed);
-        let warnings = [
-            (self.is_report_mixed(), "This report is of different patients."),
-            (is_about_closed, "Some of its text was written about other images, which are now closed."),
-        ];
+        let warnings =
+            [(self.is_report_mixed(), "This report is of different patients."), (is_about_closed, ABOUT_CLOSED)];
         warnings.into_iter().filter_map(|(holds, text)| holds.then_some(text)).collect()
     }
 

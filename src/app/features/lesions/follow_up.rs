@@ -9,6 +9,9 @@ use super::{Lesions, is_diameter, share_study};
 use crate::features::Reading;
 use crate::library::OpenSeries;
 
+const NEW: &str = "is new since the baseline, and is not in the sum. A new lesion means progression, whatever the sum.";
+const UNMEASURED: &str = "has not been measured at baseline, and so is not in the sum.";
+
 /// Of one patient.
 #[derive(Clone, PartialEq)]
 pub struct FollowUp {
@@ -138,10 +141,8 @@ impl FollowUp {
                 diameters_mm: sizes[baseline..].iter().map(|size| size.map(|it| it.1)).collect(),
             };
             let Some(first_mm) = target.diameters_mm[0].filter(|&mm| mm > 0.0) else {
-                self.notes.push(match target.diameters_mm[0] {
- Some(_) => format!("{name} is new since the baseline, and is not in the sum. A new lesion means progression, whatever the sum."),
- None => format!("{name} has not been measured at baseline, and so is not in the sum."),
-});
+                let why = if target.diameters_mm[0].is_some() { NEW } else { UNMEASURED };
+                self.notes.push(format!("{name} {why}"));
                 continue;
             };
             let least_mm = target.least_mm();

@@ -8,6 +8,7 @@ use tomolens_work::File;
 use tomolens_work::export::WriteReport;
 
 use super::{REPORT_TITLE, Reporting};
+use crate::features::comparing::ABOUT_CLOSED;
 use crate::features::{Row, Values};
 use crate::library::{OpenSeries, joined};
 use crate::{Error, Result};
@@ -28,7 +29,11 @@ impl Reporting {
     fn reported_series(&self) -> Vec<OpenSeries> {
         let rows = [self.readings.rows(), self.readings.segment_rows(None)].concat();
         let mut all = self.library.open_series();
-        let is_about = |id| self.document.with(|it| it.report.about.contains(&id) || (rows.is_empty() && it.shows(id)));
+        let is_about = |id| {
+            self.document.with(|it| {
+                it.report.about.contains(&id) || it.plans.of(id).next().is_some() || (rows.is_empty() && it.shows(id))
+            })
+        };
         all.retain(|series| is_about(series.id) || rows.iter().any(|row| row.values.series == series.id));
         all.sort_by_key(|series| series.volume.info.identity.study_order());
         all
@@ -37,7 +42,10 @@ impl Reporting {
     pub(crate) async fn dicom_file(&self) -> Result<File> {
         let rows = self.readings.complete_rows().await;
         let (all, report) = (self.reported_series(), self.document.with(|workspace| workspace.report.clone()));
-        if all.iter().any(|one| all.iter().any(|other| self.patients.differ(one.id, other.id))) {
+        let is_mixed = |one: &OpenSeries| {
+            self.patients.is_mixed_difference(one.id) || all.iter().any(|other| self.patients.differ(one.id, other.id))
+        };
+        if all.iter().any(is_mixed) {
             return Err(Error::Unavailable(
                 "a DICOM report is of one patient, and this is of several; close the others' series",
             ));
@@ -76,8 +84,14 @@ impl Reporting {
         let derived =
             derived.map(|it| [vec![it.title.into()], it.sentences, it.table.lines(), it.notes].concat().join("\n"));
         let plans = self.plan_texts().into_iter().map(|(name, lines)| [vec![name], lines].concat().join("\n"));
-        let findings: Vec<_> =
-            [report.findings].into_iter().chain(derived).chain(plans).filter(|it| !it.trim().is_empty()).collect();
+        let warning = report.is_about_closed.then(|| ABOUT_CLOSED.to_owned());
+        let findings: Vec<_> = warning
+            .into_iter()
+            .chain([report.findings])
+            .chain(derived)
+            .chain(plans)
+            .filter(|it| !it.trim().is_empty())
+            .collect();
         if all.is_empty() || (rows.is_empty() && findings.is_empty() && report.impression.trim().is_empty()) {
             return Err(Error::Unavailable("it holds no measurement and no finding"));
         }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
+use tomolens_core::ids::SeriesId;
 use tomolens_core::mask::Mask;
 use tomolens_core::text::counted;
 use tomolens_document::workspace::entries::{self, Entry};
@@ -40,6 +41,16 @@ struct ExactMeasurement {
     label_offset: Option<DVec3>,
     /// Of a lesion.
     mask: Option<Mask>,
+}
+
+/// By its id in the report: the open series, its saved calibrations, and whether it has yet to be taken up.
+type FoundSeries<'a> = BTreeMap<SeriesId, (&'a OpenSeries, &'a Vec<LengthCalibration>, bool)>;
+
+/// Also where a diameter has been corrected since.
+fn is_same(own: &Entry<Measurement>, saved: &Entry<Measurement>) -> bool {
+    let (shape, earlier) = (&own.content.shape, &saved.content.shape);
+    let is_near = earlier.sizes().length_mm.is_some_and(|mm| shape.focus().distance(earlier.focus()) <= mm / 2.0);
+    shape == earlier || (own.name == saved.name && shape.kind() == earlier.kind() && is_near)
 }
 
 fn texts_of(Report { title, author, date, findings, impression, .. }: &mut Report) -> [&mut String; 5] {
@@ -95,50 +106,51 @@ impl Reporting {
                 let series = saved.find(open.iter().map(|series| (series, &*series.volume)))?;
                 Some((saved.id, (series, calibrations, self.records.take_up(record, series.id))))
             });
-            let found: BTreeMap<_, _> = found.collect();
+            let found: FoundSeries = found.collect();
             if found.values().all(|&(.., is_new)| !is_new) {
                 continue;
             }
             let mut count = 0;
-            self.document.history.write().change(
-                "opening the report's measurements",
-                self.document.gesture(),
-                |workspace| {
-                    // The user's own text is never replaced.
-                    if texts_of(&mut workspace.report).iter().all(|text| text.is_empty())
-                        && found.values().all(|&(.., is_new)| is_new)
-                    {
-                        texts_of(&mut workspace.report)
-                            .into_iter()
-                            .zip(&work.texts)
-                            .for_each(|(own, saved)| own.clone_from(saved));
-                        workspace.report.about.extend(found.values().map(|(series, ..)| series.id));
-                    }
-                    let mut ids = BTreeMap::new();
-                    for exact in &work.measurements {
-                        let Some(&(series, calibrations, is_new)) = found.get(&exact.entry.series) else { continue };
-                        if is_new && series.look.calibrations.is_empty() {
-                            workspace.apply(Command::Edit(series.id, Edit::Calibrations(calibrations.clone())));
-                        }
-                        let is_same = |it: &&Entry<Measurement>| it.content.shape == exact.entry.content.shape;
-                        let known = workspace.measurements.of(series.id).map(|it| &**it).find(is_same).map(|it| it.id);
-                        let added = (known.is_none() && is_new).then(|| self.add(workspace, series, exact));
-                        count += usize::from(added.is_some());
-                        ids.extend(known.or(added).map(|id| (exact.entry.id, id)));
-                    }
-                    for Lesion { measurements, is_target, is_node } in &work.lesions {
-                        let members: Vec<_> = measurements.iter().filter_map(|id| ids.get(id).copied()).collect();
-                        let Some((&first, others)) = members.split_first() else { continue };
-                        let changes = others.iter().map(|&id| Change::Pair(id, Some(first)));
-                        let changes = changes.chain([Change::Target(first, *is_target), Change::Node(first, *is_node)]);
-                        changes.for_each(|change| workspace.apply(Command::Lesions(change)));
-                    }
-                },
-            );
+            let take_up = |workspace: &mut Workspace| count = self.take_up(workspace, &work, &found);
+            self.document.history.write().change("opening the report's measurements", self.document.gesture(), take_up);
             if count > 0 {
                 self.messages.note(format!("Added {} from the report.", counted(count, "measurement")));
             }
         }
+    }
+
+    /// Gives how many measurements it has added. What the user has typed, corrected or ticked stays.
+    fn take_up(&self, workspace: &mut Workspace, work: &ExactWork, found: &FoundSeries) -> usize {
+        if texts_of(&mut workspace.report).iter().all(|it| it.is_empty()) && found.values().all(|&(.., is_new)| is_new)
+        {
+            texts_of(&mut workspace.report).into_iter().zip(&work.texts).for_each(|(own, saved)| own.clone_from(saved));
+            workspace.report.about.extend(found.values().map(|(series, ..)| series.id));
+        }
+        let (mut ids, mut added) = (BTreeMap::new(), Vec::new());
+        for exact in &work.measurements {
+            let Some(&(series, calibrations, is_new)) = found.get(&exact.entry.series) else { continue };
+            if is_new && series.look.calibrations.is_empty() {
+                workspace.apply(Command::Edit(series.id, Edit::Calibrations(calibrations.clone())));
+            }
+            let is_unmatched = |own: u32| ids.values().all(|&id| id != own);
+            let known = workspace
+                .measurements
+                .of(series.id)
+                .find(|it| is_same(it, &exact.entry) && is_unmatched(it.id))
+                .map(|it| it.id);
+            let new = (known.is_none() && is_new).then(|| self.add(workspace, series, exact));
+            added.extend(new);
+            ids.extend(known.or(new).map(|id| (exact.entry.id, id)));
+        }
+        for Lesion { measurements, is_target, is_node } in &work.lesions {
+            let members = measurements.iter().filter_map(|id| ids.get(id).copied());
+            let (new, known): (Vec<_>, Vec<_>) = members.partition(|id| added.contains(id));
+            let Some(&first) = known.first().or(new.first()) else { continue };
+            let pairs = new.iter().filter(|&&id| id != first).map(|&id| Change::Pair(id, Some(first)));
+            let ticks = known.is_empty().then_some([Change::Target(first, *is_target), Change::Node(first, *is_node)]);
+            pairs.chain(ticks.into_iter().flatten()).for_each(|change| workspace.apply(Command::Lesions(change)));
+        }
+        added.len()
     }
 
     /// Gives its new id.

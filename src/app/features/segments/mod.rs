@@ -16,9 +16,9 @@ use tomolens_core::mask::Mask;
 use tomolens_core::transfer::Color;
 use tomolens_core::view::{Mode, Role};
 use tomolens_core::volume::Grid;
-use tomolens_document::workspace::Edit;
 use tomolens_document::workspace::plans::Plan;
 use tomolens_document::workspace::segments::{Appearance, Change, Regridding, Segment, SegmentId, faded};
+use tomolens_document::workspace::{Command, Edit, entries};
 use tomolens_render::{MaskLayer, Scene, SegmentLayer, SliceScene};
 
 use super::Feature;
@@ -153,7 +153,11 @@ impl Segments {
                 self.messages.tell(Severity::Notice, text, Vec::new());
             }
         });
-        self.change("deleting the segment", [Change::Remove(id)]);
+        // A lesion's segment goes with its axes.
+        let axes = self.document.with(|workspace| workspace.lesions.measurement_of(id));
+        let removal = axes
+            .map_or(Command::Segments(Change::Remove(id)), |axes| Command::Measurements(entries::Change::Remove(axes)));
+        self.document.send(Command::All("deleting the segment", vec![removal]));
     }
 
     pub(crate) fn show_preview(&self, preview: Option<Preview>) {
@@ -165,7 +169,8 @@ impl Segments {
         self.preview.borrow().clone().filter(|(own, _)| *own == series).map(|(_, masks)| masks).unwrap_or_default()
     }
 
-    /// The segments of the phase on screen. Of very many, those that look alike are joined, but for the one that is being edited.
+    /// The segments of the phase on screen. Of very many, those that look alike are joined, but for the one that is
+    /// being edited.
     fn drawn(&self, series: SeriesId) -> Vec<Segment> {
         let phase = self.phase_of(series);
         if self.document.with(|workspace| workspace.segments_of(series).count()) <= MOST_DRAWN_APART {

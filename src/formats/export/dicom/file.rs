@@ -1,5 +1,5 @@
-//! A DICOM file in little endian (PS3.10 7), in pieces that follow one another: the [`head`], any [`long_sequence`], and
-//! the [`pixel_data`]. `dicom-object` writes only what is whole in memory, which the last two must not be.
+//! A DICOM file in little endian (PS3.10 7), in pieces that follow one another: the [`head`], any [`long_sequence`],
+//! and the [`pixel_data`]. `dicom-object` writes only what is whole in memory, which the last two must not be.
 
 use std::error::Error;
 use std::iter::once;

@@ -9,7 +9,8 @@ use crate::ui::binding::Binding;
 /// Far beyond any scan's values, and still safe to square in single precision.
 const ANY: [f64; 2] = [-1e15, 1e15];
 
-/// Typing replaces its number. What is typed is brought within `limits`; what is no number, or is left with Escape, is put back.
+/// Typing replaces its number. What is typed is brought within `limits`; what is no number, or is left with Escape, is
+/// put back.
 #[component]
 pub fn NumberField(
     #[prop(into)] label: String,

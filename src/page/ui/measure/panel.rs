@@ -10,7 +10,8 @@ use crate::ui::binding::Bound;
 use crate::ui::controls::{CommandButton, Figures, Symbol};
 use crate::ui::marks;
 
-const AT_REST: &str = "Choose a tool, and draw in a slice or in 3D. Handles can be dragged in every view; with a tool in hand, hold Shift for that.";
+const AT_REST: &str = "Choose a tool, and draw in a slice or in 3D. Handles can be dragged in every view; \
+                       with a tool in hand, hold Shift for that.";
 
 pub fn panel(bound: Bound) -> impl IntoView {
     let (app, series) = (bound.app, bound.now().id);

@@ -19,7 +19,8 @@ pub fn Crosshair(bound: Bound, index: usize, plane: Plane, frame: Memo<SliceFram
     });
     let reference = move |(ends, plane, is_focused): ([DVec3; 2], Plane, bool)| {
         let path = path_of([ends.map(|end| frame.get().px_from_patient(end))]);
-        view! { <path class="reference" class:focused=is_focused d=path stroke=PLANE_COLORS[2 - plane as usize].css() /> }
+        let color = PLANE_COLORS[2 - plane as usize].css();
+        view! { <path class="reference" class:focused=is_focused d=path stroke=color /> }
     };
     let is_apart = Memo::new(move |_| bound.app.document.with(|workspace| workspace.settings_of(index).is_apart));
     let center = bound.memo(move |series| {

@@ -12,7 +12,8 @@ use crate::import::text::rounded;
 
 /// A long procedure's dose report has a few thousand.
 const MOST_LINES: usize = 20_000;
-/// Codes of PS3.16 for the report's language, for a lesion's name, and for a computer's finding that is not meant to be shown.
+/// Codes of PS3.16 for the report's language, for a lesion's name, and for a computer's finding that is not meant to be
+/// shown.
 const LANGUAGE: &str = "121049";
 const TRACKING_IDENTIFIER: &str = "112039";
 const NOT_FOR_PRESENTATION: &str = "111152";
