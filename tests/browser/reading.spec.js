@@ -12,7 +12,7 @@ async function dragLesion(viewer) {
   await viewer.page.mouse.move(...at(4, -8));
   await viewer.page.keyboard.press('x');
   await dragBetween(viewer, at(4, -8), at(22, -7));
-  await expect(viewer.view('Axial')).toContainText('Lesion 1');
+  await expect(viewer.view('Axial')).toContainText(/Lesion 1.*mean/);
   await viewer.page.keyboard.press('Escape');
 }
 
@@ -44,9 +44,10 @@ test('a label stands clear of its lesion and the side letters, and is dragged on
   const label = view.locator('.label rect');
   const before = await label.boundingBox();
   for (const other of await view.locator('.letters, .mark .line').all()) expect(apart(before, await other.boundingBox())).toBe(true);
-  await viewer.drag(await viewer.at(label), [-70, 130]);
-  await expect.poll(async () => Math.abs((await label.boundingBox()).y - before.y - 130)).toBeLessThan(2);
-  expect((await view.locator('.leader').boundingBox()).height).toBeGreaterThan(15);
+  const leader = await view.locator('.leader').boundingBox();
+  await viewer.drag(await viewer.at(label), [0, 40]);
+  await expect.poll(async () => Math.abs((await label.boundingBox()).y - before.y - 40)).toBeLessThan(2);
+  expect((await view.locator('.leader').boundingBox()).height).toBeGreaterThan(leader.height + 20);
   await viewer.undo();
   await expect.poll(() => label.boundingBox()).toEqual(before);
 });

@@ -242,12 +242,17 @@ impl MeasureTool {
             (label, outline.faint_lines) = (Vec::new(), Vec::new());
             outline.handles.retain(|handle| !handle.is_off_plane);
         }
+        let [right, down] = sight.projection.axes();
         let anchors = match shape {
             Shape::Arrow([_, point]) | Shape::Angle([_, point, _]) => vec![*point],
+            // Seen from the side, axes are much smaller than their lesion.
+            Shape::Axes([from, to, ..]) if is_crossing || sight.band.is_none() => {
+                let around = [right, down, -right, -down, right + down, right - down, down - right, -right - down];
+                around.map(|side| shape.focus() + side.normalize() * from.distance(*to) / 2.0).into()
+            }
             _ => Vec::new(),
         };
         // A place for the label holds in the views that it lies flat in.
-        let [right, down] = sight.projection.axes();
         let offset =
             self.document.with(|it| it.label_offsets.get(&entry.id).map(|&offset| motion.transform_vector3(offset)));
         let label_at =
