@@ -1,6 +1,8 @@
 //! What RECIST 1.1 makes of the diameters of target lesions (Eisenhauer et al. 2009, section 4.3.1).
 
 pub const MOST_TARGETS: usize = 5;
+/// The least target that is no node.
+pub const MEASURABLE_MM: f64 = 10.0;
 /// A node whose short axis is below this is normal.
 const NORMAL_NODE_MM: f64 = 10.0;
 /// So that a sum that lies on a threshold counts as on it, whatever the rounding.
@@ -51,7 +53,7 @@ impl Response {
 impl Target {
     /// What it must measure at baseline (section 3.1.1).
     pub fn least_mm(&self) -> f64 {
-        if self.is_node { 15.0 } else { 10.0 }
+        if self.is_node { 15.0 } else { MEASURABLE_MM }
     }
 
     fn is_gone_in(&self, study: usize) -> bool {

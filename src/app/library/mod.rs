@@ -69,6 +69,11 @@ impl Library {
         })
     }
 
+    /// The focused series, or with none the first that is open.
+    pub fn in_hand(&self) -> Option<OpenSeries> {
+        self.focused().or_else(|| self.open_series().into_iter().next())
+    }
+
     pub fn focused(&self) -> Option<OpenSeries> {
         self.in_view(self.document.focused_view())
     }

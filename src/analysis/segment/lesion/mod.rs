@@ -71,8 +71,7 @@ pub fn lesion_across(phase: Phase, ends: [DVec3; 2], normal: DVec3) -> Result<Ma
 fn filled(phase: Phase, contour: &Contour, levels: &Levels) -> Option<Mask> {
     let grid = phase.volume.grid();
     let region = Region::around(grid, &contour.points(1.0), grid.lattice().spacing_mm().max_element());
-    let mut near = Mask::empty(region.size());
-    near.edit(Region::whole(region.size()), |place, _| {
+    let near = Mask::from_fn(region.size(), |place| {
         let voxel = [0, 1, 2].map(|axis| place[axis] + region.start[axis]);
         match contour.depth_at(center_of(grid, voxel)) {
             (depth, _) if depth.abs() >= 1.0 => depth > 0.0,

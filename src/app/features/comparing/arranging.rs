@@ -24,7 +24,7 @@ pub struct Arranging {
 impl Arranging {
     /// Around the focused series. The layout that is there already only ends a maximised view.
     pub fn choose_layout(&'static self, layout: Layout) {
-        let Some(own) = self.library.focused().or_else(|| self.library.open_series().into_iter().next()) else {
+        let Some(own) = self.library.in_hand() else {
             return;
         };
         // Tomosynthesis opens in one view, and leaves the others empty.

@@ -46,10 +46,6 @@ fn own_plane(series: &OpenSeries) -> ViewKind {
 }
 
 impl Hanging {
-    fn in_hand(&self) -> Option<OpenSeries> {
-        self.library.focused().or_else(|| self.library.open_series().into_iter().next())
-    }
-
     fn hang(&'static self, layout: Layout, places: Vec<Place>, links: Links, then: impl Fn() + Send + Sync + 'static) {
         let mut commands = vec![Command::Link(Links::default()), Command::Arrange(layout, Vec::new())];
         for (view, (series, kind, settings)) in places.iter().enumerate() {
@@ -72,7 +68,7 @@ impl Hanging {
 
     /// A grid of the series in hand. Each view's menu then chooses its plane.
     pub fn views_of_one(&'static self, sides: [u8; 2]) {
-        let (Some(series), layout) = (self.in_hand(), Layout::Series(sides)) else { return };
+        let (Some(series), layout) = (self.library.in_hand(), Layout::Series(sides)) else { return };
         let mut kinds = Vec::from_iter(Plane::ANATOMICAL.map(ViewKind::slice));
         kinds.insert(if layout.count() == 2 { 1 } else { 3 }, ViewKind::Space(Camera::default()));
         let place = |view: usize| {
@@ -85,7 +81,7 @@ impl Hanging {
 
     /// The series in hand and its like in the study before, the earlier first. The earliest study has the next one.
     pub fn with_other_study(&self) -> Option<[OpenSeries; 2]> {
-        let own = self.in_hand()?;
+        let own = self.library.in_hand()?;
         let others = self.library.open_series().into_iter().filter(|other| is_other_study(&own, other));
         let mut pair = [others.min_by_key(|other| match_rank(&own, other))?, own];
         pair.sort_by_key(|series| series.volume.info.identity.study_order());
@@ -125,7 +121,7 @@ impl Hanging {
     /// The MR stacks of the study in hand, if there are several.
     pub fn sequences(&self) -> Option<Vec<OpenSeries>> {
         const MOST: usize = 12;
-        let (own, mut all) = (self.in_hand()?, self.library.open_series());
+        let (own, mut all) = (self.library.in_hand()?, self.library.open_series());
         let is_sequence = |it: &OpenSeries| {
             let (info, plan) = (&it.volume.info, self.library.listed(it.id).and_then(|it| it.plan));
             info.modality == "MR"
@@ -148,7 +144,7 @@ impl Hanging {
 
     /// A PET and the anatomy that was scanned with it, the anatomy first. Those of the study in hand go first.
     pub fn pet_and_anatomy(&self) -> Option<[OpenSeries; 2]> {
-        let own = self.in_hand()?;
+        let own = self.library.in_hand()?;
         let is_apart = |pair: &[OpenSeries; 2]| {
             (
                 !pair[1].volume.info.identity.is_of_same_study(&own.volume.info.identity),
@@ -211,7 +207,7 @@ impl Hanging {
 
     /// With the series in hand, and others of its patient of the modalities that the layout was saved with.
     pub fn hang_saved(&'static self, saved: &SavedLayout) {
-        let Some(own) = self.in_hand() else { return };
+        let Some(own) = self.library.in_hand() else { return };
         let mut left = self.library.open_series();
         left.retain(|series| !self.patients.differ(series.id, own.id));
         left.sort_by_key(|it| {

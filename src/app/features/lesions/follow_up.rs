@@ -5,7 +5,7 @@ use tomolens_core::ids::SeriesId;
 use tomolens_core::text::significant;
 use tomolens_document::workspace::lesions::Lesion;
 
-use super::{Lesions, is_diameter, share_study};
+use super::{Lesions, are_strangers, is_diameter, share_study};
 use crate::features::Reading;
 use crate::library::OpenSeries;
 
@@ -170,13 +170,11 @@ impl Lesions {
         for lesion in self.document.with(|workspace| workspace.lesions.all.clone()) {
             let readings = lesion.measurements.iter().filter_map(|&id| self.readings.get(id)).filter(is_diameter);
             let readings: Vec<_> =
-                readings.filter_map(|it| Some((self.library.get(it.entry.series)?, it))).map(|(a, b)| (b, a)).collect();
+                readings.filter_map(|it| self.library.get(it.entry.series).map(|series| (it, series))).collect();
             let Some((_, series)) = readings.first().filter(|_| lesion.is_target || readings.len() > 1) else {
                 continue;
             };
-            let is_theirs = |(_, other): &(_, OpenSeries)| {
-                !other.volume.info.identity.is_of_other_patient(&series.volume.info.identity)
-            };
+            let is_theirs = |(_, other): &(_, OpenSeries)| !are_strangers(other, series);
             match patients.iter().position(|lesions| lesions.iter().flat_map(|it| &it.1).all(is_theirs)) {
                 Some(patient) => patients[patient].push((lesion, readings)),
                 None => patients.push(vec![(lesion, readings)]),

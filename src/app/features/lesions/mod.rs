@@ -7,7 +7,7 @@ use derive_new::new;
 pub use follow_up::{Course, FollowUp};
 use glam::{DAffine3, DVec3};
 use tomolens_analysis::measure::Shape;
-use tomolens_analysis::measure::recist::MOST_TARGETS;
+use tomolens_analysis::measure::recist::{MEASURABLE_MM, MOST_TARGETS};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::mask::Mask;
 use tomolens_core::transfer::Color;
@@ -28,8 +28,6 @@ use crate::workers::ComputeWorkers;
 use crate::{Error, Result};
 
 const NOT_FOUND: &str = "No lesion was found";
-/// RECIST's least target.
-const MEASURABLE_MM: f64 = 10.0;
 
 /// They show on the hot colours of a tracer's uptake.
 const COOL_COLORS: [u32; 3] = [0x4de1ff, 0x5ef2a6, 0xc3a6ff];

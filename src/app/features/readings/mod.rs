@@ -230,15 +230,17 @@ impl Readings {
         }
     }
 
+    /// Whether a worker has yet to add any figure, of any phase.
+    pub fn is_pending(&self) -> bool {
+        self.all_rows().iter().chain(&self.rows()).any(|row| row.values.is_pending)
+    }
+
     /// Once no figure at all is pending: [`Self::all_rows`].
     pub(crate) async fn complete_rows(&self) -> Vec<Row> {
-        loop {
-            let rows = self.all_rows();
-            if rows.iter().chain(&self.rows()).all(|row| !row.values.is_pending) {
-                return rows;
-            }
+        while self.is_pending() {
             self.clock.sleep(50).await;
         }
+        self.all_rows()
     }
 
     /// Whether there is any measurement or segment.

@@ -175,17 +175,9 @@ impl Reporting {
         paragraphs.collect::<String>() + REPORT_FOOTER + "\n"
     }
 
-    /// Whether a worker has yet to add a figure.
-    pub fn is_pending(&self) -> bool {
-        let rows = [self.readings.rows(), self.readings.segment_rows(None)].concat();
-        rows.iter().any(|row| {
-            row.values.is_pending || self.readings.over_time(row).is_some_and(|all| all.iter().any(|it| it.is_pending))
-        })
-    }
-
     pub fn copy(&'static self) {
         // Safari allows it only within the click, so it waits only where it must.
-        let at_once = (!self.is_pending()).then(|| self.system.copy_text(&self.text()));
+        let at_once = (!self.readings.is_pending()).then(|| self.system.copy_text(&self.text()));
         self.jobs.start("Copying the report", "The report could not be copied", async move |_| {
             self.readings.complete_rows().await;
             let is_copied = at_once.unwrap_or_else(|| self.system.copy_text(&self.text())).await;

@@ -15,6 +15,7 @@ pub const DAY_S: f64 = 86_400.0;
 pub fn read(groups: Groups) -> Acquisition {
     let classic = |tag| groups.classic(tag).hint(tag);
     let text = |tag| groups.classic(tag).code(tag);
+    let (acquired_s, made_s) = (time_s(groups), || moment_s(&text(tags::CONTENT_DATE), &text(tags::CONTENT_TIME)));
     let content = |tag| groups.hint(tags::FRAME_CONTENT_SEQUENCE, tag);
     let cardiac = |tag| groups.hint(tags::CARDIAC_SYNCHRONIZATION_SEQUENCE, tag);
     let indices = groups.holder(tags::FRAME_CONTENT_SEQUENCE, tags::DIMENSION_INDEX_VALUES);
@@ -26,11 +27,8 @@ pub fn read(groups: Groups) -> Acquisition {
         cycle_percent: cardiac(tags::NOMINAL_PERCENTAGE_OF_CARDIAC_PHASE)
             .or(groups.hint(tags::RESPIRATORY_SYNCHRONIZATION_SEQUENCE, tags::NOMINAL_PERCENTAGE_OF_RESPIRATORY_PHASE)),
         number: classic(tags::ACQUISITION_NUMBER),
-        time_s: groups
-            .hint(tags::TEMPORAL_POSITION_SEQUENCE, tags::TEMPORAL_POSITION_TIME_OFFSET)
-            .or_else(|| time_s(groups)),
-        content_time_s: moment_s(&text(tags::CONTENT_DATE), &text(tags::CONTENT_TIME))
-            .filter(|_| time_s(groups).is_none()),
+        time_s: groups.hint(tags::TEMPORAL_POSITION_SEQUENCE, tags::TEMPORAL_POSITION_TIME_OFFSET).or(acquired_s),
+        content_time_s: if acquired_s.is_none() { made_s() } else { None },
         reference_ms: classic(tags::FRAME_REFERENCE_TIME),
         view: String::new(),
         trigger_ms: cardiac(tags::NOMINAL_CARDIAC_TRIGGER_DELAY_TIME)
