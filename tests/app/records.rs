@@ -111,7 +111,8 @@ fn a_pdf_is_handed_over_byte_for_byte_unless_the_patient_is_hidden() {
         viewer.run("open-pdf");
         assert_eq!(viewer.native.files.shown_pdfs.borrow().len(), 1);
         let (name, bytes) = viewer.download().remove(0);
-        assert!(name.contains("Letter") && name.ends_with("1.pdf") && bytes == pdf, "{name}");
+        let undated = name.trim_start_matches(|it: char| it.is_ascii_digit() || "- ".contains(it));
+        assert!(undated.starts_with("Letter") && name.ends_with("1.pdf") && bytes == pdf, "{name}");
         viewer.run("anonymous");
         assert!(
             viewer.app.commands.run(viewer.app, "save-pdf").is_err()

@@ -86,7 +86,7 @@ test('the keyboard alone goes from the empty page to an STL, and focus always sh
 
 test('the toolbar fits at every width', async ({ viewer, page }) => {
   await viewer.open(series(AXIAL));
-  for (const width of [1260, 1180, 1024, 960, 720, 360]) {
+  for (const width of [1260, 1200, 1180, 1120, 1024, 960, 720, 360]) {
     await page.setViewportSize({ width, height: 640 });
     expect.soft(await overflow(page.getByRole('banner')), `${width} px`).toBe(0);
   }
