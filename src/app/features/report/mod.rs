@@ -143,10 +143,11 @@ impl Reporting {
     fn plan_texts(&self) -> Vec<(String, Vec<String>)> {
         let plans = self.document.with(|workspace| workspace.plans.clone());
         let texts = plans.iter().map(|entry| {
+            let unit = self.library.get(entry.series).map_or("mm", |series| series.volume.info.length_unit());
             let crossed =
                 entry.content.puncture().map(|it| crossings(self.plans, entry.series, &it.needle)).unwrap_or_default();
             let crossed =
-                crossed.into_iter().map(|it| format!("Crosses {} at {} from the entry", it.name, it.depths("mm")));
+                crossed.into_iter().map(|it| format!("Crosses {} at {} from the entry", it.name, it.depths(unit)));
             let figures = self.plans.report(entry).into_iter().map(|(name, value)| format!("{name}: {value}"));
             (entry.name.clone(), figures.chain(crossed).collect())
         });
