@@ -5,7 +5,7 @@ use dicom_dictionary_std::tags;
 use glam::{DVec2, DVec3};
 use serde_json::json;
 use tomolens_app::api::Reply;
-use tomolens_app::views::Input;
+use tomolens_app::views::{Input, magnifier_lens};
 use tomolens_core::view::{Plane, SliceFrame};
 use tomolens_core::volume::Window;
 use tomolens_document::workspace::Edit;
@@ -76,12 +76,12 @@ fn the_magnifier_enlarges_the_place_under_the_pointer() {
     for at in [DVec2::new(200.0, 150.0), DVec2::new(440.0, 3.0)] {
         viewer.app.tools.hear(0, Input::Hover(Some(at)));
         viewer.settle();
-        let (rect, lens) = viewer.app.views.viewport(0).unwrap().lens().unwrap();
+        let (rect, lens) = magnifier_lens(&viewer.app.views.viewport(0).unwrap()).unwrap();
         assert!(lens.patient_from_px(at - rect.corner).abs_diff_eq(frame(viewer).patient_from_px(at), 1e-9));
         assert!((frame(viewer).mm_per_px / lens.mm_per_px - 3.0).abs() < 1e-9);
     }
     viewer.press("Escape");
-    assert!(viewer.app.views.viewport(0).unwrap().lens().is_none());
+    assert!(magnifier_lens(&viewer.app.views.viewport(0).unwrap()).is_none());
 }
 
 #[test]

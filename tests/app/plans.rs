@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use glam::{DVec3, dvec3};
 use serde_json::json;
 use tomolens_analysis::segment::range_around;
+use tomolens_app::features::plan_report;
 use tomolens_app::interface::Tab;
 use tomolens_document::workspace::entries::Entry;
 use tomolens_document::workspace::plans::Plan;
@@ -57,7 +58,7 @@ fn plan(viewer: Viewer) -> Entry<Plan> {
 }
 
 fn report(viewer: Viewer) -> BTreeMap<&'static str, String> {
-    viewer.app.plans.report(&plan(viewer)).into_iter().collect()
+    plan_report(viewer.app.plans, &plan(viewer)).into_iter().collect()
 }
 
 fn begin_resection(viewer: Viewer) {

@@ -8,6 +8,8 @@ pub use gestures::{Gestures, RawInput};
 pub use redaction::{Redaction, WHAT_REMAINS};
 use tomolens_core::ids::SeriesId;
 use tomolens_document::anonymous::StandIns;
+use tomolens_document::workspace::lesions::follow_segments;
+use tomolens_document::workspace::report::outdate_figures;
 use tomolens_document::workspace::{Command, Edit, Gesture, History, View, ViewKind, ViewSettings, Workspace};
 
 use crate::library::ListedSeries;
@@ -77,8 +79,9 @@ impl Document {
             change(workspace);
             if let Some(before) = before {
                 let all = self.series.read_untracked();
-                workspace.follow_segments(&before, |id| Some(all.iter().find(|it| it.id == id)?.facts()?.grid.clone()));
-                workspace.outdate_figures(&before);
+                let grid_of = |id| Some(all.iter().find(|it| it.id == id)?.facts()?.grid.clone());
+                follow_segments(workspace, &before, grid_of);
+                outdate_figures(workspace, &before);
             }
             stand_ins.inspect(|stand_ins| stand_ins.reverse_in(workspace));
         });

@@ -51,7 +51,7 @@ impl Bookmarks {
     /// It is a step of undo only if it changes work, such as a transfer function.
     pub fn recall(&self, id: u32) {
         let command = Command::Bookmarks(Change::Recall(id));
-        match self.document.with_original(|workspace| workspace.would_change_work(command.clone())) {
+        match self.document.with_original(|workspace| command.clone().changes_work_in(workspace)) {
             true => self.document.send(command),
             false => self.document.send_without_undo(command),
         }

@@ -44,14 +44,12 @@ impl Views {
     }
 }
 
-impl Viewport {
-    /// Where the magnifier lies in the view, and what it shows. The place under the pointer stays there.
-    pub fn lens(&self) -> Option<(Rect, SliceFrame)> {
-        let (_, at) = self.views.magnified().filter(|&(view, _)| view == self.index)?;
-        let frame = self.projection.slice()?;
-        let size = DVec2::splat(SIDE_PX.min(frame.size_px.min_element() * 0.75).floor());
-        let corner = (at - size / 2.0).min(frame.size_px - size).max(DVec2::ZERO).floor();
-        let center = frame.patient_from_px(at + (corner + size / 2.0 - at) / POWER);
-        Some((Rect { corner, size }, SliceFrame { center, mm_per_px: frame.mm_per_px / POWER, size_px: size, ..frame }))
-    }
+/// Where the magnifier lies in the view, and what it shows. The place under the pointer stays there.
+pub fn magnifier_lens(viewport: &Viewport) -> Option<(Rect, SliceFrame)> {
+    let (_, at) = viewport.views.magnified().filter(|&(view, _)| view == viewport.index)?;
+    let frame = viewport.projection.slice()?;
+    let size = DVec2::splat(SIDE_PX.min(frame.size_px.min_element() * 0.75).floor());
+    let corner = (at - size / 2.0).min(frame.size_px - size).max(DVec2::ZERO).floor();
+    let center = frame.patient_from_px(at + (corner + size / 2.0 - at) / POWER);
+    Some((Rect { corner, size }, SliceFrame { center, mm_per_px: frame.mm_per_px / POWER, size_px: size, ..frame }))
 }

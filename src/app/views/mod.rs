@@ -13,6 +13,7 @@ pub use cuts::{CLIP_SHIFT, CLIP_TURN, CutOutlines};
 use futures::future::LocalBoxFuture;
 use glam::{DVec2, DVec3};
 pub use input::{Button, CLICK_PX, Drag, Input};
+pub use magnifier::magnifier_lens;
 pub use slice::{CENTER_HANDLE, TURN_HANDLE};
 pub use space::PLANE_COLORS;
 use tomolens_core::ids::SeriesId;

@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3};
 use tomolens_core::view::{Projection, SliceFrame, SliceView};
 use tomolens_document::workspace::{Edit, ViewKind};
 
-use super::magnifier::SliceRenderers;
+use super::magnifier::{SliceRenderers, magnifier_lens};
 use super::{Button, Drag, DrawTarget, Drawn, Input, View, Viewport, cuts};
 use crate::library::OpenSeries;
 use crate::reactive::*;
@@ -105,7 +105,7 @@ impl View for SliceView {
         let renderers = target.renderer::<SliceRenderers>();
         let earlier = renderers.lens.take();
         let mut has_changed = renderers.whole.draw(gpu, whole) || earlier.is_some();
-        if let Some((rect, lens)) = viewport.lens() {
+        if let Some((rect, lens)) = magnifier_lens(viewport) {
             let side = (rect.size.x * f64::from(size[0]) / frame.size_px.x).round().max(1.0) as u32;
             let (_, renderer) = renderers.lens.insert((rect, earlier.map(|it| it.1).unwrap_or_default()));
             has_changed |= scene(lens, [side; 2]).is_some_and(|scene| renderer.draw(gpu, scene));

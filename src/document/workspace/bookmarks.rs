@@ -52,74 +52,71 @@ impl Change {
         let all = &workspace.bookmarks;
         match (self, all.iter().position(|bookmark| bookmark.id == id)) {
             (Self::Keep(_), Some(place)) => {
-                workspace.bookmarks[place] = workspace.bookmark(id, all[place].name.clone()).into()
+                workspace.bookmarks[place] = Bookmark::of(workspace, id, all[place].name.clone()).into()
             }
             (Self::Keep(_), None) if all.len() < MOST_BOOKMARKS && !workspace.is_blank() => {
                 let mut names = (all.len() + 1..).map(|number| format!("Bookmark {number}"));
                 let name = names.find(|name| all.iter().all(|known| known.name != *name)).unwrap_or_default();
-                workspace.bookmarks.push(workspace.bookmark(id, name).into());
+                workspace.bookmarks.push(Bookmark::of(workspace, id, name).into());
             }
             (Self::Rename(_, name), Some(place)) => Arc::make_mut(&mut workspace.bookmarks[place]).name = name,
             (Self::Advance(_), Some(place)) => workspace.bookmarks.swap(place.saturating_sub(1), place),
             (Self::Remove(_), Some(place)) => _ = workspace.bookmarks.remove(place),
-            (Self::Recall(_), Some(place)) => workspace.recall(Bookmark::clone(&all[place])),
+            (Self::Recall(_), Some(place)) => Bookmark::clone(&all[place]).recall(workspace),
             (_, None) => {}
         }
     }
 }
 
-impl Workspace {
-    fn bookmark(&self, id: u32, name: String) -> Bookmark {
-        let mut looks = self.looks.clone();
-        looks.retain(|&series, _| self.shows(series) || self.shows_fused(series));
+impl Bookmark {
+    /// Of what is on screen.
+    fn of(workspace: &Workspace, id: u32, name: String) -> Self {
+        let mut looks = workspace.looks.clone();
+        looks.retain(|&series, _| workspace.shows(series) || workspace.shows_fused(series));
         let series = || looks.keys().copied();
-        Bookmark {
+        Self {
             id,
             name,
-            layout: self.layout,
-            views: self.views.clone(),
-            view_settings: self.view_settings.clone(),
-            maximized: self.maximized,
-            links: self.links,
-            segments: series().flat_map(|id| self.segments_of(id)).map(|it| (it.id, it.visible)).collect(),
-            surfaces: series().flat_map(|id| self.surfaces_of(id)).map(|it| (it.id, it.visible)).collect(),
-            measurements: series().flat_map(|id| self.measurements.of(id)).map(|it| (it.id, it.visible)).collect(),
+            layout: workspace.layout,
+            views: workspace.views.clone(),
+            view_settings: workspace.view_settings.clone(),
+            maximized: workspace.maximized,
+            links: workspace.links,
+            segments: series().flat_map(|id| workspace.segments_of(id)).map(|it| (it.id, it.visible)).collect(),
+            surfaces: series().flat_map(|id| workspace.surfaces_of(id)).map(|it| (it.id, it.visible)).collect(),
+            measurements: series().flat_map(|id| workspace.measurements.of(id)).map(|it| (it.id, it.visible)).collect(),
             looks,
         }
     }
 
-    fn recall(&mut self, bookmark: Bookmark) {
-        Bookmark {
-            layout: self.layout,
-            views: self.views,
-            view_settings: self.view_settings,
-            maximized: self.maximized,
-            links: self.links,
+    fn recall(self, workspace: &mut Workspace) {
+        Self {
+            layout: workspace.layout,
+            views: workspace.views,
+            view_settings: workspace.view_settings,
+            maximized: workspace.maximized,
+            links: workspace.links,
             ..
-        } = bookmark;
-        for (id, visible) in bookmark.measurements {
-            let entry = self.measurements.get(id).map(|entry| Entry { visible, ..Entry::clone(entry) });
-            entry.into_iter().for_each(|entry| self.apply(Command::Measurements(entries::Change::Set(entry))));
+        } = self;
+        for (id, visible) in self.measurements {
+            let entry = workspace.measurements.get(id).map(|entry| Entry { visible, ..Entry::clone(entry) });
+            entry.into_iter().for_each(|entry| workspace.apply(Command::Measurements(entries::Change::Set(entry))));
         }
-        bookmark.segments.into_iter().for_each(|(id, visible)| segments::Change::Visible(id, visible).apply(self));
-        for (id, visible) in bookmark.surfaces {
-            self.surfaces.iter_mut().filter(|surface| surface.id == id).for_each(|surface| surface.visible = visible);
+        self.segments.into_iter().for_each(|(id, visible)| segments::Change::Visible(id, visible).apply(workspace));
+        for (id, visible) in self.surfaces {
+            workspace
+                .surfaces
+                .iter_mut()
+                .filter(|surface| surface.id == id)
+                .for_each(|surface| surface.visible = visible);
         }
-        for (series, kept) in bookmark.looks {
+        for (series, kept) in self.looks {
             // These are facts about the images, which may have become known since.
-            self.looks.entry(series).and_modify(|now| {
+            workspace.looks.entry(series).and_modify(|now| {
                 let (calibrations, scale) = (now.calibrations.clone(), now.scale.clone());
                 *now = Look { calibrations, scale, ..Look::clone(&kept) }.into();
             });
         }
-    }
-
-    /// Whether a command would change more than how the user looks at things.
-    pub fn would_change_work(&self, command: Command) -> bool {
-        let mut changed = self.clone();
-        changed.apply(command);
-        changed.keep_looking(&changed.clone(), self);
-        changed != *self
     }
 }
 

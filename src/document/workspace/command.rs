@@ -96,18 +96,15 @@ impl Workspace {
             Command::Align(alignment) => self.align(alignment),
             Command::Unalign(pair) => self.alignments.retain(|alignment| !alignment.joins(pair)),
             Command::Surfaces(change) => change.apply(self),
-            Command::Segments(change) => {
-                change.apply(self);
-                self.prune_lesions();
-            }
+            Command::Segments(change) => self.change_segments(change),
             Command::SetViewSettings(view, settings) => self.set_view_settings(view, settings),
-            Command::PlaceLabel(id, offset) => self.place_label(id, offset),
+            Command::PlaceLabel(id, offset) => measurements::place_label(self, id, offset),
             Command::Lesions(change) => {
                 self.lesions.apply(change);
-                self.prune_lesions();
+                self.lesions.prune(&self.measurements, &self.segments);
             }
             Command::Bookmarks(change) => change.apply(self),
-            Command::Measurements(change) => self.change_measurements(change),
+            Command::Measurements(change) => measurements::apply(self, change),
             Command::Plans(change) => change.apply(self),
             Command::Designs(change) => change.apply(self),
             Command::Report(change) => self.report.apply(change, self.shown_series()),
@@ -171,6 +168,17 @@ impl Workspace {
         }
     }
 
+    fn change_segments(&mut self, change: segments::Change) {
+        // A lesion's segment goes with its axes.
+        if let segments::Change::Remove(id) = change
+            && let Some(axes) = self.lesions.measurement_of(id)
+        {
+            return measurements::apply(self, measurements::Change::Remove(axes));
+        }
+        change.apply(self);
+        self.lesions.prune(&self.measurements, &self.segments);
+    }
+
     fn align(&mut self, alignment: Alignment) {
         let pair = [alignment.fixed, alignment.moving];
         if pair.iter().all(|series| self.looks.contains_key(series)) {
@@ -206,7 +214,7 @@ impl Workspace {
             return;
         }
         if let Edit::Fusion(Some(fusion)) = edit {
-            self.measure_also_in(series, fusion.series);
+            measurements::measure_also_in(self, series, fusion.series);
         }
         if let Some(look) = self.looks.get_mut(&series) {
             Arc::make_mut(look).apply(edit);

@@ -2,6 +2,7 @@
 
 use tomolens_core::ids::SeriesId;
 
+use super::looking::keep_looking;
 use super::{Command, Workspace};
 
 const MOST_STEPS: usize = 500;
@@ -56,7 +57,7 @@ impl History {
         match self.past.last_mut().filter(|_| labels.contains(&label)) {
             Some(step) => {
                 // The user may have looked around in the middle of the gesture.
-                step.target.keep_looking(&step.origin, &before);
+                keep_looking(&mut step.target, &step.origin, &before);
                 step.origin = self.present.clone();
             }
             None => {
@@ -75,7 +76,8 @@ impl History {
 
     /// Brings the views back to how they were in `earlier`, and leaves the work as it is.
     pub fn look_as_in(&mut self, earlier: &Workspace) {
-        self.present.keep_looking(&self.present.clone(), earlier);
+        let origin = self.present.clone();
+        keep_looking(&mut self.present, &origin, earlier);
     }
 
     /// Changes every step alike, for what cannot be undone, such as a series' arrival.
@@ -163,7 +165,7 @@ impl History {
 
 fn travel(present: &mut Workspace, from: &mut Vec<Step>, to: &mut Vec<Step>) {
     if let Some(Step { mut target, origin, label }) = from.pop() {
-        target.keep_looking(&origin, present);
+        keep_looking(&mut target, &origin, present);
         to.push(Step { origin: target.clone(), target: std::mem::replace(present, target), label });
     }
 }

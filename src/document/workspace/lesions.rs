@@ -9,8 +9,8 @@ use tomolens_core::ids::SeriesId;
 use tomolens_core::volume::Grid;
 
 use super::entries::{self, Entry};
-use super::measurements::Measurement;
-use super::segments::{self, Segment, SegmentId};
+use super::measurements::{Measurement, Measurements};
+use super::segments::{self, SegmentId, Segments};
 use super::{Command, Workspace};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -59,6 +59,18 @@ impl Lesions {
         self.segments.iter().find(|(_, own)| **own == segment).map(|(&measurement, _)| measurement)
     }
 
+    /// Drops what is known of measurements and segments that are gone, as their ids may be given again.
+    pub(super) fn prune(&mut self, measurements: &Measurements, segments: &Segments) {
+        let mut seen = BTreeSet::new();
+        for lesion in &mut self.all {
+            lesion.measurements.retain(|&id| measurements.get(id).is_some() && seen.insert(id));
+        }
+        self.all.retain(|lesion| !lesion.measurements.is_empty());
+        self.segments.retain(|&id, &mut segment| {
+            measurements.get(id).is_some_and(|entry| segments.of(entry.series).any(|it| it.id == segment))
+        });
+    }
+
     pub(super) fn apply(&mut self, change: Change) {
         match change {
             Change::Segment(id, segment) => _ = self.segments.insert(id, segment),
@@ -77,55 +89,35 @@ impl Lesions {
     }
 }
 
-impl Workspace {
-    /// The segment whose diameters a measurement's axes are.
-    pub fn segment_of_lesion(&self, measurement: u32) -> Option<&Segment> {
-        self.segment(*self.lesions.segments.get(&measurement)?)
-    }
+/// A lesion's axes and its segment are one thing to the user: they share a name and a colour, and go together.
+pub(super) fn hand_to_segment(workspace: &mut Workspace, before: &Entry<Measurement>) {
+    let Some(&id) = workspace.lesions.segments.get(&before.id) else { return };
+    let changes = match workspace.measurements.get(before.id) {
+        None => vec![Some(segments::Change::Remove(id))],
+        Some(now) => vec![
+            (now.name != before.name).then(|| segments::Change::Name(id, now.name.clone())),
+            (now.color != before.color).then_some(segments::Change::Color(id, now.color)),
+            (now.visible != before.visible).then_some(segments::Change::Visible(id, now.visible)),
+        ],
+    };
+    changes.into_iter().flatten().for_each(|change| change.apply(workspace));
+}
 
-    /// Drops what is known of measurements and segments that are gone, as their ids may be given again.
-    pub(super) fn prune_lesions(&mut self) {
-        let (mut lesions, mut seen) = (std::mem::take(&mut self.lesions), BTreeSet::new());
-        for lesion in &mut lesions.all {
-            lesion.measurements.retain(|&id| self.measurements.get(id).is_some() && seen.insert(id));
+/// Brings the axes and the name of each lesion up to date whose segment has changed since `before`.
+pub fn follow_segments(workspace: &mut Workspace, before: &Workspace, grid_of: impl Fn(SeriesId) -> Option<Grid>) {
+    let followed = workspace.lesions.segments.iter().filter_map(|(&id, &segment)| {
+        let (now, earlier, mut entry) =
+            (workspace.segment(segment)?, before.segment(segment)?, Entry::clone(workspace.measurements.get(id)?));
+        if now.name != earlier.name {
+            entry.name.clone_from(&now.name);
         }
-        lesions.all.retain(|lesion| !lesion.measurements.is_empty());
-        lesions.segments.retain(|&id, &mut segment| {
-            self.measurements.get(id).zip(self.segment(segment)).is_some_and(|(entry, it)| entry.series == it.series)
-        });
-        self.lesions = lesions;
-    }
-
-    /// A lesion's axes and its segment are one thing to the user: they share a name and a colour, and go together.
-    pub(super) fn hand_to_segment(&mut self, before: &Entry<Measurement>) {
-        let Some(&id) = self.lesions.segments.get(&before.id) else { return };
-        let changes = match self.measurements.get(before.id) {
-            None => vec![Some(segments::Change::Remove(id))],
-            Some(now) => vec![
-                (now.name != before.name).then(|| segments::Change::Name(id, now.name.clone())),
-                (now.color != before.color).then_some(segments::Change::Color(id, now.color)),
-                (now.visible != before.visible).then_some(segments::Change::Visible(id, now.visible)),
-            ],
-        };
-        changes.into_iter().flatten().for_each(|change| change.apply(self));
-    }
-
-    /// Brings the axes and the name of each lesion up to date whose segment has changed since `before`.
-    pub fn follow_segments(&mut self, before: &Self, grid_of: impl Fn(SeriesId) -> Option<Grid>) {
-        let followed = self.lesions.segments.iter().filter_map(|(&id, &segment)| {
-            let (now, earlier, mut entry) =
-                (self.segment(segment)?, before.segment(segment)?, Entry::clone(self.measurements.get(id)?));
-            if now.name != earlier.name {
-                entry.name.clone_from(&now.name);
-            }
-            if now.mask != earlier.mask {
-                let nothing = [entry.content.shape.focus(); 4];
-                entry.content.shape = Shape::Axes(axial_diameters(&now.mask, &grid_of(now.series)?).unwrap_or(nothing));
-            }
-            (now.name != earlier.name || now.mask != earlier.mask).then_some(entry)
-        });
-        Vec::from_iter(followed)
-            .into_iter()
-            .for_each(|entry| self.apply(Command::Measurements(entries::Change::Set(entry))));
-    }
+        if now.mask != earlier.mask {
+            let nothing = [entry.content.shape.focus(); 4];
+            entry.content.shape = Shape::Axes(axial_diameters(&now.mask, &grid_of(now.series)?).unwrap_or(nothing));
+        }
+        (now.name != earlier.name || now.mask != earlier.mask).then_some(entry)
+    });
+    Vec::from_iter(followed)
+        .into_iter()
+        .for_each(|entry| workspace.apply(Command::Measurements(entries::Change::Set(entry))));
 }

@@ -34,6 +34,15 @@ impl Command {
             | Self::Open(_) => true,
         }
     }
+
+    /// Whether it would change more of this workspace than how the user looks at things.
+    pub fn changes_work_in(self, workspace: &Workspace) -> bool {
+        let mut changed = workspace.clone();
+        changed.apply(self);
+        let origin = changed.clone();
+        keep_looking(&mut changed, &origin, workspace);
+        changed != *workspace
+    }
 }
 
 impl Edit {
@@ -74,26 +83,24 @@ fn keep<T: PartialEq + Clone>(target: &mut T, origin: &T, present: &T) {
     }
 }
 
-impl Workspace {
-    /// For the target of a step that led to `origin`: takes over how the user looks at things in `present`.
-    pub(super) fn keep_looking(&mut self, origin: &Self, present: &Self) {
-        let screen_of = |it: &Self| (it.layout, it.views.clone(), it.view_settings.clone(), it.maximized);
-        let mut screen = screen_of(self);
-        keep(&mut screen, &screen_of(origin), &screen_of(present));
-        (self.layout, self.views, self.view_settings, self.maximized) = screen;
-        keep(&mut self.links, &origin.links, &present.links);
-        keep(&mut self.blinding.current, &origin.blinding.current, &present.blinding.current);
-        self.blinding.current.take_if(|&mut index| index >= self.blinding.cases.len());
-        for (series, look) in &mut self.looks {
-            match origin.looks.get(series).zip(present.looks.get(series)) {
-                Some((origin, present)) if origin != present => Arc::make_mut(look).keep_looking(origin, present),
-                _ => {}
-            }
+/// For the target of a step that led to `origin`: takes over how the user looks at things in `present`.
+pub(super) fn keep_looking(target: &mut Workspace, origin: &Workspace, present: &Workspace) {
+    let screen_of = |it: &Workspace| (it.layout, it.views.clone(), it.view_settings.clone(), it.maximized);
+    let mut screen = screen_of(target);
+    keep(&mut screen, &screen_of(origin), &screen_of(present));
+    (target.layout, target.views, target.view_settings, target.maximized) = screen;
+    keep(&mut target.links, &origin.links, &present.links);
+    keep(&mut target.blinding.current, &origin.blinding.current, &present.blinding.current);
+    target.blinding.current.take_if(|&mut index| index >= target.blinding.cases.len());
+    for (series, look) in &mut target.looks {
+        match origin.looks.get(series).zip(present.looks.get(series)) {
+            Some((origin, present)) if origin != present => Arc::make_mut(look).keep_looking(origin, present),
+            _ => {}
         }
-        // The present may show a series that this workspace has closed.
-        let open: Vec<_> = self.looks.keys().copied().collect();
-        self.follow(&|series| open.contains(&series).then_some(series));
     }
+    // The present may show a series that this workspace has closed.
+    let open: Vec<_> = target.looks.keys().copied().collect();
+    target.follow(&|series| open.contains(&series).then_some(series));
 }
 
 impl Look {

@@ -11,7 +11,7 @@ use tomolens_core::view::Turns;
 
 use super::entries::{Content, Entries, Entry};
 use super::part::{NewId, Part, Saved, follow, is_near};
-use super::{Command, Workspace, entries};
+use super::{Command, Workspace, entries, lesions};
 
 pub type Measurements = Entries<Measurement>;
 pub type Change = entries::Change<Measurement>;
@@ -51,50 +51,48 @@ impl Content for Measurement {
     }
 }
 
-impl Workspace {
-    /// A second series of another unit, such as a PET, adds to what was measured before. One of the same unit is more
-    /// likely there to check an alignment.
-    pub(super) fn measure_also_in(&mut self, series: SeriesId, second: SeriesId) {
-        let [own, other] = [series, second].map(|id| self.looks.get(&id).map(|look| &look.scale.unit));
-        if own != other {
-            self.measurements.of(series).for_each(|entry| _ = self.measured_in.entry(entry.id).or_insert(second));
-        }
+/// A second series of another unit, such as a PET, adds to what was measured before. One of the same unit is more
+/// likely there to check an alignment.
+pub(super) fn measure_also_in(workspace: &mut Workspace, series: SeriesId, second: SeriesId) {
+    let [own, other] = [series, second].map(|id| workspace.looks.get(&id).map(|look| &look.scale.unit));
+    if own != other {
+        workspace.measurements.of(series).for_each(|entry| _ = workspace.measured_in.entry(entry.id).or_insert(second));
     }
+}
 
-    /// Drops all that is known of measurements that are gone, as their ids are given again.
-    pub(super) fn prune_measurements(&mut self) {
-        let is_gone = |id: u32| self.measurements.get(id).is_none();
-        self.measured_in.retain(|&id, _| !is_gone(id));
-        self.drawn_on.retain(|&id, _| !is_gone(id));
-        self.label_offsets.retain(|&id, _| !is_gone(id));
-        for bookmark in self.bookmarks.iter_mut().filter(|it| it.measurements.keys().copied().any(is_gone)) {
-            Arc::make_mut(bookmark).measurements.retain(|&id, _| !is_gone(id));
-        }
-        self.prune_lesions();
+/// Drops all that is known of measurements that are gone, as their ids are given again.
+pub(super) fn prune(workspace: &mut Workspace) {
+    let is_gone = |id: u32| workspace.measurements.get(id).is_none();
+    workspace.measured_in.retain(|&id, _| !is_gone(id));
+    workspace.drawn_on.retain(|&id, _| !is_gone(id));
+    workspace.label_offsets.retain(|&id, _| !is_gone(id));
+    for bookmark in workspace.bookmarks.iter_mut().filter(|it| it.measurements.keys().copied().any(is_gone)) {
+        Arc::make_mut(bookmark).measurements.retain(|&id, _| !is_gone(id));
     }
+    workspace.lesions.prune(&workspace.measurements, &workspace.segments);
+}
 
-    pub(super) fn place_label(&mut self, id: u32, offset: Option<DVec3>) {
-        match offset.filter(|&offset| is_near(offset) && self.measurements.get(id).is_some()) {
-            Some(offset) => self.label_offsets.insert(id, offset),
-            None => self.label_offsets.remove(&id),
-        };
-    }
+pub(super) fn place_label(workspace: &mut Workspace, id: u32, offset: Option<DVec3>) {
+    match offset.filter(|&offset| is_near(offset) && workspace.measurements.get(id).is_some()) {
+        Some(offset) => workspace.label_offsets.insert(id, offset),
+        None => workspace.label_offsets.remove(&id),
+    };
+}
 
-    pub(super) fn change_measurements(&mut self, change: Change) {
-        let (Change::Add(Entry { id, .. }) | Change::Set(Entry { id, .. }) | Change::Remove(id)) = change;
-        let before = self.measurements.get(id).cloned();
-        change.apply(self);
-        before.as_ref().inspect(|before| self.hand_to_segment(before));
-        match self.measurements.get(id) {
-            None => self.prune_measurements(),
-            Some(entry) if before.as_ref().is_none_or(|before| before.content != entry.content) => {
-                let look = self.looks.get(&entry.series);
-                self.drawn_on.extend(look.filter(|_| before.is_none()).map(|look| (id, look.phase)));
-                let fusion = look.and_then(|look| look.fusion);
-                self.measured_in.extend(fusion.map(|fusion| (id, fusion.series)));
-            }
-            Some(_) => {}
+pub(super) fn apply(workspace: &mut Workspace, change: Change) {
+    let (Change::Add(Entry { id, .. }) | Change::Set(Entry { id, .. }) | Change::Remove(id)) = change;
+    let before = workspace.measurements.get(id).cloned();
+    change.apply(workspace);
+    before.as_ref().inspect(|before| lesions::hand_to_segment(workspace, before));
+    match workspace.measurements.get(id) {
+        None => prune(workspace),
+        Some(entry) if before.as_ref().is_none_or(|before| before.content != entry.content) => {
+            let look = workspace.looks.get(&entry.series);
+            workspace.drawn_on.extend(look.filter(|_| before.is_none()).map(|look| (id, look.phase)));
+            let fusion = look.and_then(|look| look.fusion);
+            workspace.measured_in.extend(fusion.map(|fusion| (id, fusion.series)));
         }
+        Some(_) => {}
     }
 }
 

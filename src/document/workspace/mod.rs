@@ -1,7 +1,7 @@
 //! What the user has set and made, as plain data. It names series, and holds none of their voxels.
 //!
-//! [`Workspace`]'s methods here look things up or treat all parts alike. Those in `command` change a part, those in
-//! `views` what is on screen, and `looking` tells work from looking.
+//! [`Workspace`]'s methods here look things up or treat all parts alike. Those in `command` change a part, and those
+//! in `views` what is on screen. Each part's own rules are in its module.
 
 mod alignments;
 pub mod blinding;
@@ -137,6 +137,16 @@ impl Workspace {
         self.segments.of(series)
     }
 
+    /// The series' segments that mark a structure, as what was cut away does not.
+    pub fn anatomy_of(&self, series: SeriesId) -> impl Iterator<Item = &Segment> {
+        self.segments_of(series).filter(|segment| !segment.is_cut)
+    }
+
+    /// The segment whose diameters a measurement's axes are.
+    pub fn segment_of_lesion(&self, measurement: u32) -> Option<&Segment> {
+        self.segment(*self.lesions.segments.get(&measurement)?)
+    }
+
     /// The segment that a plan names, if it is the series' own.
     pub fn planned_segment(&self, series: SeriesId, id: Option<SegmentId>) -> Option<&Segment> {
         self.segment(id?).filter(|segment| segment.series == series)
@@ -167,7 +177,7 @@ impl Workspace {
     /// See [`Part::follow`].
     pub fn follow(&mut self, new_id: NewId) {
         self.parts().into_iter().for_each(|part| part.follow(new_id));
-        self.prune_measurements();
+        measurements::prune(self);
     }
 
     /// See [`Part::rewrite_texts`].

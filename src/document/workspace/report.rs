@@ -150,22 +150,20 @@ impl Report {
     }
 }
 
-impl Workspace {
-    /// Marks the pictures that may show what has changed since `before`. What is only added makes none of them wrong.
-    pub fn outdate_figures(&mut self, before: &Self) {
-        for figure in &before.report.figures {
-            let fused = before.report.views.get(&figure.id).and_then(|view| Some(view.fusion?.series));
-            let has_changed = |series| {
-                let mut masks = self.segments_of(series).map(|segment| &segment.mask);
-                let [now, earlier] = [self, before].map(|it| it.looks.get(&series).map(|look| &look.calibrations));
-                now != earlier
-                    || self.measurements.has_changed_since(&before.measurements, series)
-                    || self.plans.has_changed_since(&before.plans, series)
-                    || before.segments_of(series).any(|segment| masks.next() != Some(&segment.mask))
-            };
-            if fused.into_iter().chain([figure.series]).any(has_changed) {
-                self.report.views.entry(figure.id).and_modify(|view| view.is_outdated = true);
-            }
+/// Marks the pictures that may show what has changed since `before`. What is only added makes none of them wrong.
+pub fn outdate_figures(workspace: &mut Workspace, before: &Workspace) {
+    for figure in &before.report.figures {
+        let fused = before.report.views.get(&figure.id).and_then(|view| Some(view.fusion?.series));
+        let has_changed = |series| {
+            let mut masks = workspace.segments_of(series).map(|segment| &segment.mask);
+            let [now, earlier] = [&*workspace, before].map(|it| it.looks.get(&series).map(|look| &look.calibrations));
+            now != earlier
+                || workspace.measurements.has_changed_since(&before.measurements, series)
+                || workspace.plans.has_changed_since(&before.plans, series)
+                || before.segments_of(series).any(|segment| masks.next() != Some(&segment.mask))
+        };
+        if fused.into_iter().chain([figure.series]).any(has_changed) {
+            workspace.report.views.entry(figure.id).and_modify(|view| view.is_outdated = true);
         }
     }
 }

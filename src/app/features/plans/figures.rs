@@ -42,32 +42,30 @@ pub fn plan_figures(plans: &Plans, entry: &Entry<Plan>) -> Rows {
     }
 }
 
-impl Plans {
-    /// For the report, where no card shows the series and the segments that the figures are of. Empty without figures.
-    pub fn report(&self, entry: &Entry<Plan>) -> Rows {
-        let figures = plan_figures(self, entry);
-        let Some(series) = self.library.get(entry.series).filter(|_| !figures.is_empty()) else { return Vec::new() };
-        let name = |id| match self.structure(entry.series, id).map(|structure| structure.segment) {
-            Some(segment) if segment.series == entry.series => segment.name,
-            Some(segment) => format!("{}, in {}", segment.name, self.library.names.of(segment.series).short()),
-            None => "none chosen".into(),
-        };
-        let segments = match &entry.content {
-            Plan::Puncture(Puncture { needle: Needle { applicator, .. }, lesion }) => {
-                let length = |mm| Units::of(&series.volume.info).length(mm);
-                vec![
-                    ("Lesion", name(*lesion)),
-                    ("Zone length", length(applicator.zone_length_mm)),
-                    ("Zone width", length(applicator.zone_width_mm)),
-                    ("Zone setback", length(applicator.zone_setback_mm)),
-                ]
-            }
-            Plan::Resection(resection) => {
-                vec![("Organ", name(resection.organ)), ("Margin to", name(resection.watched))]
-            }
-        };
-        [vec![("Series", self.library.names.of(entry.series).full())], segments, figures].concat()
-    }
+/// For the report, where no card shows the series and the segments that the figures are of. Empty without figures.
+pub fn plan_report(plans: &Plans, entry: &Entry<Plan>) -> Rows {
+    let figures = plan_figures(plans, entry);
+    let Some(series) = plans.library.get(entry.series).filter(|_| !figures.is_empty()) else { return Vec::new() };
+    let name = |id| match plans.structure(entry.series, id).map(|structure| structure.segment) {
+        Some(segment) if segment.series == entry.series => segment.name,
+        Some(segment) => format!("{}, in {}", segment.name, plans.library.names.of(segment.series).short()),
+        None => "none chosen".into(),
+    };
+    let segments = match &entry.content {
+        Plan::Puncture(Puncture { needle: Needle { applicator, .. }, lesion }) => {
+            let length = |mm| Units::of(&series.volume.info).length(mm);
+            vec![
+                ("Lesion", name(*lesion)),
+                ("Zone length", length(applicator.zone_length_mm)),
+                ("Zone width", length(applicator.zone_width_mm)),
+                ("Zone setback", length(applicator.zone_setback_mm)),
+            ]
+        }
+        Plan::Resection(resection) => {
+            vec![("Organ", name(resection.organ)), ("Margin to", name(resection.watched))]
+        }
+    };
+    [vec![("Series", plans.library.names.of(entry.series).full())], segments, figures].concat()
 }
 
 /// In the order in which the needle meets them.

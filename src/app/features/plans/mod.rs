@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use derive_new::new;
-pub use figures::{Crossing, crossings, plan_figures};
+pub use figures::{Crossing, crossings, plan_figures, plan_report};
 use glam::DAffine3;
 use tomolens_analysis::plan::Parts;
 use tomolens_core::ids::SeriesId;

@@ -15,7 +15,7 @@ use tomolens_document::workspace::measurements::Measurement;
 use tomolens_document::workspace::segments::Segment;
 use tomolens_document::workspace::{Edit, LengthCalibration, Workspace};
 use tomolens_formats::export::file_name;
-pub use values::{Region, Surveys, Values};
+pub use values::{NOT_THERE, Region, Surveys, Values};
 
 use super::Saving;
 use crate::document::{Document, Redaction};

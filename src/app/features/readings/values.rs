@@ -136,13 +136,16 @@ impl Feature for Surveys {
     }
 }
 
+/// The extent of a lesion that has gone.
+pub const NOT_THERE: &str = "not there";
+
 impl Values {
     /// The axes, length, angle, area or volume, with any doubt about its scale.
     pub fn extent(&self) -> Option<String> {
         let is_sized = self.region.shape.sizes().extent(&self.units).is_some();
         match self.figures.extent(&self.units) {
             Some(angle) if self.figures.angle_degrees.is_some() => Some(angle),
-            Some(_) if self.figures.length_mm == Some(0.0) => Some("not there".into()),
+            Some(_) if self.figures.length_mm == Some(0.0) => Some(NOT_THERE.into()),
             Some(extent) => Some(self.scale.qualified(extent)),
             None => is_sized.then(|| self.scale.description()),
         }

@@ -9,7 +9,7 @@ pub use tables::Table;
 use tomolens_document::workspace::Command;
 use tomolens_document::workspace::report::Change;
 
-use super::{Curves, Lesions, Patients, Plans, Readings, Records, Saving, crossings};
+use super::{Curves, Lesions, Patients, Plans, Readings, Records, Saving, crossings, plan_report};
 use crate::Error;
 use crate::document::{Document, Redaction};
 use crate::jobs::{Jobs, Messages};
@@ -148,7 +148,7 @@ impl Reporting {
                 entry.content.puncture().map(|it| crossings(self.plans, entry.series, &it.needle)).unwrap_or_default();
             let crossed =
                 crossed.into_iter().map(|it| format!("Crosses {} at {} from the entry", it.name, it.depths(unit)));
-            let figures = self.plans.report(entry).into_iter().map(|(name, value)| format!("{name}: {value}"));
+            let figures = plan_report(self.plans, entry).into_iter().map(|(name, value)| format!("{name}: {value}"));
             (entry.name.clone(), figures.chain(crossed).collect())
         });
         texts.collect()

@@ -18,7 +18,7 @@ use tomolens_core::view::{Mode, Role};
 use tomolens_core::volume::Grid;
 use tomolens_document::workspace::plans::Plan;
 use tomolens_document::workspace::segments::{Appearance, Change, Regridding, Segment, SegmentId, faded};
-use tomolens_document::workspace::{Command, Edit, entries};
+use tomolens_document::workspace::{Command, Edit};
 use tomolens_render::{MaskLayer, Scene, SegmentLayer, SliceScene};
 
 use super::Feature;
@@ -153,11 +153,7 @@ impl Segments {
                 self.messages.tell(Severity::Notice, text, Vec::new());
             }
         });
-        // A lesion's segment goes with its axes.
-        let axes = self.document.with(|workspace| workspace.lesions.measurement_of(id));
-        let removal = axes
-            .map_or(Command::Segments(Change::Remove(id)), |axes| Command::Measurements(entries::Change::Remove(axes)));
-        self.document.send(Command::All("deleting the segment", vec![removal]));
+        self.document.send(Command::Segments(Change::Remove(id)));
     }
 
     pub(crate) fn show_preview(&self, preview: Option<Preview>) {

@@ -75,7 +75,7 @@ impl Manifest {
         let mut manifest: Self = serde_json::from_str(&json).map_err(unreadable)?;
         let saved = manifest.check(attachments).map_err(damaged)?;
         manifest.workspace.parts().into_iter().try_for_each(|part| part.restore(&saved)).map_err(damaged)?;
-        manifest.workspace.prune_measurements();
+        crate::workspace::measurements::prune(&mut manifest.workspace);
         Ok(manifest)
     }
 

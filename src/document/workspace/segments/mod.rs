@@ -205,13 +205,6 @@ impl Segments {
     }
 }
 
-impl Workspace {
-    /// The series' segments that mark a structure, as what was cut away does not.
-    pub fn anatomy_of(&self, series: SeriesId) -> impl Iterator<Item = &Segment> {
-        self.segments_of(series).filter(|segment| !segment.is_cut)
-    }
-}
-
 /// Gives a segment a new name or colour, and with it those of its surfaces that have none of their own.
 fn hand_down<T: Clone + PartialEq>(
     Workspace { segments, surfaces, .. }: &mut Workspace,

@@ -39,7 +39,7 @@ pub fn summary() -> impl IntoView {
     move || {
         let plans = app.document.with(|workspace| workspace.plans.clone());
         let sections = plans.iter().filter_map(|entry| {
-            let (rows, series) = (app.plans.report(entry), app.library.get(entry.series)?);
+            let (rows, series) = (features::plan_report(app.plans, entry), app.library.get(entry.series)?);
             let crossings = entry.content.puncture().map(|puncture| crossings(&series, &puncture.needle));
             (!rows.is_empty()).then(|| {
                 view! {

@@ -2,6 +2,7 @@
 
 use glam::{DVec2, DVec3};
 use leptos::prelude::*;
+use tomolens_app::views::magnifier_lens;
 use tomolens_core::text::{capitalized, significant};
 use tomolens_core::view::{Plane, Projection, Rect, SliceFrame, SliceView};
 use tomolens_document::workspace::Edit;
@@ -38,7 +39,7 @@ pub fn view(bound: Bound, index: usize, plane: Plane, size: Memo<DVec2>) -> impl
             .then(|| format!("{} {} / {}{label}", capitalized(volume.phase_noun()), phase + 1, volume.phase_count()))
     });
     let lens = move || {
-        let (Rect { corner, size }, _) = bound.app.views.viewport(index)?.lens()?;
+        let (Rect { corner, size }, _) = magnifier_lens(&bound.app.views.viewport(index)?)?;
         let place = format!("left: {}px; top: {}px; width: {2}px; height: {2}px", corner.x, corner.y, size.x);
         Some(view! { <span class="lens" style=place /> })
     };
