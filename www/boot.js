@@ -41,14 +41,15 @@ function onPanic(message) {
 }
 
 /**
- * The part of the page's wasm that only WebGL2 needs. It joins the running program, whose memory it shares.
+ * A later part of the page's wasm. It joins the running program, whose memory it shares.
+ * @param {string} name
  * @param {WebAssembly.Exports} first
  * @returns {() => Promise<unknown>} Loads it, once.
  */
-function webGlLoader(first) {
+function partLoader(name, first) {
   /** @type {Promise<unknown> | undefined} */
   let loading;
-  const load = async () => WebAssembly.instantiate(await (await asset('page-webgl_bg.wasm')).arrayBuffer(), { first });
+  const load = async () => WebAssembly.instantiate(await (await asset(name)).arrayBuffer(), { first });
   return () => (loading ??= load().catch((cause) => {
     loading = undefined;
     throw cause;
@@ -58,9 +59,10 @@ function webGlLoader(first) {
 /** @returns {Promise<import('./page.js').Api>} */
 async function launch() {
   const first = await init({ module_or_path: asset('page_bg.wasm') }).catch((cause) => Promise.reject(stop('stopped', cause)));
-  const loadWebGl = webGlLoader(first);
+  const loadWebGl = partLoader('page-webgl_bg.wasm', first);
   const onNewShaders = IS_DEV ? await followShaders(program.replaceShaders) : undefined;
   const api = await program.start(workers, rescue, loadWebGl, onPanic).catch((cause) => Promise.reject(stop(typeof cause === 'string' ? 'no-graphics' : 'stopped', cause)));
+  document.getElementById('loading')?.remove();
   onNewShaders?.(() => api.drawWithNewShaders());
   openArrivals(api);
   // Early, so that the first drop need not wait. A failure is told when they are needed.
@@ -70,7 +72,9 @@ async function launch() {
     loading.then(loadWebGl).catch(() => {});
     // Plain http and private windows may have no service worker, and need none.
     loading.then(() => (isSingleFile ? undefined : goOffline((install) => api.offerUpdate(install)))).catch(() => {});
+    await partLoader('page-panels_bg.wasm', first)().catch((cause) => Promise.reject(stop('stopped', cause)));
   }
+  api.showPanels();
   return api;
 }
 

@@ -1,6 +1,6 @@
 // Writes the single file, at build time and in the page: the shell, then all that it carries.
 
-const PROGRAM = ['page_bg.wasm', 'page-webgl_bg.wasm', 'worker_bg.wasm', 'worker.js', 'worker-boot.js'];
+const PROGRAM = ['page_bg.wasm', 'page-panels_bg.wasm', 'page-webgl_bg.wasm', 'worker_bg.wasm', 'worker.js', 'worker-boot.js'];
 /** A multiple of three, so that no piece but the last is padded. */
 const PIECE_BYTES = 3 << 19;
 export const CASE = 'case.tomolens';

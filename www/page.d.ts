@@ -7,6 +7,8 @@ export type Api = {
   checkedBackend(): Promise<string>;
   /** Only a development build has it. */
   drawWithNewShaders(): void;
+  /** To be called once the part of the wasm with the panels has joined the program. */
+  showPanels(): void;
   beAnonymous(): void;
   offerUpdate(install: () => void): void;
   openLater(files: Promise<File[]>): void;

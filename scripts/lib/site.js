@@ -43,7 +43,7 @@ export class Site {
       run('cargo', [...cargo, '--package', 'tomolens-page', '--package', 'tomolens-worker', '--target', WASM, ...(this.isDev ? [] : release)]),
     ]);
     await Promise.all([
-      this.#bind('page', this.isDev ? [] : ['--defer', 'page-webgl_bg.wasm']),
+      this.#bind('page', this.isDev ? [] : ['--split']),
       this.#bind('worker', ['--classic']),
     ]);
     await this.assemble();

@@ -121,6 +121,11 @@ impl Api {
         self.app.redaction.set_anonymous(true);
     }
 
+    #[wasm_bindgen(js_name = showPanels)]
+    pub fn show_panels(&self) {
+        self.page.has_panels.set(true);
+    }
+
     #[wasm_bindgen(js_name = offerUpdate)]
     pub fn offer_update(&self, install: Function) {
         self.page.update.set(Some(install));

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { pick } from '../../scripts/lib/browser.js';
 import { AXIAL, MARKER, ball, file, series } from './support/dicom.js';
-import { expect, expectNear, test } from './support/viewer.js';
+import { expect, expectNear, needsRelease, test } from './support/viewer.js';
 
 const SMALL = { size: [20, 16, 8], steps: [[2, 0, 0], [0, 2, 0], [0, 0, 3]] };
 const card = (page, name) => page.getByRole('article', { name, exact: true });
@@ -182,4 +182,22 @@ test('an opening that hangs can be cancelled, and the next one works', async ({ 
   await viewer.open(series({ ...AXIAL, number: 2 }));
   await expect(page.getByRole('article')).toHaveCount(1);
   await expect(viewer.probe()).toHaveText('40 HU');
+});
+
+test.describe('before the panels are downloaded', () => {
+  needsRelease();
+
+  test('the drop zone works', async ({ unloaded: viewer, page }) => {
+    let resolve;
+    const promise = new Promise((settle) => (resolve = settle));
+    await page.route('**/page-panels_bg.wasm', (route) => promise.then(() => route.continue()));
+    await page.goto(viewer.address);
+    await viewer.button('Help').click();
+    await page.keyboard.press('Escape');
+    const [chooser] = await Promise.all([page.waitForEvent('filechooser'), viewer.button('Open files').click()]);
+    await chooser.setFiles(series(AXIAL));
+    await expect(page.locator('.app:not(.none-shown)')).toBeVisible();
+    resolve();
+    await expect(viewer.view('Axial')).toContainText('19 / 37');
+  });
 });

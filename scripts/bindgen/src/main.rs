@@ -1,8 +1,9 @@
 //! Turns a compiled program into what the browser loads: its wasm, and the JavaScript that binds it.
 //!
-//! Usage: `tomolens-bindgen WASM FOLDER [--classic] [--names] [--defer FILE]`
+//! Usage: `tomolens-bindgen WASM FOLDER [--classic] [--names] [--split]`
 
 mod order;
+mod reach;
 mod split;
 
 use std::path::Path;
@@ -11,14 +12,15 @@ use anyhow::{Result, bail};
 use wasm_bindgen_cli_support::Bindgen;
 
 /// What only WebGL2 needs: the shader translator, and wgpu's own implementation of WebGPU.
-const DEFERRED_CRATES: [&str; 4] = ["naga", "wgpu_core", "wgpu_hal", "glow"];
+const WEBGL_CRATES: [&str; 4] = ["naga", "wgpu_core", "wgpu_hal", "glow"];
+/// The page calls it only once the panels' part has come.
+const PANELS_ENTRY: &str = "page::ui::deferred::build";
 
 fn main() -> Result<()> {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
     let [program, folder, flags @ ..] = &arguments[..] else { bail!("name a program and a folder") };
     let has = |name: &str| flags.iter().any(|flag| flag == name);
     let (folder, keeps_names) = (Path::new(folder), has("--names"));
-    let deferred_file = flags.iter().skip_while(|flag| *flag != "--defer").nth(1);
 
     let mut bindgen = Bindgen::new();
     if has("--classic") {
@@ -27,13 +29,20 @@ fn main() -> Result<()> {
         bindgen.web(true)?
     };
     // The split goes by the functions' names.
-    bindgen.input_path(program).remove_name_section(!keeps_names && deferred_file.is_none()).generate(folder)?;
-    if let Some(deferred_file) = deferred_file {
-        let whole_file = folder.join(format!("{}_bg.wasm", bindgen.stem()?));
-        let modules = split::split(&std::fs::read(&whole_file)?, &DEFERRED_CRATES)?;
-        for (file, module) in [whole_file, folder.join(deferred_file)].into_iter().zip(modules) {
-            std::fs::write(file, if keeps_names { module } else { order::by_name(&module)? })?;
+    bindgen.input_path(program).remove_name_section(!keeps_names && !has("--split")).generate(folder)?;
+    if has("--split") {
+        let file = |part: &str| Ok::<_, anyhow::Error>(folder.join(format!("{}{part}_bg.wasm", bindgen.stem()?)));
+        let of_panels = reach::only_behind(&std::fs::read(program)?, PANELS_ENTRY)?;
+        let [rest, webgl] = split::split(&std::fs::read(file("")?)?, "webgl_", &is_of_webgl)?;
+        let [first, panels] = split::split(&rest, "panels_", &|name| of_panels.contains(name))?;
+        for (part, module) in [("", first), ("-panels", panels), ("-webgl", webgl)] {
+            std::fs::write(file(part)?, if keeps_names { module } else { order::by_name(&module)? })?;
         }
     }
     Ok(())
+}
+
+fn is_of_webgl(function: &str) -> bool {
+    // A trait's method is named `<Type as Trait>::method`.
+    function.trim_start_matches('<').split_once("::").is_some_and(|(first, _)| WEBGL_CRATES.contains(&first))
 }

@@ -1,4 +1,4 @@
-//! Orders a module's functions by name, and drops the names.
+//! Orders a module's functions by name, and drops the names and the linker's records.
 //!
 //! The copies of a generic function then lie within gzip's window of 32 kB, which saves a tenth of the download.
 
@@ -51,7 +51,7 @@ impl Order {
 }
 
 /// By index. Only the name section has any.
-fn function_names<'a>(section: &CustomSectionReader<'a>) -> Result<Vec<(usize, &'a str)>> {
+pub fn function_names<'a>(section: &CustomSectionReader<'a>) -> Result<Vec<(usize, &'a str)>> {
     let KnownCustom::Name(parts) = section.as_known() else { return Ok(Vec::new()) };
     for part in parts {
         if let Name::Function(names) = part? {
@@ -80,7 +80,7 @@ impl Reencode for Order {
     }
 
     fn parse_custom_section(&mut self, module: &mut Module, section: CustomSectionReader) -> Result<(), Error> {
-        if section.name() != "name" {
+        if !["name", "linking", "reloc"].contains(&section.name().split('.').next().unwrap_or_default()) {
             module.section(&self.custom_section(section)?);
         }
         Ok(())

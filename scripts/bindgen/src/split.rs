@@ -14,15 +14,14 @@ use walrus::{
 };
 
 const FIRST: &str = "first";
-/// Before the name of each thing that the first module exports for the second.
-const SHARED: &str = "shared_";
 
-/// The second module gets the functions of `crates`, and those that only they call.
-pub fn split(whole: &[u8], crates: &[&str]) -> Result<[Vec<u8>; 2]> {
+/// The second module gets the functions whose names `leaves` accepts, and those that only they call. `prefix` begins the
+/// name of each thing that the first module exports for it.
+pub fn split(whole: &[u8], prefix: &str, leaves: &dyn Fn(&str) -> bool) -> Result<[Vec<u8>; 2]> {
     // Both copies number their items alike, which is how an import finds its export.
     let (mut first, mut second) = (Module::from_buffer(whole)?, Module::from_buffer(whole)?);
-    let [leaving, arriving] = [&first, &second].map(|module| functions_of(module, crates));
-    ensure!(!leaving.is_empty(), "the program has no function of {crates:?}");
+    let [leaving, arriving] = [&first, &second].map(|module| functions_of(module, leaves));
+    ensure!(!leaving.is_empty(), "the program has no function to split off");
     let slots = leaving.len() as u64;
     let [calls, entries] =
         [&mut first, &mut second].map(|module| module.tables.add_local(false, slots, Some(slots), RefType::FUNCREF));
@@ -30,28 +29,26 @@ pub fn split(whole: &[u8], crates: &[&str]) -> Result<[Vec<u8>; 2]> {
     (0..).zip(&leaving).for_each(|(slot, &function)| call_through(&mut first, function, calls, slot));
     // The browser's functions stay with the first module, which is the one that wasm-bindgen's script supplies.
     let imported = first.funcs.iter().filter(|it| matches!(it.kind, FunctionKind::Import(_))).map(|it| it.id().into());
-    export(Vec::from_iter(imported.chain(state_of(&first))), &mut first);
+    export(Vec::from_iter(imported.chain(state_of(&first))), prefix, &mut first);
     gc::run(&mut first);
+    let leaving: HashSet<_> = leaving.into_iter().collect();
     let staying: Vec<_> = first.funcs.iter_local().map(|(id, _)| id).filter(|id| !leaving.contains(id)).collect();
-    export(staying.into_iter().map(Into::into).collect(), &mut first);
+    export(staying.into_iter().map(Into::into).collect(), prefix, &mut first);
 
-    import_from(&first, &mut second);
+    import_from(&first, prefix, &mut second);
     let offset = ConstExpr::Value(Value::I32(0));
     second.elements.add(ElementKind::Active { table: entries, offset }, ElementItems::Functions(arriving));
     gc::run(&mut second);
 
     let needed: HashSet<_> = second.imports.iter().map(|import| &import.name).collect();
-    let unneeded = first.exports.iter().filter(|it| it.name.starts_with(SHARED) && !needed.contains(&it.name));
+    let unneeded = first.exports.iter().filter(|it| it.name.starts_with(prefix) && !needed.contains(&it.name));
     Vec::from_iter(unneeded.map(|it| it.id())).into_iter().for_each(|id| first.exports.delete(id));
     Ok([first.emit_wasm(), second.emit_wasm()])
 }
 
-fn functions_of(module: &Module, crates: &[&str]) -> Vec<FunctionId> {
-    // A trait's method is named `<Type as Trait>::method`.
-    let is_of_crates =
-        |name: &str| name.trim_start_matches('<').split_once("::").is_some_and(|(first, _)| crates.contains(&first));
+fn functions_of(module: &Module, leaves: &dyn Fn(&str) -> bool) -> Vec<FunctionId> {
     let local = module.funcs.iter_local().map(|(id, _)| id);
-    local.filter(|&id| module.funcs.get(id).name.as_deref().is_some_and(is_of_crates)).collect()
+    local.filter(|&id| module.funcs.get(id).name.as_deref().is_some_and(leaves)).collect()
 }
 
 /// Replaces a function's body with a call of what a table holds.
@@ -71,22 +68,22 @@ fn state_of(module: &Module) -> impl Iterator<Item = ExportItem> {
     memories.chain(module.tables.iter().map(|it| it.id().into())).chain(module.globals.iter().map(|it| it.id().into()))
 }
 
-fn shared_name(item: ExportItem) -> String {
+fn shared_name(prefix: &str, item: ExportItem) -> String {
     match item {
-        ExportItem::Function(id) => format!("{SHARED}f{}", id.index()),
-        ExportItem::Table(id) => format!("{SHARED}t{}", id.index()),
-        ExportItem::Memory(id) => format!("{SHARED}m{}", id.index()),
-        ExportItem::Global(id) => format!("{SHARED}g{}", id.index()),
-        ExportItem::Tag(id) => format!("{SHARED}e{}", id.index()),
+        ExportItem::Function(id) => format!("{prefix}f{}", id.index()),
+        ExportItem::Table(id) => format!("{prefix}t{}", id.index()),
+        ExportItem::Memory(id) => format!("{prefix}m{}", id.index()),
+        ExportItem::Global(id) => format!("{prefix}g{}", id.index()),
+        ExportItem::Tag(id) => format!("{prefix}e{}", id.index()),
     }
 }
 
-fn export(items: Vec<ExportItem>, module: &mut Module) {
-    items.into_iter().for_each(|item| _ = module.exports.add(&shared_name(item), item));
+fn export(items: Vec<ExportItem>, prefix: &str, module: &mut Module) {
+    items.into_iter().for_each(|item| _ = module.exports.add(&shared_name(prefix, item), item));
 }
 
 /// Leaves `second` with code alone, and makes an import of all that `first` shares.
-fn import_from(first: &Module, second: &mut Module) {
+fn import_from(first: &Module, prefix: &str, second: &mut Module) {
     second.start = None;
     Vec::from_iter(second.imports.iter().map(|it| it.id())).into_iter().for_each(|id| second.imports.delete(id));
     Vec::from_iter(second.exports.iter().map(|it| it.id())).into_iter().for_each(|id| second.exports.delete(id));
@@ -97,7 +94,7 @@ fn import_from(first: &Module, second: &mut Module) {
 
     let shared: HashSet<_> = first.exports.iter().map(|export| &export.name).collect();
     for item in Vec::from_iter(second.funcs.iter().map(|it| it.id().into()).chain(state_of(second))) {
-        let name = shared_name(item);
+        let name = shared_name(prefix, item);
         let mut import = |kind: ImportKind| second.imports.add(FIRST, &name, kind);
         match item {
             _ if !shared.contains(&name) => {}

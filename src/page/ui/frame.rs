@@ -8,6 +8,7 @@ use tomolens_app::platform::Chooser;
 use tomolens_app::reactive::spawn;
 use tomolens_document::workspace::Workspace;
 
+use super::deferred::deferred;
 use super::dialogs::Dialogs;
 use super::first_slice::FirstSlice;
 use super::keys::on_key;
@@ -64,7 +65,7 @@ pub fn Frame() -> impl IntoView {
             class:settings-open=move || interface.drawer.get() == Some(Drawer::Settings) && !is_blank.get()
         >
             <Toolbar />
-            <SeriesList />
+            {deferred(|| untrack(SeriesList))}
             <main>
                 <Stage />
                 {move || is_empty.get().then(Welcome)}
@@ -73,13 +74,13 @@ pub fn Frame() -> impl IntoView {
                 <Messages />
             </main>
             <Panels />
-            <Reader />
+            {deferred(|| untrack(Reader))}
             <StatusBar />
         </div>
         <Picker chooser=Chooser::Files label="Files to open" />
         <Picker chooser=Chooser::Folder label="Folder to open" />
         <DropOverlay />
-        <Dialogs />
+        {deferred(|| untrack(Dialogs))}
     }
 }
 

@@ -5,6 +5,7 @@ mod blinded;
 mod bookmarks;
 mod compare;
 mod controls;
+mod deferred;
 mod dialogs;
 mod editor;
 mod first_slice;
@@ -49,6 +50,8 @@ pub struct PageState {
     dragged: RwSignal<Option<SeriesId>>,
     /// For the eyedropper.
     photo: RwSignal<Option<Photo>>,
+    /// Whether the code of the views, panels and dialogs has been downloaded.
+    pub has_panels: RwSignal<bool>,
     /// Starts the new version that is waiting, if there is one.
     pub update: RwSignal<Option<js_sys::Function>, LocalStorage>,
 }
@@ -57,8 +60,14 @@ pub struct PageState {
 thread_local!(static MOUNTED: OnceCell<(&'static App, PageState)> = const { OnceCell::new() });
 
 pub fn mount(app: &'static App) -> PageState {
-    let (dragged, photo) = Default::default();
-    let page = PageState { staged_start: StagedStart::new(app), dragged, photo, update: RwSignal::new_local(None) };
+    let (dragged, photo, has_panels) = Default::default();
+    let page = PageState {
+        staged_start: StagedStart::new(app),
+        dragged,
+        photo,
+        has_panels,
+        update: RwSignal::new_local(None),
+    };
     MOUNTED.with(|mounted| _ = mounted.set((app, page)));
     leptos::mount::mount_to_body(Frame);
     page

@@ -16,6 +16,7 @@ use wasm_bindgen::JsCast;
 
 use super::binding::Bound;
 use super::controls::{Icon, Segmented, Slider, Symbol};
+use super::deferred::deferred;
 use super::staged_start::Part;
 use super::{app, compare, interface, measure, page, plan, segments, surfaces, synthetic, teaching};
 
@@ -57,6 +58,7 @@ pub fn Panels() -> impl IntoView {
             tab.set(Tab::Volume);
         }
     });
+    let shown_series = move || app.interface.tuned_series().filter(|_| page().staged_start.has_reached(Part::Panel));
     let content = move |bound: Bound| {
         let volume = bound.now().volume;
         move || {
@@ -90,11 +92,8 @@ pub fn Panels() -> impl IntoView {
             </div>
             <LayerSwitch />
             <div class="scroll" node_ref=content_node role="tabpanel" aria-label="Settings of the tab" tabindex="-1">
-                {Bound::each(
-                    move || app.interface.tuned_series().filter(|_| page().staged_start.has_reached(Part::Panel)),
-                    content,
-                )}
-                <Show when=move || tab.get() == Tab::Design>{synthetic::panel()}</Show>
+                {deferred(move || Bound::each(shown_series, content))}
+                {deferred(move || view! { <Show when=move || tab.get() == Tab::Design>{synthetic::panel()}</Show> })}
             </div>
         </aside>
     }

@@ -27,6 +27,7 @@ use tomolens_document::workspace::ViewKind;
 
 use super::binding::{Binding, Bound};
 use super::controls::{IconButton, MiddleCut, Segmented, Symbol, device_size_of, size_of};
+use super::deferred::deferred;
 use super::staged_start::Part;
 use super::{app, interface, page};
 use crate::browser::shown_canvas;
@@ -72,6 +73,14 @@ pub fn Stage() -> impl IntoView {
     });
     let placed =
         move || layout.with(|tiles| (0..tiles.len()).filter(|&view| tiles[view].is_some()).collect::<Vec<_>>());
+    let rect = move |index: usize| Memo::new(move |_| layout.read().get(index).copied().flatten().unwrap_or_default());
+    let tiles = move || {
+        view! {
+            <For each=placed key=|index| *index let:index>
+                <Tile index rect=rect(index) />
+            </For>
+        }
+    };
     let is_comparison = move || app.document.with(|workspace| workspace.layout == Layout::BeforeAfter);
     let focused = Binding::new(
         move || app.document.focused_view() % if is_comparison() { 4 } else { usize::MAX },
@@ -79,9 +88,7 @@ pub fn Stage() -> impl IntoView {
     );
     view! {
         <div class="stage" node_ref=stage aria-busy=move || app.frames.is_drawing.get().to_string()>
-            <For each=placed key=|index| *index let:index>
-                <Tile index rect=Memo::new(move |_| layout.read().get(index).copied().flatten().unwrap_or_default()) />
-            </For>
+            {deferred(tiles)}
         </div>
         {move || {
             names

@@ -9,6 +9,7 @@ use wasm_bindgen::prelude::*;
 use super::content;
 use crate::ui::app;
 use crate::ui::binding::Bound;
+use crate::ui::deferred::deferred;
 
 #[wasm_bindgen(raw_module = "./capture.js")]
 extern "C" {
@@ -47,7 +48,10 @@ pub fn annotations_of(panel: &Panel) -> Promise {
                 data-plane=app.document.kind_of(index).plane().map(Plane::name)
                 style=format!("width: {}px; height: {}px; {margins}", size_px.x, size_px.y)
             >
-                {Bound::each(move || app.library.in_view(index), move |bound| content(bound, index, size))}
+                {deferred(move || Bound::each(
+                    move || app.library.in_view(index),
+                    move |bound| content(bound, index, size),
+                ))}
                 {letter.map(|letter| view! { <b class="panel-letter">{letter}</b> })}
             </section>
         }
