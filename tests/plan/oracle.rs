@@ -72,7 +72,7 @@ fn shortest_way_mm((from, from_grid): (&Mask, &Grid), (to, to_grid): (&Mask, &Gr
 }
 
 #[test]
-fn no_margin_is_longer_than_the_shortest_way_to_the_other_side() {
+fn no_margin_is_longer_than_the_shortest_way_to_the_cut_or_its_other_side() {
     let (mut crossed, mut clear) = (0, 0);
     for seed in 0..160 {
         let random = &mut SmallRng::seed_from_u64(seed);
@@ -99,7 +99,21 @@ fn no_margin_is_longer_than_the_shortest_way_to_the_other_side() {
         }
         let other_side = if share == 0.0 { removed } else { removed.inverted() };
         let way_mm = shortest_way_mm((&lesion, &own_grid), (&other_side, &grid));
-        let slack_mm = if is_upright && !is_fused { 1e-6 } else { 2.5 };
+        // The cut itself may pass through the voxels before those.
+        let (way_mm, slack_mm) = match cut.kind {
+            CutKind::Across => {
+                let on_cut = |stroke: usize, end: usize| {
+                    cut.pose.patient(cut.strokes[stroke].points_mm[end].extend(cut.strokes[stroke].height_mm))
+                };
+                let normal = (on_cut(0, 1) - on_cut(0, 0)).cross(on_cut(1, 0) - on_cut(0, 0)).normalize();
+                let corners = lesion.voxels().flat_map(|voxel| points_in(&own_grid, voxel, 2, 0.5));
+                let heights: Vec<_> = corners.map(|corner| (corner - on_cut(0, 0)).dot(normal)).collect();
+                let sign = heights.iter().sum::<f64>().signum();
+                let plane_mm = heights.iter().map(|height| (height * sign).max(0.0)).fold(f64::MAX, f64::min);
+                (way_mm.min(plane_mm + 0.01), if is_upright && !is_fused { 0.02 } else { 2.5 })
+            }
+            CutKind::Around => (way_mm, 3.5),
+        };
         assert!((way_mm - slack_mm..=way_mm + 1e-6).contains(&margin.length_mm()), "seed {seed}: {margin:?}, {way_mm}");
         assert!((way_mm - slack_mm - 0.1..=way_mm + 1e-6).contains(&margin.shown_mm()), "seed {seed}");
         clear += 1;

@@ -57,17 +57,25 @@ impl<'a> CutField<'a> {
 
     /// Within the outlines, or to the left of the lines.
     pub fn is_inside(&self, point: DVec3) -> bool {
+        self.value_mm(point) < 0.0
+    }
+
+    /// Negative inside, and zero on the cut. Within a stroke's plane it is the distance to the cut.
+    pub fn value_mm(&self, point: DVec3) -> f64 {
         let (local, strokes) = (self.cut.pose.local(point), &self.cut.strokes);
         let passed = strokes.partition_point(|stroke| stroke.height_mm <= local.z);
         let [below, above] = [passed.saturating_sub(1), passed.min(strokes.len() - 1)];
         let rise_mm = local.z - strokes[below].height_mm;
-        if below == above && self.cut.kind == CutKind::Around && rise_mm.abs() > strokes[below].thickness_mm / 2.0 {
-            return false;
-        }
+        let beyond_mm = if below == above { rise_mm.abs() - strokes[below].thickness_mm / 2.0 } else { f64::MIN };
         let share = if below == above { 0.0 } else { rise_mm / (strokes[above].height_mm - strokes[below].height_mm) };
         let [below, above] = [&self.maps[below], &self.maps[above]];
         let place = (local.truncate() - below.middle.lerp(above.middle, share)) / self.reach_mm;
-        below.at(place) * (1.0 - share) + above.at(place) * share < 0.0
+        let value_mm = below.at(place) * (1.0 - share) + above.at(place) * share;
+        let off_map_mm = ((place.abs() - 1.0).max(DVec2::ZERO) * self.reach_mm).length();
+        match self.cut.kind {
+            CutKind::Across => value_mm,
+            CutKind::Around => (value_mm + off_map_mm).max(beyond_mm),
+        }
     }
 }
 

@@ -50,8 +50,8 @@ pub fn resect(
         // The organ keeps its own, finer field, so that its parts do not depend on what is watched.
         let scans = [grid, watched.1].map(|grid| corners(Region::whole(grid.size()), grid));
         let beyond = CutField::new(cut, scans.as_flattened())?;
-        let is_inside = |point| if field.covers(point) { &field } else { &beyond }.is_inside(point);
-        Margin::of(watched, (bounds, grid), |point| is_inside(point) != cut.is_swapped)
+        let value_mm = |point| if field.covers(point) { &field } else { &beyond }.value_mm(point);
+        Margin::of(watched, (bounds, grid), &|point| if cut.is_swapped { -value_mm(point) } else { value_mm(point) })
     });
     Parts { remaining: organ.difference(&removed), removed, margin }
 }
