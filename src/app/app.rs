@@ -283,7 +283,7 @@ impl App {
             figures,
             bookmarks: service(Bookmarks::new(document, interface, messages)),
             hanging,
-            preferences: service(Preferences::new(storage, messages)),
+            preferences: service(Preferences::new(storage, redaction, messages)),
             records,
             presenting,
             couches,

@@ -137,6 +137,13 @@ impl Interface {
         set_if_changed(self.tab, tab);
     }
 
+    /// Opens the tab, and unfolds its panel.
+    pub fn reveal(&self, tab: Tab) {
+        self.open_tab(tab);
+        self.drawer.set(Some(Drawer::Settings));
+        self.is_folded.write()[Drawer::Settings as usize] = false;
+    }
+
     pub fn open_dialog(&self, dialog: DialogKind) {
         self.dialog.set(Some(dialog));
     }

@@ -215,3 +215,26 @@ fn a_difference_from_a_synthetic_volume_is_anonymous_too() {
     assert_eq!(viewer.app.library.open_series().len(), 3);
     assert!(!text_of(viewer.saved(true)).contains(SECRET));
 }
+
+#[test]
+fn a_workspace_does_not_end_a_blinded_reading() {
+    let viewer = with_personal_texts();
+    let saved = viewer.saved(false);
+    viewer.run("begin-reading");
+    let problems = viewer.open(saved)["problems"].to_string();
+    assert!(problems.contains("would end the blinded reading"), "{problems}");
+    assert!(viewer.app.redaction.is_blinded());
+}
+
+#[test]
+fn own_layouts_and_windows_go_by_numbers() {
+    let viewer = Viewer::showing(CT.files());
+    viewer.app.preferences.keep_layout(viewer.app.hanging.layout_on_screen(SECRET.into()));
+    viewer.app.preferences.keep_window(SECRET.into(), &viewer.series("Series"));
+    let titles = || viewer.ask("commands", serde_json::json!([])).to_string();
+    assert!(titles().contains(SECRET));
+    viewer.run("anonymous");
+    assert!(!titles().contains(SECRET) && titles().contains("Window: Window 1"));
+    ["forget-layout-1", "forget-window-1", "anonymous"].into_iter().for_each(|command| viewer.run(command));
+    assert!(!titles().contains(SECRET));
+}

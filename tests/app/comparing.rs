@@ -329,3 +329,25 @@ fn the_table_counts_tilted_slices_as_the_axial_view_does() {
     let table = viewer.table("save-measurements");
     assert!(page != 13 && table[0].ends_with(&format!(",{page},,,,,")), "{page}: {table:?}");
 }
+
+#[test]
+fn studies_that_lie_side_by_side_are_aligned_without_being_fused() {
+    for command in ["align-automatically", "align-centres"] {
+        let viewer = Viewer::showing(files([BEFORE, AFTER]));
+        viewer.run("layout-before-and-after");
+        viewer.run(command);
+        assert_eq!(viewer.workspace().alignments.len(), 1);
+        assert!(viewer.workspace().looks.values().all(|look| look.fusion.is_none()), "{command}");
+    }
+}
+
+#[test]
+fn a_patient_s_code_does_not_depend_on_the_order_of_opening() {
+    let [one, other] = [[BEFORE, AFTER], [AFTER, BEFORE]].map(|[first, second]| {
+        let viewer = Viewer::showing(first.files());
+        viewer.drop(second.files());
+        viewer.run("anonymous");
+        viewer.app.library.names.of(viewer.app.library.focused().unwrap().id).patient
+    });
+    assert_eq!(one, other);
+}

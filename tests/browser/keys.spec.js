@@ -79,3 +79,19 @@ test('a phone shows two series side by side, and all of the report', async ({ vi
     await expect(viewer.button('Settings')).toBeInViewport({ ratio: 1 });
   }
 });
+
+test("an arrow's text may be typed at once, also with the panel folded away", async ({ viewer, page }) => {
+  await viewer.open(series(SMALL));
+  for (const command of ['measure-arrow', 'fold-settings']) await page.evaluate((command) => window.tomolens.run(command), command);
+  await viewer.drag(await viewer.at(viewer.view('Axial'), [0.3, 0.3]), [50, 40]);
+  await page.keyboard.type('dense mass\n');
+  await expect(page.getByLabel('Name of the measurement')).toHaveValue('dense mass');
+});
+
+test("a double click on a view's menu does not reach the view under it", async ({ viewer, page }) => {
+  await viewer.open(series(SMALL));
+  await viewer.view('Axial').locator('[aria-haspopup]').click();
+  await page.getByRole('menuitem', { name: 'Add to the report' }).dblclick();
+  await viewer.settled();
+  await expect(viewer.view('Coronal')).toBeVisible();
+});

@@ -2,7 +2,7 @@
 
 use super::{Action, action, focused, id_of};
 use crate::App;
-use crate::interface::{Drawer, Tab};
+use crate::interface::Tab;
 use crate::reactive::*;
 
 /// One control in a panel.
@@ -231,15 +231,9 @@ fn has_tab(app: &'static App, tab: Tab) -> bool {
     focused(app).is_some_and(|series| tab != Tab::Design || app.synthetic.design(series.id).is_some())
 }
 
-fn show_tab(app: &App, tab: Tab) {
-    app.interface.open_tab(tab);
-    app.interface.drawer.set(Some(Drawer::Settings));
-    app.interface.is_folded.write()[Drawer::Settings as usize] = false;
-}
-
 pub(super) fn actions() -> Vec<Action> {
     let tabs = Tab::ALL.map(|tab| {
-        action(id_of("panel", tab.name()), format!("Panel: {}", tab.name()), move |app| show_tab(app, tab))
+        action(id_of("panel", tab.name()), format!("Panel: {}", tab.name()), move |app| app.interface.reveal(tab))
             .when(move |app| has_tab(app, tab))
             .on_while(move |app| app.interface.tab.get() == tab)
     });
@@ -248,7 +242,7 @@ pub(super) fn actions() -> Vec<Action> {
             let (label, synonyms) = entry.split_once(": ").unwrap_or((entry, ""));
             let path: Vec<_> = [tab.name(), fold, label].into_iter().filter(|part| !part.is_empty()).collect();
             let seek = move |app: &'static App| {
-                show_tab(app, tab);
+                app.interface.reveal(tab);
                 app.interface.sought.set(Some(Setting { tab, fold, label }));
             };
             action(id_of("setting", &path.join(" ")), path.join(" › "), seek)

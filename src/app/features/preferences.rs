@@ -6,6 +6,7 @@ use tomolens_core::view::Layout;
 use tomolens_core::volume::Window;
 use tomolens_document::workspace::{Links, ViewKind, ViewSettings};
 
+use crate::document::Redaction;
 use crate::jobs::Messages;
 use crate::library::OpenSeries;
 use crate::platform::Storage;
@@ -53,6 +54,7 @@ struct Stored {
 #[derive(new)]
 pub struct Preferences {
     storage: &'static dyn Storage,
+    redaction: &'static Redaction,
     messages: &'static Messages,
     #[new(default)]
     stored: RwSignal<Stored>,
@@ -105,8 +107,15 @@ impl Preferences {
         self.stored.set(stored);
     }
 
+    /// Anonymous mode shows a number in place of what the user has typed.
+    fn shown_name(&self, noun: &str, place: usize, name: &str) -> String {
+        if self.redaction.is_on() { format!("{noun} {}", place + 1) } else { name.into() }
+    }
+
     pub fn layouts(&self) -> Vec<SavedLayout> {
-        self.stored.read().layouts.clone()
+        let shown =
+            |(place, it): (_, SavedLayout)| SavedLayout { name: self.shown_name("Layout", place, &it.name), ..it };
+        self.stored.get().layouts.into_iter().enumerate().map(shown).collect()
     }
 
     /// In the place of any of its name.
@@ -117,14 +126,19 @@ impl Preferences {
         });
     }
 
+    /// By the name that is shown.
     pub fn forget_layout(&self, name: &str) {
-        self.change(|stored| stored.layouts.retain(|known| known.name != name));
+        let place = self.layouts().iter().position(|shown| shown.name == name);
+        let name = place.map(|place| self.stored.read().layouts[place].name.clone());
+        self.change(|stored| stored.layouts.retain(|known| Some(&known.name) != name.as_ref()));
     }
 
     /// Those that suit a series, by name, in its own values.
     pub fn windows_for(&self, series: &OpenSeries) -> Vec<(String, Window)> {
-        let own = |it: &SavedWindow| (it.name.clone(), scaled(it.window, 1.0 / series.look.scale.factor));
-        self.stored.read().windows.iter().filter(|it| it.suits(series)).map(own).collect()
+        let own = |(place, it): (_, &SavedWindow)| {
+            (self.shown_name("Window", place, &it.name), scaled(it.window, 1.0 / series.look.scale.factor))
+        };
+        self.stored.read().windows.iter().filter(|it| it.suits(series)).enumerate().map(own).collect()
     }
 
     /// The one that a series shows, in the place of any of this name that suits it.
@@ -137,8 +151,12 @@ impl Preferences {
         });
     }
 
+    /// By the name that is shown.
     pub fn forget_window(&self, name: &str, series: &OpenSeries) {
-        self.change(|stored| stored.windows.retain(|known| known.name != name || !known.suits(series)));
+        let place = self.windows_for(series).iter().position(|(shown, _)| shown == name);
+        let meant =
+            place.and_then(|place| self.stored.get().windows.into_iter().filter(|it| it.suits(series)).nth(place));
+        self.change(|stored| stored.windows.retain(|known| Some(known) != meant.as_ref()));
     }
 }
 

@@ -69,6 +69,10 @@ impl Restoring {
     /// The path of the workspace that the browser has kept.
     pub(crate) const KEPT_WORK: &str = "Your kept work";
 
+    fn is_blinded(&self) -> bool {
+        self.document.with_original(|workspace| workspace.blinding.current.is_some())
+    }
+
     /// Checks the file, and keeps it for [`Self::resume`].
     pub(crate) async fn admit(&self, path: String, file: File, report: &mut OpeningReport) {
         let packed = self.compute.run(WithFiles::one(ReadManifest, file.clone()), &[], None).await;
@@ -76,6 +80,10 @@ impl Restoring {
         match report.accept(&path, packed.and_then(|packed| Manifest::unpack(packed).map_err(Error::unreadable))) {
             Some(_) if report.has_workspace => {
                 report.problems.push(Problem { file: path, message: "Only one workspace opens at a time.".into() })
+            }
+            Some(_) if self.is_blinded() && path != Self::KEPT_WORK => {
+                let message = "A workspace would end the blinded reading. End that first, and open this again.".into();
+                report.problems.push(Problem { file: path, message })
             }
             Some(manifest) => {
                 report.has_workspace = true;
@@ -87,7 +95,8 @@ impl Restoring {
 
     /// Opens the waiting workspace, if its series are there or are done without.
     pub(crate) async fn resume(&self, intake: &mut Intake<'_>, in_part: bool) {
-        let Some(waiting) = self.waiting.get_untracked() else { return };
+        let waiting = self.waiting.get_untracked().filter(|it| !self.is_blinded() || it.path == Self::KEPT_WORK);
+        let Some(waiting) = waiting else { return };
         let mut found = Found::new();
         for saved in &waiting.manifest.series {
             if !saved.has_images && is_demo(saved) {

@@ -123,9 +123,9 @@ pub struct EntryList<T: 'static> {
     includes_fused: bool,
     #[new(default)]
     pub selected: RwSignal<Option<u32>>,
-    /// The entry whose name field is to get the keyboard.
+    /// The entry whose name field is to get the keyboard, and what has been typed for it meanwhile.
     #[new(default)]
-    pub to_be_named: RwSignal<Option<u32>>,
+    pub to_be_named: RwSignal<Option<(u32, String)>>,
     #[new(default)]
     held: Local<RefCell<Option<Held<T>>>>,
 }

@@ -9,7 +9,7 @@ use tomolens_document::workspace::measurements::Measurement;
 use super::marks::Draggable;
 use super::{Draft, EntryList, GRIPS, LABEL_GRIP, Manner, Mark, Placing, Sight, Sketch, Tool, ToolId};
 use crate::document::Document;
-use crate::features::{Lesions, Reading, Readings};
+use crate::features::{Lesions, NOT_THERE, Reading, Readings};
 use crate::interface::{Interface, Tab};
 use crate::library::{Library, OpenSeries};
 use crate::reactive::*;
@@ -173,7 +173,10 @@ impl MeasureTool {
         if let Some(shape) = shape {
             let measurement = Measurement { shape: shape.squared(), turns: series.look.turns };
             let id = self.list.add_by(series.id, measurement, |entry| self.lesions.adding(entry));
-            self.list.to_be_named.set(id.filter(|_| kind == Kind::Arrow));
+            self.list.to_be_named.set(id.filter(|_| kind == Kind::Arrow).map(|id| (id, String::new())));
+            if kind == Kind::Arrow {
+                self.interface.reveal(Tab::Measure);
+            }
         }
     }
 
@@ -226,6 +229,8 @@ impl MeasureTool {
     fn mark(&self, sight: &Sight, reading: &Reading, motion: DAffine3) -> Option<Mark> {
         let (entry, shape) = (&reading.entry, &reading.entry.content.shape.clone().transformed(motion));
         let (mut outline, mut label) = (sight.outline(shape)?, reading.label());
+        // Its first point alone would read as a lesion that has gone.
+        label.retain(|line| !(reading.is_draft && line == NOT_THERE));
         let is_in_focus = self.list.stressed() == Some(entry.id) || reading.is_draft;
         let is_crossing = sight.band.is_some() && !outline.faint_lines.is_empty();
         // Only the slices that show it flat tell all, and small ones only of one: the images would drown in text.

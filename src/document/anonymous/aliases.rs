@@ -52,7 +52,8 @@ pub fn aliases(series: &[(SeriesId, &Info)], blinding: &Blinding) -> BTreeMap<Se
 /// A hash of a name or an ID could be found by trying, and one of a UID cannot.
 fn code_of(who: &Identity, series: &[(SeriesId, &Info)]) -> String {
     let is_same = |other: &&Identity| who.is_of_same_patient(other) || !(who.names_patient() || other.names_patient());
-    let first = series.iter().map(|(_, info)| &info.identity).find(is_same).unwrap_or(who);
+    let order = |other: &&Identity| (other.study_order(), other.study_uid.clone());
+    let first = series.iter().map(|(_, info)| &info.identity).filter(is_same).min_by_key(order).unwrap_or(who);
     let hash = uid::hashed(&first.study_uid);
     format!("Case {}", &hash[hash.len().saturating_sub(6)..]).trim_end().into()
 }

@@ -45,6 +45,16 @@ pub fn on_key(app: &'static App, event: &KeyboardEvent) {
     if is_kept || event.default_prevented() || event.is_composing() || (event.alt_key() && !is_third_level) {
         return;
     }
+    // An arrow's text may be typed before its field is on screen.
+    if let Some((id, typed)) = app.measure_tool.list.to_be_named.get_untracked() {
+        let is_text = !control && event.key().chars().count() == 1;
+        if is_text || name != "Shift" {
+            app.measure_tool.list.to_be_named.set(is_text.then(|| (id, typed + &event.key())));
+        }
+        if is_text {
+            return event.prevent_default();
+        }
+    }
     if name == "Escape" && is_on(TAKES_TEXT) {
         _ = event_target::<web_sys::HtmlElement>(event).blur();
     }

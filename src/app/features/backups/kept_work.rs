@@ -22,6 +22,8 @@ use crate::{Error, Result};
 
 /// In local storage, while it is switched on.
 const SETTING_KEY: &str = "tomolens.keepWork";
+/// In local storage while the kept work is being deleted, so that a reload does not cut that short.
+const FORGETTING_KEY: &str = "tomolens.forgetWork";
 /// Of the setting and of the names and notes in the store. The files carry the workspace format's own.
 const VERSION: &str = "1";
 const WORK: &str = "work.tomolens";
@@ -91,6 +93,9 @@ fn path(tab: &str, file: &str) -> String {
 
 impl KeptWork {
     pub(crate) fn start(&'static self) {
+        if self.storage.get(FORGETTING_KEY).is_ok_and(|mark| mark.is_some()) {
+            self.forget_all();
+        }
         if self.is_set() {
             self.is_on.set(true);
             spawn(async {
@@ -127,9 +132,14 @@ impl KeptWork {
                  can open them, until you switch this off.",
             );
         }
+        self.forget_all();
+    }
+
+    fn forget_all(&'static self) {
+        _ = self.storage.set(FORGETTING_KEY, Some(VERSION));
         self.offers.set(Vec::new());
         spawn(async {
-            match self.store.remove("").await {
+            match self.store.remove("").await.and_then(|()| self.storage.set(FORGETTING_KEY, None)) {
                 Ok(()) => self.messages.note("This browser has forgotten all the work that it kept."),
                 Err(error) => self.messages.fault("The kept work could not be forgotten", &error),
             }

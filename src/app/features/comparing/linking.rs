@@ -114,7 +114,10 @@ impl Linking {
         let page =
             Sight::from(viewport).band.filter(|_| viewport.kind.slice_view().is_some_and(|it| it.pages_ahead == 0));
         let beyond_mm = page.zip(viewport.projection.slice()).and_then(|(page, frame)| {
-            let off_mm = (series.look.crosshair - frame.center).dot(frame.normal()).abs();
+            // The pages of a turned plane reach beyond the images.
+            let nearest = [frame.center, series.volume.grid().clamp(series.look.crosshair)];
+            let [page_mm, images_mm] = nearest.map(|point| (series.look.crosshair - point).dot(frame.normal()).abs());
+            let off_mm = page_mm.max(images_mm);
             (off_mm > 0.75 * page.thickness_mm).then_some(off_mm)
         });
         let mut others = shown.into_iter().filter_map(|id| self.library.get(id));

@@ -168,13 +168,22 @@ impl Comparing {
             let fixed_from_moving =
                 Pose { shift_mm: fixed.look.body.center() - pivot, ..pose }.fixed_from_moving(pivot);
             let align = Command::Align(Alignment { fixed: fixed.id, moving: moving.id, fixed_from_moving });
-            let fusing = fixed.look.fusion.is_none().then(|| self.fusing(fixed, moving));
+            let fusing = self.showing_both(fixed, moving);
             self.document.send(Command::All("alignment", fusing.into_iter().chain([align]).collect()));
         });
     }
 
     pub fn align_automatically(&'static self, pair: &[OpenSeries; 2]) {
-        self.with_both_shown(pair, |pair| self.register(pair.clone()));
+        self.with_pair([pair[0].id, pair[1].id], |pair @ [fixed, moving]| {
+            self.showing_both(fixed, moving).into_iter().for_each(|fusing| self.document.send(fusing));
+            self.register(pair.clone());
+        });
+    }
+
+    /// Fuses them, unless they are fused or lie side by side.
+    fn showing_both(&self, fixed: &OpenSeries, moving: &OpenSeries) -> Option<Command> {
+        let is_seen = fixed.look.fusion.is_some() || self.document.with(|workspace| workspace.shows(moving.id));
+        (!is_seen).then(|| self.fusing(fixed, moving))
     }
 
     fn register(&'static self, pair: [OpenSeries; 2]) {

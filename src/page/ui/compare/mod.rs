@@ -50,7 +50,7 @@ pub fn panel(bound: Bound) -> impl IntoView {
     };
     let has_phases = bound.now().volume.phase_count() > 1;
     view! {
-        <div class="stack">
+        <div class="stack" hidden=move || app.hanging.with_other_study().is_none()>
             <CommandButton command="compare-with-earlier" primary=true tip="The matching series, aligned and linked">
                 "Compare with the earlier study"
             </CommandButton>

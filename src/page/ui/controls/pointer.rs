@@ -13,31 +13,39 @@ use web_sys::{Element, Event, MouseEvent, PointerEvent, WheelEvent};
 
 use crate::ui::app;
 
-/// The pointers that are down, by id.
-type Pointers = Vec<(i32, Drag)>;
+#[derive(Default)]
+struct State {
+    /// Those that are down, by id.
+    pointers: Vec<(i32, Drag)>,
+    /// Whether the element has had a single click since the pointer came.
+    was_clicked: bool,
+    /// The first half of a double click may fall on a menu, which then closes.
+    began_elsewhere: bool,
+}
 
 pub fn on_input(node: NodeRef<Div>, handler: impl Fn(Input) + 'static) {
     let (listeners, handler) = (StoredValue::new_local(Vec::new()), Rc::new(handler));
     node.on_load(move |element| {
-        let pointers = Rc::new(RefCell::new(Pointers::new()));
+        let state = Rc::new(RefCell::new(State::default()));
         let names = [
             "pointerdown",
             "pointermove",
             "pointerup",
             "pointercancel",
             "pointerleave",
+            "click",
             "dblclick",
             "wheel",
             "contextmenu",
         ];
         listeners.set_value(Vec::from(names.map(|name| {
-            let (target, pointers, handler) = (element.clone(), Rc::clone(&pointers), Rc::clone(&handler));
+            let (target, state, handler) = (element.clone(), Rc::clone(&state), Rc::clone(&handler));
             EventListener::new_with_options(
                 &element,
                 name,
                 EventListenerOptions::enable_prevent_default(),
                 move |event| {
-                    let input = translate(&target, event, &mut pointers.borrow_mut());
+                    let input = translate(&target, event, &mut state.borrow_mut());
                     input.into_iter().for_each(&*handler);
                 },
             )
@@ -45,7 +53,8 @@ pub fn on_input(node: NodeRef<Div>, handler: impl Fn(Input) + 'static) {
     });
 }
 
-fn translate(element: &Element, event: &Event, pointers: &mut Pointers) -> Option<Input> {
+fn translate(element: &Element, event: &Event, state: &mut State) -> Option<Input> {
+    let State { pointers, was_clicked, began_elsewhere } = state;
     let (mouse, bounds): (&MouseEvent, _) = (event.unchecked_ref(), element.get_bounding_client_rect());
     let coordinate = |name: &str| crate::browser::field(event, name).as_f64();
     // Read by name, as the typed getters drop a pointer's fractions.
@@ -90,8 +99,11 @@ fn translate(element: &Element, event: &Event, pointers: &mut Pointers) -> Optio
             pointers.clear();
             Some(Input::Release(drag))
         }
-        ("pointerleave", _) => Some(Input::Hover(None)),
-        ("dblclick", _) => Some(Input::DoubleClick(begun())),
+        ("pointerleave", _) => {
+            *was_clicked &= event.unchecked_ref::<PointerEvent>().pointer_type() != "mouse";
+            Some(Input::Hover(None))
+        }
+        ("dblclick", _) => (!std::mem::take(began_elsewhere)).then(|| Input::DoubleClick(begun())),
         ("wheel", _) => {
             event.prevent_default();
             let wheel: &WheelEvent = event.unchecked_ref();
@@ -105,6 +117,11 @@ fn translate(element: &Element, event: &Event, pointers: &mut Pointers) -> Optio
                     notches: (pixels / 40.0).clamp(-1.0, 1.0) * (pixels.abs() / 120.0).round().max(1.0),
                 }
             })
+        }
+        ("click", _) => {
+            *began_elsewhere = mouse.detail() == 2 && !*was_clicked;
+            *was_clicked = mouse.detail() == 1;
+            None
         }
         ("contextmenu", _) => {
             event.prevent_default();

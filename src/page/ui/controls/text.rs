@@ -37,7 +37,7 @@ pub fn MiddleCut(text: String) -> impl IntoView {
     const TAIL_LETTERS: usize = 9;
     let cut = text.char_indices().rev().nth(TAIL_LETTERS - 1).map_or(0, |(at, _)| at);
     view! {
-        <span class="middle-cut" title=text.clone()>
+        <span class="middle-cut" title=text.clone() aria-label=text.clone()>
             <span>{text[..cut].to_owned()}</span>
             <span>{text[cut..].to_owned()}</span>
         </span>

@@ -33,12 +33,19 @@ pub fn rows<T: Content>(list: &'static EntryList<T>, series: SeriesId, figure: C
 fn row<T: Content>(list: &'static EntryList<T>, first: Entry<T>, figure: Callback<u32, String>) -> impl IntoView {
     let (id, entry, node) = (first.id, binding(list, first), NodeRef::<leptos::html::Div>::new());
     Effect::new(move |_| {
-        let node = node.get().filter(|_| list.to_be_named.get() == Some(id))?;
+        let node = node.get().filter(|_| list.to_be_named.read().as_ref().is_some_and(|named| named.0 == id))?;
         let field: web_sys::HtmlInputElement =
             wasm_bindgen::JsCast::unchecked_into(node.query_selector("[type=text]").ok()??);
-        list.to_be_named.set(None);
+        let take_keys = move || {
+            let Some((_, typed)) = list.to_be_named.write().take() else { return };
+            if let Some(entry) = list.get(id).filter(|_| !typed.trim().is_empty()) {
+                list.set(Entry { name: typed.clone(), ..entry });
+            }
+            _ = field.focus();
+            if typed.is_empty() { field.select() } else { field.set_value(&typed) }
+        };
         // The click that made the entry has yet to end, and would clear the selection.
-        set_timeout(move || _ = field.focus().map(|()| field.select()), Duration::ZERO);
+        set_timeout(take_keys, Duration::ZERO);
         Some(())
     });
     Effect::new(move |_| {
