@@ -190,6 +190,14 @@ impl<T: Content> EntryList<T> {
         self.document.send(T::command(Change::Set(entry)));
     }
 
+    /// Adds a letter to the name that waits for its field, if one does. Any other key ends the wait.
+    pub fn type_ahead(&self, letter: Option<String>) -> bool {
+        let named = self.to_be_named.get_untracked().zip(letter).map(|((id, typed), letter)| (id, typed + &letter));
+        set_if_changed(self.to_be_named, named.clone());
+        let entry = named.and_then(|(id, name)| Some(Entry { name, ..self.get(id)? }));
+        entry.map(|entry| self.set(entry)).is_some()
+    }
+
     pub fn remove(&self, id: u32) {
         self.document.send(T::command(Change::Remove(id)));
     }

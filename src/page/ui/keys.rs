@@ -46,14 +46,9 @@ pub fn on_key(app: &'static App, event: &KeyboardEvent) {
         return;
     }
     // An arrow's text may be typed before its field is on screen.
-    if let Some((id, typed)) = app.measure_tool.list.to_be_named.get_untracked() {
-        let is_text = !control && event.key().chars().count() == 1;
-        if is_text || name != "Shift" {
-            app.measure_tool.list.to_be_named.set(is_text.then(|| (id, typed + &event.key())));
-        }
-        if is_text {
-            return event.prevent_default();
-        }
+    let letter = Some(event.key()).filter(|key| !control && key.chars().count() == 1);
+    if name != "Shift" && app.measure_tool.list.type_ahead(letter) {
+        return event.prevent_default();
     }
     if name == "Escape" && is_on(TAKES_TEXT) {
         _ = event_target::<web_sys::HtmlElement>(event).blur();

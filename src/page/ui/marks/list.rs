@@ -38,9 +38,6 @@ fn row<T: Content>(list: &'static EntryList<T>, first: Entry<T>, figure: Callbac
             wasm_bindgen::JsCast::unchecked_into(node.query_selector("[type=text]").ok()??);
         let take_keys = move || {
             let Some((_, typed)) = list.to_be_named.write().take() else { return };
-            if let Some(entry) = list.get(id).filter(|_| !typed.trim().is_empty()) {
-                list.set(Entry { name: typed.clone(), ..entry });
-            }
             _ = field.focus();
             if typed.is_empty() { field.select() } else { field.set_value(&typed) }
         };
