@@ -3,6 +3,7 @@
 pub mod compare;
 pub mod measure;
 pub mod plan;
+mod raster;
 pub mod segment;
 pub mod surface;
 pub mod synthetic;

@@ -58,7 +58,14 @@ pub fn bone_at(phase: Phase, point: DVec3, with_loose: bool, progress: Progress)
     let is_dense = |voxel: Voxel| value_at(phase, voxel) >= LOOSE_HU;
     let loose = parts.iter().filter(|part| part.volume_ml >= LOOSE_ML && part.voxels().any(is_dense));
     let bones = connected(&candidates, seed).union(&Mask::of_islands(grid.size(), loose));
-    let shell = closed(&bones, grid, MARROW_MM, &mut |share| progress(0.6 + 0.2 * share));
+    let filled = with_marrow(&bones, phase, MARROW_MM, &mut |share| progress(0.6 + 0.2 * share));
+    Some(grown(&filled, grid, blur_mm, quiet).difference(&enhanced))
+}
+
+/// With the gaps of up to this radius closed, and what then lies within it and is not the brain or the spinal cord.
+pub(super) fn with_marrow(bones: &Mask, phase: Phase, gap_mm: f64, progress: Progress) -> Mask {
+    let grid = phase.volume.grid();
+    let shell = closed(bones, grid, gap_mm, progress);
     let holes = islands(&without_holes(&shell, Reach::Slice).difference(&shell), grid, Reach::Slice);
     let pixel_mm2 = grid.column_step().cross(grid.row_step()).length();
     let marrow = holes.iter().filter(|hole| {
@@ -67,7 +74,20 @@ pub fn bone_at(phase: Phase, point: DVec3, with_loose: bool, progress: Progress)
         let area_mm2 = count as f64 * pixel_mm2;
         area_mm2 < MARROW_MM2[0] || area_mm2 < MARROW_MM2[1] && 2 * hole.voxels().filter(is_nervous).count() < count
     });
-    Some(grown(&shell.union(&Mask::of_islands(grid.size(), marrow)), grid, blur_mm, quiet).difference(&enhanced))
+    shell.union(&Mask::of_islands(grid.size(), marrow))
+}
+
+/// Whether a segment of a CT is mostly dense, and has some cortex.
+pub fn is_bone(mask: &Mask, phase: Phase) -> bool {
+    if !phase.volume.info.is_hounsfield() || mask.size() != phase.volume.grid().size() {
+        return false;
+    }
+    let blocks = mask.blocks().count();
+    let sample = mask.all_runs().step_by(blocks / 50 + 1).flat_map(Run::voxels).map(|voxel| value_at(phase, voxel));
+    let [all, dense, cortex] = sample.fold([0; 3], |[all, dense, cortex], value| {
+        [all + 1, dense + u32::from(value >= BONE_HU), cortex + u32::from(value >= POOL_HU[1])]
+    });
+    all > 0 && 2 * dense >= all && 50 * cortex >= all
 }
 
 /// The bright pools that have no cortex, out to their edges.

@@ -35,7 +35,7 @@ pub fn signed_distances(inside: &[bool], columns: usize, [across_mm, down_mm]: [
             if start < columns {
                 envelope.add((run.len() as f32 - 0.5) * across_mm, 0.0);
             }
-            envelope.write(distances, across_mm, sign);
+            envelope.for_each(distances, across_mm, |distance, nearest| *distance = sign * nearest);
         }
     }
     distances
@@ -43,7 +43,7 @@ pub fn signed_distances(inside: &[bool], columns: usize, [across_mm, down_mm]: [
 
 /// The lower envelope of the squared distances to points above a line (Felzenszwalb and Huttenlocher 2012).
 #[derive(Default)]
-struct Envelope(Vec<Site>);
+pub(crate) struct Envelope(Vec<Site>);
 
 struct Site {
     place: f32,
@@ -53,6 +53,18 @@ struct Site {
 }
 
 impl Envelope {
+    /// Makes each distance off a line into that from the nearest of them all. Those of `far` or more are none.
+    pub fn transform(&mut self, distances: &mut [f32], step: f32, far: f32) {
+        self.0.clear();
+        // Within a run of zeros, only its ends are nearest to anything else.
+        let is_inner = |at: usize| at > 0 && distances.get(at - 1..at + 2).is_some_and(|three| three == [0.0; 3]);
+        let sites = distances.iter().enumerate().filter(|&(at, &height)| height < far && !is_inner(at));
+        sites.for_each(|(at, &height)| self.add(at as f32 * step, height));
+        if !self.0.is_empty() {
+            self.for_each(distances, step, |distance, nearest| *distance = distance.min(nearest));
+        }
+    }
+
     /// Places must rise.
     fn add(&mut self, place: f32, height: f32) {
         let mut site = Site { place, height_squared: height * height, from: f32::MIN };
@@ -67,7 +79,7 @@ impl Envelope {
         self.0.push(site);
     }
 
-    fn write(&self, distances: &mut [f32], step: f32, sign: f32) {
+    fn for_each(&self, distances: &mut [f32], step: f32, write: impl Fn(&mut f32, f32)) {
         let mut nearest = 0;
         for (at, distance) in distances.iter_mut().enumerate() {
             let place = at as f32 * step;
@@ -75,7 +87,7 @@ impl Envelope {
                 nearest += 1;
             }
             let site = &self.0[nearest];
-            *distance = sign * ((place - site.place) * (place - site.place) + site.height_squared).sqrt();
+            write(distance, ((place - site.place) * (place - site.place) + site.height_squared).sqrt());
         }
     }
 }

@@ -93,7 +93,7 @@ fn smoothed(mask: &Mask, grid: &Grid, sigma_mm: f64, progress: Progress) -> Resu
     let Some((region, grid)) = near.and_then(|region| Some((region, region.grid(grid)?))) else {
         return Ok(mask.clone());
     };
-    let mut blurred = Filtered::gaussian(Part { mask, region, grid }, sigma_mm).map_err(OperationError::Blur)?;
+    let mut blurred = Filtered::gaussian(MaskField { mask, region, grid }, sigma_mm).map_err(OperationError::Blur)?;
     let ([columns, rows, slices], mut bits) = (region.size(), Bits::empty(mask.size()));
     let mut values = vec![0.0; columns * rows];
     for (index, slice) in region.along(2).enumerate() {
@@ -111,13 +111,13 @@ fn smoothed(mask: &Mask, grid: &Grid, sigma_mm: f64, progress: Progress) -> Resu
 }
 
 /// A box that holds all of a mask: 1 inside the mask and 0 outside.
-struct Part<'a> {
-    mask: &'a Mask,
-    region: Region,
-    grid: Grid,
+pub(super) struct MaskField<'a> {
+    pub mask: &'a Mask,
+    pub region: Region,
+    pub grid: Grid,
 }
 
-impl Field for Part<'_> {
+impl Field for MaskField<'_> {
     fn grid(&self) -> &Grid {
         &self.grid
     }

@@ -1,5 +1,6 @@
 //! The last result of a stage, with the setting that gave it.
 
+use std::convert::Infallible;
 use std::sync::Arc;
 
 use tomolens_core::volume::Grid;
@@ -66,9 +67,18 @@ impl<S> Default for KeptMesh<S> {
 impl<S: PartialEq + Copy> KeptMesh<S> {
     /// Without a setting, the stage is off and passes its input on.
     pub fn after(&mut self, input: Arc<Mesh>, setting: Option<S>, run: impl FnOnce(&Mesh, S) -> Mesh) -> Arc<Mesh> {
+        let Ok(output) = self.try_after(input, setting, |mesh, setting| Ok::<_, Infallible>(run(mesh, setting)));
+        output
+    }
+
+    pub fn try_after<E>(&mut self, input: Arc<Mesh>, setting: Option<S>, run: impl FnOnce(&Mesh, S) -> Result<Mesh, E>) -> Result<Arc<Mesh>, E> {
         self.0.take_if(|(from, with, _)| !Arc::ptr_eq(from, &input) || setting.is_some_and(|it| it != *with));
-        let Some(setting) = setting else { return input };
-        let (.., output) = self.0.get_or_insert_with(|| (Arc::clone(&input), setting, Arc::new(run(&input, setting))));
-        Arc::clone(output)
+        let Some(setting) = setting else { return Ok(input) };
+        let output = match self.0.take() {
+            Some((.., output)) => output,
+            None => Arc::new(run(&input, setting)?),
+        };
+        self.0 = Some((input, setting, Arc::clone(&output)));
+        Ok(output)
     }
 }

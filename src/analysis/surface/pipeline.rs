@@ -2,15 +2,20 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use tomolens_core::geometry::Bounds;
 
 use super::kept::{KeptMesh, KeptSlices};
-use super::{Fidelity, Recipe};
+use super::solid::Solid;
+use super::{Fidelity, FinishError, Recipe};
 use crate::surface::extract::{ExtractError, Field, Filtered, Settings, extract};
 use crate::surface::mesh::{Decimation, Deviation, Keep, Mesh, Parts, Smoothing};
 
 /// While the size is kept, a share of the triangles is no fewer than this, or a small part would lose its shape.
 const LEAST_TRIANGLES: u32 = 600;
+const LEAST_SOLID_TRIANGLES: u32 = 20_000;
+/// Of a voxel, how far a solid's vertices may stray. Its triangles cut a little further across curves.
+const STRAY_VOXELS: f64 = 0.3;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub enum SurfaceError {
@@ -26,6 +31,8 @@ pub enum SurfaceError {
     EmptySegment,
     #[error("its series is closed")]
     NoVolume,
+    #[error(transparent)]
+    Finishing(#[from] FinishError),
 }
 
 impl SurfaceError {
@@ -44,6 +51,24 @@ pub enum Input<'a> {
     Mesh(&'a Arc<Mesh>),
 }
 
+/// How the chosen parts are made solid, before the stages that follow.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Filling {
+    /// The widest opening that is closed.
+    pub size_mm: f64,
+    /// The surface stays within half of this.
+    pub voxel_mm: f64,
+}
+
+impl Filling {
+    fn applied_to(self, mesh: &Mesh, progress: &mut dyn FnMut(f32)) -> Result<Mesh, ExtractError> {
+        let mut solid = Solid::of(mesh, (self.voxel_mm / 2.0) as f32, (self.size_mm / 2.0 + self.voxel_mm) as f32)?;
+        solid.fill(self.size_mm as f32, progress)?;
+        // What hung on less than a cell has come loose.
+        Ok(solid.mesh()?.with_parts(&Parts::largest(mesh.part_count() as u32)))
+    }
+}
+
 /// Blur, cell size, and the rest of what an extraction depends on.
 type Extraction = (Option<f64>, Option<f64>, Settings);
 
@@ -53,6 +78,8 @@ pub struct Pipeline {
     resampled: KeptSlices<(Option<f64>, f64)>,
     extracted: Option<(Extraction, Arc<Mesh>)>,
     parts: KeptMesh<Parts>,
+    filling: Option<Filling>,
+    filled: KeptMesh<Filling>,
     decimated: KeptMesh<Decimation>,
     smoothed: KeptMesh<Smoothing>,
     keeps_size: bool,
@@ -69,6 +96,12 @@ impl Pipeline {
         self
     }
 
+    /// Whether results are from now on made solid. Their reference is then the solid too.
+    pub fn filling(&mut self, filling: Option<Filling>) -> &mut Self {
+        self.filling = filling;
+        self
+    }
+
     pub fn run(
         &mut self,
         input: Input,
@@ -78,7 +111,7 @@ impl Pipeline {
         recipe.validate().map_err(|error| SurfaceError::Setting(error.setting()))?;
         // Roughly how the time is shared.
         let weights = [
-            if matches!(input, Input::Field(..)) { 3.0 } else { 0.0 },
+            if matches!(input, Input::Field(..)) { 3.0 } else { 0.0 } + if self.filling.is_some() { 6.0 } else { 0.0 },
             if recipe.decimation.on { 4.0 } else { 0.0 },
             recipe.smoothing.active().map_or(0.0, |smoothing| 0.05 * smoothing.iterations as f32),
             if self.keeps_size { 3.0 } else { 0.0 },
@@ -87,11 +120,13 @@ impl Pipeline {
         let mut report = |stage: usize, share: f32| {
             progress((weights[..stage].iter().sum::<f32>() + weights[stage] * share) / total);
         };
-        let mesh = self.up_to_parts(input, recipe, &mut |share| report(0, share))?;
+        let chosen_count = self.up_to_parts(input, recipe, &mut |share| report(0, share / 3.0))?.triangles.len();
+        let mesh = self.up_to_filling(input, recipe, &mut |share| report(0, (1.0 + 2.0 * share) / 3.0))?;
         let decimate = |mesh: &Mesh, goal| mesh.decimated(goal, &mut |share| report(1, share));
-        let is_too_few = |share| self.keeps_size && share * (mesh.triangles.len() as f64) < LEAST_TRIANGLES.into();
+        let least = if self.filling.is_some() { LEAST_SOLID_TRIANGLES } else { LEAST_TRIANGLES };
         let goal = recipe.decimation.active().map(|goal| match goal {
-            Decimation::Share(share) if is_too_few(share) => Decimation::Triangles(LEAST_TRIANGLES),
+            // A solid has finer cells, so the share is of what it was made from.
+            Decimation::Share(share) if self.keeps_size => Decimation::Triangles(((share * chosen_count as f64).round() as u32).max(least)),
             _ => goal,
         });
         let mesh = self.decimated.after(mesh, goal, decimate);
@@ -102,7 +137,11 @@ impl Pipeline {
             && let Ok(reference) = self.reference(input, recipe, &mut |share| report(3, share / 2.0))
             && !Arc::ptr_eq(&reference, &mesh)
         {
-            let fit = |mesh: &Mesh, ()| mesh.fitted_to(&reference, &mut |share| report(3, 0.5 + share / 2.0));
+            let reach_mm = self.filling.map(|filling| (STRAY_VOXELS * filling.voxel_mm) as f32);
+            let fit = |mesh: &Mesh, ()| {
+                let fitted = mesh.fitted_to(&reference, &mut |share| report(3, 0.5 + share / 2.0));
+                reach_mm.into_iter().fold(fitted, |mesh, reach_mm| mesh.tethered_to(&reference, reach_mm))
+            };
             mesh = self.fitted.after(mesh, Some(()), fit);
             report(3, 1.0);
         }
@@ -117,14 +156,15 @@ impl Pipeline {
         let Ok(reference) = self.reference(input, recipe, &mut |_| ()) else {
             return Ok(Fidelity { volume_kept: None, volume_dropped: 0.0 });
         };
-        let mut whole_mm3 = reference.volume_mm3();
+        let chosen_mm3 = self.of_reference(recipe).up_to_parts(input, &recipe.reference(), &mut |_| ())?.volume_mm3();
+        let mut whole_mm3 = chosen_mm3;
         if let Some(parts @ Parts { keep: Keep::Largest(_), .. }) = recipe.parts.active() {
             let plain = self.of_reference(recipe).before_parts(input, &Recipe::PLAIN, &mut |_| ())?;
             whole_mm3 = plain.with_parts(&Parts { keep: Keep::All, ..parts }).volume_mm3();
         }
         Ok(Fidelity {
             volume_kept: Some(result.volume_mm3() / reference.volume_mm3()).filter(|share| share.is_finite()),
-            volume_dropped: 1.0 - reference.volume_mm3() / whole_mm3,
+            volume_dropped: 1.0 - chosen_mm3 / whole_mm3,
         })
     }
 
@@ -149,7 +189,13 @@ impl Pipeline {
         recipe: &Recipe,
         progress: &mut dyn FnMut(f32),
     ) -> Result<Arc<Mesh>, SurfaceError> {
-        self.of_reference(recipe).up_to_parts(input, &recipe.reference(), progress)
+        let filling = self.filling;
+        self.of_reference(recipe).filling(filling).up_to_filling(input, &recipe.reference(), progress)
+    }
+
+    fn up_to_filling(&mut self, input: Input, recipe: &Recipe, progress: &mut dyn FnMut(f32)) -> Result<Arc<Mesh>, SurfaceError> {
+        let mesh = self.up_to_parts(input, recipe, progress)?;
+        Ok(self.filled.try_after(mesh, self.filling, |mesh, filling| filling.applied_to(mesh, progress))?)
     }
 
     /// The pipeline that keeps the recipe's reference.
@@ -194,7 +240,7 @@ impl Pipeline {
             return Ok(Arc::clone(mesh));
         }
         // The old meshes make room for the new.
-        (self.extracted, self.parts, self.decimated, self.smoothed, self.fitted, self.confined) = Default::default();
+        (self.extracted, self.parts, self.filled, self.decimated, self.smoothed, self.fitted, self.confined) = Default::default();
         let mut field: Box<dyn Field + '_> = field().ok_or(settings.empty())?;
         if let Some(blur_mm) = blur_mm {
             field = Box::new(self.blurred.of(blur_mm, Filtered::gaussian(field, blur_mm)?));

@@ -107,6 +107,12 @@ impl Recipe {
         }
     }
 
+    /// [`Self::ready_to_print`] for a surface that is made solid, which a blur would first have opened.
+    pub fn ready_to_fill(self, grid: &Grid) -> Self {
+        let ready = self.ready_to_print(grid);
+        Self { blur_mm: self.blur_mm, cell_mm: Stage { on: false, ..ready.cell_mm }, ..ready }
+    }
+
     /// Without the blur, noise joins the bronchi to the lungs; and the air around the patient would hide them.
     pub fn for_airways(self, grid: &Grid) -> Self {
         let parts = self.parts.active().unwrap_or(Parts::largest(1));

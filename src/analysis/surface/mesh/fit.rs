@@ -3,6 +3,7 @@
 use glam::Vec3;
 use tomolens_core::geometry::Bounds;
 
+use super::crossings::untangle;
 use super::nearest::Nearest;
 use super::topology::{Lists, rims};
 use super::weld::keep_apart;
@@ -36,13 +37,13 @@ pub(super) fn fitted(mesh: &Mesh, reference: &Mesh, progress: &mut dyn FnMut(f32
         }
         let gaps = (0..AVERAGINGS).fold(gaps, |gaps, _| averaged(&gaps, &rims));
         positions.iter_mut().zip(normals).zip(gaps).for_each(|((position, normal), gap)| *position += normal * gap);
-        fitted = moved_to(&fitted, positions);
+        fitted = Mesh::from_positions(positions, fitted.triangles);
         progress(round as f32 / MOST_ROUNDS as f32);
         if (fitted.volume_mm3() / volume_mm3 - 1.0).abs() < SETTLED_SHARE {
             break;
         }
     }
-    fitted
+    moved_to(mesh, fitted.positions())
 }
 
 fn averaged(values: &[f32], rims: &Lists<[u32; 2]>) -> Vec<f32> {
@@ -56,7 +57,17 @@ pub(super) fn confined(mesh: &Mesh, Bounds { min, max }: Bounds) -> Mesh {
     moved_to(mesh, mesh.vertices.iter().map(|it| it.position_mm.max(min.as_vec3()).min(max.as_vec3())).collect())
 }
 
-fn moved_to(mesh: &Mesh, mut positions: Vec<Vec3>) -> Mesh {
+pub(super) fn tethered(mesh: &Mesh, reference: &Mesh, reach_mm: f32) -> Mesh {
+    let mut nearest = Nearest::new(reference);
+    let pull = |position: Vec3| {
+        let way = nearest.way_from(position, f32::MAX.sqrt()).unwrap_or_default();
+        position + way - way.clamp_length_max(reach_mm)
+    };
+    moved_to(mesh, mesh.positions().into_iter().map(pull).collect())
+}
+
+pub(super) fn moved_to(mesh: &Mesh, mut positions: Vec<Vec3>) -> Mesh {
+    untangle(&mut positions, mesh);
     keep_apart(&mut positions, &mesh.triangles, |vertex| mesh.vertices[vertex].position_mm);
     Mesh::from_positions(positions, mesh.triangles.clone())
 }

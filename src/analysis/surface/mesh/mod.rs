@@ -2,6 +2,7 @@
 
 mod bytes;
 pub mod cases;
+mod crossings;
 mod curvature;
 mod decimate;
 mod distance;
@@ -9,9 +10,12 @@ mod figures;
 mod fit;
 mod nearest;
 mod parts;
+mod printability;
 mod rays;
 mod smooth;
+mod symmetry;
 mod topology;
+mod tree;
 mod weld;
 
 use bytemuck::{Pod, Zeroable};
@@ -20,8 +24,10 @@ pub use distance::{Contact, Deviation};
 pub use figures::Figures;
 use glam::{DAffine3, DVec3, Vec2, Vec3, Vec3Swizzles};
 pub use parts::{Keep, Parts};
+pub use printability::Printability;
+pub(super) use printability::thin_walls;
 pub use smooth::{Ring, Smoother, Smoothing};
-use tomolens_core::geometry::Bounds;
+use tomolens_core::geometry::{Bounds, ClipPlane};
 pub use topology::Defects;
 
 /// As the compute shader writes it and the mesh shader reads it.
@@ -88,12 +94,13 @@ impl Mesh {
         parts::with_parts(self, parts)
     }
 
-    /// Parts, handles and holes all stay, so more triangles may be left than were asked for.
+    /// Parts, handles and holes all stay, and no wall passes through another, so more triangles may be left than were
+    /// asked for.
     pub fn decimated(&self, goal: Decimation, progress: &mut dyn FnMut(f32)) -> Self {
         decimate::decimated(self, goal, progress)
     }
 
-    /// Vertices at holes and seams stay where they are.
+    /// Vertices at holes and seams stay where they are, and others stop short of passing through a wall.
     pub fn smoothed(&self, smoothing: &Smoothing, progress: &mut dyn FnMut(f32)) -> Self {
         smooth::smoothed(self, smoothing, progress)
     }
@@ -101,6 +108,16 @@ impl Mesh {
     /// As thick as `reference` everywhere, and still as smooth as it was. Both are closed.
     pub fn fitted_to(&self, reference: &Self, progress: &mut dyn FnMut(f32)) -> Self {
         fit::fitted(self, reference, progress)
+    }
+
+    /// With each vertex that lies further from `reference` pulled back to within `reach_mm` of it.
+    pub fn tethered_to(&self, reference: &Self, reach_mm: f32) -> Self {
+        fit::tethered(self, reference, reach_mm)
+    }
+
+    /// The plane between its left and right halves; `None` if it is empty.
+    pub fn symmetry_plane(&self) -> Option<ClipPlane> {
+        symmetry::plane(self)
     }
 
     /// What bulges past the box is pressed flat on its faces.
@@ -114,6 +131,11 @@ impl Mesh {
             Vertex::move_all(&mut self.vertices, &new_from_old);
         }
         self
+    }
+
+    /// Cavities do not count.
+    pub fn part_count(&self) -> usize {
+        parts::Shells::of(self).all.iter().filter(|shell| !shell.is_cavity()).count()
     }
 
     pub fn positions(&self) -> Vec<Vec3> {

@@ -1,25 +1,12 @@
-//! How far points are from a mesh, through a tree of boxes over its triangles in Morton order.
+//! How far points are from a mesh.
 
 use glam::Vec3;
 
 use super::Mesh;
+use super::tree::{Node, Tree, extent_of};
 
-const LEAF_TRIANGLES: usize = 6;
-
-#[derive(Clone, Copy)]
-struct Node {
-    low: Vec3,
-    high: Vec3,
-    /// A leaf's first triangle, or a branch's second child. Its first child follows it.
-    link: u32,
-    /// Zero in a branch.
-    triangle_count: u32,
-}
-
-impl Node {
-    fn squared_distance(&self, point: Vec3) -> f32 {
-        (self.low - point).max(point - self.high).max(Vec3::ZERO).length_squared()
-    }
+fn squared_gap(Node { extent: [low, high], .. }: Node, point: Vec3) -> f32 {
+    (low - point).max(point - high).max(Vec3::ZERO).length_squared()
 }
 
 pub(super) struct Nearest<'a> {
@@ -34,42 +21,9 @@ pub(super) struct Nearest<'a> {
 
 impl<'a> Nearest<'a> {
     pub fn new(mesh: &'a Mesh) -> Self {
-        let [low, high] = mesh.bounds_mm().unwrap_or_default();
-        let cells_per_mm = 1023.0 / (high - low).max_element().max(1e-6);
-        let keys = mesh.triangles.iter().zip(0u64..).map(|(&triangle, number)| {
-            let [a, b, c] = mesh.corners(triangle);
-            let [x, y, z] = (((a + b + c) / 3.0 - low) * cells_per_mm).as_uvec3().to_array().map(spread);
-            u64::from(x | y << 1 | z << 2) << 32 | number
-        });
-        let mut keys: Vec<_> = keys.collect();
-        keys.sort_unstable();
-        let triangles = keys.iter().map(|&key| mesh.triangles[key as u32 as usize]).collect();
-        let mut tree = Self { mesh, triangles, nodes: Vec::new(), last: 0, pending: Vec::new() };
-        if !keys.is_empty() {
-            tree.add_node(&keys, 0);
-        }
-        tree
-    }
-
-    /// Parts the keys at their highest bit that differs, so the tree is at most 64 deep.
-    fn add_node(&mut self, keys: &[u64], first: usize) -> Node {
-        let place = self.nodes.len();
-        let mut node = Node { low: Vec3::MAX, high: Vec3::MIN, link: first as u32, triangle_count: keys.len() as u32 };
-        self.nodes.push(node);
-        if keys.len() <= LEAF_TRIANGLES {
-            for corner in self.triangles[first..][..keys.len()].iter().flat_map(|&it| self.mesh.corners(it)) {
-                (node.low, node.high) = (node.low.min(corner), node.high.max(corner));
-            }
-        } else {
-            let bit = 1 << (keys[0] ^ keys[keys.len() - 1]).ilog2();
-            let (lower, upper) = keys.split_at(keys.partition_point(|key| key & bit == 0));
-            let one = self.add_node(lower, first);
-            let link = self.nodes.len() as u32;
-            let other = self.add_node(upper, first + lower.len());
-            node = Node { low: one.low.min(other.low), high: one.high.max(other.high), link, triangle_count: 0 };
-        }
-        self.nodes[place] = node;
-        node
+        let Tree { order, nodes } = Tree::new(mesh.triangles.len(), &|it| extent_of(mesh.corners(mesh.triangles[it])));
+        let triangles = order.into_iter().map(|number| mesh.triangles[number as usize]).collect();
+        Self { mesh, triangles, nodes, last: 0, pending: Vec::new() }
     }
 
     /// Infinite if the mesh is empty.
@@ -106,7 +60,7 @@ impl<'a> Nearest<'a> {
             }
             let Node { link, triangle_count, .. } = self.nodes[place as usize];
             if triangle_count == 0 {
-                let [one, other] = [place + 1, link].map(|it| (self.nodes[it as usize].squared_distance(point), it));
+                let [one, other] = [place + 1, link].map(|it| (squared_gap(self.nodes[it as usize], point), it));
                 self.pending.extend(if one.0 < other.0 { [other, one] } else { [one, other] });
             }
             for triangle in link as usize..(link + triangle_count) as usize {
@@ -118,12 +72,6 @@ impl<'a> Nearest<'a> {
         }
         best
     }
-}
-
-/// Puts two zeros after each of ten bits.
-fn spread(bits: u32) -> u32 {
-    let steps = [(16, 0x0300_00ff), (8, 0x0300_f00f), (4, 0x030c_30c3), (2, 0x0924_9249)];
-    steps.into_iter().fold(bits, |bits, (shift, mask)| (bits | bits << shift) & mask)
 }
 
 /// To the triangle's plane if the point lies over it, else to the nearest of the edges that it lies beyond.

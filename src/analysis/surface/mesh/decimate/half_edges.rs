@@ -116,7 +116,7 @@ impl HalfEdges {
         self.twins[other as usize] = one;
     }
 
-    pub fn into_triangles(self) -> Vec<[u32; 3]> {
+    pub fn triangles(&self) -> Vec<[u32; 3]> {
         self.origins.as_chunks().0.iter().copied().filter(|triangle| triangle[0] != NONE).collect()
     }
 }

@@ -13,6 +13,7 @@ use quadric::Quadric;
 use serde::{Deserialize, Serialize};
 use tolerance::Tolerance;
 
+use super::crossings::{crossing, tangled};
 use super::topology::Marks;
 use super::weld::keep_apart;
 use super::{Mesh, area_normal, renumber};
@@ -23,6 +24,7 @@ const EDGES_PER_CANDIDATE: usize = 5;
 const LEAST_ALIGNMENT: f32 = 0.3;
 /// No collapse makes a triangle thinner than this, unless it was nearly so. See [`fatness`].
 const LEAST_FATNESS: f32 = 0.03;
+const MOST_REPAIRS: u32 = 10;
 const REFUSED: f32 = f32::INFINITY;
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -46,12 +48,24 @@ pub(super) fn decimated(mesh: &Mesh, goal: Decimation, progress: &mut dyn FnMut(
     }
     let mut decimator = Decimator::new(mesh, tolerance);
     decimator.run(target, progress);
-    let mut triangles = decimator.edges.into_triangles();
-    let used = renumber(mesh.vertices.len(), &mut triangles);
-    let mut positions: Vec<_> = used.iter().map(|&vertex| decimator.quadrics[vertex as usize].at).collect();
-    keep_apart(&mut positions, &triangles, |vertex| mesh.vertices[used[vertex] as usize].position_mm);
-    Mesh::from_positions(positions, triangles)
+    let (mut result, mut is_suspect) = (decimator.result(mesh), vec![true; mesh.vertices.len()]);
+    // Where walls have passed through each other, the last collapses are left out, and more in each round.
+    for round in 0..MOST_REPAIRS {
+        let (Mesh { triangles, .. }, origins) = &result;
+        let origins_of = |number: usize| triangles[number].map(|vertex| origins[vertex as usize] as usize);
+        // A fold that stays is likely a sharp edge of the original.
+        let find = if round < 2 { tangled } else { crossing };
+        let found = find(&result.0, &|it| origins_of(it).iter().any(|&it| is_suspect[it]));
+        let mut to_undo = vec![0u32; mesh.vertices.len()];
+        found.into_iter().flat_map(origins_of).for_each(|vertex| to_undo[vertex] = 1 << round);
+        let Some(changed) = decimator.take_back(mesh, to_undo) else { break };
+        (result, is_suspect) = (decimator.result(mesh), changed);
+    }
+    result.0
 }
+
+/// A half-edge, its ends, and where they met.
+type Collapse = (u32, [u32; 2], Vec3);
 
 struct Decimator<'a> {
     edges: HalfEdges,
@@ -65,6 +79,7 @@ struct Decimator<'a> {
     fan: Vec<u32>,
     rim: Vec<[Vec3; 2]>,
     neighbours: Marks,
+    done: Vec<Collapse>,
 }
 
 impl<'a> Decimator<'a> {
@@ -79,7 +94,54 @@ impl<'a> Decimator<'a> {
             fan: Vec::new(),
             rim: Vec::new(),
             neighbours: Marks::new(mesh.vertices.len()),
+            done: Vec::new(),
         }
+    }
+
+    /// With the number that each of its vertices has in the original.
+    fn result(&self, original: &Mesh) -> (Mesh, Vec<u32>) {
+        let mut triangles = self.edges.triangles();
+        let used = renumber(original.vertices.len(), &mut triangles);
+        let mut positions: Vec<_> = used.iter().map(|&vertex| self.quadrics[vertex as usize].at).collect();
+        keep_apart(&mut positions, &triangles, |vertex| original.vertices[used[vertex] as usize].position_mm);
+        (Mesh::from_positions(positions, triangles), used)
+    }
+
+    /// Starts again, and makes the same collapses but for so many of each vertex's last, and those that built on them.
+    /// Gives the vertices that this has changed; `None` if there was nothing to take back.
+    fn take_back(&mut self, original: &Mesh, mut counts: Vec<u32>) -> Option<Vec<bool>> {
+        let mut is_dropped = Vec::from_iter(self.done.iter().rev().map(|&(_, [from, to], _)| {
+            let count = counts[from as usize].checked_sub(1);
+            count.inspect(|&rest| (counts[from as usize], counts[to as usize]) = (rest, rest)).is_some()
+        }));
+        is_dropped.contains(&true).then_some(())?;
+        self.edges = HalfEdges::of(original);
+        self.quadrics.iter_mut().zip(&original.vertices).for_each(|(quadric, vertex)| quadric.at = vertex.position_mm);
+        let mut has_changed = vec![false; original.vertices.len()];
+        for collapse @ (edge, ends, at) in std::mem::take(&mut self.done) {
+            let vertices @ [from, to] = ends.map(|vertex| vertex as usize);
+            let is_due = is_dropped.pop() == Some(false) && !has_changed[from] && !has_changed[to];
+            let near_count = (is_due && !self.edges.is_gone(edge) && self.edges.ends(edge) == ends).then(|| self.gather(edge));
+            let is_untouched = |it: &Self| !it.fan.iter().any(|&spoke| has_changed[it.edges.ends(spoke)[1] as usize]);
+            match near_count {
+                Some(count) if self.stays_manifold() && (is_untouched(self) || self.keeps_shapes(at, count, vertices)) => {
+                    self.edges.collapse(edge, &self.fan[count..]);
+                    self.quadrics[from].at = at;
+                    self.done.push(collapse);
+                }
+                _ => (has_changed[from], has_changed[to]) = (true, true),
+            }
+        }
+        Some(has_changed)
+    }
+
+    /// Fills `fan`, and tells how many of its triangles are at the edge's origin.
+    fn gather(&mut self, edge: u32) -> usize {
+        self.fan.clear();
+        self.edges.add_fan(edge, &mut self.fan);
+        let near_count = self.fan.len();
+        self.edges.add_fan(self.edges.twin(edge), &mut self.fan);
+        near_count
     }
 
     fn run(&mut self, target: usize, progress: &mut dyn FnMut(f32)) {
@@ -141,10 +203,7 @@ impl<'a> Decimator<'a> {
             return;
         }
         let (twin, mut merged) = (self.edges.twin(edge), self.quadrics[from].plus(&self.quadrics[to]));
-        self.fan.clear();
-        self.edges.add_fan(edge, &mut self.fan);
-        let near_count = self.fan.len();
-        self.edges.add_fan(twin, &mut self.fan);
+        let near_count = self.gather(edge);
         let mut is_allowed = self.stays_manifold();
         if is_allowed && !self.keeps_shapes(merged.at, near_count, [from, to]) {
             // Among tiny triangles the best point can lie beyond the neighbours, and they would never go.
@@ -159,6 +218,7 @@ impl<'a> Decimator<'a> {
             && self.tolerance.as_mut().is_none_or(|it| it.admit(merged.at, &self.fan, &self.rim, [edge, twin]));
         if is_allowed {
             self.edges.collapse(edge, &self.fan[near_count..]);
+            self.done.push((edge, [from as u32, to as u32], merged.at));
             (self.quadrics[from], self.has_moved[from]) = (merged, true);
         } else {
             self.costs[edge as usize] = REFUSED;

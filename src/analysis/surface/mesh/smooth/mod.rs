@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Mesh;
 use super::topology::{Lists, Marks, is_one_loop, rims};
-use super::weld::keep_apart;
+use super::fit::moved_to;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -95,8 +95,8 @@ pub(super) fn smoothed(mesh: &Mesh, smoothing: &Smoothing, progress: &mut dyn Fn
         step(&mut positions);
         progress(done as f32 / iterations as f32);
     }
-    keep_apart(&mut positions, triangles, |vertex| mesh.vertices[vertex].position_mm);
-    Mesh::from_positions(positions, mesh.triangles.clone())
+    drop(step);
+    moved_to(mesh, positions)
 }
 
 /// Each vertex's neighbours; none for one that must not move.
