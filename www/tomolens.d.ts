@@ -41,6 +41,12 @@ export interface Tomolens {
    * that is given. Rejects if the seed lies outside the volume, or its value outside the range.
    */
   growRegion(request: { volume: string; seed: Point; range: [number, number]; phase?: number; radiusMm?: number }): Promise<Segment>;
+  /** A new segment. Where nothing plausible is found, it rejects with 'no-result' and makes none. */
+  findAnatomy(request: AnatomyRequest): Promise<Segment>;
+  /** For each point, whether its nearest voxel is in the segment. */
+  inSegment(segment: string, points: Point[]): Promise<boolean[]>;
+  /** A new surface: this one with one more finishing step. It is closed and manifold, or the call rejects with 'no-result'. */
+  editSurface(surface: string, edit: SurfaceEdit): Promise<{ id: string; triangles: number; vertices: number }>;
   /** Every segment, made here or opened from a file. What the scissors have cut away is none. */
   segments(): Promise<Segment[]>;
   /** With `images: true` the file holds the voxels too, and opens alone. */
@@ -100,6 +106,7 @@ export type ErrorCode =
   | 'invalid-request'
   | 'unknown-volume'
   | 'unknown-surface'
+  | 'unknown-segment'
   | 'unknown-command'
   | 'unknown-preset'
   | 'unknown-view'
@@ -202,6 +209,43 @@ export interface RenderRequest {
    */
   camera: { position: Point; target: Point; up: Point } & ({ heightMm: number } | { fovDegrees: number });
 }
+
+export interface AnatomyRequest {
+  volume: string;
+  /** 'inner-body' is the body without its skin and fat. It, 'lungs', 'airways' and 'bone' need a CT. */
+  structure: 'brain' | 'lungs' | 'airways' | 'body' | 'inner-body' | 'organ' | 'bone';
+  /** Of the lungs. Default both. */
+  side?: 'left' | 'right';
+  /** 'organ' and 'bone' need a point here. Further points, and those in `exclude`, correct the result. */
+  include?: Point[];
+  exclude?: Point[];
+}
+
+export interface Plane { point: Point; normal: Point }
+
+/** Lengths are from 0.05 to 100 mm. */
+export type SurfaceEdit =
+  | { mirror: Plane }
+  /** Keeps the side that `normal` points to, and caps it. */
+  | { cut: Plane }
+  /** The wall's thickness, and the diameter of the drain in each hollow's floor: default 3, and 0 for none. */
+  | { hollowMm: number; drainMm?: number }
+  /** Closes the openings up to this diameter, and fills what lies behind them. */
+  | { solidMm: number }
+  /** The least wall. */
+  | { thickenMm: number }
+  /** The width of the struts between loose parts, or of the posts of a stand. */
+  | { strutsMm: number }
+  | { standMm: number }
+  /** `reliefMm` is negative for a sunk label. Default 1. */
+  | { label: string; reliefMm?: number }
+  | { scale: number }
+  /** Centred on the z axis, and resting on z = 0. */
+  | { onBed: true }
+  /** With the surface that has this id. */
+  | { union: string }
+  | { difference: string }
+  | { intersection: string };
 
 export interface SurfaceRequest {
   volume: string;

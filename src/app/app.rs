@@ -7,10 +7,10 @@ use crate::Result;
 use crate::commands::Commands;
 use crate::document::{Document, Gestures, Redaction};
 use crate::features::{
-    Arranging, Benchmark, BlindedReading, Blueprints, Bookmarks, Closing, Comparing, Couches, CrashBackup, Exports,
-    Extraction, Features, Figures, Hanging, KeptWork, Lesions, Linking, Patients, Pictures, Plans, Preferences,
-    Presenting, PresetStore, Presets, Readings, Records, Reporting, Restoring, Saving, Segments, SurfaceFiles,
-    SurfaceMeshes, Surfaces, Surveys, Synthetic, Teaching, WorkspaceFiles,
+    Anatomy, Arranging, Benchmark, BlindedReading, Blueprints, Bookmarks, Closing, Comparing, Couches, CrashBackup,
+    Exports, Extraction, Features, Figures, Finisher, Hanging, KeptWork, Lesions, Linking, Patients, Pictures, Plans,
+    Preferences, Presenting, PresetStore, Presets, Readings, Records, Reporting, Restoring, Saving, Segments,
+    SurfaceFiles, SurfaceMeshes, Surfaces, Surveys, Synthetic, Teaching, WorkspaceFiles,
 };
 use crate::graphics::{Connection, DeviceLoss, Diagnostics, Frames, Graphics, Scenes, Screen, Textures};
 use crate::interface::{DialogKind, Interface, Tab};
@@ -70,7 +70,9 @@ pub struct App {
     pub presenting: &'static Presenting,
     pub couches: &'static Couches,
     pub segments: &'static Segments,
+    pub anatomy: &'static Anatomy,
     pub surfaces: &'static Surfaces,
+    pub finisher: &'static Finisher,
     pub meshes: &'static SurfaceMeshes,
     pub surface_files: &'static SurfaceFiles,
     pub plans: &'static Plans,
@@ -99,7 +101,14 @@ impl App {
         app.linking.start();
         app.records.start(app.interface);
         app.kept_work.start();
-        app.screen.start(|| _ = (app.document.history.track(), app.library.all.track(), app.surfaces.watched.get()));
+        app.screen.start(|| {
+            _ = (
+                app.document.history.track(),
+                app.library.all.track(),
+                app.surfaces.watched.get(),
+                app.preferences.printer(),
+            )
+        });
         app.device_loss.start(faults, why_not_webgpu);
         let Platform { clock, workers, .. } = platform;
         service(CrashBackup::new(clock, workers, app.document, app.redaction, app.workspace_files)).start();
@@ -185,14 +194,40 @@ impl App {
             saving,
         ));
         let segments = service(Segments::new(document, library, frames, compute, jobs, messages, couches));
+        let anatomy = service(Anatomy::new(document, library, segments, couches, compute, jobs));
+        let preferences = service(Preferences::new(storage, redaction, messages));
         let surfaces = service(Surfaces::new(document, library, interface));
         let blueprints = service(Blueprints::new(document, library, couches, segments));
         let extraction = service(Extraction::new(clock, library, graphics, frames, compute));
         let meshes = service(SurfaceMeshes::new(
-            clock, document, library, graphics, frames, compute, jobs, couches, surfaces, blueprints, extraction,
+            clock,
+            document,
+            library,
+            graphics,
+            frames,
+            compute,
+            jobs,
+            couches,
+            surfaces,
+            blueprints,
+            extraction,
+            preferences,
         ));
-        let surface_files =
-            service(SurfaceFiles::new(clock, library, graphics, frames, meshes, jobs, messages, saving));
+        let finisher =
+            service(Finisher::new(document, graphics, compute, jobs, messages, surfaces, meshes, preferences));
+        let surface_files = service(SurfaceFiles::new(
+            clock,
+            library,
+            graphics,
+            frames,
+            meshes,
+            jobs,
+            messages,
+            saving,
+            surfaces,
+            preferences,
+            compute,
+        ));
         let plans = service(Plans::new(document, library, graphics, frames, views, compute, jobs, messages, couches));
         let reporting = service(Reporting::new(
             system, document, redaction, library, readings, lesions, plans, patients, records, saving, compute, jobs,
@@ -233,7 +268,7 @@ impl App {
         let plan_list = EntryList::new(document, interface, messages, Tab::Plan);
         let plan_tool = service(PlanTool::new(document, library, interface, messages, plans, plan_list));
         let tool_state = service(SegmentToolState::new(library, interface));
-        let previews = service(SegmentPreviews::new(library, segments, tool_state, compute, frames, jobs));
+        let previews = service(SegmentPreviews::new(library, segments, anatomy, tool_state, compute, frames, jobs));
         let segment_tool = service(SegmentTool::new(views, segments, tool_state, previews));
         let ball_tool = service(BallTool::new(interface, synthetic));
         let tools: Vec<&'static dyn Tool> = vec![
@@ -283,12 +318,14 @@ impl App {
             figures,
             bookmarks: service(Bookmarks::new(document, interface, messages)),
             hanging,
-            preferences: service(Preferences::new(storage, redaction, messages)),
+            preferences,
             records,
             presenting,
             couches,
             segments,
+            anatomy,
             surfaces,
+            finisher,
             meshes,
             surface_files,
             plans,

@@ -17,6 +17,8 @@ pub enum Error {
     UnknownVolume(String),
     #[error("there is no surface \"{0}\"")]
     UnknownSurface(String),
+    #[error("there is no segment \"{0}\"")]
+    UnknownSegment(String),
     #[error("there is no command \"{0}\"")]
     UnknownCommand(String),
     #[error("there is no preset \"{0}\"")]
@@ -65,6 +67,7 @@ impl Error {
             Self::InvalidRequest(_) => "invalid-request",
             Self::UnknownVolume(_) => "unknown-volume",
             Self::UnknownSurface(_) => "unknown-surface",
+            Self::UnknownSegment(_) => "unknown-segment",
             Self::UnknownCommand(_) => "unknown-command",
             Self::UnknownPreset(_) => "unknown-preset",
             Self::UnknownView(_) => "unknown-view",

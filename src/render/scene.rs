@@ -71,6 +71,8 @@ pub struct MeshLayer {
     pub style: MeshStyle,
     /// Colours the vertices by these values instead of `color`.
     pub scalars: Option<Scalars>,
+    /// The scalars then lead from `color` to this, in place of their map.
+    pub highlight: Option<Color>,
     /// Draws only this many triangles, from the first on.
     pub triangle_limit: Option<u64>,
     /// Whether the crop box cuts it.
@@ -107,6 +109,7 @@ impl MeshLayer {
             opacity: 1.0,
             style: MeshStyle::default(),
             scalars: None,
+            highlight: None,
             triangle_limit: None,
             cropped: true,
             clipped: true,

@@ -11,6 +11,7 @@ mod file;
 pub mod import;
 pub mod measure;
 pub mod plan;
+pub mod printing;
 mod protocol;
 pub mod segment;
 pub mod surface;

@@ -107,6 +107,7 @@ const KINDS: &[&[WorkKind]] = &[
     crate::export::KINDS,
     crate::measure::KINDS,
     crate::plan::KINDS,
+    crate::printing::KINDS,
     crate::segment::KINDS,
     crate::surface::KINDS,
     crate::synthetic::KINDS,

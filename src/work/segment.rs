@@ -1,16 +1,22 @@
 //! Work on segments.
 
+use std::rc::{Rc, Weak};
+
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
-use tomolens_analysis::segment::{CouchSearch, Operation, Search};
+use tomolens_analysis::segment::{
+    AnatomyCache, Clicks, CouchSearch, Operation, Scan, Search, Structure, split_at_necks,
+};
 use tomolens_core::mask::Mask;
-use tomolens_core::volume::Grid;
+use tomolens_core::volume::{Grid, Volume};
 
 use crate::protocol::{WorkKind, kind};
 use crate::{Host, WithSlices, Work, WorkError, WorkerCache};
 
 pub(crate) const KINDS: &[WorkKind] = &[
     kind::<Find>(),
+    kind::<FindAnatomy>(),
+    kind::<Split>(),
     kind::<BeginCouch>(),
     kind::<WithSlices<AddCouchSlices>>(),
     kind::<FindCouch>(),
@@ -21,6 +27,22 @@ pub(crate) const KINDS: &[WorkKind] = &[
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Find {
     pub search: Search,
+    pub phase: usize,
+}
+
+/// In the volume that comes with it.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct FindAnatomy {
+    pub structure: Structure,
+    pub clicks: Clicks,
+    pub phase: usize,
+    pub couch: Option<Mask>,
+}
+
+/// A segment of the volume that comes with it.
+#[derive(Serialize, Deserialize)]
+pub struct Split {
+    pub mask: Mask,
     pub phase: usize,
 }
 
@@ -47,6 +69,33 @@ impl Work for Find {
     fn run(self, cache: &mut WorkerCache, host: &dyn Host) -> Result<Vec<Mask>, WorkError> {
         self.search
             .find_masks(cache.volume(0)?.nearest_phase(self.phase), &mut host.progress())
+            .map_err(WorkError::no_result)
+    }
+}
+
+/// With the volume, the phase and the table that it is for.
+#[derive(Default)]
+struct KeptAnatomy(AnatomyCache, Weak<Volume>, (usize, Option<Mask>));
+
+impl Work for FindAnatomy {
+    type Output = Vec<Mask>;
+
+    fn run(self, cache: &mut WorkerCache, host: &dyn Host) -> Result<Vec<Mask>, WorkError> {
+        let (volume, subject) = (cache.volume(0)?, (self.phase, self.couch.clone()));
+        let kept = cache.kept::<KeptAnatomy>();
+        if !kept.1.ptr_eq(&Rc::downgrade(&volume)) || kept.2 != subject {
+            *kept = KeptAnatomy(AnatomyCache::default(), Rc::downgrade(&volume), subject);
+        }
+        let scan = Scan { phase: volume.nearest_phase(self.phase), couch: self.couch.as_ref() };
+        kept.0.find(scan, self.structure, &self.clicks, &mut host.progress()).map_err(WorkError::no_result)
+    }
+}
+
+impl Work for Split {
+    type Output = Vec<Mask>;
+
+    fn run(self, cache: &mut WorkerCache, host: &dyn Host) -> Result<Vec<Mask>, WorkError> {
+        split_at_necks(&self.mask, cache.volume(0)?.nearest_phase(self.phase), &mut host.progress())
             .map_err(WorkError::no_result)
     }
 }

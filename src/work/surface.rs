@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::DAffine3;
 use serde::{Deserialize, Serialize};
 use tomolens_analysis::surface::mesh::{Contact, Deviation, Figures, Mesh};
-use tomolens_analysis::surface::{Fidelity, Material, PipelineCache, Recipe, Shades};
+use tomolens_analysis::surface::{Fidelity, Filling, Material, PipelineCache, Recipe, Shades};
 use tomolens_core::shared::Shared;
 
 use crate::protocol::{WorkKind, kind};
@@ -20,6 +20,7 @@ pub struct Build {
     pub recipe: Recipe,
     /// As for printing. Only then does the result tell its fidelity.
     pub keeps_size: bool,
+    pub filling: Option<Filling>,
 }
 
 impl Work for Build {
@@ -31,9 +32,9 @@ impl Work for Build {
     }
 
     fn run(self, cache: &mut WorkerCache, host: &dyn Host) -> Result<Self::Output, WorkError> {
-        let (Self { material, recipe, keeps_size }, volume) = (self, cache.volume(0).ok());
+        let (Self { material, recipe, keeps_size, filling }, volume) = (self, cache.volume(0).ok());
         let outcome = cache.kept::<PipelineCache>().with(volume.as_ref(), material, |pipeline, input| {
-            let mesh = pipeline.keeping_size(keeps_size).run(input, &recipe, &mut host.progress())?;
+            let mesh = pipeline.keeping_size(keeps_size).filling(filling).run(input, &recipe, &mut host.progress())?;
             Ok(WithMesh(keeps_size.then(|| pipeline.fidelity(input, &recipe)).transpose()?, Shared(mesh)))
         });
         outcome.map_err(WorkError::no_result)
@@ -53,10 +54,10 @@ impl Work for Compare {
     }
 
     fn run(self, cache: &mut WorkerCache, host: &dyn Host) -> Result<Self::Output, WorkError> {
-        let (Self(Build { material, recipe, keeps_size }), volume) = (self, cache.volume(0).ok());
+        let (Self(Build { material, recipe, keeps_size, filling }), volume) = (self, cache.volume(0).ok());
         let cached = cache.kept::<PipelineCache>();
         let outcome = cached.with(volume.as_ref(), material, |pipeline, input| {
-            pipeline.keeping_size(keeps_size).deviation(input, &recipe, &mut host.progress())
+            pipeline.keeping_size(keeps_size).filling(filling).deviation(input, &recipe, &mut host.progress())
         });
         outcome.map(|(deviation, distances)| (deviation, Shades::of_distances(distances))).map_err(WorkError::no_result)
     }

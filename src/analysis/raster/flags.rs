@@ -10,7 +10,11 @@ impl Raster<bool> {
     pub fn of_mask(mask: &Mask, lattice: Lattice) -> Self {
         let mut flags = Self::filled(lattice, false);
         let pixels = flags.strides()[2];
-        flags.values.chunks_exact_mut(pixels).enumerate().for_each(|(slice, flags)| mask.paint_slice(slice, flags, true));
+        flags
+            .values
+            .chunks_exact_mut(pixels)
+            .enumerate()
+            .for_each(|(slice, flags)| mask.paint_slice(slice, flags, true));
         flags
     }
 
@@ -61,7 +65,10 @@ impl Raster<bool> {
     pub fn large_parts(&self, least_share: f64) -> Self {
         self.as_mask(|mask, grid| {
             let parts = islands(mask, grid, Reach::Volume);
-            Mask::of_islands(mask.size(), parts.iter().take_while(|it| it.volume_ml >= least_share * parts[0].volume_ml))
+            Mask::of_islands(
+                mask.size(),
+                parts.iter().take_while(|it| it.volume_ml >= least_share * parts[0].volume_ml),
+            )
         })
     }
 
@@ -75,11 +82,13 @@ impl Raster<bool> {
         let (mut filled, most) = (self.clone(), most_mm2 / self.cell_mm().powi(2));
         for axis in axes {
             let others = [usize::from(axis == 0), 2 - usize::from(axis == 2)];
-            let ([across, down], [width, height]) = (others.map(|it| self.strides()[it]), others.map(|it| self.size()[it]));
+            let ([across, down], [width, height]) =
+                (others.map(|it| self.strides()[it]), others.map(|it| self.size()[it]));
             let mut plane = Vec::with_capacity(width * height);
             for first in (0..self.size()[axis]).map(|index| index * self.strides()[axis]) {
                 plane.clear();
-                (0..height).for_each(|row| plane.extend((0..width).map(|column| self[first + row * down + column * across])));
+                (0..height)
+                    .for_each(|row| plane.extend((0..width).map(|column| self[first + row * down + column * across])));
                 for (row, columns) in holes_of(&plane, width, most) {
                     columns.for_each(|column| filled[first + row * down + column * across] = true);
                 }
@@ -131,6 +140,7 @@ fn holes_of(plane: &[bool], width: usize, most: f32) -> Vec<(usize, std::ops::Ra
         }
         above = first_of_row;
     }
-    let is_hole = |run: &usize| Some(areas[root(&mut parents, *run)]).is_some_and(|area| area.is_finite() && area <= most);
+    let is_hole =
+        |run: &usize| Some(areas[root(&mut parents, *run)]).is_some_and(|area| area.is_finite() && area <= most);
     (0..runs.len()).filter(is_hole).map(|run| runs[run].clone()).collect()
 }

@@ -23,7 +23,11 @@ pub fn redistance(field: &mut Raster<f32>, [inside_mm, outside_mm]: [f32; 2]) {
     }
     let mut due = Vec::from_iter(border.into_iter().map(|(cell, _)| cell as u32));
     for turn in 0..queues.len() {
-        due.extend(std::mem::take(&mut queues[turn]).into_iter().filter(|&it| !std::mem::replace(&mut is_settled[it as usize], true)));
+        due.extend(
+            std::mem::take(&mut queues[turn])
+                .into_iter()
+                .filter(|&it| !std::mem::replace(&mut is_settled[it as usize], true)),
+        );
         for cell in due.drain(..).map(|cell| cell as usize) {
             for next in strides.into_iter().flat_map(|stride| [cell - stride, cell + stride]) {
                 if is_settled[next] || !inner.contains(&next) {
@@ -51,7 +55,9 @@ fn distance_at_border(field: &Raster<f32>, cell: usize, strides: [usize; 3]) -> 
     }
     let slope = pairs.map(|[before, after]| match [before, after].map(is_across) {
         [false, false] => (after - before).abs() / 2.0,
-        sides => ([before, after].into_iter().zip(sides)).map(|(it, counts)| (it - own).abs() * f32::from(counts)).fold(0.0, f32::max),
+        sides => ([before, after].into_iter().zip(sides))
+            .map(|(it, counts)| (it - own).abs() * f32::from(counts))
+            .fold(0.0, f32::max),
     });
     Some(own.abs() / Vec3::from_array(slope).length())
 }

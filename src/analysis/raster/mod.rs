@@ -10,9 +10,9 @@ use std::ops::{Index, IndexMut};
 
 pub use distance::{depths, distances_to};
 use glam::{DAffine3, DVec3};
+pub use marching::redistance;
 use tomolens_core::mask::{Region, Voxel};
 use tomolens_core::volume::{Grid, Lattice};
-pub use marching::redistance;
 pub use watershed::flood;
 
 #[derive(Clone)]
@@ -148,7 +148,8 @@ impl<T: Copy> Raster<T> {
     pub fn padded(&self, [before, after]: [[usize; 3]; 2], value: T) -> Self {
         let shift = DAffine3::from_translation(before.map(|count| -(count as f64)).into());
         let size = std::array::from_fn(|axis| before[axis] + self.size()[axis] + after[axis]);
-        let mut padded = Self::filled(Lattice { size, patient_from_voxel: self.lattice.patient_from_voxel * shift }, value);
+        let mut padded =
+            Self::filled(Lattice { size, patient_from_voxel: self.lattice.patient_from_voxel * shift }, value);
         for (values, (row, slice)) in self.values.chunks_exact(self.size()[0]).zip(Region::whole(self.size()).rows()) {
             let first = padded.cell([before[0], before[1] + row, before[2] + slice]);
             padded.values[first..][..values.len()].copy_from_slice(values);

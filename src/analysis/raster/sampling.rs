@@ -26,7 +26,10 @@ impl Field for Part<'_> {
         phase.write_finite_values(region.start[2] + slice, whole_slice);
         left_out.inspect(|mask| mask.paint_slice(region.start[2] + slice, whole_slice, phase.volume.range().min));
         let rows = whole_slice.chunks_exact(phase.volume.grid().size()[0]).skip(region.start[1]);
-        values.chunks_exact_mut(region.size()[0]).zip(rows).for_each(|(own, row)| own.copy_from_slice(&row[region.along(0)]));
+        values
+            .chunks_exact_mut(region.size()[0])
+            .zip(rows)
+            .for_each(|(own, row)| own.copy_from_slice(&row[region.along(0)]));
     }
 }
 
@@ -114,8 +117,8 @@ impl Raster<f32> {
             for column in region.along(0) {
                 let place = first + step * column as f32;
                 let nearest = self[self.cell((place.min(last) + 0.5).to_array().map(|index| index as usize))];
-                let is_inside = nearest > 1.0 - CERTAIN
-                    || nearest > CERTAIN && holds(self.between(place), [column, row, slice]);
+                let is_inside =
+                    nearest > 1.0 - CERTAIN || nearest > CERTAIN && holds(self.between(place), [column, row, slice]);
                 words[column / 64] |= u64::from(is_inside) << (column % 64);
             }
         }

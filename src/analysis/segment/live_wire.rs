@@ -39,8 +39,8 @@ pub fn live_wire(phase: Phase, window: Window, axes: [DVec3; 2], [from, to]: [DV
     // The bits of positive floats are in the floats' order.
     while let Some(Reverse((bits, own))) = queue.pop().filter(|next| next.0.1 != goal) {
         if bits != costs[own].to_bits() {
- continue;
-}
+            continue;
+        }
         for by in STEPS {
             let next = node((place(own) + by).clamp(IVec2::ZERO, size - 1));
             let edge = (slopes[own] + slopes[next]).perp_dot(by.as_vec2().normalize()).abs() / 2.0 / steepest;
@@ -73,7 +73,8 @@ pub fn onto_edge(phase: Phase, window: Window, axes: [DVec3; 2], point: DVec3, r
 
 /// From 0 to 1, and 0 outside the volume.
 fn grey(phase: Phase, window: Window, point: DVec3) -> f32 {
-    let value = phase.volume.grid().nearest_voxel(point).map(|voxel| value_at(phase, voxel)).filter(|it| it.is_finite());
+    let value =
+        phase.volume.grid().nearest_voxel(point).map(|voxel| value_at(phase, voxel)).filter(|it| it.is_finite());
     value.map_or(0.0, |value| ((value - window.low()) / window.width).clamp(0.0, 1.0) as f32)
 }
 
@@ -82,13 +83,5 @@ fn slope(grey_at: impl Fn(IVec2) -> f32) -> Vec2 {
     STEPS.into_iter().map(|by| by.as_vec2() * grey_at(by) / by.abs().element_sum() as f32).sum()
 }
 
-const STEPS: [IVec2; 8] = [
-    IVec2::X,
-    IVec2::Y,
-    IVec2::NEG_X,
-    IVec2::NEG_Y,
-    IVec2::ONE,
-    IVec2::NEG_ONE,
-    IVec2::new(1, -1),
-    IVec2::new(-1, 1),
-];
+const STEPS: [IVec2; 8] =
+    [IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y, IVec2::ONE, IVec2::NEG_ONE, IVec2::new(1, -1), IVec2::new(-1, 1)];

@@ -31,7 +31,8 @@ pub fn grown_from_seeds(seeds: &[Mask], phase: Phase, progress: Progress) -> Vec
 /// Of what [`grown_from_seeds`] has given, the one that surrounds the others: it holds most of the box's corners.
 pub fn background_among(grown: &[Mask]) -> Option<usize> {
     let Region { start, end } = grown.iter().filter_map(Mask::bounds).reduce(Region::union)?;
-    let corners = Region::whole([2; 3]).voxels().map(|far| [0, 1, 2].map(|axis| [start[axis], end[axis] - 1][far[axis]]));
+    let corners =
+        Region::whole([2; 3]).voxels().map(|far| [0, 1, 2].map(|axis| [start[axis], end[axis] - 1][far[axis]]));
     let corners = Vec::from_iter(corners);
     grown.iter().position(|mask| corners.iter().filter(|&&corner| mask.get(corner)).count() > corners.len() / 2)
 }

@@ -71,7 +71,12 @@ impl<S: PartialEq + Copy> KeptMesh<S> {
         output
     }
 
-    pub fn try_after<E>(&mut self, input: Arc<Mesh>, setting: Option<S>, run: impl FnOnce(&Mesh, S) -> Result<Mesh, E>) -> Result<Arc<Mesh>, E> {
+    pub fn try_after<E>(
+        &mut self,
+        input: Arc<Mesh>,
+        setting: Option<S>,
+        run: impl FnOnce(&Mesh, S) -> Result<Mesh, E>,
+    ) -> Result<Arc<Mesh>, E> {
         self.0.take_if(|(from, with, _)| !Arc::ptr_eq(from, &input) || setting.is_some_and(|it| it != *with));
         let Some(setting) = setting else { return Ok(input) };
         let output = match self.0.take() {

@@ -126,7 +126,9 @@ impl Pipeline {
         let least = if self.filling.is_some() { LEAST_SOLID_TRIANGLES } else { LEAST_TRIANGLES };
         let goal = recipe.decimation.active().map(|goal| match goal {
             // A solid has finer cells, so the share is of what it was made from.
-            Decimation::Share(share) if self.keeps_size => Decimation::Triangles(((share * chosen_count as f64).round() as u32).max(least)),
+            Decimation::Share(share) if self.keeps_size => {
+                Decimation::Triangles(((share * chosen_count as f64).round() as u32).max(least))
+            }
             _ => goal,
         });
         let mesh = self.decimated.after(mesh, goal, decimate);
@@ -193,7 +195,12 @@ impl Pipeline {
         self.of_reference(recipe).filling(filling).up_to_filling(input, &recipe.reference(), progress)
     }
 
-    fn up_to_filling(&mut self, input: Input, recipe: &Recipe, progress: &mut dyn FnMut(f32)) -> Result<Arc<Mesh>, SurfaceError> {
+    fn up_to_filling(
+        &mut self,
+        input: Input,
+        recipe: &Recipe,
+        progress: &mut dyn FnMut(f32),
+    ) -> Result<Arc<Mesh>, SurfaceError> {
         let mesh = self.up_to_parts(input, recipe, progress)?;
         Ok(self.filled.try_after(mesh, self.filling, |mesh, filling| filling.applied_to(mesh, progress))?)
     }
@@ -240,7 +247,8 @@ impl Pipeline {
             return Ok(Arc::clone(mesh));
         }
         // The old meshes make room for the new.
-        (self.extracted, self.parts, self.filled, self.decimated, self.smoothed, self.fitted, self.confined) = Default::default();
+        (self.extracted, self.parts, self.filled, self.decimated, self.smoothed, self.fitted, self.confined) =
+            Default::default();
         let mut field: Box<dyn Field + '_> = field().ok_or(settings.empty())?;
         if let Some(blur_mm) = blur_mm {
             field = Box::new(self.blurred.of(blur_mm, Filtered::gaussian(field, blur_mm)?));

@@ -2,6 +2,7 @@
 //!
 //! The page publishes it as `window.tomolens`. `www/tomolens.d.ts` describes it, and a test holds that to this.
 
+mod anatomy;
 mod driving;
 mod files;
 mod images;
@@ -95,6 +96,9 @@ calls! {
     "extractSurface" => models::extract_surface(request),
     "exportSurface" => models::export_surface(surface, format),
     "growRegion" => models::grow_region(request),
+    "findAnatomy" => anatomy::find_anatomy(request),
+    "inSegment" => anatomy::in_segment(segment, points),
+    "editSurface" => anatomy::edit_surface(surface, edit),
     "segments" => models::segments(),
     "saveWorkspace" => volumes::save_workspace(options),
     "exportVolume" => files::export_volume(volume, format, options),

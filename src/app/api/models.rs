@@ -7,7 +7,7 @@ use tomolens_analysis::surface::mesh::{Decimation, Parts, Ring, Smoother, Smooth
 use tomolens_analysis::surface::{Recipe, Stage};
 use tomolens_core::volume::Grid;
 use tomolens_document::workspace::segments::{Change, Segment};
-use tomolens_document::workspace::surfaces::{Level, Printing, Source, Surface, SurfaceId};
+use tomolens_document::workspace::surfaces::{Finishing, Level, Printing, Source, Surface, SurfaceId};
 use tomolens_formats::export::meshes::Format;
 use tomolens_work::segment::Find;
 
@@ -37,10 +37,10 @@ struct SmoothingRequest {
 }
 
 impl SurfaceRequest {
-    fn recipe(&self, grid: &Grid) -> Result<Recipe> {
+    fn recipe(&self, grid: &Grid, is_solid: bool) -> Result<Recipe> {
         let mut recipe = Recipe::plain_for(grid);
         if self.ready_to_print == Some(true) {
-            recipe = recipe.ready_to_print(grid);
+            recipe = if is_solid { recipe.ready_to_fill(grid) } else { recipe.ready_to_print(grid) };
         }
         if let Some(count) = self.largest {
             require(count > 0, "largest must be 1 or more")?;
@@ -66,23 +66,33 @@ pub async fn extract_surface(app: &'static App, request: SurfaceRequest) -> Resu
     require(request.level.is_finite(), "level must be a finite number")?;
     let series = series_of(app, &request.volume)?;
     let level = Level::above(request.level, phase_of(&series, request.phase)?);
-    let (recipe, when_off) = (request.recipe(series.volume.grid())?, Recipe::plain_for(series.volume.grid()));
+    let mut finishing = Finishing::default();
+    finishing.solid_mm.on =
+        request.ready_to_print == Some(true) && app.surfaces.is_bone(&series, &Source::Level(level));
+    let (recipe, when_off) =
+        (request.recipe(series.volume.grid(), finishing.solid_mm.on)?, Recipe::plain_for(series.volume.grid()));
     let surface = Surface {
         source: Source::Level(Level { is_trimmed: request.trim == Some(true), ..level }),
         recipe,
+        finishing,
         printing: (request.ready_to_print == Some(true)).then_some(Printing { is_on: true, when_off, when_on: recipe }),
         visible: request.show.unwrap_or(true),
         ..app.surfaces.at_level(&series, request.level)
     };
+    add_surface(app, surface).await
+}
+
+/// Once its mesh has been made.
+pub(super) async fn add_surface(app: &'static App, surface: Surface) -> Result<Reply> {
     let make = async |progress: Option<&_>| {
         app.graphics.on_tested_device(async || app.meshes.finished(&surface, progress).await).await
     };
-    let mesh = match surface.recipe.is_plain() {
+    let mesh = match surface.recipe.is_plain() && !surface.finishing.is_in_effect() {
         true => make(None).await?,
         false => app.jobs.run("Making the surface", async |progress| make(Some(progress)).await).await?,
     };
     // It may have been closed meanwhile.
-    series_of(app, &request.volume)?;
+    let series = series_of(app, &volume_id(surface.series))?;
     if surface.visible && !app.document.with(|workspace| workspace.shows(series.id)) {
         app.library.show(series.id, None);
     }
@@ -92,9 +102,12 @@ pub async fn extract_surface(app: &'static App, request: SurfaceRequest) -> Resu
 }
 
 pub async fn export_surface(app: &'static App, id: String, format: Format) -> Result<Reply> {
+    app.surface_files.file(&[surface_of(app, id)?], format, None).await.map(Reply::File)
+}
+
+pub(super) fn surface_of(app: &App, id: String) -> Result<Surface> {
     let number = id.strip_prefix("surface-").and_then(|number| number.parse().ok());
-    let surface = number.and_then(|number| app.surfaces.get(SurfaceId(number))).ok_or(Error::UnknownSurface(id))?;
-    app.surface_files.file(&[surface], format, None).await.map(Reply::File)
+    number.and_then(|number| app.surfaces.get(SurfaceId(number))).ok_or(Error::UnknownSurface(id))
 }
 
 #[derive(Deserialize)]
@@ -127,7 +140,7 @@ pub async fn segments(app: &'static App) -> Result<Reply> {
     })))
 }
 
-fn describe(app: &App, Segment { id, name, series, mask, .. }: &Segment) -> Option<serde_json::Value> {
+pub(super) fn describe(app: &App, Segment { id, name, series, mask, .. }: &Segment) -> Option<serde_json::Value> {
     let volume_ml =
         app.library.listed(*series)?.facts().map(|it| (!it.info.unscaled).then(|| mask.volume_ml(it.grid)))?;
     let id = format!("segment-{}", id.0);

@@ -1,7 +1,7 @@
 //! The segment tools, and what changes the chosen segment as a whole.
 
 use glam::DVec2;
-use tomolens_analysis::segment::{Operation, Reach};
+use tomolens_analysis::segment::{Operation, Reach, Structure};
 use tomolens_core::mask::Mask;
 use tomolens_core::view::{Plane, SliceView};
 use tomolens_document::workspace::Command;
@@ -9,14 +9,14 @@ use tomolens_document::workspace::segments::{Change, Segment, SegmentId};
 
 use super::{Action, action, action_on, focused, focused_stack, id_of};
 use crate::App;
-use crate::features::SEGMENT_FILES;
+use crate::features::{Anatomy, SEGMENT_FILES};
 use crate::interface::Tab;
 use crate::library::OpenSeries;
 use crate::reactive::*;
 use crate::tools::{SegmentMode, SegmentSettings};
 
 pub(super) fn actions() -> Vec<Action> {
-    [tools(), of_chosen(), refining()].concat()
+    [finding(), tools(), of_chosen(), refining()].concat()
 }
 
 fn chosen(app: &App) -> Option<Segment> {
@@ -44,8 +44,37 @@ fn shown(app: &App) -> Option<Shown> {
     }
 }
 
+fn finding() -> Vec<Action> {
+    let find = |structure: Structure, synonyms| {
+        let (id, title) = (id_of("find", structure.name()), format!("Find the {}", structure.name().to_lowercase()));
+        let subject = move |app| focused(app).filter(|series| Anatomy::suits(structure, series));
+        action_on(subject, id, title, move |app, series| {
+            app.interface.open_tab(Tab::Segment);
+            app.anatomy.find(series, structure);
+        })
+        .also(synonyms)
+    };
+    vec![
+        find(Structure::Brain, "skull stripping cortex anatomy"),
+        find(Structure::Lungs, "left right anatomy"),
+        find(Structure::Airways, "trachea bronchi anatomy"),
+        find(Structure::Body, "outline external anatomy"),
+        find(Structure::InnerBody, "muscle peel anatomy"),
+    ]
+}
+
+/// Makes the segment of the preview, and of that a surface that is ready to print.
+fn make_model(app: &'static App, series: OpenSeries) {
+    app.segment_tool.accept();
+    let Some(segment) = filled(app) else { return };
+    app.surfaces.add_of_segment(segment.id);
+    let surface = app.surfaces.chosen(series.id).filter(|it| !it.is_ready_to_print(series.volume.grid()));
+    surface.into_iter().for_each(|surface| app.surfaces.switch_printing(&series, surface));
+    app.interface.open_tab(Tab::Surface);
+}
+
 fn tools() -> Vec<Action> {
-    let modes = SegmentMode::ALL.map(|mode| {
+    let modes = SegmentMode::all().map(|mode| {
         let synonyms = match mode {
             SegmentMode::Grow => "grow growing wand flood fill",
             SegmentMode::Threshold => "range mask",
@@ -53,8 +82,10 @@ fn tools() -> Vec<Action> {
             SegmentMode::Bone => "hide subtract",
             SegmentMode::Brush => "paint draw",
             SegmentMode::Eraser => "erase rub",
-            SegmentMode::Outline => "contour polygon lasso draw",
+            SegmentMode::Outline => "contour polygon lasso draw live wire magnetic",
             SegmentMode::Scissors => "cut lasso sculpt",
+            SegmentMode::Click(Structure::Bone) => "one click jaw mandible femur joint anatomy",
+            SegmentMode::Click(_) => "one click liver kidney spleen bladder anatomy",
         };
         action(id_of("segment", mode.name()), format!("Segment: {}", mode.name()), move |app| {
             app.segment_tool.state.take(mode)
@@ -84,6 +115,9 @@ fn tools() -> Vec<Action> {
             .tool_keys(&["Enter"])
             .when(move |app| has_preview(app) || app.segment_tool.line.read().is_some())
             .also("make the segment"),
+        action_on(focused, "make-model", "Make a model to print of the preview", make_model)
+            .when(has_preview)
+            .also("stl"),
         combining("add-preview", "Add the preview to the chosen segment", Mask::union),
         combining("take-preview", "Take the preview from the chosen segment", Mask::difference),
         action_on(focused, "suggest-range", "Let a click suggest the range again", |app, series| {
@@ -96,7 +130,7 @@ fn tools() -> Vec<Action> {
             .tool_keys(&["Escape"])
             .when(is_in_hand),
     ];
-    modes.into_iter().chain(others).collect()
+    modes.chain(others).collect()
 }
 
 fn of_chosen() -> Vec<Action> {
@@ -168,7 +202,7 @@ fn refining() -> Vec<Action> {
         .also("morphology closing pits"),
         refine("Smooth", "smoothing", |set, _| Operation::Smooth(set.margin_mm)),
         refine("Keep largest", "keeping the largest island", |_, _| Operation::KeepLargest).also("islands components"),
-        refine("Split", "splitting", |_, _| Operation::Split).also("islands components"),
+        refine("Split", "splitting", |_, _| Operation::Split).also("islands components joints necks separate"),
         refine("Remove small", "removing small islands", |set, _| Operation::RemoveSmall(set.least_island_ml))
             .also("islands components"),
         refine("Fill holes", "filling holes", |set, _| {

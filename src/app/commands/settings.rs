@@ -128,8 +128,12 @@ const SETTINGS: &[(Tab, &str, &[&str])] = &[
             "Follow the image's edges",
             "Placing: shift turn move model implant",
             "Show the volume too",
+            "Make it solid: wrap tunnels marrow",
+            "Save it: on the bed patient coordinates",
         ],
     ),
+    (Tab::Surface, "Finishing", &["Finishing steps: label text wall plane"]),
+    (Tab::Surface, "Printer", &["Build volume: bed size", "Least wall: thickness"]),
     (
         Tab::Surface,
         "Stages",

@@ -1,8 +1,8 @@
 //! Making and saving surfaces.
 
 use glam::DVec3;
-use tomolens_document::workspace::Command;
-use tomolens_document::workspace::surfaces::{Change, Model, Source, Surface};
+use tomolens_analysis::surface::{Label, Step};
+use tomolens_document::workspace::surfaces::{Model, Source, Surface};
 use tomolens_formats::export::meshes::Format;
 
 use super::{Action, action, action_on, focused, focused_stack, id_of};
@@ -26,7 +26,7 @@ fn show(app: &App, surface: Surface) {
 }
 
 pub(super) fn actions() -> Vec<Action> {
-    [making(), models(), saving()].concat()
+    [making(), finishing(), models(), saving()].concat()
 }
 
 fn making() -> Vec<Action> {
@@ -39,9 +39,8 @@ fn making() -> Vec<Action> {
             app.surfaces.add(app.surfaces.at_level(&series, app.surfaces.next_level(&series)));
         })
         .also("mesh model stl isosurface marching cubes bone skin print"),
-        action_on(printable, "ready-to-print", "Ready to print on or off", |app, (series, mut surface)| {
-            surface.switch_printing(series.volume.grid());
-            show(app, surface);
+        action_on(printable, "ready-to-print", "Ready to print on or off", |app, (series, surface)| {
+            app.surfaces.switch_printing(&series, surface)
         })
         .on_while(move |app| printable(app).is_some_and(|(series, it)| it.is_ready_to_print(series.volume.grid())))
         .also("3d printing solid stl"),
@@ -49,13 +48,41 @@ fn making() -> Vec<Action> {
         action_on(chosen, "hide-surface", "Hide or show the surface", |app, surface| {
             app.document.send(Surface { visible: !surface.visible, ..surface }.into())
         }),
-        action_on(chosen, "delete-surface", "Delete the surface", |app, it| {
-            app.document.send(Command::Surfaces(Change::Remove(it.id)))
-        })
-        .also("remove"),
+        action_on(chosen, "delete-surface", "Delete the surface", |app, it| app.finisher.delete(it.id)).also("remove"),
         action("stop-picking-part", "Stop picking a part", |app| app.interface.put_down(PartTool::ID))
             .tool_keys(&["Escape"])
             .when(|app| app.interface.has_in_hand(PartTool::ID)),
+    ]
+}
+
+fn finishing() -> Vec<Action> {
+    let adding = |title: &str, step: Step| {
+        action_on(chosen, id_of("finish", step.name()), title, move |app, surface| {
+            app.interface.open_tab(Tab::Surface);
+            app.finisher.add(surface, step.clone());
+        })
+    };
+    let combinable = |app: &'static App| chosen(app).and_then(|it| Some((app.finisher.combination(&it)?, it)));
+    vec![
+        adding("Label the model", Step::Label(Label::new(String::new()))).also("text emboss engrave raised sunk name"),
+        adding("Hollow the model", Step::Hollow { wall_mm: 2.0, drain_mm: 3.0 }).also("shell drain resin"),
+        adding("Join the model's loose parts by struts", Step::Struts { width_mm: 3.0 }).also("connect pins rods"),
+        adding("Put the model on a stand", Step::Stand { post_mm: 6.0 }).also("base plate pedestal"),
+        adding("Scale the model", Step::Scale { factor: 1.0 }).also("size enlarge shrink"),
+        adding("Make the model solid", Step::Fill { size_mm: 4.0 }).also("wrap close tunnels marrow"),
+        action_on(chosen, "finish-thicken", "Thicken the model's thin walls", |app, it| app.finisher.thicken(it)),
+        action_on(chosen, "finish-mirror", "Mirror the model", |app, it| app.finisher.mirror(it)).also("symmetry flip"),
+        action_on(
+            |app| focused(app).zip(chosen(app)),
+            "finish-cut",
+            "Cut the model by a plane",
+            |app, (series, it)| app.finisher.cut(&series, it),
+        )
+        .also("osteotomy half cap"),
+        action_on(combinable, "finish-combine", "Combine the model with another surface", |app, (step, it)| {
+            app.finisher.add(it, step)
+        })
+        .also("boolean union difference intersection implant"),
     ]
 }
 

@@ -1,5 +1,6 @@
 //! The kinds of work that a user does, a module each.
 
+mod anatomy;
 mod backups;
 mod benchmark;
 mod blinded;
@@ -27,6 +28,7 @@ mod workspace_files;
 
 use std::cell::OnceCell;
 
+pub use anatomy::Anatomy;
 pub use backups::{CrashBackup, KeptWork, WorkOffer};
 pub use benchmark::Benchmark;
 pub use blinded::BlindedReading;
@@ -38,7 +40,7 @@ pub use figures::{Background, FigureStyle, Figures};
 pub use lesions::{Course, FollowUp, Lesions};
 pub use pictures::{Destination, Pictures};
 pub use plans::{Crossing, Plans, Structure, crossings, plan_figures, plan_report};
-pub use preferences::{Preferences, SavedLayout};
+pub use preferences::{Preferences, Printer, SavedLayout};
 pub use presenting::Presenting;
 pub use presets::{PresetFormat, PresetStore, Presets};
 pub use readings::{Curve, Curves, NOT_THERE, Reading, Readings, Region, Row, Surveys, Values};
@@ -47,7 +49,9 @@ pub use report::{REPORT_FOOTER, REPORT_TITLE, Reporting, Section, Table};
 pub use restoring::{PartialWorkspace, Restoring, WaitingWorkspace};
 pub use saving::Saving;
 pub use segments::{Couch, Couches, Segments};
-pub use surfaces::{Blueprints, Extraction, Halt, Legend, SurfaceFiles, SurfaceMeshes, SurfaceReport, Surfaces};
+pub use surfaces::{
+    Blueprints, Extraction, Finisher, Halt, Legend, SurfaceFiles, SurfaceMeshes, SurfaceReport, Surfaces, faults_text,
+};
 pub use synthetic::Synthetic;
 pub use teaching::{LessonRequest, Teaching};
 use tomolens_core::ids::SeriesId;

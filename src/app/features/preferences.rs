@@ -1,4 +1,4 @@
-//! The user's own layouts and windows, in the browser's storage, which all tabs share.
+//! The user's own layouts, windows and printer, in the browser's storage, which all tabs share.
 
 use derive_new::new;
 use serde::{Deserialize, Serialize};
@@ -43,12 +43,39 @@ struct SavedWindow {
     window: Window,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Printer {
+    /// Its build volume's width, depth and height.
+    pub size_mm: [f64; 3],
+    pub least_wall_mm: f64,
+    /// Or else a model for print is saved in the patient's coordinates.
+    pub saves_on_bed: bool,
+}
+
+impl Default for Printer {
+    fn default() -> Self {
+        Self { size_mm: [250.0, 210.0, 210.0], least_wall_mm: 1.0, saves_on_bed: true }
+    }
+}
+
+impl Printer {
+    pub const WALLS_MM: [f64; 2] = [0.1, 10.0];
+
+    /// As it stands, or turned by a quarter on the bed.
+    pub fn has_room_for(&self, [width, depth, height]: [f64; 3]) -> bool {
+        let [across, back, up] = self.size_mm;
+        height <= up && width.max(depth) <= across.max(back) && width.min(depth) <= across.min(back)
+    }
+}
+
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 struct Stored {
     version: u32,
     layouts: Vec<SavedLayout>,
     windows: Vec<SavedWindow>,
+    printer: Printer,
 }
 
 #[derive(new)]
@@ -91,7 +118,9 @@ impl Preferences {
                 && views.len() == layout.count()
                 && views.iter().all(|it| it.kind.is_sound() && it.settings.is_sound())
         };
-        let is_sound = stored.layouts.iter().all(is_sound) && stored.windows.iter().all(|it| it.window.width > 0.0);
+        let is_sound = stored.layouts.iter().all(is_sound)
+            && stored.windows.iter().all(|it| it.window.width > 0.0)
+            && (Printer::WALLS_MM[0]..=Printer::WALLS_MM[1]).contains(&stored.printer.least_wall_mm);
         is_sound.then_some(stored).ok_or(Error::Unavailable("one of them is out of range"))
     }
 
@@ -105,6 +134,14 @@ impl Preferences {
             self.messages.fault("This will last only until the page closes", &error);
         }
         self.stored.set(stored);
+    }
+
+    pub fn printer(&self) -> Printer {
+        self.stored.read().printer
+    }
+
+    pub fn set_printer(&self, printer: Printer) {
+        self.change(|stored| stored.printer = printer);
     }
 
     /// Anonymous mode shows a number in place of what the user has typed.

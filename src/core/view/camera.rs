@@ -119,6 +119,12 @@ impl Camera {
         front.turned(-0.42, 0.5, 0.0).zoomed(0.78 * framed.diagonal_mm() / shown.diagonal_mm().max(1e-3))
     }
 
+    /// From the same side, filled by `shown` and turning about its middle.
+    pub fn framing(self, framed: Bounds, shown: Bounds) -> Self {
+        let whole = Self { pivot_mm: shown.center() - framed.center(), zoom: 1.0, ..self };
+        whole.zoomed(whole.height_mm(framed, DVec2::ONE) / (1.15 * whole.height_mm(shown, DVec2::ONE)).max(1e-3))
+    }
+
     pub fn zoomed(self, factor: f64) -> Self {
         Self { zoom: (self.zoom * factor).clamp(0.2, 50.0), ..self }
     }

@@ -170,7 +170,7 @@ impl Look {
             rendering: Rendering::default(),
             volume_visible: true,
             crosshair_in_slices: volume.is_stack() && !volume.info.is_read_as_acquired(),
-            crosshair_in_3d: true,
+            crosshair_in_3d: false,
             switched_off: SwitchedOff::default(),
             image_turn: ImageTurn::default(),
             hidden: Hidden::default(),

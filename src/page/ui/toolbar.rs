@@ -150,7 +150,7 @@ fn ToolMenus() -> impl IntoView {
                 </Menu>
             </div>
             <Menu label="Segment" disabled=Signal::derive(move || !app.segment_tool.state.can_take(SegmentMode::Brush))>
-                {SegmentMode::ALL.map(|mode| item("segment", mode.name()))}
+                {SegmentMode::all().map(|mode| item("segment", mode.name())).collect_view()}
             </Menu>
         </div>
     }

@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, Mat4, Vec3, Vec4};
+use tomolens_core::transfer::Blend;
 
 use crate::camera::CameraUniform;
 use crate::{MeshLayer, Scene};
@@ -36,8 +37,10 @@ impl DrawParams {
         let crop = scene.rendering.crop.filter(|_| layer.cropped);
         let [crop_min, crop_max] = crop.map_or([Vec3::MIN, Vec3::MAX], |crop| [crop.min.as_vec3(), crop.max.as_vec3()]);
         let [low, high] = layer.scalars.as_ref().map_or([0.0, 1.0], |scalars| scalars.range);
-        let stop = |index: usize| {
-            layer.scalars.as_ref().map_or(layer.color, |scalars| scalars.map.color(index as f32 / MAP_LAST as f32))
+        let stop = |share: f32| match (&layer.scalars, layer.highlight) {
+            (Some(_), Some(highlight)) => layer.color.mix(highlight, share, Blend::Rgb),
+            (Some(scalars), None) => scalars.map.color(share),
+            (None, _) => layer.color,
         };
         Self {
             scene_from_patient: DMat4::from(layer.scene_from_patient).as_mat4(),
@@ -50,7 +53,7 @@ impl DrawParams {
             crop_max,
             first_vertex,
             range: [low, if high == low { low + 1.0 } else { high }],
-            map: std::array::from_fn(|index| stop(index).with_alpha(1.0)),
+            map: std::array::from_fn(|index| stop(index as f32 / MAP_LAST as f32).with_alpha(1.0)),
             ..self
         }
     }

@@ -24,7 +24,8 @@ pub(super) fn airway_tree(scan: Scan, lungs: &Raster<bool>, middle_x: f64, cell_
     let corners = lungs.lattice.corners();
     let top_z = lungs.members().map(|cell| lungs.center(cell).z).reduce(f64::max)?;
     let mean = lungs.members().step_by(11).map(|cell| lungs.center(cell).extend(1.0)).sum::<glam::DVec4>();
-    let values = scan.raster(Some(Region::around(scan.phase.volume.grid(), &corners, 0.0)), cell_mm, MOST_CELLS).ok()?;
+    let values =
+        scan.raster(Some(Region::around(scan.phase.volume.grid(), &corners, 0.0)), cell_mm, MOST_CELLS).ok()?;
     let seed = trachea(&values, DVec3::new(middle_x, mean.y / mean.w, top_z))?;
     let tree = grown_from(&values, seed)?;
     let tree = tree.cropped(tree.bounds_where(|it| it, 4.0)?);
@@ -39,7 +40,11 @@ fn trachea(values: &Raster<f32>, near: DVec3) -> Option<usize> {
     let (depths, walled) = (depths(&open), open.map(|it| !it).without_holes([around.long_axis()], 900.0));
     let is_candidate = |&cell: &usize| {
         let off = || (around.center(cell) - near).abs();
-        walled[cell] && around[cell] < LUMEN_HU && RADIUS_MM.contains(&depths[cell]) && off().x < MIDDLE_MM && off().z < SEARCH_MM
+        walled[cell]
+            && around[cell] < LUMEN_HU
+            && RADIUS_MM.contains(&depths[cell])
+            && off().x < MIDDLE_MM
+            && off().z < SEARCH_MM
     };
     // A lung's tip is a hole in its cross-section too, but it lies to the side and is denser.
     let merit = |cell: usize| depths[cell] - 0.15 * (around.center(cell).x - near.x).abs() as f32 - around[cell] / 20.0;

@@ -50,7 +50,8 @@ fn outline(scan: Scan) -> Result<(Raster<f32>, Raster<bool>, f32), AnatomyError>
 pub(super) fn body(scan: Scan, progress: Progress) -> Result<Mask, AnatomyError> {
     let (_, body, level) = outline(scan)?;
     progress(0.6);
-    let is_skin = |voxel| value_at(scan.phase, voxel) > level.into() && scan.couch.is_none_or(|couch| !couch.get(voxel));
+    let is_skin =
+        |voxel| value_at(scan.phase, voxel) > level.into() && scan.couch.is_none_or(|couch| !couch.get(voxel));
     let holds = |share, voxel| share > 0.85 || share > 0.15 && is_skin(voxel);
     Ok(body.shares(0.7 * body.cell_mm()).mask_on(scan.phase.volume.grid(), holds))
 }

@@ -44,8 +44,10 @@ impl Skeleton {
         let firmness = |cell: usize, axis: usize| {
             let (stride, index) = (heights.strides()[axis], heights.place(cell)[axis]);
             let before = (0..=reach.min(index)).map(|steps| heights[cell - steps * stride]);
-            let after = (1..=(reach + 1).min(heights.size()[axis] - 1 - index)).map(|steps| heights[cell + steps * stride]);
-            (heights[cell].min(heights[cell + stride]) / before.fold(0.0, f32::max).min(after.fold(0.0, f32::max))).powi(2)
+            let after =
+                (1..=(reach + 1).min(heights.size()[axis] - 1 - index)).map(|steps| heights[cell + steps * stride]);
+            (heights[cell].min(heights[cell + stride]) / before.fold(0.0, f32::max).min(after.fold(0.0, f32::max)))
+                .powi(2)
         };
         let basins = Basins::of(&heights, FULL_HU - FAINT_HU, firmness);
         Ok(Self { basins, density: heights.map(|height| (height / (FULL_HU - FAINT_HU) * 255.0) as u8), dense })
@@ -63,7 +65,12 @@ impl Skeleton {
     }
 }
 
-pub(super) fn clicked(kept: &mut Option<Skeleton>, scan: Scan, clicks: &Clicks, progress: Progress) -> Result<Mask, AnatomyError> {
+pub(super) fn clicked(
+    kept: &mut Option<Skeleton>,
+    scan: Scan,
+    clicks: &Clicks,
+    progress: Progress,
+) -> Result<Mask, AnatomyError> {
     let grid = scan.phase.volume.grid();
     let skeleton = match kept {
         Some(skeleton) => skeleton,
@@ -87,11 +94,13 @@ pub(super) fn clicked(kept: &mut Option<Skeleton>, scan: Scan, clicks: &Clicks, 
     labels.cells().filter(|&cell| !near[cell]).for_each(|cell| labels[cell] = 2);
     flood(&mut labels, &skeleton.density.cropped(bounds).map(|density| u8::MAX - density));
     progress(0.8);
-    let territory = labels.map(|label| f32::from(label == 1)).blurred(0.6 * labels.cell_mm()).mask_on(grid, |share, _| share > 0.5);
+    let territory =
+        labels.map(|label| f32::from(label == 1)).blurred(0.6 * labels.cell_mm()).mask_on(grid, |share, _| share > 0.5);
     let pieces = islands(&territory.intersection(&skeleton.dense), grid, Reach::Volume);
     let cortex = Mask::of_islands(grid.size(), pieces.iter().take_while(|it| it.volume_ml >= LEAST_ML));
     if cortex.is_empty() {
         return Err(AnatomyError::NoBone);
     }
-    Ok(cortex.union(&with_marrow(&cortex, scan.phase, 1.5, &mut |_| ()).difference(&skeleton.dense.difference(&territory))))
+    Ok(cortex
+        .union(&with_marrow(&cortex, scan.phase, 1.5, &mut |_| ()).difference(&skeleton.dense.difference(&territory))))
 }

@@ -47,13 +47,16 @@ pub(super) fn brain(scan: Scan, progress: Progress) -> Result<Mask, AnatomyError
     }
     progress(0.9);
     let is_bone = |voxel| scan.is_ct() && value_at(scan.phase, voxel) > SKULL_HU.into();
-    Ok(brain.shares(0.8 * brain.cell_mm()).mask_on(scan.phase.volume.grid(), |share, voxel| share > 0.4 && !is_bone(voxel)))
+    Ok(brain
+        .shares(0.8 * brain.cell_mm())
+        .mask_on(scan.phase.volume.grid(), |share, voxel| share > 0.4 && !is_bone(voxel)))
 }
 
 fn in_ct(values: &Raster<f32>) -> Option<Raster<bool>> {
     const CORE_MM: f32 = 4.0;
     let values = values.cropped(values.bounds_where(|value| value > SKULL_HU, 5.0)?);
-    let (smooth, bone) = (values.map(|value| value.clamp(-100.0, SKULL_HU)).blurred(1.0), values.map(|value| value > SKULL_HU));
+    let (smooth, bone) =
+        (values.map(|value| value.clamp(-100.0, SKULL_HU)).blurred(1.0), values.map(|value| value > SKULL_HU));
     let soft = smooth.map(|value| BRAIN_HU.contains(&value));
     let basins = cores(&depths(&soft.without_holes(0..3, 30.0)), CORE_MM, 10.0);
     let (parts, near_bone) = (basins.parts(0.3, &[]), bone.grown(CORE_MM + 8.0));
@@ -76,7 +79,8 @@ fn in_ct(values: &Raster<f32>) -> Option<Raster<bool>> {
 fn in_mr(values: &Raster<f32>, progress: Progress) -> Option<Raster<bool>> {
     let [low, high] = [0.02, 0.98].map(|share| percentile(values.values.iter().copied().step_by(13), share));
     let (low, level) = (low?, 0.1 * (high? - low?));
-    let head = values.map(|value| value - low > level).grown(SULCUS_MM).without_holes(0..3, f32::MAX).without_cavities();
+    let head =
+        values.map(|value| value - low > level).grown(SULCUS_MM).without_holes(0..3, f32::MAX).without_cavities();
     let below_skin = depths(&head).map(|depth| depth - SULCUS_MM);
     // The scan's ends count here, so that the middle of the head is found and not the cut neck or shoulders.
     let inward = depths(&head.padded([[1; 3]; 2], false));
@@ -109,8 +113,10 @@ fn without_bias(values: &Raster<f32>, white: &Raster<bool>) -> Option<Raster<f32
     /// Far from any white matter, its overall mean takes over.
     const PRIOR: f32 = 0.002;
     let mean = percentile(white.members().map(|cell| values[cell]), 0.5).filter(|&mean| mean > 0.0)?;
-    let coarse = |raster: Raster<f32>| Some(raster.resized(values.size().map(|count| count.div_ceil(4))).ok()?.blurred(BIAS_MM));
-    let (sums, weights) = (coarse(values.like(|cell| values[cell] * f32::from(white[cell])))?, coarse(white.map(f32::from))?);
+    let coarse =
+        |raster: Raster<f32>| Some(raster.resized(values.size().map(|count| count.div_ceil(4))).ok()?.blurred(BIAS_MM));
+    let (sums, weights) =
+        (coarse(values.like(|cell| values[cell] * f32::from(white[cell])))?, coarse(white.map(f32::from))?);
     let bias = sums.like(|cell| (sums[cell] + PRIOR * mean) / (weights[cell] + PRIOR)).resized(values.size()).ok()?;
     Some(values.like(|cell| values[cell] / bias[cell]))
 }
@@ -125,7 +131,13 @@ fn brain_tissue(relative: &Raster<f32>, below_skin: &Raster<f32>, guess: &Raster
     let away_mm = distances_to(&core, true);
     let mut labels = core.like(|cell| {
         // Gyri may have cores of their own, and vessels are as bright as fat, but both lie close by.
-        let most_mm = if relative[cell] > 1.8 { 4.0 } else if parts.of(cell).is_some() { 12.0 } else { 25.0 };
+        let most_mm = if relative[cell] > 1.8 {
+            4.0
+        } else if parts.of(cell).is_some() {
+            12.0
+        } else {
+            25.0
+        };
         if core[cell] { 1 } else { 2 * u8::from(away_mm[cell] > most_mm || below_skin[cell] < SCALP_MM) }
     });
     // What is too bright parts as well as what is dark, as the enhanced dura must.

@@ -64,7 +64,8 @@ fn chest(scan: Scan) -> Result<Chest, AnatomyError> {
     sides.retain(|it| it.2 >= 0.02 * largest_ml);
     let side_of = |part| sides.iter().find(|it| it.0 == part).map_or(3, |it| it.1);
     let cores = values.like(|cell| parts.of(cell).map_or(0, side_of));
-    let bounds = cores.bounds_where(|it| it == 1 || it == 2, 30.0).filter(|_| largest_ml >= LEAST_ML[0]).ok_or(nothing)?;
+    let bounds =
+        cores.bounds_where(|it| it == 1 || it == 2, 30.0).filter(|_| largest_ml >= LEAST_ML[0]).ok_or(nothing)?;
     Ok(Chest { values: values.cropped(bounds), cores: cores.cropped(bounds), middle })
 }
 
@@ -82,7 +83,8 @@ pub(super) fn lungs(scan: Scan, progress: Progress) -> Result<[Mask; 2], Anatomy
     let Chest { values, cores: mut labels, middle } = chest(scan)?;
     progress(0.4);
     let is_core = labels.map(|it| it == 1 || it == 2);
-    let (tree, cell_from_patient) = (airway_tree(scan, &is_core, middle.x, 1.6), values.lattice.patient_from_voxel.inverse());
+    let (tree, cell_from_patient) =
+        (airway_tree(scan, &is_core, middle.x, 1.6), values.lattice.patient_from_voxel.inverse());
     let near = is_core.grown(5.0 * CORE_MM);
     // Small pockets beside a lung are parts of it that vessels have cut off.
     let pockets = labels.map(|it| it == 3).and(|cell| !near[cell]).grown(4.0 * CORE_MM);
@@ -93,8 +95,11 @@ pub(super) fn lungs(scan: Scan, progress: Progress) -> Result<[Mask; 2], Anatomy
             label => label,
         };
     }
-    for (tree, cell) in tree.iter().flat_map(|tree| tree.cells().filter(|&cell| tree[cell] > 0.1).map(move |cell| (tree, cell))) {
-        let place = (cell_from_patient.transform_point3(tree.center(cell)) + 0.5).to_array().map(|index| index as usize);
+    for (tree, cell) in
+        tree.iter().flat_map(|tree| tree.cells().filter(|&cell| tree[cell] > 0.1).map(move |cell| (tree, cell)))
+    {
+        let place =
+            (cell_from_patient.transform_point3(tree.center(cell)) + 0.5).to_array().map(|index| index as usize);
         if (0..3).all(|axis| place[axis] < values.size()[axis]) {
             labels[values.cell(place)] = 3;
         }

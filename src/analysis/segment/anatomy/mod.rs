@@ -68,7 +68,10 @@ pub struct Clicks {
 
 impl Clicks {
     fn marks(&self) -> impl Iterator<Item = (DVec3, Mark)> {
-        self.include.iter().map(|&point| (point, Mark::Inside)).chain(self.exclude.iter().map(|&it| (it, Mark::Outside)))
+        self.include
+            .iter()
+            .map(|&point| (point, Mark::Inside))
+            .chain(self.exclude.iter().map(|&it| (it, Mark::Outside)))
     }
 }
 

@@ -43,7 +43,11 @@ impl Body {
     }
 
     fn add(&mut self, other: Self) {
-        *self = Self { mass: self.mass + other.mass, moment: self.moment + other.moment, squares: self.squares + other.squares };
+        *self = Self {
+            mass: self.mass + other.mass,
+            moment: self.moment + other.moment,
+            squares: self.squares + other.squares,
+        };
     }
 }
 
@@ -56,7 +60,9 @@ impl Basins {
                 return NONE;
             }
             let mut top = cell;
-            heights.for_neighbours(cell, |next| top = if (heights[next], next) > (heights[top], top) { next } else { top });
+            heights.for_neighbours(cell, |next| {
+                top = if (heights[next], next) > (heights[top], top) { next } else { top }
+            });
             top as u32
         });
         let peaks = Vec::from_iter(labels.cells().filter(|&cell| labels[cell] == cell as u32));
@@ -75,7 +81,8 @@ impl Basins {
             for axis in (0..3).filter(|&axis| place[axis] > 0) {
                 let before = cell - heights.strides()[axis];
                 if labels[before] != NONE && labels[before] != own {
-                    contacts.push((ordered([own, labels[before]]), weight.min(heights[before]) * firmness(before, axis)));
+                    contacts
+                        .push((ordered([own, labels[before]]), weight.min(heights[before]) * firmness(before, axis)));
                 }
             }
         }
@@ -92,17 +99,22 @@ impl Basins {
         }
         let (mut sections, mut ratio) = (Vec::from_iter(bodies.iter().map(Body::section)), FIRST_RATIO);
         loop {
-            let strength = |[a, b]: [u32; 2], area: f32, sections: &[f32]| area / sections[a as usize].min(sections[b as usize]);
+            let strength =
+                |[a, b]: [u32; 2], area: f32, sections: &[f32]| area / sections[a as usize].min(sections[b as usize]);
             let rated = contacts.iter().map(|&(pair, area)| (strength(pair, area, &sections), pair, area));
             let (mut firm, mut has_joined) = (Vec::from_iter(rated.filter(|it| it.0 >= ratio)), false);
             firm.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
             for (_, pair, area) in firm {
                 let pair = pair.map(|basin| root(&mut roots, basin));
                 let [a, b] = pair.map(|basin| basin as usize);
-                if a != b && marked[a].zip(marked[b]).is_none_or(|(a, b)| a == b) && strength(pair, area, &sections) >= ratio {
+                if a != b
+                    && marked[a].zip(marked[b]).is_none_or(|(a, b)| a == b)
+                    && strength(pair, area, &sections) >= ratio
+                {
                     let other = bodies[b];
                     bodies[a].add(other);
-                    (roots[b], sections[a], marked[a], has_joined) = (pair[0], bodies[a].section(), marked[a].or(marked[b]), true);
+                    (roots[b], sections[a], marked[a], has_joined) =
+                        (pair[0], bodies[a].section(), marked[a].or(marked[b]), true);
                 }
             }
             if has_joined {
@@ -143,7 +155,11 @@ impl Parts<'_> {
     /// Each with the volume of those of its cells that count, the largest first.
     pub fn by_volume(&self, counts: impl Fn(usize) -> bool) -> Vec<(usize, f32)> {
         let mut cells = vec![0u32; self.roots.len()];
-        self.labels.cells().filter(|&cell| counts(cell)).filter_map(|cell| self.of(cell)).for_each(|part| cells[part] += 1);
+        self.labels
+            .cells()
+            .filter(|&cell| counts(cell))
+            .filter_map(|cell| self.of(cell))
+            .for_each(|part| cells[part] += 1);
         let mut parts = Vec::from_iter(cells.into_iter().enumerate().filter(|&(_, count)| count > 0));
         parts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
         let cell_ml = self.labels.cell_ml();

@@ -96,7 +96,10 @@ impl Organs {
             let own = tissue.map(|tissue| tissue.shares(clicks).mask_on(grid, |share, _| share > 0.42));
             // A later click always adds something, also on a rim or a spur that has no core.
             let is_held = own.as_ref().zip(grid.nearest_voxel(point)).is_some_and(|(own, voxel)| own.get(voxel));
-            found = own.into_iter().chain((!is_held && done > 0).then(|| patch_at(scan, point))).fold(found, |all, it| all.union(&it));
+            found = own
+                .into_iter()
+                .chain((!is_held && done > 0).then(|| patch_at(scan, point)))
+                .fold(found, |all, it| all.union(&it));
         }
         if found.is_empty() { Err(AnatomyError::NoOrgan) } else { Ok(found) }
     }
@@ -106,7 +109,8 @@ impl Tissue {
     fn at(values: &Raster<f32>, click: DVec3, is_ct: bool) -> Result<Self, AnatomyError> {
         let sample = Vec::from_iter(values.ball(click, SAMPLE_MM).into_iter().map(|(cell, _)| values[cell]));
         let range = Range::of(&sample, is_ct).ok_or(AnatomyError::NoOrgan)?;
-        let (guess, core) = Self::with(values.clone(), Range { tolerance: 0.8 * range.tolerance, ..range }, click, None)?;
+        let (guess, core) =
+            Self::with(values.clone(), Range { tolerance: 0.8 * range.tolerance, ..range }, click, None)?;
         // The core tells better than the click's surroundings what the organ's values and thickness are.
         let nearby = values.ball(click, 6.0 * SAMPLE_MM).into_iter().filter(|&(cell, _)| core[cell]);
         let sample = Vec::from_iter(nearby.map(|(cell, _)| values[cell]));
@@ -119,17 +123,29 @@ impl Tissue {
         }
         let near = core.bounds_where(|it| it, tissue.radius_mm + 2.0 * RIM_MM).ok_or(AnatomyError::NoOrgan)?;
         let Self { values, is_alike, depths, .. } = &tissue;
-        Ok(Self { values: values.cropped(near), is_alike: is_alike.cropped(near), depths: depths.cropped(near), ..tissue })
+        Ok(Self {
+            values: values.cropped(near),
+            is_alike: is_alike.cropped(near),
+            depths: depths.cropped(near),
+            ..tissue
+        })
     }
 
     /// With its core.
-    fn with(values: Raster<f32>, range: Range, click: DVec3, radius_mm: Option<f32>) -> Result<(Self, Raster<bool>), AnatomyError> {
+    fn with(
+        values: Raster<f32>,
+        range: Range,
+        click: DVec3,
+        radius_mm: Option<f32>,
+    ) -> Result<(Self, Raster<bool>), AnatomyError> {
         let is_alike = values.map(|value| range.holds(value)).without_holes(0..3, VESSEL_MM2);
         let depths = depths(&is_alike);
         // The deepest cell whose ball holds the click.
-        let near = depths.ball(click, 10.0).into_iter().filter(|&(cell, mm)| depths[cell] + 1.5 * depths.cell_mm() >= mm);
+        let near =
+            depths.ball(click, 10.0).into_iter().filter(|&(cell, mm)| depths[cell] + 1.5 * depths.cell_mm() >= mm);
         let (seed, _) = near.max_by(|a, b| depths[a.0].total_cmp(&depths[b.0])).ok_or(AnatomyError::NoOrgan)?;
-        let radius_mm = radius_mm.unwrap_or(0.3 * depths[seed]).min(0.5 * depths[seed]).clamp(0.6 * depths.cell_mm(), 5.0);
+        let radius_mm =
+            radius_mm.unwrap_or(0.3 * depths[seed]).min(0.5 * depths[seed]).clamp(0.6 * depths.cell_mm(), 5.0);
         let core = cores(&depths, radius_mm, FULL_MM).parts(LEAST_RATIO, &[(seed, Mark::Inside)]).marked_inside();
         Ok((Self { seed: values.center(seed), values, range, is_alike, depths, radius_mm }, core))
     }
@@ -144,7 +160,8 @@ impl Tissue {
             let basin = depths.cells().filter(|&other| basins.labels[other] == basins.labels[cell]);
             depths[cell] >= 0.3 * basin.map(|other| depths[other]).fold(0.0, f32::max)
         };
-        let outside = clicks.exclude.iter().filter_map(|&point| cell_at(point)).filter(is_deep).map(|it| (it.0, Mark::Outside));
+        let outside =
+            clicks.exclude.iter().filter_map(|&point| cell_at(point)).filter(is_deep).map(|it| (it.0, Mark::Outside));
         let marks = Vec::from_iter(cell_at(*seed).map(|it| (it.0, Mark::Inside)).into_iter().chain(outside));
         let parts = basins.parts(LEAST_RATIO, &marks);
         let core = parts.marked_inside();
@@ -171,7 +188,12 @@ impl Tissue {
 /// A small ball, and further out what has the same values and connects to it.
 pub(super) fn patch_at(scan: Scan, point: DVec3) -> Mask {
     let (grid, mut ball) = (scan.phase.volume.grid(), Mask::empty(scan.phase.volume.grid().size()));
-    Stroke { ends: [point; 2], radius_mm: f64::from(CLICK_MM) / 2.0, normal: None }.paint(&mut ball, grid, true, |_| true);
+    Stroke { ends: [point; 2], radius_mm: f64::from(CLICK_MM) / 2.0, normal: None }.paint(
+        &mut ball,
+        grid,
+        true,
+        |_| true,
+    );
     let alike = grid.nearest_voxel(point).and_then(|voxel| {
         let allowed = Allowed { range: range_around(scan.phase, voxel), left_out: None };
         let search = Search::Region { seed: point, allowed, radius_mm: Some(2.0 * f64::from(CLICK_MM)) };

@@ -8,7 +8,7 @@ use super::necks::{Parts, cores};
 use super::{AnatomyError, Scan};
 use crate::raster::{Raster, depths, flood};
 use crate::segment::operation::MaskField;
-use crate::segment::{Island, MOST_SPLIT_ISLANDS, Progress, Reach, islands, is_bone, threshold};
+use crate::segment::{Island, MOST_SPLIT_ISLANDS, Progress, Reach, is_bone, islands, threshold};
 use crate::surface::extract::Filtered;
 
 const LEAST_RATIO: f32 = 0.4;
@@ -48,7 +48,8 @@ pub fn split_at_necks(mask: &Mask, phase: Phase, progress: Progress) -> Result<V
 /// The large parts are numbered from 1, and every other cell has the number of the one that it hangs on or lies near.
 fn labels_of(parts: &Parts) -> Raster<u8> {
     let ranked = parts.by_volume(|_| true);
-    let large = Vec::from_iter(ranked.iter().take_while(|it| it.1 >= LEAST_SHARE * ranked[0].1).take(MOST_SPLIT_ISLANDS));
+    let large =
+        Vec::from_iter(ranked.iter().take_while(|it| it.1 >= LEAST_SHARE * ranked[0].1).take(MOST_SPLIT_ISLANDS));
     let is_solid = parts.cells_of(|_| true);
     let number_of = |part| large.iter().position(|it| it.0 == part).map(|place| place as u8 + 1);
     let mut labels = is_solid.like(|cell| parts.of(cell).and_then(number_of).unwrap_or(0));

@@ -21,8 +21,13 @@ pub(super) fn tangled(mesh: &Mesh, is_suspect: &dyn Fn(usize) -> bool) -> Vec<us
     faulty(mesh, is_suspect, are_tangled)
 }
 
-fn faulty(mesh: &Mesh, is_suspect: &dyn Fn(usize) -> bool, is_fault: fn([u32; 3], [u32; 3], &[Vec3]) -> bool) -> Vec<usize> {
-    let (extents, positions) = (Vec::from_iter(mesh.triangles.iter().map(|&it| extent_of(mesh.corners(it)))), mesh.positions());
+fn faulty(
+    mesh: &Mesh,
+    is_suspect: &dyn Fn(usize) -> bool,
+    is_fault: fn([u32; 3], [u32; 3], &[Vec3]) -> bool,
+) -> Vec<usize> {
+    let (extents, positions) =
+        (Vec::from_iter(mesh.triangles.iter().map(|&it| extent_of(mesh.corners(it)))), mesh.positions());
     let tree = Tree::new(extents.len(), &|number| extents[number]);
     crossing_in(&tree, &extents, &mesh.triangles, is_suspect, &|one, other| is_fault(one, other, &positions))
 }
@@ -53,7 +58,8 @@ fn cross(one: [u32; 3], other: [u32; 3], positions: &[Vec3]) -> bool {
     let pierces = |edges: [u32; 3], sheet: [u32; 3]| {
         let [corners, [a, b, c]] = [edges, sheet].map(|it| it.map(|vertex| positions[vertex as usize].as_dvec3()));
         let normal = (b - a).cross(c - a);
-        let (heights, flat) = (corners.map(|corner| normal.dot(corner - a)), FLAT_MM * FLAT_MM * normal.length_squared());
+        let (heights, flat) =
+            (corners.map(|corner| normal.dot(corner - a)), FLAT_MM * FLAT_MM * normal.length_squared());
         (0..3).map(|from| [from, (from + 1) % 3]).any(|[from, to]| {
             let is_across = heights[from] * heights[to] < 0.0 && heights[from].powi(2).min(heights[to].powi(2)) > flat;
             is_across && passes_within([corners[from], corners[to]], [a, b, c])
@@ -64,7 +70,8 @@ fn cross(one: [u32; 3], other: [u32; 3], positions: &[Vec3]) -> bool {
 
 /// Neighbours cannot cross, but may lie nearly flat against each other, as a fin of no thickness.
 fn are_tangled(one: [u32; 3], other: [u32; 3], positions: &[Vec3]) -> bool {
-    let normal = |triangle: [u32; 3]| area_normal(triangle.map(|vertex| positions[vertex as usize])).normalize_or_zero();
+    let normal =
+        |triangle: [u32; 3]| area_normal(triangle.map(|vertex| positions[vertex as usize])).normalize_or_zero();
     match one.iter().filter(|vertex| other.contains(vertex)).count() {
         2 => normal(one).dot(normal(other)) < FOLD_COSINE,
         _ => cross(one, other, positions),
@@ -94,7 +101,8 @@ pub(super) fn untangle(positions: &mut [Vec3], before: &Mesh) {
         for vertex in found.into_iter().flat_map(|number| triangles[number]).map(|vertex| vertex as usize) {
             if steps_back[vertex] <= HALVINGS && !std::mem::replace(&mut has_moved[vertex], true) {
                 let earlier = before.vertices[vertex].position_mm;
-                positions[vertex] = if steps_back[vertex] < HALVINGS { positions[vertex].midpoint(earlier) } else { earlier };
+                positions[vertex] =
+                    if steps_back[vertex] < HALVINGS { positions[vertex].midpoint(earlier) } else { earlier };
                 steps_back[vertex] += 1;
             }
         }

@@ -19,6 +19,9 @@ pub struct Figures {
     pub volume_mm3: f64,
     /// Along the patient's axes.
     pub size_mm: Vec3,
+    /// Of the box around it.
+    #[serde(default)]
+    pub center_mm: Vec3,
     pub defects: Defects,
 }
 
@@ -34,6 +37,7 @@ impl Figures {
             area_mm2: mesh.area_mm2(),
             volume_mm3: mesh.volume_mm3(),
             size_mm: mesh.bounds_mm().map_or(Vec3::ZERO, |[low, high]| high - low),
+            center_mm: mesh.bounds_mm().map_or(Vec3::ZERO, |[low, high]| low.midpoint(high)),
             defects: Defects::of(mesh),
         }
     }

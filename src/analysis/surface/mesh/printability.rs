@@ -38,12 +38,15 @@ impl Printability {
         let parts = || (0..shells.all.len()).filter(|&shell| !shells.all[shell].is_cavity());
         let largest = parts().max_by(|&a, &b| shells.all[a].volume_mm3.total_cmp(&shells.all[b].volume_mm3));
         let shell_of = Vec::from_iter((0..mesh.vertices.len() as u32).map(|vertex| shells.of_vertex(vertex)));
-        let mut faults = Vec::from_iter(shell_of.iter().map(|it| f32::from(it.map(|shell| shells.part_of(shell)) != largest)));
-        let (crossing, thin) = (crossing(mesh, &|_| true), without_specks(mesh, thin_walls(mesh, least_wall_mm as f32)));
+        let mut faults =
+            Vec::from_iter(shell_of.iter().map(|it| f32::from(it.map(|shell| shells.part_of(shell)) != largest)));
+        let (crossing, thin) =
+            (crossing(mesh, &|_| true), without_specks(mesh, thin_walls(mesh, least_wall_mm as f32)));
         let faulty = crossing.iter().copied().chain(thin.iter().map(|wall| wall.triangle));
         faulty.flat_map(|number| mesh.triangles[number]).for_each(|vertex| faults[vertex as usize] = 1.0);
         // Each closed shell has V - E + F = 2 - 2 g, and three edges for two faces.
-        let doubled_genus = (2 * shells.all.len() + mesh.triangles.len() / 2).saturating_sub(shell_of.iter().flatten().count());
+        let doubled_genus =
+            (2 * shells.all.len() + mesh.triangles.len() / 2).saturating_sub(shell_of.iter().flatten().count());
         let printability = Self {
             is_closed: defects.is_closed(),
             crossings: crossing.len(),
@@ -63,7 +66,10 @@ impl Printability {
 
 /// Less the patches that are too small for any printer to make, such as the tip of one triangle.
 fn without_specks(mesh: &Mesh, mut thin: Vec<ThinWall>) -> Vec<ThinWall> {
-    let patches = Mesh { vertices: mesh.vertices.clone(), triangles: thin.iter().map(|it| mesh.triangles[it.triangle]).collect() };
+    let patches = Mesh {
+        vertices: mesh.vertices.clone(),
+        triangles: thin.iter().map(|it| mesh.triangles[it.triangle]).collect(),
+    };
     let (shells, mut areas_mm2) = (Shells::of(&patches), BTreeMap::new());
     let patch_of = |wall: &ThinWall| shells.of_vertex(mesh.triangles[wall.triangle][0]);
     thin.iter().for_each(|wall| *areas_mm2.entry(patch_of(wall)).or_insert(0.0) += area_mm2(mesh, wall));
@@ -86,7 +92,8 @@ pub struct ThinWall {
 pub fn thin_walls(mesh: &Mesh, least_mm: f32) -> Vec<ThinWall> {
     let corners = |number: usize| mesh.corners(mesh.triangles[number]);
     let tree = Tree::new(mesh.triangles.len(), &|number| extent_of(corners(number)));
-    let normals = Vec::from_iter((0..mesh.triangles.len()).map(|number| area_normal(corners(number)).normalize_or_zero()));
+    let normals =
+        Vec::from_iter((0..mesh.triangles.len()).map(|number| area_normal(corners(number)).normalize_or_zero()));
     let wall_under = |triangle: usize| {
         let (start, way) = (corners(triangle).into_iter().sum::<Vec3>() / 3.0, -normals[triangle]);
         let (end, mut thickness_mm) = (start + way * least_mm, least_mm);

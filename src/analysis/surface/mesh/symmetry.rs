@@ -31,7 +31,8 @@ pub(super) fn plane(mesh: &Mesh) -> Option<ClipPlane> {
         let normal = pairs.iter().map(pull).sum::<DVec3>().normalize_or(plane.normal);
         (pairs.iter().map(|pair| pair.0).sum::<f64>(), ClipPlane { point, normal })
     };
-    let turns = [DVec3::ZERO, DVec3::Z, DVec3::NEG_Z, DVec3::Y, DVec3::NEG_Y].map(|axis| DQuat::from_scaled_axis(axis * 0.3));
+    let turns =
+        [DVec3::ZERO, DVec3::Z, DVec3::NEG_Z, DVec3::Y, DVec3::NEG_Y].map(|axis| DQuat::from_scaled_axis(axis * 0.3));
     let starts = turns.map(|turn| ClipPlane { point: low.midpoint(high).as_dvec3(), normal: turn * DVec3::X });
     let mut fitted = |start, rounds| (0..rounds).fold((f64::MAX, start), |(_, plane), _| refit(plane));
     let (_, best) = starts.map(|start| fitted(start, ROUNDS / 4)).into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;

@@ -65,7 +65,11 @@ impl Tree {
             let (lower, upper) = keys.split_at(keys.partition_point(|key| key & bit == 0));
             let one = self.add_node(lower, first, extent_of);
             let link = self.nodes.len() as u32;
-            node = Node { extent: union(one, self.add_node(upper, first + lower.len(), extent_of)), link, triangle_count: 0 };
+            node = Node {
+                extent: union(one, self.add_node(upper, first + lower.len(), extent_of)),
+                link,
+                triangle_count: 0,
+            };
         }
         self.nodes[place] = node;
         node.extent

@@ -32,7 +32,7 @@ impl Solid {
         drop(marrow);
         progress(0.7);
         let spanning = membranes(&self.0, &hull.0).into_iter().map(|cell| self.center(self.0.place(cell)));
-for center in Vec::from_iter(spanning) {
+        for center in Vec::from_iter(spanning) {
             self.add_rod([center; 2], MEMBRANE_CELLS * cell_mm, true)?;
         }
         self.fill_cavities();
@@ -54,8 +54,18 @@ for center in Vec::from_iter(spanning) {
 /// shallowest cell on, and spares each cell at which two of its fronts would meet.
 fn membranes(solid: &Raster<f32>, hull: &Raster<f32>) -> Vec<usize> {
     let (strides, steps_a_mm) = (solid.strides().map(|stride| stride as isize), 4.0 / solid.cell_mm());
-    let offsets: [isize; 27] = std::array::from_fn(|bit| (0..3).map(|axis| (bit / 3usize.pow(axis) % 3) as isize * strides[axis as usize] - strides[axis as usize]).sum());
-    let mut state = solid.like(|cell| if hull[cell] <= 0.0 { Cell::Outside } else if solid[cell] > 0.0 { Cell::Solid } else { Cell::Open });
+    let offsets: [isize; 27] = std::array::from_fn(|bit| {
+        (0..3).map(|axis| (bit / 3usize.pow(axis) % 3) as isize * strides[axis as usize] - strides[axis as usize]).sum()
+    });
+    let mut state = solid.like(|cell| {
+        if hull[cell] <= 0.0 {
+            Cell::Outside
+        } else if solid[cell] > 0.0 {
+            Cell::Solid
+        } else {
+            Cell::Open
+        }
+    });
     let queue_of = |cell: usize| (hull[cell] * steps_a_mm) as usize;
     let open = Vec::from_iter(state.cells().filter(|&cell| state[cell] == Cell::Open));
     let mut queues = vec![Vec::new(); open.iter().map(|&cell| queue_of(cell) + 1).max().unwrap_or(0)];
@@ -102,7 +112,9 @@ fn is_one_front(outside: u32) -> bool {
     let mut front = faces & faces.wrapping_neg();
     loop {
         let sideways = (front << 1) & !FIRST_COLUMNS | (front & !FIRST_COLUMNS) >> 1;
-        let wider = (front | sideways | (front << 3) & !FIRST_ROWS | (front & !FIRST_ROWS) >> 3 | front << 9 | front >> 9) & outside;
+        let wider =
+            (front | sideways | (front << 3) & !FIRST_ROWS | (front & !FIRST_ROWS) >> 3 | front << 9 | front >> 9)
+                & outside;
         if wider == front {
             return front != 0 && faces & !front == 0;
         }

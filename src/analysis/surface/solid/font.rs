@@ -88,7 +88,9 @@ pub(super) fn pieces(text: &str) -> Result<Vec<[Vec2; 2]>, char> {
         let (plain, accent) = accented.unwrap_or((letter, ""));
         let middle = (place as f32 - (letters.len() - 1) as f32 / 2.0) * ADVANCE;
         for stroke in strokes(plain).ok_or(letter)?.split(' ').chain(accent.split(' ')) {
-            let point = |&[x, y]: &[u8; 2]| Vec2::new(f32::from(x - b'0') - 2.0, f32::from(y - b'0') - 4.0) / 6.0 + Vec2::X * middle;
+            let point = |&[x, y]: &[u8; 2]| {
+                Vec2::new(f32::from(x - b'0') - 2.0, f32::from(y - b'0') - 4.0) / 6.0 + Vec2::X * middle
+            };
             let points = Vec::from_iter(stroke.as_bytes().as_chunks().0.iter().map(point));
             pieces.extend(points.windows(2).map(|pair| [pair[0], pair[1]]));
         }

@@ -51,25 +51,40 @@ impl Solid {
         let Some(reach) = pieces.as_flattened().iter().map(|end| end.abs()).reduce(Vec2::max) else { return Ok(()) };
         let (mesh, relief_mm, wanted_mm) = (self.mesh()?, label.relief_mm as f32, label.height_mm as f32);
         let least_mm = LEAST_HEIGHT_MM.min(wanted_mm).max(5.0 * self.cell_mm());
-        let stroke_mm = |height_mm: f32| (STROKE_SHARE * height_mm).max(LEAST_STROKE_MM.min(0.3 * height_mm)).max(1.8 * self.cell_mm());
-        let heights = std::iter::successors(Some(wanted_mm.max(least_mm)), |mm| (*mm > least_mm).then(|| least_mm.max(mm * SHRINKING)));
-        let maps = Vec::from_iter(sides().map(|axes| DepthMap::of(&mesh, axes, (1.5 * self.cell_mm()).max(least_mm / 3.5))));
+        let stroke_mm = |height_mm: f32| {
+            (STROKE_SHARE * height_mm).max(LEAST_STROKE_MM.min(0.3 * height_mm)).max(1.8 * self.cell_mm())
+        };
+        let heights = std::iter::successors(Some(wanted_mm.max(least_mm)), |mm| {
+            (*mm > least_mm).then(|| least_mm.max(mm * SHRINKING))
+        });
+        let maps =
+            Vec::from_iter(sides().map(|axes| DepthMap::of(&mesh, axes, (1.5 * self.cell_mm()).max(least_mm / 3.5))));
         let placed = heights.into_iter().find_map(|height_mm| {
             let half = reach * height_mm + stroke_mm(height_mm) / 2.0;
             let places = maps.iter().filter_map(|map| map.best_place(half, label.near.map(|near| near.as_vec3())));
             Some((places.min_by(|a, b| a.cost.total_cmp(&b.cost))?, height_mm, half))
         });
-        let (Place { map: map @ &DepthMap { axes, .. }, middle, depths: [deepest, highest], .. }, height_mm, half) = placed.ok_or(FinishError::NoRoomForLabel)?;
+        let (Place { map: map @ &DepthMap { axes, .. }, middle, depths: [deepest, highest], .. }, height_mm, half) =
+            placed.ok_or(FinishError::NoRoomForLabel)?;
         let (radius_mm, spare_mm) = (stroke_mm(height_mm) / 2.0, 2.0 * relief_mm.abs() + self.cell_mm());
-        let corners = [-1.0, 1.0].map(|x| [-1.0, 1.0].map(|y| [deepest - spare_mm, highest + spare_mm].map(|z| axes * (middle + half * Vec2::new(x, y)).extend(z))));
-        let extent = corners.as_flattened().as_flattened().iter().fold([Vec3::MAX, Vec3::MIN], |[low, high], &it| [low.min(it), high.max(it)]);
+        let corners = [-1.0, 1.0].map(|x| {
+            [-1.0, 1.0].map(|y| {
+                [deepest - spare_mm, highest + spare_mm].map(|z| axes * (middle + half * Vec2::new(x, y)).extend(z))
+            })
+        });
+        let extent = corners
+            .as_flattened()
+            .as_flattened()
+            .iter()
+            .fold([Vec3::MAX, Vec3::MIN], |[low, high], &it| [low.min(it), high.max(it)]);
         self.make_room(extent)?;
         self.measure((-relief_mm).max(0.0), relief_mm.max(0.0));
         let (cell_mm, behind_mm) = (self.cell_mm(), MOST_SLOPE * map.pixel_mm + (-2.0 * relief_mm).max(0.0));
         self.change_within(extent, |point, depth| {
             // Only the side that faces the reader takes it, and not the back of a thin wall.
             let local = axes.transpose() * point;
-            if depth.abs() > relief_mm.abs() + 1.5 * cell_mm || local.z < map.depth_at(local.xy()) - behind_mm - cell_mm {
+            if depth.abs() > relief_mm.abs() + 1.5 * cell_mm || local.z < map.depth_at(local.xy()) - behind_mm - cell_mm
+            {
                 return depth;
             }
             let on_text = (local.xy() - middle) / height_mm;
@@ -79,7 +94,11 @@ impl Solid {
             };
             let in_stroke = radius_mm - pieces.iter().map(away).fold(f32::MAX, f32::min);
             let in_letter = in_stroke.min(highest + spare_mm - local.z);
-            if relief_mm > 0.0 { depth.max(in_letter.min(depth + relief_mm)) } else { depth.min(-in_letter.min(-relief_mm - depth)) }
+            if relief_mm > 0.0 {
+                depth.max(in_letter.min(depth + relief_mm))
+            } else {
+                depth.min(-in_letter.min(-relief_mm - depth))
+            }
         });
         Ok(())
     }
@@ -88,7 +107,8 @@ impl Solid {
 /// From which a label may be read: all round, and from above. It may slant, as the body of a jaw does.
 fn sides() -> impl Iterator<Item = Mat3> {
     let turned = |degrees: f32| Mat3::from_rotation_z(degrees.to_radians());
-    let upright = (0..12u8).map(move |turn| turned(30.0 * f32::from(turn)) * Mat3::from_cols(Vec3::X, Vec3::Z, Vec3::NEG_Y));
+    let upright =
+        (0..12u8).map(move |turn| turned(30.0 * f32::from(turn)) * Mat3::from_cols(Vec3::X, Vec3::Z, Vec3::NEG_Y));
     let sides = upright.chain([Mat3::IDENTITY, turned(90.0)]);
     sides.flat_map(move |side| [0.0, -20.0, 20.0, -40.0, 40.0].map(|degrees| side * turned(degrees)))
 }
@@ -108,7 +128,8 @@ impl DepthMap {
     /// The mesh's vertices lie closer together than the pixels.
     fn of(mesh: &Mesh, axes: Mat3, pixel_mm: f32) -> Self {
         let points = || mesh.vertices.iter().map(|vertex| axes.transpose() * vertex.position_mm);
-        let (first, last) = points().fold((Vec2::MAX, Vec2::MIN), |(low, high), it| (low.min(it.xy()), high.max(it.xy())));
+        let (first, last) =
+            points().fold((Vec2::MAX, Vec2::MIN), |(low, high), it| (low.min(it.xy()), high.max(it.xy())));
         let pixel = |point: Vec2| ((point - first) / pixel_mm).to_array().map(|index| index as usize);
         let size = pixel(last).map(|index| index + 1);
         let mut depths = vec![f32::NEG_INFINITY; size[0] * size[1]];
@@ -120,7 +141,8 @@ impl DepthMap {
     }
 
     fn depth_at(&self, point: Vec2) -> f32 {
-        let [column, row] = [0, 1].map(|axis| (((point - self.first)[axis] / self.pixel_mm) as usize).min(self.size[axis] - 1));
+        let [column, row] =
+            [0, 1].map(|axis| (((point - self.first)[axis] / self.pixel_mm) as usize).min(self.size[axis] - 1));
         self.depths[row * self.size[0] + column]
     }
 
@@ -128,12 +150,18 @@ impl DepthMap {
         let [width, height] = (2.0 * half_mm / self.pixel_mm).ceil().to_array().map(|count| count as usize + 1);
         let place_at = |[left, bottom]: [usize; 2]| {
             let (mut depths, mut slopes) = ([f32::MAX, f32::MIN], 0.0);
-            for pixel in (bottom..bottom + height).flat_map(|row| (left..left + width).map(move |it| row * self.size[0] + it)) {
-                let slope = Vec2::from_array([1, self.size[0]].map(|step| self.depths[pixel + step] - self.depths[pixel])) / self.pixel_mm;
+            for pixel in
+                (bottom..bottom + height).flat_map(|row| (left..left + width).map(move |it| row * self.size[0] + it))
+            {
+                let slope =
+                    Vec2::from_array([1, self.size[0]].map(|step| self.depths[pixel + step] - self.depths[pixel]))
+                        / self.pixel_mm;
                 slopes += Some(slope.length_squared()).filter(|&squared| squared < MOST_SLOPE * MOST_SLOPE)?;
                 depths = [depths[0].min(self.depths[pixel]), depths[1].max(self.depths[pixel])];
             }
-            let middle = self.first + (Vec2::new(left as f32, bottom as f32) + Vec2::new(width as f32 + 1.0, height as f32 + 1.0) / 2.0) * self.pixel_mm;
+            let middle = self.first
+                + (Vec2::new(left as f32, bottom as f32) + Vec2::new(width as f32 + 1.0, height as f32 + 1.0) / 2.0)
+                    * self.pixel_mm;
             // Of equally flat places, that in the middle of the front.
             let center = self.first + Vec2::new(self.size[0] as f32, self.size[1] as f32) * self.pixel_mm / 2.0;
             let aside = match near {
@@ -144,7 +172,8 @@ impl DepthMap {
             let depths = [depths[0] - MOST_SLOPE * self.pixel_mm, depths[1]];
             Some(Place { map: self, middle, depths, cost: slopes / (width * height) as f32 + aside + 0.2 * slant })
         };
-        let corners = (0..self.size[1].saturating_sub(height)).flat_map(|row| (0..self.size[0].saturating_sub(width)).map(move |it| [it, row]));
+        let corners = (0..self.size[1].saturating_sub(height))
+            .flat_map(|row| (0..self.size[0].saturating_sub(width)).map(move |it| [it, row]));
         corners.filter_map(place_at).min_by(|a, b| a.cost.total_cmp(&b.cost))
     }
 }

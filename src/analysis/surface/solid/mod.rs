@@ -30,7 +30,8 @@ pub(super) struct Solid(Raster<f32>);
 /// `wanted_mm`, or as much larger as it takes to fill a box of this size with few enough cells.
 fn affordable_cell_mm(wanted_mm: f32, size_mm: Vec3) -> f32 {
     let count = |cell_mm: f32| (size_mm / cell_mm + 2.0 * MARGIN_CELLS + 1.0).as_dvec3().element_product();
-    let mut cells = std::iter::successors(Some(wanted_mm.max(size_mm.max_element() / 4000.0).max(1e-5)), |mm| Some(mm * 1.02));
+    let mut cells =
+        std::iter::successors(Some(wanted_mm.max(size_mm.max_element() / 4000.0).max(1e-5)), |mm| Some(mm * 1.02));
     cells.find(|&cell_mm| count(cell_mm) <= MOST_CELLS).unwrap_or(wanted_mm)
 }
 
@@ -43,7 +44,8 @@ impl Solid {
         let margin_mm = margin_mm + (MARGIN_CELLS + 0.3137) * cell_mm;
         let size = ((high - low + 2.0 * margin_mm) / cell_mm).ceil().to_array().map(|count| count as usize + 1);
         let scale = DAffine3::from_scale(DVec3::splat(cell_mm.into()));
-        let lattice = Lattice { size, patient_from_voxel: DAffine3::from_translation((low - margin_mm).as_dvec3()) * scale };
+        let lattice =
+            Lattice { size, patient_from_voxel: DAffine3::from_translation((low - margin_mm).as_dvec3()) * scale };
         Grid::regular(lattice).map_err(|_| ExtractError::TooFine)?;
         Ok(Self(voxelize::distances(mesh, lattice)))
     }
@@ -74,7 +76,8 @@ impl Solid {
             return Err(ExtractError::OutOfMemory);
         }
         if lacking != [Vec3::ZERO; 2] {
-            self.0 = self.0.padded(lacking.map(|cells| cells.to_array().map(|count| count as usize)), -2.0 * self.cell_mm());
+            self.0 =
+                self.0.padded(lacking.map(|cells| cells.to_array().map(|count| count as usize)), -2.0 * self.cell_mm());
         }
         Ok(())
     }

@@ -62,7 +62,9 @@ impl Solid {
             let lowest = hollow.bounds().start[2];
             let floor = Vec::from_iter(hollow.voxels().filter(|it| it[2] == lowest).map(|it| center_of(&grid, it)));
             let mean = floor.iter().sum::<DVec3>() / floor.len() as f64;
-            drains.extend(floor.into_iter().min_by(|a, b| a.distance(mean).total_cmp(&b.distance(mean))).map(|it| it.as_vec3()));
+            drains.extend(
+                floor.into_iter().min_by(|a, b| a.distance(mean).total_cmp(&b.distance(mean))).map(|it| it.as_vec3()),
+            );
         }
         self.change(|_, depth| depth.min(wall_mm - depth));
         for top in drains.into_iter().filter(|_| drain_mm > 0.0) {
@@ -87,7 +89,9 @@ impl Solid {
         }
         // The new walls may have closed a crevice off. A hollow that was made on purpose is larger.
         let cavities = self.0.map(|depth| depth > 0.0).without_cavities().and(|cell| self.0[cell] <= 0.0);
-        let specks = islands(&cavities.mask(), &self.0.grid(), Reach::Volume).into_iter().filter(|it| it.volume_ml < LEAST_HOLLOW_ML / 2.0);
+        let specks = islands(&cavities.mask(), &self.0.grid(), Reach::Volume)
+            .into_iter()
+            .filter(|it| it.volume_ml < LEAST_HOLLOW_ML / 2.0);
         for place in specks.flat_map(|speck| Vec::from_iter(speck.voxels())) {
             let cell = self.0.cell(place);
             self.0[cell] = self.cell_mm();
@@ -104,7 +108,8 @@ impl Solid {
         }
         let ends_of = |part: &Island| {
             let runs = part.runs.iter().step_by(part.runs.len() / SAMPLES + 1);
-            let places = runs.flat_map(|run| [run.columns.start, run.columns.end - 1].map(|it| [it, run.row, run.slice]));
+            let places =
+                runs.flat_map(|run| [run.columns.start, run.columns.end - 1].map(|it| [it, run.row, run.slice]));
             Vec::from_iter(places.map(|place| (self.center(place), Vec3::MAX)))
         };
         // Each point of a loose part, with the nearest point of those that are joined.
@@ -114,7 +119,10 @@ impl Solid {
         while next < loose.len() {
             let joined = loose.swap_remove(next);
             for way in loose.iter_mut().flatten() {
-                *way = joined.iter().map(|it| (way.0, it.0)).fold(*way, |a, b| if length(&b) < length(&a) { b } else { a });
+                *way = joined
+                    .iter()
+                    .map(|it| (way.0, it.0))
+                    .fold(*way, |a, b| if length(&b) < length(&a) { b } else { a });
             }
             let ways = loose.iter().enumerate().flat_map(|(part, ways)| ways.iter().map(move |&way| (part, way)));
             let Some((part, (from, to))) = ways.min_by(|a, b| length(&a.1).total_cmp(&length(&b.1))) else { break };
@@ -131,7 +139,10 @@ impl Solid {
         let points = Vec::from_iter(largest.voxels().step_by(7).map(|place| self.center(place)));
         let (low, high) = points.iter().fold((Vec3::MAX, Vec3::MIN), |(low, high), &it| (low.min(it), high.max(it)));
         let lowest = parts.iter().map(|part| part.bounds().start).min_by_key(|start| start[2]).unwrap_or_default();
-        let (top, middle) = (self.center(lowest).z - CLEARANCE_MM, (points.iter().map(|it| it.as_dvec3()).sum::<DVec3>() / points.len() as f64).as_vec3().xy());
+        let (top, middle) = (
+            self.center(lowest).z - CLEARANCE_MM,
+            (points.iter().map(|it| it.as_dvec3()).sum::<DVec3>() / points.len() as f64).as_vec3().xy(),
+        );
         let spread = (high - low).xy() / 4.0;
         let posts = [0.0, 120.0, 240.0f32].map(|degrees| {
             let wanted = middle + Vec2::from_angle((degrees - 90.0).to_radians()) * spread;

@@ -28,19 +28,38 @@ pub enum Boolean {
 #[serde(rename_all = "kebab-case", rename_all_fields = "camelCase")]
 pub enum Step {
     Cut(ClipPlane),
-    Mirror { plane: ClipPlane, keeps_original: bool },
+    Mirror {
+        plane: ClipPlane,
+        keeps_original: bool,
+    },
     /// With the surface that has this id.
-    Combine { boolean: Boolean, other: u32 },
+    Combine {
+        boolean: Boolean,
+        other: u32,
+    },
     /// Without a drain if its diameter is zero.
-    Hollow { wall_mm: f64, drain_mm: f64 },
+    Hollow {
+        wall_mm: f64,
+        drain_mm: f64,
+    },
     /// Closes the openings up to this diameter, and fills what lies behind them.
-    Fill { size_mm: f64 },
-    Thicken { least_mm: f64 },
-    Struts { width_mm: f64 },
-    Stand { post_mm: f64 },
+    Fill {
+        size_mm: f64,
+    },
+    Thicken {
+        least_mm: f64,
+    },
+    Struts {
+        width_mm: f64,
+    },
+    Stand {
+        post_mm: f64,
+    },
     Label(Label),
     /// About its middle.
-    Scale { factor: f64 },
+    Scale {
+        factor: f64,
+    },
     /// Centred on the z axis, and resting on z = 0.
     OnBed,
 }
@@ -56,7 +75,7 @@ pub enum FinishError {
     OtherNotClosed,
     #[error("the surface that it is combined with has been deleted")]
     NoOther,
-    #[error("two surfaces are each made from the other")]
+    #[error("it is combined from itself, or from too long a chain of others")]
     Circular,
     #[error("the finishing steps leave nothing of it")]
     NothingLeft,
@@ -100,6 +119,11 @@ impl Step {
         }
     }
 
+    /// The id of the surface that it combines with.
+    pub fn other(&self) -> Option<u32> {
+        if let Self::Combine { other, .. } = self { Some(*other) } else { None }
+    }
+
     pub fn is_sound(&self) -> bool {
         let is_length = |mm: f64| (Self::LENGTHS_MM[0]..=Self::LENGTHS_MM[1]).contains(&mm);
         let is_near = |point: DVec3| point.length() < 1e9;
@@ -109,7 +133,10 @@ impl Step {
             Self::Fill { size_mm: mm } | Self::Thicken { least_mm: mm } => is_length(mm),
             Self::Struts { width_mm: mm } | Self::Stand { post_mm: mm } => is_length(mm),
             Self::Label(Label { ref text, height_mm, relief_mm, near }) => {
-                text.len() <= 4 * Label::MOST_LETTERS + 64 && is_length(height_mm) && is_length(relief_mm.abs()) && near.is_none_or(is_near)
+                text.len() <= 4 * Label::MOST_LETTERS + 64
+                    && is_length(height_mm)
+                    && is_length(relief_mm.abs())
+                    && near.is_none_or(is_near)
             }
             Self::Scale { factor } => (Self::FACTORS[0]..=Self::FACTORS[1]).contains(&factor),
             Self::Combine { .. } | Self::OnBed => true,
@@ -128,7 +155,12 @@ impl Step {
 
 /// A step that only moves the model keeps its triangles. A run of the others shares one field.
 /// `others` has a mesh for each step that combines, in their order.
-pub fn finished(mesh: &Mesh, steps: &[Step], others: &[&Mesh], progress: &mut dyn FnMut(f32)) -> Result<Mesh, FinishError> {
+pub fn finished(
+    mesh: &Mesh,
+    steps: &[Step],
+    others: &[&Mesh],
+    progress: &mut dyn FnMut(f32),
+) -> Result<Mesh, FinishError> {
     steps.iter().all(Step::is_sound).then_some(()).ok_or(FinishError::OutOfRange)?;
     let (mut mesh, mut others, mut done) = (mesh.clone(), others.iter().copied(), 0.0);
     let mut advance = |share: f32| {
@@ -140,14 +172,18 @@ pub fn finished(mesh: &Mesh, steps: &[Step], others: &[&Mesh], progress: &mut dy
         let [low, high] = mesh.bounds_mm().ok_or(FinishError::NothingLeft)?.map(Vec3::as_dvec3);
         mesh = match run {
             [Step::OnBed] => mesh.moved(on_bed([low, high])),
-            &[Step::Scale { factor }] => transformed(&mesh, DMat3::from_diagonal(DVec3::splat(factor)), low.midpoint(high)),
+            &[Step::Scale { factor }] => {
+                transformed(&mesh, DMat3::from_diagonal(DVec3::splat(factor)), low.midpoint(high))
+            }
             &[Step::Mirror { plane: ClipPlane { point, normal }, keeps_original }] => {
-                let reflection = DMat3::IDENTITY - 2.0 * DMat3::from_cols(normal * normal.x, normal * normal.y, normal * normal.z);
-                let (image, union) = (transformed(&mesh, reflection, point), Step::Combine { boolean: Boolean::Union, other: 0 });
+                let reflection =
+                    DMat3::IDENTITY - 2.0 * DMat3::from_cols(normal * normal.x, normal * normal.y, normal * normal.z);
+                let (image, union) =
+                    (transformed(&mesh, reflection, point), Step::Combine { boolean: Boolean::Union, other: 0 });
                 if keeps_original { shaped(&mesh, &[union], &[&image], &mut advance)? } else { image }
             }
             _ => {
-                let count = run.iter().filter(|step| matches!(step, Step::Combine { .. })).count();
+                let count = run.iter().filter_map(Step::other).count();
                 shaped(&mesh, run, &Vec::from_iter(others.by_ref().take(count)), &mut advance)?
             }
         };
@@ -169,13 +205,19 @@ fn transformed(mesh: &Mesh, matrix: DMat3, fixed: DVec3) -> Mesh {
 fn shaped(mesh: &Mesh, steps: &[Step], others: &[&Mesh], advance: &mut dyn FnMut(f32)) -> Result<Mesh, FinishError> {
     Defects::of(mesh).is_closed().then_some(()).ok_or(FinishError::NotClosed)?;
     others.iter().all(|other| Defects::of(other).is_closed()).then_some(()).ok_or(FinishError::OtherNotClosed)?;
-    let booleans = steps.iter().filter_map(|step| if let Step::Combine { boolean, .. } = step { Some(*boolean) } else { None });
+    let booleans =
+        steps.iter().filter_map(|step| if let Step::Combine { boolean, .. } = step { Some(*boolean) } else { None });
     let added = booleans.zip(others).filter(|(boolean, _)| *boolean == Boolean::Union).map(|(_, other)| *other);
     let extents = added.chain([mesh]).filter_map(Mesh::bounds_mm);
-    let [low, high] = extents.reduce(|[low, high], [a, b]| [low.min(a), high.max(b)]).ok_or(FinishError::NothingLeft)?;
+    let [low, high] =
+        extents.reduce(|[low, high], [a, b]| [low.min(a), high.max(b)]).ok_or(FinishError::NothingLeft)?;
     let wanted_mm = steps.iter().map(Step::cell_mm).fold((high - low).max_element() / LEAST_CELLS, f32::min);
-    let fill_mm = steps.iter().map(|step| if let Step::Fill { size_mm } = step { *size_mm as f32 } else { 0.0 }).fold(0.0, f32::max);
-    let mut solid = Solid::of(mesh, super::affordable_cell_mm(wanted_mm.min(LARGEST_CELL_MM), high - low + fill_mm), 0.0)?;
+    let fill_mm = steps
+        .iter()
+        .map(|step| if let Step::Fill { size_mm } = step { *size_mm as f32 } else { 0.0 })
+        .fold(0.0, f32::max);
+    let mut solid =
+        Solid::of(mesh, super::affordable_cell_mm(wanted_mm.min(LARGEST_CELL_MM), high - low + fill_mm), 0.0)?;
     advance(0.5);
     let mut operands = others.iter();
     for step in steps {
@@ -195,9 +237,16 @@ fn shaped(mesh: &Mesh, steps: &[Step], others: &[&Mesh], advance: &mut dyn FnMut
     // What a cut leaves of a grazed cell is dust, and so is what hung on less than a cell.
     let may_part = steps.iter().any(|step| matches!(step, Step::Cut(_) | Step::Combine { .. }));
     let keep = if may_part { Keep::All } else { Keep::Largest(mesh.part_count() as u32) };
-    let whole = solid.mesh()?.with_parts(&Parts { keep, least_mm3: f64::from(8.0 * solid.cell_mm().powi(3)), ..Parts::ALL });
+    let whole =
+        solid.mesh()?.with_parts(&Parts { keep, least_mm3: f64::from(8.0 * solid.cell_mm().powi(3)), ..Parts::ALL });
     drop(solid);
-    let count = others.iter().chain([&mesh]).map(|it| it.triangles.len()).sum::<usize>().max(LEAST_TRIANGLES).max(whole.triangles.len() / 6);
+    let count = others
+        .iter()
+        .chain([&mesh])
+        .map(|it| it.triangles.len())
+        .sum::<usize>()
+        .max(LEAST_TRIANGLES)
+        .max(whole.triangles.len() / 6);
     let result = whole.decimated(Decimation::Triangles(count as u32), &mut |_| ());
     advance(1.5);
     if result.triangles.is_empty() { Err(FinishError::NothingLeft) } else { Ok(result) }

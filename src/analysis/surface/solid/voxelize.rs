@@ -12,7 +12,8 @@ pub(super) fn distances(mesh: &Mesh, lattice: Lattice) -> Raster<f32> {
     const FAR_CELLS: f32 = 2.0;
     let (mut cells, mut windings) = (Raster::filled(lattice, FAR_CELLS), Raster::filled(lattice, 0i8));
     let cell_from_patient = lattice.patient_from_voxel.inverse();
-    let places = Vec::from_iter(mesh.vertices.iter().map(|it| cell_from_patient.transform_point3(it.position_mm.as_dvec3())));
+    let places =
+        Vec::from_iter(mesh.vertices.iter().map(|it| cell_from_patient.transform_point3(it.position_mm.as_dvec3())));
     for triangle in &mesh.triangles {
         let corners @ [a, b, c] = triangle.map(|vertex| places[vertex as usize]);
         let normal = (b - a).cross(c - a).normalize_or_zero();

@@ -6,7 +6,7 @@ use tomolens_core::ids::SeriesId;
 use tomolens_core::mask::Mask;
 use tomolens_document::workspace::segments::{Appearance, Change, MOST_SEGMENTS, Segment, SegmentId};
 use tomolens_document::workspace::{Command, Gesture};
-use tomolens_work::segment::{Find, Operate};
+use tomolens_work::segment::{Find, Operate, Split};
 
 use crate::document::Document;
 use crate::features::Segments;
@@ -50,8 +50,14 @@ impl Segments {
         operation: Operation,
         progress: &Progress,
     ) -> Result<Vec<Mask>> {
-        let work = Operate { operation, mask, grid: series.volume.grid().clone() };
-        let masks = self.compute.run(work, &[], Some(progress)).await?;
+        let (grid, progress) = (series.volume.grid().clone(), Some(progress));
+        let masks = match operation {
+            // The image shows where the joints are.
+            Operation::Split if grid.size().iter().all(|&count| count > 4) => {
+                self.compute.run(Split { mask, phase: series.look.phase }, &[&series.volume], progress).await?
+            }
+            _ => self.compute.run(Operate { operation, mask, grid }, &[], progress).await?,
+        };
         Some(masks).filter(|_| self.library.is_open(&series.volume)).ok_or(Error::SeriesClosed)
     }
 

@@ -1,18 +1,22 @@
 //! All that decides a surface's mesh, gathered from the workspace and the library.
 
 use derive_new::new;
+use glam::DAffine3;
 use tomolens_analysis::surface::extract::{Inside, Settings};
-use tomolens_analysis::surface::{Material, Recipe};
+use tomolens_analysis::surface::{Filling, FinishError, Material, Recipe, Step};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::mask::Mask;
 use tomolens_core::shared::Shared;
 use tomolens_core::volume::Volume;
-use tomolens_document::workspace::surfaces::{Source, Surface};
+use tomolens_document::workspace::surfaces::{Source, Surface, SurfaceId};
 use tomolens_work::surface::Build;
 
 use crate::document::Document;
 use crate::features::{Couches, Segments};
-use crate::library::Library;
+use crate::library::{Library, OpenSeries};
+
+/// How deep surfaces may be combined from combined ones.
+const MOST_NESTED: usize = 8;
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Blueprint {
@@ -21,20 +25,39 @@ pub(super) struct Blueprint {
     pub material: Material,
     pub recipe: Recipe,
     pub keeps_size: bool,
+    pub filling: Option<Filling>,
+    pub finish: Option<Finish>,
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) struct Finish {
+    pub steps: Vec<Step>,
+    pub patient_from_mesh: DAffine3,
+    /// For each step that combines: the other surface, and the way from its mesh to this one's patient.
+    pub others: Result<Vec<(Blueprint, DAffine3)>, FinishError>,
 }
 
 impl Blueprint {
     /// Whether the GPU can make it alone.
     pub fn is_quick(&self) -> bool {
-        self.recipe.is_plain() && !matches!(self.material, Material::Mask { .. } | Material::Air { .. })
+        self.is_plain() && !matches!(self.material, Material::Mask { .. } | Material::Air { .. })
+    }
+
+    pub fn is_plain(&self) -> bool {
+        self.recipe.is_plain() && self.filling.is_none() && self.finish.is_none()
     }
 
     pub fn plain(&self) -> Self {
-        Self { recipe: Recipe::PLAIN, keeps_size: false, ..self.clone() }
+        Self { recipe: Recipe::PLAIN, keeps_size: false, filling: None, finish: None, ..self.clone() }
     }
 
     pub fn work(&self) -> Build {
-        Build { material: self.material.clone(), recipe: self.recipe, keeps_size: self.keeps_size }
+        Build {
+            material: self.material.clone(),
+            recipe: self.recipe,
+            keeps_size: self.keeps_size,
+            filling: self.filling,
+        }
     }
 
     pub fn volumes(&self) -> Vec<&Shared<Volume>> {
@@ -53,8 +76,18 @@ pub struct Blueprints {
 impl Blueprints {
     /// `None` while its series is not decoded.
     pub(super) fn of(&self, surface: &Surface) -> Option<Blueprint> {
+        self.within(surface, &[])
+    }
+
+    /// `users` are the surfaces that are being made from this one.
+    fn within(&self, surface: &Surface, users: &[SurfaceId]) -> Option<Blueprint> {
         let series = self.library.get(surface.series)?;
-        let keeps_size = surface.is_ready_to_print(series.volume.grid()) && !surface.recipe.is_plain();
+        let (is_ready, voxel_mm) =
+            (surface.is_ready_to_print(series.volume.grid()), Recipe::voxel_mm(series.volume.grid()));
+        let keeps_size = is_ready && !surface.recipe.is_plain();
+        let filling =
+            surface.finishing.solid_mm.active().filter(|_| is_ready).map(|size_mm| Filling { size_mm, voxel_mm });
+        let finish = surface.finishing.is_in_effect().then(|| self.finish(surface, &series, users));
         let (mut volume, mut recipe, crop) = (Some(series.volume), surface.recipe, series.look.rendering.crop);
         recipe.parts.setting.drop_surroundings &= surface.source.has_surroundings();
         let material = match &surface.source {
@@ -80,7 +113,23 @@ impl Blueprints {
                 Material::Mesh(model.mesh.clone())
             }
         };
-        Some(Blueprint { volume, material, recipe: recipe.in_effect(), keeps_size })
+        Some(Blueprint { volume, material, recipe: recipe.in_effect(), keeps_size, filling, finish })
+    }
+
+    fn finish(&self, surface: &Surface, series: &OpenSeries, users: &[SurfaceId]) -> Finish {
+        let (steps, users) =
+            (Vec::from_iter(surface.finishing.steps_in_effect().cloned()), [users, &[surface.id]].concat());
+        let other = |id: SurfaceId| {
+            if users.contains(&id) || users.len() > MOST_NESTED {
+                return Err(FinishError::Circular);
+            }
+            let other = self.document.with(|workspace| workspace.surface(id).cloned()).ok_or(FinishError::NoOther)?;
+            let (theirs, blueprint) =
+                self.library.get(other.series).zip(self.within(&other, &users)).ok_or(FinishError::NoOther)?;
+            Ok((blueprint, self.library.alignment(series, &theirs).unwrap_or_default() * other.patient_from_mesh()))
+        };
+        let others = steps.iter().filter_map(Step::other).map(SurfaceId).map(other).collect();
+        Finish { steps, patient_from_mesh: surface.patient_from_source(), others }
     }
 
     /// What counts as air for a surface from a level. One around air would wrap the removed segments, if they did.

@@ -10,7 +10,8 @@ use tomolens_core::mask::Mask;
 use tomolens_core::shared::Shared;
 use tomolens_core::volume::{BlockRanges, Volume};
 use tomolens_render::{ExtractError, Extractor, GpuMesh, Source};
-use tomolens_work::WithMesh;
+use tomolens_work::printing::{Finish, Placed};
+use tomolens_work::{WithMesh, WorkError};
 
 use super::blueprint::Blueprint;
 use crate::features::Feature;
@@ -82,15 +83,32 @@ impl Extraction {
         blueprint: &Blueprint,
         progress: Option<&Progress>,
     ) -> Result<(Shared<GpuMesh>, Option<Fidelity>)> {
-        Ok(match &blueprint.material {
-            Material::Mesh(mesh) if blueprint.is_quick() => (self.graphics.upload_mesh(mesh).await?, None),
-            _ if blueprint.is_quick() => (self.extract(blueprint, false).await?, None),
-            _ => {
-                let WithMesh(fidelity, mesh) =
-                    self.compute.run(blueprint.work(), &blueprint.volumes(), progress).await?;
-                (self.graphics.upload_mesh(&mesh).await?, fidelity)
-            }
-        })
+        if blueprint.is_quick() && blueprint.volume.is_some() {
+            return Ok((self.extract(blueprint, false).await?, None));
+        }
+        let WithMesh(fidelity, mesh) = self.in_worker(blueprint, progress).await?;
+        Ok((self.graphics.upload_mesh(&mesh).await?, fidelity))
+    }
+
+    async fn in_worker(
+        &self,
+        blueprint: &Blueprint,
+        progress: Option<&Progress>,
+    ) -> Result<WithMesh<Option<Fidelity>>> {
+        let WithMesh(fidelity, mesh) = match &blueprint.material {
+            Material::Mesh(mesh) if blueprint.recipe.is_plain() => WithMesh(None, mesh.clone()),
+            _ => self.compute.run(blueprint.work(), &blueprint.volumes(), progress).await?,
+        };
+        let Some(finish) = &blueprint.finish else { return Ok(WithMesh(fidelity, mesh)) };
+        let own = Placed { mesh, patient_from_mesh: finish.patient_from_mesh };
+        let mut work = Finish { own, steps: finish.steps.clone(), others: Vec::new() };
+        for &(ref other, patient_from_mesh) in
+            finish.others.as_ref().map_err(|cause| WorkError::NoResult(cause.to_string()))?
+        {
+            work.others.push(Placed { mesh: Box::pin(self.in_worker(other, progress)).await?.1, patient_from_mesh });
+        }
+        progress.inspect(|progress| progress.begin("Finishing the model"));
+        Ok(WithMesh(fidelity, self.compute.run(work, &[], progress).await?.1))
     }
 
     /// Plain marching cubes, whatever the recipe.

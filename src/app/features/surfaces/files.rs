@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use derive_new::new;
-use glam::DAffine3;
+use glam::{DAffine3, Vec3};
 use tomolens_analysis::surface::mesh::{Mesh, Vertex};
+use tomolens_analysis::surface::on_bed;
 use tomolens_core::shared::Shared;
 use tomolens_core::text::significant;
 use tomolens_document::workspace::surfaces::Surface;
@@ -12,13 +13,15 @@ use tomolens_formats::export::file_name::anonymous;
 use tomolens_formats::export::meshes;
 use tomolens_formats::export::meshes::{Format, Part};
 use tomolens_work::File;
+use tomolens_work::printing::Check;
 
-use crate::features::{Saving, SurfaceMeshes};
+use crate::features::{Preferences, Printer, Saving, SurfaceMeshes, Surfaces, faults_text};
 use crate::graphics::{Frames, Graphics};
 use crate::jobs::{Jobs, Messages, Progress, Severity};
 use crate::library::Library;
 use crate::platform::Clock;
 use crate::reactive::*;
+use crate::workers::ComputeWorkers;
 use crate::{Error, Result};
 
 #[derive(new)]
@@ -31,26 +34,76 @@ pub struct SurfaceFiles {
     jobs: &'static Jobs,
     messages: &'static Messages,
     saving: &'static Saving,
+    surfaces: &'static Surfaces,
+    preferences: &'static Preferences,
+    compute: &'static ComputeWorkers,
     /// The one that was last chosen.
     #[new(default)]
     pub format: RwSignal<Format>,
 }
 
 impl SurfaceFiles {
-    /// They all belong to one series.
+    /// They all belong to one series, and stay in the patient's coordinates.
     pub(crate) async fn file(&self, surfaces: &[Surface], format: Format, progress: Option<&Progress>) -> Result<File> {
-        let series = surfaces.first().and_then(|first| self.library.get(first.series)).ok_or(Error::SeriesClosed)?;
+        self.written(surfaces, &self.meshes_of(surfaces, progress).await?, format, progress).await
+    }
+
+    async fn meshes_of(&self, surfaces: &[Surface], progress: Option<&Progress>) -> Result<Vec<Shared<Mesh>>> {
         let (_claim, mut meshes) = (self.frames.claim_gpu(), Vec::new());
         for surface in surfaces {
             let read = async || self.graphics.read_mesh(&self.meshes.finished(surface, progress).await?).await;
             meshes.push(self.moved(self.graphics.on_tested_device(read).await?, surface.patient_from_mesh()).await);
-            if let Some(warning) = self.meshes.report(surface).warning {
-                let text = format!("Check {} before you print it. {warning}", surface.name);
-                self.messages.tell(Severity::Notice, text, Vec::new());
-            }
+            self.meshes.report(surface).warning.inspect(|warning| self.warn(surface, warning));
         }
+        Ok(meshes)
+    }
+
+    fn warn(&self, surface: &Surface, warning: &str) {
+        self.messages.tell(
+            Severity::Notice,
+            format!("Check {} before you print it. {warning}", surface.name),
+            Vec::new(),
+        );
+    }
+
+    /// If all are for print: tells their faults, and puts them on the bed together unless the user wants otherwise.
+    async fn for_printer(&self, surfaces: &[Surface], meshes: Vec<Shared<Mesh>>) -> Result<Vec<Shared<Mesh>>> {
+        let printer @ Printer { least_wall_mm, .. } = self.preferences.printer();
+        if !surfaces.iter().all(|surface| self.surfaces.is_for_print(surface)) {
+            return Ok(meshes);
+        }
+        for (surface, mesh) in surfaces.iter().zip(&meshes) {
+            let check = match self.meshes.report(surface).printability {
+                Some(known) => known,
+                None => self.compute.run(Check { mesh: mesh.clone(), least_wall_mm }, &[], None).await?.0,
+            };
+            faults_text(&check, least_wall_mm).inspect(|faults| self.warn(surface, faults));
+        }
+        let all =
+            meshes.iter().filter_map(|mesh| mesh.bounds_mm()).reduce(|[low, high], [a, b]| [low.min(a), high.max(b)]);
+        let Some([low, high]) = all.filter(|_| printer.saves_on_bed).map(|all| all.map(Vec3::as_dvec3)) else {
+            return Ok(meshes);
+        };
+        if !printer.has_room_for((high - low).into()) {
+            self.warn(&surfaces[0], "It is larger than the printer's build volume: cut it, or scale it down.");
+        }
+        let mut placed = Vec::new();
+        for mesh in meshes {
+            placed.push(self.moved(mesh, on_bed([low, high])).await);
+        }
+        Ok(placed)
+    }
+
+    async fn written(
+        &self,
+        surfaces: &[Surface],
+        meshes: &[Shared<Mesh>],
+        format: Format,
+        progress: Option<&Progress>,
+    ) -> Result<File> {
+        let series = surfaces.first().and_then(|first| self.library.get(first.series)).ok_or(Error::SeriesClosed)?;
         progress.inspect(|progress| progress.begin("Writing the file"));
-        let parts = surfaces.iter().zip(&meshes).map(|(surface, mesh)| {
+        let parts = surfaces.iter().zip(meshes).map(|(surface, mesh)| {
             let &Surface { color, opacity, .. } = surface;
             Part { mesh, name: surface.name.clone(), color, opacity }
         });
@@ -69,7 +122,8 @@ impl SurfaceFiles {
             _ => "surfaces".into(),
         };
         self.jobs.start("Saving the surface", "The surface could not be saved", async move |progress| {
-            let file = self.file(&surfaces, format, Some(progress)).await?;
+            let meshes = self.for_printer(&surfaces, self.meshes_of(&surfaces, Some(progress)).await?).await?;
+            let file = self.written(&surfaces, &meshes, format, Some(progress)).await?;
             self.saving.hand_over(&file, &self.library.file_name(series.id, &detail, format.extension()))
         });
     }

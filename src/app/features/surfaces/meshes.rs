@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use derive_new::new;
 use glam::DAffine3;
-use tomolens_analysis::surface::mesh::{Contact, Deviation, Figures};
+use tomolens_analysis::surface::mesh::{Contact, Deviation, Figures, Printability};
 use tomolens_analysis::surface::{Fidelity, Shades};
 use tomolens_core::shared::Shared;
 use tomolens_core::transfer::ColorMap;
@@ -13,7 +13,7 @@ use tomolens_render::GpuMesh;
 
 use super::blueprint::Blueprint;
 use crate::document::Document;
-use crate::features::{Blueprints, Couches, Extraction, Surfaces};
+use crate::features::{Blueprints, Couches, Extraction, Preferences, Surfaces};
 use crate::graphics::{Frames, Graphics};
 use crate::jobs::{Jobs, Progress};
 use crate::library::Library;
@@ -34,6 +34,8 @@ pub(super) struct Made {
     pub figures: Option<Figures>,
     pub deviation: Option<(Deviation, Shades)>,
     pub shades: Option<(Basis, Shades)>,
+    /// The least wall that it was checked for, and where the faults are.
+    pub check: Option<(f64, Printability, Shared<Vec<f32>>)>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -61,6 +63,8 @@ pub struct SurfaceReport {
     pub legend: Option<Legend>,
     /// With the surface by whose distance it is coloured.
     pub contact: Option<Contact>,
+    /// Of one that is for print.
+    pub printability: Option<Printability>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -85,7 +89,17 @@ impl Made {
     }
 
     pub fn draft(blueprint: Blueprint, mesh: Option<Shared<GpuMesh>>, halt: Option<Halt>) -> Self {
-        Self { blueprint, mesh, is_draft: true, halt, fidelity: None, figures: None, deviation: None, shades: None }
+        Self {
+            blueprint,
+            mesh,
+            is_draft: true,
+            halt,
+            fidelity: None,
+            figures: None,
+            deviation: None,
+            shades: None,
+            check: None,
+        }
     }
 
     pub fn finished_mesh(&self) -> Option<&Shared<GpuMesh>> {
@@ -106,6 +120,7 @@ pub struct SurfaceMeshes {
     pub(super) surfaces: &'static Surfaces,
     pub(super) blueprints: &'static Blueprints,
     pub(super) extraction: &'static Extraction,
+    pub(super) preferences: &'static Preferences,
     #[new(default)]
     pub(super) made: Local<RefCell<BTreeMap<SurfaceId, Made>>>,
     #[new(default)]
@@ -154,10 +169,18 @@ impl SurfaceMeshes {
         }
     }
 
+    /// For the printer as it is now set.
+    pub(super) fn check(&self, surface: &Surface, made: &Made) -> Option<(Printability, Shared<Vec<f32>>)> {
+        let (least_wall_mm, printability, faults) =
+            made.check.clone().filter(|_| self.surfaces.is_for_print(surface))?;
+        (least_wall_mm == self.preferences.printer().least_wall_mm).then_some((printability, faults))
+    }
+
     pub fn report(&self, surface: &Surface) -> SurfaceReport {
         let Some(made) = self.made_as_set(surface) else { return SurfaceReport::default() };
         let (paint, shades) = (surface.display.paint, self.shades(surface, &made));
         SurfaceReport {
+            printability: self.check(surface, &made).map(|(printability, _)| printability),
             triangles: made.finished_mesh().map(|mesh| mesh.triangle_count()),
             halt: made.halt,
             warning: made.fidelity.and_then(Fidelity::warning),

@@ -5,6 +5,7 @@
 mod blueprint;
 mod extraction;
 mod files;
+mod finishing;
 mod meshes;
 mod scenes;
 mod steps;
@@ -12,16 +13,20 @@ mod steps;
 pub use blueprint::Blueprints;
 pub use extraction::Extraction;
 pub use files::SurfaceFiles;
+pub use finishing::{Finisher, faults_text};
+use glam::DVec3;
 pub use meshes::{Halt, Legend, SurfaceMeshes, SurfaceReport};
+use tomolens_analysis::segment::is_bone;
 use tomolens_analysis::surface::extract::Inside;
 use tomolens_analysis::surface::mesh::Mesh;
 use tomolens_analysis::surface::{LevelPreset, Recipe, otsu_level};
+use tomolens_core::geometry::Bounds;
 use tomolens_core::ids::SeriesId;
 use tomolens_core::transfer::Color;
 use tomolens_core::volume::Grid;
-use tomolens_document::workspace::Workspace;
 use tomolens_document::workspace::segments::SegmentId;
 use tomolens_document::workspace::surfaces::{Level, Model, Source, Surface, SurfaceId};
+use tomolens_document::workspace::{Command, ViewKind, Workspace};
 
 use crate::document::Document;
 use crate::interface::{Interface, Tab};
@@ -29,6 +34,8 @@ use crate::library::{Library, OpenSeries};
 use crate::reactive::*;
 
 const COLORS: [u32; 6] = [0xeee2c8, 0xe0a888, 0xd8503c, 0x78b0dc, 0x88c890, 0xb898e0];
+/// From this level on, a surface is taken for bone and not for contrast.
+const BONE_HU: f64 = 180.0;
 const MODEL_COLOR: Color = Color::hex(0x4fd0c8);
 
 pub struct Surfaces {
@@ -74,10 +81,66 @@ impl Surfaces {
         set_if_changed(self.chosen, Some(id));
     }
 
-    /// Puts it into the workspace, and into the panel.
+    /// Puts it into the workspace, and into the panel. The 3D views turn to a new one.
     pub fn add(&self, surface: Surface) {
+        let is_new = self.get(surface.id).is_none();
+        let framing = self.library.get(surface.series).filter(|_| is_new).map(|series| self.framing(&series, &surface));
         self.choose(surface.id);
         self.document.send(surface.into());
+        framing.into_iter().flatten().for_each(|command| self.document.send(command));
+    }
+
+    fn framing(&self, series: &OpenSeries, surface: &Surface) -> Vec<Command> {
+        let Some(shown) = self.bounds_of(series, surface).filter(|bounds| bounds.diagonal_mm() > 0.0) else {
+            return Vec::new();
+        };
+        let views = self.document.with(|workspace| workspace.views.clone()).into_iter().enumerate();
+        let cameras = views
+            .filter(|(_, view)| view.series == Some(series.id))
+            .filter_map(|(index, it)| Some((index, it.kind.camera()?)));
+        cameras
+            .map(|(index, camera)| Command::SetView(index, ViewKind::Space(camera.framing(series.look.body, shown))))
+            .collect()
+    }
+
+    /// Roughly, before its mesh is made.
+    fn bounds_of(&self, series: &OpenSeries, surface: &Surface) -> Option<Bounds> {
+        let points = match &surface.source {
+            Source::Segment { segment, .. } => {
+                self.document.with(|it| it.segment(*segment)?.mask.bounds())?.corners(series.volume.grid())
+            }
+            // A design moves about within its box.
+            Source::Level(level) if level.inside == Inside::Above && !series.volume.info.synthetic => {
+                let within = series.look.rendering.crop.unwrap_or(series.look.body);
+                let above = series.volume.nearest_phase(level.phase).sampled_points_above(level.value);
+                above.filter(|&point| within.contains(point)).collect()
+            }
+            Source::Level(_) | Source::File(_) => return None,
+        };
+        let [min, max] = [DVec3::min, DVec3::max].map(|extreme| points.iter().copied().reduce(extreme));
+        Some(Bounds { min: min?, max: max? })
+    }
+
+    pub fn is_for_print(&self, surface: &Surface) -> bool {
+        self.library.get(surface.series).is_some_and(|series| surface.is_for_print(series.volume.grid()))
+    }
+
+    pub fn is_bone(&self, series: &OpenSeries, source: &Source) -> bool {
+        match *source {
+            Source::Level(level) => {
+                series.volume.info.is_hounsfield() && level.inside == Inside::Above && level.value >= BONE_HU
+            }
+            Source::Segment { segment, .. } => {
+                self.document.with(|it| it.segment(segment).is_some_and(|it| is_bone(&it.mask, series.phase())))
+            }
+            Source::File(_) => false,
+        }
+    }
+
+    /// Switches Ready to print on or off. Whoever changes how a surface is made wants to see it.
+    pub fn switch_printing(&self, series: &OpenSeries, mut surface: Surface) {
+        surface.switch_printing(series.volume.grid(), self.is_bone(series, &surface.source));
+        self.document.send(Surface { visible: true, ..surface }.into());
     }
 
     /// One that is not yet in the workspace, in a colour that the series' others do not have.
@@ -123,7 +186,8 @@ impl Surfaces {
             let segment = history().present().segment(id).cloned()?;
             let series = self.library.get(segment.series)?;
             let source = Source::Segment { segment: id, guiding_phase: Some(series.look.phase) };
-            Some(Surface { color: segment.color, ..self.new_surface(&series, segment.name, source) })
+            let color = if self.is_bone(&series, &source) { LevelPreset::BONE.color } else { segment.color };
+            Some(Surface { color, ..self.new_surface(&series, segment.name, source) })
         };
         known.or_else(new).into_iter().for_each(|surface| self.add(Surface { visible: true, ..surface }));
     }

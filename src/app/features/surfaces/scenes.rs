@@ -2,8 +2,9 @@
 
 use tomolens_analysis::surface::extract::Inside;
 use tomolens_analysis::surface::guides;
-use tomolens_core::transfer::Color;
-use tomolens_document::workspace::surfaces::{Source, Surface};
+use tomolens_analysis::surface::mesh::Printability;
+use tomolens_core::transfer::{Color, ColorMap};
+use tomolens_document::workspace::surfaces::{Paint, Source, Surface};
 use tomolens_render::{LevelTint, Line, MeshLayer, MeshOutline, Scalars, Scene, SliceScene};
 
 use crate::features::{Feature, Halt, Legend, SurfaceMeshes};
@@ -13,6 +14,9 @@ use crate::views::PLANE_COLORS;
 
 /// That of the histogram's inside. A surface's own colour, such as ivory, is lost on bright bone.
 const ACCENT: Color = Color::hex(0x56b4f5);
+
+/// Red, and for a surface that is red itself, yellow.
+const FAULT_COLORS: [Color; 2] = [Color::hex(0xf02020), Color::hex(0xffe600)];
 
 impl Feature for SurfaceMeshes {
     fn update(&'static self) {
@@ -35,7 +39,7 @@ impl Feature for SurfaceMeshes {
             }
             let Some(made) = self.made(surface.id).filter(|_| surface.display.outlined) else { continue };
             // The level's contour is the plain surface's outline already.
-            if let Some(mesh) = made.mesh.filter(|_| level.is_none() || !made.blueprint.recipe.is_plain()) {
+            if let Some(mesh) = made.mesh.filter(|_| level.is_none() || !made.blueprint.is_plain()) {
                 let scene_from_patient = surface.patient_from_mesh();
                 scene.outlines.push(MeshOutline { scene_from_patient, ..MeshOutline::new(mesh, surface.color) });
             }
@@ -61,7 +65,14 @@ impl Feature for SurfaceMeshes {
             made.blueprint.volume.take_if(|volume| !self.library.is_open(volume));
             // Memory may have come free for what has failed.
             let has_failed = matches!(made.halt, Some(Halt::Failed(_)));
-            !has_failed && self.document.with(|workspace| workspace.surface(id).is_some())
+            // What it was combined with may hold a closed volume too.
+            let is_combined = made
+                .blueprint
+                .finish
+                .iter()
+                .flat_map(|it| it.others.iter().flatten())
+                .any(|(other, _)| other.volume.as_ref().is_some_and(|volume| !self.library.is_open(volume)));
+            !has_failed && !is_combined && self.document.with(|workspace| workspace.surface(id).is_some())
         });
     }
 }
@@ -73,13 +84,23 @@ impl SurfaceMeshes {
             let Legend { map, range } = Legend::of(surface.display.paint, &shades);
             Scalars { values: shades.values, map, range }
         });
+        let is_shown = |(check, _): &(Printability, _)| {
+            !check.is_sound()
+                && surface.display.paint == Paint::Color
+                && self.surfaces.watched.get() == Some(surface.id)
+        };
+        let faults = self.check(surface, &made).filter(is_shown);
+        let faults = faults.map(|(_, values)| Scalars { values, map: ColorMap::Grey, range: [0.0, 0.5] });
+        let is_reddish = surface.color.0[0] > 1.6 * surface.color.0[1];
         Some(MeshLayer {
             opacity: surface.opacity,
             style: surface.display.style,
-            scalars,
+            highlight: faults.is_some().then_some(FAULT_COLORS[usize::from(is_reddish)]),
+            scalars: faults.or(scalars),
             // The others are closed on the crop box.
-            cropped: matches!(surface.source, Source::File(_))
-                || surface.source.level().is_some_and(|it| !it.is_trimmed),
+            cropped: !surface.finishing.is_in_effect()
+                && (matches!(surface.source, Source::File(_))
+                    || surface.source.level().is_some_and(|it| !it.is_trimmed)),
             scene_from_patient: surface.patient_from_mesh(),
             ..MeshLayer::new(made.mesh?, surface.color)
         })

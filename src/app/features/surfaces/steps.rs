@@ -10,6 +10,7 @@ use tomolens_analysis::surface::mesh::Deviation;
 use tomolens_analysis::surface::{Material, Shades};
 use tomolens_document::workspace::Workspace;
 use tomolens_document::workspace::surfaces::{Paint, Surface, SurfaceId};
+use tomolens_work::printing::Check;
 use tomolens_work::surface::{Compare, Shade, Survey};
 
 use super::blueprint::Blueprint;
@@ -29,6 +30,7 @@ const POLL_MS: u32 = 60;
 enum Step {
     Build,
     Survey,
+    Check,
     Shade,
     Compare,
 }
@@ -104,10 +106,12 @@ impl SurfaceMeshes {
             return (!is_for_gpu).then_some(Step::Build);
         };
         let is_watched = self.surfaces.watched.get() == Some(surface.id);
+        let wants_deviation = (is_watched || surface.display.paint == Paint::Deviation) && blueprint.finish.is_none();
         let steps = [
             (is_watched && made.figures.is_none(), Step::Survey),
+            (is_watched && self.surfaces.is_for_print(surface) && self.check(surface, &made).is_none(), Step::Check),
             (self.basis(surface).is_some() && self.shades(surface, &made).is_none(), Step::Shade),
-            ((is_watched || surface.display.paint == Paint::Deviation) && made.deviation.is_none(), Step::Compare),
+            (wants_deviation && made.deviation.is_none(), Step::Compare),
         ];
         steps.into_iter().find_map(|(is_due, step)| is_due.then_some(step))
     }
@@ -153,6 +157,12 @@ impl SurfaceMeshes {
             Step::Survey => {
                 made.figures =
                     Some(self.compute.run(Survey { mesh: self.graphics.read_mesh(&mesh).await? }, &[], progress).await?)
+            }
+            Step::Check => {
+                let least_wall_mm = self.preferences.printer().least_wall_mm;
+                let check = Check { mesh: self.graphics.read_mesh(&mesh).await?, least_wall_mm };
+                let (printability, faults) = self.compute.run(check, &[], progress).await?;
+                made.check = Some((least_wall_mm, printability, faults));
             }
             Step::Shade => {
                 let (Some(basis), own) = (self.basis(surface), self.graphics.read_mesh(&mesh).await?) else {

@@ -7,7 +7,9 @@ use derive_new::new;
 use glam::{DVec2, DVec3};
 pub use previews::SegmentPreviews;
 pub use state::{BRUSH_LIMITS_MM, SegmentMode, SegmentSettings, SegmentToolState, ToolRange};
-use tomolens_analysis::segment::{Lasso, Operation, Stroke, paint_outline, seed_behind, value_at};
+use tomolens_analysis::segment::{
+    Lasso, MOST_CLICKS, Operation, Stroke, Structure, live_wire, onto_edge, paint_outline, seed_behind, value_at,
+};
 use tomolens_core::mask::{Mask, Voxel};
 use tomolens_core::view::{Projection, SliceFrame};
 use tomolens_document::workspace::segments::{Change, Segment};
@@ -20,6 +22,11 @@ use crate::views::{CLICK_PX, Drag, Input, Viewport, Views};
 
 /// A click this near the first corner closes the line.
 const CLOSING_PX: f64 = 8.0;
+/// A line that clings to edges gets a corner so often along a drag, on an edge so near to the pointer.
+const ANCHOR_PX: f64 = 40.0;
+const SNAPPING_PX: f64 = 5.0;
+/// A click on an organ in 3D means its inside.
+const UNDER_SURFACE_MM: f64 = 5.0;
 
 #[derive(new)]
 pub struct SegmentTool {
@@ -33,6 +40,9 @@ pub struct SegmentTool {
     /// A view, and the corners of the outline or the cut that is being drawn in it.
     #[new(default)]
     pub line: RwSignal<Option<(usize, Vec<DVec2>)>>,
+    /// How many corners the line had before each click or step of a drag.
+    #[new(default)]
+    anchors: Local<RefCell<Vec<usize>>>,
 }
 
 impl Tool for SegmentTool {
@@ -51,6 +61,12 @@ impl Tool for SegmentTool {
             (SegmentMode::Grow | SegmentMode::Bone, _, Input::Release(drag)) if drag.is_click() => {
                 let (series, projection) = (viewport.series.clone(), viewport.projection);
                 viewport.pick(drag.at, move |point| _ = point.map(|point| self.click(mode, series, projection, point)));
+            }
+            (SegmentMode::Click(_), _, Input::Release(drag)) if drag.is_click() => {
+                let (series, projection) = (viewport.series.clone(), viewport.projection);
+                viewport.pick(drag.at, move |point| {
+                    _ = point.map(|it| self.mark(mode, &series, projection, it, drag.control))
+                });
             }
             (_, Projection::Slice(frame), Input::Press(drag) | Input::Drag(drag)) if mode.paints() => {
                 set_if_changed(self.state.is_painting, true);
@@ -91,11 +107,16 @@ impl Tool for SegmentTool {
 
 impl Placing for SegmentTool {
     fn is_begun(&self) -> bool {
-        self.line.read().is_some()
+        self.line.read().is_some() || !self.state.clicks.read().is_empty()
     }
 
     fn take_back_point(&self) {
-        self.line.write().take_if(|(_, corners)| corners.pop().is_none() || corners.is_empty());
+        self.state.clicks.write().pop();
+        let wired = self.anchors.borrow_mut().pop();
+        self.line.write().take_if(|(_, corners)| {
+            corners.truncate(wired.unwrap_or(corners.len().saturating_sub(1)));
+            corners.is_empty()
+        });
     }
 
     /// A pinch changes the picture that the line was drawn on, and so ends it.
@@ -129,6 +150,36 @@ impl SegmentTool {
             self.state.suggest_range(&series, Some(seed));
         }
         self.state.seed.set(Some((series.id, seed)));
+        Some(())
+    }
+
+    /// A click on what has been found takes that part away, and one beside it adds what lies there.
+    fn mark(
+        &self,
+        mode: SegmentMode,
+        series: &OpenSeries,
+        projection: Projection,
+        point: DVec3,
+        takes: bool,
+    ) -> Option<()> {
+        let point = match projection {
+            Projection::Slice(_) => point,
+            Projection::Space(eye, _) if mode == SegmentMode::Click(Structure::Bone) => {
+                seed_behind(series.phase(), point, eye.forward())?
+            }
+            Projection::Space(eye, _) => point + eye.forward() * UNDER_SURFACE_MM,
+        };
+        let (voxel, outcome) = (series.volume.grid().nearest_voxel(point)?, self.previews.outcome());
+        let is_found = matches!(&outcome, Some(Ok(masks)) if masks.iter().any(|mask| mask.get(voxel)));
+        let mut clicks = self.state.clicks.write();
+        // After a first click that has found nothing, the next one begins anew.
+        clicks.retain(|click| click.0 == series.id && !matches!(outcome, Some(Err(_))));
+        let is_repeated =
+            clicks.last().is_some_and(|last| last.1.distance(point) < CLICK_PX * projection.mm_per_px(point));
+        if !is_repeated && clicks.len() < MOST_CLICKS {
+            let adds = clicks.is_empty() || !(is_found || takes);
+            clicks.push((series.id, point, adds));
+        }
         Some(())
     }
 
@@ -173,12 +224,19 @@ impl SegmentTool {
         let mut corners = self.line.get_untracked().filter(|line| line.0 == view).unwrap_or_default().1;
         match (input, corners.first().copied()) {
             (Input::Press(drag) | Input::Drag(drag), _) => {
-                corners.push(drag.at);
+                let is_near = |last: &DVec2| last.distance(drag.at) < ANCHOR_PX;
+                if matches!(input, Input::Drag(_)) && self.clings() && corners.last().is_some_and(is_near) {
+                    return;
+                }
+                let mut anchors = self.anchors.borrow_mut();
+                anchors.retain(|&count| count < corners.len());
+                anchors.push(corners.len());
+                corners.extend(self.way_to(view, corners.last().copied(), drag.at));
                 self.line.set(Some((view, corners)));
             }
             (Input::Release(drag), Some(first)) => {
                 let has_left = corners.iter().any(|at| at.distance(first) > CLOSING_PX);
-                if has_left && (first == drag.start || first.distance(drag.at) < CLOSING_PX) {
+                if has_left && [drag.start, drag.at].iter().any(|end| end.distance(first) < CLOSING_PX) {
                     self.close_line();
                 }
             }
@@ -187,8 +245,30 @@ impl SegmentTool {
         }
     }
 
+    fn clings(&self) -> bool {
+        self.state.in_hand() == Some(SegmentMode::Outline) && self.state.settings.read().clings_to_edges
+    }
+
+    /// The corners that follow the line's last one, if the next is put at `to`.
+    pub fn way_to(&self, view: usize, from: Option<DVec2>, to: DVec2) -> Vec<DVec2> {
+        let wired =
+            self.views.viewport(view).filter(|_| self.clings()).and_then(|Viewport { series, projection, .. }| {
+                let (frame, window) = (projection.slice()?, series.look.shown_window(&series.volume));
+                let axes = [frame.right, frame.down];
+                let end =
+                    onto_edge(series.phase(), window, axes, frame.patient_from_px(to), SNAPPING_PX * frame.mm_per_px);
+                let wire = from.map(|from| {
+                    live_wire(series.phase(), window, axes, [frame.patient_from_px(from), end]).split_off(1)
+                });
+                Some(wire.unwrap_or_else(|| vec![end]).into_iter().map(|point| frame.px_from_patient(point)).collect())
+            });
+        wired.unwrap_or_else(|| vec![to])
+    }
+
     fn close_line(&self) {
-        let Some((view, corners_px)) = self.line.write().take() else { return };
+        let Some((view, mut corners_px)) = self.line.write().take() else { return };
+        corners_px
+            .extend(self.way_to(view, corners_px.last().copied(), corners_px[0]).into_iter().filter(|_| self.clings()));
         let edges = corners_px.iter().zip(corners_px.iter().skip(1));
         let doubled_area: f64 = edges.map(|(from, to)| (from - corners_px[0]).perp_dot(to - corners_px[0]).abs()).sum();
         let viewport = self.views.viewport(view).filter(|_| doubled_area >= CLICK_PX * CLICK_PX);

@@ -1,13 +1,13 @@
 //! The tools that show what they would make while their settings change, and make it on request.
 
-use tomolens_analysis::segment::{Allowed, Search};
+use tomolens_analysis::segment::{Allowed, Search, background_among};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::mask::Mask;
 use tomolens_document::workspace::segments::{Change, Segment};
-use tomolens_work::segment::Find;
+use tomolens_work::segment::{Find, FindAnatomy};
 
 use crate::Result;
-use crate::features::Segments;
+use crate::features::{Anatomy, Segments};
 use crate::graphics::Frames;
 use crate::jobs::{Following, Jobs};
 use crate::library::{Library, OpenSeries};
@@ -19,6 +19,7 @@ pub struct SegmentPreviews {
     library: &'static Library,
     segments: &'static Segments,
     state: &'static SegmentToolState,
+    clicked: Following<FindAnatomy>,
     /// The segments that grow against each other.
     seeds: Memo<Vec<Segment>>,
     /// Each has work of its own, so that one never shows what another has found.
@@ -29,6 +30,7 @@ impl SegmentPreviews {
     pub fn new(
         library: &'static Library,
         segments: &'static Segments,
+        anatomy: &'static Anatomy,
         state: &'static SegmentToolState,
         compute: &'static ComputeWorkers,
         frames: &'static Frames,
@@ -67,7 +69,12 @@ impl SegmentPreviews {
             };
             (mode, Following::new(compute, frames, job, wanted))
         });
-        Self { library, segments, state, seeds, searches }
+        let clicked = Following::new(compute, frames, Some((jobs, "Finding anatomy")), move || {
+            let (SegmentMode::Click(structure), series) = (state.in_hand()?, library.focused()?) else { return None };
+            let clicks = Some(state.clicks_in(series.id)).filter(|clicks| !clicks.include.is_empty())?;
+            Some((series.volume.clone(), anatomy.work(&series, structure, clicks)))
+        });
+        Self { library, segments, state, clicked, seeds, searches }
     }
 
     pub(super) fn start(&'static self) {
@@ -77,11 +84,17 @@ impl SegmentPreviews {
                 SegmentMode::Seeds => self.seeds.read().iter().map(|segment| segment.color).collect(),
                 _ => vec![self.waiting(series).map_or_else(|| self.segments.fresh_color(series), |it| it.color)],
             };
-            Some((series, colors.into_iter().zip(masks).collect()))
+            let (background, all) = (self.background(&masks), colors.into_iter().zip(masks).enumerate());
+            Some((series, all.filter(|(place, _)| Some(*place) != background).map(|(_, shown)| shown).collect()))
         });
         Effect::new(move || self.segments.show_preview(shown.get()));
         // A memo that nobody reads would keep the masks of a series that has been closed.
         Effect::new(move || self.seeds.with(|_| ()));
+    }
+
+    /// Of the seeds' results, the one that only held the others in.
+    fn background(&self, masks: &[Mask]) -> Option<usize> {
+        (self.state.in_hand() == Some(SegmentMode::Seeds)).then(|| background_among(masks)).flatten()
     }
 
     fn following(&self) -> Option<Following<Find>> {
@@ -91,12 +104,12 @@ impl SegmentPreviews {
 
     /// The last that the tool in hand has found.
     pub fn outcome(&self) -> Option<Result<Vec<Mask>>> {
-        self.following()?.outcome()
+        self.following().map_or_else(|| self.clicked.outcome(), Following::outcome)
     }
 
     /// What the present settings give, once that is known and is anything.
     pub fn masks(&self) -> Option<Vec<Mask>> {
-        let is_current = !self.following()?.is_behind();
+        let is_current = !self.following().map_or_else(|| self.clicked.is_behind(), Following::is_behind);
         self.outcome()?.ok().filter(|masks| is_current && masks.iter().any(|mask| !mask.is_empty()))
     }
 
@@ -105,17 +118,24 @@ impl SegmentPreviews {
         self.segments.chosen(series).filter(|segment| segment.mask.is_empty() && !segment.is_cut)
     }
 
-    /// The segment that a threshold's or a region's preview can be added to, or taken from.
+    /// The segment that a preview of one mask can be added to, or taken from.
     pub fn combinable(&self) -> Option<Segment> {
-        self.state.in_hand().filter(|mode| matches!(mode, SegmentMode::Threshold | SegmentMode::Grow))?;
+        self.state
+            .in_hand()
+            .filter(|mode| matches!(mode, SegmentMode::Threshold | SegmentMode::Grow | SegmentMode::Click(_)))?;
         self.segments.chosen(self.library.focused()?.id).filter(|segment| !segment.mask.is_empty() && !segment.is_cut)
     }
 
     pub fn accept(&self) {
         let (Some(mut masks), Some(series)) = (self.masks(), self.library.focused()) else { return };
         if self.state.in_hand() == Some(SegmentMode::Seeds) {
-            let grown = self.seeds.get().into_iter().zip(masks).map(|(seed, mask)| Change::Voxels(seed.id, mask));
-            return self.finish(grown.collect());
+            // The background keeps its strokes, for another try.
+            let (background, all) = (self.background(&masks), self.seeds.get().into_iter().zip(masks).enumerate());
+            let grown = Vec::from_iter(
+                all.filter(|(place, _)| Some(*place) != background).map(|(_, (seed, mask))| (seed.id, mask)),
+            );
+            grown.first().inspect(|(id, _)| self.segments.choose(*id));
+            return self.finish(grown.into_iter().map(|(id, mask)| Change::Voxels(id, mask)).collect());
         }
         let change = masks.pop().zip(self.state.in_hand()).map(|(mask, mode)| match self.waiting(series.id) {
             Some(segment) => Change::Voxels(segment.id, mask),
@@ -135,10 +155,15 @@ impl SegmentPreviews {
         let label = match mode {
             Some(SegmentMode::Grow) => "region growing",
             Some(SegmentMode::Seeds) => "growing from seeds",
+            Some(SegmentMode::Click(_)) => "finding anatomy",
             _ => "threshold",
         };
         self.segments.change(label, changes);
-        // The next click grows another region.
-        if mode == Some(SegmentMode::Grow) { self.state.seed.set(None) } else { self.state.put_down() }
+        // The next click begins another one.
+        match mode {
+            Some(SegmentMode::Grow) => self.state.seed.set(None),
+            Some(SegmentMode::Click(_)) => self.state.clicks.set(Vec::new()),
+            _ => self.state.put_down(),
+        }
     }
 }

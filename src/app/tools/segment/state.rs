@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use derive_new::new;
 use glam::DVec3;
-use tomolens_analysis::segment::range_around;
+use tomolens_analysis::segment::{Clicks, Structure, range_around};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::volume::Volume;
 
@@ -27,6 +27,8 @@ pub enum SegmentMode {
     Eraser,
     Outline,
     Scissors,
+    /// An organ or one bone, from clicks.
+    Click(Structure),
 }
 
 #[derive(new)]
@@ -43,6 +45,9 @@ pub struct SegmentToolState {
     /// From where a region grows.
     #[new(default)]
     pub seed: RwSignal<Option<(SeriesId, DVec3)>>,
+    /// In their order, each with whether it adds.
+    #[new(default)]
+    pub clicks: RwSignal<Vec<(SeriesId, DVec3, bool)>>,
     #[new(default)]
     pub(super) is_painting: RwSignal<bool>,
 }
@@ -60,6 +65,7 @@ pub struct SegmentSettings {
     pub is_spherical: bool,
     pub keeps_to_range: bool,
     pub outline_adds: bool,
+    pub clings_to_edges: bool,
     pub keeps_to_radius: bool,
     pub radius_mm: f64,
     pub removes_all_bones: bool,
@@ -78,6 +84,7 @@ impl Default for SegmentSettings {
             is_spherical: false,
             keeps_to_range: false,
             outline_adds: true,
+            clings_to_edges: false,
             keeps_to_radius: false,
             radius_mm: 40.0,
             removes_all_bones: false,
@@ -117,6 +124,7 @@ impl SegmentToolState {
         if self.can_take(mode) {
             self.mode.set(mode);
             self.seed.set(None);
+            self.clicks.set(Vec::new());
             self.is_painting.set(false);
             self.interface.open_tab(Tab::Segment);
             self.interface.tool.set(SegmentTool::ID);
@@ -125,6 +133,12 @@ impl SegmentToolState {
 
     pub fn put_down(&self) {
         self.interface.put_down(SegmentTool::ID);
+    }
+
+    pub fn clicks_in(&self, series: SeriesId) -> Clicks {
+        let those =
+            |adds| self.clicks.read().iter().filter(|it| (it.0, it.2) == (series, adds)).map(|it| it.1).collect();
+        Clicks { include: those(true), exclude: those(false) }
     }
 
     pub fn range(&self, series: &OpenSeries) -> ToolRange {
@@ -157,7 +171,9 @@ impl SegmentToolState {
 }
 
 impl SegmentMode {
-    pub const ALL: [Self; 8] = [
+    pub const CLICKS: [Self; 2] = [Self::Click(Structure::Organ), Self::Click(Structure::Bone)];
+    /// The others.
+    pub const BY_HAND: [Self; 8] = [
         Self::Grow,
         Self::Threshold,
         Self::Seeds,
@@ -168,8 +184,12 @@ impl SegmentMode {
         Self::Scissors,
     ];
 
+    pub fn all() -> impl Iterator<Item = Self> {
+        Self::CLICKS.into_iter().chain(Self::BY_HAND)
+    }
+
     pub fn suits(self, volume: &Volume) -> bool {
-        volume.is_stack() && (self != Self::Bone || volume.info.is_hounsfield())
+        volume.is_stack() && (!matches!(self, Self::Bone | Self::Click(Structure::Bone)) || volume.info.is_hounsfield())
     }
 
     pub fn paints(self) -> bool {
@@ -186,6 +206,7 @@ impl SegmentMode {
             Self::Eraser => "Eraser",
             Self::Outline => "Outline",
             Self::Scissors => "Scissors",
+            Self::Click(structure) => structure.name(),
         }
     }
 
@@ -194,7 +215,7 @@ impl SegmentMode {
             Self::Grow => &["G"],
             Self::Brush => &["B"],
             Self::Eraser => &["E"],
-            Self::Threshold | Self::Seeds | Self::Bone | Self::Outline | Self::Scissors => &[],
+            Self::Threshold | Self::Seeds | Self::Bone | Self::Outline | Self::Scissors | Self::Click(_) => &[],
         }
     }
 }

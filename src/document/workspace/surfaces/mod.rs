@@ -4,11 +4,11 @@ mod printing;
 mod source;
 
 use glam::DAffine3;
-pub use printing::Printing;
+pub use printing::{Finishing, Printing};
 use serde::{Deserialize, Serialize};
 pub use source::{DeletedSegment, Level, Model, Source};
-use tomolens_analysis::surface::Recipe;
 use tomolens_analysis::surface::mesh::Mesh;
+use tomolens_analysis::surface::{Recipe, Step};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
 use tomolens_core::transfer::Color;
@@ -40,6 +40,8 @@ pub struct Surface {
     pub printing: Option<Printing>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub deleted_segment: Option<DeletedSegment>,
+    #[serde(default, skip_serializing_if = "Finishing::is_default")]
+    pub finishing: Finishing,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -86,11 +88,17 @@ impl Surface {
             display,
             printing: None,
             deleted_segment: None,
+            finishing: Finishing::default(),
         }
     }
 
-    /// Only a model can be moved.
+    /// Finishing steps work in the patient's space, and leave the mesh there.
     pub fn patient_from_mesh(&self) -> DAffine3 {
+        if self.finishing.is_in_effect() { DAffine3::IDENTITY } else { self.patient_from_source() }
+    }
+
+    /// Only a model can be moved.
+    pub fn patient_from_source(&self) -> DAffine3 {
         match &self.source {
             Source::File(model) => model.patient_from_mesh(),
             Source::Level(_) | Source::Segment { .. } => DAffine3::IDENTITY,
@@ -107,6 +115,7 @@ impl Surface {
             recipe.validate().or_else(|error| check_range(false, error.setting()))?;
         }
         self.deleted_segment.iter_mut().try_for_each(|kept| restore_fine_mask(&mut kept.fine_mask))?;
+        check_range(self.finishing.is_sound(), "a surface's finishing")?;
         let are_shares = self.color.with_alpha(self.opacity).iter().all(|share| (0.0..=1.0).contains(share));
         check_range(are_shares, "a surface's colour")?;
         check_range((0.0..=1e3).contains(&self.display.style.normals_mm), "the length of a surface's normals")?;
@@ -139,7 +148,9 @@ impl Change {
 
     pub(super) fn apply(self, workspace: &mut Workspace) {
         match self {
-            Self::Set(surface) => workspace.set_surface(*surface),
+            Self::Set(surface) if surface.finishing.is_sound() => workspace.set_surface(*surface),
+            // What a file could not hold is not taken.
+            Self::Set(_) => {}
             Self::Remove(id) => workspace.remove_surface(id),
         }
     }
@@ -151,7 +162,15 @@ impl Part for Surfaces {
     }
 
     fn rewrite_texts(&mut self, new_text: NewText) {
-        self.iter_mut().for_each(|surface| surface.name = new_text(&surface.name));
+        for surface in self {
+            surface.name = new_text(&surface.name);
+            for step in &mut surface.finishing.steps {
+                match step {
+                    Step::Label(label) if !label.text.is_empty() => label.text = new_text(&label.text),
+                    _ => {}
+                }
+            }
+        }
     }
 
     fn models(&self) -> Vec<(String, Shared<Mesh>)> {

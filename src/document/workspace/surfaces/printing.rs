@@ -1,7 +1,7 @@
-//! Ready to print, as a switch that loses no settings.
+//! Ready to print, as a switch that loses no settings, and the steps that finish a model.
 
 use serde::{Deserialize, Serialize};
-use tomolens_analysis::surface::Recipe;
+use tomolens_analysis::surface::{Recipe, Stage, Step};
 use tomolens_core::volume::Grid;
 
 use super::{Source, Surface};
@@ -15,7 +15,49 @@ pub struct Printing {
     pub when_on: Recipe,
 }
 
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Finishing {
+    /// The widest opening that Ready to print closes as it makes the surface solid.
+    pub solid_mm: Stage<f64>,
+    /// They follow the stages, in this order.
+    pub steps: Vec<Step>,
+}
+
+impl Default for Finishing {
+    fn default() -> Self {
+        Self { solid_mm: Stage::off(4.0), steps: Vec::new() }
+    }
+}
+
+impl Finishing {
+    pub const MOST_STEPS: usize = 32;
+
+    pub(super) fn is_default(&self) -> bool {
+        *self == Self::default()
+    }
+
+    pub(super) fn is_sound(&self) -> bool {
+        let filling = Step::Fill { size_mm: self.solid_mm.setting };
+        self.steps.len() <= Self::MOST_STEPS && self.steps.iter().chain([&filling]).all(Step::is_sound)
+    }
+
+    /// A label waits for its text.
+    pub fn steps_in_effect(&self) -> impl Iterator<Item = &Step> {
+        self.steps.iter().filter(|step| !matches!(step, Step::Label(label) if label.text.trim().is_empty()))
+    }
+
+    pub fn is_in_effect(&self) -> bool {
+        self.steps_in_effect().next().is_some()
+    }
+}
+
 impl Surface {
+    /// Whether it is checked for faults, and may be saved on the printer's bed.
+    pub fn is_for_print(&self, grid: &Grid) -> bool {
+        self.is_ready_to_print(grid) || !self.finishing.steps.is_empty()
+    }
+
     /// If so, the stages are followed by a fit to the plain surface's size.
     pub fn is_ready_to_print(&self, grid: &Grid) -> bool {
         // The first release saved only the recipe.
@@ -24,8 +66,11 @@ impl Surface {
     }
 
     /// Switches Ready to print on or off, and brings back the stages as they last were in that position.
-    pub fn switch_printing(&mut self, grid: &Grid) {
-        let (own, fresh) = (self.recipe, self.recipe.ready_to_print(grid));
+    /// The first time, bone is made solid.
+    pub fn switch_printing(&mut self, grid: &Grid, is_bone: bool) {
+        self.finishing.solid_mm.on |= is_bone && self.printing.is_none() && !self.is_ready_to_print(grid);
+        let own = self.recipe;
+        let fresh = if self.finishing.solid_mm.on { own.ready_to_fill(grid) } else { own.ready_to_print(grid) };
         let printing = match (self.is_ready_to_print(grid), self.printing) {
             (true, last) => Printing {
                 is_on: false,

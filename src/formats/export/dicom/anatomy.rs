@@ -42,8 +42,13 @@ pub const PAIRED: &[Concept] = &[
 
 /// A side is part of the name, or no part of it.
 pub const SINGLE: &[Concept] = &[
+    ("89187006", "Airway structure", &["airway"]),
     ("15825003", "Aorta", &[]),
     ("89837001", "Bladder", &["urinary bladder"]),
+    ("38266002", "Entire body", &["body"]),
+    ("123037004", "Body structure", &["body without skin and fat"]),
+    ("272673000", "Bone", &[]),
+    ("91772007", "Organ", &[]),
     ("12691009", "Innominate artery", &["brachiocephalic trunk"]),
     ("12738006", "Brain", &[]),
     ("113305005", "Cerebellum", &[]),

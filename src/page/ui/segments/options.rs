@@ -8,9 +8,11 @@ use crate::ui::binding::{Binding, Bound};
 use crate::ui::controls::{Check, CommandButton, Segmented, Slider};
 use crate::ui::panels::value_slider;
 
-pub fn card(bound: Bound) -> impl IntoView {
+/// It lies under the tools that work from clicks, or under the others.
+pub fn card(bound: Bound, is_for_clicks: bool) -> impl IntoView {
     let state = bound.app.segment_tool.state;
-    let (mode, settings) = (Memo::new(move |_| state.in_hand()), Binding::from(state.settings));
+    let mode = Memo::new(move |_| state.in_hand().filter(|mode| SegmentMode::CLICKS.contains(mode) == is_for_clicks));
+    let settings = Binding::from(state.settings);
     let options = move |mode: SegmentMode| match mode {
         SegmentMode::Grow => view! {
             {range(bound)}
@@ -54,8 +56,20 @@ pub fn card(bound: Bound) -> impl IntoView {
                 value=settings.part(|settings| &mut settings.outline_adds)
                 options=[(true, "Add"), (false, "Erase")]
             />
+            <Check
+                label="Cling to edges"
+                tip="Between your clicks, the line follows the strongest edge that the window shows"
+                value=settings.part(|settings| &mut settings.clings_to_edges)
+            />
             {within_range(bound, settings)}
             {refine::interpolate()}
+        }
+        .into_any(),
+        SegmentMode::Click(_) => view! {
+            {previews::of_one_mask(bound)}
+            <CommandButton command="make-model" tip="Makes the segment, and of that a surface that is ready to print">
+                "Make a model to print"
+            </CommandButton>
         }
         .into_any(),
         SegmentMode::Scissors => scissors(bound, settings).into_any(),

@@ -2,8 +2,9 @@
 
 use leptos::prelude::*;
 use tomolens_analysis::measure::Figures as Measured;
+use tomolens_analysis::segment::Structure;
 use tomolens_app::commands::id_of;
-use tomolens_app::features::{Couch, SEGMENT_FILES, SegmentFile};
+use tomolens_app::features::{Anatomy, Couch, SEGMENT_FILES, SegmentFile};
 use tomolens_app::tools::SegmentMode;
 use tomolens_core::mask::Mask;
 use tomolens_core::text::grouped;
@@ -83,7 +84,7 @@ pub fn panel(bound: Bound) -> impl IntoView {
                     tip="Segments show in 3D as part of the ray-cast volume, which is now hidden"
                     value=shows_volume
                 />
-            </Show> {tools()} {options::card(bound)} <header>
+            </Show> {tools(bound)} {options::card(bound, false)} <header>
                 <h2>"Segments"</h2>
                 <CommandIcon
                     command="add-segment"
@@ -157,7 +158,7 @@ pub fn save_items() -> impl IntoView {
     app().library.focused().filter(|series| app().segments.has_anatomy(series.id)).map(|_| SEGMENT_FILES.map(item))
 }
 
-fn tools() -> impl IntoView {
+fn tools(bound: Bound) -> impl IntoView {
     let button = move |mode: SegmentMode| {
         view! {
             <CommandButton
@@ -170,9 +171,32 @@ fn tools() -> impl IntoView {
             </CommandButton>
         }
     };
+    let finds = [
+        (Structure::Brain, "Brain", "Finds the brain with the cerebellum, in a T1 MR or a CT"),
+        (Structure::Lungs, "Lungs", "Finds the right and the left lung"),
+        (Structure::Airways, "Airways", "Finds the trachea and the bronchi"),
+        (Structure::Body, "Body", "Finds the body, with all that it holds"),
+        (Structure::InnerBody, "Under the fat", "Finds the body without its skin and the fat under that"),
+    ];
+    let find = |(structure, label, tip): (Structure, &'static str, &'static str)| {
+        let symbol = modes::symbol_of(structure);
+        view! {
+            <CommandButton command=id_of("find", structure.name()) symbol tip>
+                {label}
+            </CommandButton>
+        }
+    };
+    let series = bound.now();
     view! {
+        <h2>"In one click"</h2>
+        <div class="tool-grid" role="group" aria-label="Anatomy">
+            {SegmentMode::CLICKS.into_iter().filter(|mode| mode.suits(&series.volume)).map(button).collect_view()}
+            {finds.into_iter().filter(|it| Anatomy::suits(it.0, &series)).map(find).collect_view()}
+        </div>
+        {options::card(bound, true)}
+        <h2>"By hand"</h2>
         <div class="tool-grid" role="group" aria-label="Segment tools">
-            {SegmentMode::ALL.map(button)}
+            {SegmentMode::BY_HAND.map(button)}
         </div>
     }
 }

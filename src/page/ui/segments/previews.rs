@@ -17,7 +17,7 @@ fn fault() -> Option<impl IntoView> {
     })
 }
 
-/// For a threshold or a region.
+/// For a threshold, a region, an organ or a bone.
 pub fn of_one_mask(bound: Bound) -> impl IntoView {
     let previews = bound.app.segment_tool.previews;
     let volume_text = move || Some(bound.now().size_text(previews.outcome()?.ok()?.first()?, bound.now().look.phase));

@@ -50,7 +50,10 @@ pub fn section(bound: Bound) -> impl IntoView {
         <h2>"Islands"</h2>
         <div class="pair">
             {refine("Keep largest", "Removes all but the largest connected part")}
-            {refine("Split", "Makes a segment of each of the 19 largest parts, and one of the rest")}
+            {refine(
+                "Split",
+                "Takes it apart at joints and narrow necks: a segment for each of the 19 largest parts, and one for the rest",
+            )}
         </div>
         <div class="pair">
             {refine("Remove small", "Removes the parts below this volume")}

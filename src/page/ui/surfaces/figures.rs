@@ -10,7 +10,7 @@ use tomolens_document::workspace::surfaces::{Paint, Surface};
 use crate::ui::binding::Binding;
 use crate::ui::controls::{CommandButton, Figures};
 
-const PENDING: &str = "…";
+pub const PENDING: &str = "…";
 
 pub fn warning(report: Memo<SurfaceReport>) -> impl IntoView {
     let text = Memo::new(move |_| report.read().warning.clone());
@@ -25,9 +25,9 @@ pub fn warning(report: Memo<SurfaceReport>) -> impl IntoView {
     }
 }
 
-pub fn table(surface: Binding<Surface>, report: Memo<SurfaceReport>) -> impl IntoView {
+pub fn halt(report: Memo<SurfaceReport>) -> impl IntoView {
     let halt = Memo::new(move |_| report.with(|report| (report.halt.clone(), report.triangles.is_some())));
-    let halt = move || match halt.get() {
+    move || match halt.get() {
         (None, _) => None,
         (Some(Halt::Failed(cause)), has_mesh) => {
             let failure = if has_mesh { "It could not be measured" } else { "Nothing to show" };
@@ -54,11 +54,11 @@ pub fn table(surface: Binding<Surface>, report: Memo<SurfaceReport>) -> impl Int
             }
             .into_any(),
         ),
-    };
-    view! {
-        {halt}
-        <Figures label="Figures of the surface" rows=move || surface.with(|surface| rows(surface, &report.read())) />
     }
+}
+
+pub fn table(surface: Binding<Surface>, report: Memo<SurfaceReport>) -> impl IntoView {
+    view! { <Figures label="Figures of the surface" rows=move || surface.with(|surface| rows(surface, &report.read())) /> }
 }
 
 /// The rows keep their places while their values are worked out.
@@ -74,9 +74,9 @@ fn rows(surface: &Surface, report: &SurfaceReport) -> Vec<(&'static str, String)
         ("Closed", of_mesh(|it| soundness(it.defects))),
         ("Volume", of_mesh(|it| if it.defects.is_closed() { volume(it.volume_mm3) } else { "–".into() })),
         ("Area", of_mesh(|it| format!("{} cm²", significant(it.area_mm2 / 100.0, 4)))),
-        ("Size", of_mesh(|it| it.size_mm.to_array().map(|side| format!("{side:.1}")).join(" × ") + " mm")),
+        ("Size", of_mesh(|it| size(it.size_mm.as_dvec3().into(), 1))),
     ];
-    if surface.recipe.in_effect() != surface.recipe.reference() {
+    if surface.recipe.in_effect() != surface.recipe.reference() && !surface.finishing.is_in_effect() {
         rows.extend([
             ("Volume kept", of_change(|it| it.volume_kept.map_or("–".into(), |it| format!("{:.1}%", 100.0 * it)))),
             ("Mean distance", of_change(|it| length(it.mean_mm))),
@@ -114,6 +114,10 @@ fn gap(contact: Contact) -> String {
         Contact::Nested(least_mm) => format!("Nested, {}", length(least_mm.into())),
         Contact::Overlapping => "None: they overlap".into(),
     }
+}
+
+pub fn size(sides_mm: [f64; 3], decimals: usize) -> String {
+    sides_mm.map(|side| format!("{side:.decimals$}")).join(" × ") + " mm"
 }
 
 fn volume(volume_mm3: f64) -> String {

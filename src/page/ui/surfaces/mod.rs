@@ -2,10 +2,12 @@
 
 mod appearance;
 mod figures;
+mod finishing;
 mod level;
 mod marks;
 mod panel;
 mod placing;
+mod printing;
 mod saving;
 mod stages;
 

@@ -2,18 +2,18 @@
 
 use leptos::prelude::*;
 use tomolens_app::App;
-use tomolens_document::workspace::surfaces::{Change, Source, Surface};
-use tomolens_document::workspace::{Command, Edit};
+use tomolens_document::workspace::Edit;
+use tomolens_document::workspace::surfaces::{Source, Surface};
 
-use super::{appearance, figures, level, placing, saving, stages};
+use super::{appearance, figures, finishing, level, placing, printing, saving, stages};
 use crate::ui::binding::{Binding, Bound};
 use crate::ui::controls::{Check, CommandButton, CommandItem, Fold, Item, Menu, MenuItem, Symbol};
 
 const EDGES_TIP: &str = "Where the segment ends at an edge in the image, the surface is placed between the voxels by \
      their values";
 
-const PRINT_TIP: &str = "One solid piece, true to size, without the voxels' noise and steps, in a quarter of the \
-     triangles. Press again for your own stages.";
+const PRINT_TIP: &str = "One solid piece, true to size and without the voxels' noise and steps, checked for what would \
+     fail in print. Press again for your own stages.";
 
 /// Further segments get their surfaces in the Segment tab.
 const MOST_SEGMENT_ITEMS: usize = 200;
@@ -32,7 +32,7 @@ pub fn panel(bound: Bound) -> impl IntoView {
                 visible=surface.part(|it| &mut it.visible)
                 selected=Signal::derive(move || chosen.get() == Some(id))
                 on_select=move |()| app.surfaces.choose(id)
-                on_delete=move |()| app.document.send(Command::Surfaces(Change::Remove(id)))
+                on_delete=move |()| app.finisher.delete(id)
             />
         }
     };
@@ -131,7 +131,12 @@ fn settings(bound: Bound, surface: Binding<Surface>) -> impl IntoView {
                     }
                 })}
             {figures::warning(report)}
+            {printing::card(bound, shown, report)}
             {saving::controls(bound)}
+            {figures::halt(report)}
+            <Fold title="Finishing" open=true>
+                {finishing::controls(bound, shown)}
+            </Fold>
             {figures::table(surface, report)}
             {bound
                 .now()
@@ -142,6 +147,7 @@ fn settings(bound: Bound, surface: Binding<Surface>) -> impl IntoView {
             {crate::ui::synthetic::accuracy(first.series)}
             <div>
                 <Fold title="Stages">{stages::controls(bound, shown)}</Fold>
+                <Fold title="Printer">{printing::printer(bound)}</Fold>
                 <Fold title="Appearance">{appearance::controls(bound, surface)}</Fold>
             </div>
             <Check

@@ -121,10 +121,13 @@ impl<'a> Decimator<'a> {
         for collapse @ (edge, ends, at) in std::mem::take(&mut self.done) {
             let vertices @ [from, to] = ends.map(|vertex| vertex as usize);
             let is_due = is_dropped.pop() == Some(false) && !has_changed[from] && !has_changed[to];
-            let near_count = (is_due && !self.edges.is_gone(edge) && self.edges.ends(edge) == ends).then(|| self.gather(edge));
+            let near_count =
+                (is_due && !self.edges.is_gone(edge) && self.edges.ends(edge) == ends).then(|| self.gather(edge));
             let is_untouched = |it: &Self| !it.fan.iter().any(|&spoke| has_changed[it.edges.ends(spoke)[1] as usize]);
             match near_count {
-                Some(count) if self.stays_manifold() && (is_untouched(self) || self.keeps_shapes(at, count, vertices)) => {
+                Some(count)
+                    if self.stays_manifold() && (is_untouched(self) || self.keeps_shapes(at, count, vertices)) =>
+                {
                     self.edges.collapse(edge, &self.fan[count..]);
                     self.quadrics[from].at = at;
                     self.done.push(collapse);

@@ -9,8 +9,8 @@ use normals::{Filter, NormalFilter};
 use serde::{Deserialize, Serialize};
 
 use super::Mesh;
-use super::topology::{Lists, Marks, is_one_loop, rims};
 use super::fit::moved_to;
+use super::topology::{Lists, Marks, is_one_loop, rims};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
