@@ -4,10 +4,11 @@
 
 set_up_readers() {
   set_up_python readers tests/readers/requirements.txt
-  # Only Debian and its kin package the DICOM validator. Where a program is missing, its tests are skipped.
-  apt_ensure dicom3tools dcmtk
+  # Only Debian and its kin package the DICOM validator and the slicer. Where a program is missing, its tests are skipped.
+  apt_ensure dicom3tools dcmtk prusa-slicer
   if have dciodvfy; then export TOMOLENS_DCIODVFY=dciodvfy; fi
   if have dsrdump; then export TOMOLENS_DSRDUMP=dsrdump; fi
+  if have prusa-slicer; then export TOMOLENS_PRUSA_SLICER=prusa-slicer; fi
 }
 
 # Usage: set_up_python NAME REQUIREMENTS

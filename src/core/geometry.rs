@@ -36,6 +36,12 @@ impl Bounds {
         body
     }
 
+    /// `None` if there are none.
+    pub fn of_points(points: &[DVec3]) -> Option<Self> {
+        let [min, max] = [DVec3::min, DVec3::max].map(|extreme| points.iter().copied().reduce(extreme));
+        Some(Self { min: min?, max: max? })
+    }
+
     pub fn center(&self) -> DVec3 {
         self.min.midpoint(self.max)
     }

@@ -21,6 +21,8 @@ mod presets;
 mod random;
 mod reading;
 mod records;
+#[path = "../readers/runner.rs"]
+mod runner;
 mod scans;
 mod script;
 mod segments;

@@ -1,9 +1,11 @@
 //! Segments and their surfaces, from the tools to the saved files.
 
+mod anatomy;
 mod cutting;
 mod keeping;
 #[path = "../support/mesh_checks.rs"]
 mod mesh_checks;
+mod models;
 mod printing;
 
 use std::f64::consts::PI;
@@ -11,6 +13,7 @@ use std::f64::consts::PI;
 use dicom_dictionary_std::tags;
 use glam::DVec3;
 use serde_json::json;
+use tomolens_app::features::Printer;
 use tomolens_app::platform::native::MemoryFile;
 use tomolens_app::reactive::*;
 use tomolens_document::workspace::segments::Segment;
@@ -103,7 +106,13 @@ impl Viewer {
         vec![(name, MemoryFile::bytes_of(&file).to_vec())]
     }
 
+    /// In the patient's coordinates.
     fn saved_stl(self) -> Vec<Triangle> {
+        self.app.preferences.set_printer(Printer { saves_on_bed: false, ..Printer::default() });
+        self.stl_for_printer()
+    }
+
+    fn stl_for_printer(self) -> Vec<Triangle> {
         self.run("save-surface");
         let triangles = read_stl(&self.last_saved_file()[0].1);
         assert_closed_manifold(&triangles);

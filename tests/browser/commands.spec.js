@@ -42,8 +42,8 @@ test('no control does something that the list of commands lacks', async ({ viewe
   });
   await run('panel-slices', 'slab-mip', 'cine', 'performance');
   await run('performance', 'panel-volume', 'crop');
-  await run('make-surface', 'ready-to-print');
-  for (const tool of ['region', 'threshold', 'seeds', 'brush', 'outline', 'scissors']) await run(`segment-${tool}`, 'panel-segment');
+  await run('make-surface', 'ready-to-print', 'finish-label', 'finish-cut');
+  for (const tool of ['bone', 'region', 'threshold', 'seeds', 'brush', 'outline', 'scissors']) await run(`segment-${tool}`, 'panel-segment');
   await run('panel-measure', 'measure-polyline');
   await run('panel-plan', 'new-resection');
   await run('new-needle');

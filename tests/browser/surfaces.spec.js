@@ -110,3 +110,23 @@ test('the script API takes every option and writes every format', async ({ viewe
   await expect(exported(quarter, 'dxf')).rejects.toThrow('dxf');
   await viewer.settled();
 });
+
+test('a clicked bone becomes a labelled model on the bed', async ({ viewer, page }) => {
+  await viewer.open(series(AXIAL));
+  await page.evaluate((crosshair) => window.tomolens.setView(0, { crosshair }), MARKER.center);
+  await viewer.tab('Segment');
+  await viewer.button('Bone', page.getByRole('group', { name: 'Anatomy' })).click();
+  await page.mouse.click(...(await axialPixels(viewer))(MARKER.center[0], MARKER.center[1]));
+  await viewer.button('Make a model to print').click();
+  await expect(page.getByRole('region', { name: 'Print check' })).toContainText('thick enough to print');
+  const saved = async () => measureStl((await viewer.download(() => viewer.button('Save as STL').click())).bytes);
+  const plain = await saved();
+  expectNear(plain.center, [0, 0, MARKER.radius], 0.6);
+
+  await viewer.button('Stand').click();
+  await viewer.button('Label').click();
+  await page.keyboard.type('b\n');
+  await expect(page.getByLabel('Text of the label')).toHaveValue('b');
+  const finished = await saved();
+  expect([finished.isClosed, finished.volume > plain.volume + 1500]).toEqual([true, true]);
+});

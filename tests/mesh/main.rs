@@ -3,6 +3,7 @@
 
 mod decimation;
 mod figures;
+mod finishing;
 mod materials;
 #[path = "../support/mesh_checks.rs"]
 #[allow(dead_code)]
@@ -11,6 +12,7 @@ mod mesh_checks;
 mod noise;
 mod parts;
 mod pipeline;
+mod printability;
 mod smoothing;
 mod soundness;
 #[path = "../support/volumes.rs"]

@@ -1,6 +1,7 @@
 //! Masks and the tools on them, against known answers.
 #![cfg(not(target_arch = "wasm32"))]
 
+mod anatomy;
 mod automatic;
 mod drawing;
 mod lesions;

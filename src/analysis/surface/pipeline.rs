@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use tomolens_core::geometry::Bounds;
 
 use super::kept::{KeptMesh, KeptSlices};
-use super::solid::Solid;
+use super::solid::{Solid, fine_cell_mm};
 use super::{Fidelity, FinishError, Recipe};
 use crate::surface::extract::{ExtractError, Field, Filtered, Settings, extract};
 use crate::surface::mesh::{Decimation, Deviation, Keep, Mesh, Parts, Smoothing};
@@ -62,7 +62,11 @@ pub struct Filling {
 
 impl Filling {
     fn applied_to(self, mesh: &Mesh, progress: &mut dyn FnMut(f32)) -> Result<Mesh, ExtractError> {
-        let mut solid = Solid::of(mesh, (self.voxel_mm / 2.0) as f32, (self.size_mm / 2.0 + self.voxel_mm) as f32)?;
+        let mut solid = Solid::of(
+            mesh,
+            (self.voxel_mm as f32 / 2.0).min(fine_cell_mm(mesh.bounds_mm().unwrap_or_default())),
+            (self.size_mm / 2.0 + self.voxel_mm) as f32,
+        )?;
         solid.fill(self.size_mm as f32, progress)?;
         // What hung on less than a cell has come loose.
         Ok(solid.mesh()?.with_parts(&Parts::largest(mesh.part_count() as u32)))
@@ -165,7 +169,8 @@ impl Pipeline {
             whole_mm3 = plain.with_parts(&Parts { keep: Keep::All, ..parts }).volume_mm3();
         }
         Ok(Fidelity {
-            volume_kept: Some(result.volume_mm3() / reference.volume_mm3()).filter(|share| share.is_finite()),
+            volume_kept: Some(result.volume_mm3() / reference.volume_mm3().max(chosen_mm3))
+                .filter(|share| share.is_finite()),
             volume_dropped: 1.0 - chosen_mm3 / whole_mm3,
         })
     }

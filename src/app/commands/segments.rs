@@ -70,6 +70,7 @@ fn make_model(app: &'static App, series: OpenSeries) {
     app.surfaces.add_of_segment(segment.id);
     let surface = app.surfaces.chosen(series.id).filter(|it| !it.is_ready_to_print(series.volume.grid()));
     surface.into_iter().for_each(|surface| app.surfaces.switch_printing(&series, surface));
+    app.document.history.write().join_steps_of(app.document.gesture(), "model");
     app.interface.open_tab(Tab::Surface);
 }
 

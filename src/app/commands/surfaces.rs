@@ -1,7 +1,7 @@
 //! Making and saving surfaces.
 
 use glam::DVec3;
-use tomolens_analysis::surface::{Label, Step};
+use tomolens_analysis::surface::Step;
 use tomolens_document::workspace::surfaces::{Model, Source, Surface};
 use tomolens_formats::export::meshes::Format;
 
@@ -64,7 +64,11 @@ fn finishing() -> Vec<Action> {
     };
     let combinable = |app: &'static App| chosen(app).and_then(|it| Some((app.finisher.combination(&it)?, it)));
     vec![
-        adding("Label the model", Step::Label(Label::new(String::new()))).also("text emboss engrave raised sunk name"),
+        action_on(chosen, "finish-label", "Label the model", |app, surface| {
+            app.interface.reveal(Tab::Surface);
+            app.finisher.label(surface);
+        })
+        .also("text emboss engrave raised sunk name"),
         adding("Hollow the model", Step::Hollow { wall_mm: 2.0, drain_mm: 3.0 }).also("shell drain resin"),
         adding("Join the model's loose parts by struts", Step::Struts { width_mm: 3.0 }).also("connect pins rods"),
         adding("Put the model on a stand", Step::Stand { post_mm: 6.0 }).also("base plate pedestal"),

@@ -6,6 +6,7 @@ mod redaction;
 use derive_new::new;
 pub use gestures::{Gestures, RawInput};
 pub use redaction::{Redaction, WHAT_REMAINS};
+use tomolens_core::geometry::Bounds;
 use tomolens_core::ids::SeriesId;
 use tomolens_document::anonymous::StandIns;
 use tomolens_document::workspace::lesions::follow_segments;
@@ -98,6 +99,16 @@ impl Document {
             }
             (edit, _) => Command::Edit(series, edit),
         });
+    }
+
+    /// Fills the series' 3D views with a box, and has them turn about its middle.
+    pub fn frame(&self, series: SeriesId, shown: Bounds) {
+        let (views, body) = untrack(|| self.with(|it| (it.views.clone(), it.looks.get(&series).map(|look| look.body))));
+        for (index, view) in views.into_iter().enumerate().filter(|(_, view)| view.series == Some(series)) {
+            if let Some((camera, body)) = view.kind.camera().zip(body).filter(|_| shown.diagonal_mm() > 0.0) {
+                self.send(Command::SetView(index, ViewKind::Space(camera.framing(body, shown))));
+            }
+        }
     }
 
     /// See [`History::amend`].

@@ -2,6 +2,7 @@
 
 use derive_new::new;
 use tomolens_analysis::segment::{Clicks, Structure, statistics};
+use tomolens_core::geometry::Bounds;
 use tomolens_core::mask::Mask;
 use tomolens_core::transfer::{Color, Transfer};
 use tomolens_document::workspace::Gesture;
@@ -84,6 +85,9 @@ impl Anatomy {
             "finding anatomy",
             segments.iter().cloned().map(Change::Add).chain(unveiling),
         )?;
+        let alone = segments.first().filter(|_| structure == Structure::Brain).and_then(|brain| brain.mask.bounds());
+        let shown = alone.and_then(|region| Bounds::of_points(&region.corners(series.volume.grid())));
+        shown.into_iter().for_each(|shown| self.document.frame(series.id, shown));
         Ok(segments)
     }
 }

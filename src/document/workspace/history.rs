@@ -69,6 +69,16 @@ impl History {
         }
     }
 
+    /// Makes one step of all those that the gesture has just made.
+    pub fn join_steps_of(&mut self, gesture: Gesture, label: &'static str) {
+        let Some((_, labels)) = self.open_step.take_if(|(open, _)| *open == gesture) else { return };
+        self.past.truncate(self.past.len().saturating_sub(labels.len().saturating_sub(1)));
+        if let Some(step) = self.past.last_mut() {
+            keep_looking(&mut step.target, &step.origin, &self.present);
+            (step.origin, step.label) = (self.present.clone(), label);
+        }
+    }
+
     /// Applies what is no step, such as paging.
     pub fn drift(&mut self, command: Command) {
         self.present.apply(command);

@@ -9,10 +9,7 @@ use tomolens_formats::export::dicom::anatomy::{ABNORMAL, PAIRED, SINGLE};
 use super::samples;
 use crate::viewer::Viewer;
 
-#[path = "../../readers/runner.rs"]
-mod runner;
-
-pub use runner::Readers;
+pub use crate::runner::Readers;
 
 /// Those that the validator finds in one file.
 pub fn errors(readers: &Readers, name: &str, dicom: &[u8]) -> Vec<String> {

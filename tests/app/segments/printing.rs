@@ -86,7 +86,7 @@ fn dropped_parts_and_a_lost_size_are_told_in_the_panel_and_on_saving() {
     assert_warns("of the volume are left out");
     // This blur wipes the thinnest rod out.
     viewer.change_surface(|it| {
-        (it.recipe.blur_mm.setting, it.recipe.parts.setting.keep) = (2.0, Keep::At(Vec3::X * -28.0))
+        (it.recipe.blur_mm, it.recipe.parts.setting.keep) = (Stage::on(2.0), Keep::At(Vec3::X * -28.0))
     });
     assert_warns("not true to size");
 }

@@ -7,8 +7,10 @@ use rand::seq::IndexedRandom;
 use tomolens::extract::{Extractor, Inside};
 use tomolens::import::SeriesId;
 use tomolens::mesh::{Decimation, Keep, Mesh, Parts, Ring, Smoother, Smoothing};
+use tomolens::surface::{Boolean, Label, Step};
 use tomolens::surface::{Recipe, Stage};
 use tomolens::transfer::Color;
+use tomolens::view::ClipPlane;
 use tomolens::view::{Drawing, MeshStyle};
 use tomolens::volume::Grid;
 use tomolens::workspace::surfaces::{Change, Display, Level, Model, Paint, Source, Surface, SurfaceId};
@@ -24,7 +26,28 @@ pub fn any(random: &mut SmallRng, workspace: &Workspace, series: SeriesId, grid:
     };
     (surface.color, surface.opacity, surface.visible) = (Color(random.random()), random.random(), random.random());
     (surface.recipe, surface.display) = (recipe(random, grid), display(random, other));
+    surface.finishing.solid_mm = Stage { on: random.random(), setting: random.random_range(1.0..9.0) };
+    surface.finishing.steps = steps(random, id);
     surface.into()
+}
+
+fn steps(random: &mut SmallRng, other: u32) -> Vec<Step> {
+    let (plane, mm) =
+        (ClipPlane { point: DVec3::from_array(random.random()), normal: DVec3::Y }, random.random_range(1.0..5.0));
+    let all = [
+        Step::Cut(plane),
+        Step::Mirror { plane, keeps_original: random.random() },
+        Step::Combine { boolean: one_of(random, [Boolean::Union, Boolean::Difference, Boolean::Intersection]), other },
+        Step::Hollow { wall_mm: mm, drain_mm: 3.0 },
+        Step::Fill { size_mm: mm },
+        Step::Thicken { least_mm: mm },
+        Step::Struts { width_mm: mm },
+        Step::Stand { post_mm: mm },
+        Step::Label(Label { near: Some(plane.point), ..Label::new(format!("Label {other}")) }),
+        Step::Scale { factor: mm },
+        Step::OnBed,
+    ];
+    all.into_iter().filter(|_| random.random()).collect()
 }
 
 fn one_of<T: Clone, const COUNT: usize>(random: &mut SmallRng, choices: [T; COUNT]) -> T {

@@ -58,14 +58,16 @@ fn in_ct(values: &Raster<f32>) -> Option<Raster<bool>> {
     let (smooth, bone) =
         (values.map(|value| value.clamp(-100.0, SKULL_HU)).blurred(1.0), values.map(|value| value > SKULL_HU));
     let soft = smooth.map(|value| BRAIN_HU.contains(&value));
-    let basins = cores(&depths(&soft.without_holes(0..3, 30.0)), CORE_MM, 10.0);
+    let depths = depths(&soft.without_holes(0..3, 30.0));
+    let basins = cores(&depths, CORE_MM, 10.0);
     let (parts, near_bone) = (basins.parts(0.3, &[]), bone.grown(CORE_MM + 8.0));
     let large = parts.by_volume(|_| true).into_iter().take_while(|it| it.1 > VOLUME_ML.start / 2.0).take(6);
     let core = large.map(|(part, _)| parts.cells_of(|it| it == part)).find(|core| {
         let hull = core.closed(10.0).without_cavities();
         let inner = hull.shrunk(1.1 * hull.cell_mm());
         let border = hull.members().filter(|&cell| !inner[cell]).map(|cell| f32::from(near_bone[cell]));
-        percentile(border, 0.35) == Some(1.0)
+        // Muscle lies along bone too, but is thinner.
+        percentile(border, 0.35) == Some(1.0) && core.members().any(|cell| depths[cell] > 16.0)
     })?;
     let away_mm = distances_to(&core, true);
     let is_outside = |cell| !soft[cell] && smooth[cell] > 0.0 || away_mm[cell] > 12.0 || smooth[cell] < -30.0;

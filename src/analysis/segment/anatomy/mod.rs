@@ -67,11 +67,10 @@ pub struct Clicks {
 }
 
 impl Clicks {
+    /// The most binding first: what takes away may undo any click but the first.
     fn marks(&self) -> impl Iterator<Item = (DVec3, Mark)> {
-        self.include
-            .iter()
-            .map(|&point| (point, Mark::Inside))
-            .chain(self.exclude.iter().map(|&it| (it, Mark::Outside)))
+        let (mut inside, outside) = (self.include.iter().map(|&it| (it, Mark::Inside)), self.exclude.iter());
+        inside.next().into_iter().chain(outside.map(|&point| (point, Mark::Outside))).chain(inside)
     }
 }
 

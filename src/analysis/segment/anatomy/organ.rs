@@ -93,9 +93,13 @@ impl Organs {
                 }
             }
             let tissue = self.tissues.iter().find(|it| it.0 == point).map(|it| &it.1);
-            let own = tissue.map(|tissue| tissue.shares(clicks).mask_on(grid, |share, _| share > 0.42));
-            // A later click always adds something, also on a rim or a spur that has no core.
-            let is_held = own.as_ref().zip(grid.nearest_voxel(point)).is_some_and(|(own, voxel)| own.get(voxel));
+            let own =
+                tissue.map(|tissue| tissue.shares(&clicks.exclude, done == 0).mask_on(grid, |share, _| share > 0.42));
+            // A later click adds something also on a rim or a spur that has no core, unless another has undone it.
+            let is_held = own
+                .as_ref()
+                .zip(grid.nearest_voxel(point))
+                .is_some_and(|(own, voxel)| own.get(voxel) || own.is_empty());
             found = own
                 .into_iter()
                 .chain((!is_held && done > 0).then(|| patch_at(scan, point)))
@@ -150,8 +154,8 @@ impl Tissue {
         Ok((Self { seed: values.center(seed), values, range, is_alike, depths, radius_mm }, core))
     }
 
-    /// How much of each cell the organ fills.
-    fn shares(&self, clicks: &Clicks) -> Raster<f32> {
+    /// How much of each cell the organ fills. Only the first click's basin cannot be taken away.
+    fn shares(&self, exclude: &[DVec3], is_first: bool) -> Raster<f32> {
         let Self { values, range, is_alike, depths, radius_mm, seed } = self;
         let basins = cores(depths, *radius_mm, FULL_MM);
         let cell_at = |point| depths.ball(point, depths.cell_mm()).into_iter().min_by(|a, b| a.1.total_cmp(&b.1));
@@ -161,8 +165,11 @@ impl Tissue {
             depths[cell] >= 0.3 * basin.map(|other| depths[other]).fold(0.0, f32::max)
         };
         let outside =
-            clicks.exclude.iter().filter_map(|&point| cell_at(point)).filter(is_deep).map(|it| (it.0, Mark::Outside));
-        let marks = Vec::from_iter(cell_at(*seed).map(|it| (it.0, Mark::Inside)).into_iter().chain(outside));
+            exclude.iter().filter_map(|&point| cell_at(point)).filter(is_deep).map(|it| (it.0, Mark::Outside));
+        let mut marks = Vec::from_iter(cell_at(*seed).map(|it| (it.0, Mark::Inside)).into_iter().chain(outside));
+        if !is_first {
+            marks.reverse();
+        }
         let parts = basins.parts(LEAST_RATIO, &marks);
         let core = parts.marked_inside();
         let away_mm = distances_to(&core, true);
@@ -171,7 +178,7 @@ impl Tissue {
             let is_outside = away_mm[cell] > radius_mm + RIM_MM || parts.of(cell).is_some() || is_unlike;
             if core[cell] { 1 } else { 2 * u8::from(is_outside) }
         });
-        let balls = clicks.exclude.iter().flat_map(|&point| core.ball(point, CLICK_MM));
+        let balls = exclude.iter().flat_map(|&point| core.ball(point, CLICK_MM));
         balls.for_each(|(cell, _)| labels[cell] = 2);
         let edges = values.like(|cell| {
             let mut squares = 0.0;

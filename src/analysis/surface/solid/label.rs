@@ -26,13 +26,15 @@ pub struct Label {
     pub relief_mm: f64,
     /// It goes as near to this as there is room.
     pub near: Option<DVec3>,
+    /// Without that: the direction towards the reader, whose side it prefers.
+    pub facing: DVec3,
 }
 
 impl Label {
     pub const MOST_LETTERS: usize = 40;
 
     pub fn new(text: String) -> Self {
-        Self { text, height_mm: 7.0, relief_mm: 1.0, near: None }
+        Self { text, height_mm: 7.0, relief_mm: 1.0, near: None, facing: DVec3::NEG_Y }
     }
 }
 
@@ -61,7 +63,7 @@ impl Solid {
             Vec::from_iter(sides().map(|axes| DepthMap::of(&mesh, axes, (1.5 * self.cell_mm()).max(least_mm / 3.5))));
         let placed = heights.into_iter().find_map(|height_mm| {
             let half = reach * height_mm + stroke_mm(height_mm) / 2.0;
-            let places = maps.iter().filter_map(|map| map.best_place(half, label.near.map(|near| near.as_vec3())));
+            let places = maps.iter().filter_map(|map| map.best_place(half, label));
             Some((places.min_by(|a, b| a.cost.total_cmp(&b.cost))?, height_mm, half))
         });
         let (Place { map: map @ &DepthMap { axes, .. }, middle, depths: [deepest, highest], .. }, height_mm, half) =
@@ -146,7 +148,7 @@ impl DepthMap {
         self.depths[row * self.size[0] + column]
     }
 
-    fn best_place(&self, half_mm: Vec2, near: Option<Vec3>) -> Option<Place<'_>> {
+    fn best_place(&self, half_mm: Vec2, label: &Label) -> Option<Place<'_>> {
         let [width, height] = (2.0 * half_mm / self.pixel_mm).ceil().to_array().map(|count| count as usize + 1);
         let place_at = |[left, bottom]: [usize; 2]| {
             let (mut depths, mut slopes) = ([f32::MAX, f32::MIN], 0.0);
@@ -162,11 +164,11 @@ impl DepthMap {
             let middle = self.first
                 + (Vec2::new(left as f32, bottom as f32) + Vec2::new(width as f32 + 1.0, height as f32 + 1.0) / 2.0)
                     * self.pixel_mm;
-            // Of equally flat places, that in the middle of the front.
+            // Of equally flat places, that in the middle.
             let center = self.first + Vec2::new(self.size[0] as f32, self.size[1] as f32) * self.pixel_mm / 2.0;
-            let aside = match near {
-                Some(near) => 0.05 * near.distance(self.axes * middle.extend(depths[1])),
-                None => 0.0005 * middle.distance(center) + 0.02 * self.axes.z_axis.y,
+            let aside = match label.near {
+                Some(near) => 0.05 * near.as_vec3().distance(self.axes * middle.extend(depths[1])),
+                None => 0.0005 * middle.distance(center) - 0.25 * self.axes.z_axis.dot(label.facing.as_vec3()),
             };
             let slant = self.axes.x_axis.z.abs() + self.axes.x_axis.y.abs() * self.axes.z_axis.z;
             let depths = [depths[0] - MOST_SLOPE * self.pixel_mm, depths[1]];

@@ -27,6 +27,11 @@ const MARGIN_CELLS: f32 = 3.0;
 #[derive(Clone)]
 pub(super) struct Solid(Raster<f32>);
 
+/// The cell that keeps the shape of a small model within this box.
+pub(super) fn fine_cell_mm([low, high]: [Vec3; 2]) -> f32 {
+    (high - low).element_product().cbrt().max((high - low).max_element() / 2.0) / 100.0
+}
+
 /// `wanted_mm`, or as much larger as it takes to fill a box of this size with few enough cells.
 fn affordable_cell_mm(wanted_mm: f32, size_mm: Vec3) -> f32 {
     let count = |cell_mm: f32| (size_mm / cell_mm + 2.0 * MARGIN_CELLS + 1.0).as_dvec3().element_product();

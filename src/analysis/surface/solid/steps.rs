@@ -5,12 +5,11 @@ use serde::{Deserialize, Serialize};
 use tomolens_core::geometry::ClipPlane;
 
 use super::shaping::MOST_STRUTS;
-use super::{Label, Solid};
+use super::{Label, Solid, affordable_cell_mm, fine_cell_mm};
 use crate::surface::extract::ExtractError;
 use crate::surface::mesh::{Decimation, Defects, Keep, Mesh, Parts};
 
-/// Along the model's longest side there are at least so many cells, and none is larger than the length.
-const LEAST_CELLS: f32 = 140.0;
+/// Finer than most printers.
 const LARGEST_CELL_MM: f32 = 0.45;
 /// The result may have so many triangles, or as many more as went in.
 const LEAST_TRIANGLES: usize = 40_000;
@@ -132,11 +131,12 @@ impl Step {
             Self::Hollow { wall_mm, drain_mm } => is_length(wall_mm) && (drain_mm == 0.0 || is_length(drain_mm)),
             Self::Fill { size_mm: mm } | Self::Thicken { least_mm: mm } => is_length(mm),
             Self::Struts { width_mm: mm } | Self::Stand { post_mm: mm } => is_length(mm),
-            Self::Label(Label { ref text, height_mm, relief_mm, near }) => {
+            Self::Label(Label { ref text, height_mm, relief_mm, near, facing }) => {
                 text.len() <= 4 * Label::MOST_LETTERS + 64
                     && is_length(height_mm)
                     && is_length(relief_mm.abs())
                     && near.is_none_or(is_near)
+                    && facing.is_normalized()
             }
             Self::Scale { factor } => (Self::FACTORS[0]..=Self::FACTORS[1]).contains(&factor),
             Self::Combine { .. } | Self::OnBed => true,
@@ -211,13 +211,12 @@ fn shaped(mesh: &Mesh, steps: &[Step], others: &[&Mesh], advance: &mut dyn FnMut
     let extents = added.chain([mesh]).filter_map(Mesh::bounds_mm);
     let [low, high] =
         extents.reduce(|[low, high], [a, b]| [low.min(a), high.max(b)]).ok_or(FinishError::NothingLeft)?;
-    let wanted_mm = steps.iter().map(Step::cell_mm).fold((high - low).max_element() / LEAST_CELLS, f32::min);
+    let wanted_mm = steps.iter().map(Step::cell_mm).fold(fine_cell_mm([low, high]), f32::min);
     let fill_mm = steps
         .iter()
         .map(|step| if let Step::Fill { size_mm } = step { *size_mm as f32 } else { 0.0 })
         .fold(0.0, f32::max);
-    let mut solid =
-        Solid::of(mesh, super::affordable_cell_mm(wanted_mm.min(LARGEST_CELL_MM), high - low + fill_mm), 0.0)?;
+    let mut solid = Solid::of(mesh, affordable_cell_mm(wanted_mm.min(LARGEST_CELL_MM), high - low + fill_mm), 0.0)?;
     advance(0.5);
     let mut operands = others.iter();
     for step in steps {

@@ -3,11 +3,12 @@
 use derive_new::new;
 use glam::DVec3;
 use tomolens_analysis::surface::mesh::{Figures, Keep, Printability};
-use tomolens_analysis::surface::{Boolean, Step};
+use tomolens_analysis::surface::{Boolean, Label, Step};
 use tomolens_core::geometry::ClipPlane;
+use tomolens_core::ids::SeriesId;
 use tomolens_core::text::counted;
 use tomolens_document::workspace::surfaces::{Change, Finishing, Source, Surface, SurfaceId};
-use tomolens_document::workspace::{Command, Gesture};
+use tomolens_document::workspace::{Command, Gesture, Workspace};
 use tomolens_work::printing::{Placed, Symmetry};
 
 use crate::Error;
@@ -52,6 +53,20 @@ impl Finisher {
         let changed = other.map(|other| Surface { visible: false, ..other }).into_iter();
         let changed = [Surface { visible: true, ..surface }].into_iter().chain(changed);
         self.document.send_as(gesture, Command::All("finishing step", changed.map(Command::from).collect()));
+    }
+
+    /// From the series towards the camera of its 3D view.
+    pub fn facing(&self, series: SeriesId) -> DVec3 {
+        let own = |workspace: &Workspace| {
+            workspace.views.iter().filter(|it| it.series == Some(series)).find_map(|it| it.kind.camera())
+        };
+        self.document.with(own).map_or(DVec3::NEG_Y, |camera| camera.patient_from_view * DVec3::Z)
+    }
+
+    /// It waits for its text, and then goes on the side that is in view.
+    pub fn label(&self, surface: Surface) {
+        let facing = self.facing(surface.series);
+        self.add(surface, Step::Label(Label { facing, ..Label::new(String::new()) }));
     }
 
     /// As the last step, so that it also mends what the others have left thin.

@@ -14,7 +14,6 @@ pub use blueprint::Blueprints;
 pub use extraction::Extraction;
 pub use files::SurfaceFiles;
 pub use finishing::{Finisher, faults_text};
-use glam::DVec3;
 pub use meshes::{Halt, Legend, SurfaceMeshes, SurfaceReport};
 use tomolens_analysis::segment::is_bone;
 use tomolens_analysis::surface::extract::Inside;
@@ -24,9 +23,9 @@ use tomolens_core::geometry::Bounds;
 use tomolens_core::ids::SeriesId;
 use tomolens_core::transfer::Color;
 use tomolens_core::volume::Grid;
+use tomolens_document::workspace::Workspace;
 use tomolens_document::workspace::segments::SegmentId;
 use tomolens_document::workspace::surfaces::{Level, Model, Source, Surface, SurfaceId};
-use tomolens_document::workspace::{Command, ViewKind, Workspace};
 
 use crate::document::Document;
 use crate::interface::{Interface, Tab};
@@ -84,23 +83,11 @@ impl Surfaces {
     /// Puts it into the workspace, and into the panel. The 3D views turn to a new one.
     pub fn add(&self, surface: Surface) {
         let is_new = self.get(surface.id).is_none();
-        let framing = self.library.get(surface.series).filter(|_| is_new).map(|series| self.framing(&series, &surface));
+        let shown = self.library.get(surface.series).filter(|_| is_new).and_then(|it| self.bounds_of(&it, &surface));
+        let series = surface.series;
         self.choose(surface.id);
         self.document.send(surface.into());
-        framing.into_iter().flatten().for_each(|command| self.document.send(command));
-    }
-
-    fn framing(&self, series: &OpenSeries, surface: &Surface) -> Vec<Command> {
-        let Some(shown) = self.bounds_of(series, surface).filter(|bounds| bounds.diagonal_mm() > 0.0) else {
-            return Vec::new();
-        };
-        let views = self.document.with(|workspace| workspace.views.clone()).into_iter().enumerate();
-        let cameras = views
-            .filter(|(_, view)| view.series == Some(series.id))
-            .filter_map(|(index, it)| Some((index, it.kind.camera()?)));
-        cameras
-            .map(|(index, camera)| Command::SetView(index, ViewKind::Space(camera.framing(series.look.body, shown))))
-            .collect()
+        shown.into_iter().for_each(|shown| self.document.frame(series, shown));
     }
 
     /// Roughly, before its mesh is made.
@@ -117,8 +104,7 @@ impl Surfaces {
             }
             Source::Level(_) | Source::File(_) => return None,
         };
-        let [min, max] = [DVec3::min, DVec3::max].map(|extreme| points.iter().copied().reduce(extreme));
-        Some(Bounds { min: min?, max: max? })
+        Bounds::of_points(&points)
     }
 
     pub fn is_for_print(&self, surface: &Surface) -> bool {

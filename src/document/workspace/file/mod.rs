@@ -12,7 +12,7 @@ pub use manifest::{Draft, Manifest};
 pub use series::SavedSeries;
 
 /// The version that this program writes, and the newest that it reads.
-pub const VERSION: u64 = 2;
+pub const VERSION: u64 = 3;
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum FileError {

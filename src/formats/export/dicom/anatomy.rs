@@ -46,7 +46,7 @@ pub const SINGLE: &[Concept] = &[
     ("15825003", "Aorta", &[]),
     ("89837001", "Bladder", &["urinary bladder"]),
     ("38266002", "Entire body", &["body"]),
-    ("123037004", "Body structure", &["body without skin and fat"]),
+    (ANATOMICAL.0, ANATOMICAL.1, &["body without skin and fat"]),
     ("272673000", "Bone", &[]),
     ("91772007", "Organ", &[]),
     ("12691009", "Innominate artery", &["brachiocephalic trunk"]),

@@ -163,10 +163,8 @@ fn label(bound: Bound, label: Binding<Label>) -> impl IntoView {
         |it, raised| it.relief_mm = it.relief_mm.copysign(if raised { 1.0 } else { -1.0 }),
     );
     let relief = label.map(|it| it.relief_mm.abs(), |it, mm: f64| it.relief_mm = mm.copysign(it.relief_mm));
-    let is_placed = label.map(
-        |it| it.near.is_some(),
-        move |it, is_placed: bool| it.near = is_placed.then(|| bound.now().look.crosshair),
-    );
+    let to_view = move |_| label.update(|it| (it.near, it.facing) = (None, bound.app.finisher.facing(bound.now().id)));
+    let to_crosshair = move |_| label.update(|it| it.near = Some(bound.now().look.crosshair));
     view! {
         <input
             type="text"
@@ -182,6 +180,13 @@ fn label(bound: Bound, label: Binding<Label>) -> impl IntoView {
             {number("Letters", label.part(|it| &mut it.height_mm), "mm", [2.0, 50.0])}
             {number("Depth", relief, "mm", [0.2, 5.0])}
         </div>
-        <Check label="Near the crosshair" tip="Where that is as you tick this" value=is_placed />
+        <div class="buttons">
+            <button type="button" title="Moves it to the side that the 3D view shows" on:click=to_view>
+                "To this side"
+            </button>
+            <button type="button" title="Moves it as near as there is room" on:click=to_crosshair>
+                "To the crosshair"
+            </button>
+        </div>
     }
 }

@@ -53,8 +53,8 @@ pub(super) fn decimated(mesh: &Mesh, goal: Decimation, progress: &mut dyn FnMut(
     for round in 0..MOST_REPAIRS {
         let (Mesh { triangles, .. }, origins) = &result;
         let origins_of = |number: usize| triangles[number].map(|vertex| origins[vertex as usize] as usize);
-        // A fold that stays is likely a sharp edge of the original.
-        let find = if round < 2 { tangled } else { crossing };
+        // A fold that stays is likely a sharp edge of the original, and so is one among a few triangles.
+        let find = if round < 2 && triangles.len() > 100 { tangled } else { crossing };
         let found = find(&result.0, &|it| origins_of(it).iter().any(|&it| is_suspect[it]));
         let mut to_undo = vec![0u32; mesh.vertices.len()];
         found.into_iter().flat_map(origins_of).for_each(|vertex| to_undo[vertex] = 1 << round);
@@ -116,6 +116,7 @@ impl<'a> Decimator<'a> {
         }));
         is_dropped.contains(&true).then_some(())?;
         self.edges = HalfEdges::of(original);
+        self.tolerance.iter_mut().for_each(Tolerance::start_again);
         self.quadrics.iter_mut().zip(&original.vertices).for_each(|(quadric, vertex)| quadric.at = vertex.position_mm);
         let mut has_changed = vec![false; original.vertices.len()];
         for collapse @ (edge, ends, at) in std::mem::take(&mut self.done) {
@@ -123,11 +124,14 @@ impl<'a> Decimator<'a> {
             let is_due = is_dropped.pop() == Some(false) && !has_changed[from] && !has_changed[to];
             let near_count =
                 (is_due && !self.edges.is_gone(edge) && self.edges.ends(edge) == ends).then(|| self.gather(edge));
-            let is_untouched = |it: &Self| !it.fan.iter().any(|&spoke| has_changed[it.edges.ends(spoke)[1] as usize]);
-            match near_count {
-                Some(count)
-                    if self.stays_manifold() && (is_untouched(self) || self.keeps_shapes(at, count, vertices)) =>
-                {
+            let mut is_allowed = |near_count| {
+                let is_as_before = !self.fan.iter().any(|&spoke| has_changed[self.edges.ends(spoke)[1] as usize]);
+                self.stays_manifold()
+                    && (is_as_before && self.tolerance.is_none() || self.keeps_shapes(at, near_count, vertices))
+                    && self.is_tolerated(edge, at)
+            };
+            match near_count.filter(|&count| is_allowed(count)) {
+                Some(count) => {
                     self.edges.collapse(edge, &self.fan[count..]);
                     self.quadrics[from].at = at;
                     self.done.push(collapse);
@@ -205,7 +209,7 @@ impl<'a> Decimator<'a> {
         if self.has_moved[from] || self.has_moved[to] {
             return;
         }
-        let (twin, mut merged) = (self.edges.twin(edge), self.quadrics[from].plus(&self.quadrics[to]));
+        let mut merged = self.quadrics[from].plus(&self.quadrics[to]);
         let near_count = self.gather(edge);
         let mut is_allowed = self.stays_manifold();
         if is_allowed && !self.keeps_shapes(merged.at, near_count, [from, to]) {
@@ -217,15 +221,18 @@ impl<'a> Decimator<'a> {
             }
             is_allowed = self.keeps_shapes(merged.at, near_count, [from, to]);
         }
-        is_allowed = is_allowed
-            && self.tolerance.as_mut().is_none_or(|it| it.admit(merged.at, &self.fan, &self.rim, [edge, twin]));
-        if is_allowed {
+        if is_allowed && self.is_tolerated(edge, merged.at) {
             self.edges.collapse(edge, &self.fan[near_count..]);
             self.done.push((edge, [from as u32, to as u32], merged.at));
             (self.quadrics[from], self.has_moved[from]) = (merged, true);
         } else {
             self.costs[edge as usize] = REFUSED;
         }
+    }
+
+    /// If so, the collapse in hand is taken as done.
+    fn is_tolerated(&mut self, edge: u32, at: Vec3) -> bool {
+        self.tolerance.as_mut().is_none_or(|it| it.admit(at, &self.fan, &self.rim, [edge, self.edges.twin(edge)]))
     }
 
     /// The link condition: the merged vertex has three neighbours or more, and none of them twice.

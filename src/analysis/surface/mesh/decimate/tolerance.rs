@@ -28,13 +28,19 @@ impl<'a> Tolerance<'a> {
             next_of_vertex: vec![END; original.vertices.len()],
             moves: Vec::new(),
         };
-        let mut is_filed = vec![false; original.vertices.len()];
-        for (corner, &vertex) in (0u32..).zip(original.triangles.as_flattened()) {
+        tolerance.start_again();
+        tolerance
+    }
+
+    /// For the mesh as it was before any collapse.
+    pub fn start_again(&mut self) {
+        self.first_of_triangle.fill(END);
+        let mut is_filed = vec![false; self.original.vertices.len()];
+        for (corner, &vertex) in (0u32..).zip(self.original.triangles.as_flattened()) {
             if !std::mem::replace(&mut is_filed[vertex as usize], true) {
-                tolerance.file(vertex, corner / 3);
+                self.file(vertex, corner / 3);
             }
         }
-        tolerance
     }
 
     fn file(&mut self, vertex: u32, triangle: u32) {
