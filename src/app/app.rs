@@ -104,6 +104,7 @@ impl App {
         app.screen.start(|| {
             _ = (
                 app.document.history.track(),
+                app.document.is_redacted(),
                 app.library.all.track(),
                 app.surfaces.watched.get(),
                 app.preferences.printer(),
@@ -217,6 +218,7 @@ impl App {
             service(Finisher::new(document, graphics, compute, jobs, messages, surfaces, meshes, preferences));
         let surface_files = service(SurfaceFiles::new(
             clock,
+            document,
             library,
             graphics,
             frames,

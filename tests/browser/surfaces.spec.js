@@ -1,5 +1,6 @@
 // The surface workbench, through its controls and through the script API.
-import { AXIAL, ball, file, series } from './support/dicom.js';
+import { AXIAL, MARKER, ball, file, series } from './support/dicom.js';
+import { axialPixels } from './support/marks.js';
 import { measureStl } from './support/stl.js';
 import { expect, expectNear, test } from './support/viewer.js';
 
@@ -54,7 +55,7 @@ test('Ready to print leaves one closed solid, and undo brings the rest back', as
   expect(await figures(viewer)).toEqual(plain);
 
   await viewer.type('Level', 5000);
-  await expect(page.getByText('Nothing to show: no voxel lies above this level')).toBeVisible();
+  await expect(page.getByText('It could not be made: no voxel lies above this level')).toBeVisible();
   await expect(viewer.button('Save as STL')).toBeDisabled();
 });
 

@@ -207,3 +207,40 @@ fn every_step_gives_a_closed_manifold_that_does_not_cross_itself_or_is_refused()
     }
     assert!(made >= 18, "{made}");
 }
+
+#[test]
+fn a_drain_runs_down_through_a_stem() {
+    let stem = |point: DVec3| (2.5 - point.truncate().length()).min(15.0 - (point.z + 2.0).abs());
+    let mushroom = surface(volumes::grid([42, 42, 42], DVec3::AXES), |point| {
+        stem(point).max(9.0 - point.distance(DVec3::Z * 8.0))
+    });
+    let cavities = |drain_mm| Figures::of(&after(&mushroom, &[Step::Hollow { wall_mm: 3.0, drain_mm }], &[])).cavities;
+    assert_eq!([0.0, 2.0].map(cavities), [1, 0]);
+}
+
+#[test]
+fn a_thin_sheet_survives_a_union_or_is_refused() {
+    let slab = block(DVec3::new(15.0, 15.0, 3.0));
+    let sheet = |wall_mm: f32| {
+        let positions = slab.positions().into_iter().map(|it| it.with_z(it.z * wall_mm / 6.0 - 8.0));
+        Mesh::from_positions(positions.collect(), slab.triangles.clone())
+    };
+    let union = [Step::Combine { boolean: Boolean::Union, other: 0 }];
+    assert_volume(&after(&slab, &union, &[&sheet(0.4)]), slab.volume_mm3() + sheet(0.4).volume_mm3());
+    let refused = finished(&slab, &union, &[&sheet(0.02)], &mut |_| ());
+    assert!(matches!(refused, Err(FinishError::WallTooThin { .. })));
+}
+
+#[test]
+fn a_model_that_is_scaled_beyond_all_measure_is_refused() {
+    let steps = [vec![Step::Scale { factor: 100.0 }; 30], vec![Step::Fill { size_mm: 1.0 }]].concat();
+    assert_eq!(finished(&sphere(RADIUS_MM), &steps, &[], &mut |_| ()).err(), Some(FinishError::TooLarge));
+}
+
+#[test]
+fn a_stand_makes_room_for_a_label_that_the_model_has_no_room_for() {
+    let label = Step::Label(Label::new("Roe, Jane 2027".into()));
+    let alone = finished(&sphere(RADIUS_MM), std::slice::from_ref(&label), &[], &mut |_| ());
+    assert_eq!(alone.err(), Some(FinishError::NoRoomForLabel));
+    assert!(check(&after(&sphere(RADIUS_MM), &[Step::Stand { post_mm: 4.0 }, label], &[])).is_sound());
+}

@@ -112,8 +112,8 @@ fn in_trunk(point: DVec3) -> f64 {
     in_ellipsoid(point.with_z(0.0), DVec3::ZERO, dvec3(112.0, 84.0, 1.0))
 }
 
-fn chest() -> Volume {
-    scan(&large_grid(), "HU", 20.0, |point| match in_trunk(point) {
+fn chest(grid: &Grid) -> Volume {
+    scan(grid, "HU", 20.0, |point| match in_trunk(point) {
         // A cushion, as light as a lung.
         1.0.. if point.y > 95.0 => -880.0,
         1.0.. => -1000.0,
@@ -129,7 +129,7 @@ fn chest() -> Volume {
 
 #[test]
 fn the_lungs_are_told_apart_from_each_other_and_from_the_airways_a_cushion_and_gas() {
-    let ct = chest();
+    let ct = chest(&large_grid());
     for (lung, side) in found(&ct, Structure::Lungs).unwrap().iter().zip([-1.0, 1.0]) {
         assert_overlap(lung, ct.grid(), 0.96, |point| is_lung(point, side));
     }
@@ -139,9 +139,15 @@ fn the_lungs_are_told_apart_from_each_other_and_from_the_airways_a_cushion_and_g
 
 #[test]
 fn the_body_holds_its_lungs_and_can_do_without_its_fat() {
-    let ct = chest();
+    let ct = chest(&large_grid());
     assert_overlap(&found(&ct, Structure::Body).unwrap()[0], ct.grid(), 0.985, |point| in_trunk(point) < 1.0);
     assert_overlap(&found(&ct, Structure::InnerBody).unwrap()[0], ct.grid(), 0.97, |point| in_trunk(point) < 0.84);
+}
+
+#[test]
+fn the_body_holds_lungs_that_the_field_of_view_cuts() {
+    let ct = chest(&grid([64, 112, 92], [2.0, 2.2], 0.0, |_| 2.6));
+    assert_overlap(&found(&ct, Structure::Body).unwrap()[0], ct.grid(), 0.985, |point| in_trunk(point) < 1.0);
 }
 
 #[test]

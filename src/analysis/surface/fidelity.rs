@@ -11,6 +11,8 @@ pub struct Fidelity {
     pub volume_kept: Option<f64>,
     /// The share of the plain surface's volume that lies in parts which were dropped for not being the largest.
     pub volume_dropped: f64,
+    /// The cell on which it was made solid, if that had to be larger than a voxel.
+    pub coarse_cell_mm: Option<f32>,
 }
 
 impl Fidelity {
@@ -32,6 +34,11 @@ impl Fidelity {
                 100.0 * self.volume_dropped
             )
         });
-        size.into_iter().chain(parts).reduce(|size, parts| format!("{size} {parts}"))
+        let detail = self.coarse_cell_mm.map(|mm| {
+            format!(
+                "At this size it is made solid to {mm:.1} mm, which is coarser than the scan. Crop it for more detail."
+            )
+        });
+        [size, parts, detail].into_iter().flatten().reduce(|first, next| format!("{first} {next}"))
     }
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use tomolens_core::geometry::Bounds;
 
 use super::kept::{KeptMesh, KeptSlices};
-use super::solid::{Solid, fine_cell_mm};
+use super::solid::{Solid, affordable_cell_mm, fine_cell_mm};
 use super::{Fidelity, FinishError, Recipe};
 use crate::surface::extract::{ExtractError, Field, Filtered, Settings, extract};
 use crate::surface::mesh::{Decimation, Deviation, Keep, Mesh, Parts, Smoothing};
@@ -61,16 +61,27 @@ pub struct Filling {
 }
 
 impl Filling {
+    fn margin_mm(self) -> f32 {
+        (self.size_mm / 2.0 + self.voxel_mm) as f32
+    }
+
+    /// A large model gets larger cells than it should have.
+    fn cell_mm(self, mesh: &Mesh) -> f32 {
+        let [low, high] = mesh.bounds_mm().unwrap_or_default();
+        let wanted_mm = (self.voxel_mm as f32 / 2.0).min(fine_cell_mm([low, high]));
+        affordable_cell_mm(wanted_mm, high - low + 2.0 * self.margin_mm())
+    }
+
     fn applied_to(self, mesh: &Mesh, progress: &mut dyn FnMut(f32)) -> Result<Mesh, ExtractError> {
-        let mut solid = Solid::of(
-            mesh,
-            (self.voxel_mm as f32 / 2.0).min(fine_cell_mm(mesh.bounds_mm().unwrap_or_default())),
-            (self.size_mm / 2.0 + self.voxel_mm) as f32,
-        )?;
+        let mut solid = Solid::of(mesh, self.cell_mm(mesh), self.margin_mm())?;
         solid.fill(self.size_mm as f32, progress)?;
         // What hung on less than a cell has come loose.
         Ok(solid.mesh()?.with_parts(&Parts::largest(mesh.part_count() as u32)))
     }
+}
+
+fn is_filtered(recipe: &Recipe) -> bool {
+    recipe.blur_mm.on || recipe.cell_mm.on || recipe.extractor != Recipe::PLAIN.extractor
 }
 
 /// Blur, cell size, and the rest of what an extraction depends on.
@@ -143,7 +154,9 @@ impl Pipeline {
             && let Ok(reference) = self.reference(input, recipe, &mut |share| report(3, share / 2.0))
             && !Arc::ptr_eq(&reference, &mesh)
         {
-            let reach_mm = self.filling.map(|filling| (STRAY_VOXELS * filling.voxel_mm) as f32);
+            // What a filter has wiped out cannot be pulled back, and `fidelity` must see that it is gone.
+            let filling = self.filling.filter(|_| !is_filtered(recipe));
+            let reach_mm = filling.map(|filling| (STRAY_VOXELS * filling.voxel_mm) as f32);
             let fit = |mesh: &Mesh, ()| {
                 let fitted = mesh.fitted_to(&reference, &mut |share| report(3, 0.5 + share / 2.0));
                 reach_mm.into_iter().fold(fitted, |mesh, reach_mm| mesh.tethered_to(&reference, reach_mm))
@@ -159,8 +172,10 @@ impl Pipeline {
     /// Of the recipe's result.
     pub fn fidelity(&mut self, input: Input, recipe: &Recipe) -> Result<Fidelity, SurfaceError> {
         let result = self.run(input, recipe, &mut |_| ())?;
+        let cells = self.filling.map(|filling| (filling.cell_mm(&result), filling.voxel_mm as f32));
+        let coarse_cell_mm = cells.filter(|(cell_mm, voxel_mm)| cell_mm > voxel_mm).map(|(cell_mm, _)| cell_mm);
         let Ok(reference) = self.reference(input, recipe, &mut |_| ()) else {
-            return Ok(Fidelity { volume_kept: None, volume_dropped: 0.0 });
+            return Ok(Fidelity { volume_kept: None, volume_dropped: 0.0, coarse_cell_mm });
         };
         let chosen_mm3 = self.of_reference(recipe).up_to_parts(input, &recipe.reference(), &mut |_| ())?.volume_mm3();
         let mut whole_mm3 = chosen_mm3;
@@ -172,6 +187,7 @@ impl Pipeline {
             volume_kept: Some(result.volume_mm3() / reference.volume_mm3().max(chosen_mm3))
                 .filter(|share| share.is_finite()),
             volume_dropped: 1.0 - chosen_mm3 / whole_mm3,
+            coarse_cell_mm,
         })
     }
 
@@ -212,8 +228,7 @@ impl Pipeline {
 
     /// The pipeline that keeps the recipe's reference.
     fn of_reference(&mut self, recipe: &Recipe) -> &mut Self {
-        let is_filtered = recipe.blur_mm.on || recipe.cell_mm.on || recipe.extractor != Recipe::PLAIN.extractor;
-        if is_filtered { self.unfiltered.get_or_insert_default() } else { self }
+        if is_filtered(recipe) { self.unfiltered.get_or_insert_default() } else { self }
     }
 
     fn up_to_parts(

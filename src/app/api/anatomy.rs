@@ -40,11 +40,12 @@ pub async fn find_anatomy(app: &'static App, request: AnatomyRequest) -> Result<
     require(!structure.needs_click() || !clicks.include.is_empty(), "include must hold a point of the structure")?;
     require(side.is_none() || structure == Structure::Lungs, "only the lungs have a side")?;
     let series = series_of(app, &volume)?;
-    let work = app.anatomy.work(&series, structure, clicks);
-    let mut masks =
-        app.jobs.run("Finding anatomy", async |progress| app.anatomy.masks(&series, work, progress).await).await?;
+    let mut masks = app
+        .jobs
+        .run("Finding anatomy", async |progress| app.anatomy.masks(&series, structure, clicks, progress).await)
+        .await?;
     let (name, mask) = match side {
-        Some(side) => (["Right lung", "Left lung"][side as usize], masks.swap_remove(side as usize)),
+        Some(side) => (Structure::LUNGS[side as usize], masks.swap_remove(side as usize)),
         None => {
             (structure.name(), masks.iter().fold(Mask::empty(series.volume.grid().size()), |all, it| all.union(it)))
         }

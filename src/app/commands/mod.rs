@@ -213,7 +213,7 @@ impl Commands {
         if !action.is_enabled(app) {
             return Err(Error::Unavailable("this command cannot act on what is open now"));
         }
-        action.run(app);
+        app.gestures.as_one(|| action.run(app));
         Ok(())
     }
 

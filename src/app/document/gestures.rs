@@ -49,6 +49,14 @@ impl Gestures {
         Gesture(self.count.get())
     }
 
+    /// All that `act` sends belongs to one gesture, as it would after a click.
+    pub fn as_one(&self, act: impl FnOnce()) {
+        self.current();
+        let before = self.open_until_ms.replace(Some(f64::MAX));
+        act();
+        self.open_until_ms.set(before);
+    }
+
     pub fn is_dragging(&self) -> bool {
         self.is_dragging.get()
     }

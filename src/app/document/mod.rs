@@ -43,6 +43,11 @@ impl Document {
         self.history.with(|history| read(history.present()))
     }
 
+    /// Whether [`Self::with`] withholds anything.
+    pub fn is_redacted(&self) -> bool {
+        self.redaction.workspace.read().is_some()
+    }
+
     /// The gesture that is under way, to be kept for a result that comes late.
     pub fn gesture(&self) -> Gesture {
         self.gestures.current()

@@ -39,8 +39,15 @@ impl Anatomy {
         FindAnatomy { structure, clicks, phase: series.look.phase, couch: self.couches.mask(series.id) }
     }
 
-    pub(crate) async fn masks(&self, series: &OpenSeries, work: FindAnatomy, progress: &Progress) -> Result<Vec<Mask>> {
-        let masks = self.compute.run(work, &[&series.volume], Some(progress)).await?;
+    pub(crate) async fn masks(
+        &self,
+        series: &OpenSeries,
+        structure: Structure,
+        clicks: Clicks,
+        progress: &Progress,
+    ) -> Result<Vec<Mask>> {
+        self.couches.found(series.id).await;
+        let masks = self.compute.run(self.work(series, structure, clicks), &[&series.volume], Some(progress)).await?;
         Some(masks).filter(|_| self.library.is_open(&series.volume)).ok_or(Error::SeriesClosed)
     }
 
@@ -48,9 +55,8 @@ impl Anatomy {
     pub fn find(&'static self, series: OpenSeries, structure: Structure) {
         let gesture = self.document.gesture();
         self.jobs.start("Finding anatomy", "No segment was made", async move |progress| {
-            let masks = self.masks(&series, self.work(&series, structure, Clicks::default()), progress).await?;
-            let names =
-                if structure == Structure::Lungs { vec!["Right lung", "Left lung"] } else { vec![structure.name()] };
+            let masks = self.masks(&series, structure, Clicks::default(), progress).await?;
+            let names = if structure == Structure::Lungs { Structure::LUNGS.to_vec() } else { vec![structure.name()] };
             let found = names.into_iter().zip(masks).filter(|(_, mask)| !mask.is_empty());
             self.add(gesture, &series, structure, found.collect()).map(drop)
         });

@@ -246,10 +246,12 @@ impl Restoring {
                 history.present().designs.contains_key(&it.series) && !saved.looks.contains_key(&it.series);
             is_other_design && it.source.level().is_some()
         };
-        workspace.surfaces.extend(history.present().surfaces.iter().filter(stays).map(|surface| Surface {
-            id: SurfaceId(self.document.new_id()),
-            display: Default::default(),
-            ..surface.clone()
+        workspace.surfaces.extend(history.present().surfaces.iter().filter(stays).map(|surface| {
+            // The ids of other surfaces mean nothing in this workspace.
+            let mut surface =
+                Surface { id: SurfaceId(self.document.new_id()), display: Default::default(), ..surface.clone() };
+            surface.finishing.steps.retain(|step| step.other().is_none());
+            surface
         }));
         let open = Command::Open(Box::new(workspace));
         if was_blank && !replaces_work && !history.has_steps() {

@@ -25,7 +25,7 @@ impl PartTool {
 
     fn keep_part_at(&self, series: SeriesId, point: DVec3, gesture: Gesture) {
         let Some(mut surface) = self.surfaces.chosen(series) else { return };
-        let point = surface.patient_from_mesh().inverse().transform_point3(point);
+        let point = surface.patient_from_source().inverse().transform_point3(point);
         (surface.recipe.parts.on, surface.recipe.parts.setting.keep) = (true, Keep::At(point.as_vec3()));
         self.document.send_as(gesture, surface.into());
         self.interface.put_down(Self::ID);

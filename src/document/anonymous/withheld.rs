@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
 
 use tomolens_analysis::measure::Kind;
+use tomolens_analysis::segment::Structure;
 use tomolens_analysis::surface::LevelPreset;
 use tomolens_core::shared::Shared;
 use tomolens_formats::preset::built_in;
@@ -117,8 +118,9 @@ fn is_our_own(name: &str) -> bool {
     static WORDS: LazyLock<BTreeSet<String>> = LazyLock::new(|| {
         let nouns =
             ["", "Preset", "Segment", "Surface", "Measurement", "Plan", "Needle", "Resection", "Lesion", "Bookmark"];
-        let made = ["Region", "Threshold", "Bone", "Cut away", "MIP"];
-        let words = nouns.into_iter().chain(made).chain(Kind::OFFERED.map(Kind::name));
+        let made = ["Region", "Threshold", "Cut away", "MIP"];
+        let anatomy = Structure::ALL.map(Structure::name).into_iter().chain(Structure::LUNGS);
+        let words = nouns.into_iter().chain(made).chain(anatomy).chain(Kind::OFFERED.map(Kind::name));
         let presets = built_in()
             .into_iter()
             .flat_map(|preset| preset.transfer.tissues.into_iter().map(|tissue| tissue.name).chain([preset.name]));

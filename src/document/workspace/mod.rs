@@ -46,6 +46,7 @@ use segments::{Segment, SegmentId};
 use serde::{Deserialize, Serialize};
 use surfaces::{Source, Surface, SurfaceId};
 pub use thumbnail::{first_image, middle_slice};
+use tomolens_analysis::surface::Step;
 use tomolens_core::ids::SeriesId;
 use tomolens_core::view::Layout;
 pub use view_settings::ViewSettings;
@@ -207,7 +208,8 @@ impl Workspace {
         let figures = self.report.figures.iter().map(|figure| figure.id);
         self.surfaces
             .iter()
-            .map(|surface| surface.id.0)
+            // A step may name a surface that has been deleted, and must not come to mean a new one.
+            .flat_map(|surface| surface.finishing.steps.iter().filter_map(Step::other).chain([surface.id.0]))
             .chain(segments)
             .chain(figures)
             .chain(self.bookmarks.iter().map(|it| it.id))

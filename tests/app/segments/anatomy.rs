@@ -34,6 +34,7 @@ fn a_click_beside_the_preview_adds_one_on_it_takes_away_and_backspace_takes_a_cl
     assert_holds(viewer, &accepted(), &[LARGE_BONE, SMALL_BONE]);
     click_all(&[LARGE_BONE.0, SMALL_BONE.0]);
     viewer.press("Backspace");
+    viewer.settle();
     assert_holds(viewer, &accepted(), &[LARGE_BONE]);
     // The first finds nothing, and does not stand in the way of the next.
     click_all(&[DVec3::new(10.0, -18.0, 0.0), LARGE_BONE.0, SMALL_BONE.0, SMALL_BONE.0 + DVec3::X * 4.0]);

@@ -1,12 +1,14 @@
 //! Finished models, from the commands and the script calls to the printer's bed.
 
-use glam::{DVec3, Vec3};
+use glam::{DVec2, DVec3, Vec3};
 use serde_json::{Value, json};
 use tomolens_analysis::surface::Step;
 use tomolens_app::api::Reply;
-use tomolens_app::features::Printer;
+use tomolens_app::features::{Feature, Printer};
 use tomolens_app::platform::native::MemoryFile;
+use tomolens_core::view::Camera;
 use tomolens_document::workspace::surfaces::Source;
+use tomolens_render::Scene;
 
 use super::anatomy::dense_bones;
 use super::mesh_checks::{Triangle, assert_closed_manifold, read_stl, solid};
@@ -27,13 +29,20 @@ fn label(viewer: Viewer, text: &str) {
     });
 }
 
+fn meshes_in_view(viewer: Viewer) -> usize {
+    let series = viewer.app.library.focused().unwrap();
+    let mut scene = Scene::new(series.eye(&Camera::default(), DVec2::ONE), series.bounds(), series.look.rendering);
+    viewer.app.meshes.add_to_space(&series, &mut scene);
+    scene.meshes.len()
+}
+
 fn extent(triangles: &[Triangle]) -> [Vec3; 2] {
     [Vec3::min, Vec3::max].map(|extreme| triangles.iter().flatten().copied().reduce(extreme).unwrap())
 }
 
 fn exported(viewer: Viewer, surface: &Value) -> Vec<Triangle> {
     let Ok(Reply::File(file)) = viewer.call("exportSurface", json!([surface, "stl"])) else { panic!("it is exported") };
-    let triangles = read_stl(&MemoryFile::bytes_of(&file));
+    let triangles = read_stl(MemoryFile::bytes_of(&file));
     assert_closed_manifold(&triangles);
     triangles
 }
@@ -77,11 +86,26 @@ fn a_label_is_withheld_in_anonymous_mode_and_comes_back() {
     model_at(viewer, LARGE_BONE.0);
     label(viewer, "Ann");
     let labelled = viewer.last_surface();
-    viewer.run("anonymous");
+    viewer.app.commands.run(viewer.app, "anonymous").unwrap();
+    viewer.native.clock.advance(0);
+    assert_eq!(meshes_in_view(viewer), 0, "the old letters are gone at once");
+    viewer.settle();
+    assert_eq!(meshes_in_view(viewer), 1);
     assert!(!format!("{:?}", viewer.app.surfaces.get(labelled.id).unwrap().finishing).contains("Ann"));
     viewer.run("finish-scale");
     viewer.run("anonymous");
     assert_eq!(viewer.last_surface().finishing.steps[0], labelled.finishing.steps[0]);
+}
+
+#[test]
+fn a_label_stays_the_last_step_and_a_refused_step_leaves_the_model_in_view() {
+    let viewer = Viewer::showing(dense_bones());
+    model_at(viewer, LARGE_BONE.0);
+    label(viewer, "Too long for a ball");
+    assert!(viewer.app.meshes.report(&viewer.last_surface()).halt.is_some() && meshes_in_view(viewer) == 1);
+    viewer.run("finish-stand");
+    assert!(matches!(viewer.last_surface().finishing.steps[..], [Step::Stand { .. }, Step::Label(_)]));
+    assert_eq!(viewer.app.meshes.report(&viewer.last_surface()).halt, None);
 }
 
 #[test]

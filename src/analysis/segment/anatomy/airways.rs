@@ -11,6 +11,8 @@ const LUMEN_HU: f32 = -900.0;
 /// The trachea lies at most so far beside the spine, and is sought so far above and below the lungs' top.
 const MIDDLE_MM: f64 = 30.0;
 const SEARCH_MM: f64 = 40.0;
+/// Behind the lungs' middle. Further back lies the air between the patient and the table.
+const BEHIND_MM: f64 = 25.0;
 /// From a child's trachea to a wide one.
 const RADIUS_MM: std::ops::Range<f32> = 2.5..16.0;
 const LEVELS_HU: std::ops::Range<f32> = -1000.0..-700.0;
@@ -45,6 +47,7 @@ fn trachea(values: &Raster<f32>, near: DVec3) -> Option<usize> {
             && RADIUS_MM.contains(&depths[cell])
             && off().x < MIDDLE_MM
             && off().z < SEARCH_MM
+            && around.center(cell).y < near.y + BEHIND_MM
     };
     // A lung's tip is a hole in its cross-section too, but it lies to the side and is denser.
     let merit = |cell: usize| depths[cell] - 0.15 * (around.center(cell).x - near.x).abs() as f32 - around[cell] / 20.0;

@@ -3,6 +3,7 @@
 use tomolens_core::mask::Mask;
 use tomolens_core::volume::Histogram;
 
+use super::lungs::air_of_lungs;
 use super::{AnatomyError, Scan};
 use crate::raster::Raster;
 use crate::segment::{Progress, value_at};
@@ -33,10 +34,20 @@ fn filled(part: &Raster<bool>) -> Raster<bool> {
     part.without_holes([part.long_axis()], f32::MAX).without_cavities()
 }
 
+fn reaches_side(part: &Raster<bool>) -> bool {
+    let (bounds, mut across) = (part.bounds_where(|it| it, 0.0), (0..3).filter(|&axis| axis != part.long_axis()));
+    bounds.is_some_and(|it| across.any(|axis| it.start[axis] <= 1 || it.end[axis] + 1 >= part.size()[axis]))
+}
+
 fn outline(scan: Scan) -> Result<(Raster<f32>, Raster<bool>, f32), AnatomyError> {
     let values = scan.raster(None, CELL_MM, MOST_CELLS)?;
     let body = match scan.is_ct() {
-        true => (tissue(&values, SKIN_HU), SKIN_HU),
+        true => {
+            let tissue = tissue(&values, SKIN_HU);
+            // A lung that the field of view cuts is no hole in its cross-section.
+            let lungs = reaches_side(&tissue).then(|| air_of_lungs(scan, &values)).flatten();
+            (lungs.into_iter().fold(tissue, |tissue, lungs| tissue.like(|cell| tissue[cell] || lungs[cell])), SKIN_HU)
+        }
         false => {
             // Bone and fluid may be as dark as air, and leave only a thin shell that is bright.
             let level = Histogram::of(scan.phase).body_level() as f32 / 2.0;

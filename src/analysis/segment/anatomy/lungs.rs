@@ -69,6 +69,17 @@ fn chest(scan: Scan) -> Result<Chest, AnatomyError> {
     Ok(Chest { values: values.cropped(bounds), cores: cores.cropped(bounds), middle })
 }
 
+/// The cells of `values` that are a lung's air.
+pub(super) fn air_of_lungs(scan: Scan, values: &Raster<f32>) -> Option<Raster<bool>> {
+    let cores = chest(scan).ok()?.cores;
+    let (mut lungs, cell_from_patient) = (values.map(|_| false), values.lattice.patient_from_voxel.inverse());
+    for cell in cores.cells().filter(|&cell| matches!(cores[cell], 1 | 2)) {
+        let place = cell_from_patient.transform_point3(cores.center(cell)) + 0.5;
+        lungs[values.cell(place.to_array().map(|index| index as usize))] = true;
+    }
+    Some(lungs.grown(3.0 * CORE_MM).and(|cell| values[cell] < AIR_HU))
+}
+
 pub(super) fn airways(scan: Scan, progress: Progress) -> Result<Mask, AnatomyError> {
     let nothing = AnatomyError::NotFound("a trachea");
     let chest = chest(scan).map_err(|_| nothing)?;

@@ -38,6 +38,11 @@ pub enum Structure {
 }
 
 impl Structure {
+    pub const ALL: [Self; 7] =
+        [Self::Brain, Self::Lungs, Self::Airways, Self::Body, Self::InnerBody, Self::Organ, Self::Bone];
+    /// The names of the masks that [`Self::Lungs`] gives.
+    pub const LUNGS: [&str; 2] = ["Right lung", "Left lung"];
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Brain => "Brain",

@@ -149,7 +149,7 @@ impl Tissue {
             depths.ball(click, 10.0).into_iter().filter(|&(cell, mm)| depths[cell] + 1.5 * depths.cell_mm() >= mm);
         let (seed, _) = near.max_by(|a, b| depths[a.0].total_cmp(&depths[b.0])).ok_or(AnatomyError::NoOrgan)?;
         let radius_mm =
-            radius_mm.unwrap_or(0.3 * depths[seed]).min(0.5 * depths[seed]).clamp(0.6 * depths.cell_mm(), 5.0);
+            radius_mm.unwrap_or(0.3 * depths[seed]).min(0.5 * depths[seed]).min(5.0).max(0.6 * depths.cell_mm());
         let core = cores(&depths, radius_mm, FULL_MM).parts(LEAST_RATIO, &[(seed, Mark::Inside)]).marked_inside();
         Ok((Self { seed: values.center(seed), values, range, is_alike, depths, radius_mm }, core))
     }

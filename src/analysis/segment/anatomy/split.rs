@@ -15,6 +15,8 @@ const LEAST_RATIO: f32 = 0.4;
 const MOST_CELLS: f64 = 6e6;
 /// Of the largest part. Less than this stays with what it hangs on.
 const LEAST_SHARE: f32 = 0.005;
+/// Of the largest piece. A smaller one gets no segment of its own.
+const CRUMB_SHARE: f64 = 0.0005;
 
 /// The largest first, and at last one for all the rest. Together they are the mask.
 pub fn split_at_necks(mask: &Mask, phase: Phase, progress: Progress) -> Result<Vec<Mask>, AnatomyError> {
@@ -40,7 +42,8 @@ pub fn split_at_necks(mask: &Mask, phase: Phase, progress: Progress) -> Result<V
         pieces.extend(islands(&part, grid, Reach::Volume));
     }
     pieces.sort_by(|a, b| b.volume_ml.total_cmp(&a.volume_ml));
-    let (large, rest) = pieces.split_at(pieces.len().min(MOST_SPLIT_ISLANDS - 1));
+    let count = pieces.iter().take_while(|piece| piece.volume_ml >= CRUMB_SHARE * pieces[0].volume_ml).count();
+    let (large, rest) = pieces.split_at(count.min(MOST_SPLIT_ISLANDS - 1));
     let groups = large.chunks(1).chain([rest]).filter(|group| !group.is_empty());
     Ok(groups.map(|group| Mask::of_islands(grid.size(), group)).collect())
 }

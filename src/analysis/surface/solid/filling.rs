@@ -70,9 +70,9 @@ fn membranes(solid: &Raster<f32>, hull: &Raster<f32>) -> Vec<usize> {
     let open = Vec::from_iter(state.cells().filter(|&cell| state[cell] == Cell::Open));
     let mut queues = vec![Vec::new(); open.iter().map(|&cell| queue_of(cell) + 1).max().unwrap_or(0)];
     open.iter().for_each(|&cell| queues[queue_of(cell)].push(cell));
-    for turn in 0..queues.len() {
-        while !queues[turn].is_empty() {
-            for cell in std::mem::take(&mut queues[turn]) {
+    for mut queue in queues {
+        while !queue.is_empty() {
+            for cell in std::mem::take(&mut queue) {
                 let around = offsets.map(|offset| cell.wrapping_add_signed(offset));
                 let outside = around.iter().rfold(0, |bits, &next| bits << 1 | u32::from(state[next] == Cell::Outside));
                 if state[cell] == Cell::Outside || !is_one_front(outside) {
@@ -83,7 +83,7 @@ fn membranes(solid: &Raster<f32>, hull: &Raster<f32>) -> Vec<usize> {
                 for next in around {
                     if state[next] == Cell::Spared {
                         state[next] = Cell::Open;
-                        queues[turn].push(next);
+                        queue.push(next);
                     }
                 }
             }

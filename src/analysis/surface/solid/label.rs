@@ -15,6 +15,7 @@ const SHRINKING: f32 = 0.88;
 const LEAST_HEIGHT_MM: f32 = 5.0;
 /// Of the surface under the text, from pixel to pixel. Steeper, it would smear the letters.
 const MOST_SLOPE: f32 = 1.2;
+const BORDER_MM: f32 = 5.0;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -35,6 +36,13 @@ impl Label {
 
     pub fn new(text: String) -> Self {
         Self { text, height_mm: 7.0, relief_mm: 1.0, near: None, facing: DVec3::NEG_Y }
+    }
+
+    /// The width and height of a plate that holds it.
+    pub(super) fn room_mm(&self) -> Vec2 {
+        let pieces = font::pieces(&self.text).unwrap_or_default();
+        let reach = pieces.as_flattened().iter().map(|end| end.abs()).fold(Vec2::ZERO, Vec2::max);
+        (2.0 * reach + STROKE_SHARE) * self.height_mm as f32 + 2.0 * BORDER_MM
     }
 }
 
@@ -61,9 +69,13 @@ impl Solid {
         });
         let maps =
             Vec::from_iter(sides().map(|axes| DepthMap::of(&mesh, axes, (1.5 * self.cell_mm()).max(least_mm / 3.5))));
-        let placed = heights.into_iter().find_map(|height_mm| {
+        // Smaller letters that are in view are better than large ones on the back.
+        let is_in_view = |map: &DepthMap| label.near.is_some() || map.axes.z_axis.dot(label.facing.as_vec3()) > -0.1;
+        let mut tries = [true, false].into_iter().flat_map(|in_view| heights.clone().map(move |mm| (in_view, mm)));
+        let placed = tries.find_map(|(in_view, height_mm)| {
             let half = reach * height_mm + stroke_mm(height_mm) / 2.0;
-            let places = maps.iter().filter_map(|map| map.best_place(half, label));
+            let maps = maps.iter().filter(|map| is_in_view(map) == in_view);
+            let places = maps.filter_map(|map| map.best_place(half, label));
             Some((places.min_by(|a, b| a.cost.total_cmp(&b.cost))?, height_mm, half))
         });
         let (Place { map: map @ &DepthMap { axes, .. }, middle, depths: [deepest, highest], .. }, height_mm, half) =

@@ -33,7 +33,7 @@ pub(super) fn fine_cell_mm([low, high]: [Vec3; 2]) -> f32 {
 }
 
 /// `wanted_mm`, or as much larger as it takes to fill a box of this size with few enough cells.
-fn affordable_cell_mm(wanted_mm: f32, size_mm: Vec3) -> f32 {
+pub(super) fn affordable_cell_mm(wanted_mm: f32, size_mm: Vec3) -> f32 {
     let count = |cell_mm: f32| (size_mm / cell_mm + 2.0 * MARGIN_CELLS + 1.0).as_dvec3().element_product();
     let mut cells =
         std::iter::successors(Some(wanted_mm.max(size_mm.max_element() / 4000.0).max(1e-5)), |mm| Some(mm * 1.02));

@@ -1,5 +1,7 @@
 //! The finishing steps that add to a solid or take from it.
 
+use std::collections::HashSet;
+
 use glam::{DVec3, Vec2, Vec3, Vec3Swizzles};
 use tomolens_core::geometry::ClipPlane;
 use tomolens_core::mask::center_of;
@@ -41,11 +43,19 @@ impl Solid {
         Ok(())
     }
 
+    /// A thinner wall would fall between the cells.
+    pub fn holds_wall(&self, wall_mm: f32) -> Result<(), FinishError> {
+        let least_mm = 1.8 * self.cell_mm();
+        if wall_mm < least_mm {
+            Err(FinishError::WallTooThin { tenths_mm: (10.0 * least_mm).ceil() as u32 })
+        } else {
+            Ok(())
+        }
+    }
+
     /// Each hollow gets a drain through its floor.
     pub fn hollow(&mut self, wall_mm: f32, drain_mm: f32) -> Result<(), FinishError> {
-        if wall_mm < 1.8 * self.cell_mm() {
-            return Err(FinishError::WallTooThin { tenths_mm: (18.0 * self.cell_mm()).ceil() as u32 });
-        }
+        self.holds_wall(wall_mm)?;
         self.measure(wall_mm + drain_mm, 0.0);
         let (hollows, grid) = (self.parts_deeper_than(wall_mm), self.0.grid());
         let least_ml = LEAST_HOLLOW_ML.min(hollows.first().ok_or(FinishError::NoRoomInside)?.volume_ml);
@@ -60,15 +70,19 @@ impl Solid {
             }
             // Of a flat floor, the middle.
             let lowest = hollow.bounds().start[2];
-            let floor = Vec::from_iter(hollow.voxels().filter(|it| it[2] == lowest).map(|it| center_of(&grid, it)));
-            let mean = floor.iter().sum::<DVec3>() / floor.len() as f64;
-            drains.extend(
-                floor.into_iter().min_by(|a, b| a.distance(mean).total_cmp(&b.distance(mean))).map(|it| it.as_vec3()),
-            );
+            let floor = Vec::from_iter(hollow.voxels().filter(|it| it[2] == lowest));
+            let mean = floor.iter().map(|&it| center_of(&grid, it)).sum::<DVec3>() / floor.len() as f64;
+            let distance = |place: &[usize; 3]| center_of(&grid, *place).distance(mean);
+            let top = floor.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            drains.extend(top.map(|top @ [column, row, _]| {
+                // Under the floor there may be a stem that is too thin to be hollow.
+                let outside = (0..lowest).rfind(|&slice| self.0[self.0.cell([column, row, slice])] <= 0.0);
+                [top, [column, row, outside.unwrap_or(0)]].map(|place| self.center(place))
+            }));
         }
         self.change(|_, depth| depth.min(wall_mm - depth));
-        for top in drains.into_iter().filter(|_| drain_mm > 0.0) {
-            self.add_rod([top, top - Vec3::Z * (wall_mm + 2.0 * self.cell_mm())], drain_mm / 2.0, false)?;
+        for ends in drains.into_iter().filter(|_| drain_mm > 0.0) {
+            self.add_rod(ends, (drain_mm / 2.0).max(self.cell_mm()), false)?;
         }
         Ok(())
     }
@@ -85,7 +99,11 @@ impl Solid {
             if thin.is_empty() {
                 break;
             }
-            thin.into_iter().try_for_each(|wall| self.add_rod([wall.middle; 2], radius_mm, true))?;
+            // Large balls that lie close together add nothing but time.
+            let mut taken = HashSet::new();
+            for wall in thin.into_iter().filter(|it| taken.insert((it.middle * 6.0 / radius_mm).floor().as_ivec3())) {
+                self.add_rod([wall.middle; 2], radius_mm, true)?;
+            }
         }
         // The new walls may have closed a crevice off. A hollow that was made on purpose is larger.
         let cavities = self.0.map(|depth| depth > 0.0).without_cavities().and(|cell| self.0[cell] <= 0.0);
@@ -132,8 +150,9 @@ impl Solid {
         Ok(())
     }
 
-    /// A plate under the largest part, and three posts around that part's centre of mass.
-    pub fn add_stand(&mut self, post_mm: f32) -> Result<(), FinishError> {
+    /// A plate under the largest part, and three posts around that part's centre of mass. In front of the model, the
+    /// plate has this much room for a label.
+    pub fn add_stand(&mut self, post_mm: f32, label_mm: Option<Vec2>) -> Result<(), FinishError> {
         let parts = self.parts_deeper_than(0.0);
         let largest = parts.first().ok_or(FinishError::NothingLeft)?;
         let points = Vec::from_iter(largest.voxels().step_by(7).map(|place| self.center(place)));
@@ -151,12 +170,17 @@ impl Solid {
         });
         let half = posts.iter().fold(1.6 * spread, |half, post| half.max((post.xy() - middle).abs() + post_mm));
         let half = half.max(Vec2::splat(0.2 * (high.z - low.z)).max(Vec2::splat(12.0)));
+        let front = parts.iter().map(|part| self.center(part.bounds().start).y).fold(low.y, f32::min);
+        let (middle, half) = label_mm.map_or((middle, half), |room| {
+            let (first, last) = ((middle.y - half.y).min(front - room.y), middle.y + half.y);
+            (middle.with_y(first.midpoint(last)), Vec2::new(half.x.max(room.x / 2.0), (last - first) / 2.0))
+        });
         for post in posts {
             self.add_rod([post, post.with_z(top)], (post_mm / 2.0).max(self.cell_mm()), true)?;
         }
-        let (floor, corner_mm) = (top - PLATE_MM.max(2.0 * self.cell_mm()), half.min_element() / 3.0);
-        let extent = [(middle - half).extend(floor), (middle + half).extend(top)];
-        self.make_room(extent)?;
+        let corner_mm = label_mm.map_or(half.min_element() / 3.0, |_| 3.0);
+        let floor = top - PLATE_MM.max(2.0 * self.cell_mm());
+        self.make_room([(middle - half).extend(floor), (middle + half).extend(top)])?;
         self.change(|point, depth| {
             let outline = corner_mm - ((point.xy() - middle).abs() - half + corner_mm).max(Vec2::ZERO).length();
             depth.max(outline.min(top - point.z)).min(point.z - floor)

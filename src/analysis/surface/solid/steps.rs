@@ -11,6 +11,8 @@ use crate::surface::mesh::{Decimation, Defects, Keep, Mesh, Parts};
 
 /// Finer than most printers.
 const LARGEST_CELL_MM: f32 = 0.45;
+/// Further out, a 32-bit position is coarser than a millimetre.
+const FURTHEST_MM: f64 = 1e7;
 /// The result may have so many triangles, or as many more as went in.
 const LEAST_TRIANGLES: usize = 40_000;
 
@@ -86,7 +88,7 @@ pub enum FinishError {
     TooManyParts(usize),
     #[error("the label's font has no \"{0}\": use Latin letters, digits and simple signs")]
     NoLetter(char),
-    #[error("no smooth place has room for the label: shorten it, or add a stand before it")]
+    #[error("no smooth place has room for the label: shorten it, make its letters smaller, or add a stand")]
     NoRoomForLabel,
     #[error("the finished model would be too large: bring its parts nearer together")]
     TooLarge,
@@ -100,6 +102,7 @@ impl From<ExtractError> for FinishError {
 
 impl Step {
     pub const LENGTHS_MM: [f64; 2] = [0.05, 100.0];
+    pub const MOST_THICKENING_MM: f64 = 10.0;
     pub const FACTORS: [f64; 2] = [0.01, 100.0];
 
     pub fn name(&self) -> &'static str {
@@ -129,7 +132,8 @@ impl Step {
         match *self {
             Self::Cut(plane) | Self::Mirror { plane, .. } => is_near(plane.point) && plane.normal.is_normalized(),
             Self::Hollow { wall_mm, drain_mm } => is_length(wall_mm) && (drain_mm == 0.0 || is_length(drain_mm)),
-            Self::Fill { size_mm: mm } | Self::Thicken { least_mm: mm } => is_length(mm),
+            Self::Fill { size_mm: mm } => is_length(mm),
+            Self::Thicken { least_mm } => is_length(least_mm) && least_mm <= Self::MOST_THICKENING_MM,
             Self::Struts { width_mm: mm } | Self::Stand { post_mm: mm } => is_length(mm),
             Self::Label(Label { ref text, height_mm, relief_mm, near, facing }) => {
                 text.len() <= 4 * Label::MOST_LETTERS + 64
@@ -170,6 +174,7 @@ pub fn finished(
     let needs_mesh = |step: &Step| matches!(step, Step::Mirror { .. } | Step::Scale { .. } | Step::OnBed);
     for run in steps.chunk_by(|a, b| !needs_mesh(a) && !needs_mesh(b)) {
         let [low, high] = mesh.bounds_mm().ok_or(FinishError::NothingLeft)?.map(Vec3::as_dvec3);
+        (low.length().max(high.length()) < FURTHEST_MM).then_some(()).ok_or(FinishError::TooLarge)?;
         mesh = match run {
             [Step::OnBed] => mesh.moved(on_bed([low, high])),
             &[Step::Scale { factor }] => {
@@ -202,6 +207,10 @@ fn transformed(mesh: &Mesh, matrix: DMat3, fixed: DVec3) -> Mesh {
     Mesh::from_positions(positions.collect(), mesh.triangles.iter().map(outward).collect())
 }
 
+fn mean_wall_mm(mesh: &Mesh) -> f32 {
+    (2.0 * mesh.volume_mm3().abs() / mesh.area_mm2()) as f32
+}
+
 fn shaped(mesh: &Mesh, steps: &[Step], others: &[&Mesh], advance: &mut dyn FnMut(f32)) -> Result<Mesh, FinishError> {
     Defects::of(mesh).is_closed().then_some(()).ok_or(FinishError::NotClosed)?;
     others.iter().all(|other| Defects::of(other).is_closed()).then_some(()).ok_or(FinishError::OtherNotClosed)?;
@@ -211,14 +220,23 @@ fn shaped(mesh: &Mesh, steps: &[Step], others: &[&Mesh], advance: &mut dyn FnMut
     let extents = added.chain([mesh]).filter_map(Mesh::bounds_mm);
     let [low, high] =
         extents.reduce(|[low, high], [a, b]| [low.min(a), high.max(b)]).ok_or(FinishError::NothingLeft)?;
-    let wanted_mm = steps.iter().map(Step::cell_mm).fold(fine_cell_mm([low, high]), f32::min);
+    ((high - low).as_dvec3().length() < FURTHEST_MM).then_some(()).ok_or(FinishError::TooLarge)?;
+    // An implant's sheet may be finer than all else.
+    let sheet_mm = others.iter().chain([&mesh]).map(|it| mean_wall_mm(it)).fold(f32::MAX, f32::min);
+    let wanted_mm = steps.iter().map(Step::cell_mm).fold(fine_cell_mm([low, high]).min(sheet_mm / 2.0), f32::min);
     let fill_mm = steps
         .iter()
         .map(|step| if let Step::Fill { size_mm } = step { *size_mm as f32 } else { 0.0 })
         .fold(0.0, f32::max);
     let mut solid = Solid::of(mesh, affordable_cell_mm(wanted_mm.min(LARGEST_CELL_MM), high - low + fill_mm), 0.0)?;
+    let is_mended = |step: &Step| matches!(step, Step::Fill { .. } | Step::Thicken { .. });
+    if !steps.iter().all(is_mended) {
+        solid.holds_wall(sheet_mm)?;
+    }
     advance(0.5);
     let mut operands = others.iter();
+    let label_mm =
+        steps.iter().find_map(|step| if let Step::Label(label) = step { Some(label.room_mm()) } else { None });
     for step in steps {
         match *step {
             Step::Cut(plane) => solid.cut(plane),
@@ -227,7 +245,7 @@ fn shaped(mesh: &Mesh, steps: &[Step], others: &[&Mesh], advance: &mut dyn FnMut
             Step::Fill { size_mm } => solid.fill(size_mm as f32, &mut |_| ())?,
             Step::Thicken { least_mm } => solid.thicken(least_mm as f32)?,
             Step::Struts { width_mm } => solid.add_struts(width_mm as f32)?,
-            Step::Stand { post_mm } => solid.add_stand(post_mm as f32)?,
+            Step::Stand { post_mm } => solid.add_stand(post_mm as f32, label_mm)?,
             Step::Label(ref label) => solid.add_label(label)?,
             Step::Mirror { .. } | Step::Scale { .. } | Step::OnBed => {}
         }

@@ -37,6 +37,16 @@ pub(super) struct Finish {
     pub others: Result<Vec<(Blueprint, DAffine3)>, FinishError>,
 }
 
+impl Finish {
+    /// Its own texts, and those of the surfaces that it is combined with.
+    pub fn labels(&self) -> Vec<&str> {
+        let own =
+            self.steps.iter().filter_map(|step| if let Step::Label(label) = step { Some(&*label.text) } else { None });
+        let others = self.others.iter().flatten().filter_map(|(other, _)| other.finish.as_ref());
+        own.chain(others.flat_map(Self::labels)).collect()
+    }
+}
+
 impl Blueprint {
     /// Whether the GPU can make it alone.
     pub fn is_quick(&self) -> bool {

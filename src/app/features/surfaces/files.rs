@@ -8,6 +8,7 @@ use tomolens_analysis::surface::mesh::{Mesh, Vertex};
 use tomolens_analysis::surface::on_bed;
 use tomolens_core::shared::Shared;
 use tomolens_core::text::significant;
+use tomolens_document::workspace::Workspace;
 use tomolens_document::workspace::surfaces::Surface;
 use tomolens_formats::export::file_name::anonymous;
 use tomolens_formats::export::meshes;
@@ -15,6 +16,7 @@ use tomolens_formats::export::meshes::{Format, Part};
 use tomolens_work::File;
 use tomolens_work::printing::Check;
 
+use crate::document::Document;
 use crate::features::{Preferences, Printer, Saving, SurfaceMeshes, Surfaces, faults_text};
 use crate::graphics::{Frames, Graphics};
 use crate::jobs::{Jobs, Messages, Progress, Severity};
@@ -27,6 +29,7 @@ use crate::{Error, Result};
 #[derive(new)]
 pub struct SurfaceFiles {
     clock: &'static dyn Clock,
+    document: &'static Document,
     library: &'static Library,
     graphics: &'static Graphics,
     frames: &'static Frames,
@@ -54,16 +57,17 @@ impl SurfaceFiles {
             let read = async || self.graphics.read_mesh(&self.meshes.finished(surface, progress).await?).await;
             meshes.push(self.moved(self.graphics.on_tested_device(read).await?, surface.patient_from_mesh()).await);
             self.meshes.report(surface).warning.inspect(|warning| self.warn(surface, warning));
+            let is_original =
+                |it: &Workspace| it.surface(surface.id).is_none_or(|it| it.finishing == surface.finishing);
+            if !self.document.with_original(is_original) {
+                self.warn(surface, "Anonymous mode has put a number in place of its label.");
+            }
         }
         Ok(meshes)
     }
 
     fn warn(&self, surface: &Surface, warning: &str) {
-        self.messages.tell(
-            Severity::Notice,
-            format!("Check {} before you print it. {warning}", surface.name),
-            Vec::new(),
-        );
+        self.messages.tell(Severity::Notice, format!("{} {warning}", caution(surface)), Vec::new());
     }
 
     /// If all are for print: tells their faults, and puts them on the bed together unless the user wants otherwise.
@@ -121,6 +125,7 @@ impl SurfaceFiles {
             }
             _ => "surfaces".into(),
         };
+        surfaces.iter().for_each(|surface| self.messages.withdraw(&caution(surface)));
         self.jobs.start("Saving the surface", "The surface could not be saved", async move |progress| {
             let meshes = self.for_printer(&surfaces, self.meshes_of(&surfaces, Some(progress)).await?).await?;
             let file = self.written(&surfaces, &meshes, format, Some(progress)).await?;
@@ -137,4 +142,8 @@ impl SurfaceFiles {
         }
         mesh
     }
+}
+
+fn caution(surface: &Surface) -> String {
+    format!("Check {} before you print it.", surface.name)
 }

@@ -49,7 +49,11 @@ impl Finisher {
         }
         // The other surface would lie in the way of the result.
         let other = step.other().and_then(|id| self.surfaces.get(SurfaceId(id)));
-        surface.finishing.steps.push(step);
+        // A label would be cut or mirrored with the rest, and a stand makes room for one.
+        let comes_last = |step: &Step| matches!(step, Step::Label(_) | Step::Thicken { .. });
+        let steps = &mut surface.finishing.steps;
+        let goes_last = comes_last(&step) || matches!(step, Step::Scale { .. });
+        steps.insert(steps.iter().rposition(|it| goes_last || !comes_last(it)).map_or(0, |place| place + 1), step);
         let changed = other.map(|other| Surface { visible: false, ..other }).into_iter();
         let changed = [Surface { visible: true, ..surface }].into_iter().chain(changed);
         self.document.send_as(gesture, Command::All("finishing step", changed.map(Command::from).collect()));

@@ -11,7 +11,7 @@ use tomolens_core::transfer::ColorMap;
 use tomolens_document::workspace::surfaces::{Paint, Surface, SurfaceId};
 use tomolens_render::GpuMesh;
 
-use super::blueprint::Blueprint;
+use super::blueprint::{Blueprint, Finish};
 use crate::document::Document;
 use crate::features::{Blueprints, Couches, Extraction, Preferences, Surfaces};
 use crate::graphics::{Frames, Graphics};
@@ -26,6 +26,8 @@ use crate::{Error, Result};
 pub(super) struct Made {
     pub blueprint: Blueprint,
     pub mesh: Option<Shared<GpuMesh>>,
+    /// How the mesh itself was finished, which in a draft may be an earlier blueprint's way.
+    pub finish: Option<Finish>,
     /// The mesh only stands in for the blueprint's.
     pub is_draft: bool,
     /// Nothing more is done for this blueprint.
@@ -90,6 +92,7 @@ impl Made {
 
     pub fn draft(blueprint: Blueprint, mesh: Option<Shared<GpuMesh>>, halt: Option<Halt>) -> Self {
         Self {
+            finish: blueprint.finish.clone(),
             blueprint,
             mesh,
             is_draft: true,
@@ -100,6 +103,11 @@ impl Made {
             shades: None,
             check: None,
         }
+    }
+
+    /// Its mesh stays on screen for a blueprint that gets none.
+    pub fn standing_in(self, blueprint: Blueprint, halt: Halt) -> Self {
+        Self { finish: self.finish, ..Self::draft(blueprint, self.mesh, Some(halt)) }
     }
 
     pub fn finished_mesh(&self) -> Option<&Shared<GpuMesh>> {
@@ -216,7 +224,12 @@ impl SurfaceMeshes {
         let (fidelity, outcome) = (built.as_ref().ok().and_then(|built| built.1), built.map(|(mesh, _)| mesh));
         let now = self.surfaces.get(surface.id);
         if self.blueprints.of(now.as_ref().unwrap_or(surface)).as_ref() == Some(&blueprint) {
-            self.keep(surface.id, Made { fidelity, ..Made::new(blueprint, outcome.clone()) });
+            // After a finishing step that is refused, the model stays in view as it was.
+            let made = match (&outcome, self.made(surface.id).filter(|_| blueprint.finish.is_some())) {
+                (Err(error), Some(earlier)) => earlier.standing_in(blueprint, Halt::Failed(error.clone())),
+                _ => Made { fidelity, ..Made::new(blueprint, outcome.clone()) },
+            };
+            self.keep(surface.id, made);
             self.frames.redraw();
         }
         outcome

@@ -1,5 +1,6 @@
 //! The surfaces as the views show them.
 
+use glam::DAffine3;
 use tomolens_analysis::surface::extract::Inside;
 use tomolens_analysis::surface::guides;
 use tomolens_analysis::surface::mesh::Printability;
@@ -7,6 +8,7 @@ use tomolens_core::transfer::{Color, ColorMap};
 use tomolens_document::workspace::surfaces::{Paint, Source, Surface};
 use tomolens_render::{LevelTint, Line, MeshLayer, MeshOutline, Scalars, Scene, SliceScene};
 
+use super::meshes::Made;
 use crate::features::{Feature, Halt, Legend, SurfaceMeshes};
 use crate::library::OpenSeries;
 use crate::reactive::*;
@@ -37,10 +39,11 @@ impl Feature for SurfaceMeshes {
                 let (below, crop) = (settings.inside == Inside::Below, settings.crop);
                 scene.levels.push(LevelTint { below, crop, ..LevelTint::new(settings.level, ACCENT) });
             }
-            let Some(made) = self.made(surface.id).filter(|_| surface.display.outlined) else { continue };
+            let Some((made, scene_from_patient)) = self.shown(&surface).filter(|_| surface.display.outlined) else {
+                continue;
+            };
             // The level's contour is the plain surface's outline already.
             if let Some(mesh) = made.mesh.filter(|_| level.is_none() || !made.blueprint.is_plain()) {
-                let scene_from_patient = surface.patient_from_mesh();
                 scene.outlines.push(MeshOutline { scene_from_patient, ..MeshOutline::new(mesh, surface.color) });
             }
         }
@@ -66,10 +69,9 @@ impl Feature for SurfaceMeshes {
             // Memory may have come free for what has failed.
             let has_failed = matches!(made.halt, Some(Halt::Failed(_)));
             // What it was combined with may hold a closed volume too.
-            let is_combined = made
-                .blueprint
-                .finish
-                .iter()
+            let is_combined = [&made.blueprint.finish, &made.finish]
+                .into_iter()
+                .flatten()
                 .flat_map(|it| it.others.iter().flatten())
                 .any(|(other, _)| other.volume.as_ref().is_some_and(|volume| !self.library.is_open(volume)));
             !has_failed && !is_combined && self.document.with(|workspace| workspace.surface(id).is_some())
@@ -78,8 +80,20 @@ impl Feature for SurfaceMeshes {
 }
 
 impl SurfaceMeshes {
+    /// What was last made of it, and the way from that mesh to the patient. It may be from earlier settings.
+    fn shown(&self, surface: &Surface) -> Option<(Made, DAffine3)> {
+        let (made, patient_from_source) = (self.made(surface.id)?, surface.patient_from_source());
+        let Some(finish) = &made.finish else { return Some((made, patient_from_source)) };
+        let is_allowed = |label: &&str| {
+            self.blueprints.of(surface).and_then(|now| now.finish).is_some_and(|now| now.labels().contains(label))
+        };
+        let tells_too_much = self.document.is_redacted() && !finish.labels().iter().all(is_allowed);
+        let patient_from_mesh = patient_from_source * finish.patient_from_mesh.inverse();
+        (!tells_too_much).then_some((made, patient_from_mesh))
+    }
+
     fn layer(&self, surface: &Surface) -> Option<MeshLayer> {
-        let made = self.made(surface.id)?;
+        let (made, scene_from_patient) = self.shown(surface)?;
         let scalars = self.shades(surface, &made).map(|shades| {
             let Legend { map, range } = Legend::of(surface.display.paint, &shades);
             Scalars { values: shades.values, map, range }
@@ -101,7 +115,7 @@ impl SurfaceMeshes {
             cropped: !surface.finishing.is_in_effect()
                 && (matches!(surface.source, Source::File(_))
                     || surface.source.level().is_some_and(|it| !it.is_trimmed)),
-            scene_from_patient: surface.patient_from_mesh(),
+            scene_from_patient,
             ..MeshLayer::new(made.mesh?, surface.color)
         })
     }

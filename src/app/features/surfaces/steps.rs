@@ -142,7 +142,8 @@ impl SurfaceMeshes {
         if is_wanted() {
             let made = match self.made(surface.id) {
                 Some(made) if made.blueprint == blueprint => Made { halt: Some(halt), ..made },
-                earlier => Made::draft(blueprint, earlier.and_then(|made| made.mesh), Some(halt)),
+                Some(earlier) => earlier.standing_in(blueprint, halt),
+                None => Made::draft(blueprint, None, Some(halt)),
             };
             self.keep(surface.id, made);
         }

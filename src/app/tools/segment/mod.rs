@@ -15,6 +15,7 @@ use tomolens_core::view::{Projection, SliceFrame};
 use tomolens_document::workspace::segments::{Change, Segment};
 
 use super::{Placing, Tool, ToolId};
+use crate::Error;
 use crate::features::Segments;
 use crate::library::OpenSeries;
 use crate::reactive::*;
@@ -171,9 +172,12 @@ impl SegmentTool {
         };
         let (voxel, outcome) = (series.volume.grid().nearest_voxel(point)?, self.previews.outcome());
         let is_found = matches!(&outcome, Some(Ok(masks)) if masks.iter().any(|mask| mask.get(voxel)));
+        let has_failed =
+            self.previews.is_current() && outcome.is_some_and(|it| it.is_err_and(|it| it != Error::Cancelled));
         let mut clicks = self.state.clicks.write();
         // After a first click that has found nothing, the next one begins anew.
-        clicks.retain(|click| click.0 == series.id && !matches!(outcome, Some(Err(_))));
+        let begins_anew = has_failed && clicks.len() == 1;
+        clicks.retain(|click| click.0 == series.id && !begins_anew);
         let is_repeated =
             clicks.last().is_some_and(|last| last.1.distance(point) < CLICK_PX * projection.mm_per_px(point));
         if !is_repeated && clicks.len() < MOST_CLICKS {

@@ -107,9 +107,14 @@ impl SegmentPreviews {
         self.following().map_or_else(|| self.clicked.outcome(), Following::outcome)
     }
 
+    /// Whether the outcome is that of the present settings.
+    pub(super) fn is_current(&self) -> bool {
+        !self.following().map_or_else(|| self.clicked.is_behind(), Following::is_behind)
+    }
+
     /// What the present settings give, once that is known and is anything.
     pub fn masks(&self) -> Option<Vec<Mask>> {
-        let is_current = !self.following().map_or_else(|| self.clicked.is_behind(), Following::is_behind);
+        let is_current = self.is_current();
         self.outcome()?.ok().filter(|masks| is_current && masks.iter().any(|mask| !mask.is_empty()))
     }
 

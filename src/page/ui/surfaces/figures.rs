@@ -30,7 +30,7 @@ pub fn halt(report: Memo<SurfaceReport>) -> impl IntoView {
     move || match halt.get() {
         (None, _) => None,
         (Some(Halt::Failed(cause)), has_mesh) => {
-            let failure = if has_mesh { "It could not be measured" } else { "Nothing to show" };
+            let failure = if has_mesh { "It could not be measured" } else { "It could not be made" };
             Some(
                 view! {
                     <p class="figures fault" role="status">

@@ -7,6 +7,7 @@ use tomolens_analysis::surface::{Boolean, Label, Step};
 use tomolens_app::commands::id_of;
 use tomolens_core::geometry::ClipPlane;
 use tomolens_document::workspace::surfaces::Surface;
+use web_sys::{ScrollIntoViewOptions, ScrollLogicalPosition};
 
 use crate::ui::binding::{Binding, Bound, Value};
 use crate::ui::controls::{Check, CommandButton, IconButton, NumberField, Segmented, Select, Symbol};
@@ -24,6 +25,18 @@ const OFFERED: [(&str, &str); 8] = [
 
 pub fn controls(bound: Bound, surface: Binding<Surface>) -> impl IntoView {
     let steps = surface.part(|it| &mut it.finishing.steps);
+    let is_adding = StoredValue::new(false);
+    let row = move |(place, first)| {
+        let node = NodeRef::<leptos::html::Div>::new();
+        node.on_load(move |row| {
+            if is_adding.try_update_value(std::mem::take) == Some(true) {
+                let options = ScrollIntoViewOptions::new();
+                options.set_block(ScrollLogicalPosition::Nearest);
+                row.scroll_into_view_with_scroll_into_view_options(&options);
+            }
+        });
+        view! { <div node_ref=node>{untrack(|| row(bound, surface, place, first))}</div> }
+    };
     let button = |(name, tip): (&'static str, &'static str)| {
         view! {
             <CommandButton command=id_of("finish", name) tip>
@@ -32,12 +45,14 @@ pub fn controls(bound: Bound, surface: Binding<Surface>) -> impl IntoView {
         }
     };
     view! {
-        <div class="finishing-offers">{OFFERED.map(button)}</div>
+        <div class="finishing-offers" on:click=move |_| is_adding.set_value(true)>
+            {OFFERED.map(button)}
+        </div>
         <div class="stack finishing-steps" data-setting="Finishing steps">
             <For
                 each=move || steps.get().into_iter().enumerate()
                 key=|(place, step)| (*place, discriminant(step))
-                children=move |(place, first)| untrack(|| row(bound, surface, place, first))
+                children=row
             />
         </div>
     }
@@ -89,11 +104,14 @@ fn row(bound: Bound, surface: Binding<Surface>, place: usize, first: Step) -> im
                     ];
                     view! { <Segmented label="How to combine" value options /> }
                 })}
-            {length("Wall", field!(step, Step::Hollow { wall_mm: mm, .. } | Step::Thicken { least_mm: mm } => mm))}
+            {length("Wall", field!(step, Step::Hollow { wall_mm, .. } => wall_mm))}
+            {field!(step, Step::Thicken { least_mm } => least_mm)
+                .map(|value| number("Wall", value, "mm", [Step::LENGTHS_MM[0], Step::MOST_THICKENING_MM]))}
             {field!(step, Step::Hollow { drain_mm, .. } => drain_mm)
                 .map(|value| number("Drain", value, "mm", [0.0, 50.0]))}
             {length("Openings", field!(step, Step::Fill { size_mm } => size_mm))}
-            {length("Width", field!(step, Step::Struts { width_mm: mm } | Step::Stand { post_mm: mm } => mm))}
+            {length("Width", field!(step, Step::Struts { width_mm } => width_mm))}
+            {length("Posts", field!(step, Step::Stand { post_mm } => post_mm))}
             {field!(step, Step::Scale { factor } => factor)
                 .map(|it| number("Size", it.percent(), "%", Step::FACTORS.map(|it| 100.0 * it)))}
             {field!(step, Step::Label(own) => own).map(|own| label(bound, own))}
@@ -111,22 +129,36 @@ fn number(label: &'static str, value: Binding<f64>, unit: &'static str, limits: 
 }
 
 fn plane(bound: Bound, surface: Binding<Surface>, plane: Binding<ClipPlane>, has_sides: bool) -> impl IntoView {
+    let slice_plane = move |axis| bound.app.finisher.slice_plane(&bound.now(), &surface.get(), axis);
+    let parallel = bound.memo(move |series| {
+        (0..3).find(|&axis| series.look.turns.normals().col(axis).cross(plane.get().normal).length() < 1e-6)
+    });
     let choice = move |(axis, name): (usize, &'static str)| {
-        let take = move |_| plane.set(bound.app.finisher.slice_plane(&bound.now(), &surface.get(), axis));
         view! {
-            <button type="button" title="The plane of that slice as it is now" on:click=take>
+            <button
+                type="button"
+                title="The plane of that slice as it is now"
+                aria-pressed=move || (parallel.get() == Some(axis)).to_string()
+                on:click=move |_| plane.set(slice_plane(axis))
+            >
                 {name}
             </button>
         }
     };
-    // Towards the left, the back or the head, whichever way the plane faces.
-    let forward = |plane: &ClipPlane| plane.normal * plane.normal[plane.normal.abs().max_position()].signum();
+    // The patient's coordinate that the plane lies most across, as the status bar shows it.
+    let axis = |plane: &ClipPlane| plane.normal.abs().max_position();
     let position = plane.map(
-        move |it| it.point.dot(forward(it)),
-        move |it, mm| it.point += forward(it) * (mm - it.point.dot(forward(it))),
+        move |it| it.point[axis(it)],
+        move |it, mm| {
+            let axis = axis(it);
+            it.point[axis] = mm;
+        },
     );
     let flip = move |_| plane.update(|plane| plane.normal = -plane.normal);
     view! {
+        <p class="figures" hidden=move || has_sides || parallel.get().is_some()>
+            "About its plane of symmetry, or:"
+        </p>
         <div class="buttons">
             {[(2, "Axial"), (1, "Coronal"), (0, "Sagittal")].map(choice)}
             {has_sides

@@ -79,7 +79,7 @@ fn rows(surface: &Surface, report: &SurfaceReport, printer: Printer) -> Vec<(&'s
     let mut rows = vec![
         ("Thin walls", report.printability.map(thin)),
         ("Tunnels", report.printability.map(|check| grouped(check.tunnels as u64))),
-        ("Model", size_mm.map(|sides| size(sides.map(f64::ceil), 0))),
+        ("Model", size_mm.map(|sides| size(sides, 0))),
         (
             "Printer",
             size_mm.map(|it| size(printer.size_mm, 0) + if printer.has_room_for(it) { "" } else { ": too small" }),
