@@ -37,8 +37,11 @@ fn a_click_beside_the_preview_adds_one_on_it_takes_away_and_backspace_takes_a_cl
     viewer.settle();
     assert_holds(viewer, &accepted(), &[LARGE_BONE]);
     // The first finds nothing, and does not stand in the way of the next.
-    click_all(&[DVec3::new(10.0, -18.0, 0.0), LARGE_BONE.0, SMALL_BONE.0, SMALL_BONE.0 + DVec3::X * 4.0]);
-    assert_holds(viewer, &accepted(), &[LARGE_BONE]);
+    let [added, taken] = [-5.0, 5.0].map(|mm| SMALL_BONE.0 + DVec3::X * mm);
+    click_all(&[DVec3::new(10.0, -18.0, 0.0), LARGE_BONE.0, added, taken]);
+    let (last, series) = (accepted(), viewer.app.library.focused().unwrap());
+    let holds = |point| last.mask.get(series.volume.grid().nearest_voxel(point).unwrap());
+    assert_eq!([LARGE_BONE.0, added, taken].map(holds), [true, true, false]);
     viewer.run("undo");
     assert_eq!(viewer.segments().len(), 2);
 }

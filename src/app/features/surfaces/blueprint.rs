@@ -8,6 +8,7 @@ use tomolens_core::ids::SeriesId;
 use tomolens_core::mask::Mask;
 use tomolens_core::shared::Shared;
 use tomolens_core::volume::Volume;
+use tomolens_document::workspace::Workspace;
 use tomolens_document::workspace::surfaces::{Source, Surface, SurfaceId};
 use tomolens_work::surface::Build;
 
@@ -127,8 +128,13 @@ impl Blueprints {
     }
 
     fn finish(&self, surface: &Surface, series: &OpenSeries, users: &[SurfaceId]) -> Finish {
-        let (steps, users) =
-            (Vec::from_iter(surface.finishing.steps_in_effect().cloned()), [users, &[surface.id]].concat());
+        // A label whose text anonymous mode has replaced is left off.
+        let is_withheld = |step: &Step| {
+            let is_other = |it: &Workspace| it.surface(surface.id).is_some_and(|it| !it.finishing.steps.contains(step));
+            matches!(step, Step::Label(_)) && self.document.is_redacted() && self.document.with_original(is_other)
+        };
+        let steps = Vec::from_iter(surface.finishing.steps_in_effect().filter(|step| !is_withheld(step)).cloned());
+        let users = [users, &[surface.id]].concat();
         let other = |id: SurfaceId| {
             if users.contains(&id) || users.len() > MOST_NESTED {
                 return Err(FinishError::Circular);

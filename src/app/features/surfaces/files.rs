@@ -60,7 +60,7 @@ impl SurfaceFiles {
             let is_original =
                 |it: &Workspace| it.surface(surface.id).is_none_or(|it| it.finishing == surface.finishing);
             if !self.document.with_original(is_original) {
-                self.warn(surface, "Anonymous mode has put a number in place of its label.");
+                self.warn(surface, "Anonymous mode has left its label off.");
             }
         }
         Ok(meshes)
