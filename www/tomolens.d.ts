@@ -263,7 +263,7 @@ export interface SurfaceRequest {
   keep?: number;
   /** Sets the stages as the button of that name does. `largest`, `smoothing` and `keep` replace its choices. */
   readyToPrint?: boolean;
-  /** With `readyToPrint`: fills marrow spaces and closes small tunnels. Default true for bone. */
+  /** With `readyToPrint`: fills marrow spaces and closes small tunnels, as the button does for bone. Default false. */
   solid?: boolean;
   /** Leaves out what the 3D view does: all beyond the crop box, a CT's table, and what segments remove. Default false. */
   trim?: boolean;

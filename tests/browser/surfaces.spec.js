@@ -49,6 +49,7 @@ test('Ready to print leaves one closed solid, and undo brings the rest back', as
   await viewer.button('Clicked').click();
   await page.mouse.click(...(await viewer.at(viewer.view('Axial'), [0.75, 0.38])));
   await expect(page.getByText('Click the part to keep')).toBeHidden();
+  await page.getByText('In the patient', { exact: true }).click();
   expectNear(measureStl((await saved(viewer, 'Save as STL')).bytes).center, SMALL.center, 0.2);
 
   for (let step = 0; step < 3; step++) await viewer.undo();
@@ -94,6 +95,7 @@ test('the script API takes every option and writes every format', async ({ viewe
   const printable = measureStl(await exported(await extract({ readyToPrint: true }), 'stl'));
   expect(printable.triangles).toBeLessThan(largest.triangles / 2);
   expectNear(printable.volume / volumeOf(BIG.radius), 1, 0.02);
+  expect(await extract({ readyToPrint: true, solid: true })).not.toMatchObject({ triangles: printable.triangles });
   await expect(extract({ phase: 1 })).rejects.toThrow('has no phase 1');
   const volumes = new Set();
   for (const method of ['laplace', 'hc', 'taubin', 'mean', 'median', 'curvature-flow']) {
@@ -122,7 +124,8 @@ test('a clicked bone becomes a labelled model on the bed', async ({ viewer, page
   await expect(page.getByRole('region', { name: 'Print check' })).toContainText('thick enough to print');
   const saved = async () => measureStl((await viewer.download(() => viewer.button('Save as STL').click())).bytes);
   const plain = await saved();
-  expectNear(plain.center, [0, 0, MARKER.radius], 0.6);
+  // Bone begins at 200 HU, which lies 1.2 mm outside the marker's radius.
+  expectNear(plain.center, [0, 0, MARKER.radius + 1.2], 0.4);
 
   await viewer.button('Stand').click();
   await viewer.button('Label').click();

@@ -68,8 +68,7 @@ pub async fn extract_surface(app: &'static App, request: SurfaceRequest) -> Resu
     let series = series_of(app, &request.volume)?;
     let level = Level::above(request.level, phase_of(&series, request.phase)?);
     let mut finishing = Finishing::default();
-    let is_bone = || app.surfaces.is_bone(&series, &Source::Level(level));
-    finishing.solid_mm.on = request.ready_to_print == Some(true) && request.solid.unwrap_or_else(is_bone);
+    finishing.solid_mm.on = request.ready_to_print == Some(true) && request.solid == Some(true);
     let (recipe, when_off) =
         (request.recipe(series.volume.grid(), finishing.solid_mm.on)?, Recipe::plain_for(series.volume.grid()));
     let surface = Surface {
