@@ -242,5 +242,11 @@ fn a_stand_makes_room_for_a_label_that_the_model_has_no_room_for() {
     let label = Step::Label(Label::new("Roe, Jane 2027".into()));
     let alone = finished(&sphere(RADIUS_MM), std::slice::from_ref(&label), &[], &mut |_| ());
     assert_eq!(alone.err(), Some(FinishError::NoRoomForLabel));
-    assert!(check(&after(&sphere(RADIUS_MM), &[Step::Stand { post_mm: 4.0 }, label], &[])).is_sound());
+    for label in [label, Step::Label(Label::new("R".into()))] {
+        let model = after(&sphere(RADIUS_MM), &[Step::Stand { post_mm: 4.0 }, label], &[]);
+        let in_front = model.positions().into_iter().filter(|it| f64::from(it.y) < CENTER.y - RADIUS_MM - 2.0);
+        let height_mm = in_front.map(|it| it.z).fold(f32::MIN, f32::max) - model.bounds_mm().unwrap()[0].z;
+        assert_near(height_mm.into(), 5.0, 0.2, "the plate with its letters");
+        assert!(check(&model).is_sound());
+    }
 }

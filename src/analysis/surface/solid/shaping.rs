@@ -151,8 +151,8 @@ impl Solid {
     }
 
     /// A plate under the largest part, and three posts around that part's centre of mass. In front of the model, the
-    /// plate has this much room for a label.
-    pub fn add_stand(&mut self, post_mm: f32, label_mm: Option<Vec2>) -> Result<(), FinishError> {
+    /// plate has this much room for a label. Gives the middle of that room.
+    pub fn add_stand(&mut self, post_mm: f32, label_mm: Option<Vec2>) -> Result<Option<DVec3>, FinishError> {
         let parts = self.parts_deeper_than(0.0);
         let largest = parts.first().ok_or(FinishError::NothingLeft)?;
         let points = Vec::from_iter(largest.voxels().step_by(7).map(|place| self.center(place)));
@@ -185,6 +185,6 @@ impl Solid {
             let outline = corner_mm - ((point.xy() - middle).abs() - half + corner_mm).max(Vec2::ZERO).length();
             depth.max(outline.min(top - point.z)).min(point.z - floor)
         });
-        Ok(())
+        Ok(label_mm.map(|room| Vec3::new(middle.x, front - room.y / 2.0, top).as_dvec3()))
     }
 }

@@ -234,7 +234,7 @@ fn shaped(mesh: &Mesh, steps: &[Step], others: &[&Mesh], advance: &mut dyn FnMut
         solid.holds_wall(sheet_mm)?;
     }
     advance(0.5);
-    let mut operands = others.iter();
+    let (mut operands, mut on_stand) = (others.iter(), None);
     let label_mm =
         steps.iter().find_map(|step| if let Step::Label(label) = step { Some(label.room_mm()) } else { None });
     for step in steps {
@@ -245,8 +245,10 @@ fn shaped(mesh: &Mesh, steps: &[Step], others: &[&Mesh], advance: &mut dyn FnMut
             Step::Fill { size_mm } => solid.fill(size_mm as f32, &mut |_| ())?,
             Step::Thicken { least_mm } => solid.thicken(least_mm as f32)?,
             Step::Struts { width_mm } => solid.add_struts(width_mm as f32)?,
-            Step::Stand { post_mm } => solid.add_stand(post_mm as f32, label_mm)?,
-            Step::Label(ref label) => solid.add_label(label)?,
+            Step::Stand { post_mm } => on_stand = solid.add_stand(post_mm as f32, label_mm)?,
+            Step::Label(ref label) => {
+                solid.add_label(&Label { near: label.near.or(on_stand.take()), ..label.clone() })?
+            }
             Step::Mirror { .. } | Step::Scale { .. } | Step::OnBed => {}
         }
         advance(1.0);
