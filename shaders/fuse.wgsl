@@ -1,11 +1,14 @@
-// The ray caster, for two volumes. Each skips its own empty space; where both have matter, it is mixed sample by
+// The fast ray caster, for two volumes. Each skips its own empty space; where both have matter, it is mixed sample by
 // sample (Cai and Sakas 1999).
 
 #include ray_cast/pixel.wgsl
-#include ray_cast/ray.wgsl
+#include ray_cast/span.wgsl
 #include ray_cast/scene.wgsl
-#instantiate ray_cast/volume.wgsl group=1
-#instantiate ray_cast/volume.wgsl prefix=second_ group=2
+#include fast/batch.wgsl
+#include fast/ray.wgsl
+#instantiate fast/volume.wgsl group=1
+#instantiate fast/volume.wgsl prefix=second_ group=2
+#include ray_cast/pair.wgsl
 
 // Two volumes have no MIP prepass.
 fn prepass_distance() -> f32 {
@@ -81,14 +84,6 @@ fn composite_interleaved(line: Line, stretch: vec2f, jitter: f32) -> RayResult {
     return RayResult(apply_shadows(total.sum, light), total.transmittance, total.strongest.y);
 }
 
-// Projections have no depth, so they are combined with the screen blend mode.
-fn screen_blend(first: RayResult, second: RayResult) -> RayResult {
-    let distance = select(first.distance, second.distance, second.transmittance < first.transmittance);
-    return RayResult(
-        1.0 - (1.0 - first.color) * (1.0 - second.color), first.transmittance * second.transmittance, distance,
-    );
-}
-
 fn composite_fused(line: Line, stretch: vec2f, jitter: f32) -> RayResult {
     // The second volume's matter may lie in front of the first one's cut face.
     let face = cut_face(line, uncut_span(line), stretch);
@@ -100,24 +95,6 @@ fn composite_fused(line: Line, stretch: vec2f, jitter: f32) -> RayResult {
         let second = second_project(second_ray_along(line, other_span, scene.step_mm, jitter));
         return mix_results(result, screen_blend(first, second), scene.mip_share);
     }
-    #endif
-    return result;
-}
-
-fn trace_volumes(line: Line, stretch: vec2f, jitter: f32) -> RayResult {
-    var result = EMPTY_RESULT;
-    #if MODE_COMPOSITE
-    result = composite_fused(line, stretch, jitter);
-    #else
-    result = march(line, stretch, jitter);
-    let second = second_march(line, stretch, jitter);
-    #if MODE_PROJECTION
-    result = screen_blend(result, second);
-    #else
-    if second.distance < result.distance {
-        result = second;
-    }
-    #endif
     #endif
     return result;
 }

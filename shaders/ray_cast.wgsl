@@ -1,9 +1,11 @@
-// The ray caster, for one volume.
+// The fast ray caster, for one volume.
 
 #include ray_cast/pixel.wgsl
-#include ray_cast/ray.wgsl
+#include ray_cast/span.wgsl
 #include ray_cast/scene.wgsl
-#instantiate ray_cast/volume.wgsl group=1
+#include fast/batch.wgsl
+#include fast/ray.wgsl
+#instantiate fast/volume.wgsl group=1
 
 // With HAS_MIP_PREPASS: where the prepass rays found their extremes (src/render/ray_caster/mip_prepass.rs).
 @group(2) @binding(0) var prepass_hits: texture_2d<u32>;

@@ -200,6 +200,8 @@ export interface RenderRequest {
   /** Two-sided, lit from the camera: color * (ambient + diffuse * |n.l|) + specular * |n.h|^shininess. Default: unlit. */
   shading?: { ambient: number; diffuse: number; specular: number; shininess: number };
   stepMm: number;
+  /** Every step is sampled, and every sample has its own gradient. Many times slower. Default false. */
+  exact?: boolean;
   /** Each at most 8192. */
   width: number;
   height: number;

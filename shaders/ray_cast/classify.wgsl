@@ -71,19 +71,20 @@ fn $by_gradient(matter: vec4f, value: f32, magnitude: f32) -> vec4f {
 
 // The range of values that can be visible. Testing a sample against it spares most table lookups.
 fn $values_that_may_show() -> vec2f {
-    return select($scene.visible_span, vec2f(-UNBOUNDED, UNBOUNDED), $PREINTEGRATED || $PRECLASSIFIED);
+    return select($scene.visible_span, vec2f(-UNBOUNDED, UNBOUNDED), $PREINTEGRATED || $PRECLASSIFIED || !$SKIPPING);
 }
 
-// `value` is that of the segment's middle.
-fn $classify(ray: Ray, ends: vec2f, value: f32) -> vec4f {
-    let position = position_at(ray, middle(ends));
+// `axis` is the scene's `matter_axis`, of which a caller may hold a copy.
+fn $classify(sample: Sample, axis: vec2f) -> vec4f {
+    let position = sample.position;
+    let value = sample.value;
     var matter = vec4f(0.0);
     #if $PREINTEGRATED
-    matter = $preintegrated($value_at(position_at(ray, ends.x)), $value_at(position_at(ray, ends.y)));
+    matter = $preintegrated($value_at(sample.front), $value_at(sample.back));
     #elif $PRECLASSIFIED
     matter = $preclassified(position);
     #else
-    matter = $matter_along(ray.matter_axis, value);
+    matter = $matter_along(axis, value);
     #endif
     let values = $values_that_may_show();
     let may_show = value >= values.x && value <= values.y;
@@ -112,11 +113,4 @@ fn $classify(ray: Ray, ends: vec2f, value: f32) -> vec4f {
     }
     #endif
     return matter;
-}
-
-// The colour of the cursor's segment, and its extinction times its length.
-fn $matter_at(ray: Ray, cursor: Cursor) -> vec4f {
-    let ends = ends_of(ray, cursor);
-    let matter = $classify(ray, ends, cursor.value);
-    return vec4f(matter.rgb, select(0.0, matter.a * (ends.y - ends.x), cursor.is_on_segment));
 }

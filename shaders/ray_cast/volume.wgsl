@@ -1,15 +1,13 @@
-// One volume on a ray, which is traversed, sampled, classified and composited; each step has its file.
+// What the plain and the fast ray caster share of a volume: how it is clipped, sampled, classified and lit.
 // It is instantiated once for each volume, so every name and option that belongs to the volume starts with `$`.
-// The options that cost time in its inner loops are constants, which src/render/ray_caster/options.rs sets.
+// The options that cost time in inner loops are constants, which src/render/ray_caster/options.rs sets.
 
 #include shared/field.wgsl
-#include ray_cast/traverse.wgsl
+#include ray_cast/clip.wgsl
 #include ray_cast/masks.wgsl
 #include ray_cast/classify.wgsl
 #include ray_cast/light.wgsl
-#include ray_cast/composite.wgsl
-#include ray_cast/maximum.wgsl
-#include ray_cast/project.wgsl
+#include ray_cast/modes.wgsl
 
 @group(${group}) @binding(0) var<uniform> $scene: Scene;
 // For the lookups in a ray's inner loops. Unlike a load, a sample needs no test of its bounds.
@@ -59,26 +57,4 @@ fn $cut_face(line: Line, span: Span, stretch: vec2f) -> RayResult {
     }
     #endif
     return EMPTY_RESULT;
-}
-
-// What the volume shows between two distances along a line.
-fn $march(line: Line, stretch: vec2f, jitter: f32) -> RayResult {
-    let span = $uncut_span(line);
-    let ray = $ray_along(line, within(span, stretch), $scene.step_mm, jitter);
-    let face = $cut_face(line, span, stretch);
-    if ray.count <= 0.0 || face.transmittance == 0.0 {
-        return face;
-    }
-    #if $MODE_COMPOSITE && $MIP_BLEND
-    let result = $composite(ray, line, span);
-    return mix_results(result, $project(ray), $scene.mip_share);
-    #elif $MODE_COMPOSITE
-    return $composite(ray, line, span);
-    #elif $MODE_SURFACE
-    return $first_surface(ray, line, span);
-    #elif $MODE_PROJECTION
-    return $project(ray);
-    #else
-    return EMPTY_RESULT;
-    #endif
 }

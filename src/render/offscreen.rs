@@ -13,6 +13,8 @@ use super::{Gpu, GpuError, Picture, Scene, Style};
 const TILE_SIDE: u32 = 1024;
 /// Fetches in one submission if nothing could be skipped: well under a second on a modest GPU.
 const SUBMISSION_FETCHES: f64 = 4e8;
+/// The plain ray caster may take a gradient at every sample.
+const PLAIN_COST: f64 = 7.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Hit {
@@ -31,6 +33,13 @@ impl Offscreen {
     /// Draws with the pipelines of the 3D view, and so compiles none of its own. That costs a copy of the picture.
     pub fn like_a_view() -> Self {
         Self { is_like_a_view: true, ..Self::default() }
+    }
+
+    /// Casts its rays with no shortcut: every step is sampled, and every sample has its own gradient.
+    pub fn plain() -> Self {
+        let mut offscreen = Self::default();
+        offscreen.caster.is_plain = true;
+        offscreen
     }
 
     /// Red, green, blue and an opaque alpha, row after row. `progress` is called with the share that is done.
@@ -152,7 +161,8 @@ impl Offscreen {
         render_target: RenderTarget,
     ) {
         let [width, height] = tile_pass.tile_px.as_uvec2().into();
-        let band = (SUBMISSION_FETCHES / (tile_pass.tile_px.x * scene.fetches_per_ray(style))).max(1.0) as u32;
+        let fetches = scene.fetches_per_ray(style) * if self.caster.is_plain { PLAIN_COST } else { 1.0 };
+        let band = (SUBMISSION_FETCHES / (tile_pass.tile_px.x * fetches)).max(1.0) as u32;
         for top in (0..height).step_by(band as usize) {
             let scissor = Some([0, top, width, band.min(height - top)]);
             self.caster.draw(gpu, scene, (style, output), tile_pass, RenderTarget { scissor, ..render_target });

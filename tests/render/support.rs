@@ -161,6 +161,12 @@ impl Image {
         self.0.iter().zip(&other.0).map(|(a, b)| a.abs_diff(*b)).max().unwrap()
     }
 
+    /// The peak signal-to-noise ratio of the colours.
+    pub fn decibels(&self, other: &Self) -> f64 {
+        let squares = self.0.iter().zip(&other.0).map(|(a, b)| f64::from(a.abs_diff(*b)).powi(2));
+        10.0 * (255.0 * 255.0 * 0.75 * self.0.len() as f64 / squares.sum::<f64>()).log10()
+    }
+
     pub fn mean_difference(&self, other: &Self) -> f64 {
         self.0.iter().zip(&other.0).map(|(a, b)| f64::from(a.abs_diff(*b))).sum::<f64>() / self.0.len() as f64
     }

@@ -4,7 +4,7 @@ use glam::DVec3;
 use serde::Deserialize;
 use tomolens_core::transfer::{Color, Transfer};
 use tomolens_core::view::{Classification, Eye, Fusion, Lens, Light, Lighting, Material, Mode, Rendering, Role};
-use tomolens_render::{Fused, Layer, MaskLayer, Scene, Style};
+use tomolens_render::{Fused, Layer, MaskLayer, Offscreen, Scene, Style};
 
 use super::{Reply, phase_of, require, series_of};
 use crate::platform::Image;
@@ -29,6 +29,7 @@ pub struct RenderRequest {
     width: u32,
     height: u32,
     camera: CameraRequest,
+    exact: Option<bool>,
 }
 
 #[derive(Deserialize)]
@@ -157,7 +158,10 @@ async fn pixels(app: &'static App, request: &RenderRequest) -> Result<Vec<u8>> {
     }
     let style = Style { step_mm: request.step_mm, lighting, flat_cuts: false, skipping: true, long_steps: true };
     let (device, size) = (app.graphics.device(), [request.width, request.height]);
-    let pixels = device.offscreen.lock().await.picture(&device.gpu, &scene, style, (size, 1), |_| ()).await;
+    let (mut fast, mut plain) = (device.offscreen.lock().await, Offscreen::plain());
+    let offscreen = if request.exact == Some(true) { &mut plain } else { &mut *fast };
+    let pixels = offscreen.picture(&device.gpu, &scene, style, (size, 1), |_| ()).await;
+    drop(fast);
     for layer in &request.layers {
         // The volume may have been closed meanwhile.
         series_of(app, &layer.volume).inspect_err(|_| app.library.release())?;

@@ -200,13 +200,14 @@ impl Pictures {
         Ok(true)
     }
 
-    pub fn save_3d(&'static self, size: [u32; 2]) {
+    /// An exact one comes from the plain ray caster.
+    pub fn save_3d(&'static self, size: [u32; 2], is_exact: bool) {
         self.jobs.start("Drawing the picture", "The picture could not be saved", async move |progress| {
             let (_, series, camera) = self.library.space_view().ok_or(NO_3D_VIEW)?;
             let draw = async || {
                 let scene = self.scenes.finished_space(&series, &camera, UVec2::from(size).as_dvec2()).await?;
-                let (gpu, quality, mut offscreen) =
-                    (self.graphics.gpu(), scene.rendering.resting, Offscreen::like_a_view());
+                let (gpu, quality) = (self.graphics.gpu(), scene.rendering.resting);
+                let mut offscreen = if is_exact { Offscreen::plain() } else { Offscreen::like_a_view() };
                 let (style, passes) = (scene.style(quality), quality.saved_passes());
                 Ok(offscreen.picture(&gpu, &scene, style, (size, passes), |share| progress.reach(share)).await?)
             };

@@ -10,10 +10,17 @@ use crate::camera::TilePass;
 type Scissor = [u32; 4];
 
 /// Divides the scissor, or the whole tile, into the rectangle around the volumes and those beside it. None is empty.
-pub fn divided(scene: &Scene, tile_pass: TilePass, scissor: Option<Scissor>) -> (Option<Scissor>, Vec<Scissor>) {
+/// Unless it `spares_margins`, the first is all of it.
+pub fn divided(
+    scene: &Scene,
+    tile_pass: TilePass,
+    scissor: Option<Scissor>,
+    spares_margins: bool,
+) -> (Option<Scissor>, Vec<Scissor>) {
     let [left, top, width, height] = scissor.unwrap_or([0, 0, tile_pass.tile_px.x as u32, tile_pass.tile_px.y as u32]);
     let (first, end) = (UVec2::new(left, top), UVec2::new(left + width, top + height));
     let [low, high] = extent_px(scene, tile_pass.picture_px)
+        .filter(|_| spares_margins)
         .map_or([first, end], |corners| corners.map(|px| (px - tile_pass.tile_corner_px).as_uvec2().clamp(first, end)));
     let between = |[left, top]: [u32; 2], [right, bottom]: [u32; 2]| {
         (left < right && top < bottom).then(|| [left, top, right - left, bottom - top])

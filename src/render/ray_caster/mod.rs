@@ -11,7 +11,7 @@ mod volume;
 
 use bytemuck::{Pod, Zeroable};
 use mip_prepass::MipPrepass;
-use tomolens_core::view::{Fusion, Rendering};
+use tomolens_core::view::{Fusion, Lighting, Rendering};
 use volume::{VolumeBindings, VolumeCache};
 use wgpu::BindingResource::TextureView;
 use wgpu::TextureViewDimension::{D2, D2Array};
@@ -29,6 +29,11 @@ const PASSES: [Pass; 3] = [
     Pass::fullscreen("no_volume.wgsl", &[FRAME]),
     Pass::fullscreen("ray_cast.wgsl", &[FRAME, volume::BINDINGS]),
     Pass::fullscreen("fuse.wgsl", &[FRAME, volume::BINDINGS, volume::BINDINGS]),
+];
+const PLAIN_PASSES: [Pass; 3] = [
+    PASSES[0],
+    Pass::fullscreen("plain_cast.wgsl", &[FRAME, volume::BINDINGS]),
+    Pass::fullscreen("plain_fuse.wgsl", &[FRAME, volume::BINDINGS, volume::BINDINGS]),
 ];
 const WITH_MIP_PREPASS: Pass = Pass::fullscreen("ray_cast.wgsl", &[FRAME, volume::BINDINGS, &[Binding::Unsigned(D2)]]);
 
@@ -64,6 +69,8 @@ pub struct RayCaster {
     pub is_moving: bool,
     /// While this is set, a pixel gets its opacity as a grey.
     pub shows_opacity: bool,
+    /// Whether it takes no shortcut. Cinematic light is cast only by the fast one.
+    pub is_plain: bool,
     meshes: MeshRenderer,
     volumes: Vec<VolumeCache>,
     mask_pieces_left: Option<usize>,
@@ -120,6 +127,9 @@ impl RayCaster {
         tile_pass: TilePass,
         render_target: RenderTarget,
     ) {
+        let is_plain = self.is_plain && style.lighting != Lighting::Cinematic;
+        let (passes, style) =
+            if is_plain { (PLAIN_PASSES, Style { skipping: false, ..style }) } else { (PASSES, style) };
         let (layers, shows_opacity) = (scene.volumes(), self.shows_opacity.into());
         self.volumes.resize_with(layers.len(), VolumeCache::default);
         let bound: Vec<_> = (self.volumes.iter_mut().zip(&layers))
@@ -146,7 +156,7 @@ impl RayCaster {
             let resources: Vec<_> = volumes.iter().map(|volume| volume.resources(gpu)).collect();
             let groups = std::iter::once(&frame[..]).chain(resources.iter().map(|group| &group[..]));
             let groups: Vec<_> = groups.chain(hits.as_ref().map(|group| &group[..])).collect();
-            let pass = if prepass.is_some() { WITH_MIP_PREPASS } else { PASSES[volumes.len()] };
+            let pass = if prepass.is_some() { WITH_MIP_PREPASS } else { passes[volumes.len()] };
             let pass = if output == Output::Color { pass } else { pass.with_fragment("numbers") };
             gpu.draw_fullscreen(render_target, &pass, of_pixel.and(own.unwrap_or_default()), &groups);
         };
@@ -165,7 +175,7 @@ impl RayCaster {
                 prepass.as_ref(),
             );
         };
-        let (middle, margins) = margins::divided(scene, tile_pass, render_target.scissor);
+        let (middle, margins) = margins::divided(scene, tile_pass, render_target.scissor, !is_plain);
         match (middle, scene.fused.as_ref().map(|fused| fused.fusion)) {
             (Some(middle), Some(Fusion::Weighted(weight))) if bound.len() == 2 && output == Output::Color => {
                 // The picture that counts more comes last, as it leaves its depth.

@@ -97,9 +97,11 @@ fn reindenting_every_shader_changes_no_variant() {
 fn a_prefixed_volume_compiles_without_an_unprefixed_one() {
     const PROGRAM: &str = "
         #include ray_cast/pixel.wgsl
-        #include ray_cast/ray.wgsl
+        #include ray_cast/span.wgsl
         #include ray_cast/scene.wgsl
-        #instantiate ray_cast/volume.wgsl prefix=only_ group=1
+        #include fast/batch.wgsl
+        #include fast/ray.wgsl
+        #instantiate fast/volume.wgsl prefix=only_ group=1
         fn prepass_distance() -> f32 { return 0.0; }
         fn trace_volumes(line: Line, stretch: vec2f, jitter: f32) -> RayResult { return only_march(line, stretch, jitter); }
         fn intersect_planes(line: Line) -> RayResult { return only_intersect_planes(line); }

@@ -4,6 +4,7 @@ use leptos::prelude::*;
 
 use tomolens_app::platform::VideoFormat;
 use tomolens_core::ids::SeriesId;
+use tomolens_core::view::Lighting;
 
 use tomolens_document::workspace::Edit;
 use tomolens_formats::preset::StyledPreset;
@@ -11,7 +12,7 @@ use tomolens_formats::preset::StyledPreset;
 use super::Form;
 use crate::ui::app;
 use crate::ui::binding::Binding;
-use crate::ui::controls::{Dialog, NumberField, Select, Slider, TextField};
+use crate::ui::controls::{Check, Dialog, NumberField, Select, Slider, TextField};
 
 fn size_fields(size: Binding<[f64; 2]>, longest_px: f64) -> impl IntoView {
     view! {
@@ -27,15 +28,21 @@ fn size_fields(size: Binding<[f64; 2]>, longest_px: f64) -> impl IntoView {
 }
 
 pub fn picture(close: Callback<()>) -> impl IntoView {
-    let (app, size) = (app(), RwSignal::new([1600.0, 1200.0]));
+    let (app, size, is_exact) = (app(), RwSignal::new([1600.0, 1200.0]), RwSignal::new(false));
+    let view = app.library.space_view();
+    let exact = view.filter(|(_, series, _)| series.look.rendering.resting.lighting != Lighting::Cinematic).map(|_| {
+        let tip = "Samples every step of each ray, and lights each sample by its own gradient.";
+        view! { <Check label="Exact, and many times slower" tip value=is_exact.into() /> }
+    });
     let save = move || {
-        app.pictures.save_3d(size.get_untracked().map(|side| side as u32));
+        app.pictures.save_3d(size.get_untracked().map(|side| side as u32), is_exact.get_untracked());
         close.run(());
     };
     view! {
         <Dialog title="Save the 3D view as a picture" on_close=close>
             <Form action="Save as PNG" on_submit=save>
                 {size_fields(size.into(), 16_384.0)}
+                {exact}
             </Form>
         </Dialog>
     }

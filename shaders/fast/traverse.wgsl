@@ -1,31 +1,6 @@
-// Traversal: clips a line to the volume and the cuts, divides it into segments, and skips empty space. The inner loops
-// test at their ends, as rays in lockstep would otherwise run once more through a body that none of them needs. Such a
-// test may use no `let` of its own loop, which naga mistranslates for WebGL2.
-
-fn $voxel_on(line: Line, distance: f32) -> vec3f {
-    return ($field.voxel_from_patient * vec4f(line.origin + line.direction * distance, 1.0)).xyz;
-}
-
-fn $span_in_volume(line: Line) -> Span {
-    let direction = ($field.voxel_from_patient * vec4f(line.direction, 0.0)).xyz;
-    var span = span_in_box($voxel_on(line, 0.0), direction, vec3f(-0.5), $field.size - 0.5);
-    span.face = (vec4f(span.face, 0.0) * $field.voxel_from_patient).xyz;
-    return span;
-}
-
-fn $uncut_span(line: Line) -> Span {
-    var span = $span_in_volume(line);
-    // Without a crop box or a clip plane, the scene has ones that cut nothing.
-    #if $CUTS_AND_CUES
-    span = cut(span, span_in_box(line.origin, line.direction, $scene.crop_min, $scene.crop_max));
-    let climb = nonzero(vec3f(dot(line.direction, $scene.clip.xyz))).x;
-    let crossing = ($scene.clip.w - dot(line.origin, $scene.clip.xyz)) / climb;
-    span = cut(
-        span, Span(select(0.0, crossing, climb < 0.0), select(crossing, UNBOUNDED, climb < 0.0), $scene.clip.xyz, true),
-    );
-    #endif
-    return span;
-}
+// Traversal: divides a span into segments, and skips empty space. The inner loops test at their ends, as rays in
+// lockstep would otherwise run once more through a body that none of them needs. Such a test may use no `let` of its
+// own loop, which naga mistranslates for WebGL2.
 
 fn $ray_along(line: Line, span: Span, step: f32, jitter: f32) -> Ray {
     let direction = ($field.voxel_from_patient * vec4f(line.direction, 0.0)).xyz;
@@ -113,4 +88,11 @@ fn $seek(ray: Ray, after: Cursor, values: vec2f) -> Cursor {
         }
     }
     return cursor;
+}
+
+// The colour of the cursor's segment, and its extinction times its length.
+fn $matter_at(ray: Ray, cursor: Cursor) -> vec4f {
+    let ends = ends_of(ray, cursor);
+    let matter = $classify(sample_of(ray, ends, cursor.value), ray.matter_axis);
+    return vec4f(matter.rgb, select(0.0, matter.a * (ends.y - ends.x), cursor.is_on_segment));
 }

@@ -1,14 +1,5 @@
 // Rays, their segments and the state of a traversal. Nothing here reads a volume, so all volumes share it.
 
-// Distances along a line, in millimetres.
-struct Span {
-    start: f32,
-    end: f32,
-    // The normal, in patient space, of the face through which the line enters; zero if it starts inside.
-    face: vec3f,
-    starts_on_cut: bool,
-}
-
 // Segment `i` reaches from `phase + i * step` to the next, cut to the span. Jitter moves the boundaries, and the
 // segments still cover the span exactly, so that opacity does not depend on the step.
 struct Ray {
@@ -49,35 +40,12 @@ fn fast_max(a: f32, b: f32) -> f32 {
     return select(a, b, b > a);
 }
 
-fn nonzero(direction: vec3f) -> vec3f {
-    return select(direction, vec3f(1e-12), abs(direction) < vec3f(1e-12));
-}
-
-// `face` is the axis of entry, in the box's own space.
-fn span_in_box(origin: vec3f, direction: vec3f, low: vec3f, high: vec3f) -> Span {
-    let to_low = (low - origin) / nonzero(direction);
-    let to_high = (high - origin) / nonzero(direction);
-    let entries = min(to_low, to_high);
-    let exits = max(to_low, to_high);
-    let start = max(max(entries.x, entries.y), max(entries.z, 0.0));
-    return Span(start, min(min(exits.x, exits.y), exits.z), vec3f(entries == vec3f(start)), false);
-}
-
-fn cut(span: Span, kept: Span) -> Span {
-    let end = min(span.end, kept.end);
-    if kept.start > span.start {
-        return Span(kept.start, end, kept.face, true);
-    }
-    return Span(span.start, end, span.face, span.starts_on_cut);
-}
-
-// The part of a span that lies between two distances.
-fn within(span: Span, stretch: vec2f) -> Span {
-    return Span(max(span.start, stretch.x), min(span.end, stretch.y), span.face, span.starts_on_cut);
-}
-
 fn position_at(ray: Ray, distance: f32) -> vec3f {
     return ray.origin + ray.direction * distance;
+}
+
+fn sample_of(ray: Ray, ends: vec2f, value: f32) -> Sample {
+    return Sample(position_at(ray, middle(ends)), position_at(ray, ends.x), position_at(ray, ends.y), value);
 }
 
 fn distance_at(ray: Ray, place: f32) -> f32 {
@@ -93,10 +61,6 @@ fn places_of(ray: Ray, index: f32) -> vec2f {
 // The distances at which a segment starts and ends.
 fn segment(ray: Ray, index: f32) -> vec2f {
     return ray.phase + (places_of(ray, index) + 0.5) * ray.step;
-}
-
-fn middle(ends: vec2f) -> f32 {
-    return (ends.x + ends.y) * 0.5;
 }
 
 // The place of a segment's middle.

@@ -1,18 +1,11 @@
 // The modes that show lit matter: front-to-back compositing, and the first surface.
 
-const $SURFACE_COLOR = vec3f(0.94, 0.88, 0.77);
-
 fn $shade_batch(batch: Batch, ray: Ray, line: Line, span: Span, lighting: LightDirections) -> ShadedBatch {
     var colors = ShadedColor(batch.color, vec3f(0.0));
     var normal = vec4f(0.0);
     #if $LIT
     if batch.weight > 0.0 {
-        let position = position_at(ray, batch.distance);
-        var gradient = $gradient_at(position);
-        #if $MASKED
-        gradient += $border_gradient(position);
-        #endif
-        normal = $normal_of(gradient, batch.distance, line, span);
+        normal = $normal_at(position_at(ray, batch.distance), batch.distance, line, span);
         colors = $shade(batch.color, batch.weight, normal, lighting);
     }
     #endif
@@ -77,7 +70,7 @@ fn $accumulate_batch(ray: Ray, before: MarchState, limit: f32, transmittance: f3
                 value = $value_on(ray, middle(places));
                 #endif
                 let ends = ray.phase + (places + 0.5) * ray.step;
-                let matter = $classify(ray, ends, value);
+                let matter = $classify(sample_of(ray, ends, value), ray.matter_axis);
                 let weight = (transmittance - batch.weight) * opacity_of(matter.a * covered * ray.step);
                 let distance = select(batch.distance, middle(ends), batch.weight <= enough);
                 batch = add_to_batch(batch, matter.rgb, weight, distance);
@@ -121,10 +114,6 @@ fn $composite(ray: Ray, line: Line, span: Span) -> RayResult {
     );
 }
 
-fn $is_above_threshold(position: vec3f) -> bool {
-    return $value_at(position) >= $scene.threshold && $is_shown(position);
-}
-
 // The first segment whose sample reaches the threshold; the ray's count if there is none.
 fn $first_above_threshold(ray: Ray) -> f32 {
     var cursor = START;
@@ -142,22 +131,13 @@ fn $first_surface(ray: Ray, line: Line, span: Span) -> RayResult {
     if index >= ray.count {
         return EMPTY_RESULT;
     }
-    var bracket = vec2f(max(middle(segment(ray, index - 1.0)), ray.start), middle(segment(ray, index)));
-    for (var halving = 0; halving < 8; halving++) {
-        let is_inside = $is_above_threshold(position_at(ray, middle(bracket)));
-        bracket = select(vec2f(middle(bracket), bracket.y), vec2f(bracket.x, middle(bracket)), is_inside);
-    }
-    let distance = middle(bracket);
+    let bracket = vec2f(max(middle(segment(ray, index - 1.0)), ray.start), middle(segment(ray, index)));
+    let distance = $crossing_between(line, bracket);
     #if !$LIT
-    return RayResult(vec3f(1.0 - 0.9 * $depth_share(line, distance)), 0.0, distance);
+    return $unlit_surface(line, distance);
     #else
     let lighting = light_directions(line, $scene.light_offset);
-    let position = position_at(ray, distance);
-    var gradient = $gradient_at(position);
-    #if $MASKED
-    gradient += $border_gradient(position);
-    #endif
-    let normal = $normal_of(gradient, distance, line, span);
+    let normal = $normal_at(position_at(ray, distance), distance, line, span);
     let color = apply_shadows(
         $shade($SURFACE_COLOR, 1.0, normal, lighting), $light_visibility(line, vec4f(normal.xyz, distance), lighting),
     );

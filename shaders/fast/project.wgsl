@@ -37,11 +37,8 @@ fn $project(ray: Ray) -> RayResult {
     #else
     found = $maximum(ray);
     #endif
-    let may_find_none = $MODE_AVERAGE | $MODE_VESSEL | ($scene.may_miss != 0u);
-    if (ray.count <= 0.0) | (may_find_none & (found.y == UNBOUNDED)) {
+    if ray.count <= 0.0 {
         return EMPTY_RESULT;
     }
-    let color = textureLoad($tables, vec2i(table_index($scene.projection_axis, found.x), PROJECTION_ROW), 0).rgb;
-    // A projection has no opacity of its own: what lies behind shows where it is dark.
-    return RayResult(color, 1.0 - max(color.r, max(color.g, color.b)), found.y);
+    return $projected(found);
 }
