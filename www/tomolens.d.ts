@@ -202,6 +202,13 @@ export interface RenderRequest {
   stepMm: number;
   /** Every step is sampled, and every sample has its own gradient. Many times slower. Default false. */
   exact?: boolean;
+  /**
+   * With mode 'composite': Monte Carlo light transport in place of `shading`, with up to 16,384 `samples` for each pixel.
+   * Light is scattered at most `bounces` times: default 128, at most 1,024. A studio's light turns with the camera.
+   * `uniform` is light of that radiance from all sides, also seen behind the volume. It has no tone curve: a byte is the
+   * radiance, coded as sRGB.
+   */
+  pathTracing?: { samples: number; bounces?: number; light: 'studio' | 'daylight' | 'spot' | { uniform: number } };
   /** Each at most 8192. */
   width: number;
   height: number;

@@ -9,29 +9,19 @@ diagnostic(off, derivative_uniformity);
 #include shared/camera.wgsl
 #include shared/table.wgsl
 #include shared/phong.wgsl
+#include ray_cast/frame.wgsl
 #include ray_cast/random.wgsl
 #include ray_cast/accumulate.wgsl
-
-struct Frame {
-    camera: CameraUniform,
-    pass_index: u32,
-    // 1 if any mesh or line has been drawn to the layers. At 0, they are a single clear texel.
-    has_meshes: f32,
-    // 1 if a pixel is to get its opacity, as a grey, in place of its colour.
-    shows_opacity: f32,
-}
 
 // As in src/render/meshes.
 const PEEL_LAYER_COUNT = 4;
 
-@group(0) @binding(0) var<uniform> frame: Frame;
 // The opaque layer, then the translucent ones from the front.
 @group(0) @binding(1) var layers: texture_2d_array<u32>;
 // For the translucent surfaces behind the last peel layer: the sums of colour times optical thickness, and of
 // thickness.
 @group(0) @binding(2) var tail: texture_2d<f32>;
 
-var<private> sample_count: f32;
 // The pixel's position among the 2 x 2 that are shaded together.
 var<private> place_in_quad: vec2f;
 var<private> place_in_tile: vec2f;

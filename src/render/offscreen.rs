@@ -5,16 +5,15 @@ use glam::{DVec2, DVec3, UVec2, Vec4};
 use super::average::Average;
 use super::camera::TilePass;
 use super::pass::RenderTarget;
+use super::paths::Transport;
 use super::picture::DEEP_FORMAT;
-use super::ray_caster::{Output, RayCaster};
+use super::ray_caster::{Method, Output, RayCaster};
 use super::resources::BITS_FORMAT;
-use super::{Gpu, GpuError, Picture, Scene, Style};
+use super::{Environment, Gpu, GpuError, Picture, Scene, Style};
 
 const TILE_SIDE: u32 = 1024;
 /// Fetches in one submission if nothing could be skipped: well under a second on a modest GPU.
 const SUBMISSION_FETCHES: f64 = 4e8;
-/// The plain ray caster may take a gradient at every sample.
-const PLAIN_COST: f64 = 7.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Hit {
@@ -37,8 +36,19 @@ impl Offscreen {
 
     /// Casts its rays with no shortcut: every step is sampled, and every sample has its own gradient.
     pub fn plain() -> Self {
+        Self::with(Method::Plain)
+    }
+
+    /// Traces a path for each pixel in each pass, through the volumes of a composite scene. Its light is scattered
+    /// at most `bounces` times.
+    pub fn path_tracer(gpu: &Gpu, environment: &Environment, bounces: u32) -> Self {
+        // Light needs more than bytes.
+        Self { is_like_a_view: true, ..Self::with(Method::Paths(Transport::new(gpu, environment, bounces).into())) }
+    }
+
+    fn with(method: Method) -> Self {
         let mut offscreen = Self::default();
-        offscreen.caster.is_plain = true;
+        offscreen.caster.method = method;
         offscreen
     }
 
@@ -79,6 +89,10 @@ impl Offscreen {
                 };
                 gpu.checked(draw).await?;
             }
+            let tile = match &self.caster.method {
+                Method::Paths(transport) => transport.developed(gpu, &tile),
+                Method::Fast | Method::Plain => tile,
+            };
             let rows = pixels.chunks_mut(width as usize * 4).skip(corner.y as usize);
             for (row, tile_row) in rows.zip(tile.read(gpu).await?.chunks(size.x as usize * 4)) {
                 row[corner.x as usize * 4..][..tile_row.len()].copy_from_slice(tile_row);
@@ -161,7 +175,7 @@ impl Offscreen {
         render_target: RenderTarget,
     ) {
         let [width, height] = tile_pass.tile_px.as_uvec2().into();
-        let fetches = scene.fetches_per_ray(style) * if self.caster.is_plain { PLAIN_COST } else { 1.0 };
+        let fetches = scene.fetches_per_ray(style) * self.caster.method.cost();
         let band = (SUBMISSION_FETCHES / (tile_pass.tile_px.x * fetches)).max(1.0) as u32;
         for top in (0..height).step_by(band as usize) {
             let scissor = Some([0, top, width, band.min(height - top)]);

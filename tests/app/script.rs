@@ -122,7 +122,15 @@ fn a_call_that_cannot_be_done_has_a_code_and_changes_nothing() {
         let layers = [json!({ "volume": volume, "transfer": transfer })];
         json!([{ "layers": layers, "mode": "mip", "stepMm": 1, "width": 8, "height": 8, "camera": whole }])
     };
-    assert!(viewer.call("render", render(json!({}))).is_ok());
+    let traced = |samples: u32, light: Value| {
+        let mut request = render(json!({}));
+        (request[0]["mode"], request[0]["pathTracing"]) =
+            (json!("composite"), json!({ "samples": samples, "light": light }));
+        request
+    };
+    for request in [render(json!({})), traced(2, json!("studio")), traced(1, json!({ "uniform": 0.5 }))] {
+        assert!(viewer.call("render", request).is_ok());
+    }
     let cases = [
         ("open", json!([[{ "name": "x.json" }]]), "invalid-request"),
         ("voxels", json!(["volume-99"]), "unknown-volume"),
@@ -130,6 +138,9 @@ fn a_call_that_cannot_be_done_has_a_code_and_changes_nothing() {
         ("valueAt", json!([volume, "here"]), "invalid-request"),
         ("render", render(json!({ "heightMm": 1e40 })), "invalid-request"),
         ("render", render(json!({ "position": [0, -1e40, 0] })), "invalid-request"),
+        ("render", traced(0, json!("studio")), "invalid-request"),
+        ("render", traced(1, json!("candle")), "invalid-request"),
+        ("render", traced(1, json!({ "uniform": -1 })), "invalid-request"),
         ("extractSurface", json!([{ "volume": volume, "level": 5000 }]), "no-result"),
         ("exportSurface", json!(["surface-7", "stl"]), "unknown-surface"),
         ("growRegion", json!([{ "volume": volume, "seed": [0, 0, 0], "range": [-5, 5] }]), "no-result"),

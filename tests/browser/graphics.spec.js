@@ -29,6 +29,8 @@ async function results(viewer) {
       ...['composite', 'mip', 'average', 'closest-vessel', 'surface'].map((mode) => ({ mode })),
       { mode: 'composite', classification: 'preintegrated' },
       { mode: 'composite', layers: [...common.layers, ...common.layers] },
+      { mode: 'composite', exact: true },
+      { mode: 'composite', pathTracing: { samples: 2, bounces: 2, light: 'studio' } },
     ];
     const pictures = [];
     for (const request of requests) pictures.push([...(await tomolens.render({ ...common, ...request })).data]);

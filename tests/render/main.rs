@@ -14,6 +14,7 @@ mod mesh_checks;
 mod mesh_layers;
 #[path = "../support/noise.rs"]
 mod noise;
+mod paths;
 mod plain;
 mod presets;
 mod ray_caster;

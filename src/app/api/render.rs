@@ -4,7 +4,7 @@ use glam::DVec3;
 use serde::Deserialize;
 use tomolens_core::transfer::{Color, Transfer};
 use tomolens_core::view::{Classification, Eye, Fusion, Lens, Light, Lighting, Material, Mode, Rendering, Role};
-use tomolens_render::{Fused, Layer, MaskLayer, Offscreen, Scene, Style};
+use tomolens_render::{Environment, Fused, Gpu, Layer, MaskLayer, Offscreen, Scene, Style};
 
 use super::{Reply, phase_of, require, series_of};
 use crate::platform::Image;
@@ -15,6 +15,11 @@ const MOST_SAMPLES: f64 = 100_000.0;
 /// Rays are cast in single precision. Much further out, a step would no longer move one, and it would never end.
 const FURTHEST_MM: f64 = 1e7;
 const LONGEST_SIDE_PX: u32 = 8192;
+const MOST_PATHS: u32 = 16_384;
+const USUAL_BOUNCES: u32 = 128;
+const MOST_BOUNCES: u32 = 1024;
+/// Half floats hold the light of a path.
+const MOST_RADIANCE: f32 = 1000.0;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -30,6 +35,21 @@ pub struct RenderRequest {
     height: u32,
     camera: CameraRequest,
     exact: Option<bool>,
+    path_tracing: Option<PathTracingRequest>,
+}
+
+#[derive(Deserialize)]
+struct PathTracingRequest {
+    samples: u32,
+    bounces: Option<u32>,
+    light: LightRequest,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "light must be a studio's name, or { uniform: radiance }")]
+enum LightRequest {
+    Studio(String),
+    Uniform { uniform: f32 },
 }
 
 #[derive(Deserialize)]
@@ -95,6 +115,29 @@ impl RenderRequest {
         Ok((rendering, if self.shading.is_some() { Lighting::Direct } else { Lighting::Off }))
     }
 
+    /// What draws it in place of the fast ray caster, if anything does, and in how many passes.
+    fn own_renderer(&self, gpu: &Gpu) -> Result<(Option<Offscreen>, u32)> {
+        let Some(PathTracingRequest { samples, bounces, light }) = &self.path_tracing else {
+            return Ok(((self.exact == Some(true)).then(Offscreen::plain), 1));
+        };
+        let bounces = bounces.unwrap_or(USUAL_BOUNCES);
+        require(self.mode == Mode::Composite, "pathTracing needs the mode 'composite'")?;
+        require(self.fusion()? == Fusion::Interleaved, "pathTracing needs the fusion 'interleaved'")?;
+        require((1..=MOST_PATHS).contains(samples), &format!("samples must be from 1 to {MOST_PATHS}"))?;
+        require(bounces <= MOST_BOUNCES, &format!("bounces must be at most {MOST_BOUNCES}"))?;
+        let environment = match *light {
+            LightRequest::Studio(ref name) => Environment::studio(name),
+            LightRequest::Uniform { uniform } => {
+                (0.0..=MOST_RADIANCE).contains(&uniform).then(|| Environment::uniform(uniform))
+            }
+        };
+        let environment = environment.ok_or_else(|| {
+            let studios = Environment::STUDIOS.join(", ");
+            Error::InvalidRequest(format!("light must be one of {studios}, or uniform from 0 to {MOST_RADIANCE}"))
+        })?;
+        Ok((Some(Offscreen::path_tracer(gpu, &environment, bounces)), *samples))
+    }
+
     fn fusion(&self) -> Result<Fusion> {
         match &self.fusion {
             None => Ok(Fusion::Interleaved),
@@ -158,10 +201,13 @@ async fn pixels(app: &'static App, request: &RenderRequest) -> Result<Vec<u8>> {
     }
     let style = Style { step_mm: request.step_mm, lighting, flat_cuts: false, skipping: true, long_steps: true };
     let (device, size) = (app.graphics.device(), [request.width, request.height]);
-    let (mut fast, mut plain) = (device.offscreen.lock().await, Offscreen::plain());
-    let offscreen = if request.exact == Some(true) { &mut plain } else { &mut *fast };
-    let pixels = offscreen.picture(&device.gpu, &scene, style, (size, 1), |_| ()).await;
-    drop(fast);
+    let (own, passes) = request.own_renderer(&device.gpu)?;
+    let draw =
+        async |offscreen: &mut Offscreen| offscreen.picture(&device.gpu, &scene, style, (size, passes), |_| ()).await;
+    let pixels = match own {
+        Some(mut own) => draw(&mut own).await,
+        None => draw(&mut *device.offscreen.lock().await).await,
+    };
     for layer in &request.layers {
         // The volume may have been closed meanwhile.
         series_of(app, &layer.volume).inspect_err(|_| app.library.release())?;

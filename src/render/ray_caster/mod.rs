@@ -20,6 +20,7 @@ use super::camera::{CameraUniform, TilePass};
 use super::masks::Roles;
 use super::meshes::{MeshRenderer, MeshTargets};
 use super::pass::{Binding, Blend, Pass, RenderTarget};
+use super::paths::{self, Transport};
 use super::shaders::SECOND_VOLUME_PREFIX;
 use super::{Gpu, Layer, Scene, Style};
 
@@ -34,6 +35,11 @@ const PLAIN_PASSES: [Pass; 3] = [
     PASSES[0],
     Pass::fullscreen("plain_cast.wgsl", &[FRAME, volume::BINDINGS]),
     Pass::fullscreen("plain_fuse.wgsl", &[FRAME, volume::BINDINGS, volume::BINDINGS]),
+];
+const PATH_PASSES: [Pass; 3] = [
+    PASSES[0],
+    Pass::fullscreen("path_trace.wgsl", &[paths::FRAME, volume::BINDINGS]),
+    Pass::fullscreen("path_fuse.wgsl", &[paths::FRAME, volume::BINDINGS, volume::BINDINGS]),
 ];
 const WITH_MIP_PREPASS: Pass = Pass::fullscreen("ray_cast.wgsl", &[FRAME, volume::BINDINGS, &[Binding::Unsigned(D2)]]);
 
@@ -50,6 +56,29 @@ pub enum Output {
     Geometry,
     /// The number of segments that its rays have sampled.
     SampleCount,
+}
+
+#[derive(Default)]
+pub enum Method {
+    #[default]
+    Fast,
+    /// With no shortcut. Cinematic light is cast only by the fast one.
+    Plain,
+    /// One path for each pixel in each pass, which gives linear light. It takes neither meshes nor modes into account.
+    Paths(Box<Transport>),
+}
+
+impl Method {
+    /// How many times the fetches of one unlit ray a pixel may take.
+    pub fn cost(&self) -> f64 {
+        match self {
+            Self::Fast => 1.0,
+            // A gradient at every sample.
+            Self::Plain => 7.0,
+            // Two rays for each bounce. Where there are many, the rays are short.
+            Self::Paths(transport) => f64::from(1 + 2 * transport.bounces.min(16)),
+        }
+    }
 }
 
 #[repr(C)]
@@ -69,8 +98,7 @@ pub struct RayCaster {
     pub is_moving: bool,
     /// While this is set, a pixel gets its opacity as a grey.
     pub shows_opacity: bool,
-    /// Whether it takes no shortcut. Cinematic light is cast only by the fast one.
-    pub is_plain: bool,
+    pub method: Method,
     meshes: MeshRenderer,
     volumes: Vec<VolumeCache>,
     mask_pieces_left: Option<usize>,
@@ -127,9 +155,13 @@ impl RayCaster {
         tile_pass: TilePass,
         render_target: RenderTarget,
     ) {
-        let is_plain = self.is_plain && style.lighting != Lighting::Cinematic;
-        let (passes, style) =
-            if is_plain { (PLAIN_PASSES, Style { skipping: false, ..style }) } else { (PASSES, style) };
+        let (passes, style, transport) = match &self.method {
+            Method::Plain if style.lighting != Lighting::Cinematic => {
+                (PLAIN_PASSES, Style { skipping: false, ..style }, None)
+            }
+            Method::Paths(transport) => (PATH_PASSES, Style { long_steps: false, ..style }, Some(&**transport)),
+            Method::Fast | Method::Plain => (PASSES, style, None),
+        };
         let (layers, shows_opacity) = (scene.volumes(), self.shows_opacity.into());
         self.volumes.resize_with(layers.len(), VolumeCache::default);
         let bound: Vec<_> = (self.volumes.iter_mut().zip(&layers))
@@ -151,7 +183,9 @@ impl RayCaster {
             let has_meshes = mesh_targets.is_some_and(|mesh_targets| !mesh_targets.is_empty).into();
             let frame =
                 gpu.uniform(&Frame { camera, pass_index: tile_pass.pass, has_meshes, shows_opacity, padding: 0 });
-            let frame = [frame.as_entire_binding(), TextureView(layers_view), TextureView(tail_view)];
+            let light = transport.filter(|_| !volumes.is_empty()).map(Transport::resources);
+            let [second, third] = light.unwrap_or([layers_view, tail_view].map(TextureView));
+            let frame = [frame.as_entire_binding(), second, third];
             let hits = prepass.map(|prepass| [TextureView(&prepass.hits.view)]);
             let resources: Vec<_> = volumes.iter().map(|volume| volume.resources(gpu)).collect();
             let groups = std::iter::once(&frame[..]).chain(resources.iter().map(|group| &group[..]));
@@ -175,7 +209,8 @@ impl RayCaster {
                 prepass.as_ref(),
             );
         };
-        let (middle, margins) = margins::divided(scene, tile_pass, render_target.scissor, !is_plain);
+        let (middle, margins) =
+            margins::divided(scene, tile_pass, render_target.scissor, matches!(self.method, Method::Fast));
         match (middle, scene.fused.as_ref().map(|fused| fused.fusion)) {
             (Some(middle), Some(Fusion::Weighted(weight))) if bound.len() == 2 && output == Output::Color => {
                 // The picture that counts more comes last, as it leaves its depth.

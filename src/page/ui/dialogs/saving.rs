@@ -32,7 +32,7 @@ pub fn picture(close: Callback<()>) -> impl IntoView {
     let view = app.library.space_view();
     let exact = view.filter(|(_, series, _)| series.look.rendering.resting.lighting != Lighting::Cinematic).map(|_| {
         let tip = "Samples every step of each ray, and lights each sample by its own gradient.";
-        view! { <Check label="Exact, and many times slower" tip value=is_exact.into() /> }
+        view! { <Check label="Exact, and many times slower" tip value=is_exact /> }
     });
     let save = move || {
         app.pictures.save_3d(size.get_untracked().map(|side| side as u32), is_exact.get_untracked());
