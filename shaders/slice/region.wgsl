@@ -7,6 +7,8 @@ struct Paint {
     color: vec4f,
     // Zero for no line.
     line_px: f32,
+    // From one stripe of a hatched tint to the next. Zero for an even tint.
+    hatch_px: f32,
 }
 
 @group(0) @binding(0) var<uniform> paint: Paint;
@@ -18,6 +20,16 @@ fn inside_at(share: vec2f) -> f32 {
     return textureSampleLevel(inside, linear, share, 0.0).r;
 }
 
+// Stripes cover a third of the region, and leave the image between them as it is.
+fn tint_opacity(share: vec2f) -> f32 {
+    if (paint.hatch_px == 0.0) {
+        return paint.color.a;
+    }
+    let diagonal_px = dot(share, vec2f(textureDimensions(inside)));
+    let off_stripe_px = abs(fract(diagonal_px / paint.hatch_px) - 0.5) * paint.hatch_px;
+    return saturate(paint.hatch_px / 6.0 + 0.5 - off_stripe_px) * saturate(3.0 * paint.color.a);
+}
+
 @fragment
 fn fragment(screen: Screen) -> @location(0) vec4f {
     let reach = paint.line_px / vec2f(textureDimensions(inside));
@@ -25,5 +37,5 @@ fn fragment(screen: Screen) -> @location(0) vec4f {
     let across = min(inside_at(screen.share + vec2f(reach.x, 0.0)), inside_at(screen.share - vec2f(reach.x, 0.0)));
     let down = min(inside_at(screen.share + vec2f(0.0, reach.y)), inside_at(screen.share - vec2f(0.0, reach.y)));
     let core = min(here, min(across, down));
-    return vec4f(paint.color.rgb, core * paint.color.a + here - core);
+    return vec4f(paint.color.rgb, core * tint_opacity(screen.share) + here - core);
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use glam::{DVec3, dvec3};
 use serde_json::json;
+use tomolens_analysis::plan::CutKind;
 use tomolens_analysis::segment::range_around;
 use tomolens_app::features::plan_report;
 use tomolens_app::interface::Tab;
@@ -90,6 +91,24 @@ fn the_rim_between_a_lesion_and_its_organ_is_no_margin() {
     assert_eq!(cut(viewer, [6.5; 2]), "none; 100.0% of it removed");
     assert_eq!(cut(viewer, [2.5; 2]), "4.0 mm; it is removed");
     assert_eq!(["Organ", "Margin to"].map(|row| report(viewer)[row].clone()), ["Liver", "Lesion"]);
+}
+
+#[test]
+fn a_line_that_is_read_as_an_outline_says_why_it_has_no_margin() {
+    let viewer = lesion_in_liver();
+    begin_resection(viewer);
+    cut(viewer, [2.5; 2]);
+    let margin_as = |kind| {
+        let mut entry = plan(viewer);
+        if let Plan::Resection(resection) = &mut entry.content {
+            resection.cut.kind = kind;
+        }
+        viewer.app.plan_tool.list.set(entry);
+        viewer.settle();
+        report(viewer)["Least margin"].clone()
+    };
+    assert_eq!(margin_as(CutKind::Around), "not known; the cut parts nothing");
+    assert_eq!(margin_as(CutKind::Across), "4.0 mm; it is removed");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use glam::{DAffine3, DQuat, DVec2, DVec3};
 use pollster::block_on;
 use tomolens::gpu::{Gpu, LevelTint, MeshOutline, Overlay, SegmentLayer, Shared, SliceRenderer, SliceScene};
-use tomolens::transfer::Ramp;
+use tomolens::transfer::{ColorMap, Ramp};
 use tomolens::view::{Bounds, Pattern, Plane, Slab, SlabMode};
 use tomolens::volume::{Volume, Window};
 
@@ -129,6 +129,16 @@ fn a_tint_has_a_solid_contour_and_keeps_to_its_side_and_its_box() {
     for (right, expected) in [(-13, 0.0), (-12, 1.0), (0, 0.2), (5, 1.0), (6, 0.0)] {
         assert_near(image.at(right, 0), expected, 0.005, right);
     }
+}
+
+#[test]
+fn on_a_colour_map_a_tint_is_hatched_and_leaves_the_values_between_its_stripes() {
+    let mut scene = black(volume(axial(), |_| 500.0), Plane::Axial);
+    scene.ramp.map = ColorMap::Hot;
+    scene.levels.push(LevelTint::new(100.0, RED));
+    let image = draw(&gpu(), scene);
+    let row = Vec::from_iter((-9..9).map(|right| image.at(right, 0)));
+    assert!(row.iter().filter(|&&red| red == 0.0).count() >= 8 && row.iter().any(|&red| red > 0.8), "{row:?}");
 }
 
 #[test]

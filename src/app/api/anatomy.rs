@@ -10,7 +10,7 @@ use tomolens_document::workspace::segments::SegmentId;
 use tomolens_document::workspace::surfaces::{Finishing, Surface, SurfaceId};
 
 use super::models::{add_surface, describe, surface_of};
-use super::{Reply, point_of, require, series_of};
+use super::{Reply, number_in, point_of, require, series_of};
 use crate::{App, Error, Result};
 
 type Point = [f64; 3];
@@ -59,9 +59,8 @@ pub async fn find_anatomy(app: &'static App, request: AnatomyRequest) -> Result<
 }
 
 pub async fn in_segment(app: &'static App, id: String, points: Vec<Point>) -> Result<Reply> {
-    let number = id.strip_prefix("segment-").and_then(|number| number.parse().ok());
-    let segment =
-        number.and_then(|number| app.document.with(|workspace| workspace.segment(SegmentId(number)).cloned()));
+    let segment = number_in(&id, "segment")
+        .and_then(|number| app.document.with(|workspace| workspace.segment(SegmentId(number)).cloned()));
     let segment = segment.ok_or(Error::UnknownSegment(id))?;
     let series = app.library.get(segment.series).ok_or(Error::SeriesClosed)?;
     let holds = |point| {
@@ -109,7 +108,8 @@ impl Edit {
             |boolean, id: Option<String>| id.map(|id| Ok(Step::Combine { boolean, other: surface_of(app, id)?.id.0 }));
         let label = |text| Label { relief_mm: self.relief_mm.unwrap_or(1.0), ..Label::new(text) };
         let plain = [
-            self.hollow_mm.map(|wall_mm| Step::Hollow { wall_mm, drain_mm: self.drain_mm.unwrap_or(3.0) }),
+            self.hollow_mm
+                .map(|wall_mm| Step::Hollow { wall_mm, drain_mm: self.drain_mm.unwrap_or(Step::USUAL_DRAIN_MM) }),
             self.solid_mm.map(|size_mm| Step::Fill { size_mm }),
             self.thicken_mm.map(|least_mm| Step::Thicken { least_mm }),
             self.struts_mm.map(|width_mm| Step::Struts { width_mm }),
@@ -130,7 +130,7 @@ impl Edit {
         require(steps.len() == 1, "edit must name exactly one step")?;
         require(
             steps[0].is_sound(),
-            "a length must be from 0.05 to 100 mm, a scale from 0.01 to 100, and a label short",
+            "a length must be from 0.05 to 100 mm (thickenMm to 10), a scale from 0.01 to 100, and a label short",
         )?;
         Ok(steps.remove(0))
     }

@@ -141,9 +141,15 @@ fn volume_id(series: SeriesId) -> String {
     format!("volume-{}", series.0)
 }
 
+/// Ids read like `volume-3`.
+fn number_in(id: &str, kind: &str) -> Option<u32> {
+    id.strip_prefix(kind)?.strip_prefix('-')?.parse().ok()
+}
+
 fn series_of(app: &App, id: &str) -> Result<OpenSeries> {
-    let number = id.strip_prefix("volume-").and_then(|number| number.parse().ok());
-    number.and_then(|number| app.library.get(SeriesId(number))).ok_or_else(|| Error::UnknownVolume(id.into()))
+    number_in(id, "volume")
+        .and_then(|number| app.library.get(SeriesId(number)))
+        .ok_or_else(|| Error::UnknownVolume(id.into()))
 }
 
 /// The first phase, unless one is given.

@@ -11,7 +11,7 @@ use tomolens_document::workspace::surfaces::{Finishing, Level, Printing, Source,
 use tomolens_formats::export::meshes::Format;
 use tomolens_work::segment::Find;
 
-use super::{Reply, phase_of, point_of, require, series_of, volume_id};
+use super::{Reply, number_in, phase_of, point_of, require, series_of, volume_id};
 use crate::{App, Error, Result};
 
 #[derive(Deserialize)]
@@ -106,8 +106,7 @@ pub async fn export_surface(app: &'static App, id: String, format: Format) -> Re
 }
 
 pub(super) fn surface_of(app: &App, id: String) -> Result<Surface> {
-    let number = id.strip_prefix("surface-").and_then(|number| number.parse().ok());
-    number.and_then(|number| app.surfaces.get(SurfaceId(number))).ok_or(Error::UnknownSurface(id))
+    number_in(&id, "surface").and_then(|number| app.surfaces.get(SurfaceId(number))).ok_or(Error::UnknownSurface(id))
 }
 
 #[derive(Deserialize)]

@@ -147,9 +147,10 @@ impl Action {
         self.is_on.as_ref().map(|is_on| is_on(app))
     }
 
-    /// It does nothing unless it is enabled.
+    /// It does nothing unless it is enabled. All that it sends is one step, also where no click is behind it.
     pub fn run(&self, app: &'static App) {
-        untrack(|| self.is_enabled(app).then(|| (self.run)(app)));
+        let run = || app.gestures.within(app.gestures.current(), || (self.run)(app));
+        untrack(|| self.is_enabled(app).then(run));
     }
 
     /// Lower is better; `None` unless each word is in its title or begins one of its synonyms.
@@ -213,7 +214,7 @@ impl Commands {
         if !action.is_enabled(app) {
             return Err(Error::Unavailable("this command cannot act on what is open now"));
         }
-        app.gestures.as_one(|| action.run(app));
+        action.run(app);
         Ok(())
     }
 

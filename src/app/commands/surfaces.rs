@@ -69,7 +69,8 @@ fn finishing() -> Vec<Action> {
             app.finisher.label(surface);
         })
         .also("text emboss engrave raised sunk name"),
-        adding("Hollow the model", Step::Hollow { wall_mm: 2.0, drain_mm: 3.0 }).also("shell drain resin"),
+        adding("Hollow the model", Step::Hollow { wall_mm: 2.0, drain_mm: Step::USUAL_DRAIN_MM })
+            .also("shell drain resin"),
         adding("Join the model's loose parts by struts", Step::Struts { width_mm: 3.0 }).also("connect pins rods"),
         adding("Put the model on a stand", Step::Stand { post_mm: 6.0 }).also("base plate pedestal"),
         adding("Scale the model", Step::Scale { factor: 1.0 }).also("size enlarge shrink"),

@@ -49,12 +49,12 @@ impl Gestures {
         Gesture(self.count.get())
     }
 
-    /// All that `act` sends belongs to one gesture, as it would after a click.
-    pub fn as_one(&self, act: impl FnOnce()) {
-        self.current();
-        let before = self.open_until_ms.replace(Some(f64::MAX));
+    /// All that `act` sends belongs to `gesture`, whatever input has been heard since that began.
+    pub fn within(&self, gesture: Gesture, act: impl FnOnce()) {
+        let (count, open_until_ms) = (self.count.replace(gesture.0), self.open_until_ms.replace(Some(f64::MAX)));
         act();
-        self.open_until_ms.set(before);
+        self.count.set(count);
+        self.open_until_ms.set(open_until_ms);
     }
 
     pub fn is_dragging(&self) -> bool {

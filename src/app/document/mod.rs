@@ -43,7 +43,7 @@ impl Document {
         self.history.with(|history| read(history.present()))
     }
 
-    /// Whether [`Self::with`] withholds anything.
+    /// Whether [`Self::with`] withholds anything. It subscribes to what is withheld, which `Redaction::is_on` does not.
     pub fn is_redacted(&self) -> bool {
         self.redaction.workspace.read().is_some()
     }

@@ -14,6 +14,7 @@ use mask_sheet::MaskSheet;
 use outlines::Outlines;
 use regions::Regions;
 use section::Section;
+use tomolens_core::transfer::ColorMap;
 use tomolens_core::view::{Slab, SliceFusion};
 use wgpu::{LoadOp, TextureFormat};
 
@@ -93,7 +94,9 @@ impl SliceRenderer {
 
         let line_px = (LINE_WIDTH * f64::from(size[1]) / frame.size_px.y) as f32;
         let inside = self.inside.get(size, |&size| gpu.target(size, TextureFormat::R8Unorm));
-        let regions = Regions { gpu, render_target, inside, line_px };
+        let mut ramps = std::iter::once(&scene.ramp).chain(scene.overlay.as_ref().map(|overlay| &overlay.ramp));
+        let is_hatched = ramps.any(|ramp| !matches!(ramp.map, ColorMap::Grey | ColorMap::Inverted));
+        let regions = Regions { gpu, render_target, inside, line_px, is_hatched };
         // The contour is the surface's, whether or not the image shows boxes.
         let smooth = Section::new(gpu, &scene.volume, scene.phase, frame, false);
         for tint in scene.levels.iter().filter(|_| !scene.volume.is_color()) {
@@ -109,7 +112,7 @@ impl SliceRenderer {
             regions.draw_segment(&section, &cut, segment);
             self.mask_sheets.insert((is_second, segment.id), cut);
         }
-        self.outlines.draw(gpu, scene, &regions);
+        self.outlines.draw(gpu, scene, &Regions { is_hatched: false, ..regions });
     }
 
     pub fn picture(&self) -> Option<&Picture> {

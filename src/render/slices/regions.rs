@@ -17,6 +17,8 @@ const INSIDE: Pass = Pass::fullscreen("slice/inside.wgsl", &[&[Binding::Uniform,
 const REGION: Pass =
     Pass::fullscreen("slice/region.wgsl", &[&[Binding::Uniform, Binding::Filtered(D2), Binding::Sampler]]);
 
+const HATCH_LINE_WIDTHS: f32 = 6.0;
+
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 struct Level {
@@ -34,6 +36,8 @@ pub struct Regions<'a> {
     /// For each pixel, how much of it is inside the region that is being drawn.
     pub inside: &'a Texture,
     pub line_px: f32,
+    /// Where the image shows values as colours, an even tint would read as a value.
+    pub is_hatched: bool,
 }
 
 impl Regions<'_> {
@@ -79,7 +83,8 @@ impl Regions<'_> {
     }
 
     pub fn paint(&self, color: [f32; 4], line_px: f32, scissor: Option<[u32; 4]>) {
-        let paint = self.gpu.uniform(&[color, [line_px; 4]]);
+        let hatch_px = if self.is_hatched { HATCH_LINE_WIDTHS * self.line_px } else { 0.0 };
+        let paint = self.gpu.uniform(&[color, [line_px, hatch_px, 0.0, 0.0]]);
         let resources = [paint.as_entire_binding(), TextureView(&self.inside.view), Sampler(&self.gpu.linear)];
         self.gpu.draw_fullscreen(
             RenderTarget { scissor, ..self.render_target },

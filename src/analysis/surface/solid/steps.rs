@@ -103,6 +103,7 @@ impl From<ExtractError> for FinishError {
 impl Step {
     pub const LENGTHS_MM: [f64; 2] = [0.05, 100.0];
     pub const MOST_THICKENING_MM: f64 = 10.0;
+    pub const USUAL_DRAIN_MM: f64 = 3.0;
     pub const FACTORS: [f64; 2] = [0.01, 100.0];
 
     pub fn name(&self) -> &'static str {

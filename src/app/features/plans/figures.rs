@@ -36,8 +36,10 @@ pub fn plan_figures(plans: &Plans, entry: &Entry<Plan>) -> Rows {
     let Some(series) = plans.library.get(entry.series) else { return Vec::new() };
     match &entry.content {
         Plan::Puncture(puncture) => needle_rows(plans, &series, puncture),
-        Plan::Resection(_) => {
-            plans.resected(entry).and_then(Result::ok).map(|parts| resection_rows(&series, &parts)).unwrap_or_default()
+        Plan::Resection(resection) => {
+            let is_watching = plans.structure(entry.series, resection.watched).is_some();
+            let parts = plans.resected(entry).and_then(Result::ok);
+            parts.map(|parts| resection_rows(&series, &parts, is_watching)).unwrap_or_default()
         }
     }
 }
@@ -116,7 +118,7 @@ fn percent_at_least(share: f64) -> String {
     percent((share * 1000.0 + 1e-6).floor() / 1000.0)
 }
 
-fn resection_rows(series: &OpenSeries, Parts { removed, remaining, margin }: &Parts) -> Rows {
+fn resection_rows(series: &OpenSeries, Parts { removed, remaining, margin }: &Parts, is_watching: bool) -> Rows {
     let units = Units::of(&series.volume.info);
     let [removed_ml, remaining_ml] = [removed, remaining].map(|mask| mask.volume_ml(series.volume.grid()));
     let part = |ml: f64| {
@@ -126,6 +128,9 @@ fn resection_rows(series: &OpenSeries, Parts { removed, remaining, margin }: &Pa
         0.0 => format!("none; {} of it removed", percent(removed_share)),
         mm => format!("{}; it {}", units.length(mm), if removed_share > 0.5 { "is removed" } else { "remains" }),
     });
+    let cause =
+        if removed.is_empty() || remaining.is_empty() { "the cut parts nothing" } else { "the segment is empty" };
+    let margin = margin.or_else(|| is_watching.then(|| format!("not known; {cause}")));
     let volumes = [("Removed", part(removed_ml)), ("Remaining", part(remaining_ml))];
     volumes.into_iter().chain(margin.map(|text| ("Least margin", text))).collect()
 }

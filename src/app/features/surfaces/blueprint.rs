@@ -130,8 +130,8 @@ impl Blueprints {
     fn finish(&self, surface: &Surface, series: &OpenSeries, users: &[SurfaceId]) -> Finish {
         // A label whose text anonymous mode has replaced is left off.
         let is_withheld = |step: &Step| {
-            let is_other = |it: &Workspace| it.surface(surface.id).is_some_and(|it| !it.finishing.steps.contains(step));
-            matches!(step, Step::Label(_)) && self.document.is_redacted() && self.document.with_original(is_other)
+            let is_own = |it: &Workspace| it.surfaces.iter().any(|it| it.finishing.steps.contains(step));
+            matches!(step, Step::Label(_)) && self.document.is_redacted() && !self.document.with_original(is_own)
         };
         let steps = Vec::from_iter(surface.finishing.steps_in_effect().filter(|step| !is_withheld(step)).cloned());
         let users = [users, &[surface.id]].concat();

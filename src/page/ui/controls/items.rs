@@ -49,33 +49,34 @@ pub fn Item(
     }
 }
 
-/// What is left empty, or with Escape, is put back.
+/// It hands the name over at each key, so that a backup has it. What is left empty, or with Escape, is put back.
 #[component]
 pub fn NameField(noun: &'static str, name: Binding<String>) -> impl IntoView {
-    let put_back = move |input: web_sys::HtmlInputElement| input.set_value(&name.current().unwrap_or_default());
-    let on_name = move |event| {
-        let input = event_target::<web_sys::HtmlInputElement>(&event);
-        if let Some(typed) = Some(input.value().trim()).filter(|typed| !typed.is_empty()) {
-            name.set(typed.into());
-            app().redaction.explain_name(typed);
+    let (app, typing, typed) = (app(), StoredValue::new(None), RwSignal::new(None::<String>));
+    let take_back = move || typing.try_get_value().flatten().inspect(|&it| app.document.history.write().take_back(it));
+    let on_input = move |event| {
+        let text = event_target_value(&event);
+        typed.set(Some(text.clone()));
+        take_back();
+        let gesture = *typing.write_value().get_or_insert_with(|| app.document.gesture());
+        if !text.trim().is_empty() {
+            app.gestures.within(gesture, || name.set(text.trim().into()));
         }
-        put_back(input);
     };
-    let on_key = move |event: web_sys::KeyboardEvent| {
-        let input = event_target::<web_sys::HtmlInputElement>(&event);
-        match &*event.key() {
-            "Enter" => _ = input.blur(),
-            "Escape" => put_back(input),
-            _ => {}
-        }
+    let end = move || (typing.try_set_value(None), typed.try_update(Option::take).flatten()).1;
+    let on_key = move |event: web_sys::KeyboardEvent| match &*event.key() {
+        "Enter" => _ = event_target::<web_sys::HtmlInputElement>(&event).blur(),
+        "Escape" => _ = (take_back(), end()),
+        _ => {}
     };
     view! {
         <input
             type="text"
             aria-label=format!("Name of the {noun}")
             maxlength="64"
-            prop:value=move || name.get()
-            on:change=on_name
+            prop:value=move || typed.get().unwrap_or_else(|| name.get())
+            on:input=on_input
+            on:blur=move |_| end().into_iter().for_each(|text| app.redaction.explain_name(text.trim()))
             on:keydown=on_key
         />
     }
