@@ -36,6 +36,14 @@ set_up_browser() {
   fi
 }
 
+# Chromium with no browser around its pages. Where there is none, the tests use the whole one.
+set_up_headless_shell() {
+  if ! have chromium-headless-shell && apt-cache show chromium-headless-shell >/dev/null 2>&1; then
+    apt_install chromium-headless-shell
+  fi
+  if CHROMIUM_SHELL=$(command -v chromium-headless-shell); then export CHROMIUM_SHELL; fi
+}
+
 find_firefox() {
   local candidate
   for candidate in "${FIREFOX:-}" firefox-esr firefox /Applications/Firefox.app/Contents/MacOS/firefox; do

@@ -56,6 +56,23 @@ fn tunnels_loose_parts_and_crossings_are_counted() {
 }
 
 #[test]
+fn each_tunnel_has_a_ring_and_nothing_else_is_marked() {
+    let holes = [DVec3::X * -4.0, DVec3::X * 4.0, DVec3::Y * 4.0];
+    let (sieve, axis) = (plate(4.0, &holes), DVec3::new(0.28, 0.0, 0.96));
+    for mesh in [sieve.decimated(Decimation::Share(0.2), &mut |_| ()), sieve] {
+        let marks = Printability::of(&mesh, 0.1).1;
+        let marked = mesh.vertices.iter().zip(marks).filter(|(_, mark)| *mark == 1.0);
+        let mut quarters = [[false; 4]; 3];
+        for point in marked.map(|(vertex, _)| vertex.position_mm.as_dvec3()) {
+            let offsets = holes.map(|hole| (point - hole).reject_from(axis));
+            let hole = offsets.iter().position(|offset| offset.length() < 2.5).expect("a mark lies at a hole");
+            quarters[hole][usize::from(offsets[hole].x > 0.0) + 2 * usize::from(offsets[hole].y > 0.0)] = true;
+        }
+        assert_eq!(quarters, [[true; 4]; 3]);
+    }
+}
+
+#[test]
 fn the_holes_of_a_thin_sheet_are_closed_up_to_the_size() {
     let sieve = plate(0.8, &[DVec3::X * -4.0, DVec3::X * 4.0, DVec3::Y * 4.0]);
     let tunnels = |size_mm| check(&finished(&sieve, &[Step::Fill { size_mm }], &[], &mut |_| ()).unwrap()).tunnels;

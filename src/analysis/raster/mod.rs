@@ -157,6 +157,24 @@ impl<T: Copy> Raster<T> {
         padded
     }
 
+    /// Along each axis in turn, replaces each value by what `combine` makes of it and the two beside it.
+    pub fn filter(&mut self, combine: impl Fn([T; 3]) -> T) {
+        let mut padded = Vec::new();
+        for (stride, count) in self.strides().into_iter().zip(self.size()) {
+            for block in self.values.chunks_exact_mut(stride * count) {
+                padded.clear();
+                [&block[..stride], block, &block[block.len() - stride..]]
+                    .iter()
+                    .for_each(|part| padded.extend_from_slice(part));
+                let around = padded.iter().zip(&padded[stride..]).zip(&padded[2 * stride..]);
+                block
+                    .iter_mut()
+                    .zip(around)
+                    .for_each(|(value, ((&before, &own), &after))| *value = combine([before, own, after]));
+            }
+        }
+    }
+
     /// The axis that runs most nearly from the feet to the head, or back.
     pub fn long_axis(&self) -> usize {
         (self.lattice.patient_from_voxel.matrix3.row(2) / self.lattice.spacing_mm()).abs().max_position()

@@ -56,9 +56,16 @@ impl Raster<f32> {
     ) -> Result<Self, ExtractError> {
         let (whole, pixels) = (phase.volume.grid(), phase.slices[0].pixels().len());
         let grid = region.grid(whole).ok_or(ExtractError::TooFine)?;
-        let box_mm3 = grid.lattice().spacing_mm().element_product() * region.voxel_count() as f64;
+        let spacing_mm = grid.lattice().spacing_mm();
+        let cell_mm =
+            cell_mm.max((spacing_mm.element_product() * region.voxel_count() as f64 / most_cells as f64).cbrt());
+        // Voxels that are nearly such cells stay as they are, as resampling would blur them.
+        let are_cells =
+            region.voxel_count() <= most_cells as u64 && (spacing_mm / cell_mm).abs_diff_eq(DVec3::ONE, 0.2);
         let part = Part { phase, region, left_out, grid, whole_slice: vec![0.0; pixels] };
-        Ok(Self::of_field(&mut Filtered::resampled(part, cell_mm.max((box_mm3 / most_cells as f64).cbrt()))?))
+        let mut cells =
+            if are_cells { Filtered::resized(part, region.size()) } else { Filtered::resampled(part, cell_mm) }?;
+        Ok(Self::of_field(&mut cells))
     }
 
     /// Its grid must be even.

@@ -114,11 +114,12 @@ pub struct Scan<'a> {
 impl Scan<'_> {
     fn raster(self, region: Option<Region>, cell_mm: f64, most_cells: usize) -> Result<Raster<f32>, AnatomyError> {
         let region = region.unwrap_or(Region::whole(self.phase.volume.grid().size()));
-        let raster = Raster::of_phase(self.phase, (region, self.couch), cell_mm, most_cells)?;
+        let mut raster = Raster::of_phase(self.phase, (region, self.couch), cell_mm, most_cells)?;
         // Padding around a CT's field of view may be far below air.
         let least = if self.is_ct() { -1024.0 } else { f32::MIN };
         let is_deep = raster.size().iter().all(|&count| count >= 3);
-        is_deep.then(|| raster.map(|value| value.max(least))).ok_or(AnatomyError::NeedsStack)
+        raster.values.iter_mut().for_each(|value| *value = value.max(least));
+        is_deep.then_some(raster).ok_or(AnatomyError::NeedsStack)
     }
 
     fn is_ct(self) -> bool {
@@ -129,7 +130,7 @@ impl Scan<'_> {
 /// What was worked out for one scan, so that a correction need not do that again.
 #[derive(Default)]
 pub struct AnatomyCache {
-    skeleton: Option<bones::Skeleton>,
+    bones: Option<bones::Bones>,
     organs: organ::Organs,
 }
 
@@ -152,12 +153,15 @@ impl AnatomyCache {
             (clicks.include.iter().any(is_outside), AnatomyError::ClickOutside),
         ];
         faults.into_iter().find(|(holds, _)| *holds).map_or(Ok(()), |(_, error)| Err(error))?;
-        self.skeleton.take_if(|_| structure != Structure::Bone);
+        self.bones.take_if(|_| structure != Structure::Bone);
         if structure != Structure::Organ {
             self.organs = Default::default();
         }
         let found = match structure {
-            Structure::Bone => return Ok(vec![bones::clicked(&mut self.skeleton, scan, clicks, progress)?]),
+            Structure::Bone => {
+                let bones = self.bones.take().map_or_else(|| bones::Bones::of(scan), Ok)?;
+                return Ok(vec![self.bones.insert(bones).clicked(scan, clicks, progress)?]);
+            }
             Structure::Organ => return Ok(vec![self.organs.clicked(scan, clicks, progress)?]),
             Structure::Brain => vec![brain::brain(scan, progress)?],
             Structure::Lungs => lungs::lungs(scan, progress)?.into(),

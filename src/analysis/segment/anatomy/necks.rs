@@ -9,6 +9,8 @@ use crate::raster::Raster;
 /// The joining starts with the contacts that are this strong, and lowers its demand by this factor in each round.
 const FIRST_RATIO: f32 = 4.0;
 const RATIO_STEP: f32 = 0.85;
+/// Crumbs join in rounds of their own, down to this ratio and then at any.
+const LAST_RATIO: f32 = 0.02;
 const NONE: u32 = u32::MAX;
 
 /// A basin with the one mark never joins one with the other.
@@ -18,13 +20,15 @@ pub enum Mark {
     Outside,
 }
 
-/// The basins of the cells with a positive height, and the contacts between them.
+/// The basins around the peaks of a structure, and the contacts between them.
 pub struct Basins {
     /// [`NONE`] outside.
     pub labels: Raster<u32>,
     bodies: Vec<Body>,
     /// Two basins, the lower first, and the weighted area between them.
     contacts: Vec<([u32; 2], f32)>,
+    /// A part of less mass is a crumb, which joins a neighbour however weak their contact is.
+    pub crumb_mass: f64,
 }
 
 /// Weighted sums over cells: of 1, of their places, and of those squared.
@@ -52,41 +56,48 @@ impl Body {
 }
 
 impl Basins {
-    /// A cell weighs its height, up to `full_height`. `firmness` is asked about a cell and an axis: from 0 to 1, how
-    /// much the contact with the next cell along it counts.
-    pub fn of(heights: &Raster<f32>, full_height: f32, firmness: impl Fn(usize, usize) -> f32) -> Self {
+    /// Two cells hold together by the lesser of their weights.
+    pub fn of<T: Copy + PartialOrd>(
+        heights: &Raster<T>,
+        is_inside: impl Fn(usize) -> bool,
+        weight_of: impl Fn(usize) -> f32,
+    ) -> Self {
         let mut labels = heights.like(|cell| {
-            if heights[cell] <= 0.0 {
+            if !is_inside(cell) {
                 return NONE;
             }
             let mut top = cell;
             heights.for_neighbours(cell, |next| {
-                top = if (heights[next], next) > (heights[top], top) { next } else { top }
+                top = if (heights[next], next) > (heights[top], top) && is_inside(next) { next } else { top }
             });
             top as u32
         });
         let peaks = Vec::from_iter(labels.cells().filter(|&cell| labels[cell] == cell as u32));
-        for cell in heights.cells().filter(|&cell| heights[cell] > 0.0) {
+        for cell in heights.cells().filter(|&cell| is_inside(cell)) {
             labels[cell] = root(&mut labels.values, cell as u32);
         }
         let (mut bodies, mut contacts, mut last) = (vec![Body::default(); peaks.len()], Vec::new(), (NONE, 0));
-        for cell in heights.cells().filter(|&cell| heights[cell] > 0.0) {
+        for cell in heights.cells().filter(|&cell| is_inside(cell)) {
             if last.0 != labels[cell] {
                 last = (labels[cell], peaks.partition_point(|&peak| peak < labels[cell] as usize) as u32);
             }
-            let (own, place, weight) = (last.1, heights.place(cell), heights[cell].min(full_height));
+            let (own, place, weight) = (last.1, heights.place(cell), weight_of(cell));
             labels[cell] = own;
             let (mass, at) = (f64::from(weight), DVec3::from_array(place.map(|index| index as f64)));
             bodies[own as usize].add(Body { mass, moment: at * mass, squares: at.length_squared() * mass });
             for axis in (0..3).filter(|&axis| place[axis] > 0) {
                 let before = cell - heights.strides()[axis];
                 if labels[before] != NONE && labels[before] != own {
-                    contacts
-                        .push((ordered([own, labels[before]]), weight.min(heights[before]) * firmness(before, axis)));
+                    contacts.push((ordered([own, labels[before]]), weight.min(weight_of(before))));
                 }
             }
         }
-        Self { labels, bodies, contacts: summed(contacts) }
+        Self { labels, bodies, contacts: summed(contacts), crumb_mass: 0.0 }
+    }
+
+    /// Of the basin that a cell lies in.
+    pub fn mass_at(&self, cell: usize) -> Option<f64> {
+        Some(self.bodies.get(self.labels[cell] as usize)?.mass)
     }
 
     /// Joins the basins whose contact has at least this ratio to the smaller section. `marks` are on cells; of two in
@@ -110,6 +121,7 @@ impl Basins {
                 if a != b
                     && marked[a].zip(marked[b]).is_none_or(|(a, b)| a == b)
                     && strength(pair, area, &sections) >= ratio
+                    && (ratio >= least_ratio || bodies[a].mass.min(bodies[b].mass) < self.crumb_mass)
                 {
                     let other = bodies[b];
                     bodies[a].add(other);
@@ -121,10 +133,14 @@ impl Basins {
                 contacts.iter_mut().for_each(|(pair, _)| *pair = ordered(pair.map(|basin| root(&mut roots, basin))));
                 contacts.retain(|([a, b], _)| a != b);
                 contacts = summed(contacts);
-            } else if ratio == least_ratio {
-                break;
             }
-            ratio = (ratio * RATIO_STEP).max(least_ratio);
+            ratio = match ratio {
+                _ if ratio > least_ratio => (ratio * RATIO_STEP).max(least_ratio),
+                _ if has_joined => ratio,
+                LAST_RATIO.. if self.crumb_mass > 0.0 => ratio / 3.0,
+                _ if self.crumb_mass > 0.0 && ratio > 0.0 => 0.0,
+                _ => break,
+            };
         }
         let roots = (0..roots.len() as u32).map(|basin| root(&mut roots, basin)).collect();
         Parts { labels: &self.labels, roots, marked }
@@ -188,7 +204,6 @@ fn summed(mut contacts: Vec<([u32; 2], f32)>) -> Vec<([u32; 2], f32)> {
 /// The basins of what a ball of `radius_mm` can reach with its centre in a set, given the set's depths.
 pub fn cores(depths: &Raster<f32>, radius_mm: f32, full_mm: f32) -> Basins {
     // The blur joins the many peaks that the cells' steps put along a ridge.
-    let mut heights = depths.blurred(0.7 * depths.cell_mm());
-    heights.values.iter_mut().for_each(|height| *height -= radius_mm);
-    Basins::of(&heights, full_mm, |_, _| 1.0)
+    let heights = depths.blurred(0.7 * depths.cell_mm());
+    Basins::of(&heights, |cell| heights[cell] > radius_mm, |cell| (heights[cell] - radius_mm).min(full_mm))
 }

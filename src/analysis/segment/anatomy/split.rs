@@ -24,7 +24,7 @@ pub fn split_at_necks(mask: &Mask, phase: Phase, progress: Progress) -> Result<V
     let Some(bounds) = mask.bounds().filter(|_| mask.size() == grid.size()) else { return Ok(vec![mask.clone()]) };
     let labels = if is_bone(mask, phase) {
         let dense = threshold(phase, [BONE_HU, f64::MAX]).intersection(mask);
-        labels_of(&Skeleton::of(Scan { phase, couch: None }, dense)?.parts(&[]))
+        labels_of(&Skeleton::around(Scan { phase, couch: None }, &dense)?.parts(&[]))
     } else {
         let depths = depths(&shares_of(mask, bounds.padded([2; 3], grid.size()), grid)?.map(|share| share > 0.5));
         labels_of(&cores(&depths, 0.0, f32::MAX).parts(LEAST_RATIO, &[]))

@@ -16,6 +16,7 @@ mod smooth;
 mod symmetry;
 mod topology;
 mod tree;
+mod tunnels;
 mod weld;
 
 use bytemuck::{Pod, Zeroable};

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::crossings::crossing;
 use super::parts::Shells;
 use super::tree::{Tree, extent_of};
+use super::tunnels::tunnel_rings;
 use super::{Defects, Mesh, area_normal};
 
 /// Two sides make a wall if they are within 45 degrees of parallel. At a blunter angle they make an edge.
@@ -32,7 +33,7 @@ pub struct Printability {
 }
 
 impl Printability {
-    /// With 1 at each vertex of a thin wall, a crossing or a loose part, and 0 at the others.
+    /// With 1 at each vertex of a thin wall, a crossing, a loose part or a ring at a tunnel, and 0 at the others.
     pub fn of(mesh: &Mesh, least_wall_mm: f64) -> (Self, Vec<f32>) {
         let (shells, defects) = (Shells::of(mesh), Defects::of(mesh));
         let parts = || (0..shells.all.len()).filter(|&shell| !shells.all[shell].is_cavity());
@@ -55,6 +56,8 @@ impl Printability {
             thin_mm2: thin.iter().fold(0.0, |sum, wall| sum + area_mm2(mesh, wall)),
             thinnest_mm: thin.iter().map(|wall| wall.thickness_mm).reduce(f32::min),
         };
+        let ringed = if defects.pinched_vertices == 0 { printability.tunnels } else { 0 };
+        tunnel_rings(mesh, ringed).into_iter().flatten().for_each(|vertex| faults[vertex as usize] = 1.0);
         (printability, faults)
     }
 

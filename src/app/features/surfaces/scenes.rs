@@ -99,7 +99,7 @@ impl SurfaceMeshes {
             Scalars { values: shades.values, map, range }
         });
         let is_shown = |(check, _): &(Printability, _)| {
-            !check.is_sound()
+            (!check.is_sound() || check.tunnels > 0)
                 && surface.display.paint == Paint::Color
                 && self.surfaces.watched.get() == Some(surface.id)
         };
