@@ -77,24 +77,5 @@ fn composite_interleaved(line: Line, stretch: vec2f, jitter: f32) -> RayResult {
         total = composite_batch(total, second_shade_batch(other_batch, other_ray, line, other_span, lighting));
         share = LEAST_LIT_SHARE;
     }
-    if total.transmittance == 1.0 {
-        return EMPTY_RESULT;
-    }
-    let light = light_visibility(line, total.chosen, lighting) * second_light_visibility(line, total.chosen, lighting);
-    return RayResult(apply_shadows(total.sum, light), total.transmittance, total.strongest.y);
-}
-
-fn composite_fused(line: Line, stretch: vec2f, jitter: f32) -> RayResult {
-    // The second volume's matter may lie in front of the first one's cut face.
-    let face = cut_face(line, uncut_span(line), stretch);
-    let result = over(composite_interleaved(line, vec2f(stretch.x, min(stretch.y, face.distance)), jitter), face);
-    #if MIP_BLEND
-    if face.transmittance == 1.0 {
-        let first = project(ray_along(line, within(uncut_span(line), stretch), scene.step_mm, jitter));
-        let other_span = within(second_uncut_span(line), stretch);
-        let second = second_project(second_ray_along(line, other_span, scene.step_mm, jitter));
-        return mix_results(result, screen_blend(first, second), scene.mip_share);
-    }
-    #endif
-    return result;
+    return result_of(total);
 }

@@ -63,7 +63,7 @@ fn of_crossing(@builtin(vertex_index) corner: u32, @location(0) ends_mm: vec4f) 
 }
 
 @fragment
-fn to_layer(line: Stroke) -> @location(0) vec2u {
+fn to_layer(line: Stroke) -> @location(0) vec4u {
     if is_cut_away(line.point) || abs(line.across_px.x) > line.across_px.y {
         discard;
     }

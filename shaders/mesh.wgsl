@@ -77,12 +77,17 @@ fn is_peeled_off(corner: Corner) -> bool {
     return depth <= depth_in(earlier, corner.px.xy) * 1.000002 || depth >= depth_in(opaque, corner.px.xy);
 }
 
-// The fragment's colour. Its alpha is zero where it is cut away, culled or peeled off.
-fn shade(corner: Corner, is_outside: bool) -> vec4f {
+// A unit vector that faces the camera.
+fn normal_of(corner: Corner) -> vec3f {
     var normal = corner.normal;
     #if FLAT
     normal = cross(normalize(dpdx(corner.point)), normalize(dpdy(corner.point)));
     #endif
+    return facing(normalize(normal), view_direction_to(params.camera, corner.point));
+}
+
+// The fragment's colour. Its alpha is zero where it is cut away, culled or peeled off.
+fn shade(corner: Corner, is_outside: bool, is_lit_here: bool) -> vec4f {
     var color = params.color.rgb;
     #if SCALARS
     color = mapped(corner.scalar);
@@ -90,10 +95,9 @@ fn shade(corner: Corner, is_outside: bool) -> vec4f {
     #if LIT
     let view_direction = view_direction_to(params.camera, corner.point);
     let light = towards_light(view_direction, params.light_offset);
-    let terms = phong(
-        params.material, facing(normalize(normal), view_direction), light, normalize(light - view_direction),
-    );
-    color = saturate(color * (params.material.ambient + terms.x) + terms.y) * select(0.55, 1.0, is_outside);
+    let terms = phong(params.material, normal_of(corner), light, normalize(light - view_direction));
+    color = select(color, saturate(color * (params.material.ambient + terms.x) + terms.y), is_lit_here)
+        * select(0.55, 1.0, is_outside);
     #endif
     var is_left_out = is_cut_away(corner.point) || (CULLED && !is_outside);
     #if EDGES || WIREFRAME
@@ -117,17 +121,35 @@ fn shade(corner: Corner, is_outside: bool) -> vec4f {
 }
 
 @fragment
-fn to_layer(corner: Corner, @builtin(front_facing) is_outside: bool) -> @location(0) vec2u {
-    let color = shade(corner, is_outside);
+fn to_layer(corner: Corner, @builtin(front_facing) is_outside: bool) -> @location(0) vec4u {
+    let color = shade(corner, is_outside, true);
     if (PEELED || CUT || CULLED || WIREFRAME) && color.a == 0.0 {
         discard;
     }
     return layer_texel(color, corner.point);
 }
 
+// The path tracer lights the mesh itself. The third word holds the normal in ten bits a component, or zero if unlit.
+@fragment
+fn to_traced_layer(corner: Corner, @builtin(front_facing) is_outside: bool) -> @location(0) vec4u {
+    let color = shade(corner, is_outside, false);
+    let bits = vec3u(normal_of(corner) * 511.0 + 512.5) << vec3u(0u, 10u, 20u);
+    if (PEELED || CUT || CULLED || WIREFRAME) && color.a == 0.0 {
+        discard;
+    }
+    return vec4u(layer_texel(color, corner.point).xy, select(0u, bits.x | bits.y | bits.z, LIT), 0u);
+}
+
+// Blended by the maximum, these give the last and the first depth at which the camera's lines meet a mesh.
+@fragment
+fn to_hull(corner: Corner) -> @location(0) vec4f {
+    let share = stored_depth(params.camera, corner.point);
+    return vec4f(share, 1.0 - share, 0.0, 0.0) * f32(!is_cut_away(corner.point));
+}
+
 // What lies behind the last layer is summed in any order, by optical thickness.
 @fragment
 fn to_tail(corner: Corner, @builtin(front_facing) is_outside: bool) -> @location(0) vec4f {
-    let color = shade(corner, is_outside);
+    let color = shade(corner, is_outside, true);
     return vec4f(color.rgb, 1.0) * -log(1.0 - color.a);
 }

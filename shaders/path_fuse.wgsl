@@ -3,13 +3,21 @@
 #include paths/pixel.wgsl
 #instantiate paths/volume.wgsl group=1
 #instantiate paths/volume.wgsl prefix=second_ group=2
+#instantiate paths/environment.wgsl group=3
 
-fn nearest_vertex(line: Line) -> Vertex {
-    let first = next_vertex(line);
-    let second = second_next_vertex(line);
-    if second.distance < first.distance {
-        return second;
+fn nearest_vertex(line: Line, end: f32) -> Vertex {
+    let first = next_vertex(line, end);
+    return nearer(first, second_next_vertex(line, min(end, first.distance)));
+}
+
+fn unlit_on(line: Line, end: f32) -> Vertex {
+    var first = unlit_matter(line, end);
+    #if MIP_BLEND
+    if first.distance == 0.0 {
+        let second = second_projection_within(line, vec2f(0.0, end), random());
+        first.albedo = screen_blend(RayResult(first.albedo, 0.0, 0.0), second).color;
     }
+    #endif
     return first;
 }
 

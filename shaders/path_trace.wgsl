@@ -2,11 +2,16 @@
 
 #include paths/pixel.wgsl
 #instantiate paths/volume.wgsl group=1
+#instantiate paths/environment.wgsl group=2
 
-fn nearest_vertex(line: Line) -> Vertex {
-    return next_vertex(line);
+fn nearest_vertex(line: Line, end: f32) -> Vertex {
+    return next_vertex(line, end);
 }
 
 fn transmittance_along(line: Line) -> f32 {
     return exp(-thickness_along(line));
+}
+
+fn unlit_on(line: Line, end: f32) -> Vertex {
+    return unlit_matter(line, end);
 }

@@ -35,16 +35,3 @@ fn around(first: Span, second: Span) -> Span {
     }
     return Span(min(first.start, second.start), max(first.end, second.end), vec3f(0.0), false);
 }
-
-fn composite_fused(line: Line, stretch: vec2f, jitter: f32) -> RayResult {
-    let face = cut_face(line, uncut_span(line), stretch);
-    let result = over(composite_interleaved(line, vec2f(stretch.x, min(stretch.y, face.distance)), jitter), face);
-    #if MIP_BLEND
-    if face.transmittance == 1.0 {
-        let first = project(line, traverse(within(uncut_span(line), stretch), scene.step_mm, jitter));
-        let second = second_project(line, traverse(within(second_uncut_span(line), stretch), scene.step_mm, jitter));
-        return mix_results(result, screen_blend(first, second), scene.mip_share);
-    }
-    #endif
-    return result;
-}

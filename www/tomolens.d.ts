@@ -205,10 +205,10 @@ export interface RenderRequest {
   /**
    * With mode 'composite': Monte Carlo light transport in place of `shading`, with up to 16,384 `samples` for each pixel.
    * Light is scattered at most `bounces` times: default 128, at most 1,024. A studio's light turns with the camera.
-   * `uniform` is light of that radiance from all sides, also seen behind the volume. It has no tone curve: a byte is the
-   * radiance, coded as sRGB.
+   * `uniform` is light of that radiance from all sides, also seen behind the volume. It has no tone curve and no denoising:
+   * a byte is the radiance, coded as sRGB. Any other light is denoised unless `denoise` is false.
    */
-  pathTracing?: { samples: number; bounces?: number; light: 'studio' | 'daylight' | 'spot' | { uniform: number } };
+  pathTracing?: { samples: number; bounces?: number; light: 'studio' | 'daylight' | 'spot' | 'theatre' | { uniform: number }; denoise?: boolean };
   /** Each at most 8192. */
   width: number;
   height: number;

@@ -17,32 +17,20 @@ fn add_to_batch(batch: Batch, color: vec3f, weight: f32, distance: f32) -> Batch
     return Batch(batch.color + color * weight, batch.weight + weight, select(batch.distance, distance, weight > 0.0));
 }
 
-// A batch after lighting.
-struct ShadedBatch {
-    color: ShadedColor,
-    weight: f32,
-    distance: f32,
-    normal: vec3f,
-}
-
 struct Accumulator {
-    sum: ShadedColor,
+    color: vec3f,
     transmittance: f32,
     // The weight and distance of the batch that contributes most.
     strongest: vec2f,
-    // The normal and distance of one batch, chosen at random in proportion to its weight. The cinematic rays start
-    // there.
-    chosen: vec4f,
 }
 
-const EMPTY_ACCUMULATOR = Accumulator(ShadedColor(), 1.0, vec2f(0.0, UNBOUNDED), vec4f(0.0));
+const EMPTY_ACCUMULATOR = Accumulator(vec3f(0.0), 1.0, vec2f(0.0, UNBOUNDED));
 
-fn composite_batch(total: Accumulator, shaded: ShadedBatch) -> Accumulator {
-    let sum = ShadedColor(total.sum.ambient + shaded.color.ambient, total.sum.direct + shaded.color.direct);
-    let transmittance = total.transmittance - shaded.weight;
+fn composite_batch(total: Accumulator, shaded: Batch) -> Accumulator {
     let strongest = select(total.strongest, vec2f(shaded.weight, shaded.distance), shaded.weight > total.strongest.x);
-    let is_chosen = CINEMATIC && random() * (1.0 - transmittance) < shaded.weight;
-    return Accumulator(
-        sum, transmittance, strongest, select(total.chosen, vec4f(shaded.normal, shaded.distance), is_chosen),
-    );
+    return Accumulator(total.color + shaded.color, total.transmittance - shaded.weight, strongest);
+}
+
+fn result_of(total: Accumulator) -> RayResult {
+    return RayResult(total.color, total.transmittance, total.strongest.y);
 }

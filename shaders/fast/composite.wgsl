@@ -1,18 +1,14 @@
 // The modes that show lit matter: front-to-back compositing, and the first surface.
 
-fn $shade_batch(batch: Batch, ray: Ray, line: Line, span: Span, lighting: LightDirections) -> ShadedBatch {
-    var colors = ShadedColor(batch.color, vec3f(0.0));
-    var normal = vec4f(0.0);
+fn $shade_batch(batch: Batch, ray: Ray, line: Line, span: Span, lighting: LightDirections) -> Batch {
+    var color = batch.color;
     #if $LIT
     if batch.weight > 0.0 {
-        normal = $normal_at(position_at(ray, batch.distance), batch.distance, line, span);
-        colors = $shade(batch.color, batch.weight, normal, lighting);
+        let normal = $normal_at(position_at(ray, batch.distance), batch.distance, line, span);
+        color = $shade(batch.color, batch.weight, normal, lighting);
     }
     #endif
-    let cue = $depth_cue(line, batch.distance);
-    return ShadedBatch(
-        ShadedColor(colors.ambient * cue, colors.direct * cue), batch.weight, batch.distance, normal.xyz,
-    );
+    return Batch(color * $depth_cue(line, batch.distance), batch.weight, batch.distance);
 }
 
 // In faint regions the ray samples one of every so many steps, chosen at random. That adds a little noise, and no bias.
@@ -104,14 +100,7 @@ fn $composite(ray: Ray, line: Line, span: Span) -> RayResult {
             break if (state.cursor.next >= ray.count) | (total.transmittance <= min_transmittance);
         }
     }
-    if total.transmittance == 1.0 {
-        return EMPTY_RESULT;
-    }
-    return RayResult(
-        apply_shadows(total.sum, $light_visibility(line, total.chosen, lighting)),
-        total.transmittance,
-        total.strongest.y,
-    );
+    return result_of(total);
 }
 
 // The first segment whose sample reaches the threshold; the ray's count if there is none.
@@ -133,14 +122,9 @@ fn $first_surface(ray: Ray, line: Line, span: Span) -> RayResult {
     }
     let bracket = vec2f(max(middle(segment(ray, index - 1.0)), ray.start), middle(segment(ray, index)));
     let distance = $crossing_between(line, bracket);
-    #if !$LIT
-    return $unlit_surface(line, distance);
+    #if $LIT
+    return RayResult($lit($SURFACE_COLOR, line, span, distance), 0.0, distance);
     #else
-    let lighting = light_directions(line, $scene.light_offset);
-    let normal = $normal_at(position_at(ray, distance), distance, line, span);
-    let color = apply_shadows(
-        $shade($SURFACE_COLOR, 1.0, normal, lighting), $light_visibility(line, vec4f(normal.xyz, distance), lighting),
-    );
-    return RayResult(color * $depth_cue(line, distance), 0.0, distance);
+    return $unlit_surface(line, distance);
     #endif
 }

@@ -42,3 +42,7 @@ fn $project(ray: Ray) -> RayResult {
     }
     return $projected(found);
 }
+
+fn $projection_within(line: Line, stretch: vec2f, jitter: f32) -> RayResult {
+    return $project($ray_along(line, within($uncut_span(line), stretch), $scene.step_mm, jitter));
+}

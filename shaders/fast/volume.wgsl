@@ -2,7 +2,6 @@
 
 #include ray_cast/volume.wgsl
 #include fast/traverse.wgsl
-#include fast/shadows.wgsl
 #include fast/composite.wgsl
 #include fast/maximum.wgsl
 #include fast/project.wgsl

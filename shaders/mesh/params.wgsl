@@ -44,9 +44,9 @@ fn is_cut_away(point: vec3f) -> bool {
     );
 }
 
-// A layer's texel: colour and opacity, and the depth in millimetres.
-fn layer_texel(color: vec4f, point: vec3f) -> vec2u {
+// A layer's texel: colour and opacity, and the depth in millimetres. Only the path tracer's layers hold more.
+fn layer_texel(color: vec4f, point: vec3f) -> vec4u {
     // WebGL2 lacks `pack4x8unorm`.
     let bytes = vec4u(saturate(color) * 255.0 + 0.5) << vec4u(0u, 8u, 16u, 24u);
-    return vec2u(bytes.r | bytes.g | bytes.b | bytes.a, bitcast<u32>(depth_of(params.camera, point)));
+    return vec4u(bytes.r | bytes.g | bytes.b | bytes.a, bitcast<u32>(depth_of(params.camera, point)), 0u, 0u);
 }

@@ -2,10 +2,6 @@
 // density from which it is drawn, so white matter loses no light and adds none.
 
 const PI = 3.14159265;
-// Of the GGX distribution.
-const ROUGHNESS = 0.16;
-// The reflectance of a wet surface, seen head-on.
-const GLOSS = 0.04;
 // Henyey and Greenstein's mean cosine.
 const ANISOTROPY = 0.25;
 
@@ -18,9 +14,30 @@ struct Vertex {
     albedo: vec3f,
     // Zero in a medium.
     normal: vec3f,
+    // The reflectance seen head-on, and the roughness of the GGX distribution.
+    gloss: vec2f,
+    // It takes no light, and `albedo` is the colour in which it is to be seen.
+    is_unlit: bool,
 }
 
-const NO_VERTEX = Vertex(UNBOUNDED, vec3f(0.0), vec3f(0.0), vec3f(0.0));
+const NO_VERTEX = Vertex(UNBOUNDED, vec3f(0.0), vec3f(0.0), vec3f(0.0), vec2f(0.0), false);
+
+fn nearer(first: Vertex, second: Vertex) -> Vertex {
+    if second.distance < first.distance {
+        return second;
+    }
+    return first;
+}
+
+fn unlit_vertex(shown: RayResult) -> Vertex {
+    let color = shown.color / max(1.0 - shown.transmittance, 1e-6);
+    return Vertex(shown.distance, vec3f(0.0), color, vec3f(0.0), vec2f(0.0), true);
+}
+
+// A highlight about as strong and as wide as the ray caster's (Walter et al. 2007).
+fn gloss_of(material: Material) -> vec2f {
+    return vec2f(min(0.2 * material.specular, 0.5), clamp(sqrt(2.0 / (material.shininess + 2.0)), 0.08, 0.8));
+}
 
 fn is_medium(vertex: Vertex) -> bool {
     return all(vertex.normal == vec3f(0.0));
@@ -29,14 +46,14 @@ fn is_medium(vertex: Vertex) -> bool {
 // Schlick's approximation. Black matter is soot, and has no gloss.
 fn glossy_share(vertex: Vertex, incoming: vec3f) -> f32 {
     let grazing = pow(saturate(1.0 + dot(vertex.normal, incoming)), 5.0);
-    return mix(GLOSS, 0.5, grazing) * saturate(10.0 * dot(vertex.albedo, vec3f(1.0)));
+    return mix(vertex.gloss.x, min(10.0 * vertex.gloss.x, 0.5), grazing) * saturate(10.0 * dot(vertex.albedo, vec3f(1.0)));
 }
 
-fn glossy_density(normal: vec3f, incoming: vec3f, outgoing: vec3f) -> f32 {
+fn glossy_density(vertex: Vertex, incoming: vec3f, outgoing: vec3f) -> f32 {
     let halfway = normalize(nonzero(outgoing - incoming));
-    let cosine = abs(dot(halfway, normal));
-    let spread = 1.0 + cosine * cosine * (ROUGHNESS * ROUGHNESS - 1.0);
-    return ROUGHNESS * ROUGHNESS / (PI * spread * spread) * cosine / max(4.0 * abs(dot(halfway, incoming)), 1e-6);
+    let cosine = abs(dot(halfway, vertex.normal));
+    let spread = 1.0 + cosine * cosine * (vertex.gloss.y * vertex.gloss.y - 1.0);
+    return vertex.gloss.y * vertex.gloss.y / (PI * spread * spread) * cosine / max(4.0 * abs(dot(halfway, incoming)), 1e-6);
 }
 
 // The share of the light that is sent on for each steradian, and the density with which `scattered` goes that way.
@@ -46,7 +63,7 @@ fn scattering(vertex: Vertex, incoming: vec3f, outgoing: vec3f) -> vec4f {
         return vec4f(vertex.albedo, 1.0) * (1.0 - ANISOTROPY * ANISOTROPY) / (4.0 * PI * spread * sqrt(spread));
     }
     let diffuse = vec4f(vertex.albedo, 1.0) * max(dot(vertex.normal, outgoing), 0.0) / PI;
-    return mix(diffuse, vec4f(glossy_density(vertex.normal, incoming, outgoing)), glossy_share(vertex, incoming));
+    return mix(diffuse, vec4f(glossy_density(vertex, incoming, outgoing)), glossy_share(vertex, incoming));
 }
 
 // A direction at this cosine to the axis.
@@ -63,7 +80,7 @@ fn scattered(vertex: Vertex, incoming: vec3f) -> vec3f {
         let ratio = (1.0 - ANISOTROPY * ANISOTROPY) / (1.0 - ANISOTROPY + 2.0 * ANISOTROPY * share);
         return random_around(incoming, (1.0 + ANISOTROPY * ANISOTROPY - ratio * ratio) / (2.0 * ANISOTROPY));
     } else if random() < glossy_share(vertex, incoming) {
-        let cosine = sqrt((1.0 - share) / (1.0 + (ROUGHNESS * ROUGHNESS - 1.0) * share));
+        let cosine = sqrt((1.0 - share) / (1.0 + (vertex.gloss.y * vertex.gloss.y - 1.0) * share));
         return reflect(incoming, random_around(vertex.normal, cosine));
     }
     return random_around(vertex.normal, sqrt(1.0 - share));

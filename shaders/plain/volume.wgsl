@@ -10,16 +10,6 @@ fn $sample_between(line: Line, ends: vec2f) -> Sample {
     return Sample(position, $voxel_on(line, ends.x), $voxel_on(line, ends.y), $value_at(position));
 }
 
-fn $lit(color: vec3f, line: Line, span: Span, distance: f32) -> vec3f {
-    var shown = color;
-    #if $LIT
-    let normal = $normal_at($voxel_on(line, distance), distance, line, span);
-    let shaded = $shade(color, 1.0, normal, light_directions(line, $scene.light_offset));
-    shown = shaded.ambient + shaded.direct;
-    #endif
-    return shown * $depth_cue(line, distance);
-}
-
 // The lit colour and the optical thickness of what lies both in a step and in the volume's span.
 fn $matter_between(line: Line, span: Span, step_ends: vec2f) -> vec4f {
     let ends = vec2f(max(step_ends.x, span.start), min(step_ends.y, span.end));
@@ -120,6 +110,10 @@ fn $project(line: Line, steps: Steps) -> RayResult {
         return EMPTY_RESULT;
     }
     return $projected(found);
+}
+
+fn $projection_within(line: Line, stretch: vec2f, jitter: f32) -> RayResult {
+    return $project(line, traverse(within($uncut_span(line), stretch), $scene.step_mm, jitter));
 }
 
 // What the volume shows between two distances along a line.

@@ -45,22 +45,6 @@ fn light_directions(line: Line, light_offset: vec3f) -> LightDirections {
     return LightDirections(light, normalize(light - line.direction));
 }
 
-// A colour in two parts: ambient occlusion dims the first, and shadows dim the second.
-struct ShadedColor {
-    ambient: vec3f,
-    direct: vec3f,
-}
-
-// `visibility` is the transmittance of the shadow ray and of the occlusion ray.
-fn apply_shadows(colors: ShadedColor, visibility: vec2f) -> vec3f {
-    #if !CINEMATIC
-    return colors.ambient + colors.direct;
-    #else
-    // The constant terms approximate fill light and indirect light, and keep shadows from going black.
-    return colors.ambient * (0.25 + 1.5 * visibility.y) + colors.direct * 0.8 * (0.15 + 0.85 * visibility.x);
-    #endif
-}
-
 fn opacity_of(thickness: f32) -> f32 {
     return select(0.0, 1.0 - exp(-thickness), thickness > 0.0);
 }

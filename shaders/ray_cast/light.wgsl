@@ -24,10 +24,10 @@ fn $normal_at(position: vec3f, distance: f32, line: Line, span: Span) -> vec4f {
 }
 
 // The colour has been multiplied by its weight.
-fn $shade(color: vec3f, weight: f32, normal: vec4f, lighting: LightDirections) -> ShadedColor {
+fn $shade(color: vec3f, weight: f32, normal: vec4f, lighting: LightDirections) -> vec3f {
     let unshaded = vec2f($scene.material.diffuse, 0.0);
     let terms = mix(unshaded, phong($scene.material, normal.xyz, lighting.light, lighting.halfway), normal.w);
-    return ShadedColor(color * $scene.material.ambient, color * terms.x + weight * terms.y);
+    return color * ($scene.material.ambient + terms.x) + weight * terms.y;
 }
 
 // From 0 at the volume's front to 1 at its back.
@@ -42,4 +42,14 @@ fn $depth_cue(line: Line, distance: f32) -> f32 {
     #else
     return 1.0;
     #endif
+}
+
+// A sample's colour in its own light.
+fn $lit(color: vec3f, line: Line, span: Span, distance: f32) -> vec3f {
+    var shown = color;
+    #if $LIT
+    let normal = $normal_at($voxel_on(line, distance), distance, line, span);
+    shown = $shade(color, 1.0, normal, light_directions(line, $scene.light_offset));
+    #endif
+    return shown * $depth_cue(line, distance);
 }

@@ -1,4 +1,18 @@
-// Two volumes on one line. The including file defines `march`, `second_march` and `composite_fused`.
+// Two volumes on one line. The including file defines `composite_interleaved`, and each volume `march` and
+// `projection_within`.
+
+fn composite_fused(line: Line, stretch: vec2f, jitter: f32) -> RayResult {
+    // The second volume's matter may lie in front of the first one's cut face.
+    let face = cut_face(line, uncut_span(line), stretch);
+    let result = over(composite_interleaved(line, vec2f(stretch.x, min(stretch.y, face.distance)), jitter), face);
+    #if MIP_BLEND
+    if face.transmittance == 1.0 {
+        let both = screen_blend(projection_within(line, stretch, jitter), second_projection_within(line, stretch, jitter));
+        return mix_results(result, both, scene.mip_share);
+    }
+    #endif
+    return result;
+}
 
 fn trace_volumes(line: Line, stretch: vec2f, jitter: f32) -> RayResult {
     var result = EMPTY_RESULT;

@@ -1,49 +1,8 @@
 // A 3D picture's pixel: the matter on its line, between the layers to which meshes have been drawn.
 // The including file defines `trace_volumes`, `intersect_planes` and `gradient_on`.
-// Options: HAS_MESH_TARGETS, HAS_PEEL_LAYERS, MATTER_HAS_DEPTH, CINEMATIC, GEOMETRY, COUNTS_SAMPLES, HAS_MIP_PREPASS.
+// Options: HAS_MESH_TARGETS, HAS_PEEL_LAYERS, MATTER_HAS_DEPTH, GEOMETRY, COUNTS_SAMPLES, HAS_MIP_PREPASS.
 
-// For `best_in_quad`. Safari refuses this as a function's attribute, and a directive must precede all declarations.
-diagnostic(off, derivative_uniformity);
-
-#include shared/screen.wgsl
-#include shared/camera.wgsl
-#include shared/table.wgsl
-#include shared/phong.wgsl
-#include ray_cast/frame.wgsl
-#include ray_cast/random.wgsl
-#include ray_cast/accumulate.wgsl
-
-// As in src/render/meshes.
-const PEEL_LAYER_COUNT = 4;
-
-// The opaque layer, then the translucent ones from the front.
-@group(0) @binding(1) var layers: texture_2d_array<u32>;
-// For the translucent surfaces behind the last peel layer: the sums of colour times optical thickness, and of
-// thickness.
-@group(0) @binding(2) var tail: texture_2d<f32>;
-
-// The pixel's position among the 2 x 2 that are shaded together.
-var<private> place_in_quad: vec2f;
-var<private> place_in_tile: vec2f;
-
-fn read_mesh_layer(line: Line, px: vec2f, layer: i32) -> RayResult {
-    let texel = textureLoad(layers, vec2i(px), layer, 0);
-    let color = unpack4x8unorm(texel.x);
-    let distance = min(bitcast<f32>(texel.y), UNBOUNDED) / dot(line.direction, frame.camera.forward);
-    return RayResult(color.rgb * color.a, 1.0 - color.a, select(UNBOUNDED, distance, color.a > 0.0));
-}
-
-// The nearest opaque thing: a mesh, a line or a slice plane.
-fn nearest_opaque(line: Line, px: vec2f) -> RayResult {
-    let plane = intersect_planes(line);
-    #if HAS_MESH_TARGETS
-    let drawn = read_mesh_layer(line, px * frame.has_meshes, 0);
-    if drawn.distance < plane.distance {
-        return drawn;
-    }
-    #endif
-    return plane;
-}
+#include ray_cast/layers.wgsl
 
 // Composites volume and translucent surfaces in depth order, up to `end`. A projection has no depth, and lies behind
 // all the surfaces.
@@ -53,11 +12,7 @@ fn composite_peel_layers(line: Line, px: vec2f, end: f32, jitter: f32) -> RayRes
     for (var layer = 1; start < end && total.transmittance > 0.002; layer++) {
         var peel_layer = read_mesh_layer(line, px, min(layer, PEEL_LAYER_COUNT));
         if layer > PEEL_LAYER_COUNT {
-            let sum = textureLoad(tail, vec2i(px), 0);
-            let transmittance = exp(-sum.a);
-            peel_layer = RayResult(
-                sum.rgb / max(sum.a, 1e-6) * (1.0 - transmittance), transmittance, peel_layer.distance,
-            );
+            peel_layer = read_tail(px, peel_layer.distance);
         } else if peel_layer.distance >= end {
             peel_layer = EMPTY_RESULT;
         }
@@ -74,9 +29,7 @@ fn composite_peel_layers(line: Line, px: vec2f, end: f32, jitter: f32) -> RayRes
 fn trace_pixel(line: Line, screen: Screen) -> RayResult {
     let px = screen.px.xy;
     let opaque = nearest_opaque(line, px);
-    seed_random(px);
-    place_in_quad = vec2f(vec2i(px) & vec2i(1));
-    place_in_tile = screen.share;
+    begin_pixel(screen);
     var total: RayResult;
     #if HAS_PEEL_LAYERS
     total = over(composite_peel_layers(line, px, opaque.distance, jitter_at(px)), opaque);

@@ -16,9 +16,10 @@
 // The clearances or the peaks of src/render/ray_caster/skipping.rs. With MIP_BLEND, clearances replace the widest
 // peaks.
 @group(${group}) @binding(8) var $blocks: texture_3d<f32>;
-@group(${group}) @binding(9) var $gradients: texture_3d<f32>;
-@group(${group}) @binding(10) var $marks: texture_3d<f32>;
-@group(${group}) @binding(11) var $classes: texture_3d<f32>;
+@group(${group}) @binding(9) var $marks: texture_3d<f32>;
+@group(${group}) @binding(10) var $classes: texture_3d<f32>;
+// It comes last, as the path tracer leaves it out to have room for its own textures.
+@group(${group}) @binding(11) var $gradients: texture_3d<f32>;
 
 fn $windowed(value: f32) -> vec3f {
     return textureLoad($tables, vec2i(table_index($scene.ramp_axis, value), RAMP_ROW), 0).rgb;

@@ -22,7 +22,7 @@ fn inside_at(share: vec2f) -> f32 {
 
 // Stripes cover a third of the region, and leave the image between them as it is.
 fn tint_opacity(share: vec2f) -> f32 {
-    if (paint.hatch_px == 0.0) {
+    if paint.hatch_px == 0.0 {
         return paint.color.a;
     }
     let diagonal_px = dot(share, vec2f(textureDimensions(inside)));
@@ -30,12 +30,22 @@ fn tint_opacity(share: vec2f) -> f32 {
     return saturate(paint.hatch_px / 6.0 + 0.5 - off_stripe_px) * saturate(3.0 * paint.color.a);
 }
 
+// How much of a pixel lies at least so far inside.
+fn inside_by(share: vec2f, depth_px: f32) -> f32 {
+    let reach = depth_px / vec2f(textureDimensions(inside));
+    let across = min(inside_at(share + vec2f(reach.x, 0.0)), inside_at(share - vec2f(reach.x, 0.0)));
+    let down = min(inside_at(share + vec2f(0.0, reach.y)), inside_at(share - vec2f(0.0, reach.y)));
+    return min(across, down);
+}
+
 @fragment
 fn fragment(screen: Screen) -> @location(0) vec4f {
-    let reach = paint.line_px / vec2f(textureDimensions(inside));
     let here = inside_at(screen.share);
-    let across = min(inside_at(screen.share + vec2f(reach.x, 0.0)), inside_at(screen.share - vec2f(reach.x, 0.0)));
-    let down = min(inside_at(screen.share + vec2f(0.0, reach.y)), inside_at(screen.share - vec2f(0.0, reach.y)));
-    let core = min(here, min(across, down));
-    return vec4f(paint.color.rgb, core * tint_opacity(screen.share) + here - core);
+    let core = min(here, inside_by(screen.share, paint.line_px));
+    // A colour map may have the line's own colour, so there a black line runs inside it.
+    var casing = 0.0;
+    if paint.hatch_px > 0.0 {
+        casing = core - min(core, inside_by(screen.share, 2.0 * paint.line_px));
+    }
+    return vec4f(paint.color.rgb * (1.0 - casing), (core - casing) * tint_opacity(screen.share) + here - core + casing);
 }

@@ -8,9 +8,10 @@ use crate::commands::Commands;
 use crate::document::{Document, Gestures, Redaction};
 use crate::features::{
     Anatomy, Arranging, Benchmark, BlindedReading, Blueprints, Bookmarks, Closing, Comparing, Couches, CrashBackup,
-    Exports, Extraction, Features, Figures, Finisher, Hanging, KeptWork, Lesions, Linking, Patients, Pictures, Plans,
-    Preferences, Presenting, PresetStore, Presets, Readings, Records, Reporting, Restoring, Saving, Segments,
-    SurfaceFiles, SurfaceMeshes, Surfaces, Surveys, Synthetic, Teaching, WorkspaceFiles,
+    Dissections, Exports, Extraction, Features, Figures, Finisher, Hanging, KeptWork, Lesions, Linking, Panoramas,
+    Patients, Pictures, Plans, Preferences, Presenting, PresetStore, Presets, RayLesson, Readings, Records, Reporting,
+    Restoring, Saving, Segments, SurfaceFiles, SurfaceMeshes, Surfaces, Surveys, Synthetic, Teaching, Videos,
+    WorkspaceFiles,
 };
 use crate::graphics::{Connection, DeviceLoss, Diagnostics, Frames, Graphics, Scenes, Screen, Textures};
 use crate::interface::{DialogKind, Interface, Tab};
@@ -51,6 +52,8 @@ pub struct App {
     pub exports: &'static Exports,
     pub workspace_files: &'static WorkspaceFiles,
     pub pictures: &'static Pictures,
+    pub videos: &'static Videos,
+    pub ray_lesson: &'static RayLesson,
     pub presets: &'static Presets,
     pub comparing: &'static Comparing,
     pub patients: &'static Patients,
@@ -156,7 +159,7 @@ impl App {
             clock, display, system, document, library, interface, graphics, scenes, views, jobs, messages, saving,
         ));
         let pictures = service(Pictures::new(
-            display, document, library, graphics, scenes, figures, views, compute, jobs, messages, saving, redaction,
+            document, library, graphics, scenes, figures, views, jobs, messages, saving, redaction,
         ));
         let patients = service(Patients::new(document, library, interface));
         let comparing = service(Comparing::new(document, library, compute, jobs, patients));
@@ -195,6 +198,7 @@ impl App {
             saving,
         ));
         let segments = service(Segments::new(document, library, frames, compute, jobs, messages, couches));
+        let dissections = service(Dissections::new(library, frames, compute, jobs, messages, couches));
         let anatomy = service(Anatomy::new(document, library, segments, couches, compute, jobs));
         let preferences = service(Preferences::new(storage, redaction, messages));
         let surfaces = service(Surfaces::new(document, library, interface));
@@ -243,9 +247,10 @@ impl App {
 
         let overlays = service(PendingOverlays::new(document, library, importer, import_workers, messages, surfaces));
         let restoring = service(Restoring::new(clock, document, library, compute, messages));
+        let panoramas = service(Panoramas::new(document, library, compute));
         let opening = service(Opening::new(
-            clock, document, library, importer, graphics, presets, restoring, records, overlays, redaction, jobs,
-            messages, events,
+            clock, document, library, importer, graphics, presets, panoramas, restoring, records, overlays, redaction,
+            jobs, messages, events,
         ));
         let arranging = service(Arranging::new(document, library, opening, comparing, patients));
         let kept_work = service(KeptWork::new(
@@ -263,7 +268,17 @@ impl App {
             messages,
         ));
         features.register(vec![
-            closing, overlays, surveys, synthetic, couches, segments, extraction, meshes, plans, teaching,
+            closing,
+            overlays,
+            surveys,
+            synthetic,
+            couches,
+            segments,
+            dissections,
+            extraction,
+            meshes,
+            plans,
+            teaching,
         ]);
 
         let measure_tool = service(MeasureTool::new(document, library, interface, readings, lesions, measurements));
@@ -306,6 +321,8 @@ impl App {
             saving,
             workspace_files,
             pictures,
+            videos: service(Videos::new(display, document, library, graphics, scenes, compute, jobs, saving)),
+            ray_lesson: service(RayLesson::new(library, graphics, scenes, saving)),
             presets,
             comparing,
             patients,

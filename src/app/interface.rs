@@ -60,7 +60,7 @@ pub enum DialogKind {
     WebPage,
     Tags,
     Picture,
-    Turntable,
+    Video(crate::features::Motion),
     Report,
     Figure,
     /// Asks for a name for the layout on screen, and for the window.

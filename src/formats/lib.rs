@@ -3,4 +3,5 @@
 mod dicom_terms;
 pub mod export;
 pub mod import;
+pub mod panorama;
 pub mod preset;

@@ -2,24 +2,41 @@
 
 use glam::{DVec2, DVec3, UVec2, Vec4};
 
-use super::average::Average;
+use tomolens_core::transfer::Color;
+use tomolens_core::view::Illustration;
+
 use super::camera::TilePass;
+use super::film::{Film, REACH_PX};
 use super::pass::RenderTarget;
-use super::paths::Transport;
 use super::picture::DEEP_FORMAT;
-use super::ray_caster::{Method, Output, RayCaster};
+use super::ray_caster::{Output, RayCaster};
 use super::resources::BITS_FORMAT;
-use super::{Environment, Gpu, GpuError, Picture, Scene, Style};
+use super::{Gpu, GpuError, Scene, Style};
 
 const TILE_SIDE: u32 = 1024;
 /// Fetches in one submission if nothing could be skipped: well under a second on a modest GPU.
 const SUBMISSION_FETCHES: f64 = 4e8;
+/// The plain ray caster takes a gradient at every sample.
+const PLAIN_COST: f64 = 7.0;
+/// It has a texel for each step of the longest ray that a view casts.
+const STEPS_TILE: [u32; 2] = [128, 64];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Hit {
     pub point: DVec3,
     /// The unit normal, which points towards lower values.
     pub normal: DVec3,
+}
+
+/// One step of a ray, as the plain ray caster takes it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct RayStep {
+    /// Of its middle.
+    pub point: DVec3,
+    pub value: f32,
+    /// In its light. Black where there is no matter.
+    pub color: Color,
+    pub opacity: f32,
 }
 
 #[derive(Default)]
@@ -36,19 +53,8 @@ impl Offscreen {
 
     /// Casts its rays with no shortcut: every step is sampled, and every sample has its own gradient.
     pub fn plain() -> Self {
-        Self::with(Method::Plain)
-    }
-
-    /// Traces a path for each pixel in each pass, through the volumes of a composite scene. Its light is scattered
-    /// at most `bounces` times.
-    pub fn path_tracer(gpu: &Gpu, environment: &Environment, bounces: u32) -> Self {
-        // Light needs more than bytes.
-        Self { is_like_a_view: true, ..Self::with(Method::Paths(Transport::new(gpu, environment, bounces).into())) }
-    }
-
-    fn with(method: Method) -> Self {
         let mut offscreen = Self::default();
-        offscreen.caster.method = method;
+        offscreen.caster.is_plain = true;
         offscreen
     }
 
@@ -65,43 +71,46 @@ impl Offscreen {
             gpu.finished().await;
         }
         let mut pixels = vec![0; width as usize * height as usize * 4];
+        let is_developed = Film::needs_developing(scene, style) && !self.caster.shows_opacity;
+        let is_deep = passes > 1 || is_developed || self.is_like_a_view;
+        let format = if is_deep { DEEP_FORMAT } else { wgpu::TextureFormat::Rgba8Unorm };
+        // Tiles overlap by as much as developing reads, so that no seam shows.
+        let (whole, margin) = (UVec2::new(width, height), UVec2::splat(if is_developed { REACH_PX } else { 0 }));
         let steps = |side: u32| (0..side).step_by(TILE_SIDE as usize);
-        let corners: Vec<_> =
-            steps(height).flat_map(|top| steps(width).map(move |left| UVec2::new(left, top))).collect();
+        let corners = Vec::from_iter(steps(height).flat_map(|top| steps(width).map(move |left| UVec2::new(left, top))));
         for (index, &corner) in corners.iter().enumerate() {
-            let size = (UVec2::new(width, height) - corner).min(UVec2::splat(TILE_SIDE));
-            let format = if passes > 1 || self.is_like_a_view { DEEP_FORMAT } else { wgpu::TextureFormat::Rgba8Unorm };
-            let (tile, mut average) = (Picture::new(gpu, size.into(), format), None);
+            let (start, end) = (corner.saturating_sub(margin), (corner + TILE_SIDE).min(whole));
+            let size = (end + margin).min(whole) - start;
+            let tile_pass = |pass| TilePass {
+                tile_corner_px: start.into(),
+                tile_px: size.into(),
+                ..TilePass::whole([width, height], pass)
+            };
+            let mut film = Film::new(gpu, size.into(), format);
             for pass in 0..passes {
                 if pass > 0 {
                     gpu.finished().await;
                 }
                 progress((index as f64 + f64::from(pass) / f64::from(passes)) / corners.len() as f64);
-                let tile_pass = TilePass {
-                    tile_corner_px: corner.into(),
-                    tile_px: size.into(),
-                    ..TilePass::whole([width, height], pass)
-                };
-                let draw = || {
-                    let average = (pass > 0).then(|| average.get_or_insert_with(|| Average::starting_with(gpu, &tile)));
-                    self.draw_in_bands(gpu, scene, (style, Output::Color), tile_pass, tile.render_target());
-                    average.inspect(|average| average.add(gpu, &tile, pass, None));
-                };
-                gpu.checked(draw).await?;
+                let bands = self.bands(scene, style, size);
+                let expose = |band| film.expose(gpu, &mut self.caster, (scene, style), tile_pass(pass), Some(band));
+                gpu.checked(|| bands.for_each(expose)).await?;
             }
-            let tile = match &self.caster.method {
-                Method::Paths(transport) => transport.developed(gpu, &tile),
-                Method::Fast | Method::Plain => tile,
-            };
-            let rows = pixels.chunks_mut(width as usize * 4).skip(corner.y as usize);
-            for (row, tile_row) in rows.zip(tile.read(gpu).await?.chunks(size.x as usize * 4)) {
-                row[corner.x as usize * 4..][..tile_row.len()].copy_from_slice(tile_row);
+            if is_developed {
+                gpu.checked(|| film.develop(gpu, scene, style, tile_pass(passes.saturating_sub(1)))).await?;
+            }
+            let (tile, skipped) = (film.picture().read(gpu).await?, corner - start);
+            let rows = pixels.chunks_mut(width as usize * 4).take(end.y as usize).skip(corner.y as usize);
+            for (row, tile_row) in rows.zip(tile.chunks(size.x as usize * 4).skip(skipped.y as usize)) {
+                let own = &mut row[corner.x as usize * 4..end.x as usize * 4];
+                own.copy_from_slice(&tile_row[skipped.x as usize * 4..][..own.len()]);
             }
         }
         Ok(pixels)
     }
 
     /// The same, but alpha is how much of the background a pixel hides. The colours are multiplied by it already.
+    /// A drawing in ink keeps its paper.
     pub async fn cutout(
         &mut self,
         gpu: &Gpu,
@@ -111,6 +120,9 @@ impl Offscreen {
         progress: impl Fn(f64),
     ) -> Result<Vec<u8>, GpuError> {
         let mut pixels = self.picture(gpu, scene, style, size_and_passes, |share| progress(share / 2.0)).await?;
+        if scene.rendering.illustration == Illustration::PenAndInk {
+            return Ok(pixels);
+        }
         self.caster.shows_opacity = true;
         let opacities = self.picture(gpu, scene, style, size_and_passes, |share| progress(0.5 + share / 2.0)).await;
         self.caster.shows_opacity = false;
@@ -154,6 +166,26 @@ impl Offscreen {
         Ok(counts.iter().map(|count| f64::from(count.x)).sum::<f64>() / counts.len() as f64)
     }
 
+    /// The steps of the ray that leaves the eye towards a point, through the first volume.
+    pub async fn steps_towards(gpu: &Gpu, scene: &Scene, style: Style, point: DVec3) -> Result<Vec<RayStep>, GpuError> {
+        let tile_pass = TilePass::whole(STEPS_TILE, 0);
+        let size_px = tile_pass.picture_px;
+        let Some(px) = scene.eye.px_from_patient(point, size_px).filter(|_| scene.layer.is_some()) else {
+            return Ok(Vec::new());
+        };
+        let scene = Scene { fused: None, meshes: Vec::new(), lines: Vec::new(), ..scene.clone() };
+        let tile_pass = TilePass { tile_corner_px: px - size_px / 2.0, ..tile_pass };
+        let texels = Self::plain().numbers(gpu, &scene, (style, Output::Steps), tile_pass).await?;
+        let origin = scene.eye.patient_from_px(px, 0.0, size_px);
+        let step = |texel: Vec4| RayStep {
+            point: origin + (point - origin).normalize() * f64::from(texel.x),
+            value: texel.y,
+            opacity: texel.z,
+            color: Color::hex(texel.w.to_bits()),
+        };
+        Ok(texels.into_iter().take_while(|texel| texel.x >= 0.0).map(step).collect())
+    }
+
     async fn numbers(
         &mut self,
         gpu: &Gpu,
@@ -162,24 +194,24 @@ impl Offscreen {
         tile_pass: TilePass,
     ) -> Result<Vec<Vec4>, GpuError> {
         let target = gpu.target(tile_pass.tile_px.as_uvec2().into(), BITS_FORMAT);
-        gpu.checked(|| self.draw_in_bands(gpu, scene, wanted, tile_pass, RenderTarget::whole(&target.view))).await?;
+        let bands = self.bands(scene, wanted.0, tile_pass.tile_px.as_uvec2());
+        let draw = |band| {
+            self.caster.draw(
+                gpu,
+                scene,
+                wanted,
+                tile_pass,
+                RenderTarget { scissor: Some(band), ..RenderTarget::whole(&target.view) },
+            )
+        };
+        gpu.checked(|| bands.for_each(draw)).await?;
         Ok(bytemuck::pod_collect_to_vec(&target.read(gpu).await?))
     }
 
-    fn draw_in_bands(
-        &mut self,
-        gpu: &Gpu,
-        scene: &Scene,
-        (style, output): (Style, Output),
-        tile_pass: TilePass,
-        render_target: RenderTarget,
-    ) {
-        let [width, height] = tile_pass.tile_px.as_uvec2().into();
-        let fetches = scene.fetches_per_ray(style) * self.caster.method.cost();
-        let band = (SUBMISSION_FETCHES / (tile_pass.tile_px.x * fetches)).max(1.0) as u32;
-        for top in (0..height).step_by(band as usize) {
-            let scissor = Some([0, top, width, band.min(height - top)]);
-            self.caster.draw(gpu, scene, (style, output), tile_pass, RenderTarget { scissor, ..render_target });
-        }
+    /// The scissors of a tile's submissions.
+    fn bands(&self, scene: &Scene, style: Style, size: UVec2) -> impl Iterator<Item = [u32; 4]> + use<> {
+        let fetches = scene.fetches_per_ray(style) * if self.caster.is_plain { PLAIN_COST } else { 1.0 };
+        let rows = (SUBMISSION_FETCHES / (f64::from(size.x) * fetches)).max(1.0) as u32;
+        (0..size.y).step_by(rows as usize).map(move |top| [0, top, size.x, rows.min(size.y - top)])
     }
 }

@@ -229,7 +229,7 @@ impl<K, V> Default for Cached<K, V> {
 }
 
 impl<K: PartialEq, V> Cached<K, V> {
-    pub fn get(&mut self, key: K, make: impl FnOnce(&K) -> V) -> &V {
+    pub fn get(&mut self, key: K, make: impl FnOnce(&K) -> V) -> &mut V {
         // The old value goes first, so that two large ones never take memory together.
         self.0.take_if(|(known, _)| *known != key);
         let (_, value) = self.0.get_or_insert_with(|| {

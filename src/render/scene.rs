@@ -5,10 +5,16 @@ use tomolens_core::geometry::Bounds;
 use tomolens_core::mask::Mask;
 use tomolens_core::shared::Shared;
 use tomolens_core::transfer::{Color, ColorMap, Ramp, Transfer};
-use tomolens_core::view::{Classification, Eye, Fusion, Lighting, MeshStyle, Quality, Rendering, Role, Sampling};
+use tomolens_core::view::{
+    Classification, Eye, Fusion, Lens, Lighting, MeshStyle, Quality, Rendering, Role, Sampling, Technique,
+};
 use tomolens_core::volume::Window;
 
-use super::{GpuMesh, VolumeTexture};
+use super::camera::Aperture;
+use super::{Environment, GpuMesh, VolumeTexture};
+
+/// Few paths last so long, and each bounce that a pixel may take shortens the bands in which it is drawn.
+const USUAL_BOUNCES: u32 = 12;
 
 #[derive(Clone, PartialEq)]
 pub struct Scene {
@@ -21,6 +27,12 @@ pub struct Scene {
     pub fused: Option<Fused>,
     pub meshes: Vec<MeshLayer>,
     pub lines: Vec<Line>,
+    /// For cinematic light, in place of the rendering's surroundings.
+    pub environment: Option<Environment>,
+    /// How often the path tracer lets light scatter.
+    pub bounces: u32,
+    /// What is sharp where the lens has an aperture.
+    pub focus: Option<DVec3>,
 }
 
 /// A volume to cast rays through.
@@ -71,8 +83,8 @@ pub struct MeshLayer {
     pub style: MeshStyle,
     /// Colours the vertices by these values instead of `color`.
     pub scalars: Option<Scalars>,
-    /// The scalars then lead from `color` to this, in place of their map.
-    pub highlight: Option<Color>,
+    /// The scalars then lead from the first of these through `color` to the second, in place of their map.
+    pub highlight: Option<[Color; 2]>,
     /// Draws only this many triangles, from the first on.
     pub triangle_limit: Option<u64>,
     /// Whether the crop box cuts it.
@@ -158,7 +170,19 @@ impl Layer {
 impl Scene {
     /// An empty scene.
     pub fn new(eye: Eye, bounds: Bounds, rendering: Rendering) -> Self {
-        Self { eye, bounds, rendering, layer: None, fused: None, meshes: Vec::new(), lines: Vec::new() }
+        let (meshes, lines, bounces) = (Vec::new(), Vec::new(), USUAL_BOUNCES);
+        Self {
+            eye,
+            bounds,
+            rendering,
+            layer: None,
+            fused: None,
+            meshes,
+            lines,
+            environment: None,
+            bounces,
+            focus: None,
+        }
     }
 
     /// One volume, with nothing else.
@@ -186,13 +210,50 @@ impl Scene {
         // Neither needle-shaped voxels nor a far larger second volume may make a ray endless.
         let diagonals = volumes.iter().map(|(layer, _)| Bounds::around(&layer.texture.plan.lattice).diagonal_mm());
         let voxel_mm = finest_mm.max(diagonals.fold(self.bounds.diagonal_mm(), f64::max) as f32 / 4096.0);
-        Style {
-            step_mm: quality.step_voxels * voxel_mm,
-            lighting: quality.lighting,
-            flat_cuts: true,
-            skipping: true,
-            long_steps: true,
+        let (step_mm, lighting) = (quality.step_voxels * voxel_mm, quality.lighting);
+        let style = Style { step_mm, lighting, flat_cuts: true, skipping: true, long_steps: true };
+        // So many jittered passes sample each voxel often enough with longer steps.
+        Style { step_mm: step_mm * if self.is_traced(style) { 2.0 } else { 1.0 }, ..style }
+    }
+
+    /// The rendering's, where it can draw this scene.
+    pub fn technique(&self) -> Technique {
+        if self.rendering.has_techniques() && self.volumes().len() == 1 {
+            self.rendering.technique
+        } else {
+            Technique::RayCasting
         }
+    }
+
+    /// Whether the path tracer draws it.
+    pub fn is_traced(&self, style: Style) -> bool {
+        style.lighting == Lighting::Cinematic && self.rendering.is_lit() && self.technique() == Technique::RayCasting
+    }
+
+    /// How many passes make the picture at rest, and after how long fewer will do. `usual` is for direct light.
+    pub fn resting_passes(&self, usual: u32) -> (u32, f64) {
+        let quality = self.rendering.resting;
+        match self.is_traced(self.style(quality)) {
+            true => (self.rendering.photography.samples, f64::MAX),
+            false => Quality { lighting: Lighting::Direct, ..quality }.passes(usual),
+        }
+    }
+
+    /// The same for a picture that is saved, which must not depend on the GPU's speed.
+    pub fn saved_passes(&self) -> u32 {
+        self.resting_passes(4).0
+    }
+
+    pub(super) fn environment(&self) -> Environment {
+        self.environment.clone().unwrap_or(Environment::Generated(self.rendering.photography.surroundings))
+    }
+
+    /// A parallel projection has no lens, and in flight the camera is at the focus.
+    pub(super) fn aperture(&self, style: Style) -> Option<Aperture> {
+        let focus_mm = self.eye.depth_of(self.focus?);
+        let radius_mm = focus_mm * f64::from(self.rendering.photography.aperture);
+        let has_lens = self.is_traced(style) && matches!(self.eye.lens, Lens::Perspective { .. });
+        (has_lens && focus_mm > 1.0 && radius_mm > 0.0).then_some(Aperture { radius_mm, focus_mm })
     }
 
     /// The texture fetches of a ray that skips nothing, without those for lighting: a measure of the scene's cost.
@@ -208,8 +269,12 @@ impl Scene {
             let own_masks = if layer.masks.iter().all(|it| it.mask.is_coarse()) { 0.0 } else { 2.0 };
             per_value + classifying + gradient + own_masks
         };
-        // A shadow ray and an occlusion ray follow the one from the eye.
-        let rays = if style.lighting == Lighting::Cinematic { 3.0 } else { 1.0 };
+        let rays = match self.technique() {
+            // Two rays for each bounce, which are the shorter the more there are.
+            _ if self.is_traced(style) => 1.0 + 2.0 * f64::from(self.bounces).sqrt(),
+            Technique::Splatting => 9.0,
+            _ => 1.0,
+        };
         let samples = self.bounds.diagonal_mm() / f64::from(style.step_mm);
         (rays * samples * self.volumes().iter().map(per_sample).sum::<f64>()).max(samples).max(1.0)
     }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 use tomolens_core::shared::Shared;
 use tomolens_core::transfer::Color;
+use tomolens_core::view::Panorama;
 use tomolens_core::volume::phantom;
 use tomolens_formats::import;
 use tomolens_formats::import::{
@@ -18,6 +19,7 @@ pub(crate) const KINDS: &[WorkKind] = &[
     kind::<WithFiles<Scan>>(),
     kind::<WithFiles<Decode>>(),
     kind::<WithFiles<ReadTags>>(),
+    kind::<WithFiles<ReadPanorama>>(),
     kind::<WithFiles<ReadSegments>>(),
     kind::<WithFiles<ReadMesh>>(),
     kind::<DrawDemo>(),
@@ -157,6 +159,17 @@ impl Work for WithFiles<ReadTags> {
 
     fn run(self, _: &mut WorkerCache, _: &dyn Host) -> Result<Vec<TagRow>, WorkError> {
         import::read_tags(&**self.file()?).map_err(WorkError::unreadable)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct ReadPanorama;
+
+impl Work for WithFiles<ReadPanorama> {
+    type Output = Panorama;
+
+    fn run(self, _: &mut WorkerCache, _: &dyn Host) -> Result<Panorama, WorkError> {
+        tomolens_formats::panorama::read(import::Cursor::streaming(&**self.file()?, 0)).map_err(WorkError::unreadable)
     }
 }
 

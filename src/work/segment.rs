@@ -5,9 +5,10 @@ use std::rc::{Rc, Weak};
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 use tomolens_analysis::segment::{
-    AnatomyCache, Clicks, CouchSearch, Operation, Scan, Search, Structure, split_at_necks,
+    AnatomyCache, Clicks, CouchSearch, Dissected, Operation, Scan, Search, Structure, dissect, split_at_necks,
 };
 use tomolens_core::mask::Mask;
+use tomolens_core::view::Dissection;
 use tomolens_core::volume::{Grid, Volume};
 
 use crate::protocol::{WorkKind, kind};
@@ -16,6 +17,7 @@ use crate::{Host, WithSlices, Work, WorkError, WorkerCache};
 pub(crate) const KINDS: &[WorkKind] = &[
     kind::<Find>(),
     kind::<FindAnatomy>(),
+    kind::<Dissect>(),
     kind::<Split>(),
     kind::<BeginCouch>(),
     kind::<WithSlices<AddCouchSlices>>(),
@@ -35,6 +37,14 @@ pub struct Find {
 pub struct FindAnatomy {
     pub structure: Structure,
     pub clicks: Clicks,
+    pub phase: usize,
+    pub couch: Option<Mask>,
+}
+
+/// In the volume that comes with it.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Dissect {
+    pub dissection: Dissection,
     pub phase: usize,
     pub couch: Option<Mask>,
 }
@@ -88,6 +98,16 @@ impl Work for FindAnatomy {
         }
         let scan = Scan { phase: volume.nearest_phase(self.phase), couch: self.couch.as_ref() };
         kept.0.find(scan, self.structure, &self.clicks, &mut host.progress()).map_err(WorkError::no_result)
+    }
+}
+
+impl Work for Dissect {
+    type Output = Dissected;
+
+    fn run(self, cache: &mut WorkerCache, host: &dyn Host) -> Result<Dissected, WorkError> {
+        let volume = cache.volume(0)?;
+        let scan = Scan { phase: volume.nearest_phase(self.phase), couch: self.couch.as_ref() };
+        dissect(scan, self.dissection, &mut host.progress()).map_err(WorkError::no_result)
     }
 }
 

@@ -61,7 +61,7 @@ fn each_tunnel_has_a_ring_and_nothing_else_is_marked() {
     let (sieve, axis) = (plate(4.0, &holes), DVec3::new(0.28, 0.0, 0.96));
     for mesh in [sieve.decimated(Decimation::Share(0.2), &mut |_| ()), sieve] {
         let marks = Printability::of(&mesh, 0.1).1;
-        let marked = mesh.vertices.iter().zip(marks).filter(|(_, mark)| *mark == 1.0);
+        let marked = mesh.vertices.iter().zip(marks).filter(|(_, mark)| *mark == -1.0);
         let mut quarters = [[false; 4]; 3];
         for point in marked.map(|(vertex, _)| vertex.position_mm.as_dvec3()) {
             let offsets = holes.map(|hole| (point - hole).reject_from(axis));

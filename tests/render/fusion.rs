@@ -4,7 +4,7 @@ use glam::{DAffine3, DVec3};
 use pollster::block_on;
 use tomolens::gpu::{Fused, Gpu, Layer, MaskLayer, Offscreen, Scene, Style};
 use tomolens::transfer::{Color, Transfer};
-use tomolens::view::{Fusion, Lighting, Mode, Role};
+use tomolens::view::{Fusion, Light, Lighting, Mode, Role, Surroundings};
 use tomolens::volume::Volume;
 
 use crate::support::*;
@@ -93,7 +93,9 @@ fn skipping_changes_no_fused_picture() {
 fn one_volume_casts_its_shadow_on_the_other() {
     let (gpu, [first, second]) = (gpu(), balls());
     let mut scene = fused(&gpu, [&first, &second], [0.9, 0.9]);
-    scene.rendering.light.right_degrees = -40.0;
+    // The spot, lowered to shine level from the left.
+    scene.rendering.light = Light { right_degrees: -17.0, up_degrees: -16.0 };
+    scene.rendering.photography.surroundings = Surroundings::Spot;
     let style = Style { lighting: Lighting::Cinematic, ..LIT };
     let shaded = render(&gpu, &scene, style).rgb(39, 32)[1];
     scene.layer.as_mut().unwrap().transfer = Transfer::default();

@@ -2,6 +2,7 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod bricks;
+mod cinematic;
 mod couch;
 mod devices;
 mod effort;
@@ -23,6 +24,7 @@ mod slice_layers;
 mod slices;
 mod support;
 mod surfaces;
+mod teaching;
 mod transfer;
 #[path = "../support/volumes.rs"]
 mod volumes;

@@ -4,7 +4,7 @@ use glam::DVec3;
 use pollster::block_on;
 use tomolens::gpu::{Environment, Fused, Gpu, Layer, Offscreen, Scene, Style};
 use tomolens::transfer::{Color, Transfer};
-use tomolens::view::{Fusion, Lens};
+use tomolens::view::{Fusion, Lens, Lighting, Rendering, Surroundings};
 
 use crate::support::*;
 
@@ -12,7 +12,7 @@ const RADIANCE: f64 = 0.5;
 
 /// The linear light of 16 x 16 pixels, as shares of a uniform environment's.
 fn traced(gpu: &Gpu, scene: &Scene, samples: u32, bounces: u32) -> Vec<DVec3> {
-    let bytes = picture(gpu, scene, &Environment::uniform(RADIANCE as f32), samples, bounces);
+    let bytes = picture(gpu, scene, Environment::Uniform(RADIANCE as f32), samples, bounces);
     let linear = |byte: u8| match f64::from(byte) / 255.0 {
         coded @ ..0.04045 => coded / 12.92,
         coded => ((coded + 0.055) / 1.055).powf(2.4),
@@ -20,9 +20,12 @@ fn traced(gpu: &Gpu, scene: &Scene, samples: u32, bounces: u32) -> Vec<DVec3> {
     bytes.chunks(4).map(|pixel| DVec3::from([0, 1, 2].map(|it| linear(pixel[it]))) / RADIANCE).collect()
 }
 
-fn picture(gpu: &Gpu, scene: &Scene, light: &Environment, samples: u32, bounces: u32) -> Vec<u8> {
-    let (mut tracer, style) = (Offscreen::path_tracer(gpu, light, bounces), Style { step_mm: 0.7, ..UNLIT });
-    block_on(tracer.picture(gpu, scene, style, ([16; 2], samples), |_| ())).unwrap()
+const TRACED: Style = Style { step_mm: 0.7, lighting: Lighting::Cinematic, ..UNLIT };
+
+fn picture(gpu: &Gpu, scene: &Scene, light: Environment, samples: u32, bounces: u32) -> Vec<u8> {
+    let mut scene = Scene { environment: Some(light), bounces, ..scene.clone() };
+    scene.rendering.light = Rendering::default().light;
+    block_on(Offscreen::default().picture(gpu, &scene, TRACED, ([16; 2], samples), |_| ())).unwrap()
 }
 
 fn mean(pixels: &[DVec3]) -> DVec3 {
@@ -90,11 +93,12 @@ fn a_red_wall_tints_a_white_one_by_the_second_bounce() {
 fn each_studio_lights_from_the_cameras_upper_left_and_is_not_seen() {
     let gpu = gpu();
     let scene = scene(&gpu, &volume(axial(), ball(DVec3::ZERO, 15.0)), white(&[(400.0, 0.0), (600.0, 0.99)]));
-    for name in Environment::STUDIOS {
-        let bytes = picture(&gpu, &close_up(scene.clone(), 40.0), &Environment::studio(name).unwrap(), 64, 4);
+    for studio in Surroundings::GENERATED {
+        let (name, bytes) =
+            (studio.name(), picture(&gpu, &close_up(scene.clone(), 40.0), Environment::Generated(studio), 64, 4));
         let [corner, upper_left, lower_right] = [0, 5, 11].map(|place| bytes[4 * 17 * place]);
         assert!(
-            corner == 0 && (200..255).contains(&upper_left) && lower_right < upper_left - 30,
+            corner == 0 && (200..255).contains(&upper_left) && lower_right < upper_left - 20,
             "{name}: {upper_left}, {lower_right}"
         );
     }

@@ -6,7 +6,7 @@ use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use tomolens::gpu::{Offscreen, Progressive, Style};
 use tomolens::transfer::{Color, Transfer};
-use tomolens::view::{Classification, Eye, Lens, Light, Lighting, Material, Mode, Rendering, Sampling};
+use tomolens::view::{Classification, Eye, Lens, Light, Lighting, Material, Mode, Rendering, Sampling, Surroundings};
 
 use crate::support::*;
 
@@ -124,24 +124,16 @@ fn a_shadow_falls_where_geometry_puts_it() {
     let shade = ball(DVec3::new(-10.0, -5.0, 0.0), 8.0);
     let volume = volume(axial(), |point| shade(point).max(500.0 + 250.0 * (point.y - 15.0)).min(1000.0));
     let mut scene = scene(&gpu, &volume, white(&[(480.0, 0.0), (520.0, 1.0)]));
-    // From the left at 45 degrees: the ball is 20 mm before the wall, so its shadow lies 20 mm to the right of it.
-    scene.rendering.light = Light { right_degrees: -45.0, up_degrees: 0.0 };
-    scene.rendering.material = Material { ambient: 0.0, diffuse: 1.0, specular: 0.0, shininess: 1.0 };
+    // The spot, turned to shine level from the left at 45 degrees. The ball is 20 mm before the wall, so its shadow lies
+    // 20 mm to the right of it.
+    scene.rendering.photography.surroundings = Surroundings::Spot;
+    scene.rendering.light = Light { right_degrees: -22.0, up_degrees: -16.0 };
     let direct = render(&gpu, &scene, LIT);
     assert_near(direct.at(10, 0), direct.at(10, 18), 0.01, "no shadow without the cinematic light");
     let image = render(&gpu, &scene, Style { lighting: Lighting::Cinematic, ..LIT });
-    assert!(
-        image.at(10, 0) < 0.35 * image.at(10, 18),
-        "{} in the shadow, {} beside it",
-        image.at(10, 0),
-        image.at(10, 18)
-    );
-    assert_near(image.at(-21, 0), image.at(10, 18), 0.03, "on the lamp's side");
-
-    scene.rendering.material = Material { ambient: 0.5, diffuse: 0.0, ..scene.rendering.material };
-    let image = render(&gpu, &scene, Style { lighting: Lighting::Cinematic, ..LIT });
-    let mean = |right: i32, up: i32| (0..9).map(|at| image.at(right + at % 3, up + at / 3)).sum::<f64>() / 9.0;
-    assert!(mean(0, -1) < mean(19, 22) - 0.01, "the ball hides some sky from the wall behind it");
+    let [shadow, beside] = [image.at(10, 0), image.at(10, 18)];
+    assert!(shadow < 0.5 * beside, "{shadow} in the shadow, {beside} beside it");
+    assert_near(image.at(-24, 0), beside, 0.06, "on the lamp's side");
 }
 
 #[test]

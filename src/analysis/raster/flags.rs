@@ -4,7 +4,7 @@ use tomolens_core::mask::{Bits, Mask, Region};
 use tomolens_core::volume::{Grid, Lattice};
 
 use super::Raster;
-use crate::segment::{Reach, grown, islands, shrunk, without_holes};
+use crate::segment::{Island, Reach, grown, islands, shrunk, without_holes};
 
 impl Raster<bool> {
     pub fn of_mask(mask: &Mask, lattice: Lattice) -> Self {
@@ -69,6 +69,20 @@ impl Raster<bool> {
                 mask.size(),
                 parts.iter().take_while(|it| it.volume_ml >= least_share * parts[0].volume_ml),
             )
+        })
+    }
+
+    /// The connected parts whose box has a side of at least this length.
+    pub fn long_parts(&self, least_mm: f64) -> Self {
+        self.as_mask(|mask, grid| {
+            let is_long = |part: &&Island| {
+                let bounds = Mask::of_islands(mask.size(), [*part]).bounds();
+                bounds.is_some_and(|it| {
+                    it.size().iter().any(|&count| count as f64 * f64::from(self.cell_mm()) >= least_mm)
+                })
+            };
+            let parts = islands(mask, grid, Reach::Volume);
+            Mask::of_islands(mask.size(), parts.iter().take_while(|it| it.volume_ml >= 1.0).filter(is_long))
         })
     }
 

@@ -22,7 +22,9 @@ mod shapes;
 mod surface_field;
 mod threshold;
 
-pub use anatomy::{AnatomyCache, AnatomyError, Clicks, MOST_CLICKS, Scan, Structure, split_at_necks};
+pub use anatomy::{
+    AnatomyCache, AnatomyError, Clicks, Dissected, MOST_CLICKS, Scan, Structure, dissect, split_at_necks,
+};
 pub use bone::{bone_at, is_bone};
 pub use border_level::BorderLevel;
 pub use cells::Cells;

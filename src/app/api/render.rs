@@ -3,8 +3,10 @@
 use glam::DVec3;
 use serde::Deserialize;
 use tomolens_core::transfer::{Color, Transfer};
-use tomolens_core::view::{Classification, Eye, Fusion, Lens, Light, Lighting, Material, Mode, Rendering, Role};
-use tomolens_render::{Environment, Fused, Gpu, Layer, MaskLayer, Offscreen, Scene, Style};
+use tomolens_core::view::{
+    Classification, Eye, Fusion, Lens, Light, Lighting, Material, Mode, Photography, Rendering, Role, Surroundings,
+};
+use tomolens_render::{Environment, Fused, Layer, MaskLayer, Offscreen, Scene, Style};
 
 use super::{Reply, phase_of, require, series_of};
 use crate::platform::Image;
@@ -15,7 +17,6 @@ const MOST_SAMPLES: f64 = 100_000.0;
 /// Rays are cast in single precision. Much further out, a step would no longer move one, and it would never end.
 const FURTHEST_MM: f64 = 1e7;
 const LONGEST_SIDE_PX: u32 = 8192;
-const MOST_PATHS: u32 = 16_384;
 const USUAL_BOUNCES: u32 = 128;
 const MOST_BOUNCES: u32 = 1024;
 /// Half floats hold the light of a path.
@@ -43,6 +44,7 @@ struct PathTracingRequest {
     samples: u32,
     bounces: Option<u32>,
     light: LightRequest,
+    denoise: Option<bool>,
 }
 
 #[derive(Deserialize)]
@@ -112,30 +114,38 @@ impl RenderRequest {
             light: Light::default(),
             ..Rendering::default()
         };
+        if let Some(request) = &self.path_tracing {
+            let Rendering { light, photography, .. } = Rendering::default();
+            let photography = Photography { is_denoised: request.denoise != Some(false), ..photography };
+            return Ok((Rendering { light, photography, ..rendering }, Lighting::Cinematic));
+        }
         Ok((rendering, if self.shading.is_some() { Lighting::Direct } else { Lighting::Off }))
     }
 
-    /// What draws it in place of the fast ray caster, if anything does, and in how many passes.
-    fn own_renderer(&self, gpu: &Gpu) -> Result<(Option<Offscreen>, u32)> {
-        let Some(PathTracingRequest { samples, bounces, light }) = &self.path_tracing else {
-            return Ok(((self.exact == Some(true)).then(Offscreen::plain), 1));
-        };
-        let bounces = bounces.unwrap_or(USUAL_BOUNCES);
+    /// The light of a path-traced picture, its bounces and its samples.
+    fn transport(&self) -> Result<Option<(Environment, u32, u32)>> {
+        let Some(PathTracingRequest { samples, bounces, light, .. }) = &self.path_tracing else { return Ok(None) };
+        let (bounces, most_paths) = (bounces.unwrap_or(USUAL_BOUNCES), Photography::MOST_SAMPLES);
         require(self.mode == Mode::Composite, "pathTracing needs the mode 'composite'")?;
-        require(self.fusion()? == Fusion::Interleaved, "pathTracing needs the fusion 'interleaved'")?;
-        require((1..=MOST_PATHS).contains(samples), &format!("samples must be from 1 to {MOST_PATHS}"))?;
+        require((1..=most_paths).contains(samples), &format!("samples must be from 1 to {most_paths}"))?;
         require(bounces <= MOST_BOUNCES, &format!("bounces must be at most {MOST_BOUNCES}"))?;
+        let names = Surroundings::GENERATED.map(|it| it.name().to_lowercase());
         let environment = match *light {
-            LightRequest::Studio(ref name) => Environment::studio(name),
+            LightRequest::Studio(ref name) => names
+                .iter()
+                .position(|it| it == name)
+                .map(|place| Environment::Generated(Surroundings::GENERATED[place])),
             LightRequest::Uniform { uniform } => {
-                (0.0..=MOST_RADIANCE).contains(&uniform).then(|| Environment::uniform(uniform))
+                (0.0..=MOST_RADIANCE).contains(&uniform).then_some(Environment::Uniform(uniform))
             }
         };
         let environment = environment.ok_or_else(|| {
-            let studios = Environment::STUDIOS.join(", ");
-            Error::InvalidRequest(format!("light must be one of {studios}, or uniform from 0 to {MOST_RADIANCE}"))
+            Error::InvalidRequest(format!(
+                "light must be one of {}, or uniform from 0 to {MOST_RADIANCE}",
+                names.join(", ")
+            ))
         })?;
-        Ok((Some(Offscreen::path_tracer(gpu, &environment, bounces)), *samples))
+        Ok(Some((environment, bounces, *samples)))
     }
 
     fn fusion(&self) -> Result<Fusion> {
@@ -195,18 +205,21 @@ pub async fn render(app: &'static App, request: RenderRequest) -> Result<Reply> 
 
 async fn pixels(app: &'static App, request: &RenderRequest) -> Result<Vec<u8>> {
     let ((rendering, lighting), eye, fusion) = (request.rendering()?, request.eye()?, request.fusion()?);
+    let (transport, mut passes) = (request.transport()?, 1);
     let mut scene = Scene::of_layer(layer(app, &request.layers[0], request.step_mm).await?, eye, rendering);
     if let Some(second) = request.layers.get(1) {
         scene.fused = Some(Fused { layer: layer(app, second, request.step_mm).await?, rendering, fusion });
     }
     let style = Style { step_mm: request.step_mm, lighting, flat_cuts: false, skipping: true, long_steps: true };
     let (device, size) = (app.graphics.device(), [request.width, request.height]);
-    let (own, passes) = request.own_renderer(&device.gpu)?;
+    if let Some((environment, bounces, samples)) = transport {
+        (scene.environment, scene.bounces, passes) = (Some(environment), bounces, samples);
+    }
     let draw =
         async |offscreen: &mut Offscreen| offscreen.picture(&device.gpu, &scene, style, (size, passes), |_| ()).await;
-    let pixels = match own {
-        Some(mut own) => draw(&mut own).await,
-        None => draw(&mut *device.offscreen.lock().await).await,
+    let pixels = match request.exact {
+        Some(true) => draw(&mut Offscreen::plain()).await,
+        _ => draw(&mut *device.offscreen.lock().await).await,
     };
     for layer in &request.layers {
         // The volume may have been closed meanwhile.

@@ -4,7 +4,7 @@ use tomolens_formats::export::series::Format;
 
 use super::{Action, action, action_on, focused, toggle};
 use crate::App;
-use crate::features::Destination;
+use crate::features::{Destination, Motion};
 use crate::interface::DialogKind;
 use crate::library::ListedSeries;
 use crate::platform::Chooser;
@@ -95,9 +95,12 @@ fn saving() -> Vec<Action> {
         dialog("save-3d-picture", "Save a 3D picture", DialogKind::Picture)
             .when(has_3d)
             .also("png export screenshot image"),
-        dialog("save-turntable", "Save a turntable video", DialogKind::Turntable)
+        dialog("save-turntable", "Save a turntable video", DialogKind::Video(Motion::Turntable))
             .when(has_3d)
             .also("mp4 webm movie animation export"),
+        dialog("save-flight", "Save a video that flies between the bookmarks", DialogKind::Video(Motion::Flight))
+            .when(|app| app.videos.bookmarks().len() > 1)
+            .also("mp4 webm movie animation export tour"),
         capture("add-view-to-report", "Add the view to the report", Destination::Report).also("figure key image"),
         action_on(redrawable, "redraw-report-pictures", "Draw the report's pictures anew", |app, ids| {
             app.pictures.redraw_figures(ids)

@@ -1,9 +1,9 @@
 //! How a series looks: windows, colours, presets and the 3D view's switches.
 
 use tomolens_core::transfer::{ColorMap, Coloring};
-use tomolens_core::view::{Lighting, Rendering, Slab, SlabMode};
+use tomolens_core::view::{Lighting, Photography, Rendering, Slab, SlabMode};
 use tomolens_document::workspace::{Edit, WINDOW_PRESETS};
-use tomolens_formats::preset::{StyledPreset, built_in};
+use tomolens_formats::preset::{StyledPreset, staged};
 
 use super::{Action, action, action_on, focused, focused_stack, id_of, toggle};
 use crate::App;
@@ -16,10 +16,7 @@ pub(super) fn actions() -> Vec<Action> {
     [
         windows(),
         colors(),
-        built_in()
-            .into_iter()
-            .map(|it| applying(Presets::command_id(&it.name, &[]), &it.name.clone(), it.into()))
-            .collect(),
+        staged().into_iter().map(|it| applying(Presets::command_id(&it.name, &[]), &it.name.clone(), it)).collect(),
         presets(),
         in_3d(),
     ]
@@ -140,6 +137,11 @@ fn presets() -> Vec<Action> {
         .also("json save"),
         for_slicer("vp", PresetFormat::SlicerText),
         for_slicer("vp.json", PresetFormat::SlicerJson),
+        action("more-presets", "Show the presets for other parts of the body, or not", |app| {
+            toggle(app.presets.shows_more)
+        })
+        .with_series()
+        .on_while(|app| app.presets.shows_more.get()),
         action("all-presets", "Show the presets for all scans, or for this one", |app| toggle(app.presets.shows_all))
             .with_series()
             .on_while(|app| app.presets.shows_all.get()),
@@ -154,6 +156,11 @@ fn in_3d() -> Vec<Action> {
     };
     let cropped = |app| focused(app).filter(|it| it.look.rendering.crop.is_some_and(|crop| crop != it.bounds()));
     let is_cinematic = |series: &OpenSeries| series.look.rendering.resting.lighting == Lighting::Cinematic;
+    let refinable = move |app: &'static App| {
+        let (_, series, _) = app.library.space_view()?;
+        (is_cinematic(&series) && series.look.rendering.photography.samples < Photography::MOST_SAMPLES)
+            .then_some(series)
+    };
     let couch = |app: &'static App| focused(app).and_then(|series| Some((series.id, app.couches.of(series.id)?)));
     vec![
         action_on(focused_stack, "crop", "Crop on or off", move |app, series| {
@@ -174,7 +181,13 @@ fn in_3d() -> Vec<Action> {
         })
         .when(|app| focused(app).is_some_and(|series| !series.look.rendering.mode.is_projection()))
         .on_while(move |app| focused(app).as_ref().is_some_and(is_cinematic))
-        .also("shadows ambient occlusion"),
+        .also("shadows ambient occlusion path tracing photographic"),
+        action_on(refinable, "refine-light", "Go on refining the cinematic light", move |app, series| {
+            change(app, series, &|it| {
+                it.photography.samples = (4 * it.photography.samples).min(Photography::MOST_SAMPLES)
+            });
+        })
+        .also("more samples noise"),
         action_on(couch, "remove-table", "Remove table on or off", |app, (series, couch)| {
             app.couches.keep(series, couch != Couch::Kept)
         })

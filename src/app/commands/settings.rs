@@ -48,6 +48,11 @@ const SETTINGS: &[(Tab, &str, &[&str])] = &[
             "Shading: distance depth",
             "Add MIP",
             "Colours from: projection",
+            "Lay bare: dissect peel anatomy",
+            "Lines: illustration silhouettes pen ink drawing",
+            "Surroundings: studio environment hdr panorama",
+            "Exposure: brightness",
+            "Depth of field: blur focus aperture",
         ],
     ),
     (
@@ -96,6 +101,11 @@ const SETTINGS: &[(Tab, &str, &[&str])] = &[
     ),
     (
         Tab::Volume,
+        "How the picture is made",
+        &["Technique: texture slices splatting ray casting teaching", "Sample: follow ray lesson"],
+    ),
+    (
+        Tab::Volume,
         "Advanced",
         &[
             "Opacity: density",
@@ -112,6 +122,8 @@ const SETTINGS: &[(Tab, &str, &[&str])] = &[
             "Shade above: gradients",
             "In motion: quality resolution step lighting",
             "At rest: quality resolution step lighting",
+            "Samples: cinematic paths",
+            "Denoise: cinematic",
         ],
     ),
     (

@@ -4,7 +4,7 @@ use derive_new::new;
 use futures::channel::oneshot;
 use glam::{DAffine3, DVec2, UVec2};
 use tomolens_core::mask::Region;
-use tomolens_core::view::{Rect, SliceFrame};
+use tomolens_core::view::{Illustration, Rect, SliceFrame};
 use tomolens_core::volume::Grid;
 use tomolens_document::workspace::ViewKind;
 use tomolens_formats::export::png;
@@ -209,6 +209,8 @@ impl Figures {
         {
             panel.margins_px = margins_px(scene.volume.grid(), &scene.frame);
         }
+        panel.is_on_white |=
+            matches!(&content, Content::Space(scene) if scene.rendering.illustration == Illustration::PenAndInk);
         let annotations = self.display.annotations(&panel);
         let mut image = match content {
             Content::Slice(scene) => {
@@ -228,7 +230,7 @@ impl Figures {
             Content::Space(_) if !self.graphics.is_sound() => return Err(Error::No3d),
             Content::Space(scene) => {
                 let (quality, mut offscreen) = (scene.rendering.resting, Offscreen::like_a_view());
-                let (style, wanted) = (scene.style(quality), (size, quality.saved_passes()));
+                let (style, wanted) = (scene.style(quality), (size, scene.saved_passes()));
                 let rgba = match is_cut_out && !is_projection {
                     true => offscreen.cutout(&gpu, &scene, style, wanted, progress).await?,
                     false => offscreen.picture(&gpu, &scene, style, wanted, progress).await?,

@@ -1,33 +1,27 @@
-//! Pictures and videos: of a view for the report, a file or the study, and of the 3D scene at any size.
-
-use std::f64::consts::TAU;
+//! Pictures: of a view for the report, a file or the study, and of the 3D scene at any size.
 
 use derive_new::new;
 use futures::lock::Mutex;
-use glam::{DQuat, DVec2, UVec2};
+use glam::{DVec2, UVec2};
 use tomolens_document::anonymous::Personal;
 
 use tomolens_core::shared::Shared;
-use tomolens_core::view::{Camera, Layout};
+use tomolens_core::view::Layout;
 use tomolens_document::workspace::report::{Change, Figure, FigureView};
 use tomolens_document::workspace::{Command, Edit, Gesture, Links, Look, ViewKind, WindowScope, Workspace};
-use tomolens_formats::export::{png, webm};
+use tomolens_formats::export::png;
 use tomolens_render::Offscreen;
-use tomolens_work::File;
-use tomolens_work::export::MuxMp4;
 
 use super::{FigureStyle, Figures, Saving};
 use crate::document::{Document, Redaction};
 use crate::graphics::{Graphics, Scenes};
 use crate::jobs::{Jobs, Messages, Progress, Remedy};
 use crate::library::{Library, OpenSeries, joined};
-use crate::platform::{Display, EncodedVideo, Image, VideoEncoder, VideoFormat};
+use crate::platform::Image;
 use crate::reactive::*;
 use crate::views::{Viewport, Views};
-use crate::workers::ComputeWorkers;
 use crate::{Error, Result};
 
-const FRAMES_PER_SECOND: u32 = 30;
 const TAKING: &str = "Taking the picture";
 const FAILURE: &str = "The picture could not be taken";
 const NO_3D_VIEW: Error = Error::Unavailable("there is no 3D view");
@@ -41,14 +35,12 @@ pub enum Destination {
 
 #[derive(new)]
 pub struct Pictures {
-    display: &'static dyn Display,
     document: &'static Document,
     library: &'static Library,
     graphics: &'static Graphics,
     scenes: &'static Scenes,
     figures: &'static Figures,
     views: &'static Views,
-    compute: &'static ComputeWorkers,
     jobs: &'static Jobs,
     messages: &'static Messages,
     saving: &'static Saving,
@@ -208,67 +200,12 @@ impl Pictures {
                 let scene = self.scenes.finished_space(&series, &camera, UVec2::from(size).as_dvec2()).await?;
                 let (gpu, quality) = (self.graphics.gpu(), scene.rendering.resting);
                 let mut offscreen = if is_exact { Offscreen::plain() } else { Offscreen::like_a_view() };
-                let (style, passes) = (scene.style(quality), quality.saved_passes());
+                let (style, passes) = (scene.style(quality), scene.saved_passes());
                 Ok(offscreen.picture(&gpu, &scene, style, (size, passes), |share| progress.reach(share)).await?)
             };
             let rgba = self.graphics.draw_3d(draw).await?;
             self.save_png(&Image { size, rgba }, &self.library.file_name(series.id, "3D", "png")).await
         });
-    }
-
-    pub fn save_turntable(&'static self, size: [u32; 2], seconds: f64, format: VideoFormat) {
-        self.jobs.start("Drawing the video", "The video could not be saved", async move |progress| {
-            let (_, series, camera) = self.library.space_view().ok_or(NO_3D_VIEW)?;
-            let draw = async || {
-                let mut encoder = self.display.encoder(format, size, FRAMES_PER_SECOND).await?;
-                self.draw_turn((&series, camera), size, seconds, &mut *encoder, progress).await?;
-                Ok(encoder.finish().await?)
-            };
-            let file = self.mux(self.graphics.draw_3d(draw).await?, size, format).await?;
-            self.saving.hand_over(&file, &self.library.file_name(series.id, "turntable", format.extension()))
-        });
-    }
-
-    /// One turn about the patient's long axis.
-    async fn draw_turn(
-        &self,
-        (series, camera): (&OpenSeries, Camera),
-        size: [u32; 2],
-        seconds: f64,
-        encoder: &mut dyn VideoEncoder,
-        progress: &Progress,
-    ) -> Result<()> {
-        let size_px = UVec2::from(size).as_dvec2();
-        let mut scene = self.scenes.finished_space(series, &camera, size_px).await?;
-        let (gpu, quality, mut offscreen) = (self.graphics.gpu(), scene.rendering.resting, Offscreen::like_a_view());
-        // Motion hides the noise that further passes would remove.
-        let (passes, frames) = (quality.saved_passes().div_ceil(4), (seconds * f64::from(FRAMES_PER_SECOND)).round());
-        for share in (0..frames as u32).map(|frame| f64::from(frame) / frames) {
-            let patient_from_view = DQuat::from_rotation_z(TAU * share) * camera.patient_from_view;
-            scene.eye = series.eye(&Camera { patient_from_view, ..camera }, size_px);
-            let rgba = offscreen.picture(&gpu, &scene, scene.style(quality), (size, passes), |_| progress.reach(share));
-            encoder.add(&rgba.await?).await?;
-        }
-        Ok(())
-    }
-
-    async fn mux(
-        &self,
-        EncodedVideo { frames, configuration }: EncodedVideo,
-        size: [u32; 2],
-        format: VideoFormat,
-    ) -> Result<File> {
-        match format {
-            VideoFormat::WebM => {
-                let bytes = webm::mux(size[0], size[1], webm::Codec::Vp8, FRAMES_PER_SECOND, &frames);
-                Ok(self.saving.file_of([bytes], "video/webm").await)
-            }
-            VideoFormat::Mp4 => {
-                let size = size.map(|side| side as u16);
-                let work = MuxMp4 { size, configuration, frames_per_second: FRAMES_PER_SECOND, frames };
-                Ok(self.compute.spawn_worker().await?.run(work, None).await?.file()?.clone())
-            }
-        }
     }
 }
 

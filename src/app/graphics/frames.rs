@@ -9,6 +9,8 @@ pub struct Frames {
     /// True until every view shows its finished picture.
     pub is_drawing: RwSignal<bool>,
     pub times: RwSignal<FrameTimes>,
+    /// For each view that is path traced: how many samples each pixel has, and how many it is to get.
+    pub samples: RwSignal<Vec<Option<[u32; 2]>>>,
     /// How many pictures of slices have been drawn.
     pub slice_count: Local<Cell<u64>>,
     pub(super) changed: Trigger,

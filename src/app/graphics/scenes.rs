@@ -4,11 +4,13 @@ use derive_new::new;
 use glam::{DVec2, DVec3};
 use tomolens_core::shared::Shared;
 use tomolens_core::transfer::Transfer;
-use tomolens_core::view::{Camera, Lighting, Quality, SliceFrame};
-use tomolens_render::{Fused, Layer, MeshLayer, MeshOutline, Offscreen, Overlay, Scene, SliceScene, VolumeTexture};
+use tomolens_core::view::{Camera, Lighting, Quality, SliceFrame, Surroundings};
+use tomolens_render::{
+    Environment, Fused, Layer, MeshLayer, MeshOutline, Offscreen, Overlay, Scene, SliceScene, VolumeTexture,
+};
 
 use super::{Frames, Graphics, Health};
-use crate::features::Features;
+use crate::features::{Feature, Features};
 use crate::library::{Library, OpenSeries};
 use crate::platform::Clock;
 use crate::reactive::*;
@@ -99,7 +101,11 @@ impl Scenes {
             // Only the slice planes remain.
             (layer.transfer, rendering.mode, rendering.mip_share) = (Transfer::default(), Default::default(), 0.0);
         }
-        let mut scene = Scene { layer, ..Scene::new(series.eye(camera, size_px), series.bounds(), rendering) };
+        let panorama = look.panorama.clone().filter(|_| rendering.photography.surroundings == Surroundings::Panorama);
+        let (environment, focus) =
+            (panorama.map(Environment::Opened), (rendering.photography.aperture > 0.0).then_some(look.crosshair));
+        let mut scene =
+            Scene { layer, environment, focus, ..Scene::new(series.eye(camera, size_px), series.bounds(), rendering) };
         self.features.each(|feature| feature.add_to_space(series, &mut scene));
         Some(scene)
     }
@@ -111,10 +117,15 @@ impl Scenes {
     /// [`Self::space`], once all of it is on the GPU.
     pub async fn finished_space(&self, series: &OpenSeries, camera: &Camera, size_px: DVec2) -> Result<Scene> {
         self.graphics.device().textures.get(&series.volume, series.look.phase).await?;
-        while self.are_incomplete() {
+        loop {
+            // Making a scene may start work that it needs.
+            let scene = self.space(series, camera, size_px).ok_or(Error::Unavailable("this series has no 3D view"))?;
+            self.features.each(Feature::update);
+            if !self.are_incomplete() {
+                return Ok(scene);
+            }
             self.clock.sleep(50).await;
         }
-        self.space(series, camera, size_px).ok_or(Error::Unavailable("this series has no 3D view"))
     }
 
     /// The patient point that a pixel of a 3D view shows.

@@ -9,6 +9,7 @@ use tomolens_work::File;
 
 use super::scan::ScanHooks;
 use super::{ImageSource, Intake, Opening, RawCandidate, UnscaledSeries};
+use crate::features::Panoramas;
 
 /// No larger texture is allocated on a guess.
 const MOST_GUESSED_TEXTURE_BYTES: u64 = 512 << 20;
@@ -31,7 +32,9 @@ impl ImageSource for DroppedFiles {
         if let Err(refusal) = check_drop(file_count, 0) {
             return intake.report.problems.push(refusal);
         }
-        let files = opening.presets.take_from(self.files, intake.report, intake.show).await;
+        let [panoramas, files] = Panoramas::among(self.files).await;
+        opening.panoramas.open(panoramas, intake.report).await;
+        let files = opening.presets.take_from(files, intake.report, intake.show).await;
         let mut preallocation = None;
         let hooks = ScanHooks {
             first_slice: (intake.show && opening.document.with(Workspace::is_blank))

@@ -14,7 +14,7 @@ use tomolens_work::import::ReadTags;
 use super::scan::ScanHooks;
 use super::{ImageSource, Importer, Listed, Missing, OpeningQuestion, OpeningReport, PendingOverlays};
 use crate::document::{Document, Redaction};
-use crate::features::{Presets, Records, Restoring};
+use crate::features::{Panoramas, Presets, Records, Restoring};
 use crate::graphics::{Graphics, Preallocation};
 use crate::jobs::{Event, Events, Jobs, Messages, Progress};
 use crate::library::{Library, ListedSeries, Loaded, OpenSeries};
@@ -36,6 +36,7 @@ pub struct Opening {
     pub(crate) importer: &'static Importer,
     pub(crate) graphics: &'static Graphics,
     pub(crate) presets: &'static Presets,
+    pub(crate) panoramas: &'static Panoramas,
     pub(crate) restoring: &'static Restoring,
     records: &'static Records,
     overlays: &'static PendingOverlays,

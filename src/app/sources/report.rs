@@ -25,6 +25,7 @@ pub struct OpeningReport {
     /// Files that a DICOMDIR lists, and that did not come with it.
     pub missing: Vec<Problem>,
     pub preset_count: usize,
+    pub has_panorama: bool,
     /// Reports and the like, for a script that expected images.
     pub records: Vec<Problem>,
     /// The paths of its segmentations and meshes.
@@ -83,7 +84,8 @@ impl OpeningReport {
 
     /// While the user is asked for a raw file's layout, nothing is said of skipped files.
     pub(super) fn tell(self, messages: &Messages, redaction: &Redaction, asks_for_layout: bool) {
-        let is_fruitless = self.holds_nothing_known() && self.preset_count == 0 && !self.has_workspace;
+        let is_fruitless =
+            self.holds_nothing_known() && self.preset_count == 0 && !self.has_panorama && !self.has_workspace;
         let missing = (!self.missing.is_empty())
             .then(|| format!("The DICOMDIR lists {} that did not come with it.", counted(self.missing.len(), "file")));
         if is_fruitless && self.problems.is_empty() && !asks_for_layout {
@@ -96,6 +98,9 @@ impl OpeningReport {
         if !self.skipped.is_empty() && !asks_for_layout {
             let text = format!("Skipped {} without images.", counted(self.skipped.len(), "file"));
             messages.tell(Severity::Note, text, self.skipped);
+        }
+        if self.has_panorama {
+            messages.note("The panorama now lights the 3D view. Direction, under Light, turns it.");
         }
         if self.preset_count > 0 {
             messages.note(format!("Added {} to the gallery.", counted(self.preset_count, "preset")));

@@ -76,6 +76,11 @@ pub trait Renderer: Any {
         true
     }
 
+    /// For a picture that settles slowly: how many samples each pixel has, and how many it is to get.
+    fn samples(&self) -> Option<[u32; 2]> {
+        None
+    }
+
     /// Begins the next part of the finished picture.
     fn refine(&mut self, _gpu: &Gpu) -> Option<Work> {
         None

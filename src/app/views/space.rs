@@ -108,6 +108,10 @@ impl Renderer for Progressive {
         self.is_finished()
     }
 
+    fn samples(&self) -> Option<[u32; 2]> {
+        self.samples()
+    }
+
     fn refine(&mut self, gpu: &Gpu) -> Option<Work> {
         self.refine(gpu)
     }

@@ -125,6 +125,16 @@ impl Camera {
         whole.zoomed(whole.height_mm(framed, DVec2::ONE) / (1.15 * whole.height_mm(shown, DVec2::ONE)).max(1e-3))
     }
 
+    /// On the way to another, which it equals at a share of 1. It keeps its own navigation.
+    pub fn towards(self, other: Self, share: f64) -> Self {
+        Self {
+            patient_from_view: self.patient_from_view.slerp(other.patient_from_view, share),
+            pivot_mm: self.pivot_mm.lerp(other.pivot_mm, share),
+            zoom: self.zoom * (other.zoom / self.zoom).powf(share),
+            ..self
+        }
+    }
+
     pub fn zoomed(self, factor: f64) -> Self {
         Self { zoom: (self.zoom * factor).clamp(0.2, 50.0), ..self }
     }

@@ -6,6 +6,7 @@ mod image_turn;
 mod labels;
 mod layout;
 mod mesh_style;
+mod photography;
 mod projection;
 mod rendering;
 mod role;
@@ -19,8 +20,12 @@ pub use image_turn::ImageTurn;
 pub use labels::{Stance, direction_letters, position_text, round_length};
 pub use layout::{Layout, Rect};
 pub use mesh_style::{Drawing, MeshStyle};
+pub use photography::{Panorama, Photography, Surroundings};
 pub use projection::Projection;
-pub use rendering::{Classification, Gradients, Light, Lighting, Material, Mode, Quality, Rendering, Sampling};
+pub use rendering::{
+    Classification, Dissection, Gradients, Illustration, Light, Lighting, Material, Mode, Quality, Rendering, Sampling,
+    Technique,
+};
 pub use role::{MOST_OWN_TRANSFERS, Role};
 pub use slab::{Slab, SlabMode};
 pub use slice::{Pages, Plane, SliceFrame, SliceView};

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Photography;
 use crate::geometry::{Bounds, ClipPlane};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -95,7 +96,7 @@ pub struct Gradients {
 pub enum Lighting {
     Off,
     Direct,
-    /// With soft shadows and ambient occlusion, which take many passes to settle.
+    /// By path tracing, which takes many passes to settle.
     Cinematic,
 }
 
@@ -107,6 +108,39 @@ pub struct Quality {
     /// In units of the smallest voxel spacing.
     pub step_voxels: f32,
     pub lighting: Lighting,
+}
+
+/// How the volume's samples are taken. All but ray casting are there to be compared with it, for one volume in
+/// [`Mode::Composite`].
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Technique {
+    #[default]
+    RayCasting,
+    ViewAlignedSlices,
+    AxisAlignedSlices,
+    Splatting,
+}
+
+/// Lines that are drawn from the finished picture and its depth.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Illustration {
+    #[default]
+    None,
+    Silhouettes,
+    PenAndInk,
+}
+
+/// Anatomy that is laid bare, where no transfer function can tell it from what covers it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Dissection {
+    Muscles,
+    Lungs,
+    Heart,
+    Vessels,
+    Brain,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -144,6 +178,14 @@ pub struct Rendering {
     /// Where a cut passes through visible matter, it shows the windowed slice.
     pub slice_on_cut: bool,
     pub slice_planes: bool,
+    #[serde(default)]
+    pub photography: Photography,
+    #[serde(default)]
+    pub technique: Technique,
+    #[serde(default)]
+    pub illustration: Illustration,
+    #[serde(default)]
+    pub dissection: Option<Dissection>,
 }
 
 impl Default for Rendering {
@@ -172,6 +214,10 @@ impl Default for Rendering {
             clip: None,
             slice_on_cut: false,
             slice_planes: false,
+            photography: Photography::default(),
+            technique: Technique::default(),
+            illustration: Illustration::default(),
+            dissection: None,
         }
     }
 }
@@ -183,6 +229,16 @@ impl Rendering {
 
     pub fn blends_mip(&self) -> bool {
         self.mode == Mode::Composite && self.mip_share > 0.0
+    }
+
+    /// Whether another [`Technique`] can draw it.
+    pub fn has_techniques(&self) -> bool {
+        self.mode == Mode::Composite && !self.blends_mip()
+    }
+
+    /// Whether its matter takes light, and so can be path traced.
+    pub fn is_lit(&self) -> bool {
+        !self.mode.is_projection() && !(self.mode == Mode::Surface && self.surface_by_distance)
     }
 
     /// Whether the picture depends on the slices' window. If not, windowing does not redraw it.
@@ -206,7 +262,7 @@ impl Quality {
     pub fn passes(&self, usual: u32) -> (u32, f64) {
         let supersampling = self.resolution.map(|resolution| (resolution * resolution).ceil() as u32);
         match (self.lighting, supersampling) {
-            (Lighting::Cinematic, _) => (96, 40_000.0),
+            (Lighting::Cinematic, _) => (Photography::USUAL_SAMPLES, f64::MAX),
             (_, Some(passes)) => (passes, f64::MAX),
             (_, None) => (usual, 1500.0),
         }

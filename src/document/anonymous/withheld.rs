@@ -92,9 +92,10 @@ impl StandIns {
     /// A command is made from what the screen shows, and so may hold stand-ins. This puts the names back.
     pub fn reverse_in(&self, workspace: &mut Workspace) {
         let names: BTreeMap<_, _> = self.0.iter().map(|(name, stand_in)| (stand_in.as_str(), name.as_str())).collect();
-        // A part is named after its whole, as in "Segment #1 (2)".
+        // A part is named after its whole, as in "Segment #1 (2)", and a user may type on after the number.
         let name = |text: &str| {
-            let end = [", ", " ("].iter().filter_map(|gap| text.find(gap)).min().unwrap_or(text.len());
+            let after_sign = text.find('#').map_or(0, |sign| sign + 1);
+            let end = after_sign + text[after_sign..].bytes().take_while(u8::is_ascii_digit).count();
             names.get(&text[..end]).map_or(text.into(), |name| format!("{name}{}", &text[end..]))
         };
         named_parts(workspace).into_iter().for_each(|(_, part)| part.rewrite_texts(&name));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use tomolens_core::ids::SeriesId;
-use tomolens_core::view::Layout;
+use tomolens_core::view::{Camera, Layout};
 
 use super::entries::{self, Entry};
 use super::part::{NewId, NewText, Part, Saved, check_range};
@@ -44,11 +44,16 @@ pub enum Change {
     Remove(u32),
     /// Brings it on screen.
     Recall(u32),
+    /// The same for one that is not kept.
+    Show(Arc<Bookmark>),
 }
 
 impl Change {
     pub(super) fn apply(self, workspace: &mut Workspace) {
-        let (Self::Keep(id) | Self::Rename(id, _) | Self::Advance(id) | Self::Remove(id) | Self::Recall(id)) = self;
+        let id = match self {
+            Self::Keep(id) | Self::Rename(id, _) | Self::Advance(id) | Self::Remove(id) | Self::Recall(id) => id,
+            Self::Show(bookmark) => return Bookmark::clone(&bookmark).recall(workspace),
+        };
         let all = &workspace.bookmarks;
         match (self, all.iter().position(|bookmark| bookmark.id == id)) {
             (Self::Keep(_), Some(place)) => {
@@ -63,7 +68,7 @@ impl Change {
             (Self::Advance(_), Some(place)) => workspace.bookmarks.swap(place.saturating_sub(1), place),
             (Self::Remove(_), Some(place)) => _ = workspace.bookmarks.remove(place),
             (Self::Recall(_), Some(place)) => Bookmark::clone(&all[place]).recall(workspace),
-            (_, None) => {}
+            (Self::Show(_), _) | (_, None) => {}
         }
     }
 }
@@ -71,12 +76,25 @@ impl Change {
 impl Bookmark {
     /// Of what is on screen.
     fn of(workspace: &Workspace, id: u32, name: String) -> Self {
-        let mut looks = workspace.looks.clone();
-        looks.retain(|&series, _| workspace.shows(series) || workspace.shows_fused(series));
-        let series = || looks.keys().copied();
         Self {
             id,
             name,
+            ..Self::of_series(workspace, |series| workspace.shows(series) || workspace.shows_fused(series))
+        }
+    }
+
+    /// What brings back all that recalling this one would change.
+    pub fn undoing_in(&self, workspace: &Workspace) -> Self {
+        Self::of_series(workspace, |series| self.looks.contains_key(&series))
+    }
+
+    fn of_series(workspace: &Workspace, is_kept: impl Fn(SeriesId) -> bool) -> Self {
+        let mut looks = workspace.looks.clone();
+        looks.retain(|&series, _| is_kept(series));
+        let series = || looks.keys().copied();
+        Self {
+            id: 0,
+            name: String::new(),
             layout: workspace.layout,
             views: workspace.views.clone(),
             view_settings: workspace.view_settings.clone(),
@@ -87,6 +105,12 @@ impl Bookmark {
             measurements: series().flat_map(|id| workspace.measurements.of(id)).map(|it| (it.id, it.visible)).collect(),
             looks,
         }
+    }
+
+    /// The series and the camera of the 3D view that it shows, if it shows one.
+    pub fn space_view(&self) -> Option<(SeriesId, Camera)> {
+        let shown = self.views.iter().enumerate().filter(|(index, _)| self.maximized.is_none_or(|it| it == *index));
+        shown.filter_map(|(_, view)| view.series.zip(view.kind.camera())).next()
     }
 
     fn recall(self, workspace: &mut Workspace) {

@@ -31,6 +31,8 @@ pub struct History {
     saved: Workspace,
     /// The gesture that the last step belongs to, and the kinds of command that it has sent.
     open_step: Option<(Gesture, Vec<&'static str>)>,
+    /// What could be redone before that gesture, and can again if it is taken back.
+    displaced: Vec<Step>,
 }
 
 impl History {
@@ -50,9 +52,12 @@ impl History {
         if self.present == before {
             return;
         }
-        self.future.clear();
         // A press can also commit a field's text, which is a step of its own. Kinds that alternate are not.
         self.open_step.take_if(|(open, _)| *open != gesture);
+        let future = std::mem::take(&mut self.future);
+        if self.open_step.is_none() {
+            self.displaced = future;
+        }
         let (_, labels) = self.open_step.get_or_insert((gesture, Vec::new()));
         match self.past.last_mut().filter(|_| labels.contains(&label)) {
             Some(step) => {
@@ -95,7 +100,7 @@ impl History {
         change(&mut self.present);
         change(&mut self.saved);
         let count = self.past.len();
-        for steps in [&mut self.past, &mut self.future] {
+        for steps in [&mut self.past, &mut self.future, &mut self.displaced] {
             steps.iter_mut().flat_map(|step| [&mut step.target, &mut step.origin]).for_each(&change);
             steps.retain(|step| step.target != step.origin);
         }
@@ -161,9 +166,9 @@ impl History {
 
     /// Undoes what a gesture has done so far, as if it had never been made.
     pub fn take_back(&mut self, gesture: Gesture) {
-        for _ in self.open_step.take_if(|(open, _)| *open == gesture).into_iter().flat_map(|(_, labels)| labels) {
-            travel(&mut self.present, &mut self.past, &mut Vec::new());
-        }
+        let Some((_, labels)) = self.open_step.take_if(|(open, _)| *open == gesture) else { return };
+        labels.iter().for_each(|_| travel(&mut self.present, &mut self.past, &mut Vec::new()));
+        self.future = std::mem::take(&mut self.displaced);
     }
 
     /// A blinded reading reaches only the steps that were made on the case in hand.

@@ -1,13 +1,14 @@
 //! How one series is shown, in every view that shows it.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 use tomolens_core::geometry::{Bounds, ClipPlane};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::transfer::{ColorMap, Coloring, Ramp, Transfer};
-use tomolens_core::view::{Fusion, ImageTurn, Rendering, Slab, SliceFusion, Turns};
+use tomolens_core::view::{Fusion, ImageTurn, Lighting, Panorama, Rendering, Slab, SliceFusion, Surroundings, Turns};
 use tomolens_core::volume::{Histogram, Slice, Tone, ValueRange, ValueScale, Volume, Window};
 use tomolens_formats::preset::{Preset, automatic};
 
@@ -84,6 +85,9 @@ pub struct Look {
     pub before_presentation: Option<Unpresented>,
     #[serde(default)]
     pub calibrations: Vec<LengthCalibration>,
+    /// The light that the user has opened. It stays while other surroundings are in use.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub panorama: Option<Arc<Panorama>>,
 }
 
 /// What a presentation state sets, as the user had it.
@@ -145,6 +149,8 @@ pub enum Edit {
     Hidden(Hidden),
     Presentation(Option<String>),
     Calibrations(Vec<LengthCalibration>),
+    /// Lights the scene with it, in cinematic light.
+    Panorama(Arc<Panorama>),
 }
 
 impl Look {
@@ -177,6 +183,7 @@ impl Look {
             presentation: None,
             before_presentation: None,
             calibrations: Vec::new(),
+            panorama: None,
         };
         if !volume.info.is_hounsfield() {
             look.rendering.threshold = histogram.body_level() as f32;
@@ -297,6 +304,11 @@ impl Look {
                 switch(&mut self.rendering.clip, &mut self.switched_off.clip, rendering.clip);
                 self.rendering = *rendering;
             }
+            Edit::Panorama(panorama) => {
+                self.panorama = Some(panorama);
+                self.rendering.photography.surroundings = Surroundings::Panorama;
+                self.rendering.resting.lighting = Lighting::Cinematic;
+            }
             Edit::CrosshairInSlices(shown) => self.crosshair_in_slices = shown,
             Edit::CrosshairIn3d(shown) => self.crosshair_in_3d = shown,
             Edit::VolumeVisible(visible) => self.volume_visible = visible,
@@ -337,7 +349,7 @@ impl Look {
         if has_only_colors {
             (self.transfer.colors, self.transfer.blend) = (transfer.colors, transfer.blend);
         } else {
-            (self.transfer, self.rendering.mode) = (transfer, mode);
+            (self.transfer, self.rendering.mode, self.rendering.dissection) = (transfer, mode, None);
         }
         self.rendering.project_through_transfer = self.rendering.mode.is_projection();
         self.rendering.threshold = threshold.unwrap_or(self.rendering.threshold);
@@ -362,7 +374,7 @@ impl Edit {
             Self::Coloring(_) | Self::ColorBar(_) => "slice colours",
             Self::Preset(_) | Self::PresetName(_) => "preset",
             Self::Transfer(_) | Self::WindowDrivesTransfer(_) => "transfer function",
-            Self::Rendering(_) | Self::VolumeVisible(_) => "3D setting",
+            Self::Rendering(_) | Self::VolumeVisible(_) | Self::Panorama(_) => "3D setting",
         }
     }
 }

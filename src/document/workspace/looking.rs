@@ -71,6 +71,7 @@ impl Edit {
             | Self::Transfer(_)
             | Self::WindowDrivesTransfer(_)
             | Self::Rendering(_)
+            | Self::Panorama(_)
             | Self::VolumeVisible(_) => true,
         }
     }

@@ -82,6 +82,7 @@ fn is_sound_box(bounds: Bounds) -> bool {
 
 fn is_sound_rendering(rendering: &Rendering) -> bool {
     [rendering.moving, rendering.resting].iter().all(Quality::is_sound)
+        && rendering.photography.is_sound()
         && rendering.crop.is_none_or(is_sound_box)
         && rendering.clip.is_none_or(|clip| is_near(clip.point) && (clip.normal.length() - 1.0).abs() < 0.01)
 }

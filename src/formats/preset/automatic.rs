@@ -8,12 +8,10 @@ use super::{Preset, built_in, tissue_span};
 /// The preset with which a volume opens.
 pub fn first_preset(info: &Info, histogram: &Histogram) -> Preset {
     let name = if info.is_hounsfield() {
-        // Without contrast, only noise and spongy bone lie between soft tissue and bone.
-        let enhanced = histogram.mean_count(100.0, 200.0) > 0.3 * histogram.mean_count(0.0, 100.0);
         let has_bone = histogram.percentile(0.9995) > 250.0;
         if !has_bone {
             "Skin"
-        } else if enhanced {
+        } else if is_enhanced(histogram) {
             "Angiography"
         } else {
             "Bone"
@@ -24,6 +22,24 @@ pub fn first_preset(info: &Info, histogram: &Histogram) -> Preset {
         "MR surface"
     };
     built_in().into_iter().find(|preset| preset.name == name).unwrap_or_default()
+}
+
+/// Without contrast, only noise and spongy bone lie between soft tissue and bone.
+fn is_enhanced(histogram: &Histogram) -> bool {
+    histogram.mean_count(100.0, 200.0) > 0.3 * histogram.mean_count(0.0, 100.0)
+}
+
+/// The names of the CT presets that suit the body part, the likeliest first. Files seldom name the part reliably.
+pub fn for_body_part(histogram: &Histogram) -> [&'static str; 8] {
+    let beside_soft_tissue = |low, high| histogram.mean_count(low, high) / histogram.mean_count(-150.0, 100.0);
+    // A lung is mostly denser than the blurred skin, which adds as much to either range.
+    let has_lungs = beside_soft_tissue(-850.0, -700.0) > 0.06 + 2.0 * beside_soft_tissue(-550.0, -400.0);
+    let is_bony = beside_soft_tissue(700.0, 1500.0) > 0.012;
+    match (has_lungs, is_bony) {
+        (true, _) => ["Bone", "Lung", "Heart and coronaries", "Aorta", "Angiography", "Muscle", "Thorax", "Skin"],
+        (false, true) => ["Bone", "Skin", "Head", "Muscle", "Angiography", "Haematoma", "Foot", "MIP"],
+        (false, false) => ["Bone", "Abdomen", "Angiography", "Aorta", "Muscle", "Tumour", "Skin", "MIP"],
+    }
 }
 
 const STEPS: usize = 128;

@@ -1,9 +1,9 @@
 //! Our presets. Tissues have the colours of a dissection: yellow fat, dark red muscle, bright red blood, ivory bone.
 
 use tomolens_core::transfer::{Color, OpacityPoint, Transfer};
-use tomolens_core::view::{Material, Mode};
+use tomolens_core::view::{Dissection, Light, Material, Mode, Rendering, Surroundings};
 
-use super::{Preset, Scale};
+use super::{Preset, Scale, Staging, StyledPreset};
 
 const MATT: Material = Material { ambient: 0.28, diffuse: 0.78, specular: 0.08, shininess: 16.0 };
 const DRY: Material = Material { ambient: 0.26, diffuse: 0.76, specular: 0.14, shininess: 36.0 };
@@ -36,19 +36,47 @@ impl Preset {
     }
 }
 
+/// The built-in presets, each with its light, and with the anatomy that it lays bare.
+pub fn staged() -> Vec<StyledPreset> {
+    let usual = Staging {
+        dissection: None,
+        light: Rendering::default().light,
+        surroundings: Surroundings::Studio,
+        has_wide_gradients: false,
+    };
+    let soft = Staging { has_wide_gradients: true, ..usual };
+    let dissected = |dissection| Staging { dissection: Some(dissection), ..soft };
+    let staging = |name: &str| match name {
+        "Muscle" => dissected(Dissection::Muscles),
+        "Lung" => Staging { surroundings: Surroundings::Daylight, ..dissected(Dissection::Lungs) },
+        "Heart and coronaries" => dissected(Dissection::Heart),
+        "Aorta" => dissected(Dissection::Vessels),
+        "MR brain" => dissected(Dissection::Brain),
+        "Abdomen" | "Tumour" | "MR joint" => Staging { surroundings: Surroundings::Theatre, ..soft },
+        "Head" | "Ghost" | "Thorax" | "PET" => Staging { surroundings: Surroundings::Daylight, ..usual },
+        // An endoscope carries its lamp.
+        "Endoscopy" => Staging { light: Light::default(), ..soft },
+        _ => usual,
+    };
+    built_in()
+        .into_iter()
+        .map(|preset| StyledPreset { staging: Some(staging(&preset.name)), ..preset.into() })
+        .collect()
+}
+
 #[rustfmt::skip]
 pub fn built_in() -> Vec<Preset> {
     vec![
         preset("CT", "Bone", "The skeleton in ivory, with soft tissue gone.", DRY, &[
-            (160.0, 0xc9a888, 0.0), (270.0, 0xe4d2b4, 0.4), (480.0, 0xf2e8d4, 0.88), (1400.0, 0xfffcf4, 0.98),
+            (160.0, 0xc9a888, 0.0), (270.0, 0xe4d2b4, 0.4), (480.0, 0xece0c8, 0.88), (1400.0, 0xf0e8d8, 0.98),
         ]),
         preset("CT", "Skin", "The body's surface.", MATT, &[
             (-560.0, 0xd59c80, 0.0), (-400.0, 0xe3b196, 0.85), (-100.0, 0xe6b69a, 0.98), (100.0, 0xb5524a, 0.98),
             (400.0, 0xf0e4cc, 0.98),
         ]),
         preset("CT", "Muscle", "Muscle and tendon over bone, with skin and fat taken off.", WET, &[
-            (10.0, 0xe0b478, 0.0), (35.0, 0xb8543e, 0.25), (70.0, 0xb03c30, 0.7), (120.0, 0xd08068, 0.8),
-            (220.0, 0xecd8bc, 0.9), (700.0, 0xfaf2e0, 0.98),
+            (-50.0, 0xa8443a, 0.0), (0.0, 0xac4238, 0.45), (90.0, 0xb84e40, 0.85), (170.0, 0xdcb89c, 0.9),
+            (300.0, 0xe8d8bc, 0.95), (1000.0, 0xece0c8, 0.98),
         ]),
         preset("CT", "Angiography", "Contrast-filled vessels in red, with bone for bearings.", WET, &[
             (135.0, 0x8c2018, 0.0), (185.0, 0xc4382a, 0.16), (290.0, 0xe0604a, 0.55), (400.0, 0xecc4a0, 0.8),
@@ -66,22 +94,21 @@ pub fn built_in() -> Vec<Preset> {
             (-880.0, 0xe8a8a8, 0.0), (-790.0, 0xf0b4b0, 0.02), (-560.0, 0xe88478, 0.05), (-420.0, 0xe88478, 0.0),
             (140.0, 0xa83828, 0.0), (220.0, 0xd8906c, 0.25), (360.0, 0xecd8b8, 0.75), (700.0, 0xf8f0dc, 0.95),
         ]),
-        preset("CT", "Lung", "The lungs and airways as a translucent cast.", GLASSY, &[
-            (-910.0, 0x8cc0ec, 0.0), (-830.0, 0xb0d4f4, 0.025), (-700.0, 0xf4c4c4, 0.04), (-580.0, 0xf8a090, 0.07),
-            (-460.0, 0xf8a090, 0.0),
+        preset("CT", "Lung", "The lungs' vessels in red and the airways in white, in a veil of lung.", WET, &[
+            (-940.0, 0xf0c8c4, 0.0), (-820.0, 0xf0c0b8, 0.004), (-620.0, 0xe08878, 0.006), (-480.0, 0xc8483c, 0.35),
+            (-150.0, 0xb83830, 0.9),
         ]),
-        preset("CT", "Heart and coronaries", "Heart muscle, chambers and coronary arteries, with contrast. Crop the ribs away.", WET, &[
-            (65.0, 0x8c3428, 0.0), (110.0, 0xa43c30, 0.15), (170.0, 0xc84834, 0.55), (300.0, 0xe88a5c, 0.85),
-            (480.0, 0xf6dcb4, 0.95), (900.0, 0xffffff, 0.98),
+        preset("CT", "Heart and coronaries", "The heart without the chest wall. Contrast shows its chambers and arteries brighter.", WET, &[
+            (-25.0, 0x94382e, 0.0), (20.0, 0x9c3a30, 0.22), (110.0, 0xa43c30, 0.3), (200.0, 0xdc6c4c, 0.75),
+            (380.0, 0xf0b488, 0.95), (900.0, 0xf0e4cc, 0.98),
         ]),
         preset("CT", "Abdomen", "Enhancing organs and vessels under translucent skin.", WET, &[
             (-600.0, 0xe6b69a, 0.0), (-420.0, 0xe6b69a, 0.07), (-240.0, 0xe6c880, 0.0),
             (85.0, 0x8c4430, 0.0), (120.0, 0xa8583e, 0.12), (165.0, 0xe07850, 0.5), (260.0, 0xf0d4ac, 0.8),
             (600.0, 0xfaf2e0, 0.95),
         ]),
-        preset("CT", "Aorta", "The large arteries of an arterial phase, with the organs gone.", WET, &[
-            (190.0, 0xa82418, 0.0), (260.0, 0xd43c2c, 0.3), (380.0, 0xec7054, 0.7), (480.0, 0xf0d4b4, 0.9),
-            (700.0, 0xf8f0e0, 0.97),
+        preset("CT", "Aorta", "The large vessels that contrast fills, without the bones. Calcium and stents are white.", WET, &[
+            (170.0, 0xb4382c, 0.0), (250.0, 0xc44434, 0.6), (520.0, 0xd05844, 0.95), (900.0, 0xf0e4d0, 0.98),
         ]),
         preset("CT", "Calcified arteries", "White calcium on a translucent red lumen.", GLASSY, &[
             (130.0, 0x9c1c14, 0.0), (220.0, 0xc8301f, 0.05), (430.0, 0xdc5038, 0.07), (540.0, 0xfff4d8, 0.8),
@@ -119,9 +146,8 @@ pub fn built_in() -> Vec<Preset> {
         preset("MR", "MR surface", "Skin and what lies just beneath it.", MATT, &[
             (0.12, 0xcc9a80, 0.0), (0.24, 0xe0b094, 0.55), (0.5, 0xe6b89c, 0.95), (1.0, 0xf4dcc0, 0.98),
         ]),
-        preset("MR", "MR brain", "Grey and white matter of a T1 scan. Cut the scalp away to see the cortex.", WET, &[
-            (0.2, 0x9c5048, 0.0), (0.32, 0xc08478, 0.45), (0.52, 0xd8ac9c, 0.9), (0.75, 0xf4e8d8, 0.95),
-            (1.2, 0xfffaec, 0.95),
+        preset("MR", "MR brain", "The cortex of a T1 scan, without scalp and skull.", WET, &[
+            (0.26, 0xc88c80, 0.0), (0.36, 0xd8a494, 0.8), (0.6, 0xe0b4a4, 0.95), (0.9, 0xf0dcc8, 0.95),
         ]),
         preset("MR", "MR joint", "Muscle in red, with fat, marrow or fluid bright.", WET, &[
             (0.08, 0x501410, 0.0), (0.2, 0x942c24, 0.2), (0.42, 0xc06a50, 0.45), (0.7, 0xecd090, 0.7),

@@ -5,9 +5,9 @@ mod built_in;
 pub mod files;
 mod styled;
 
-pub use built_in::built_in;
+pub use built_in::{built_in, staged};
 use serde::{Deserialize, Serialize};
-pub use styled::{Style, StyledPreset};
+pub use styled::{Staging, Style, StyledPreset};
 use tomolens_core::transfer::Transfer;
 use tomolens_core::view::{Material, Mode};
 use tomolens_core::volume::{Histogram, ValueRange};

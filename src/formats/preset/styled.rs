@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use serde::{Deserialize, Serialize};
 use tomolens_core::transfer::Coloring;
-use tomolens_core::view::Rendering;
+use tomolens_core::view::{Dissection, Light, Rendering, Surroundings};
 use tomolens_core::volume::{Histogram, Window};
 
 use super::{Preset, Scale, tissue_span};
@@ -16,6 +16,32 @@ pub struct StyledPreset {
     /// `None` leaves these settings as they are.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub style: Option<Style>,
+    /// Of a built-in one. One that the user keeps has the same in its style.
+    #[serde(skip)]
+    pub staging: Option<Staging>,
+}
+
+/// What a built-in preset sets besides its curve and its material.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Staging {
+    pub dissection: Option<Dissection>,
+    pub light: Light,
+    /// For cinematic light.
+    pub surroundings: Surroundings,
+    /// Soft tissue has so little contrast that the gradients of six neighbours are mostly noise.
+    pub has_wide_gradients: bool,
+}
+
+impl Staging {
+    /// A panorama that the user has opened stays.
+    pub fn applied_to(self, mut rendering: Rendering) -> Rendering {
+        (rendering.dissection, rendering.light) = (self.dissection, self.light);
+        rendering.gradients.wide = self.has_wide_gradients;
+        if rendering.photography.surroundings != Surroundings::Panorama {
+            rendering.photography.surroundings = self.surroundings;
+        }
+        rendering
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -28,7 +54,7 @@ pub struct Style {
 
 impl From<Preset> for StyledPreset {
     fn from(preset: Preset) -> Self {
-        Self { preset, style: None }
+        Self { preset, style: None, staging: None }
     }
 }
 
@@ -45,14 +71,18 @@ impl StyledPreset {
     pub fn placed(&self, histogram: &Histogram) -> Self {
         let span = tissue_span(histogram);
         let (factor, offset) = if self.scale == Scale::Relative { (span.span(), span.min) } else { (1.0, 0.0) };
-        Self { preset: self.preset.placed(histogram), style: self.style.map(|style| style.rescaled(factor, offset)) }
+        Self {
+            preset: self.preset.placed(histogram),
+            style: self.style.map(|style| style.rescaled(factor, offset)),
+            staging: self.staging,
+        }
     }
 
     /// See [`Preset::made_relative`].
     pub fn made_relative(&self, histogram: &Histogram) -> Self {
         let (span, placed) = (tissue_span(histogram), self.placed(histogram));
         let style = placed.style.map(|style| style.rescaled(span.span().recip(), -span.min / span.span()));
-        Self { preset: placed.preset.made_relative(histogram), style }
+        Self { preset: placed.preset.made_relative(histogram), style, staging: self.staging }
     }
 }
 
@@ -71,6 +101,7 @@ impl Style {
         let numbers = [density, light.right_degrees, light.up_degrees, gradients.least_magnitude];
         [mip_share, termination, depth_cue].iter().all(|share| (0.0..=1.0).contains(share))
             && numbers.iter().all(|number| number.is_finite())
+            && self.rendering.photography.is_sound()
             && moving.is_sound()
             && resting.is_sound()
             && self.slices.is_none_or(|(window, _)| window.center.abs() <= 1e18 && (0.0..=1e18).contains(&window.width))

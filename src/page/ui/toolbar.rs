@@ -205,6 +205,7 @@ fn SaveMenu() -> impl IntoView {
                 <CommandItem command="save-measurements" label="Measurements" hint="CSV" />
                 <CommandItem command="save-3d-picture" label="3D picture…" hint="PNG" />
                 <CommandItem command="save-turntable" label="Turntable video…" hint="MP4 or WebM" />
+                <CommandItem command="save-flight" label="Flight between bookmarks…" hint="MP4 or WebM" />
                 <hr />
                 {series}
                 <CommandItem command="save-volume" label="Volume" hint="NIfTI" />

@@ -1,8 +1,10 @@
 //! Draws a scene's meshes and lines to layers in order of depth, between which the ray caster then marches.
 
+mod hull;
 mod params;
 mod shapes;
 
+pub use hull::Hull;
 pub use params::DrawParams;
 use shapes::{Lines, Part};
 use tomolens_core::shared::Shared;
@@ -11,7 +13,7 @@ use wgpu::{BufferUsages, LoadOp, TextureFormat};
 use super::camera::{CameraUniform, TilePass};
 use super::pass::{Blend, DEPTH_FORMAT, RenderTarget};
 use super::picture::DEEP_FORMAT;
-use super::resources::{Buffer, Cached, Texture};
+use super::resources::{BITS_FORMAT, Buffer, Cached, Texture};
 use super::{Gpu, MeshLayer, Scene};
 
 /// This many translucent surfaces along a ray are in exact order. Each costs one draw of the translucent meshes.
@@ -42,12 +44,18 @@ type Layout = (Option<[u32; 2]>, bool);
 
 #[derive(Default)]
 pub struct MeshRenderer {
+    /// Whether its layers are for the path tracer: unlit, and with normals.
+    is_for_paths: bool,
     mesh_targets: Cached<Layout, MeshTargets>,
     drawn: Option<(Scene, TilePass)>,
     scalars: Vec<(Shared<Vec<f32>>, Buffer)>,
 }
 
 impl MeshRenderer {
+    pub fn for_paths() -> Self {
+        Self { is_for_paths: true, ..Self::default() }
+    }
+
     pub fn mesh_targets(&mut self, gpu: &Gpu, scene: &Scene, tile_pass: TilePass) -> &MeshTargets {
         let wanted: Vec<_> = scene.meshes.iter().filter_map(scalars_of).collect();
         self.scalars.retain(|(values, _)| wanted.contains(&values));
@@ -60,10 +68,12 @@ impl MeshRenderer {
         let is_empty = scene.meshes.is_empty() && scene.lines.is_empty();
         let has_translucent = scene.meshes.iter().any(|layer| layer.opacity > 0.0 && layer.opacity < 1.0);
         let layout = ((!is_empty).then(|| tile_pass.tile_px.as_uvec2().into()), has_translucent);
-        let mesh_targets = self.mesh_targets.get(layout, |&layout| MeshTargets::new(gpu, layout));
+        let (format, fragment) =
+            if self.is_for_paths { (BITS_FORMAT, "to_traced_layer") } else { (LAYER_FORMAT, "to_layer") };
+        let mesh_targets = self.mesh_targets.get(layout, |&layout| MeshTargets::new(gpu, layout, format));
         let wanted = (!is_empty).then(|| (scene.clone(), tile_pass));
         if wanted.is_some() && wanted != self.drawn {
-            mesh_targets.draw(gpu, scene, tile_pass, &self.scalars);
+            mesh_targets.draw(gpu, scene, tile_pass, &self.scalars, fragment);
         }
         self.drawn = wanted;
         mesh_targets
@@ -77,14 +87,14 @@ fn scalars_of(layer: &MeshLayer) -> Option<&Shared<Vec<f32>>> {
 }
 
 impl MeshTargets {
-    fn new(gpu: &Gpu, (size, has_translucent): Layout) -> Self {
+    fn new(gpu: &Gpu, (size, has_translucent): Layout, format: TextureFormat) -> Self {
         let (is_empty, size) = (size.is_none(), size.unwrap_or([1; 2]));
         Self {
-            layers: gpu.layers(size, if has_translucent { 1 + PEEL_LAYER_COUNT } else { 1 }, LAYER_FORMAT),
+            layers: gpu.layers(size, if has_translucent { 1 + PEEL_LAYER_COUNT } else { 1 }, format),
             tail: gpu.target(if has_translucent { size } else { [1; 2] }, DEEP_FORMAT),
             depth: gpu.target(size, DEPTH_FORMAT),
             zero_depth: gpu.target([1; 2], LAYER_FORMAT),
-            peeled: has_translucent.then(|| [(); 3].map(|()| gpu.target(size, LAYER_FORMAT))),
+            peeled: has_translucent.then(|| [(); 3].map(|()| gpu.target(size, format))),
             is_empty,
         }
     }
@@ -98,7 +108,14 @@ impl MeshTargets {
         [&self.layers.view, &self.tail.view]
     }
 
-    fn draw(&self, gpu: &Gpu, scene: &Scene, tile_pass: TilePass, scalars: &[(Shared<Vec<f32>>, Buffer)]) {
+    fn draw(
+        &self,
+        gpu: &Gpu,
+        scene: &Scene,
+        tile_pass: TilePass,
+        scalars: &[(Shared<Vec<f32>>, Buffer)],
+        fragment: &'static str,
+    ) {
         let Self { layers, tail, depth, zero_depth, peeled, .. } = self;
         let camera = CameraUniform::new(&scene.eye, &scene.bounds, tile_pass);
         let params = DrawParams::of_lines(camera, (tile_pass.picture_px.y / LINE_PICTURE_PX) as f32);
@@ -111,7 +128,7 @@ impl MeshTargets {
 
         let back = peeled.as_ref().map_or_else(|| layers.layer(0), |[back, ..]| back.view.clone());
         gpu.render_pass(RenderTarget { depth: Some(&depth.view), ..RenderTarget::whole(&back) }, EMPTY, |encoder| {
-            opaque.iter().for_each(|part| part.draw(encoder, "to_layer", [&zero_depth.view; 2]));
+            opaque.iter().for_each(|part| part.draw(encoder, fragment, [&zero_depth.view; 2]));
             parts.iter().filter(|part| part.layer.style.normals_mm > 0.0).for_each(|part| part.draw_normals(encoder));
             lines.iter().for_each(|lines| lines.draw(encoder));
         });
@@ -124,7 +141,7 @@ impl MeshTargets {
                 RenderTarget { depth: Some(&depth.view), ..RenderTarget::whole(&peel_layer.view) },
                 EMPTY,
                 |encoder| {
-                    translucent.iter().for_each(|part| part.draw(encoder, "to_layer", [&back, front]));
+                    translucent.iter().for_each(|part| part.draw(encoder, fragment, [&back, front]));
                 },
             );
             layers.fill_layer(gpu, index, peel_layer);

@@ -38,7 +38,9 @@ impl DrawParams {
         let [crop_min, crop_max] = crop.map_or([Vec3::MIN, Vec3::MAX], |crop| [crop.min.as_vec3(), crop.max.as_vec3()]);
         let [low, high] = layer.scalars.as_ref().map_or([0.0, 1.0], |scalars| scalars.range);
         let stop = |share: f32| match (&layer.scalars, layer.highlight) {
-            (Some(_), Some(highlight)) => layer.color.mix(highlight, share, Blend::Rgb),
+            (Some(_), Some(ends)) => {
+                layer.color.mix(ends[usize::from(share > 0.5)], (2.0 * share - 1.0).abs(), Blend::Rgb)
+            }
             (Some(scalars), None) => scalars.map.color(share),
             (None, _) => layer.color,
         };

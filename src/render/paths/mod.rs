@@ -1,61 +1,86 @@
-//! What the path tracer needs besides the ray caster's volumes: its light, and the step from light to a picture.
+//! What the path tracer needs besides the ray caster's volumes: its light, and the meshes' hull.
 
 mod environment;
 
 use bytemuck::{Pod, Zeroable};
 pub use environment::Environment;
-use environment::SIZE;
+use glam::{DMat3, DQuat, DVec3, Vec3, Vec4};
+use tomolens_core::view::{Panorama, Rendering};
 use wgpu::BindingResource::{self, TextureView};
 use wgpu::TextureFormat;
 use wgpu::TextureViewDimension::D2;
 
-use crate::pass::{Binding, Pass};
-use crate::resources::{Buffer, Texture};
-use crate::shaders::Options;
-use crate::{Gpu, Picture};
+use crate::meshes::Hull;
+use crate::pass::Binding;
+use crate::resources::{Buffer, Cached, Texture};
+use crate::{Gpu, Scene};
 
-/// The light takes the place of the meshes' layers, as two volumes leave room for only two more textures.
-pub const FRAME: &[Binding] = &[Binding::Uniform, Binding::Uniform, Binding::Loaded(D2)];
-const DEVELOP: Pass = Pass::fullscreen("develop.wgsl", &[&[Binding::Loaded(D2)]]);
+/// Of `paths/environment.wgsl`.
+pub const BINDINGS: &[Binding] = &[Binding::Uniform, Binding::Loaded(D2), Binding::Loaded(D2)];
+
+/// About where the studios have their main lamp, which Height raises.
+const KEY_RIGHT_DEGREES: f64 = -40.0;
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 struct Uniform {
+    patient_from_environment: [Vec4; 3],
+    mesh_material: [f32; 4],
+    hull_cube: Vec4,
+    mesh_albedo: Vec3,
+    exposure: f32,
     bounces: u32,
-    shows_environment: f32,
+    is_measuring: f32,
     padding: [u32; 2],
 }
 
+#[derive(Default)]
 pub struct Transport {
+    environment: Cached<Environment, Texture>,
+    hull: Hull,
+}
+
+pub struct TransportBindings {
     uniform: Buffer,
-    environment: Texture,
-    has_tone_curve: bool,
-    pub bounces: u32,
+    views: [wgpu::TextureView; 2],
+    pub has_hull: bool,
 }
 
 impl Transport {
-    pub fn new(gpu: &Gpu, environment: &Environment, bounces: u32) -> Self {
-        let texture = gpu.image([SIZE[0], 2 * SIZE[1]], TextureFormat::Rgba32Float);
-        texture.write_floats(gpu, [0, 0], &environment.texels());
-        let uniform = Uniform { bounces, shows_environment: environment.is_for_measuring.into(), padding: [0; 2] };
-        let uniform = gpu.buffer_with(&[uniform], wgpu::BufferUsages::UNIFORM);
-        Self { uniform, environment: texture, has_tone_curve: !environment.is_for_measuring, bounces }
-    }
-
-    pub fn resources(&self) -> [BindingResource<'_>; 2] {
-        [self.uniform.as_entire_binding(), TextureView(&self.environment.view)]
-    }
-
-    /// `light` is linear.
-    pub fn developed(&self, gpu: &Gpu, light: &Picture) -> Picture {
-        let (picture, options) =
-            (Picture::new(gpu, light.size(), TextureFormat::Rgba8Unorm), [("TONE_CURVE", self.has_tone_curve)]);
-        gpu.draw_fullscreen(
-            picture.render_target(),
-            &DEVELOP,
-            Options::flags(options),
-            &[&[TextureView(&light.0.view)]],
+    pub fn bind(&mut self, gpu: &Gpu, scene: &Scene) -> TransportBindings {
+        let (environment, Rendering { light, material, photography, .. }) = (scene.environment(), scene.rendering);
+        // The lamps stand where they were designed while the ray caster's is in its usual place.
+        let usual = Rendering::default().light;
+        let [right, up] = [light.right_degrees - usual.right_degrees, light.up_degrees - usual.up_degrees]
+            .map(|degrees| f64::from(degrees).to_radians());
+        let across_key = DQuat::from_rotation_y(KEY_RIGHT_DEGREES.to_radians()) * DVec3::X;
+        let turn = DMat3::from_quat(
+            scene.eye.patient_from_view * DQuat::from_rotation_y(right) * DQuat::from_axis_angle(across_key, -up),
         );
-        picture
+        let hull = self.hull.of(gpu, scene);
+        let uniform = Uniform {
+            patient_from_environment: [0, 1, 2].map(|axis| turn.col(axis).extend(0.0).as_vec4()),
+            mesh_material: material.to_array(),
+            hull_cube: Hull::cube(scene).as_vec4(),
+            // Squaring comes near enough to sRGB's curve for light that has bounced.
+            mesh_albedo: Hull::casters(scene).next().map_or(Vec3::ZERO, |layer| Vec3::from(layer.color.0).powf(2.0)),
+            exposure: photography.exposure_stops.exp2(),
+            bounces: scene.bounces,
+            is_measuring: environment.is_for_measuring().into(),
+            padding: [0; 2],
+        };
+        let light = self.environment.get(environment, |environment| {
+            let texture = gpu.image([Panorama::SIZE[0], 2 * Panorama::SIZE[1]], TextureFormat::Rgba32Float);
+            texture.write_floats(gpu, [0, 0], &environment.texels());
+            texture
+        });
+        let views = [light, hull.unwrap_or(light)].map(|texture| texture.view.clone());
+        TransportBindings { uniform: gpu.uniform(&uniform), views, has_hull: hull.is_some() }
+    }
+}
+
+impl TransportBindings {
+    pub fn resources(&self) -> Vec<BindingResource<'_>> {
+        std::iter::once(self.uniform.as_entire_binding()).chain(self.views.iter().map(TextureView)).collect()
     }
 }

@@ -11,7 +11,7 @@ mod volume;
 
 use bytemuck::{Pod, Zeroable};
 use mip_prepass::MipPrepass;
-use tomolens_core::view::{Fusion, Lighting, Rendering};
+use tomolens_core::view::{Fusion, Lighting, Rendering, Technique};
 use volume::{VolumeBindings, VolumeCache};
 use wgpu::BindingResource::TextureView;
 use wgpu::TextureViewDimension::{D2, D2Array};
@@ -20,8 +20,8 @@ use super::camera::{CameraUniform, TilePass};
 use super::masks::Roles;
 use super::meshes::{MeshRenderer, MeshTargets};
 use super::pass::{Binding, Blend, Pass, RenderTarget};
-use super::paths::{self, Transport};
-use super::shaders::SECOND_VOLUME_PREFIX;
+use super::paths::{self, Transport, TransportBindings};
+use super::shaders::{Options, SECOND_VOLUME_PREFIX};
 use super::{Gpu, Layer, Scene, Style};
 
 const FRAME: &[Binding] = &[Binding::Uniform, Binding::Unsigned(D2Array), Binding::Loaded(D2)];
@@ -36,11 +36,14 @@ const PLAIN_PASSES: [Pass; 3] = [
     Pass::fullscreen("plain_cast.wgsl", &[FRAME, volume::BINDINGS]),
     Pass::fullscreen("plain_fuse.wgsl", &[FRAME, volume::BINDINGS, volume::BINDINGS]),
 ];
+/// Two volumes leave room for only two more textures, so the path tracer does without stored gradients.
+const TRACED_VOLUME: &[Binding] = volume::BINDINGS.split_at(volume::BINDINGS.len() - 1).0;
 const PATH_PASSES: [Pass; 3] = [
-    PASSES[0],
-    Pass::fullscreen("path_trace.wgsl", &[paths::FRAME, volume::BINDINGS]),
-    Pass::fullscreen("path_fuse.wgsl", &[paths::FRAME, volume::BINDINGS, volume::BINDINGS]),
+    Pass::fullscreen("path_meshes.wgsl", &[FRAME, paths::BINDINGS]),
+    Pass::fullscreen("path_trace.wgsl", &[FRAME, TRACED_VOLUME, paths::BINDINGS]),
+    Pass::fullscreen("path_fuse.wgsl", &[FRAME, TRACED_VOLUME, TRACED_VOLUME, paths::BINDINGS]),
 ];
+const SLICING_PASSES: [Pass; 3] = [PASSES[0], Pass::fullscreen("slicing.wgsl", &[FRAME, volume::BINDINGS]), PASSES[2]];
 const WITH_MIP_PREPASS: Pass = Pass::fullscreen("ray_cast.wgsl", &[FRAME, volume::BINDINGS, &[Binding::Unsigned(D2)]]);
 
 /// How many pieces of a mask are uploaded in one frame, which takes about 20 ms.
@@ -56,29 +59,17 @@ pub enum Output {
     Geometry,
     /// The number of segments that its rays have sampled.
     SampleCount,
+    /// One step of the ray through the tile's middle, in a plain caster with one volume.
+    Steps,
 }
 
-#[derive(Default)]
-pub enum Method {
-    #[default]
+#[derive(Clone, Copy, PartialEq)]
+enum Method {
     Fast,
-    /// With no shortcut. Cinematic light is cast only by the fast one.
     Plain,
-    /// One path for each pixel in each pass, which gives linear light. It takes neither meshes nor modes into account.
-    Paths(Box<Transport>),
-}
-
-impl Method {
-    /// How many times the fetches of one unlit ray a pixel may take.
-    pub fn cost(&self) -> f64 {
-        match self {
-            Self::Fast => 1.0,
-            // A gradient at every sample.
-            Self::Plain => 7.0,
-            // Two rays for each bounce. Where there are many, the rays are short.
-            Self::Paths(transport) => f64::from(1 + 2 * transport.bounces.min(16)),
-        }
-    }
+    /// One path for each pixel in each pass, which gives linear light.
+    Paths,
+    Slicing,
 }
 
 #[repr(C)]
@@ -98,8 +89,11 @@ pub struct RayCaster {
     pub is_moving: bool,
     /// While this is set, a pixel gets its opacity as a grey.
     pub shows_opacity: bool,
-    pub method: Method,
+    /// While this is set, rays are cast with no shortcut.
+    pub is_plain: bool,
     meshes: MeshRenderer,
+    /// While cinematic light is on.
+    tracing: Option<(MeshRenderer, Transport)>,
     volumes: Vec<VolumeCache>,
     mask_pieces_left: Option<usize>,
     map_steps: usize,
@@ -155,19 +149,43 @@ impl RayCaster {
         tile_pass: TilePass,
         render_target: RenderTarget,
     ) {
-        let (passes, style, transport) = match &self.method {
-            Method::Plain if style.lighting != Lighting::Cinematic => {
-                (PLAIN_PASSES, Style { skipping: false, ..style }, None)
-            }
-            Method::Paths(transport) => (PATH_PASSES, Style { long_steps: false, ..style }, Some(&**transport)),
-            Method::Fast | Method::Plain => (PASSES, style, None),
+        let method = match output {
+            Output::Color if scene.is_traced(style) => Method::Paths,
+            Output::Color if scene.technique() != Technique::RayCasting => Method::Slicing,
+            _ if self.is_plain => Method::Plain,
+            _ => Method::Fast,
         };
+        let direct =
+            Style { lighting: if style.lighting == Lighting::Off { Lighting::Off } else { Lighting::Direct }, ..style };
+        let (passes, style) = match method {
+            Method::Fast => (PASSES, direct),
+            Method::Plain => (PLAIN_PASSES, Style { skipping: false, ..direct }),
+            Method::Paths => (PATH_PASSES, Style { long_steps: false, ..style }),
+            Method::Slicing => (SLICING_PASSES, direct),
+        };
+        self.tracing.take_if(|_| self.is_moving && scene.rendering.resting.lighting != Lighting::Cinematic);
         let (layers, shows_opacity) = (scene.volumes(), self.shows_opacity.into());
         self.volumes.resize_with(layers.len(), VolumeCache::default);
         let bound: Vec<_> = (self.volumes.iter_mut().zip(&layers))
             .map(|(cache, (layer, rendering))| cache.bind(gpu, scene, (layer, rendering), style, self.is_moving))
             .collect();
-        let mesh_targets = self.meshes.mesh_targets(gpu, scene, tile_pass);
+        let (meshes, transport) = match method {
+            Method::Paths => {
+                let (meshes, transport) =
+                    self.tracing.get_or_insert_with(|| (MeshRenderer::for_paths(), Transport::default()));
+                (meshes, Some(transport.bind(gpu, scene)))
+            }
+            _ => (&mut self.meshes, None),
+        };
+        let of_method = Options::flags(match method {
+            Method::Paths => vec![("HAS_HULL", transport.as_ref().is_some_and(|it| it.has_hull))],
+            Method::Slicing => vec![
+                ("AXIS_ALIGNED", scene.technique() == Technique::AxisAlignedSlices),
+                ("SPLATTED", scene.technique() == Technique::Splatting),
+            ],
+            Method::Fast | Method::Plain => Vec::new(),
+        });
+        let mesh_targets = meshes.mesh_targets(gpu, scene, tile_pass);
         let (camera, [layers_view, tail_view]) =
             (CameraUniform::new(&scene.eye, &scene.bounds, tile_pass), mesh_targets.views());
 
@@ -175,7 +193,7 @@ impl RayCaster {
                                volumes: &[VolumeBindings],
                                (output, mesh_targets): (_, Option<&MeshTargets>),
                                prepass: Option<&MipPrepass>| {
-            let of_pixel = options::of_pixel(gpu, &scene.rendering, style, mesh_targets, output, prepass.is_some());
+            let of_pixel = options::of_pixel(gpu, &scene.rendering, mesh_targets, output, prepass.is_some());
             let own = volumes
                 .iter()
                 .map(|volume| volume.options.clone())
@@ -183,16 +201,25 @@ impl RayCaster {
             let has_meshes = mesh_targets.is_some_and(|mesh_targets| !mesh_targets.is_empty).into();
             let frame =
                 gpu.uniform(&Frame { camera, pass_index: tile_pass.pass, has_meshes, shows_opacity, padding: 0 });
-            let light = transport.filter(|_| !volumes.is_empty()).map(Transport::resources);
-            let [second, third] = light.unwrap_or([layers_view, tail_view].map(TextureView));
-            let frame = [frame.as_entire_binding(), second, third];
-            let hits = prepass.map(|prepass| [TextureView(&prepass.hits.view)]);
-            let resources: Vec<_> = volumes.iter().map(|volume| volume.resources(gpu)).collect();
-            let groups = std::iter::once(&frame[..]).chain(resources.iter().map(|group| &group[..]));
-            let groups: Vec<_> = groups.chain(hits.as_ref().map(|group| &group[..])).collect();
             let pass = if prepass.is_some() { WITH_MIP_PREPASS } else { passes[volumes.len()] };
-            let pass = if output == Output::Color { pass } else { pass.with_fragment("numbers") };
-            gpu.draw_fullscreen(render_target, &pass, of_pixel.and(own.unwrap_or_default()), &groups);
+            let resources =
+                std::iter::once(vec![frame.as_entire_binding(), TextureView(layers_view), TextureView(tail_view)])
+                    .chain(volumes.iter().map(|volume| volume.resources(gpu, pass.groups[1].len())))
+                    .chain(prepass.map(|prepass| vec![TextureView(&prepass.hits.view)]))
+                    .chain(transport.as_ref().map(TransportBindings::resources));
+            let resources = Vec::from_iter(resources);
+            let groups = Vec::from_iter(resources.iter().map(Vec::as_slice));
+            let pass = match output {
+                Output::Color => pass,
+                Output::Geometry | Output::SampleCount => pass.with_fragment("numbers"),
+                Output::Steps => pass.with_fragment("steps_of_ray"),
+            };
+            gpu.draw_fullscreen(
+                render_target,
+                &pass,
+                of_pixel.and(own.unwrap_or_default()).and(of_method.clone()),
+                &groups,
+            );
         };
         let is_geometry = output == Output::Geometry;
         let cast = |volumes: &[VolumeBindings], blend, scissor| {
@@ -209,8 +236,12 @@ impl RayCaster {
                 prepass.as_ref(),
             );
         };
-        let (middle, margins) =
-            margins::divided(scene, tile_pass, render_target.scissor, matches!(self.method, Method::Fast));
+        let (middle, margins) = margins::divided(
+            scene,
+            tile_pass,
+            render_target.scissor,
+            method == Method::Fast && tile_pass.aperture.is_none(),
+        );
         match (middle, scene.fused.as_ref().map(|fused| fused.fusion)) {
             (Some(middle), Some(Fusion::Weighted(weight))) if bound.len() == 2 && output == Output::Color => {
                 // The picture that counts more comes last, as it leaves its depth.

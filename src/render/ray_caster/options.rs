@@ -24,7 +24,6 @@ pub fn of_field(sampling: Sampling, gradients: Gradients) -> [(&'static str, boo
 pub fn of_pixel(
     gpu: &Gpu,
     rendering: &Rendering,
-    style: Style,
     mesh_targets: Option<&MeshTargets>,
     output: Output,
     has_prepass: bool,
@@ -37,7 +36,6 @@ pub fn of_pixel(
         ),
         ("HAS_PEEL_LAYERS", has_peel_layers),
         ("MATTER_HAS_DEPTH", has_peel_layers && !rendering.mode.is_projection() && !rendering.blends_mip()),
-        ("CINEMATIC", style.lighting == Lighting::Cinematic && !rendering.mode.is_projection()),
         ("GEOMETRY", output == Output::Geometry),
         ("COUNTS_SAMPLES", output == Output::SampleCount),
         ("HAS_MIP_PREPASS", has_prepass),
@@ -49,8 +47,7 @@ pub fn of_volume(gpu: &Gpu, layer: &Layer, rendering: &Rendering, roles: &Roles,
     let owned = !roles.transfers.is_empty();
     let mode = rendering.mode;
     let classifies = |classification| mode == Mode::Composite && rendering.classification == classification;
-    let is_by_distance = mode == Mode::Surface && rendering.surface_by_distance;
-    let lit = style.lighting != Lighting::Off && !mode.is_projection() && !is_by_distance;
+    let lit = style.lighting != Lighting::Off && rendering.is_lit();
     let is_adjusted = rendering.is_cut() || rendering.depth_cue > 0.0 || rendering.gradients.least_magnitude > 0.0;
     let seeks_extreme = matches!(mode, Mode::Mip | Mode::Minip) || rendering.blends_mip();
     let flags = [
@@ -66,7 +63,10 @@ pub fn of_volume(gpu: &Gpu, layer: &Layer, rendering: &Rendering, roles: &Roles,
         ("PREINTEGRATED", classifies(Classification::Preintegrated)),
         ("GRADIENT_TRANSFER", layer.transfer.needs_gradients() && mode == Mode::Composite),
         ("HAS_REGIONS", !layer.transfer.regions.is_empty() && mode == Mode::Composite),
-        ("PRECOMPUTED_GRADIENTS", layer.texture.plan.stores_gradients(rendering)),
+        (
+            "PRECOMPUTED_GRADIENTS",
+            layer.texture.plan.stores_gradients(rendering) && style.lighting != Lighting::Cinematic,
+        ),
         ("LIT", lit),
         ("FLAT_CUTS", style.flat_cuts && lit),
         ("CUTS_AND_CUES", is_adjusted || gpu.policy.keeps_unused_options),

@@ -129,7 +129,8 @@ impl Prepared {
         };
 
         let values = if let Some(filter) = &filter {
-            self.values
+            &*self
+                .values
                 .get((volume.clone(), filter.clone()), |_| derive(&volume.bricks, volume.plan.format(), Some(filter)))
         } else {
             self.values.clear();
@@ -143,7 +144,7 @@ impl Prepared {
                 gradients.windowed.then(|| layer.window()),
                 layer.scene_from_patient.matrix3,
             );
-            Some(self.gradients.get(key, |_| derive(values, TextureFormat::Rgb10a2Unorm, None)))
+            Some(&*self.gradients.get(key, |_| derive(values, TextureFormat::Rgb10a2Unorm, None)))
         } else {
             self.gradients.clear();
             None

@@ -86,7 +86,7 @@ pub struct VolumeBindings {
     pub options: Options,
     values: BrickBindings,
     uniforms: [Buffer; 2],
-    /// Tables, blocks, gradients, marks and labels.
+    /// Tables, blocks, marks, labels and gradients.
     views: [wgpu::TextureView; 5],
 }
 
@@ -126,7 +126,7 @@ impl VolumeCache {
         let lookup = self.lookup.get(key, |key| Lookup::new(gpu, key, &mut self.blocks, masks.as_deref()));
         let [marks, labels] = masks.as_deref().map(Masks::textures).unwrap_or_default();
         let gradients = field.gradients.map(|gradients| &gradients.textures[0]);
-        let textures = [Some(&lookup.tables), self.blocks.texture(), gradients, marks, labels];
+        let textures = [Some(&lookup.tables), self.blocks.texture(), marks, labels, gradients];
         // The shaders with and without long steps both work with any block map. Only a software adapter pays for long
         // steps that no ray takes, and even there a drag must not stall to compile the other shader.
         let is_worthwhile = lookup.has_faint_blocks || gpu.policy.keeps_unused_options;
@@ -145,11 +145,12 @@ impl VolumeCache {
 }
 
 impl VolumeBindings {
-    pub fn resources<'a>(&'a self, gpu: &'a Gpu) -> Vec<BindingResource<'a>> {
+    /// For the first `count` of the bindings.
+    pub fn resources<'a>(&'a self, gpu: &'a Gpu, count: usize) -> Vec<BindingResource<'a>> {
         let [field, scene] = self.uniforms.each_ref().map(|uniform| uniform.as_entire_binding());
         let [bricks, volume, overflow] = self.values.resources();
         let first = [scene, volume, overflow, Sampler(&gpu.linear), field, bricks, Sampler(&gpu.nearest)];
-        first.into_iter().chain(self.views.iter().map(TextureView)).collect()
+        first.into_iter().chain(self.views.iter().map(TextureView)).take(count).collect()
     }
 }
 

@@ -68,7 +68,7 @@ impl Regions<'_> {
             let [start, end] = [least - margin_px, most + margin_px].map(|corner| corner.as_uvec2().min(size));
             start.cmplt(end).all().then(|| [start.x, start.y, end.x - start.x, end.y - start.y])
         };
-        let (found, painted) = (scissor(f64::from(self.line_px) + 4.0)?, scissor(2.0)?);
+        let (found, painted) = (scissor(2.0 * f64::from(self.line_px) + 4.0)?, scissor(2.0)?);
         self.find_inside(&Level::new(section, &cut.sheet, 0.5), shares, section.nearest, Some(found));
         let line_px = if segment.outlined { self.line_px } else { 0.0 };
         self.paint(segment.color.with_alpha(segment.fill), line_px, Some(painted));

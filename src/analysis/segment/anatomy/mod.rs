@@ -4,11 +4,13 @@ mod airways;
 mod body;
 mod bones;
 mod brain;
+mod dissection;
 mod lungs;
 mod necks;
 mod organ;
 mod split;
 
+pub use dissection::{Dissected, dissect};
 use glam::DVec3;
 use necks::Mark;
 use serde::{Deserialize, Serialize};

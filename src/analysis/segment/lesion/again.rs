@@ -14,6 +14,8 @@ const FURTHEST_MM: f64 = 18.0;
 const COST_OF_MOVING: f64 = 0.1;
 /// The lesion is tried at these shares of its earlier size.
 const SCALES: [f64; 4] = [1.0, 1.6, 0.6, 2.5];
+/// What lies around a lesion changes less. A bladder in its fat is not a head in air.
+const MOST_CHANGE_HU: f64 = 450.0;
 
 fn cube(half: i32) -> impl Iterator<Item = DVec3> + Clone {
     let places = (-half..=half)
@@ -56,7 +58,9 @@ pub fn lesion_again([own, other]: [Phase; 2], ends: [DVec3; 2], other_from_own: 
         let around: Statistics = ring.filter_map(|it| sample(other, place + it * reach_mm)).collect();
         let now = statistics(mask, other).zip(around.summary()).map(|(inside, around)| inside.mean - around.mean);
         let before = was([0.0, 0.7]).zip(was([1.3, 2.0])).map(|(inside, around)| inside - around);
-        now.zip(before).is_some_and(|(now, before)| now * before > 0.0)
+        let are_ct = [own, other].iter().all(|phase| phase.volume.info.is_hounsfield());
+        let change = around.summary().zip(was([1.3, 2.0])).map(|(now, before)| (now.mean - before).abs());
+        now.zip(before).is_some_and(|(now, before)| now * before > 0.0) && !(are_ct && change > Some(MOST_CHANGE_HU))
     };
     let mut found = SCALES
         .iter()

@@ -33,7 +33,7 @@ pub struct Printability {
 }
 
 impl Printability {
-    /// With 1 at each vertex of a thin wall, a crossing, a loose part or a ring at a tunnel, and 0 at the others.
+    /// With 1 at each vertex of a thin wall, a crossing or a loose part, -1 on a ring at a tunnel, and 0 at the others.
     pub fn of(mesh: &Mesh, least_wall_mm: f64) -> (Self, Vec<f32>) {
         let (shells, defects) = (Shells::of(mesh), Defects::of(mesh));
         let parts = || (0..shells.all.len()).filter(|&shell| !shells.all[shell].is_cavity());
@@ -57,7 +57,10 @@ impl Printability {
             thinnest_mm: thin.iter().map(|wall| wall.thickness_mm).reduce(f32::min),
         };
         let ringed = if defects.pinched_vertices == 0 { printability.tunnels } else { 0 };
-        tunnel_rings(mesh, ringed).into_iter().flatten().for_each(|vertex| faults[vertex as usize] = 1.0);
+        for vertex in tunnel_rings(mesh, ringed).into_iter().flatten() {
+            // A fault goes first.
+            faults[vertex as usize] = 2.0 * faults[vertex as usize] - 1.0;
+        }
         (printability, faults)
     }
 

@@ -3,14 +3,15 @@
 mod store;
 
 use derive_new::new;
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 pub use store::PresetStore;
-use tomolens_core::view::{Camera, Quality, Rendering, Role};
+use tomolens_core::geometry::ClipPlane;
+use tomolens_core::view::{Camera, Dissection, Quality, Rendering, Role};
 use tomolens_core::volume::Info;
 use tomolens_document::workspace::{Command, Edit, Look};
 use tomolens_formats::export::file_name;
 use tomolens_formats::import::Problem;
-use tomolens_formats::preset::{Preset, Style, StyledPreset, built_in, files};
+use tomolens_formats::preset::{Preset, Style, StyledPreset, automatic, files, staged};
 use tomolens_render::{Layer, MaskLayer, Offscreen, Scene};
 use tomolens_work::File;
 
@@ -49,10 +50,13 @@ pub struct Presets {
     /// Whether the gallery also offers those for other kinds of scan.
     #[new(default)]
     pub shows_all: RwSignal<bool>,
+    /// Whether it also shows those for other parts of the body.
+    #[new(default)]
+    pub shows_more: RwSignal<bool>,
 }
 
 fn ours() -> impl Iterator<Item = StyledPreset> {
-    built_in().into_iter().map(StyledPreset::from)
+    staged().into_iter()
 }
 
 /// `name`, with a number after it if another preset has that name.
@@ -87,6 +91,23 @@ impl Presets {
     pub fn offered(&self, info: &Info) -> Vec<StyledPreset> {
         let ours = ours().filter(|preset| self.shows_all.get() || Self::suits(preset, info));
         self.own.get().into_iter().chain(ours).collect()
+    }
+
+    /// The same with those for the body part first, and unless the user wants more, only those and the one in use.
+    pub fn in_gallery(&self, series: &OpenSeries) -> Vec<StyledPreset> {
+        let (mut presets, applied) = (self.offered(&series.volume.info), self.applied_to(series));
+        if series.volume.info.is_hounsfield() {
+            let first = automatic::for_body_part(&series.histogram);
+            let rank = |preset: &StyledPreset| {
+                preset.staging.map(|_| first.iter().take_while(|name| **name != preset.name).count())
+            };
+            presets.sort_by_key(rank);
+            let shows_more = self.shows_more.get() || self.shows_all.get();
+            presets.retain(|preset| {
+                shows_more || rank(preset) < Some(first.len()) || Some(&preset.name) == applied.as_ref()
+            });
+        }
+        presets
     }
 
     pub fn named(&self, name: &str) -> Option<StyledPreset> {
@@ -144,7 +165,11 @@ impl Presets {
         let modality = if info.is_hounsfield() { "CT".into() } else { info.modality.clone() };
         let rendering = with_cuts_of(Rendering::default(), look.rendering);
         let slices = rendering.uses_window().then(|| (look.shown_window(&series.volume), look.coloring));
-        StyledPreset { preset: Preset { modality, ..look.to_preset() }, style: Some(Style { rendering, slices }) }
+        StyledPreset {
+            preset: Preset { modality, ..look.to_preset() },
+            style: Some(Style { rendering, slices }),
+            staging: None,
+        }
     }
 
     /// The same, so that it suits other series of its kind.
@@ -244,11 +269,17 @@ impl Presets {
             plain.with_look(edits_of(preset, &plain).into_iter().fold(Look::clone(&plain.look), Look::with_edit));
         let couch = self.couches.found(series.id).await.map(|mask| MaskLayer { mask, role: Role::Hidden });
         let eye = series.eye(&Camera::default().turned(-0.45, 0.12, 0.0).zoomed(1.05), DVec2::ONE);
+        // Finding the anatomy for each tile would take seconds, so a cut shows what lies inside.
+        let is_covered =
+            matches!(series.look.rendering.dissection, Some(Dissection::Lungs | Dissection::Heart | Dissection::Brain));
+        let clip = is_covered.then(|| ClipPlane { point: series.look.body.center(), normal: -DVec3::Y });
+        // Each option would be a shader to compile, and these do not show in a tile.
+        let rendering = Rendering { clip, gradients: Default::default(), ..series.look.rendering };
         let draw = async || {
             let device = self.graphics.device();
             let texture = device.textures.get(&series.volume, series.look.phase).await?;
             let layer = Layer { masks: Vec::from_iter(couch.clone()), ..series.layer(texture) };
-            let scene = Scene::of_layer(layer, eye, series.look.rendering);
+            let scene = Scene::of_layer(layer, eye, rendering);
             let style = scene.style(Quality { step_voxels: 0.7, ..scene.rendering.moving });
             Ok(Offscreen::like_a_view().picture(&device.gpu, &scene, style, ([side_px; 2], 1), |_| ()).await?)
         };
@@ -263,9 +294,13 @@ fn with_cuts_of(cut: Rendering, rendering: Rendering) -> Rendering {
 }
 
 fn edits_of(preset: &StyledPreset, series: &OpenSeries) -> Vec<Edit> {
-    let StyledPreset { preset, style } = preset.placed(&series.histogram);
-    let Some(Style { rendering, slices }) = style else { return vec![Edit::Preset(preset.into())] };
-    let Rendering { mode, threshold, material, .. } = Look::clone(&series.look).with_preset(preset.clone()).rendering;
+    let StyledPreset { preset, style, staging } = preset.placed(&series.histogram);
+    let plain @ Rendering { mode, threshold, material, .. } =
+        Look::clone(&series.look).with_preset(preset.clone()).rendering;
+    let Some(Style { rendering, slices }) = style else {
+        let staged = staging.map(|staging| Edit::Rendering(staging.applied_to(plain).into()));
+        return std::iter::once(Edit::Preset(preset.into())).chain(staged).collect();
+    };
     let rendering = with_cuts_of(series.look.rendering, Rendering { mode, threshold, material, ..rendering });
     let slice = series.look.windowed_slice(&series.volume);
     // The window goes first, as it may drive the transfer function.

@@ -19,6 +19,7 @@ const ACCENT: Color = Color::hex(0x56b4f5);
 
 /// Red, and for a surface that is red itself, yellow.
 const FAULT_COLORS: [Color; 2] = [Color::hex(0xf02020), Color::hex(0xffe600)];
+const TUNNEL_COLOR: Color = Color::hex(0x1c64f2);
 
 impl Feature for SurfaceMeshes {
     fn update(&'static self) {
@@ -104,12 +105,12 @@ impl SurfaceMeshes {
                 && self.surfaces.watched.get() == Some(surface.id)
         };
         let faults = self.check(surface, &made).filter(is_shown);
-        let faults = faults.map(|(_, values)| Scalars { values, map: ColorMap::Grey, range: [0.0, 0.5] });
+        let faults = faults.map(|(_, values)| Scalars { values, map: ColorMap::Grey, range: [-0.5, 0.5] });
         let is_reddish = surface.color.0[0] > 1.6 * surface.color.0[1];
         Some(MeshLayer {
             opacity: surface.opacity,
             style: surface.display.style,
-            highlight: faults.is_some().then_some(FAULT_COLORS[usize::from(is_reddish)]),
+            highlight: faults.is_some().then_some([TUNNEL_COLOR, FAULT_COLORS[usize::from(is_reddish)]]),
             scalars: faults.or(scalars),
             // The others are closed on the crop box.
             cropped: !surface.finishing.is_in_effect()

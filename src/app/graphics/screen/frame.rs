@@ -68,6 +68,7 @@ impl Screen {
                 self.frames.times.write().slices_ms = Some((self.clock.now_ms() - started_ms - round_trip_ms).max(0.0));
             });
         }
+        set_if_changed(self.frames.samples, tiles.renderers.iter().map(|it| it.as_ref()?.samples()).collect());
         let is_finished = tiles.unfinished_view().is_none() && !self.scenes.are_incomplete();
         if is_finished && schedule.overdue_view.is_none() && schedule.in_flight.get() == 0 {
             self.frames.is_drawing.set(false);

@@ -75,7 +75,7 @@ pub fn read_styled(file_name: &str, bytes: &[u8]) -> Result<Vec<StyledPreset>, R
             name: preset.name,
             fault: Fault::Expected("a style whose numbers are within their ranges"),
         }),
-        style => Ok(StyledPreset { preset, style }),
+        style => Ok(StyledPreset { preset, style, staging: None }),
     };
     presets.into_iter().map(styled).collect()
 }

@@ -27,7 +27,7 @@ pub fn Dialogs() -> impl IntoView {
         DialogKind::WhatLeaves(with_images) => anonymous::what_leaves(with_images, close).into_any(),
         DialogKind::Tags => tags::dialog(close).into_any(),
         DialogKind::Picture => saving::picture(close).into_any(),
-        DialogKind::Turntable => saving::turntable(close).into_any(),
+        DialogKind::Video(motion) => saving::video(motion, close).into_any(),
         DialogKind::Report => super::report::dialog(close).into_any(),
         DialogKind::Figure => figure::dialog(close).into_any(),
         DialogKind::LayoutName => {

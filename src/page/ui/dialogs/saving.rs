@@ -2,9 +2,10 @@
 
 use leptos::prelude::*;
 
+use tomolens_app::features::Motion;
 use tomolens_app::platform::VideoFormat;
 use tomolens_core::ids::SeriesId;
-use tomolens_core::view::Lighting;
+use tomolens_core::view::{Lighting, Technique};
 
 use tomolens_document::workspace::Edit;
 use tomolens_formats::preset::StyledPreset;
@@ -30,10 +31,15 @@ fn size_fields(size: Binding<[f64; 2]>, longest_px: f64) -> impl IntoView {
 pub fn picture(close: Callback<()>) -> impl IntoView {
     let (app, size, is_exact) = (app(), RwSignal::new([1600.0, 1200.0]), RwSignal::new(false));
     let view = app.library.space_view();
-    let exact = view.filter(|(_, series, _)| series.look.rendering.resting.lighting != Lighting::Cinematic).map(|_| {
-        let tip = "Samples every step of each ray, and lights each sample by its own gradient.";
-        view! { <Check label="Exact, and many times slower" tip value=is_exact /> }
-    });
+    let exact = view
+        .filter(|(_, series, _)| {
+            let rendering = &series.look.rendering;
+            rendering.resting.lighting != Lighting::Cinematic && rendering.technique == Technique::RayCasting
+        })
+        .map(|_| {
+            let tip = "Samples every step of each ray, and lights each sample by its own gradient.";
+            view! { <Check label="Exact, and many times slower" tip value=is_exact /> }
+        });
     let save = move || {
         app.pictures.save_3d(size.get_untracked().map(|side| side as u32), is_exact.get_untracked());
         close.run(());
@@ -48,8 +54,12 @@ pub fn picture(close: Callback<()>) -> impl IntoView {
     }
 }
 
-pub fn turntable(close: Callback<()>) -> impl IntoView {
-    let (app, size, seconds) = (app(), RwSignal::new([720.0, 720.0]), RwSignal::new(6.0));
+pub fn video(motion: Motion, close: Callback<()>) -> impl IntoView {
+    let (title, label, usual_seconds) = match motion {
+        Motion::Turntable => ("Save a turntable video", "One turn", 6.0),
+        Motion::Flight => ("Save a flight between the bookmarks", "To the next", 3.0),
+    };
+    let (app, size, seconds) = (app(), RwSignal::new([720.0, 720.0]), RwSignal::new(usual_seconds));
     let format = RwSignal::new(VideoFormat::Mp4);
     // Video codecs want even sides.
     let even_size = move || size.get_untracked().map(|side| side as u32 & !1);
@@ -61,15 +71,15 @@ pub fn turntable(close: Callback<()>) -> impl IntoView {
     });
     let formats = [(VideoFormat::Mp4, "MP4 (H.264), for slides"), (VideoFormat::WebM, "WebM (VP8)")];
     let save = move || {
-        app.pictures.save_turntable(even_size(), seconds.get_untracked(), format.get_untracked());
+        app.videos.save(motion, even_size(), seconds.get_untracked(), format.get_untracked());
         close.run(());
     };
     view! {
-        <Dialog title="Save a turntable video" on_close=close>
+        <Dialog title on_close=close>
             <Form action="Save the video" on_submit=save>
                 <Select label="Format" value=format.into() options=formats />
                 {size_fields(size.into(), 4096.0)}
-                <Slider label="One turn" value=seconds.into() range=[1.0, 20.0] step=0.5 unit="s" reset=6.0 />
+                <Slider label value=seconds.into() range=[1.0, 20.0] step=0.5 unit="s" reset=usual_seconds />
             </Form>
         </Dialog>
     }

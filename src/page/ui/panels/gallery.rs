@@ -9,7 +9,7 @@ use tomolens_formats::preset::{Preset, StyledPreset};
 
 use crate::ui::app;
 use crate::ui::binding::Bound;
-use crate::ui::controls::{Bitmap, CommandItem, Menu, Symbol};
+use crate::ui::controls::{Bitmap, CommandButton, CommandItem, Menu, Symbol};
 use crate::ui::views::gradient_css;
 
 const THUMBNAIL_PX: usize = 112;
@@ -17,7 +17,7 @@ const THUMBNAIL_PX: usize = 112;
 #[component]
 pub fn Gallery(bound: Bound) -> impl IntoView {
     let app = bound.app;
-    let presets = Memo::new(move |_| app.presets.offered(&bound.now().volume.info));
+    let presets = bound.memo(move |series| app.presets.in_gallery(series));
     let thumbnails = thumbnails(bound, presets);
     let chosen = bound.memo(move |series| app.presets.applied_to(series));
     let tile = move |preset: StyledPreset| {
@@ -47,6 +47,11 @@ pub fn Gallery(bound: Bound) -> impl IntoView {
     view! {
         <header class="ends-right">
             <h2>"Presets"</h2>
+            <Show when=move || bound.now().volume.info.is_hounsfield() && !app.presets.shows_all.get()>
+                <CommandButton command="more-presets" tip="Also those for other parts of the body">
+                    "More"
+                </CommandButton>
+            </Show>
             <PresetMenu />
         </header>
         <div class="gallery" role="group" aria-label="Presets">

@@ -3,6 +3,7 @@
 mod advanced;
 mod cutting;
 mod gallery;
+pub mod photography;
 mod slices;
 mod volume;
 

@@ -1,11 +1,12 @@
 //! The ray-cast volume: presets, the mode and the transfer function.
 
 use leptos::prelude::*;
-use tomolens_core::view::{Mode, Navigation};
+use tomolens_app::features::Dissections;
+use tomolens_core::view::{Dissection, Illustration, Lighting, Mode, Navigation};
 use tomolens_document::workspace::{Edit, Look};
 
 use super::gallery::Gallery;
-use super::{advanced, cutting, is_overlay, value_slider};
+use super::{advanced, cutting, is_overlay, photography, value_slider};
 use crate::ui::binding::Bound;
 use crate::ui::controls::{Check, CommandCheck, Fold, Segmented, Select, Slider};
 use crate::ui::editor::Editor;
@@ -25,6 +26,12 @@ const MODES: [(Mode, &str); 6] = [
     (Mode::Surface, "First surface"),
 ];
 
+const ILLUSTRATIONS: [(Illustration, &str); 3] = [
+    (Illustration::None, "None"),
+    (Illustration::Silhouettes, "Silhouettes"),
+    (Illustration::PenAndInk, "Pen and ink"),
+];
+
 pub fn panel(bound: Bound) -> impl IntoView {
     let is_overlay = is_overlay(bound);
     move || {
@@ -37,6 +44,7 @@ fn of_overlay(bound: Bound) -> impl IntoView {
         <div class="stack">
             <Check label="Show the volume" value=bound.look(|look| look.volume_visible, Edit::VolumeVisible) />
             <Gallery bound />
+            {dissection(bound)}
         </div>
         <Fold title="Transfer function" open=true>
             <Editor bound />
@@ -65,6 +73,7 @@ fn of_scene(bound: Bound) -> impl IntoView {
             </Show>
             <Gallery bound />
             {crate::ui::segments::table_check(bound)}
+            {dissection(bound)}
             <Select
                 label="Mode"
                 tip="How the values along each line of sight become a pixel"
@@ -101,7 +110,18 @@ fn of_scene(bound: Bound) -> impl IntoView {
             />
         </Fold>
         <Fold title="Light">{advanced::light(bound)}</Fold>
-        <Fold title="Advanced">{advanced::sampling(bound)}{advanced::quality(bound)}</Fold>
+        <Fold title="How the picture is made">{crate::ui::teaching::ray::section(bound)}</Fold>
+        <Fold title="Advanced">{advanced::sampling(bound)}{advanced::quality(bound)}{photography::quality(bound)}</Fold>
+    }
+}
+
+/// It shows only while a preset has laid something bare, or the user has just taken that back.
+fn dissection(bound: Bound) -> impl IntoView {
+    let value = bound.rendering().part(|it| &mut it.dissection);
+    let last = Memo::new(move |last: Option<&Option<Dissection>>| value.get().or(last.copied().flatten()));
+    move || {
+        let options = [(last.get(), Dissections::name(last.get()?)), (None, "Nothing")];
+        Some(view! { <Select label="Lay bare" tip="Takes away what covers it, in the 3D view alone" value options /> })
     }
 }
 
@@ -109,6 +129,7 @@ fn mode_options(bound: Bound, mode: Mode) -> impl IntoView {
     let (rendering, series) = (bound.rendering(), bound.now());
     let threshold = rendering.number(|rendering| &mut rendering.threshold);
     let first_threshold = || Look::first(&series.volume, &series.histogram).rendering.threshold.into();
+    let is_cinematic = Memo::new(move |_| rendering.get().resting.lighting == Lighting::Cinematic);
     let blends_mip = Memo::new(move |_| rendering.get().blends_mip());
     view! {
         {mode
@@ -168,7 +189,14 @@ fn mode_options(bound: Bound, mode: Mode) -> impl IntoView {
                     <CommandCheck
                         command="cinematic-light"
                         label="Cinematic light"
-                        tip="Soft shadows and dark crevices, which settle while the camera rests"
+                        tip="Traces the light's paths, for soft shadows and glowing tissue. It settles while the camera rests"
+                    />
+                    <Show when=move || is_cinematic.get()>{untrack(|| photography::settings(bound))}</Show>
+                    <Select
+                        label="Lines"
+                        tip="For a figure. They suit solid surfaces"
+                        value=rendering.part(|it| &mut it.illustration)
+                        options=ILLUSTRATIONS
                     />
                 }
             })}

@@ -25,9 +25,12 @@ pub fn card(bound: Bound, surface: Binding<Surface>, report: Memo<SurfaceReport>
     let check = Memo::new(move |_| report.read().printability);
     let verdict = move || {
         let faults = faults_text(&check.get()?, printer.get().least_wall_mm);
-        let class = if faults.is_some() { "figures fault" } else { "figures sound" };
+        let size_mm = report.read().figures.map(|figures| figures.size_mm.as_dvec3().to_array());
+        let is_too_large = size_mm.is_some_and(|size_mm| !printer.get().has_room_for(size_mm));
+        let class = if faults.is_some() || is_too_large { "figures fault" } else { "figures sound" };
         let text = faults
-            .map_or("Closed, in one piece, and thick enough to print.".into(), |it| it + " The 3D view marks where.");
+            .map_or("Closed, in one piece, and thick enough to print.".into(), |it| it + " The 3D view marks where.")
+            + if is_too_large { " It is too large for the printer." } else { "" };
         Some(view! {
             <p class=class role="status">
                 {text}
@@ -76,14 +79,21 @@ fn rows(surface: &Surface, report: &SurfaceReport, printer: Printer) -> Vec<(&'s
         Some(mm) => format!("{} mm², down to {:.1} mm", significant(check.thin_mm2, 2), (mm * 10.0).floor() / 10.0),
         None => format!("None under {} mm", printer.least_wall_mm),
     };
+    let fit = |model_mm @ [width, depth, _]: [f64; 3]| match printer.has_room_for(model_mm) {
+        false => ": too small",
+        true if width > printer.size_mm[0] || depth > printer.size_mm[1] => ": turn the model",
+        true => "",
+    };
     let mut rows = vec![
         ("Thin walls", report.printability.map(thin)),
-        ("Tunnels", report.printability.map(|check| grouped(check.tunnels as u64))),
-        ("Model", size_mm.map(|sides| size(sides, 0))),
         (
-            "Printer",
-            size_mm.map(|it| size(printer.size_mm, 0) + if printer.has_room_for(it) { "" } else { ": too small" }),
+            "Tunnels",
+            report
+                .printability
+                .map(|check| grouped(check.tunnels as u64) + if check.tunnels > 0 { ", ringed in blue" } else { "" }),
         ),
+        ("Model", size_mm.map(|sides| size(sides, 0))),
+        ("Printer", size_mm.map(|it| size(printer.size_mm, 0) + fit(it))),
     ];
     let factors =
         surface.finishing.steps.iter().map(|step| if let Step::Scale { factor } = step { *factor } else { 1.0 });

@@ -1,6 +1,7 @@
 //! Marching cubes at work, step by step.
 
 mod cell;
+pub mod ray;
 mod transport;
 
 pub use cell::overlay;

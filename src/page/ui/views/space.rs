@@ -4,7 +4,7 @@ use glam::DVec2;
 use leptos::prelude::*;
 use tomolens_app::App;
 use tomolens_app::graphics::Health;
-use tomolens_core::view::{Camera, Navigation, Projection};
+use tomolens_core::view::{Camera, Illustration, Navigation, Projection};
 use tomolens_document::workspace::{Command, ViewKind};
 
 use super::color_bar::color_bars;
@@ -34,6 +34,7 @@ pub fn view(bound: Bound, index: usize, size: Memo<DVec2>) -> impl IntoView {
     let projection = bound.memo(move |series| Projection::Space(series.eye(&camera.get(), size.get()), size.get()));
 
     let preset = bound.memo(|series| series.look.preset.clone().filter(|_| series.look.volume_visible));
+    let is_on_paper = bound.memo(|series| series.look.rendering.illustration == Illustration::PenAndInk);
     let hint = move || (camera.get().navigation == Navigation::Fly).then_some("W A S D move · Q E roll · drag to look");
     view! {
         <Surface
@@ -56,7 +57,8 @@ pub fn view(bound: Bound, index: usize, size: Memo<DVec2>) -> impl IntoView {
             </p>
         </Show>
         {heading(bound, index, "3D")}
-        <span class="corner bottom-left">
+        <span class="corner bottom-left" class:on-paper=is_on_paper>
+            {crate::ui::panels::photography::progress(bound, index)}
             <span>{preset}</span>
             {crate::ui::segments::labels(bound)}
             <span>{hint}</span>
