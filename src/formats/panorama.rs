@@ -12,7 +12,7 @@ use tomolens_core::view::Panorama;
 const MOST_HEADER_BYTES: u64 = 64 << 10;
 const WIDEST: usize = 32_767;
 /// Files differ by many stops. Each is scaled to this mean radiance, which is about that of our studios.
-const MEAN_RADIANCE: f32 = 0.55;
+const MEAN_RADIANCE: f32 = 0.42;
 
 #[derive(Debug, thiserror::Error)]
 pub enum PanoramaError {

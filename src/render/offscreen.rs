@@ -41,7 +41,8 @@ pub struct RayStep {
 
 #[derive(Default)]
 pub struct Offscreen {
-    caster: RayCaster,
+    /// Boxed, as each `async fn` that holds one would copy it, and the page's stack is small.
+    caster: Box<RayCaster>,
     is_like_a_view: bool,
 }
 

@@ -206,6 +206,16 @@ fn a_part_is_named_after_the_real_name_of_its_whole() {
 }
 
 #[test]
+fn what_is_typed_after_a_stand_in_joins_the_real_name() {
+    let viewer = with_personal_texts();
+    viewer.run("anonymous");
+    let mut typed = viewer.app.segments.chosen(viewer.series("Series").id).unwrap();
+    (typed.id.0, typed.name) = (99, format!("{} left", typed.name));
+    viewer.app.document.send(Command::Segments(segments::Change::Add(typed)));
+    assert_eq!(viewer.workspace().segments.all[1].name, format!("{SECRET}_seg left"));
+}
+
+#[test]
 fn a_difference_from_a_synthetic_volume_is_anonymous_too() {
     let viewer = Viewer::showing(Scan { tags: &[(tags::SERIES_DESCRIPTION, SECRET)], ..CT }.files());
     viewer.run("open-metaballs");

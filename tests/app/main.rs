@@ -15,6 +15,7 @@ mod jobs;
 mod keeping;
 mod lesions;
 mod opening;
+mod pictures;
 mod plans;
 mod pointers;
 mod presets;

@@ -167,6 +167,24 @@ test('the 3D view saves as a picture of any size and as a video that plays', asy
   }
 });
 
+test('cinematic light shows its progress and goes on, and a video flies between bookmarks', async ({ viewer, page }) => {
+  await viewer.button('Advanced').click();
+  await viewer.type('Samples', 2);
+  const direct = await viewer.picture('3D');
+  await page.evaluate(() => window.tomolens.run('add-bookmark'));
+  await viewer.check('Cinematic light');
+  await expect(viewer.view('3D')).toContainText('Light: 2 samples');
+  await viewer.button('Go on').click();
+  await expect(viewer.view('3D')).toContainText('Light: 8 samples');
+  expect((await viewer.picture('3D')).difference(direct)).toBeGreaterThan(0);
+
+  await page.evaluate(() => window.tomolens.run('add-bookmark'));
+  await viewer.menu('Save', 'Flight between bookmarks…');
+  for (const [name, value] of Object.entries({ Width: '64', Height: '64', 'To the next': '1' })) await viewer.field(name).fill(value);
+  expect((await viewer.download(() => viewer.button('Save the video').click())).name).toMatch(/flight\.(mp4|webm)$/);
+  await expect(viewer.view('3D')).toContainText('Light: 8 samples');
+});
+
 // The native tests know each option's answer. This one shows that a browser's shader compiler agrees.
 test('the advanced options draw much the same body', async ({ viewer, page }) => {
   await preset(viewer, 'Skin').click();

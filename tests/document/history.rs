@@ -44,6 +44,17 @@ fn a_gesture_is_one_step_and_no_change_is_none() {
 }
 
 #[test]
+fn a_gesture_that_is_taken_back_leaves_what_could_be_redone() {
+    let (mut history, _) = opened();
+    history.apply(window(FIRST, 1.0), Gesture(1));
+    history.undo();
+    (2..5).for_each(|center| history.apply(window(FIRST, center.into()), Gesture(2)));
+    history.take_back(Gesture(2));
+    history.redo();
+    assert_eq!(history.present().looks[&FIRST].window.center, 1.0);
+}
+
+#[test]
 fn any_run_of_commands_undoes_to_the_start_and_redoes_to_the_end() {
     for seed in 0..20 {
         let ((mut history, _), mut random) = (opened(), SmallRng::seed_from_u64(seed));

@@ -4,8 +4,10 @@ use glam::{DVec3, dvec3};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use tomolens::segment::{
-    AnatomyCache, AnatomyError, Clicks, Mask, Reach, Scan, Structure, islands, live_wire, split_at_necks, threshold,
+    AnatomyCache, AnatomyError, Clicks, Mask, Reach, Scan, Structure, dissect, islands, live_wire, split_at_necks,
+    threshold,
 };
+use tomolens::view::Dissection;
 use tomolens::volume::{Grid, Volume, Window};
 
 use crate::support::{awkward, dice, grid, mask, volume};
@@ -142,6 +144,41 @@ fn the_body_holds_its_lungs_and_can_do_without_its_fat() {
     let ct = chest(&large_grid());
     assert_overlap(&found(&ct, Structure::Body).unwrap()[0], ct.grid(), 0.985, |point| in_trunk(point) < 1.0);
     assert_overlap(&found(&ct, Structure::InnerBody).unwrap()[0], ct.grid(), 0.97, |point| in_trunk(point) < 0.84);
+}
+
+#[test]
+fn a_dissection_shows_its_organ_and_not_the_chest_wall_or_the_spine() {
+    let (heart, aorta, spine) = (dvec3(8.0, -22.0, -10.0), dvec3(32.0, 52.0, 0.0), dvec3(-4.0, 56.0, 0.0));
+    let (lung, wall, skin) = (dvec3(-62.0, 0.0, -10.0), dvec3(0.0, -67.0, -10.0), dvec3(0.0, -83.0, -10.0));
+    let along = |middle: DVec3| [middle - DVec3::Z * 200.0, middle + DVec3::Z * 200.0];
+    let ct = scan(&large_grid(), "HU", 15.0, |point| match (in_trunk(point), point.distance(heart)) {
+        (1.0.., _) => -1000.0,
+        (0.97.., _) => 20.0,
+        (0.84.., _) => -100.0,
+        (_, ..32.0) => 60.0,
+        _ if in_rod(point, along(aorta), 11.0) => 300.0,
+        _ if in_rod(point, along(spine), 12.0) => {
+            if point.z.rem_euclid(30.0) < 22.0 {
+                400.0
+            } else {
+                70.0
+            }
+        }
+        (0.76.., _) => 45.0,
+        _ if point.x.abs() > 14.0 && point.y < 36.0 && point.z.abs() < 90.0 => -830.0,
+        _ => -90.0,
+    });
+    let cases = [
+        (Dissection::Muscles, wall, [skin; 2]),
+        (Dissection::Lungs, lung, [wall, heart]),
+        (Dissection::Heart, heart, [wall, spine]),
+        (Dissection::Vessels, aorta, [wall, spine + DVec3::Z * 11.0]),
+    ];
+    for (dissection, shown, hidden) in cases {
+        let found = dissect(Scan { phase: ct.nearest_phase(0), couch: None }, dissection, &mut |_| ()).unwrap().shown;
+        let has = |point: DVec3| found.intersection(&mask(ct.grid(), |it| it.distance(point) < 2.0)).count() > 0;
+        assert!(has(shown) && !hidden.into_iter().any(has), "{dissection:?}");
+    }
 }
 
 #[test]

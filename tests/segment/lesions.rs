@@ -2,10 +2,10 @@
 
 use std::f64::consts::PI;
 
-use glam::{DQuat, DVec3, dvec3};
+use glam::{DAffine3, DQuat, DVec3, dvec3};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
-use tomolens::segment::{LesionError, Mask, axial_diameters, center_of, lesion_across, peak_value};
+use tomolens::segment::{LesionError, Mask, axial_diameters, center_of, lesion_across, lesion_again, peak_value};
 use tomolens::volume::{Grid, Volume};
 
 use crate::volumes::{axial, grid, grids, volume};
@@ -197,4 +197,17 @@ fn a_hollow_uptake_is_all_above_41_per_cent_and_does_not_run_into_a_hot_neighbou
     assert!((shell / (12_f64.powi(3) - 7_f64.powi(3)) - 1.0).abs() < 0.05, "{shell}");
     let touching = pet(|at| if at.length() < 12.0 || at.y > 11.0 { 10.0 } else { 1.0 });
     assert!((touching / 12_f64.powi(3) - 1.0).abs() < 0.1, "{touching}");
+}
+
+#[test]
+fn a_lesion_is_found_again_only_in_like_surroundings() {
+    let [before, after, in_air] = [-90.0, -60.0, -1000.0].map(|around| {
+        let mut scan = volume(axial(), |point| if point.length() < 8.0 { 30.0 } else { around });
+        scan.info.unit = "HU".into();
+        scan
+    });
+    let ends = [DVec3::X * -8.0, DVec3::X * 8.0];
+    let found =
+        |other: &Volume| lesion_again([&before, other].map(|it| it.nearest_phase(0)), ends, DAffine3::IDENTITY).1;
+    assert!(found(&after).is_some() && found(&in_air).is_none());
 }

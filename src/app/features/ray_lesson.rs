@@ -43,9 +43,9 @@ impl RayLesson {
         let draw = async || {
             let scene = self.scenes.finished_space(&series, &camera, DVec2::ONE).await?;
             let style = scene.style(Quality { resolution: None, step_voxels: 1.0, lighting: Lighting::Direct });
-            Ok(Offscreen::steps_towards(&self.graphics.gpu(), &scene, style, series.look.crosshair).await?)
+            Ok(Box::pin(Offscreen::steps_towards(&self.graphics.gpu(), &scene, style, series.look.crosshair)).await?)
         };
-        let steps = self.graphics.draw_3d(draw).await?;
+        let steps = Box::pin(self.graphics.draw_3d(draw)).await?;
         let start = steps.first().ok_or(Error::Unavailable("no ray through the crosshair meets the volume"))?.point;
         let add = |(sum, opacity): &mut (Vec3, f32), step: RayStep| {
             let weight = (1.0 - *opacity) * step.opacity;

@@ -89,9 +89,9 @@ impl Videos {
                     Motion::Turntable => turn(first, count, size),
                     Motion::Flight => flight(&stops, count, size),
                 };
-                Ok((first.series.id, self.encoded(&frames, size, format, progress).await?))
+                Ok((first.series.id, Box::pin(self.encoded(&frames, size, format, progress)).await?))
             };
-            let (series, video) = self.graphics.draw_3d(draw).await?;
+            let (series, video) = Box::pin(self.graphics.draw_3d(draw)).await?;
             let name = if motion == Motion::Turntable { "turntable" } else { "flight" };
             self.saving.hand_over(
                 &self.mux(video, size, format).await?,

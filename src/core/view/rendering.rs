@@ -238,7 +238,7 @@ impl Rendering {
 
     /// Whether its matter takes light, and so can be path traced.
     pub fn is_lit(&self) -> bool {
-        !self.mode.is_projection() && !(self.mode == Mode::Surface && self.surface_by_distance)
+        !(self.mode.is_projection() || self.mode == Mode::Surface && self.surface_by_distance)
     }
 
     /// Whether the picture depends on the slices' window. If not, windowing does not redraw it.

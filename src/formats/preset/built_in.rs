@@ -43,6 +43,7 @@ pub fn staged() -> Vec<StyledPreset> {
         light: Rendering::default().light,
         surroundings: Surroundings::Studio,
         has_wide_gradients: false,
+        is_preintegrated: false,
     };
     let soft = Staging { has_wide_gradients: true, ..usual };
     let dissected = |dissection| Staging { dissection: Some(dissection), ..soft };
@@ -52,8 +53,10 @@ pub fn staged() -> Vec<StyledPreset> {
         "Heart and coronaries" => dissected(Dissection::Heart),
         "Aorta" => dissected(Dissection::Vessels),
         "MR brain" => dissected(Dissection::Brain),
-        "Abdomen" | "Tumour" | "MR joint" => Staging { surroundings: Surroundings::Theatre, ..soft },
-        "Head" | "Ghost" | "Thorax" | "PET" => Staging { surroundings: Surroundings::Daylight, ..usual },
+        "Abdomen" => Staging { is_preintegrated: true, ..soft },
+        "Tumour" | "MR joint" => Staging { surroundings: Surroundings::Theatre, ..soft },
+        "Head" | "Ghost" | "Thorax" => Staging { is_preintegrated: true, ..usual },
+        "PET" => Staging { surroundings: Surroundings::Daylight, ..usual },
         // An endoscope carries its lamp.
         "Endoscopy" => Staging { light: Light::default(), ..soft },
         _ => usual,

@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use serde::{Deserialize, Serialize};
 use tomolens_core::transfer::Coloring;
-use tomolens_core::view::{Dissection, Light, Rendering, Surroundings};
+use tomolens_core::view::{Classification, Dissection, Light, Rendering, Surroundings};
 use tomolens_core::volume::{Histogram, Window};
 
 use super::{Preset, Scale, tissue_span};
@@ -30,6 +30,8 @@ pub struct Staging {
     pub surroundings: Surroundings,
     /// Soft tissue has so little contrast that the gradients of six neighbours are mostly noise.
     pub has_wide_gradients: bool,
+    /// A veil of skin is thinner than a step, and would show rings.
+    pub is_preintegrated: bool,
 }
 
 impl Staging {
@@ -37,6 +39,8 @@ impl Staging {
     pub fn applied_to(self, mut rendering: Rendering) -> Rendering {
         (rendering.dissection, rendering.light) = (self.dissection, self.light);
         rendering.gradients.wide = self.has_wide_gradients;
+        rendering.classification =
+            if self.is_preintegrated { Classification::Preintegrated } else { Classification::Post };
         if rendering.photography.surroundings != Surroundings::Panorama {
             rendering.photography.surroundings = self.surroundings;
         }

@@ -16,8 +16,11 @@ use crate::{Gpu, MeshLayer, Scene};
 /// Of each of the three squares, which lie side by side.
 const SIDE_PX: u32 = 512;
 
+/// The meshes, the scene's bounds, its crop box and its clip plane.
+type Source = (Vec<MeshLayer>, Bounds, Option<Bounds>, Option<ClipPlane>);
+
 #[derive(Default)]
-pub struct Hull(Cached<(Vec<MeshLayer>, Bounds, Option<Bounds>, Option<ClipPlane>), Option<Texture>>);
+pub struct Hull(Cached<Source, Option<Texture>>);
 
 impl Hull {
     /// The meshes that cast shadows.

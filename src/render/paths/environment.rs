@@ -27,7 +27,7 @@ struct Lamp {
 }
 
 const WARM: Vec3 = Vec3::new(1.0, 0.95, 0.87);
-const COOL: Vec3 = Vec3::new(0.85, 0.93, 1.0);
+const COOL: Vec3 = Vec3::new(0.9, 0.93, 1.0);
 
 impl Lamp {
     fn new(place: [f32; 2], radius_degrees: f32, light: Vec3) -> Self {
@@ -45,10 +45,10 @@ impl Lamp {
 fn rig_of(surroundings: Surroundings) -> (f32, Vec<Lamp>) {
     match surroundings {
         Surroundings::Studio | Surroundings::Panorama => (
-            0.14,
+            0.11,
             vec![
-                Lamp::new([-38.0, 35.0], 20.0, 0.95 * WARM),
-                Lamp::new([50.0, 0.0], 30.0, 0.25 * COOL),
+                Lamp::new([-38.0, 35.0], 20.0, 0.85 * WARM),
+                Lamp::new([50.0, 0.0], 30.0, 0.17 * COOL),
                 Lamp::new([150.0, 30.0], 15.0, 0.5 * COOL),
             ],
         ),

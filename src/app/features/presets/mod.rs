@@ -274,7 +274,12 @@ impl Presets {
             matches!(series.look.rendering.dissection, Some(Dissection::Lungs | Dissection::Heart | Dissection::Brain));
         let clip = is_covered.then(|| ClipPlane { point: series.look.body.center(), normal: -DVec3::Y });
         // Each option would be a shader to compile, and these do not show in a tile.
-        let rendering = Rendering { clip, gradients: Default::default(), ..series.look.rendering };
+        let rendering = Rendering {
+            clip,
+            gradients: Default::default(),
+            classification: Default::default(),
+            ..series.look.rendering
+        };
         let draw = async || {
             let device = self.graphics.device();
             let texture = device.textures.get(&series.volume, series.look.phase).await?;
