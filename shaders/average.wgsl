@@ -1,5 +1,6 @@
 // Sums the passes over a picture, and divides by their count.
-// A sum's texel holds the bits of three floats, and then the count above 16 bits of the last pass's depth.
+// A sum's texel holds the bits of three floats, and then the count above 16 bits of the first pass's depth,
+// which no lens displaces.
 
 #include shared/screen.wgsl
 
@@ -13,7 +14,7 @@ fn add(screen: Screen) -> @location(0) vec4u {
     let earlier = textureLoad(sums, vec2i(screen.px.xy), 0);
     let latest = textureLoad(picture, vec2i(screen.px.xy), 0);
     let count = (earlier.w >> 16u) + 1u;
-    let depth = u32(saturate(latest.a) * DEPTH_LAST + 0.5);
+    let depth = select(earlier.w & 0xffffu, u32(saturate(latest.a) * DEPTH_LAST + 0.5), count == 1u);
     return vec4u(bitcast<vec3u>(bitcast<vec3f>(earlier.xyz) + latest.rgb), (count << 16u) | depth);
 }
 

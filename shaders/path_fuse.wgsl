@@ -11,14 +11,13 @@ fn nearest_vertex(line: Line, end: f32) -> Vertex {
 }
 
 fn unlit_on(line: Line, end: f32) -> Vertex {
-    var first = unlit_matter(line, end);
     #if MIP_BLEND
-    if first.distance == 0.0 {
-        let second = second_projection_within(line, vec2f(0.0, end), random());
-        first.albedo = screen_blend(RayResult(first.albedo, 0.0, 0.0), second).color;
-    }
+    let first = projection_within(line, vec2f(0.0, end), random());
+    let second = second_projection_within(line, vec2f(0.0, end), random());
+    return cut_or_projection(cut_vertex(line, end), screen_blend(first, second), scene.mip_share);
+    #else
+    return cut_vertex(line, end);
     #endif
-    return first;
 }
 
 fn transmittance_along(line: Line) -> f32 {

@@ -13,5 +13,9 @@ fn transmittance_along(line: Line) -> f32 {
 }
 
 fn unlit_on(line: Line, end: f32) -> Vertex {
-    return unlit_matter(line, end);
+    #if MIP_BLEND
+    return cut_or_projection(cut_vertex(line, end), projection_within(line, vec2f(0.0, end), random()), scene.mip_share);
+    #else
+    return cut_vertex(line, end);
+    #endif
 }

@@ -27,9 +27,10 @@ fn in_voxels(direction: vec3f) -> vec3f {
     return (field.voxel_from_patient * vec4f(direction, 0.0)).xyz;
 }
 
-// Planes that face the camera, a voxel apart (Cabral, Cam and Foran 1994).
+// Planes that face the camera, a voxel or a step apart (Cabral, Cam and Foran 1994).
 fn view_aligned(line: Line) -> Stack {
-    return Stack(0.0, scene.voxel_mm / dot(line.direction, frame.camera.forward), scene.voxel_mm, vec3f(0.0));
+    let gap_mm = max(scene.voxel_mm, scene.step_mm);
+    return Stack(0.0, gap_mm / dot(line.direction, frame.camera.forward), gap_mm, vec3f(0.0));
 }
 
 // The planes of voxels that face the camera most. The stack changes abruptly as the camera passes 45 degrees.
@@ -82,7 +83,7 @@ fn trace_volumes(line: Line, stretch: vec2f, jitter: f32) -> RayResult {
     #endif
     let span = uncut_span(line);
     let part = within(span, stretch);
-    // The middle of each segment lies on a sheet.
+    // The middle of each whole segment lies on a sheet.
     let ray = ray_along(line, part, stack.gap, fract((part.start - stack.first) / stack.gap + 0.5));
     let values = select(values_that_may_show(), vec2f(-UNBOUNDED, UNBOUNDED), SPLATTED);
     var total = cut_face(line, span, stretch);

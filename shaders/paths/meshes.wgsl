@@ -6,15 +6,15 @@ const HULL_STEPS = 28;
 const HULL_GROWTH = 1.24;
 
 fn layer_vertex(line: Line, px: vec2f, layer: i32) -> Vertex {
-    var vertex = unlit_vertex(read_mesh_layer(line, px, layer));
+    let shown = read_mesh_layer(line, px, layer);
     let bits = textureLoad(layers, vec2i(px), layer, 0).z;
-    if bits != 0u {
-        let normal = normalize(vec3f((vec3u(bits) >> vec3u(0u, 10u, 20u)) & vec3u(1023u)) - 512.0);
-        let origin = line.origin + line.direction * vertex.distance + normal * 1.5 * hull_texel_mm();
-        let gloss = gloss_of(transport.mesh_material);
-        vertex = Vertex(vertex.distance, origin, linear_from_srgb(vertex.albedo), normal, gloss, false);
+    if bits == 0u {
+        return veil_vertex(shown);
     }
-    return vertex;
+    let normal = normalize(vec3f((vec3u(bits) >> vec3u(0u, 10u, 20u)) & vec3u(1023u)) - 512.0);
+    let origin = line.origin + line.direction * shown.distance + normal * 1.5 * hull_texel_mm();
+    let albedo = linear_from_srgb(unlit_vertex(shown).albedo);
+    return Vertex(shown.distance, origin, albedo, normal, gloss_of(transport.mesh_material), false);
 }
 
 // The nearest surface or line that stops this path. A translucent one stops its opacity's share of them.
@@ -28,7 +28,7 @@ fn drawn_vertex(line: Line, px: vec2f) -> Vertex {
     }
     let behind = read_tail(px, read_mesh_layer(line, px, PEEL_LAYER_COUNT).distance);
     if layer == 0 && random() >= behind.transmittance {
-        return unlit_vertex(behind);
+        return veil_vertex(behind);
     }
     #endif
     vertex = layer_vertex(line, px * frame.has_meshes, layer);

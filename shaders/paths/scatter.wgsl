@@ -34,6 +34,20 @@ fn unlit_vertex(shown: RayResult) -> Vertex {
     return Vertex(shown.distance, vec3f(0.0), color, vec3f(0.0), vec2f(0.0), true);
 }
 
+// For what stops only its opacity's share of the paths. Over black, their mean is displayed as the ray caster shows it.
+fn veil_vertex(shown: RayResult) -> Vertex {
+    let color = displayed(light_of(shown.color) / max(1.0 - shown.transmittance, 1e-6));
+    return unlit_vertex(RayResult(color, 0.0, shown.distance));
+}
+
+// Add MIP takes its share of the paths that meet no cut, and nothing hides it.
+fn cut_or_projection(cut: Vertex, projection: RayResult, share: f32) -> Vertex {
+    if cut.distance == UNBOUNDED && projection.distance < UNBOUNDED && random() < share {
+        return veil_vertex(RayResult(projection.color * share, 1.0 - share, 0.0));
+    }
+    return cut;
+}
+
 // A highlight about as strong and as wide as the ray caster's (Walter et al. 2007).
 fn gloss_of(material: Material) -> vec2f {
     return vec2f(min(0.2 * material.specular, 0.5), clamp(sqrt(2.0 / (material.shininess + 2.0)), 0.08, 0.8));

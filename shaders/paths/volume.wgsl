@@ -58,14 +58,6 @@ fn $next_vertex(line: Line, end: f32) -> Vertex {
     return Vertex(reached.distance, origin, albedo, normal * f32(is_surface), gloss_of($scene.material), false);
 }
 
-// The slice on a cut, or for the share of the paths that Add MIP takes, the projection, which nothing hides.
-fn $unlit_matter(line: Line, end: f32) -> Vertex {
-    var shown = $cut_face(line, $uncut_span(line), vec2f(0.0, end));
-    #if $MIP_BLEND
-    let projection = $projection_within(line, vec2f(0.0, end), random());
-    if shown.distance == UNBOUNDED && projection.distance < UNBOUNDED && random() < $scene.mip_share {
-        shown = RayResult(projection.color, 0.0, 0.0);
-    }
-    #endif
-    return unlit_vertex(shown);
+fn $cut_vertex(line: Line, end: f32) -> Vertex {
+    return unlit_vertex($cut_face(line, $uncut_span(line), vec2f(0.0, end)));
 }

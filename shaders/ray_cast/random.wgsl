@@ -17,9 +17,3 @@ fn random() -> f32 {
     let word = ((random_state >> ((random_state >> 28u) + 4u)) ^ random_state) * 277803737u;
     return f32(((word >> 22u) ^ word) >> 8u) / 16777216.0;
 }
-
-fn random_direction() -> vec3f {
-    let z = 2.0 * random() - 1.0;
-    let angle = 6.2831853 * random();
-    return vec3f(vec2f(cos(angle), sin(angle)) * sqrt(1.0 - z * z), z);
-}

@@ -22,12 +22,10 @@ fn inside_at(share: vec2f) -> f32 {
 
 // Stripes cover a third of the region, and leave the image between them as it is.
 fn tint_opacity(share: vec2f) -> f32 {
-    if paint.hatch_px == 0.0 {
-        return paint.color.a;
-    }
     let diagonal_px = dot(share, vec2f(textureDimensions(inside)));
-    let off_stripe_px = abs(fract(diagonal_px / paint.hatch_px) - 0.5) * paint.hatch_px;
-    return saturate(paint.hatch_px / 6.0 + 0.5 - off_stripe_px) * saturate(3.0 * paint.color.a);
+    let off_stripe_px = abs(fract(diagonal_px / max(paint.hatch_px, 1.0)) - 0.5) * paint.hatch_px;
+    let striped = saturate(paint.hatch_px / 6.0 + 0.5 - off_stripe_px) * saturate(3.0 * paint.color.a);
+    return select(paint.color.a, striped, paint.hatch_px > 0.0);
 }
 
 // How much of a pixel lies at least so far inside.
@@ -43,9 +41,6 @@ fn fragment(screen: Screen) -> @location(0) vec4f {
     let here = inside_at(screen.share);
     let core = min(here, inside_by(screen.share, paint.line_px));
     // A colour map may have the line's own colour, so there a black line runs inside it.
-    var casing = 0.0;
-    if paint.hatch_px > 0.0 {
-        casing = core - min(core, inside_by(screen.share, 2.0 * paint.line_px));
-    }
+    let casing = select(0.0, core - min(core, inside_by(screen.share, 2.0 * paint.line_px)), paint.hatch_px > 0.0);
     return vec4f(paint.color.rgb * (1.0 - casing), (core - casing) * tint_opacity(screen.share) + here - core + casing);
 }

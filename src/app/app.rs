@@ -274,10 +274,11 @@ impl App {
             synthetic,
             couches,
             segments,
-            dissections,
             extraction,
             meshes,
             plans,
+            // After those whose masks it must not cover.
+            dissections,
             teaching,
         ]);
 

@@ -29,8 +29,8 @@ const STEEPEST: f32 = 4.0;
 /// An illustration's line is a pixel wide in a picture this high.
 const LINE_PICTURE_PX: f32 = 560.0;
 const WIDEST_LINE_PX: f32 = 20.0;
-/// Neither the denoiser nor a line reads further from its pixel.
-pub const REACH_PX: u32 = 32;
+/// The denoiser and a line together read no further from their pixel.
+pub const REACH_PX: u32 = 40;
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -115,6 +115,8 @@ impl Film {
             } else if tile_pass.pass < GUIDE_PASSES || tile_pass.aperture.is_some() {
                 let size = self.color.picture.size();
                 add(self.guide.get_or_insert_with(|| Mean::new(gpu, size, DEEP_FORMAT)), &matt(scene), direct);
+            } else if let Some(guide) = &mut self.guide {
+                guide.average = None;
             }
         });
     }

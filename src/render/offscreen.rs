@@ -125,6 +125,8 @@ impl Offscreen {
             return Ok(pixels);
         }
         self.caster.shows_opacity = true;
+        // Opacity has none of the path tracer's noise.
+        let size_and_passes = (size_and_passes.0, size_and_passes.1.min(16));
         let opacities = self.picture(gpu, scene, style, size_and_passes, |share| progress(0.5 + share / 2.0)).await;
         self.caster.shows_opacity = false;
         for (pixel, opacity) in pixels.as_chunks_mut::<4>().0.iter_mut().zip(opacities?.as_chunks::<4>().0) {

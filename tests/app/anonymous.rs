@@ -216,6 +216,16 @@ fn what_is_typed_after_a_stand_in_joins_the_real_name() {
 }
 
 #[test]
+fn a_real_name_that_begins_as_a_stand_in_stays_as_it_is() {
+    let viewer = with_personal_texts();
+    let mut own = viewer.app.segments.chosen(viewer.series("Series").id).unwrap();
+    (own.id.0, own.name) = (99, "Segment #1 left".into());
+    viewer.app.document.send(Command::Segments(segments::Change::Add(own)));
+    ["anonymous", "add-bookmark"].into_iter().for_each(|command| viewer.run(command));
+    assert_eq!(viewer.workspace().segments.all[1].name, "Segment #1 left");
+}
+
+#[test]
 fn a_difference_from_a_synthetic_volume_is_anonymous_too() {
     let viewer = Viewer::showing(Scan { tags: &[(tags::SERIES_DESCRIPTION, SECRET)], ..CT }.files());
     viewer.run("open-metaballs");

@@ -3,7 +3,7 @@
 use tomolens_app::reactive::*;
 use tomolens_core::view::{Lighting, Panorama, Surroundings};
 
-use crate::scans::{CT, Files};
+use crate::scans::{CT, Files, Scan};
 use crate::viewer::Viewer;
 
 const SIZE: [usize; 2] = [32, 16];
@@ -47,6 +47,12 @@ fn a_radiance_picture_lights_the_view_and_is_saved_and_undone() {
 }
 
 #[test]
+fn a_radiance_picture_lights_the_scan_that_it_is_dropped_with() {
+    let viewer = Viewer::showing([radiance(HEADER, flat_row), CT.files()].concat());
+    assert!(viewer.series("Series").look.panorama.is_some() && viewer.faults().is_empty());
+}
+
+#[test]
 fn packed_rows_and_any_line_ends_give_the_same_light() {
     let read = |files: Files| tomolens_formats::panorama::read(&files[0].1[..]).unwrap();
     assert_eq!(read(radiance(&HEADER.replace('\n', "\r\n"), packed_row)), read(radiance(HEADER, flat_row)));
@@ -79,17 +85,23 @@ fn a_preset_whose_anatomy_is_missing_says_so_and_makes_no_segment() {
     assert!(viewer.workspace().segments.all.is_empty());
     viewer.run("preset-bone");
     assert_eq!(viewer.series("Series").look.rendering.dissection, None);
+    viewer.app.messages.shown.write().clear();
+    viewer.run("preset-lung");
+    assert_eq!(viewer.app.messages.shown.read().len(), 1);
 }
 
 #[test]
 fn the_ray_through_the_crosshair_turns_opaque_at_the_bone_and_saves_as_a_table() {
     let viewer = Viewer::showing(CT.files());
-    let samples = viewer.native.clock.run(viewer.app.ray_lesson.follow()).unwrap();
+    let id = viewer.series("Series").id;
+    let samples = viewer.native.clock.run(viewer.app.ray_lesson.follow(id)).unwrap();
     let surface = samples.iter().find(|sample| sample.summed_opacity > 0.5).unwrap();
     assert!((surface.step.point.length() - CT.ball_radius_mm).abs() < 1.5 * CT.voxel_mm, "{surface:?}");
     assert!((samples.iter().map(|sample| sample.weight).sum::<f32>() - 1.0).abs() < 0.01);
-    viewer.app.ray_lesson.save(samples.clone());
+    viewer.app.ray_lesson.save(id, samples.clone());
     viewer.settle();
     let table = String::from_utf8(viewer.download().remove(0).1).unwrap();
     assert!(table.contains("Depth (mm),Value (HU)") && table.lines().count() == samples.len() + 1, "{table}");
+    viewer.drop(Scan { series: 2, ..CT }.files());
+    assert!(viewer.native.clock.run(viewer.app.ray_lesson.follow(id)).is_err());
 }

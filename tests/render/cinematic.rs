@@ -99,6 +99,9 @@ fn a_stop_doubles_the_light_and_a_first_surface_and_an_added_mip_are_traced_too(
     assert_near(light / dark, 2.0, 0.08, "one stop");
     (scene.rendering.mode, scene.rendering.mip_share) = (Mode::Composite, 1.0);
     assert_near(traced(&gpu, &scene, 16).at(16, 16), render(&gpu, &scene, LIT).at(16, 16), 0.02, "all MIP");
+    (scene.rendering.mip_share, scene.rendering.photography.exposure_stops) = (0.2, -4.0);
+    scene.layer.as_mut().unwrap().transfer = Transfer::default();
+    assert_near(traced(&gpu, &scene, 64).at(16, 16), render(&gpu, &scene, LIT).at(16, 16), 0.05, "a fifth");
 }
 
 #[test]

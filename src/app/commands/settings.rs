@@ -102,7 +102,11 @@ const SETTINGS: &[(Tab, &str, &[&str])] = &[
     (
         Tab::Volume,
         "How the picture is made",
-        &["Technique: texture slices splatting ray casting teaching", "Sample: follow ray lesson"],
+        &[
+            "Technique: texture slices splatting ray casting teaching",
+            "Sample: follow ray lesson",
+            "Save the ray's samples as CSV",
+        ],
     ),
     (
         Tab::Volume,

@@ -10,12 +10,12 @@ use tomolens_render::{MaskLayer, Scene};
 use tomolens_work::segment::Dissect;
 
 use super::{Couch, Couches, Feature};
+use crate::Result;
 use crate::graphics::Frames;
 use crate::jobs::{Jobs, Messages, Severity};
 use crate::library::{Library, OpenSeries};
 use crate::reactive::*;
 use crate::workers::ComputeWorkers;
-use crate::{Error, Result};
 
 /// Enough to go back and forth between the presets of two series.
 const MOST_KEPT: usize = 10;
@@ -25,6 +25,7 @@ struct Known {
     volume: Shared<Volume>,
     work: Dissect,
     outcome: Result<Dissected>,
+    is_chosen: bool,
 }
 
 #[derive(new)]
@@ -48,38 +49,58 @@ impl Dissections {
     }
 
     fn seek(&'static self, volume: Shared<Volume>, work: Dissect) {
-        let is_known = self.known.borrow().iter().any(|it| it.volume == volume && it.work == work);
-        if is_known || self.is_running.replace(true) {
+        let known = self.known.borrow();
+        let phases =
+            Vec::from_iter(known.iter().filter(|it| it.volume == volume && it.work.dissection == work.dissection));
+        // A loop of many phases would else be searched for as long as it plays.
+        let is_settled = phases.len() >= MOST_KEPT || phases.iter().any(|it| it.work == work || it.outcome.is_err());
+        drop(known);
+        if is_settled || self.is_running.replace(true) {
             return;
         }
         self.frames.before_next(async move {
             let finding = async |progress: &_| self.compute.run(work.clone(), &[&volume], Some(progress)).await;
             let outcome = self.jobs.run("Finding anatomy", finding).await;
-            if let Some(error) = outcome.as_ref().err().filter(|error| **error != Error::Cancelled) {
-                self.messages.tell(
-                    Severity::Notice,
-                    format!("The 3D view shows the whole volume, as {error}."),
-                    Vec::new(),
-                );
+            if let Some(error) = outcome.as_ref().err().filter(|_| self.library.is_open(&volume)) {
+                let text = format!("The 3D view shows the whole volume, as {error}.");
+                self.messages.tell(Severity::Notice, text, Vec::new());
             }
             let outcome = outcome.map(|found| Dissected { hidden: found.hidden.into_coarse(), ..found });
             let mut known = self.known.borrow_mut();
             let surplus = (known.len() + 1).saturating_sub(MOST_KEPT);
             known.drain(..surplus);
-            known.extend(self.library.is_open(&volume).then(|| Known { volume: volume.clone(), work, outcome }));
+            known.extend(self.library.is_open(&volume).then(|| Known {
+                volume: volume.clone(),
+                work,
+                outcome,
+                is_chosen: true,
+            }));
             self.is_running.set(false);
         });
     }
 
-    /// That of another phase stands in until this one's is found.
+    /// That of the nearest phase stands in for one that is not known.
     fn found(&self, OpenSeries { volume, look, .. }: &OpenSeries, dissection: Dissection) -> Option<Result<Dissected>> {
         let known = self.known.borrow();
         let alike = known.iter().filter(|it| it.volume == *volume && it.work.dissection == dissection);
-        alike.max_by_key(|it| it.work.phase == look.phase).map(|it| it.outcome.clone())
+        alike.min_by_key(|it| it.work.phase.abs_diff(look.phase)).map(|it| it.outcome.clone())
     }
 }
 
 impl Feature for Dissections {
+    /// A search that has failed or was cancelled runs again when the user comes back to it.
+    fn update(&'static self) {
+        for known in self.known.take() {
+            let wants = |it: &OpenSeries| {
+                it.volume == known.volume && it.look.rendering.dissection == Some(known.work.dissection)
+            };
+            let is_chosen = self.library.open_series().iter().any(wants);
+            if known.outcome.is_ok() || known.is_chosen || !is_chosen {
+                self.known.borrow_mut().push(Known { is_chosen, ..known });
+            }
+        }
+    }
+
     fn add_to_space(&'static self, series: &OpenSeries, scene: &mut Scene) {
         let dissection = series.look.rendering.dissection.filter(|_| series.look.volume_visible);
         // A segment that the user shows alone says more exactly what is wanted.

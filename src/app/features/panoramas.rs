@@ -45,7 +45,13 @@ impl Panoramas {
     async fn light_with(&self, file: File) -> Result<()> {
         let panorama = self.compute.run(WithFiles::one(ReadPanorama, file), &[], None).await?;
         let no_view = Error::Unavailable("it is light for a 3D view; open a scan first, and then this file");
-        self.document.edit(self.library.space_view().ok_or(no_view)?.1.id, Edit::Panorama(panorama.into()));
+        let (_, series, _) = self.library.space_view().ok_or(no_view)?;
+        if !series.look.rendering.is_lit() {
+            return Err(Error::Unavailable(
+                "it is light for a 3D view, and this mode takes none; choose Composite first",
+            ));
+        }
+        self.document.edit(series.id, Edit::Panorama(panorama.into()));
         Ok(())
     }
 }

@@ -4,6 +4,7 @@ use derive_new::new;
 use glam::{DVec2, Vec3};
 use tomolens_analysis::measure::Units;
 use tomolens_core::csv;
+use tomolens_core::ids::SeriesId;
 use tomolens_core::transfer::Color;
 use tomolens_core::view::{Lighting, Mode, Quality};
 use tomolens_render::{Offscreen, RayStep};
@@ -34,9 +35,10 @@ pub struct RayLesson {
 }
 
 impl RayLesson {
-    /// A voxel apart, through the 3D view's first volume in direct light.
-    pub async fn follow(&self) -> Result<Vec<RaySample>> {
-        let (_, series, camera) = self.library.space_view().ok_or(Error::Unavailable("there is no 3D view"))?;
+    /// A voxel apart, in direct light.
+    pub async fn follow(&self, id: SeriesId) -> Result<Vec<RaySample>> {
+        let view = self.library.space_view().filter(|(_, series, _)| series.id == id);
+        let (_, series, camera) = view.ok_or(Error::Unavailable("this series is not in the 3D view"))?;
         if series.look.rendering.mode != Mode::Composite {
             return Err(Error::Unavailable("only the mode Composite sums its samples"));
         }
@@ -61,8 +63,8 @@ impl RayLesson {
         Ok(steps.into_iter().scan((Vec3::ZERO, 0.0), add).collect())
     }
 
-    pub fn save(&'static self, samples: Vec<RaySample>) {
-        let Some((_, series, _)) = self.library.space_view() else { return };
+    pub fn save(&'static self, id: SeriesId, samples: Vec<RaySample>) {
+        let Some(series) = self.library.get(id).filter(|_| !samples.is_empty()) else { return };
         let units = Units::scaled(&series.volume.info, series.scale());
         let [depth, value] = [format!("Depth ({})", units.length_unit()), format!("Value ({})", units.value)]
             .map(|it| csv::text(&it.replace(" ()", "")));

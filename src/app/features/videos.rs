@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use derive_new::new;
 use glam::{DQuat, UVec2};
-use tomolens_core::view::{Camera, Eye};
+use tomolens_core::view::{Camera, Eye, Photography};
 use tomolens_document::workspace::bookmarks::{Bookmark, Change};
-use tomolens_document::workspace::{Command, Look};
+use tomolens_document::workspace::{Command, Gesture, Look};
 use tomolens_formats::export::webm;
 use tomolens_render::{Offscreen, Scene};
 use tomolens_work::File;
@@ -19,6 +19,7 @@ use crate::graphics::{Graphics, Scenes};
 use crate::jobs::{Jobs, Progress};
 use crate::library::{Library, OpenSeries};
 use crate::platform::{Display, EncodedVideo, VideoFormat};
+use crate::reactive::*;
 use crate::workers::ComputeWorkers;
 use crate::{Error, Result};
 
@@ -80,10 +81,11 @@ impl Videos {
 
     /// `seconds` are for the turn, or from one bookmark to the next.
     pub fn save(&'static self, motion: Motion, size: [u32; 2], seconds: f64, format: VideoFormat) {
+        let gesture = self.document.gesture();
         self.jobs.start("Drawing the video", "The video could not be saved", async move |progress| {
             let count = (seconds * f64::from(FRAMES_PER_SECOND)).round() as u32;
             let draw = async || {
-                let stops = self.stops(motion, size).await?;
+                let stops = self.stops(motion, size, gesture).await?;
                 let first = stops.first().ok_or(Error::Unavailable("there is no 3D view"))?;
                 let frames = match motion {
                     Motion::Turntable => turn(first, count, size),
@@ -100,12 +102,13 @@ impl Videos {
         });
     }
 
-    /// For a flight, each bookmark comes on screen until all that it shows is ready. The views then return.
-    async fn stops(&self, motion: Motion, size: [u32; 2]) -> Result<Vec<Stop>> {
-        struct Return(&'static Document, Arc<Bookmark>);
+    /// For a flight, each bookmark comes on screen until all that it shows is ready. That is a step of `gesture`, which is
+    /// then taken back. If the user makes a step meanwhile, both stay and can be undone.
+    async fn stops(&self, motion: Motion, size: [u32; 2], gesture: Gesture) -> Result<Vec<Stop>> {
+        struct Return(&'static Document, Gesture);
         impl Drop for Return {
             fn drop(&mut self) {
-                self.0.send_without_undo(Command::Bookmarks(Change::Show(Arc::clone(&self.1))));
+                self.0.history.write().take_back(self.1);
             }
         }
         let stop = async |series: OpenSeries, camera: Camera| {
@@ -118,8 +121,8 @@ impl Videos {
         }
         for bookmark in self.bookmarks().into_iter().filter(|_| motion == Motion::Flight) {
             let Some((series, camera)) = bookmark.space_view() else { continue };
-            let _return = Return(self.document, self.document.with_original(|it| bookmark.undoing_in(it)).into());
-            self.document.send_without_undo(Command::Bookmarks(Change::Recall(bookmark.id)));
+            let _return = Return(self.document, gesture);
+            self.document.send_as(gesture, Command::Bookmarks(Change::Recall(bookmark.id)));
             stops.push(stop(self.library.get(series).ok_or(Error::SeriesClosed)?, camera).await?);
         }
         Ok(stops)
@@ -139,7 +142,10 @@ impl Videos {
             for (place, ((scene, share), offscreen)) in frame.iter().zip(&mut offscreens).enumerate().filter(|_| is_new)
             {
                 // Motion hides the noise that further passes would remove.
-                let (style, passes) = (scene.style(scene.rendering.resting), scene.saved_passes().div_ceil(4));
+                let (style, passes) = (
+                    scene.style(scene.rendering.resting),
+                    scene.saved_passes().min(Photography::USUAL_SAMPLES).div_ceil(4),
+                );
                 let reach = |_| progress.reach(index as f64 / frames.len() as f64);
                 let picture = offscreen.picture(&gpu, scene, style, (size, passes), reach).await?;
                 let mix =

@@ -117,7 +117,7 @@ impl Scenes {
     /// [`Self::space`], once all of it is on the GPU.
     pub async fn finished_space(&self, series: &OpenSeries, camera: &Camera, size_px: DVec2) -> Result<Scene> {
         self.graphics.device().textures.get(&series.volume, series.look.phase).await?;
-        loop {
+        while self.library.is_open(&series.volume) {
             // Making a scene may start work that it needs.
             let scene = self.space(series, camera, size_px).ok_or(Error::Unavailable("this series has no 3D view"))?;
             self.features.each(Feature::update);
@@ -126,6 +126,7 @@ impl Scenes {
             }
             self.clock.sleep(50).await;
         }
+        Err(Error::SeriesClosed)
     }
 
     /// The patient point that a pixel of a 3D view shows.

@@ -33,7 +33,6 @@ impl ImageSource for DroppedFiles {
             return intake.report.problems.push(refusal);
         }
         let [panoramas, files] = Panoramas::among(self.files).await;
-        opening.panoramas.open(panoramas, intake.report).await;
         let files = opening.presets.take_from(files, intake.report, intake.show).await;
         let mut preallocation = None;
         let hooks = ScanHooks {
@@ -64,5 +63,6 @@ impl ImageSource for DroppedFiles {
         intake.report.unscaled = UnscaledSeries::of(&arrival);
         intake.receive(arrival, preallocation).await;
         opening.restoring.resume(intake, false).await;
+        opening.panoramas.open(panoramas, intake.report).await;
     }
 }

@@ -268,7 +268,7 @@ impl Quality {
         }
     }
 
-    /// For a picture that is saved, which must not depend on the GPU's speed.
+    /// For other programs that save a picture. Ours ask the scene, which also knows the path tracer's samples.
     pub fn saved_passes(&self) -> u32 {
         self.passes(4).0
     }

@@ -96,7 +96,11 @@ impl StandIns {
         let name = |text: &str| {
             let after_sign = text.find('#').map_or(0, |sign| sign + 1);
             let end = after_sign + text[after_sign..].bytes().take_while(u8::is_ascii_digit).count();
-            names.get(&text[..end]).map_or(text.into(), |name| format!("{name}{}", &text[end..]))
+            // A real name may itself begin as a stand-in does.
+            names
+                .get(&text[..end])
+                .filter(|_| !self.0.contains_key(text))
+                .map_or(text.into(), |name| format!("{name}{}", &text[end..]))
         };
         named_parts(workspace).into_iter().for_each(|(_, part)| part.rewrite_texts(&name));
     }

@@ -44,16 +44,11 @@ pub enum Change {
     Remove(u32),
     /// Brings it on screen.
     Recall(u32),
-    /// The same for one that is not kept.
-    Show(Arc<Bookmark>),
 }
 
 impl Change {
     pub(super) fn apply(self, workspace: &mut Workspace) {
-        let id = match self {
-            Self::Keep(id) | Self::Rename(id, _) | Self::Advance(id) | Self::Remove(id) | Self::Recall(id) => id,
-            Self::Show(bookmark) => return Bookmark::clone(&bookmark).recall(workspace),
-        };
+        let (Self::Keep(id) | Self::Rename(id, _) | Self::Advance(id) | Self::Remove(id) | Self::Recall(id)) = self;
         let all = &workspace.bookmarks;
         match (self, all.iter().position(|bookmark| bookmark.id == id)) {
             (Self::Keep(_), Some(place)) => {
@@ -68,7 +63,7 @@ impl Change {
             (Self::Advance(_), Some(place)) => workspace.bookmarks.swap(place.saturating_sub(1), place),
             (Self::Remove(_), Some(place)) => _ = workspace.bookmarks.remove(place),
             (Self::Recall(_), Some(place)) => Bookmark::clone(&all[place]).recall(workspace),
-            (Self::Show(_), _) | (_, None) => {}
+            (_, None) => {}
         }
     }
 }
@@ -76,25 +71,12 @@ impl Change {
 impl Bookmark {
     /// Of what is on screen.
     fn of(workspace: &Workspace, id: u32, name: String) -> Self {
+        let mut looks = workspace.looks.clone();
+        looks.retain(|&series, _| workspace.shows(series) || workspace.shows_fused(series));
+        let series = || looks.keys().copied();
         Self {
             id,
             name,
-            ..Self::of_series(workspace, |series| workspace.shows(series) || workspace.shows_fused(series))
-        }
-    }
-
-    /// What brings back all that recalling this one would change.
-    pub fn undoing_in(&self, workspace: &Workspace) -> Self {
-        Self::of_series(workspace, |series| self.looks.contains_key(&series))
-    }
-
-    fn of_series(workspace: &Workspace, is_kept: impl Fn(SeriesId) -> bool) -> Self {
-        let mut looks = workspace.looks.clone();
-        looks.retain(|&series, _| is_kept(series));
-        let series = || looks.keys().copied();
-        Self {
-            id: 0,
-            name: String::new(),
             layout: workspace.layout,
             views: workspace.views.clone(),
             view_settings: workspace.view_settings.clone(),
@@ -138,7 +120,8 @@ impl Bookmark {
             // These are facts about the images, which may have become known since.
             workspace.looks.entry(series).and_modify(|now| {
                 let (calibrations, scale) = (now.calibrations.clone(), now.scale.clone());
-                *now = Look { calibrations, scale, ..Look::clone(&kept) }.into();
+                let panorama = kept.panorama.clone().or_else(|| now.panorama.clone());
+                *now = Look { calibrations, scale, panorama, ..Look::clone(&kept) }.into();
             });
         }
     }

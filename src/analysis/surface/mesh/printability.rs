@@ -24,6 +24,8 @@ pub struct Printability {
     pub crossings: usize,
     /// The genus, which also counts an eye socket or a ring.
     pub tunnels: usize,
+    /// Those of them that are marked.
+    pub ringed_tunnels: usize,
     /// Besides the largest.
     pub loose_parts: usize,
     /// Of the surface, on both sides of the walls that are too thin.
@@ -48,16 +50,18 @@ impl Printability {
         // Each closed shell has V - E + F = 2 - 2 g, and three edges for two faces.
         let doubled_genus =
             (2 * shells.all.len() + mesh.triangles.len() / 2).saturating_sub(shell_of.iter().flatten().count());
+        let tunnels = if defects.is_closed() { doubled_genus / 2 } else { 0 };
+        let rings = tunnel_rings(mesh, if defects.pinched_vertices == 0 { tunnels } else { 0 });
         let printability = Self {
             is_closed: defects.is_closed(),
             crossings: crossing.len(),
-            tunnels: if defects.is_closed() { doubled_genus / 2 } else { 0 },
+            tunnels,
+            ringed_tunnels: rings.len(),
             loose_parts: parts().count().saturating_sub(1),
             thin_mm2: thin.iter().fold(0.0, |sum, wall| sum + area_mm2(mesh, wall)),
             thinnest_mm: thin.iter().map(|wall| wall.thickness_mm).reduce(f32::min),
         };
-        let ringed = if defects.pinched_vertices == 0 { printability.tunnels } else { 0 };
-        for vertex in tunnel_rings(mesh, ringed).into_iter().flatten() {
+        for vertex in rings.into_iter().flatten() {
             // A fault goes first.
             faults[vertex as usize] = 2.0 * faults[vertex as usize] - 1.0;
         }

@@ -192,13 +192,13 @@ fn mode_options(bound: Bound, mode: Mode) -> impl IntoView {
                         tip="Traces the light's paths, for soft shadows and glowing tissue. It settles while the camera rests"
                     />
                     <Show when=move || is_cinematic.get()>{untrack(|| photography::settings(bound))}</Show>
-                    <Select
-                        label="Lines"
-                        tip="For a figure. They suit solid surfaces"
-                        value=rendering.part(|it| &mut it.illustration)
-                        options=ILLUSTRATIONS
-                    />
                 }
             })}
+        <Select
+            label="Lines"
+            tip="For a figure. They suit solid surfaces"
+            value=rendering.part(|it| &mut it.illustration)
+            options=ILLUSTRATIONS
+        />
     }
 }

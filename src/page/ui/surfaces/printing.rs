@@ -79,6 +79,11 @@ fn rows(surface: &Surface, report: &SurfaceReport, printer: Printer) -> Vec<(&'s
         Some(mm) => format!("{} mm², down to {:.1} mm", significant(check.thin_mm2, 2), (mm * 10.0).floor() / 10.0),
         None => format!("None under {} mm", printer.least_wall_mm),
     };
+    let tunnels = |Printability { tunnels, ringed_tunnels, .. }| match (grouped(tunnels as u64), ringed_tunnels) {
+        (count, 0) => count,
+        (count, ringed) if ringed == tunnels => format!("{count}, ringed in blue"),
+        (count, ringed) => format!("{count}; {ringed} ringed in blue"),
+    };
     let fit = |model_mm @ [width, depth, _]: [f64; 3]| match printer.has_room_for(model_mm) {
         false => ": too small",
         true if width > printer.size_mm[0] || depth > printer.size_mm[1] => ": turn the model",
@@ -86,12 +91,7 @@ fn rows(surface: &Surface, report: &SurfaceReport, printer: Printer) -> Vec<(&'s
     };
     let mut rows = vec![
         ("Thin walls", report.printability.map(thin)),
-        (
-            "Tunnels",
-            report
-                .printability
-                .map(|check| grouped(check.tunnels as u64) + if check.tunnels > 0 { ", ringed in blue" } else { "" }),
-        ),
+        ("Tunnels", report.printability.map(tunnels)),
         ("Model", size_mm.map(|sides| size(sides, 0))),
         ("Printer", size_mm.map(|it| size(printer.size_mm, 0) + fit(it))),
     ];

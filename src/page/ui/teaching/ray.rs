@@ -42,9 +42,10 @@ pub fn section(bound: Bound) -> impl IntoView {
     let followed = RwSignal::new(Ok(Vec::new()));
     Effect::new(move |_: Option<Task>| {
         app.document.history.track();
+        let id = bound.series.read().id;
         Task::spawn(async move {
             app.platform.clock.sleep(STILL_MS).await;
-            followed.try_set(app.ray_lesson.follow().await.map_err(|error| format!("No ray is shown, as {error}.")));
+            followed.try_set(app.ray_lesson.follow(id).await.map_err(|error| format!("No ray is shown, as {error}.")));
         })
     });
     let samples = Memo::new(move |_| followed.get().unwrap_or_default());
@@ -61,7 +62,7 @@ pub fn section(bound: Bound) -> impl IntoView {
             <IconButton
                 symbol=Symbol::SAVE
                 label="Save the ray's samples as CSV"
-                on_click=move |_| app.ray_lesson.save(samples.get())
+                on_click=move |_| app.ray_lesson.save(bound.now().id, samples.get())
             />
         </header>
         <Show
