@@ -63,7 +63,9 @@ impl Printability {
         };
         for vertex in rings.into_iter().flatten() {
             // A fault goes first.
-            faults[vertex as usize] = 2.0 * faults[vertex as usize] - 1.0;
+            if faults[vertex as usize] == 0.0 {
+                faults[vertex as usize] = -1.0;
+            }
         }
         (printability, faults)
     }
