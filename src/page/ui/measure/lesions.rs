@@ -11,10 +11,12 @@ use crate::ui::controls::{CommandButton, CommandCheck, Figures, Select, Symbol};
 pub fn tracking(reading: Memo<Option<Reading>>) -> impl IntoView {
     let app = app();
     let id = Memo::new(move |_| Some(reading.read().as_ref()?.entry.id));
+    let study_of = move |series| {
+        let name = app.library.names.of(series);
+        if name.study.is_empty() { name.short() } else { name.study }
+    };
     let choices = Memo::new(move |_| {
-        let name = |it: Reading| {
-            (Some(it.entry.id), format!("{} · {}", it.entry.name, app.library.names.of(it.entry.series).study))
-        };
+        let name = |it: Reading| (Some(it.entry.id), format!("{} · {}", it.entry.name, study_of(it.entry.series)));
         Some(Vec::from_iter(app.lesions.choices(reading.read().as_ref()?)?.into_iter().map(name)))
     });
     let partner = Binding::new(
@@ -28,10 +30,7 @@ pub fn tracking(reading: Memo<Option<Reading>>) -> impl IntoView {
         let options = [vec![(None, "None".to_owned())], choices.get().filter(|choices| !choices.is_empty())?].concat();
         Some(view! { <Select label="Same lesion as" value=partner options /> })
     };
-    let next_study = Memo::new(move |_| {
-        let name = app.library.names.of(app.lesions.next_series(reading.read().as_ref()?)?.id);
-        Some(if name.study.is_empty() { name.title } else { name.study })
-    });
+    let next_study = Memo::new(move |_| Some(study_of(app.lesions.next_series(reading.read().as_ref()?)?.id)));
     view! {
         <Show when=move || choices.read().is_some()>
             <div class="pair">
