@@ -351,3 +351,17 @@ fn a_patient_s_code_does_not_depend_on_the_order_of_opening() {
     });
     assert_eq!(one, other);
 }
+
+#[test]
+fn a_series_that_names_nobody_is_not_taken_for_the_patient_s() {
+    const NOBODY: Scan = Scan { study: 2, tags: &[(tags::PATIENT_NAME, ""), (tags::PATIENT_ID, "")], ..CT };
+    let viewer = Viewer::showing(files([CT, NOBODY]));
+    let [own, nameless] = ["Series 1.1", "Series 2.1"].map(|name| viewer.series(name));
+    viewer.show("Series 1.1");
+    assert_eq!(viewer.app.patients.view_warning(own.id), None);
+    viewer.app.comparing.fuse(&own, &nameless);
+    assert_eq!(viewer.app.patients.view_warning(own.id), Some("Same patient?"));
+    assert!(viewer.app.patients.report_warnings()[0].contains("name no patient"));
+    let labels = [own, nameless].map(|it| viewer.app.library.names.of(it.id).study_or_series());
+    assert!(labels[0] != labels[1] && labels.iter().all(|it| !it.is_empty()), "{labels:?}");
+}

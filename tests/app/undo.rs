@@ -176,3 +176,18 @@ fn the_report_does_not_pass_to_a_series_that_names_nobody() {
     viewer.run("close-series");
     assert!(matches!(viewer.app.interface.dialog.get(), Some(DialogKind::Closing(_))));
 }
+
+#[test]
+fn undo_tells_of_a_step_on_a_series_that_is_not_on_screen() {
+    let viewer = Viewer::showing([CT.files(), Scan { series: 2, ..CT }.files()].concat());
+    for name in ["Series 1.1", "Series 1.2"] {
+        viewer.show(name);
+        viewer.measure(AXIAL_VIEW, 10.0);
+    }
+    viewer.run("undo");
+    assert!(!viewer.was_told("not on screen"));
+    viewer.run("undo");
+    assert!(viewer.was_told("Undone: measurement in “Series 1.1”, which is not on screen."));
+    viewer.run("redo");
+    assert!(viewer.was_told("Redone: measurement in “Series 1.1”"));
+}

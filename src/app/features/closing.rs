@@ -5,13 +5,13 @@ use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
 use tomolens_core::view::Layout;
 use tomolens_core::volume::{Grid, Identity};
-use tomolens_document::workspace::{Command, Workspace};
+use tomolens_document::workspace::{Command, History, Workspace};
 
 use super::Feature;
 use crate::document::Document;
 use crate::interface::{DialogKind, Interface};
 use crate::jobs::{Jobs, Messages, Progress, Remedy, Severity};
-use crate::library::{Library, ListedSeries, Loaded};
+use crate::library::{Library, ListedSeries, Loaded, OpenSeries};
 use crate::reactive::*;
 use crate::sources::Importer;
 use crate::{Error, Result};
@@ -146,8 +146,24 @@ impl Closing {
 
     pub fn redo(&self) {
         if !self.is_reopening.get() {
-            self.document.history.write().redo();
-            self.follow_history();
+            self.travel(false);
+        }
+    }
+
+    /// Undoes or redoes a step, and tells of one that cannot be seen.
+    fn travel(&self, is_undo: bool) {
+        let history = self.document.history.read_untracked();
+        let label = if is_undo { history.undo_label() } else { history.redo_label() };
+        let mut concerned = self.library.open_series();
+        concerned.retain(|series| history.is_next_step_on(series.id, is_undo));
+        drop(history);
+        self.document.history.update(if is_undo { History::undo } else { History::redo });
+        self.follow_history();
+        let is_seen = |series: &OpenSeries| self.document.with(|it| it.shows(series.id) || it.shows_fused(series.id));
+        let hidden = concerned.first().filter(|it| self.library.get(it.id).is_some() && !concerned.iter().any(is_seen));
+        if let Some((label, series)) = label.zip(hidden) {
+            let (done, name) = (if is_undo { "Undone" } else { "Redone" }, self.library.names.of(series.id).short());
+            self.messages.note(format!("{done}: {label} in “{name}”, which is not on screen."));
         }
     }
 
@@ -155,10 +171,7 @@ impl Closing {
     pub fn undo(&'static self) {
         match self.needed_by_undo() {
             _ if self.is_reopening.get() => {}
-            None => {
-                self.document.history.write().undo();
-                self.follow_history();
-            }
+            None => self.travel(true),
             Some(closed) => {
                 self.is_reopening.set(true);
                 spawn(async move {

@@ -52,6 +52,11 @@ impl SeriesName {
         joined([if self.has_other_studies { &self.study } else { "" }, &self.title])
     }
 
+    /// For telling a patient's studies apart. Where the study has neither date nor description, it is the series.
+    pub fn study_or_series(&self) -> String {
+        if self.study.is_empty() { self.short() } else { self.study.clone() }
+    }
+
     /// For a list of choices, which has little room.
     pub fn abridged(&self, with_patient: bool) -> String {
         Self { title: cut_in_the_middle(&self.title, MOST_LETTERS), has_other_patients: with_patient, ..self.clone() }

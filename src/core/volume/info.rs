@@ -162,6 +162,11 @@ impl Identity {
         self.names_patient() && other.names_patient() && !self.is_of_same_patient(other)
     }
 
+    /// Whether one names a patient, and nothing tells that the other is theirs too.
+    pub fn may_be_of_other_patient(&self, other: &Self) -> bool {
+        self.names_patient() != other.names_patient() && !self.names_same_study(other)
+    }
+
     /// Whether both name the same patient.
     pub fn is_of_same_patient(&self, other: &Self) -> bool {
         // An anonymous file has a code for a name, but still tells its study.

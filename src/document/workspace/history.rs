@@ -150,6 +150,16 @@ impl History {
         self.next_of(&self.past).map(|step| &step.target)
     }
 
+    /// Whether the step that undo (or else redo) would take changed nothing but what belongs to this series.
+    pub fn is_next_step_on(&self, series: SeriesId, is_undo: bool) -> bool {
+        self.next_of(if is_undo { &self.past } else { &self.future }).is_some_and(|step| {
+            let [mut target, mut origin] = [&step.target, &step.origin].map(Workspace::clone);
+            target.forget(series);
+            origin.forget(series);
+            target == origin
+        })
+    }
+
     pub fn undo(&mut self) {
         if self.undo_label().is_some() {
             self.open_step = None;

@@ -42,7 +42,8 @@ pub fn match_rank(own: &OpenSeries, other: &OpenSeries) -> impl Ord + use<> {
     let nearness = if their_order <= our_order { Ok(Reverse(their_order)) } else { Err(their_order) };
     let [our_mm, their_mm] = [our_grid, their_grid].map(|grid| grid.lattice().spacing_mm().z);
     let other_thickness = ((our_mm / their_mm).ln().abs() * 10.0) as u32;
-    (is_other_kind, is_other_plane, is_other_window, other_words, nearness, other_thickness)
+    let is_unsure = ours.identity.may_be_of_other_patient(&theirs.identity);
+    (is_unsure, is_other_kind, is_other_plane, is_other_window, other_words, nearness, other_thickness)
 }
 
 /// Without bare numbers, which are often a year or a count.

@@ -37,14 +37,30 @@ impl Patients {
         self.library.get(series).is_some_and(|it| it.volume.info.notices.iter().any(|it| it == MIXED_DIFFERENCE))
     }
 
+    /// Whether only one of the two names a patient. A synthetic volume is nobody's.
+    fn may_differ(&self, one: SeriesId, other: SeriesId) -> bool {
+        let scanned = |id| self.library.get(id).map(|it| it.volume).filter(|it| !it.info.synthetic);
+        let pair = scanned(one).zip(scanned(other));
+        pair.is_some_and(|(one, other)| one.info.identity.may_be_of_other_patient(&other.info.identity))
+    }
+
+    /// The series on screen, with those that lie over them.
+    fn shown(&self) -> Vec<SeriesId> {
+        self.document.with(|workspace| {
+            let fused = |id| workspace.looks.get(&id)?.fusion.map(|fusion| fusion.series);
+            workspace.shown_series().into_iter().flat_map(|id| [Some(id), fused(id)]).flatten().collect()
+        })
+    }
+
     /// Whether the screen shows another patient's images beside, over or in this series.
     pub fn is_mixed(&self, series: SeriesId) -> bool {
-        self.is_mixed_difference(series)
-            || self.document.with(|workspace| {
-                let fused = |id| workspace.looks.get(&id)?.fusion.map(|fusion| fusion.series);
-                let mut shown = workspace.shown_series().into_iter().flat_map(|id| [Some(id), fused(id)]).flatten();
-                shown.any(|other| self.differ(series, other))
-            })
+        self.is_mixed_difference(series) || self.shown().into_iter().any(|other| self.differ(series, other))
+    }
+
+    /// For a view of the series.
+    pub fn view_warning(&self, series: SeriesId) -> Option<&'static str> {
+        let is_unsure = || self.shown().into_iter().any(|other| self.may_differ(series, other));
+        self.is_mixed(series).then_some("Different patients").or_else(|| is_unsure().then_some("Same patient?"))
     }
 
     pub(crate) fn is_report_mixed(&self) -> bool {
@@ -55,8 +71,13 @@ impl Patients {
     /// Why the report's text or figures could be taken for another patient's.
     pub fn report_warnings(&self) -> Vec<&'static str> {
         let is_about_closed = self.document.with(|workspace| workspace.report.is_about_closed);
-        let warnings =
-            [(self.is_report_mixed(), "This report is of different patients."), (is_about_closed, ABOUT_CLOSED)];
+        let used = self.document.with(|workspace| workspace.used_series());
+        let is_unsure = used.iter().any(|&one| used.iter().any(|&other| self.may_differ(one, other)));
+        let warnings = [
+            (self.is_report_mixed(), "This report is of different patients."),
+            (is_unsure, "Some of its images name no patient, and may be another patient's."),
+            (is_about_closed, ABOUT_CLOSED),
+        ];
         warnings.into_iter().filter_map(|(holds, text)| holds.then_some(text)).collect()
     }
 

@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 use tomolens_core::transfer::Color;
+use tomolens_document::workspace::Gesture;
 
 use super::{IconButton, Symbol};
 use crate::ui::app;
@@ -52,13 +53,20 @@ pub fn Item(
 /// It hands the name over at each key, so that a backup has it. What is left empty, or with Escape, is put back.
 #[component]
 pub fn NameField(noun: &'static str, name: Binding<String>) -> impl IntoView {
-    let (app, typing, typed) = (app(), StoredValue::new(None), RwSignal::new(None::<String>));
-    let take_back = move || typing.try_get_value().flatten().inspect(|&it| app.document.history.write().take_back(it));
+    let (app, typing, typed) = (app(), StoredValue::new(None::<(Gesture, String)>), RwSignal::new(None::<String>));
+    let take_back = move || {
+        let Some((gesture, first_name)) = typing.try_get_value().flatten() else { return };
+        app.document.history.write().take_back(gesture);
+        // A job's result may have come in between, and closed the step.
+        if untrack(|| name.get()) != first_name {
+            app.gestures.within(gesture, || name.set(first_name));
+        }
+    };
     let on_input = move |event| {
         let text = event_target_value(&event);
         typed.set(Some(text.clone()));
         take_back();
-        let gesture = *typing.write_value().get_or_insert_with(|| app.document.gesture());
+        let gesture = typing.write_value().get_or_insert_with(|| (app.document.gesture(), untrack(|| name.get()))).0;
         if !text.trim().is_empty() {
             app.gestures.within(gesture, || name.set(text.trim().into()));
         }

@@ -11,10 +11,7 @@ use crate::ui::controls::{CommandButton, CommandCheck, Figures, Select, Symbol};
 pub fn tracking(reading: Memo<Option<Reading>>) -> impl IntoView {
     let app = app();
     let id = Memo::new(move |_| Some(reading.read().as_ref()?.entry.id));
-    let study_of = move |series| {
-        let name = app.library.names.of(series);
-        if name.study.is_empty() { name.short() } else { name.study }
-    };
+    let study_of = move |series| app.library.names.of(series).study_or_series();
     let choices = Memo::new(move |_| {
         let name = |it: Reading| (Some(it.entry.id), format!("{} · {}", it.entry.name, study_of(it.entry.series)));
         Some(Vec::from_iter(app.lesions.choices(reading.read().as_ref()?)?.into_iter().map(name)))

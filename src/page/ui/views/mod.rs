@@ -206,7 +206,7 @@ fn heading(bound: Bound, index: usize, name: &'static str) -> impl IntoView {
             index % 4 > 1 && app.document.with(|it| it.layout == Layout::BeforeAfter && it.maximized.is_none());
         let unlinked = app.views.viewport(index).and_then(|viewport| app.linking.warning(&viewport));
         let unlinked = unlinked.filter(|warning| !(is_minor && warning == NOT_ALIGNED));
-        let mixed = app.patients.is_mixed(open.id).then(|| "Different patients".into());
+        let mixed = app.patients.view_warning(open.id).map(String::from);
         mixed.into_iter().chain(unlinked.or_else(|| is_apart.then(|| NOT_ALIGNED.into()))).collect::<Vec<String>>()
     });
     let is_mirrored = bound.memo(move |open| open.look.image_turn.is_mirrored && name == Plane::Acquired.name());
