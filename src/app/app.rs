@@ -322,7 +322,7 @@ impl App {
             saving,
             workspace_files,
             pictures,
-            videos: service(Videos::new(display, document, library, graphics, scenes, compute, jobs, saving)),
+            videos: service(Videos::new(display, document, library, graphics, scenes, compute, jobs, saving, patients)),
             ray_lesson: service(RayLesson::new(library, graphics, scenes, saving)),
             presets,
             comparing,

@@ -362,6 +362,14 @@ fn a_series_that_names_nobody_is_not_taken_for_the_patient_s() {
     viewer.app.comparing.fuse(&own, &nameless);
     assert_eq!(viewer.app.patients.view_warning(own.id), Some("Same patient?"));
     assert!(viewer.app.patients.report_warnings()[0].contains("name no patient"));
-    let labels = [own, nameless].map(|it| viewer.app.library.names.of(it.id).study_or_series());
+    let labels = [&own, &nameless].map(|it| viewer.app.library.names.of(it.id).study_or_series());
     assert!(labels[0] != labels[1] && labels.iter().all(|it| !it.is_empty()), "{labels:?}");
+}
+
+#[test]
+fn a_series_with_no_date_keeps_the_place_in_which_it_was_opened() {
+    let viewer = Viewer::showing(scan!(CT, STUDY_DATE: "20240110").files());
+    viewer.drop(scan!(LATER_STUDY, STUDY_DATE: "").files());
+    viewer.run("layout-before-and-after");
+    assert_eq!(viewer.app.library.in_view(AXIAL_VIEW).unwrap().id, viewer.series("20240110").id);
 }

@@ -44,7 +44,7 @@ fn backspace_and_undo_take_back_a_point_while_one_is_being_placed() {
             viewer.run(tool);
             viewer.click(AXIAL_VIEW, point(0.0, 0.0));
             viewer.press(key);
-            assert!(!viewer.app.tools.is_placing() && viewer.measurement_names().len() == 2, "{key} {tool}");
+            assert!(viewer.app.tools.placing().is_none() && viewer.measurement_names().len() == 2, "{key} {tool}");
         }
     }
 }
@@ -111,7 +111,7 @@ fn the_first_finger_of_a_pinch_draws_nothing() {
         app.tools.hear(AXIAL_VIEW, Input::Release(Drag { at: at + 30.0, ..finger }));
         app.gestures.hear(RawInput::End);
         viewer.settle();
-        assert!(!viewer.workspace().has_work() && !app.tools.is_placing() && zoom() > before, "{tool}");
+        assert!(!viewer.workspace().has_work() && app.tools.placing().is_none() && zoom() > before, "{tool}");
     }
 }
 

@@ -187,7 +187,7 @@ fn undo_tells_of_a_step_on_a_series_that_is_not_on_screen() {
     viewer.run("undo");
     assert!(!viewer.was_told("not on screen"));
     viewer.run("undo");
-    assert!(viewer.was_told("Undone: measurement in “Series 1.1”, which is not on screen."));
+    assert!(viewer.was_told("Undone: measurement in Series 1.1, which is not on screen."));
     viewer.run("redo");
-    assert!(viewer.was_told("Redone: measurement in “Series 1.1”"));
+    assert!(viewer.was_told("Redone: measurement in Series 1.1"));
 }

@@ -203,6 +203,26 @@ fn an_organ_ends_at_a_neck_and_clicks_add_or_take_away() {
     assert_eq!(clicked(&ct, Structure::Organ, &[dvec3(60.0, -70.0, -70.0)], &[]), Err(AnatomyError::Unbounded));
 }
 
+#[test]
+fn an_organ_does_not_take_the_muscle_between_the_ribs() {
+    let is_organ =
+        |point: DVec3| in_ellipsoid(point, dvec3(20.0, 0.0, 0.0), dvec3(55.0, 60.0, 70.0)) < 1.0 && point.x < 40.0;
+    let ct = scan(&large_grid(), "HU", 30.0, |point| match point.x {
+        40.0..50.0 if point.z.rem_euclid(26.0) < 10.0 => 500.0,
+        40.0..52.0 => 50.0,
+        _ => {
+            if is_organ(point) {
+                50.0
+            } else {
+                -90.0
+            }
+        }
+    });
+    let organ = clicked(&ct, Structure::Organ, &[DVec3::ZERO], &[]).unwrap().remove(0);
+    assert_overlap(&organ, ct.grid(), 0.95, is_organ);
+    assert!(organ.intersection(&mask(ct.grid(), |point| point.x > 44.0)).volume_ml(ct.grid()) < 1.0);
+}
+
 /// How deep a point lies in either of two long bones, whose ends are a millimetre apart.
 fn bone_depths(point: DVec3) -> [f64; 2] {
     [-1.0, 1.0].map(|side| {

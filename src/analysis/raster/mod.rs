@@ -177,7 +177,12 @@ impl<T: Copy> Raster<T> {
 
     /// The axis that runs most nearly from the feet to the head, or back.
     pub fn long_axis(&self) -> usize {
-        (self.lattice.patient_from_voxel.matrix3.row(2) / self.lattice.spacing_mm()).abs().max_position()
+        self.axis_along(2)
+    }
+
+    /// The axis that runs most nearly along one of the patient's.
+    pub fn axis_along(&self, patient_axis: usize) -> usize {
+        (self.lattice.patient_from_voxel.matrix3.row(patient_axis) / self.lattice.spacing_mm()).abs().max_position()
     }
 }
 

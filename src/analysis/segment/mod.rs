@@ -23,7 +23,7 @@ mod surface_field;
 mod threshold;
 
 pub use anatomy::{
-    AnatomyCache, AnatomyError, Clicks, Dissected, MOST_CLICKS, Scan, Structure, dissect, split_at_necks,
+    AnatomyCache, AnatomyError, Clicks, Dissected, MOST_CLICKS, Scan, Structure, dissect, hides_joints, split_at_necks,
 };
 pub use bone::{bone_at, is_bone};
 pub use border_level::BorderLevel;

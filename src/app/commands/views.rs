@@ -7,7 +7,7 @@ use tomolens_document::workspace::{Command, Edit, Links, ViewKind};
 use super::{Action, KeyScope, action, action_on, focused, focused_stack, id_of, toggle};
 use crate::App;
 use crate::reactive::*;
-use crate::tools::ToolId;
+use crate::tools::{Placing, ToolId};
 use crate::views::Viewport;
 
 pub(super) fn actions() -> Vec<Action> {
@@ -19,27 +19,27 @@ fn viewport(app: &'static App) -> Option<Viewport> {
 }
 
 fn history() -> Vec<Action> {
-    let is_placing = |app: &'static App| app.tools.is_placing();
     // In the middle of a stroke, undo would take away the step that the stroke is still adding to.
     let travel = |id: &str, title: &str, travel: fn(&'static App)| {
         action(id, title, move |app| _ = (!app.document.is_dragging()).then(|| travel(app)))
     };
     vec![
-        travel(
-            "undo",
-            "Undo",
-            |app| if app.tools.is_placing() { app.tools.take_back_point() } else { app.closing.undo() },
-        )
-        .keys(&["Ctrl+Z"])
-        .when(move |app| is_placing(app) || app.document.history.read().undo_label().is_some()),
-        travel("redo", "Redo", |app| app.closing.redo())
+        travel("undo", "Undo", |app| app.tools.placing().map_or_else(|| app.closing.undo(), Placing::take_back_point))
+            .keys(&["Ctrl+Z"])
+            .when(|app| app.tools.placing().is_some() || app.document.history.read().undo_label().is_some()),
+        travel("redo", "Redo", |app| app.tools.redoing().map_or_else(|| app.closing.redo(), Placing::put_back_point))
             .keys(&["Ctrl+Shift+Z", "Ctrl+Y"])
-            .when(move |app| !is_placing(app) && app.document.history.read().redo_label().is_some()),
+            .when(|app| match app.tools.redoing() {
+                Some(placing) => placing.can_put_back_point(),
+                None => app.document.history.read().redo_label().is_some(),
+            }),
         Action {
             key_scope: KeyScope::Gesture,
-            ..action("take-back-point", "Take back the last point", |app| app.tools.take_back_point())
-                .keys(&["Backspace", "Delete"])
-                .when(is_placing)
+            ..action("take-back-point", "Take back the last point", |app| {
+                app.tools.placing().inspect(|placing| placing.take_back_point());
+            })
+            .keys(&["Backspace", "Delete"])
+            .when(|app| app.tools.placing().is_some())
         },
     ]
 }

@@ -116,7 +116,7 @@ impl Redaction {
     /// After the user has typed a name, which would else seem to be lost.
     pub fn explain_name(&self, name: &str) {
         if self.is_on() && !self.allows(&Personal::Name(name.into())) && self.stand_in(name).is_some() {
-            let text = "The name is kept, but anonymous mode shows a number in its place.";
+            let text = "That is its name now, but anonymous mode shows a number in its place.";
             match self.is_blinded() {
                 true => self.messages.note(text),
                 false => {

@@ -163,7 +163,7 @@ impl Closing {
         let hidden = concerned.first().filter(|it| self.library.get(it.id).is_some() && !concerned.iter().any(is_seen));
         if let Some((label, series)) = label.zip(hidden) {
             let (done, name) = (if is_undo { "Undone" } else { "Redone" }, self.library.names.of(series.id).short());
-            self.messages.note(format!("{done}: {label} in “{name}”, which is not on screen."));
+            self.messages.note(format!("{done}: {label} in {name}, which is not on screen."));
         }
     }
 

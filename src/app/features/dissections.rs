@@ -90,11 +90,12 @@ impl Dissections {
 impl Feature for Dissections {
     /// A search that has failed or was cancelled runs again when the user comes back to it.
     fn update(&'static self) {
+        let open = if self.known.borrow().is_empty() { Vec::new() } else { self.library.open_series() };
         for known in self.known.take() {
             let wants = |it: &OpenSeries| {
                 it.volume == known.volume && it.look.rendering.dissection == Some(known.work.dissection)
             };
-            let is_chosen = self.library.open_series().iter().any(wants);
+            let is_chosen = open.iter().any(wants);
             if known.outcome.is_ok() || known.is_chosen || !is_chosen {
                 self.known.borrow_mut().push(Known { is_chosen, ..known });
             }

@@ -69,12 +69,13 @@ impl RayLesson {
         let [depth, value] = [format!("Depth ({})", units.length_unit()), format!("Value ({})", units.value)]
             .map(|it| csv::text(&it.replace(" ()", "")));
         let header =
-            format!("{depth},{value},Red,Green,Blue,Opacity,Weight,Summed red,Summed green,Summed blue,Summed opacity");
+            format!("{depth},{value},Red,Green,Blue,Opacity,Weight,Summed red,Summed green,Summed blue,Summed opacity,Series");
+        let whose = csv::text(&self.library.names.of(id).full());
         let line = move |RaySample { step, depth_mm, weight, sum, summed_opacity }: RaySample| {
             let shares =
                 step.color.with_alpha(step.opacity).into_iter().chain([weight]).chain(sum.with_alpha(summed_opacity));
             let numbers = [depth_mm, f64::from(step.value) * units.factor].into_iter().chain(shares.map(f64::from));
-            Vec::from_iter(numbers.map(|number| csv::number(Some(number)))).join(",")
+            Vec::from_iter(numbers.map(|number| csv::number(Some(number))).chain([whose.clone()])).join(",")
         };
         let name = self.library.file_name(series.id, "ray", "csv");
         self.saving.csv(name, async move { csv::file(header, samples.into_iter().map(line)) });

@@ -13,7 +13,7 @@ use tomolens_render::{Offscreen, Scene};
 use tomolens_work::File;
 use tomolens_work::export::MuxMp4;
 
-use super::Saving;
+use super::{Patients, Saving};
 use crate::document::Document;
 use crate::graphics::{Graphics, Scenes};
 use crate::jobs::{Jobs, Progress};
@@ -71,6 +71,7 @@ pub struct Videos {
     compute: &'static ComputeWorkers,
     jobs: &'static Jobs,
     saving: &'static Saving,
+    patients: &'static Patients,
 }
 
 impl Videos {
@@ -81,6 +82,12 @@ impl Videos {
 
     /// `seconds` are for the turn, or from one bookmark to the next.
     pub fn save(&'static self, motion: Motion, size: [u32; 2], seconds: f64, format: VideoFormat) {
+        let visited = self.bookmarks().into_iter().filter(|_| motion == Motion::Flight);
+        let series = visited.filter_map(|bookmark| Some(bookmark.space_view()?.0)).collect();
+        self.patients.bring_together(series, move || self.start(motion, size, seconds, format));
+    }
+
+    fn start(&'static self, motion: Motion, size: [u32; 2], seconds: f64, format: VideoFormat) {
         let gesture = self.document.gesture();
         self.jobs.start("Drawing the video", "The video could not be saved", async move |progress| {
             let count = (seconds * f64::from(FRAMES_PER_SECOND)).round() as u32;

@@ -75,6 +75,11 @@ pub trait Tool: Sync {
 pub trait Placing {
     fn is_begun(&self) -> bool;
     fn take_back_point(&self);
+    /// Whether Redo can bring back the point that was taken back last.
+    fn can_put_back_point(&self) -> bool {
+        false
+    }
+    fn put_back_point(&self) {}
     /// Forgets what the press that is under way has placed.
     fn cancel_press(&self);
 }
@@ -104,12 +109,15 @@ impl Tools {
         self.all.iter().copied().find(|tool| self.interface.has_in_hand(tool.id()))
     }
 
-    pub fn is_placing(&self) -> bool {
-        self.in_hand().and_then(Tool::placing).is_some_and(Placing::is_begun)
+    /// What the tool in hand has begun to place.
+    pub fn placing(&self) -> Option<&'static dyn Placing> {
+        self.in_hand().and_then(Tool::placing).filter(|placing| placing.is_begun())
     }
 
-    pub fn take_back_point(&self) {
-        self.in_hand().and_then(Tool::placing).inspect(|placing| placing.take_back_point());
+    /// The tool in hand, if Redo is its own. Steps that were undone after its first point come before that.
+    pub fn redoing(&self) -> Option<&'static dyn Placing> {
+        let has_no_step = || self.document.history.read().redo_label().is_none();
+        self.placing().or_else(|| self.in_hand()?.placing().filter(|_| has_no_step()))
     }
 
     /// Hands what the pointer does on a view to the tool that it is meant for, or else to the view.

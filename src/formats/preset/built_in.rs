@@ -12,8 +12,8 @@ const GLASSY: Material = Material { ambient: 0.5, diffuse: 0.6, specular: 0.2, s
 const GLOWING: Material = Material { ambient: 0.75, diffuse: 0.35, specular: 0.05, shininess: 20.0 };
 
 /// Points of value, `0xRRGGBB` and opacity.
-fn preset(modality: &str, name: &str, description: &str, material: Material, points: &[(f32, u32, f32)]) -> Preset {
-    Preset {
+fn preset(modality: &str, name: &str, description: &str, material: Material, points: &[(f32, u32, f32)]) -> StyledPreset {
+    let preset = Preset {
         name: name.into(),
         modality: modality.into(),
         description: description.into(),
@@ -21,54 +21,63 @@ fn preset(modality: &str, name: &str, description: &str, material: Material, poi
         transfer: Transfer::from_points(points.iter().map(|&(value, rgb, opacity)| (value, Color::hex(rgb), opacity))),
         material: Some(material),
         ..Preset::default()
-    }
-}
-
-impl Preset {
-    /// Points of gradient magnitude, and the factor on opacity.
-    fn by_gradient(mut self, points: [(f32, f32); 2]) -> Self {
-        self.transfer.gradient_opacity = points.map(|(value, opacity)| OpacityPoint { value, opacity }).into();
-        self
-    }
-
-    fn projected(self, mode: Mode) -> Self {
-        Self { mode, ..self }
-    }
-}
-
-/// The built-in presets, each with its light, and with the anatomy that it lays bare.
-pub fn staged() -> Vec<StyledPreset> {
-    let usual = Staging {
+    };
+    let staging = Staging {
         dissection: None,
         light: Rendering::default().light,
         surroundings: Surroundings::Studio,
         has_wide_gradients: false,
         is_preintegrated: false,
     };
-    let soft = Staging { has_wide_gradients: true, ..usual };
-    let dissected = |dissection| Staging { dissection: Some(dissection), ..soft };
-    let staging = |name: &str| match name {
-        "Muscle" => dissected(Dissection::Muscles),
-        "Lung" => Staging { surroundings: Surroundings::Daylight, ..dissected(Dissection::Lungs) },
-        "Heart and coronaries" => dissected(Dissection::Heart),
-        "Aorta" => dissected(Dissection::Vessels),
-        "MR brain" => dissected(Dissection::Brain),
-        "Abdomen" => Staging { is_preintegrated: true, ..soft },
-        "Tumour" | "MR joint" => Staging { surroundings: Surroundings::Theatre, ..soft },
-        "Head" | "Ghost" | "Thorax" => Staging { is_preintegrated: true, ..usual },
-        "PET" => Staging { surroundings: Surroundings::Daylight, ..usual },
-        // An endoscope carries its lamp.
-        "Endoscopy" => Staging { light: Light::default(), ..soft },
-        _ => usual,
-    };
-    built_in()
-        .into_iter()
-        .map(|preset| StyledPreset { staging: Some(staging(&preset.name)), ..preset.into() })
-        .collect()
+    StyledPreset { staging: Some(staging), ..preset.into() }
 }
 
-#[rustfmt::skip]
+impl StyledPreset {
+    /// Points of gradient magnitude, and the factor on opacity.
+    fn by_gradient(mut self, points: [(f32, f32); 2]) -> Self {
+        self.preset.transfer.gradient_opacity = points.map(|(value, opacity)| OpacityPoint { value, opacity }).into();
+        self
+    }
+
+    fn projected(mut self, mode: Mode) -> Self {
+        self.preset.mode = mode;
+        self
+    }
+
+    fn staged(mut self, change: impl Fn(&mut Staging)) -> Self {
+        self.staging.iter_mut().for_each(change);
+        self
+    }
+
+    fn of_soft_tissue(self) -> Self {
+        self.staged(|it| it.has_wide_gradients = true)
+    }
+
+    fn with_thin_skin(self) -> Self {
+        self.staged(|it| it.is_preintegrated = true)
+    }
+
+    fn dissecting(self, dissection: Dissection) -> Self {
+        self.of_soft_tissue().staged(|it| it.dissection = Some(dissection))
+    }
+
+    fn lit_by(self, surroundings: Surroundings) -> Self {
+        self.staged(|it| it.surroundings = surroundings)
+    }
+
+    fn with_headlight(self) -> Self {
+        self.staged(|it| it.light = Light::default())
+    }
+}
+
+/// The curves and materials of [`staged`].
 pub fn built_in() -> Vec<Preset> {
+    staged().into_iter().map(|it| it.preset).collect()
+}
+
+/// The built-in presets, each with its light, and with the anatomy that it lays bare.
+#[rustfmt::skip]
+pub fn staged() -> Vec<StyledPreset> {
     vec![
         preset("CT", "Bone", "The skeleton in ivory, with soft tissue gone.", DRY, &[
             (160.0, 0xc9a888, 0.0), (270.0, 0xe4d2b4, 0.4), (480.0, 0xece0c8, 0.88), (1400.0, 0xf0e8d8, 0.98),
@@ -80,7 +89,7 @@ pub fn built_in() -> Vec<Preset> {
         preset("CT", "Muscle", "Muscle and tendon over bone, with skin and fat taken off.", WET, &[
             (-50.0, 0xa8443a, 0.0), (0.0, 0xac4238, 0.45), (90.0, 0xb84e40, 0.85), (170.0, 0xdcb89c, 0.9),
             (300.0, 0xe8d8bc, 0.95), (1000.0, 0xece0c8, 0.98),
-        ]),
+        ]).dissecting(Dissection::Muscles),
         preset("CT", "Angiography", "Contrast-filled vessels in red, with bone for bearings.", WET, &[
             (135.0, 0x8c2018, 0.0), (185.0, 0xc4382a, 0.16), (290.0, 0xe0604a, 0.55), (400.0, 0xecc4a0, 0.8),
             (560.0, 0xf4ead4, 0.92), (1400.0, 0xfffcf4, 0.98),
@@ -88,31 +97,31 @@ pub fn built_in() -> Vec<Preset> {
         preset("CT", "Head", "The skull, seen through a veil of skin.", GLASSY, &[
             (-620.0, 0xe6b69a, 0.0), (-420.0, 0xe6b69a, 0.3), (-200.0, 0xe6b69a, 0.0),
             (170.0, 0xb3402a, 0.0), (320.0, 0xdcb48c, 0.45), (600.0, 0xf0e2c6, 0.9), (1400.0, 0xfffaee, 0.98),
-        ]),
+        ]).with_thin_skin(),
         preset("CT", "Ghost", "Faint skin and bone, as bearings for a PET, a surface or a needle.", GLASSY, &[
             (-620.0, 0x9cb4cc, 0.0), (-420.0, 0x9cb4cc, 0.05), (-200.0, 0x9cb4cc, 0.0),
             (170.0, 0xd8d4cc, 0.0), (400.0, 0xe8e4dc, 0.06), (1400.0, 0xf8f6f0, 0.09),
-        ]),
+        ]).with_thin_skin(),
         preset("CT", "Thorax", "Ribs and spine around translucent lungs; with contrast, the heart too.", WET, &[
             (-880.0, 0xe8a8a8, 0.0), (-790.0, 0xf0b4b0, 0.02), (-560.0, 0xe88478, 0.05), (-420.0, 0xe88478, 0.0),
             (140.0, 0xa83828, 0.0), (220.0, 0xd8906c, 0.25), (360.0, 0xecd8b8, 0.75), (700.0, 0xf8f0dc, 0.95),
-        ]),
+        ]).with_thin_skin(),
         preset("CT", "Lung", "The lungs' vessels in red and the airways in white, in a veil of lung.", WET, &[
             (-940.0, 0xf0c8c4, 0.0), (-820.0, 0xf0c0b8, 0.004), (-620.0, 0xe08878, 0.006), (-480.0, 0xc8483c, 0.35),
             (-150.0, 0xb83830, 0.9),
-        ]),
+        ]).dissecting(Dissection::Lungs).lit_by(Surroundings::Daylight),
         preset("CT", "Heart and coronaries", "The heart without the chest wall. Contrast shows its chambers and arteries brighter.", WET, &[
             (-25.0, 0x94382e, 0.0), (20.0, 0x9c3a30, 0.22), (110.0, 0xa43c30, 0.3), (200.0, 0xdc6c4c, 0.75),
             (380.0, 0xf0b488, 0.95), (900.0, 0xf0e4cc, 0.98),
-        ]),
+        ]).dissecting(Dissection::Heart),
         preset("CT", "Abdomen", "Enhancing organs and vessels under translucent skin.", WET, &[
             (-600.0, 0xe6b69a, 0.0), (-420.0, 0xe6b69a, 0.07), (-240.0, 0xe6c880, 0.0),
             (85.0, 0x8c4430, 0.0), (120.0, 0xa8583e, 0.12), (165.0, 0xe07850, 0.5), (260.0, 0xf0d4ac, 0.8),
             (600.0, 0xfaf2e0, 0.95),
-        ]),
+        ]).of_soft_tissue().with_thin_skin(),
         preset("CT", "Aorta", "The large vessels that contrast fills, without the bones. Calcium and stents are white.", WET, &[
             (170.0, 0xb4382c, 0.0), (250.0, 0xc44434, 0.6), (520.0, 0xd05844, 0.95), (900.0, 0xf0e4d0, 0.98),
-        ]),
+        ]).dissecting(Dissection::Vessels),
         preset("CT", "Calcified arteries", "White calcium on a translucent red lumen.", GLASSY, &[
             (130.0, 0x9c1c14, 0.0), (220.0, 0xc8301f, 0.05), (430.0, 0xdc5038, 0.07), (540.0, 0xfff4d8, 0.8),
             (1000.0, 0xffffff, 0.98),
@@ -124,7 +133,7 @@ pub fn built_in() -> Vec<Preset> {
         preset("CT", "Tumour", "Spreads the soft-tissue range over several colours, to tell a mass from its organ. Cut into the body to see it.", MATT, &[
             (-30.0, 0xe0c070, 0.0), (15.0, 0xecd8a4, 0.25), (55.0, 0xd09870, 0.5), (100.0, 0x9c4434, 0.7),
             (170.0, 0xc8483c, 0.85), (300.0, 0xf4e8d0, 0.95),
-        ]),
+        ]).of_soft_tissue().lit_by(Surroundings::Theatre),
         preset("CT", "Haematoma", "Fresh blood in dark red, inside faint brain and bone. Muscle is as dense, so crop the face away.", GLASSY, &[
             (15.0, 0xd8c0b8, 0.0), (35.0, 0xd8c0b8, 0.006), (56.0, 0xd8c0b8, 0.006), (68.0, 0xb01820, 0.3),
             (82.0, 0xb01820, 0.3),
@@ -139,7 +148,7 @@ pub fn built_in() -> Vec<Preset> {
         ]),
         preset("CT", "Endoscopy", "The wall of an airway or the bowel, for flying through it.", WET, &[
             (-760.0, 0xc8645c, 0.0), (-620.0, 0xe08c7c, 0.9), (-200.0, 0xe8a090, 0.99),
-        ]),
+        ]).of_soft_tissue().with_headlight(),
         preset("CT", "MIP", "The densest value along each ray, for vessels and calcium.", DRY, &[
             (0.0, 0x000000, 1.0), (700.0, 0x909090, 1.0), (2200.0, 0xffffff, 1.0),
         ]).projected(Mode::Mip),
@@ -151,11 +160,11 @@ pub fn built_in() -> Vec<Preset> {
         ]),
         preset("MR", "MR brain", "The cortex of a T1 scan, without scalp and skull.", WET, &[
             (0.26, 0xc88c80, 0.0), (0.36, 0xd8a494, 0.8), (0.6, 0xe0b4a4, 0.95), (0.9, 0xf0dcc8, 0.95),
-        ]),
+        ]).dissecting(Dissection::Brain),
         preset("MR", "MR joint", "Muscle in red, with fat, marrow or fluid bright.", WET, &[
             (0.08, 0x501410, 0.0), (0.2, 0x942c24, 0.2), (0.42, 0xc06a50, 0.45), (0.7, 0xecd090, 0.7),
             (1.1, 0xfff8e8, 0.9),
-        ]),
+        ]).of_soft_tissue().lit_by(Surroundings::Theatre),
         preset("MR", "MR angiography", "The brightest flow or contrast, in a ghost of the tissue.", GLASSY, &[
             (0.15, 0xd8c4bc, 0.0), (0.4, 0xd8c4bc, 0.008), (1.05, 0xd8c4bc, 0.008), (1.3, 0xd83424, 0.6),
             (2.2, 0xffc090, 0.95),
@@ -163,7 +172,7 @@ pub fn built_in() -> Vec<Preset> {
         preset("PT", "PET", "Uptake from blue through orange to white, inside the body's outline.", GLOWING, &[
             (0.03, 0x284878, 0.0), (0.1, 0x3c64a8, 0.004), (0.35, 0x8c3cb4, 0.008), (0.7, 0xf06428, 0.1),
             (1.2, 0xffc840, 0.45), (2.5, 0xffffe8, 0.8),
-        ]),
+        ]).lit_by(Surroundings::Daylight),
         preset("PT", "PET MIP", "The hottest value along each ray, dark on white.", GLOWING, &[
             (0.0, 0xffffff, 1.0), (1.4, 0x000000, 1.0),
         ]).projected(Mode::Mip),

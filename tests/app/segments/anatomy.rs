@@ -26,6 +26,7 @@ fn a_click_beside_the_preview_adds_one_on_it_takes_away_and_backspace_takes_a_cl
     let viewer = Viewer::showing(dense_bones());
     let accepted = || {
         viewer.press("Enter");
+        viewer.settle();
         viewer.segments().pop().unwrap()
     };
     let click_all = |points: &[DVec3]| points.iter().for_each(|&point| viewer.click(AXIAL_VIEW, point));
@@ -33,8 +34,10 @@ fn a_click_beside_the_preview_adds_one_on_it_takes_away_and_backspace_takes_a_cl
     click_all(&[LARGE_BONE.0, SMALL_BONE.0]);
     assert_holds(viewer, &accepted(), &[LARGE_BONE, SMALL_BONE]);
     click_all(&[LARGE_BONE.0, SMALL_BONE.0]);
+    ["Backspace", "Ctrl+Z", "Ctrl+Y", "Ctrl+Y"].into_iter().for_each(|key| viewer.press(key));
+    assert_eq!(viewer.app.segment_tool.state.clicks.read().len(), 2);
+    // Enter comes before the preview has followed.
     viewer.press("Backspace");
-    viewer.settle();
     assert_holds(viewer, &accepted(), &[LARGE_BONE]);
     // The first finds nothing, and does not stand in the way of the next.
     let [added, taken] = [-5.0, 5.0].map(|mm| SMALL_BONE.0 + DVec3::X * mm);

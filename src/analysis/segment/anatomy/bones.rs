@@ -48,6 +48,11 @@ pub(super) struct Bones {
     close: Option<Skeleton>,
 }
 
+/// Whether the voxels are too large to show the gap of a narrow joint, such as the hip.
+pub fn hides_joints(grid: &Grid) -> bool {
+    grid.lattice().spacing_mm().max_element() > 2.5
+}
+
 impl Skeleton {
     pub fn around(scan: Scan, dense: &Mask) -> Result<Self, AnatomyError> {
         Self::of(scan, dense.bounds().ok_or(AnatomyError::NoBone)?.padded_mm(scan.phase.volume.grid(), 4.0))

@@ -46,11 +46,7 @@ pub struct Dissected {
 
 pub fn dissect(scan: Scan, dissection: Dissection, progress: Progress) -> Result<Dissected, AnatomyError> {
     let (volume, mut airways) = (scan.phase.volume, None);
-    if !volume.is_stack() || volume.is_color() || volume.info.unscaled {
-        return Err(AnatomyError::NeedsStack);
-    } else if dissection != Dissection::Brain && !scan.is_ct() {
-        return Err(AnatomyError::NeedsCt);
-    }
+    scan.check(dissection != Dissection::Brain)?;
     let on_voxels = |cells: Raster<bool>| cells.shares(cells.cell_mm()).mask_on(volume.grid(), |share, _| share > 0.5);
     let shown = match dissection {
         Dissection::Muscles => body::inner_body(scan, progress)?,
@@ -115,7 +111,7 @@ fn behind_front_of(lungs: &Raster<bool>) -> Raster<bool> {
 
 /// The cells that have lung between them and the side of the chest.
 fn between(lungs: &Raster<bool>) -> Raster<bool> {
-    let axis = (lungs.lattice.patient_from_voxel.matrix3.row(0) / lungs.lattice.spacing_mm()).abs().max_position();
+    let axis = lungs.axis_along(0);
     let (stride, count, mut between) = (lungs.strides()[axis], lungs.size()[axis], lungs.map(|_| false));
     let mut face = Region::whole(lungs.size());
     face.end[axis] = 1;

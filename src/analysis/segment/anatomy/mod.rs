@@ -10,6 +10,7 @@ mod necks;
 mod organ;
 mod split;
 
+pub use bones::hides_joints;
 pub use dissection::{Dissected, dissect};
 use glam::DVec3;
 use necks::Mark;
@@ -124,6 +125,14 @@ impl Scan<'_> {
         is_deep.then_some(raster).ok_or(AnatomyError::NeedsStack)
     }
 
+    fn check(self, needs_ct: bool) -> Result<(), AnatomyError> {
+        let volume = self.phase.volume;
+        if !volume.is_stack() || volume.is_color() || volume.info.unscaled {
+            return Err(AnatomyError::NeedsStack);
+        }
+        if needs_ct && !self.is_ct() { Err(AnatomyError::NeedsCt) } else { Ok(()) }
+    }
+
     fn is_ct(self) -> bool {
         self.phase.volume.info.is_hounsfield()
     }
@@ -145,11 +154,10 @@ impl AnatomyCache {
         clicks: &Clicks,
         progress: Progress,
     ) -> Result<Vec<Mask>, AnatomyError> {
+        scan.check(structure.needs_ct())?;
         let volume = scan.phase.volume;
         let is_outside = |&point: &DVec3| volume.grid().nearest_voxel(point).is_none();
         let faults = [
-            (!volume.is_stack() || volume.is_color() || volume.info.unscaled, AnatomyError::NeedsStack),
-            (structure.needs_ct() && !scan.is_ct(), AnatomyError::NeedsCt),
             (structure.needs_click() && clicks.include.is_empty(), AnatomyError::NeedsClick),
             (clicks.include.len() + clicks.exclude.len() > MOST_CLICKS, AnatomyError::TooManyClicks),
             (clicks.include.iter().any(is_outside), AnatomyError::ClickOutside),

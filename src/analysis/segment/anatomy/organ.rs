@@ -1,6 +1,6 @@
 //! The organ around a click: what has the click's values, as far as the first necks, with its border moved onto edges.
 
-use glam::DVec3;
+use glam::{DVec3, IVec3};
 use tomolens_core::mask::{Mask, Region};
 
 use super::necks::{Mark, cores};
@@ -26,6 +26,11 @@ const RIM_MM: f32 = 7.0;
 const MOST_ML: f32 = 4000.0;
 /// A click takes at least this ball away, or for the structures that need no click adds it.
 const CLICK_MM: f32 = 7.0;
+/// Without contrast, an organ has the values of the muscle between the ribs that it lies against.
+const MUSCLE_HU: std::ops::Range<f32> = 20.0..80.0;
+/// A smoothed rib is at least as dense.
+const RIB_HU: f32 = 130.0;
+const RIB_GAP_MM: f32 = 36.0;
 
 /// The smoothed scan around a first click, and the tissue of each click.
 #[derive(Default)]
@@ -121,7 +126,12 @@ impl Tissue {
         let thickness_mm = core.members().map(|cell| guess.depths[cell]).fold(0.0, f32::max);
         let range = Range::of(&sample, is_ct).ok_or(AnatomyError::NoOrgan)?;
         let near = core.bounds_where(|it| it, 60.0).ok_or(AnatomyError::NoOrgan)?;
-        let (tissue, core) = Self::with(values.cropped(near), range, guess.seed, Some(0.17 * thickness_mm))?;
+        let mut values = values.cropped(near);
+        // A small organ may itself lie between bones, as the eye does.
+        if is_ct && MUSCLE_HU.contains(&range.middle) && thickness_mm > 0.4 * RIB_GAP_MM {
+            bridge_ribs(&mut values);
+        }
+        let (tissue, core) = Self::with(values, range, guess.seed, Some(0.17 * thickness_mm))?;
         if core.volume_ml() > MOST_ML {
             return Err(AnatomyError::Unbounded);
         }
@@ -189,6 +199,23 @@ impl Tissue {
         });
         flood(&mut labels, &edges);
         labels.map(|label| label == 1).without_cavities().shares(CELL_MM as f32)
+    }
+}
+
+/// Gives a rib's value to all that lies on a short line from bone to bone.
+fn bridge_ribs(values: &mut Raster<f32>) {
+    let (is_bone, size) = (values.map(|value| value >= RIB_HU), IVec3::from_array(values.size().map(|it| it as i32)));
+    let cell_at = |place: IVec3| {
+        let is_inside = place.cmpge(IVec3::ZERO).all() && place.cmplt(size).all();
+        is_inside.then(|| is_bone.cell(place.to_array().map(|index| index as usize)))
+    };
+    // One of each two opposite neighbours.
+    for step in (14..27).map(|index| IVec3::new(index % 3, index / 3 % 3, index / 9) - 1) {
+        let most = (RIB_GAP_MM / (step.as_vec3().length() * is_bone.cell_mm())) as i32;
+        for start in is_bone.members().map(|cell| IVec3::from_array(is_bone.place(cell).map(|it| it as i32))) {
+            let line = || (1..=most).map_while(|count| cell_at(start + step * count));
+            line().take(line().position(|cell| is_bone[cell]).unwrap_or(0)).for_each(|cell| values[cell] = RIB_HU);
+        }
     }
 }
 

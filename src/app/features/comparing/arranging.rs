@@ -68,7 +68,7 @@ impl Arranging {
         let fused = [[0, 1], [1, 0]].into_iter().filter(|&[base, overlay]| is_fused(&pair[base], &pair[overlay]));
         let mut then: Vec<_> = fused.map(|[base, _]| Command::Edit(pair[base].id, Edit::Fusion(None))).collect();
         then.push(Command::Link(Links { position: true, zoom: true, camera: true, window: false }));
-        pair.sort_by_key(|series| series.volume.info.identity.study_order());
+        super::put_earliest_first(&mut pair);
         let has_stack = pair.iter().any(OpenSeries::is_reformatted);
         self.arrange(if has_stack { Layout::BeforeAfter } else { Layout::Series([2, 1]) }, pair.into(), then);
     }

@@ -84,7 +84,7 @@ impl Hanging {
         let own = self.library.in_hand()?;
         let others = self.library.open_series().into_iter().filter(|other| is_other_study(&own, other));
         let mut pair = [others.min_by_key(|other| match_rank(&own, other))?, own];
-        pair.sort_by_key(|series| series.volume.info.identity.study_order());
+        super::put_earliest_first(&mut pair);
         Some(pair)
     }
 

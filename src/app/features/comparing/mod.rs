@@ -11,9 +11,8 @@ use derive_new::new;
 use glam::DAffine3;
 pub use hanging::Hanging;
 pub use linking::{Linking, NOT_ALIGNED};
-pub(super) use partners::match_rank;
+pub(super) use partners::{match_rank, put_earliest_first};
 use partners::{are_scanned_together, fusable_pairs, is_other_study, uptake_rank};
-pub(super) use patients::ABOUT_CLOSED;
 pub use patients::Patients;
 use tomolens_analysis::compare::Pose;
 use tomolens_core::ids::SeriesId;
@@ -22,7 +21,7 @@ use tomolens_core::transfer::{Color, ColorMap, Coloring, Transfer};
 use tomolens_core::view::{Mode, SliceFusion};
 use tomolens_core::volume::{Info, Window};
 use tomolens_document::workspace::{Alignment, Command, Difference, Edit, FusedWith, Terms, ViewSettings};
-use tomolens_formats::preset::{Preset, built_in};
+use tomolens_formats::preset::{Preset, staged};
 use tomolens_work::compare::{Register, Subtract};
 
 use crate::document::Document;
@@ -144,8 +143,8 @@ impl Comparing {
         // An opaque body would hide the uptake; a transfer function of the user's own stays.
         let is_replaceable = base.look.preset.is_some() && base.look.rendering.mode == Mode::Composite;
         if is_uptake && is_replaceable && earlier.is_none() && base.volume.info.is_hounsfield() {
-            let ghost = built_in().into_iter().find(|preset| preset.name == "Ghost");
-            commands.extend(ghost.map(|preset| Command::Edit(base.id, Edit::Preset(preset.into()))));
+            let ghost = staged().into_iter().find(|preset| preset.name == "Ghost");
+            commands.extend(ghost.map(|preset| Command::Edit(base.id, Edit::Preset(preset))));
         }
         let view = self.document.focused_view();
         let settings = self.document.with(|workspace| workspace.settings_of(view));

@@ -79,3 +79,13 @@ pub fn fusable_pairs(open: &[OpenSeries]) -> Vec<[OpenSeries; 2]> {
     pairs.sort_by_key(|[_, pet]| uptake_rank(pet));
     pairs
 }
+
+/// By their studies' dates. A series with no date keeps the place in which it was opened.
+pub fn put_earliest_first(all: &mut [OpenSeries]) {
+    let order = |series: &OpenSeries| series.volume.info.identity.study_order();
+    let is_dated = |series: &OpenSeries| order(series) != Default::default();
+    all.sort_by_key(|series| series.id);
+    let mut dated = Vec::from_iter(all.iter().filter(|it| is_dated(it)).cloned());
+    dated.sort_by_key(order);
+    all.iter_mut().filter(|it| is_dated(it)).zip(dated).for_each(|(place, series)| *place = series);
+}

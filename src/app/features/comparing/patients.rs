@@ -9,8 +9,6 @@ use crate::interface::Interface;
 use crate::library::Library;
 use crate::reactive::*;
 
-pub const ABOUT_CLOSED: &str = "Some of its text was written about other images, which are now closed.";
-
 /// The notice by which a difference tells of its terms, also once those are closed.
 pub(super) const MIXED_DIFFERENCE: &str = "It is the difference between the images of two patients.";
 
@@ -70,15 +68,19 @@ impl Patients {
 
     /// Why the report's text or figures could be taken for another patient's.
     pub fn report_warnings(&self) -> Vec<&'static str> {
-        let is_about_closed = self.document.with(|workspace| workspace.report.is_about_closed);
-        let used = self.document.with(|workspace| workspace.used_series());
+        let mixed = self.is_report_mixed().then_some("This report is of different patients.");
+        mixed.into_iter().chain(self.report_doubts()).collect()
+    }
+
+    /// Those of the warnings that can hold for the report of one patient.
+    pub(crate) fn report_doubts(&self) -> Vec<&'static str> {
+        let (used, is_about_closed) = self.document.with(|it| (it.used_series(), it.report.is_about_closed));
         let is_unsure = used.iter().any(|&one| used.iter().any(|&other| self.may_differ(one, other)));
-        let warnings = [
-            (self.is_report_mixed(), "This report is of different patients."),
+        let doubts = [
             (is_unsure, "Some of its images name no patient, and may be another patient's."),
-            (is_about_closed, ABOUT_CLOSED),
+            (is_about_closed, "Some of its text was written about other images, which are now closed."),
         ];
-        warnings.into_iter().filter_map(|(holds, text)| holds.then_some(text)).collect()
+        doubts.into_iter().filter_map(|(holds, text)| holds.then_some(text)).collect()
     }
 
     /// A yes holds for this one print, and is no yes to mixing their images.

@@ -7,6 +7,7 @@ use tomolens_document::workspace::lesions::Lesion;
 
 use super::{Lesions, are_strangers, is_diameter, share_study};
 use crate::features::Reading;
+use crate::features::comparing::put_earliest_first;
 use crate::library::OpenSeries;
 
 const NEW: &str = "is new since the baseline, and is not in the sum. A new lesion means progression, whatever the sum.";
@@ -184,11 +185,11 @@ impl Lesions {
     }
 
     fn follow_up(&self, lesions: &[Measured]) -> FollowUp {
-        let mut studies: Vec<&OpenSeries> = Vec::new();
+        let mut studies: Vec<OpenSeries> = Vec::new();
         for (_, series) in lesions.iter().flat_map(|(_, readings)| readings) {
-            studies.extend(Some(series).filter(|series| !studies.iter().any(|known| share_study(known, series))));
+            studies.extend(Some(series).filter(|series| !studies.iter().any(|known| share_study(known, series))).cloned());
         }
-        studies.sort_by_key(|series| (series.volume.info.identity.study_order(), series.id));
+        put_earliest_first(&mut studies);
         let course = |(lesion, readings): &Measured| {
             let of_studies = studies
                 .iter()
@@ -222,9 +223,9 @@ impl Lesions {
             notes: Vec::new(),
         };
         let orders: Vec<_> = studies.iter().map(|series| series.volume.info.identity.study_order()).collect();
-        if orders.windows(2).any(|pair| pair[0] == pair[1] || pair[0] == Default::default()) {
+        if orders.windows(2).any(|pair| pair[0] == pair[1] || pair.contains(&Default::default())) {
             follow_up.notes.push(
-                "The files do not tell which study is the earlier. They stand in the order in which they were opened."
+                "The files do not tell which study is the earlier. Those with no date stand in the order in which they were opened."
                     .into(),
             );
         }

@@ -55,13 +55,10 @@ pub struct Presets {
     pub shows_more: RwSignal<bool>,
 }
 
-fn ours() -> impl Iterator<Item = StyledPreset> {
-    staged().into_iter()
-}
 
 /// `name`, with a number after it if another preset has that name.
 fn free_name(name: &str, own: &[StyledPreset]) -> String {
-    let ours: Vec<_> = ours().collect();
+    let ours: Vec<_> = staged();
     let is_free = |name: &String| own.iter().chain(&ours).all(|preset| preset.name != *name);
     std::iter::once(name.to_owned())
         .chain((2..).map(|number| format!("{name} {number}")))
@@ -89,7 +86,7 @@ impl Presets {
 
     /// What the gallery offers: the user's own, and then the built-in ones.
     pub fn offered(&self, info: &Info) -> Vec<StyledPreset> {
-        let ours = ours().filter(|preset| self.shows_all.get() || Self::suits(preset, info));
+        let ours = staged().into_iter().filter(|preset| self.shows_all.get() || Self::suits(preset, info));
         self.own.get().into_iter().chain(ours).collect()
     }
 
@@ -111,7 +108,7 @@ impl Presets {
     }
 
     pub fn named(&self, name: &str) -> Option<StyledPreset> {
-        self.own.get().into_iter().chain(ours()).find(|preset| preset.name == name)
+        self.own.get().into_iter().chain(staged()).find(|preset| preset.name == name)
     }
 
     /// Of the command that applies it. Names of the user's `own` are taken as they are, since two may differ only in

@@ -87,7 +87,12 @@ impl Reading {
 
     /// The chief figure first.
     pub fn label(&self) -> Vec<String> {
-        let fused = self.fused.iter().flat_map(|fused| fused.figures.value_lines(&fused.units));
+        // Values in the same unit could be taken for those of its own series.
+        let fused = self.fused.iter().flat_map(|Values { figures, units, title, .. }| {
+            let lines = figures.value_lines(units);
+            let whose = (units.value == self.own.units.value && !lines.is_empty()).then(|| format!("In {title}:"));
+            whose.into_iter().chain(lines)
+        });
         self.own.extent().into_iter().chain(self.own.lines()).chain(fused).collect()
     }
 }

@@ -8,7 +8,6 @@ use tomolens_work::File;
 use tomolens_work::export::WriteReport;
 
 use super::{REPORT_TITLE, Reporting};
-use crate::features::comparing::ABOUT_CLOSED;
 use crate::features::{Row, Values};
 use crate::library::{OpenSeries, joined};
 use crate::{Error, Result};
@@ -84,9 +83,8 @@ impl Reporting {
         let derived =
             derived.map(|it| [vec![it.title.into()], it.sentences, it.table.lines(), it.notes].concat().join("\n"));
         let plans = self.plan_texts().into_iter().map(|(name, lines)| [vec![name], lines].concat().join("\n"));
-        let warning = report.is_about_closed.then(|| ABOUT_CLOSED.to_owned());
-        let findings: Vec<_> = warning
-            .into_iter()
+        // Another patient who is only on screen is not in this file.
+        let findings: Vec<_> = (self.patients.report_doubts().into_iter().map(String::from))
             .chain([report.findings])
             .chain(derived)
             .chain(plans)

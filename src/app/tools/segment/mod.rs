@@ -10,6 +10,7 @@ pub use state::{BRUSH_LIMITS_MM, SegmentMode, SegmentSettings, SegmentToolState,
 use tomolens_analysis::segment::{
     Lasso, MOST_CLICKS, Operation, Stroke, Structure, live_wire, onto_edge, paint_outline, seed_behind, value_at,
 };
+use tomolens_core::ids::SeriesId;
 use tomolens_core::mask::{Mask, Voxel};
 use tomolens_core::view::{Projection, SliceFrame};
 use tomolens_document::workspace::segments::{Change, Segment};
@@ -44,6 +45,9 @@ pub struct SegmentTool {
     /// How many corners the line had before each click or step of a drag.
     #[new(default)]
     anchors: Local<RefCell<Vec<usize>>>,
+    /// For Redo, until the next click.
+    #[new(default)]
+    clicks_taken_back: RwSignal<Vec<(SeriesId, DVec3, bool)>>,
 }
 
 impl Tool for SegmentTool {
@@ -91,6 +95,7 @@ impl Tool for SegmentTool {
     fn start(&'static self) {
         self.state.start();
         self.previews.start();
+        Effect::watch(|| self.state.in_hand(), |_, _, _| self.clicks_taken_back.write().clear(), false);
         // A line belongs to the tool and the picture that it was begun with.
         let begun_with = Memo::new(|_| {
             let view = self.line.read().as_ref()?.0;
@@ -112,12 +117,20 @@ impl Placing for SegmentTool {
     }
 
     fn take_back_point(&self) {
-        self.state.clicks.write().pop();
+        self.clicks_taken_back.write().extend(self.state.clicks.write().pop());
         let wired = self.anchors.borrow_mut().pop();
         self.line.write().take_if(|(_, corners)| {
             corners.truncate(wired.unwrap_or(corners.len().saturating_sub(1)));
             corners.is_empty()
         });
+    }
+
+    fn can_put_back_point(&self) -> bool {
+        !self.clicks_taken_back.read().is_empty()
+    }
+
+    fn put_back_point(&self) {
+        self.state.clicks.write().extend(self.clicks_taken_back.write().pop());
     }
 
     /// A pinch changes the picture that the line was drawn on, and so ends it.
@@ -133,6 +146,7 @@ impl SegmentTool {
     /// Accepts the preview, or closes the line.
     pub fn accept(&self) {
         self.previews.accept();
+        self.clicks_taken_back.write().clear();
         self.close_line();
     }
 
@@ -183,6 +197,7 @@ impl SegmentTool {
         if !is_repeated && clicks.len() < MOST_CLICKS {
             let adds = clicks.is_empty() || !(is_found || takes);
             clicks.push((series.id, point, adds));
+            self.clicks_taken_back.write().clear();
         }
         Some(())
     }

@@ -24,6 +24,8 @@ pub struct SegmentPreviews {
     seeds: Memo<Vec<Segment>>,
     /// Each has work of its own, so that one never shows what another has found.
     searches: [(SegmentMode, Following<Find>); 3],
+    /// The tool whose preview the user has accepted before it was ready.
+    accepted_early: RwSignal<Option<SegmentMode>>,
 }
 
 impl SegmentPreviews {
@@ -74,7 +76,7 @@ impl SegmentPreviews {
             let clicks = Some(state.clicks_in(series.id)).filter(|clicks| !clicks.include.is_empty())?;
             Some((series.volume.clone(), anatomy.work(&series, structure, clicks)))
         });
-        Self { library, segments, state, clicked, seeds, searches }
+        Self { library, segments, state, clicked, seeds, searches, accepted_early: RwSignal::new(None) }
     }
 
     pub(super) fn start(&'static self) {
@@ -88,6 +90,12 @@ impl SegmentPreviews {
             Some((series, all.filter(|(place, _)| Some(*place) != background).map(|(_, shown)| shown).collect()))
         });
         Effect::new(move || self.segments.show_preview(shown.get()));
+        Effect::new(move || {
+            if let Some(mode) = self.accepted_early.get().filter(|_| self.is_current()) {
+                self.accepted_early.set(None);
+                untrack(|| (self.state.in_hand() == Some(mode)).then(|| self.accept()));
+            }
+        });
         // A memo that nobody reads would keep the masks of a series that has been closed.
         Effect::new(move || self.seeds.with(|_| ()));
     }
@@ -108,7 +116,7 @@ impl SegmentPreviews {
     }
 
     /// Whether the outcome is that of the present settings.
-    pub(super) fn is_current(&self) -> bool {
+    pub fn is_current(&self) -> bool {
         !self.following().map_or_else(|| self.clicked.is_behind(), Following::is_behind)
     }
 
@@ -131,7 +139,11 @@ impl SegmentPreviews {
         self.segments.chosen(self.library.focused()?.id).filter(|segment| !segment.mask.is_empty() && !segment.is_cut)
     }
 
+    /// At once, or as soon as the preview is ready.
     pub fn accept(&self) {
+        if !self.is_current() {
+            return self.accepted_early.set(self.state.in_hand());
+        }
         let (Some(mut masks), Some(series)) = (self.masks(), self.library.focused()) else { return };
         if self.state.in_hand() == Some(SegmentMode::Seeds) {
             // The background keeps its strokes, for another try.

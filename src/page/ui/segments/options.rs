@@ -1,6 +1,7 @@
 //! The options of the tool in hand.
 
 use leptos::prelude::*;
+use tomolens_analysis::segment::{Structure, hides_joints};
 use tomolens_app::tools::{BRUSH_LIMITS_MM, SegmentMode, SegmentSettings, SegmentToolState, ToolRange};
 
 use super::{modes, previews, refine};
@@ -13,7 +14,9 @@ pub fn card(bound: Bound, is_for_clicks: bool) -> impl IntoView {
     let state = bound.app.segment_tool.state;
     let mode = Memo::new(move |_| state.in_hand().filter(|mode| SegmentMode::CLICKS.contains(mode) == is_for_clicks));
     let settings = Binding::from(state.settings);
-    let options = move |mode: SegmentMode| match mode {
+    let hides_joints = bound.memo(|series| hides_joints(series.volume.grid()));
+    let options = move |mode: SegmentMode| {
+        match mode {
         SegmentMode::Grow => view! {
             {range(bound)}
             {suggestion(bound)}
@@ -65,7 +68,12 @@ pub fn card(bound: Bound, is_for_clicks: bool) -> impl IntoView {
             {refine::interpolate()}
         }
         .into_any(),
-        SegmentMode::Click(_) => view! {
+        SegmentMode::Click(structure) => view! {
+            <Show when=move || structure == Structure::Bone && hides_joints.get()>
+                <p class="figures">
+                    "Voxels as large as these hide a narrow joint. If two bones come together, click the one that you do not want."
+                </p>
+            </Show>
             {previews::of_one_mask(bound)}
             <CommandButton command="make-model" tip="Makes the segment, and of that a surface that is ready to print">
                 "Make a model to print"
@@ -73,6 +81,7 @@ pub fn card(bound: Bound, is_for_clicks: bool) -> impl IntoView {
         }
         .into_any(),
         SegmentMode::Scissors => scissors(bound, settings).into_any(),
+    }
     };
     move || {
         let mode = mode.get()?;
