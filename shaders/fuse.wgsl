@@ -15,6 +15,19 @@ fn prepass_distance() -> f32 {
     return UNBOUNDED;
 }
 
+// The distance at which the next wanted segment starts. Where the chunk has run out, it is the least that this can be.
+fn next_start(ray: Ray, chunk: Chunk) -> f32 {
+    let index = select(index_of(chunk, lowest_bit(chunk.wanted)), chunk.next, chunk.wanted == 0);
+    return select(ray.phase + index * ray.step, UNBOUNDED, is_used_up(chunk, ray));
+}
+
+// Whether each volume whose turn it is has a segment ready.
+fn can_go_on(chunk: Chunk, other: Chunk, starts: vec2f, step: f32) -> bool {
+    let is_ready = (chunk.wanted != 0) | (starts.x > starts.y + step / 2.0);
+    let is_other_ready = (other.wanted != 0) | (starts.y > starts.x + step / 2.0);
+    return is_ready & is_other_ready;
+}
+
 fn composite_interleaved(line: Line, stretch: vec2f, jitter: f32) -> RayResult {
     let span = uncut_span(line);
     let other_span = second_uncut_span(line);
@@ -25,57 +38,55 @@ fn composite_interleaved(line: Line, stretch: vec2f, jitter: f32) -> RayResult {
     let other_ray = second_ray_along(line, within(other_span, stretch), step, other_jitter);
 
     let lighting = light_directions(line, scene.light_offset);
-    let values = values_that_may_show();
-    let other_values = second_values_that_may_show();
+    let strides = vec2f(long_stride(ray), second_long_stride(other_ray));
+    let stride_jitter = random();
     var total = EMPTY_ACCUMULATOR;
-    var cursor = seek(ray, START, values);
-    var other = second_seek(other_ray, START, other_values);
+    var chunk = Chunk();
+    var other = Chunk();
+    var batch = Batch();
+    var other_batch = Batch();
     var share = LEAST_LIT_SHARE * random();
-    while (cursor.is_on_segment || other.is_on_segment) && total.transmittance > scene.min_transmittance {
-        let enough = min(share, total.transmittance - scene.min_transmittance);
-        var batch = Batch();
-        var other_batch = Batch();
-        loop {
-            let other_boundary = select(UNBOUNDED, other_ray.phase + other.next * step, other.is_on_segment);
-            // Up to the second volume's next matter, the first costs no more than it does alone.
-            let limit = min(ceil((other_boundary - ray.phase) / step - 1.5), ray.count);
-            if cursor.is_on_segment && cursor.next <= limit && batch.weight + other_batch.weight <= enough {
-                // A cursor does not know whether its run is faint.
-                let start = MarchState(
-                    batch, RunCursor(cursor.next - 1.0, select(cursor.run_end, 0.0, LONG_STEPS), false),
-                );
-                let state = accumulate_batch(
-                    ray, start, limit, total.transmittance - other_batch.weight, enough - other_batch.weight,
-                );
-                batch = state.batch;
-                cursor = seek(ray, Cursor(state.cursor.next, min(state.cursor.run_end, ray.count), false, 0.0), values);
+    var is_at_end = false;
+    loop {
+        chunk = refilled(ray, chunk, strides.x, stride_jitter);
+        other = second_refilled(other_ray, other, strides.y, stride_jitter);
+        let limits = limits_of_batch(total, share, 0.0, scene.min_transmittance);
+        var starts = vec2f(next_start(ray, chunk), next_start(other_ray, other));
+        var is_full = false;
+        while !is_full & can_go_on(chunk, other, starts, step) {
+            var found = Classified();
+            var other_found = Classified();
+            if starts.x < starts.y + step / 2.0 {
+                let sampled = sample_first(ray, chunk, chunk.wanted);
+                found = classified(ray, chunk, sampled, strides.x);
+                chunk.wanted = sampled.rest;
             }
-            if batch.weight + other_batch.weight > enough || !(cursor.is_on_segment || other.is_on_segment) {
-                break;
-            }
-            let boundary = select(UNBOUNDED, ray.phase + cursor.next * step, cursor.is_on_segment);
-            let distances = vec2f(middle(ends_of(ray, cursor)), middle(ends_of(other_ray, other)));
-            var matter = vec4f(0.0);
-            var other_matter = vec4f(0.0);
-            if boundary < other_boundary + step / 2.0 {
-                matter = matter_at(ray, cursor);
-                cursor = seek(ray, cursor, values);
-            }
-            if other_boundary < boundary + step / 2.0 {
-                other_matter = second_matter_at(other_ray, other);
-                other = second_seek(other_ray, other, other_values);
+            if starts.y < starts.x + step / 2.0 {
+                let sampled = second_sample_first(other_ray, other, other.wanted);
+                other_found = second_classified(other_ray, other, sampled, strides.y);
+                other.wanted = sampled.rest;
             }
             // The optical thicknesses add, and each volume contributes colour in proportion to its own.
-            let thickness = matter.a + other_matter.a;
+            let thickness = found.matter.a + other_found.matter.a;
             let transmittance = total.transmittance - batch.weight - other_batch.weight;
-            let weights = vec2f(matter.a, other_matter.a) / max(thickness, 1e-30)
+            let weights = vec2f(found.matter.a, other_found.matter.a) / max(thickness, 1e-30)
                 * transmittance * opacity_of(thickness);
-            batch = add_to_batch(batch, matter.rgb, weights.x, distances.x);
-            other_batch = add_to_batch(other_batch, other_matter.rgb, weights.y, distances.y);
+            batch = add_to_batch(batch, found.matter.rgb, weights.x, found.distance, limits);
+            other_batch = add_to_batch(other_batch, other_found.matter.rgb, weights.y, other_found.distance, limits);
+            is_full = is_past(batch.weight + other_batch.weight, limits.most, limits);
+            starts = vec2f(next_start(ray, chunk), next_start(other_ray, other));
         }
-        total = composite_batch(total, shade_batch(batch, ray, line, span, lighting));
-        total = composite_batch(total, second_shade_batch(other_batch, other_ray, line, other_span, lighting));
-        share = LEAST_LIT_SHARE;
+        is_at_end = is_used_up(chunk, ray) & is_used_up(other, other_ray);
+        if is_full | is_at_end {
+            total = composite_batch(total, shade_batch(batch, ray, line, span, lighting));
+            total = composite_batch(total, second_shade_batch(other_batch, other_ray, line, other_span, lighting));
+            batch = Batch();
+            other_batch = Batch();
+            share = LEAST_LIT_SHARE;
+        }
+        continuing {
+            break if is_at_end | (total.transmittance <= scene.min_transmittance);
+        }
     }
-    return result_of(total);
+    return result_of(total, scene.min_transmittance);
 }

@@ -11,96 +11,84 @@ fn $shade_batch(batch: Batch, ray: Ray, line: Line, span: Span, lighting: LightD
     return Batch(color * $depth_cue(line, batch.distance), batch.weight, batch.distance);
 }
 
-// In faint regions the ray samples one of every so many steps, chosen at random. That adds a little noise, and no bias.
+// How many faint segments one sample stands for.
 fn $long_stride(ray: Ray) -> f32 {
-    return clamp(floor(3.1 * $scene.voxel_mm / ray.step), 1.0, 3.0);
+    return select(1.0, clamp(floor(3.1 * $scene.voxel_mm / ray.step), 1.0, 3.0), $LONG_STEPS);
 }
 
-// `sampled` is a segment's index and value. If that value is too low to be visible, this samples the next segment
-// before `end` instead.
-fn $skip_clear_sample(ray: Ray, sampled: vec2f, least_value: f32, end: f32) -> vec2f {
+// Traverse. Of the faint segments it keeps one in every `stride`, from a random start: a little noise, and no bias.
+fn $refilled(ray: Ray, before: Chunk, stride: f32, jitter: f32) -> Chunk {
+    var chunk = before;
+    if (chunk.wanted == 0) & (chunk.next < ray.count) {
+        chunk = $chunk_from(ray, chunk.next);
+        let comb = select(select(0xffffff, 0x555555, stride > 1.0), 0x249249, stride > 2.0);
+        chunk.wanted &= (comb * i32(power_of_two(floor(jitter * stride)))) | ~chunk.faint;
+    }
+    return chunk;
+}
+
+// Sample the first of the `wanted` segments.
+fn $sample_first(ray: Ray, chunk: Chunk, wanted: i32) -> Sampled {
+    let bit = lowest_bit(wanted);
+    return Sampled(bit, $value_on(ray, place_of(ray, index_of(chunk, bit))), wanted ^ bit);
+}
+
+// Many samples in a dense block are clear all the same, and need no table.
+fn $sample_on_if_clear(ray: Ray, chunk: Chunk, sampled: Sampled, least_value: f32) -> Sampled {
     var found = sampled;
-    if (sampled.y < least_value) & (sampled.x + 1.0 < end) {
-        found = vec2f(sampled.x + 1.0, $value_on(ray, place_of(ray, sampled.x + 1.0)));
+    if (sampled.value < least_value) & (sampled.rest != 0) {
+        found = $sample_first(ray, chunk, sampled.rest);
     }
     return found;
 }
 
-// Adds the segments before `limit` to a batch until its weight exceeds `enough`. `transmittance` is that in front of
-// the batch. Once it falls below LEAST_LIT_SHARE, the rest of the ray joins the batch and needs no gradient of its own.
-fn $accumulate_batch(ray: Ray, before: MarchState, limit: f32, transmittance: f32, enough: f32) -> MarchState {
-    let whole = transmittance - $scene.min_transmittance;
-    var batch = before.batch;
-    var cursor = before.cursor;
-    var jitter = 0.0;
-    var faint_stride = 1.0;
-    #if $LONG_STEPS
-    jitter = random();
-    faint_stride = $long_stride(ray);
-    #endif
-    let least_value = $values_that_may_show().x;
-    var is_full = false;
-    loop {
-        if cursor.next >= cursor.run_end {
-            cursor = $skip_empty_space(ray, cursor.next);
-        }
-        let end = fast_min(cursor.run_end, limit);
-        let stride = select(1.0, faint_stride, cursor.is_faint);
-        if cursor.next < end {
-            loop {
-                var value = 0.0;
-                #if !$LONG_STEPS
-                // Many samples in a dense block are clear all the same, and need no table.
-                var sampled = vec2f(cursor.next, $value_on(ray, place_of(ray, cursor.next)));
-                sampled = $skip_clear_sample(ray, $skip_clear_sample(ray, sampled, least_value, end), least_value, end);
-                cursor.next = sampled.x;
-                value = sampled.y;
-                #endif
-                var count = 1.0;
-                var places = places_of(ray, cursor.next);
-                var covered = places.y - places.x;
-                #if $LONG_STEPS
-                count = fast_min(stride, end - cursor.next);
-                covered = places_of(ray, cursor.next + count - 1.0).y - places.x;
-                places = places_of(ray, cursor.next + floor(jitter * count));
-                value = $value_on(ray, middle(places));
-                #endif
-                let ends = ray.phase + (places + 0.5) * ray.step;
-                let matter = $classify(sample_of(ray, ends, value), ray.matter_axis);
-                let weight = (transmittance - batch.weight) * opacity_of(matter.a * covered * ray.step);
-                let distance = select(batch.distance, middle(ends), batch.weight <= enough);
-                batch = add_to_batch(batch, matter.rgb, weight, distance);
-                is_full = batch.weight > select(enough, whole, batch.weight > transmittance - LEAST_LIT_SHARE);
-                cursor.next += count;
-                continuing {
-                    break if is_full | (cursor.next >= end);
-                }
-            }
-        }
-        continuing {
-            break if is_full | (cursor.next >= limit);
-        }
-    }
-    return MarchState(batch, cursor);
+fn $classified(ray: Ray, chunk: Chunk, sampled: Sampled, stride: f32) -> Classified {
+    let ends = segment(ray, index_of(chunk, sampled.bit));
+    let matter = $classify(sample_of(ray, ends, sampled.value), ray.matter_axis);
+    let length_mm = (ends.y - ends.x) * select(1.0, stride, (chunk.faint & sampled.bit) != 0);
+    return Classified(vec4f(matter.rgb, matter.a * length_mm), middle(ends));
 }
 
 fn $composite(ray: Ray, line: Line, span: Span) -> RayResult {
     let lighting = light_directions(line, $scene.light_offset);
     let min_transmittance = $scene.min_transmittance;
+    let least_value = $values_that_may_show().x;
+    let stride = $long_stride(ray);
+    let jitter = random();
     var total = EMPTY_ACCUMULATOR;
-    var state = MarchState();
+    var batch = Batch();
+    var chunk = Chunk();
+    var limits: BatchLimits;
     // The first batch has a random size, so that the batches of neighbouring rays do not end at the same depth.
     var share = LEAST_LIT_SHARE * random();
     loop {
-        let enough = min(share, total.transmittance - min_transmittance);
-        state = $accumulate_batch(ray, MarchState(Batch(), state.cursor), ray.count, total.transmittance, enough);
-        total = composite_batch(total, $shade_batch(state.batch, ray, line, span, lighting));
-        share = LEAST_LIT_SHARE;
+        chunk = $refilled(ray, chunk, stride, jitter);
+        limits = limits_of_batch(total, share, select(0.0, 0.4, $LONG_STEPS), min_transmittance);
+        if chunk.wanted != 0 {
+            loop {
+                var sampled = $sample_first(ray, chunk, chunk.wanted);
+                #if !$LONG_STEPS
+                sampled = $sample_on_if_clear(ray, chunk, $sample_on_if_clear(ray, chunk, sampled, least_value), least_value);
+                #endif
+                chunk.wanted = sampled.rest;
+                let found = $classified(ray, chunk, sampled, stride);
+                let weight = (total.transmittance - batch.weight) * opacity_of(found.matter.a);
+                batch = add_to_batch(batch, found.matter.rgb, weight, found.distance, limits);
+                continuing {
+                    break if is_past(batch.weight, limits.most, limits) | (chunk.wanted == 0);
+                }
+            }
+        }
+        if is_past(batch.weight, limits.enough, limits) | is_used_up(chunk, ray) {
+            total = composite_batch(total, $shade_batch(batch, ray, line, span, lighting));
+            batch = Batch();
+            share = LEAST_LIT_SHARE;
+        }
         continuing {
-            break if (state.cursor.next >= ray.count) | (total.transmittance <= min_transmittance);
+            break if is_used_up(chunk, ray) | (total.transmittance <= min_transmittance);
         }
     }
-    return result_of(total);
+    return result_of(total, min_transmittance);
 }
 
 // The first segment whose sample reaches the threshold; the ray's count if there is none.

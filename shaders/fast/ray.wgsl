@@ -76,14 +76,7 @@ struct Run {
 }
 
 // Looking up a run costs as much as a sample, and sampling past the end of a dense one does no harm.
-const LEAST_DENSE_RUN = 5.0;
-
-// A ray's position within a run that is not clear.
-struct RunCursor {
-    next: f32,
-    run_end: f32,
-    is_faint: bool,
-}
+const LEAST_DENSE_RUN = 4.0;
 
 // An iterator over a ray's segments.
 struct Cursor {
@@ -102,8 +95,46 @@ fn ends_of(ray: Ray, cursor: Cursor) -> vec2f {
     return segment(ray, cursor.next - 1.0);
 }
 
-// The batch that is being accumulated, and how far its ray has come.
-struct MarchState {
-    batch: Batch,
-    cursor: RunCursor,
+// Neighbouring rays run in lockstep, so one that looks up a run makes another wait that could sample. Compositing
+// therefore goes chunk by chunk: all rays look up the runs of so many segments, and then all sample. A float holds 24 bits.
+const CHUNK_LENGTH = 24.0;
+
+struct Chunk {
+    // The index of its first segment, and that from which the next chunk is sought.
+    first: f32,
+    next: f32,
+    // A bit for each segment that is still to be sampled, and for each that is faint.
+    wanted: i32,
+    faint: i32,
+}
+
+// A chunk's segment that has been sampled, and the bits of those that are wanted after it.
+struct Sampled {
+    bit: i32,
+    value: f32,
+    rest: i32,
+}
+
+// A segment's colour and optical thickness, and the distance to its middle.
+struct Classified {
+    matter: vec4f,
+    distance: f32,
+}
+
+// Of a small whole number. Adding 2^23 moves that to a float's last bits.
+fn power_of_two(exponent: f32) -> f32 {
+    return bitcast<f32>(bitcast<u32>(exponent + (8388608.0 + 127.0)) << 23u);
+}
+
+fn lowest_bit(bits: i32) -> i32 {
+    return bits & -bits;
+}
+
+// WebGL2 cannot count bits, so this reads a float's exponent.
+fn index_of(chunk: Chunk, bit: i32) -> f32 {
+    return chunk.first + f32((bitcast<i32>(f32(bit)) >> 23u) - 127);
+}
+
+fn is_used_up(chunk: Chunk, ray: Ray) -> bool {
+    return (chunk.wanted == 0) & (chunk.next >= ray.count);
 }

@@ -57,19 +57,27 @@ fn $run_from(ray: Ray, index: f32) -> Run {
     #endif
 }
 
-// Advances to the first segment of the next run that is not clear.
-fn $skip_empty_space(ray: Ray, start: f32) -> RunCursor {
-    var found = RunCursor(start, start, false);
-    var is_clear = true;
+// The chunk that begins with the first segment from `start` on that is not clear.
+fn $chunk_from(ray: Ray, start: f32) -> Chunk {
+    var first = start;
+    var end: f32;
+    var run = Run(start, true, false);
+    var bit = 1.0;
+    var wanted = 0.0;
+    var faint = 0.0;
     loop {
-        let run = $run_from(ray, found.next);
-        found = RunCursor(select(found.next, run.end, run.is_clear), run.end, run.is_faint);
-        is_clear = run.is_clear;
+        run = $run_from(ray, run.end);
+        first = select(first, run.end, run.is_clear & (wanted == 0.0));
+        end = fast_min(first + CHUNK_LENGTH, ray.count);
+        let end_bit = power_of_two(fast_max(fast_min(run.end, end) - first, 0.0));
+        wanted += select(end_bit - bit, 0.0, run.is_clear);
+        faint += select(0.0, end_bit - bit, run.is_faint);
+        bit = end_bit;
         continuing {
-            break if !is_clear | (found.next >= ray.count);
+            break if run.end >= end;
         }
     }
-    return found;
+    return Chunk(first, select(end, run.end, run.is_clear), i32(wanted), select(0, i32(faint), $LONG_STEPS));
 }
 
 // Advances to the next segment whose value lies in the range `values`.
@@ -88,11 +96,4 @@ fn $seek(ray: Ray, after: Cursor, values: vec2f) -> Cursor {
         }
     }
     return cursor;
-}
-
-// The colour of the cursor's segment, and its extinction times its length.
-fn $matter_at(ray: Ray, cursor: Cursor) -> vec4f {
-    let ends = ends_of(ray, cursor);
-    let matter = $classify(sample_of(ray, ends, cursor.value), ray.matter_axis);
-    return vec4f(matter.rgb, select(0.0, matter.a * (ends.y - ends.x), cursor.is_on_segment));
 }

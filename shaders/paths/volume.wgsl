@@ -9,6 +9,13 @@
 // Matter is a surface if it is much thinner this far towards the ray. The next rays then start there, clear of it.
 const $SURFACE_VOXELS = 1.5;
 
+// The colour of the cursor's segment, and its extinction times its length.
+fn $matter_at(ray: Ray, cursor: Cursor) -> vec4f {
+    let ends = ends_of(ray, cursor);
+    let matter = $classify(sample_of(ray, ends, cursor.value), ray.matter_axis);
+    return vec4f(matter.rgb, select(0.0, matter.a * (ends.y - ends.x), cursor.is_on_segment));
+}
+
 // Marches until the optical thickness reaches `limit`, or the distance `end`.
 fn $advance(line: Line, limit: f32, end: f32) -> Progress {
     let ray = $ray_along(line, within($uncut_span(line), vec2f(0.0, end)), $scene.step_mm, random());

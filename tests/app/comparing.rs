@@ -368,8 +368,8 @@ fn a_series_that_names_nobody_is_not_taken_for_the_patient_s() {
 
 #[test]
 fn a_series_with_no_date_keeps_the_place_in_which_it_was_opened() {
-    let viewer = Viewer::showing(scan!(CT, STUDY_DATE: "20240110").files());
+    let viewer = Viewer::showing(BEFORE.files());
     viewer.drop(scan!(LATER_STUDY, STUDY_DATE: "").files());
     viewer.run("layout-before-and-after");
-    assert_eq!(viewer.app.library.in_view(AXIAL_VIEW).unwrap().id, viewer.series("20240110").id);
+    assert_eq!(viewer.app.library.in_view(AXIAL_VIEW).unwrap().id, viewer.series("Chest").id);
 }

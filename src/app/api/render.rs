@@ -109,7 +109,6 @@ impl RenderRequest {
             classification: self.classification.unwrap_or_default(),
             threshold: self.threshold.unwrap_or_default(),
             // What is left of a ray could add less than one step of an 8-bit colour.
-            termination: 0.997,
             material,
             light: Light::default(),
             ..Rendering::default()

@@ -114,7 +114,9 @@ fn tools() -> Vec<Action> {
             .when(is_in_hand),
         action("accept-segment", "Accept the preview, or close the outline", |app| app.segment_tool.accept())
             .tool_keys(&["Enter"])
-            .when(move |app| has_preview(app) || !app.segment_tool.previews.is_current() || app.segment_tool.line.read().is_some())
+            .when(move |app| {
+                has_preview(app) || !app.segment_tool.previews.is_current() || app.segment_tool.line.read().is_some()
+            })
             .also("make the segment"),
         action_on(focused, "make-model", "Make a model to print of the preview", make_model)
             .when(has_preview)

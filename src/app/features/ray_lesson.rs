@@ -68,8 +68,9 @@ impl RayLesson {
         let units = Units::scaled(&series.volume.info, series.scale());
         let [depth, value] = [format!("Depth ({})", units.length_unit()), format!("Value ({})", units.value)]
             .map(|it| csv::text(&it.replace(" ()", "")));
-        let header =
-            format!("{depth},{value},Red,Green,Blue,Opacity,Weight,Summed red,Summed green,Summed blue,Summed opacity,Series");
+        let header = format!(
+            "{depth},{value},Red,Green,Blue,Opacity,Weight,Summed red,Summed green,Summed blue,Summed opacity,Series"
+        );
         let whose = csv::text(&self.library.names.of(id).full());
         let line = move |RaySample { step, depth_mm, weight, sum, summed_opacity }: RaySample| {
             let shares =

@@ -12,7 +12,13 @@ const GLASSY: Material = Material { ambient: 0.5, diffuse: 0.6, specular: 0.2, s
 const GLOWING: Material = Material { ambient: 0.75, diffuse: 0.35, specular: 0.05, shininess: 20.0 };
 
 /// Points of value, `0xRRGGBB` and opacity.
-fn preset(modality: &str, name: &str, description: &str, material: Material, points: &[(f32, u32, f32)]) -> StyledPreset {
+fn preset(
+    modality: &str,
+    name: &str,
+    description: &str,
+    material: Material,
+    points: &[(f32, u32, f32)],
+) -> StyledPreset {
     let preset = Preset {
         name: name.into(),
         modality: modality.into(),

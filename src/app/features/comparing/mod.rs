@@ -11,8 +11,8 @@ use derive_new::new;
 use glam::DAffine3;
 pub use hanging::Hanging;
 pub use linking::{Linking, NOT_ALIGNED};
-pub(super) use partners::{match_rank, put_earliest_first};
 use partners::{are_scanned_together, fusable_pairs, is_other_study, uptake_rank};
+pub(super) use partners::{match_rank, put_earliest_first};
 pub use patients::Patients;
 use tomolens_analysis::compare::Pose;
 use tomolens_core::ids::SeriesId;
@@ -25,6 +25,7 @@ use tomolens_formats::preset::{Preset, staged};
 use tomolens_work::compare::{Register, Subtract};
 
 use crate::document::Document;
+use crate::features::Presets;
 use crate::jobs::{Jobs, Progress};
 use crate::library::{Library, OpenSeries};
 use crate::reactive::*;
@@ -144,7 +145,7 @@ impl Comparing {
         let is_replaceable = base.look.preset.is_some() && base.look.rendering.mode == Mode::Composite;
         if is_uptake && is_replaceable && earlier.is_none() && base.volume.info.is_hounsfield() {
             let ghost = staged().into_iter().find(|preset| preset.name == "Ghost");
-            commands.extend(ghost.map(|preset| Command::Edit(base.id, Edit::Preset(preset))));
+            commands.extend(ghost.map(|preset| Presets::applying(&preset, base)));
         }
         let view = self.document.focused_view();
         let settings = self.document.with(|workspace| workspace.settings_of(view));

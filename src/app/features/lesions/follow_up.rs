@@ -187,7 +187,8 @@ impl Lesions {
     fn follow_up(&self, lesions: &[Measured]) -> FollowUp {
         let mut studies: Vec<OpenSeries> = Vec::new();
         for (_, series) in lesions.iter().flat_map(|(_, readings)| readings) {
-            studies.extend(Some(series).filter(|series| !studies.iter().any(|known| share_study(known, series))).cloned());
+            studies
+                .extend(Some(series).filter(|series| !studies.iter().any(|known| share_study(known, series))).cloned());
         }
         put_earliest_first(&mut studies);
         let course = |(lesion, readings): &Measured| {

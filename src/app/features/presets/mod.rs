@@ -55,7 +55,6 @@ pub struct Presets {
     pub shows_more: RwSignal<bool>,
 }
 
-
 /// `name`, with a number after it if another preset has that name.
 fn free_name(name: &str, own: &[StyledPreset]) -> String {
     let ours: Vec<_> = staged();
