@@ -135,7 +135,7 @@ impl Bricks {
     }
 
     /// Writes one layer of the lattice to each brick that has it.
-    pub async fn write(&self, staging: &mut Staging<'_>, layer: usize, texels: &[u8]) -> Result<(), GpuError> {
+    pub async fn write(&self, staging: &mut Staging, layer: usize, texels: &[u8]) -> Result<(), GpuError> {
         let (columns, texel_bytes) = (self.layout.size[0], self.textures[0].texel_bytes() as usize);
         for Brick { voxels: Region { start, end }, texture, corner: [x, y, z] } in self.layout.bricks() {
             if (start[2]..end[2]).contains(&layer) {

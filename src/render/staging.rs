@@ -15,8 +15,8 @@ const BUFFER_BYTES: u64 = 2 << 20;
 const LARGE_BUFFER_BYTES: u64 = 16 << 20;
 const BUFFER_COUNT: usize = 4;
 
-pub struct Staging<'a> {
-    gpu: &'a Gpu,
+pub struct Staging {
+    gpu: Gpu,
     buffer_bytes: usize,
     /// The oldest first. Each tells when it can be filled.
     sent: VecDeque<(Buffer, LocalBoxFuture<'static, Result<(), GpuError>>)>,
@@ -63,11 +63,11 @@ impl BoxCopy {
     }
 }
 
-impl<'a> Staging<'a> {
-    pub fn new(gpu: &'a Gpu) -> Self {
+impl Staging {
+    pub fn new(gpu: &Gpu) -> Self {
         let wanted_bytes = if gpu.policy.leaks_on_upload { LARGE_BUFFER_BYTES } else { BUFFER_BYTES };
         let buffer_bytes = wanted_bytes.min(gpu.device.limits().max_buffer_size) as usize;
-        Self { gpu, buffer_bytes, sent: VecDeque::new(), open: None }
+        Self { gpu: gpu.clone(), buffer_bytes, sent: VecDeque::new(), open: None }
     }
 
     /// Writes a rectangle of one layer, from a corner on. Its rows have `row_bytes`, and start `stride_bytes` apart.

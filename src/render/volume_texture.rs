@@ -6,7 +6,9 @@ use std::rc::{Rc, Weak};
 use bytemuck::cast_slice;
 use tomolens_core::mask::Mask;
 use tomolens_core::shared::Shared;
-use tomolens_core::volume::{BLOCK_SIDE, BlockRanges, BlockSurvey, Grid, Phase, Sheet, ValueRange, Window};
+use tomolens_core::volume::{
+    BLOCK_SIDE, BlockRanges, BlockSurvey, Grid, Phase, PixelKind, Sheet, Slice, ValueRange, Window,
+};
 
 use super::bricks::Bricks;
 use super::masks::Masks;
@@ -17,10 +19,45 @@ use super::{Gpu, GpuError, TexturePlan, halves};
 
 const LEAST_BUDGET_BYTES: u64 = 16 << 20;
 
-/// A volume's texture before its voxels are written.
+/// A volume's texture before all its voxels are written.
 pub struct BlankTexture {
     plan: TexturePlan,
     bricks: Bricks,
+    /// Of the first slices, which were written while the others were still decoded.
+    early: Option<LayerWriter>,
+}
+
+/// Writes a texture's layers in their order.
+struct LayerWriter {
+    staging: Staging,
+    survey: BlockSurvey,
+    value_scale: f32,
+    written: usize,
+    /// The next layer's.
+    values: Vec<f32>,
+    halves: Vec<u16>,
+}
+
+impl LayerWriter {
+    fn new(gpu: &Gpu, plan: &TexturePlan, value_scale: f32) -> Self {
+        let size @ [columns, rows, _] = plan.lattice.size;
+        Self {
+            staging: Staging::new(gpu),
+            survey: BlockSurvey::new(size, plan.block_side(gpu)),
+            value_scale,
+            written: 0,
+            values: vec![0.0; columns * rows],
+            halves: vec![0; if plan.half_precision { columns * rows } else { 0 }],
+        }
+    }
+
+    async fn write(&mut self, bricks: &Bricks) -> Result<(), GpuError> {
+        self.survey.add_slice(&self.values);
+        halves::write(&self.values, self.value_scale, &mut self.halves);
+        let texels = if self.halves.is_empty() { cast_slice(&self.values) } else { cast_slice(&self.halves) };
+        self.written += 1;
+        bricks.write(&mut self.staging, self.written - 1, texels).await
+    }
 }
 
 impl BlankTexture {
@@ -43,7 +80,24 @@ impl BlankTexture {
         gpu.reclaimed().await;
         let bricks = gpu.allocated(|| Bricks::new(gpu, plan.bricks, plan.format(), usage)).await?;
         bricks.textures.iter().for_each(|texture| texture.begin_zeroing(gpu));
-        Ok(Self { plan, bricks })
+        Ok(Self { plan, bricks, early: None })
+    }
+
+    /// Writes the next slice of a regular stack, before its volume is made. It is written again if that shows that its
+    /// texels are not simply its values.
+    pub async fn write_next(&mut self, gpu: &Gpu, index: usize, slice: &Slice) -> Result<(), GpuError> {
+        let writer = self.early.get_or_insert_with(|| LayerWriter::new(gpu, &self.plan, 1.0));
+        let is_plain = matches!(slice.pixels().kind(), PixelKind::U8 | PixelKind::I16 | PixelKind::U16);
+        if is_plain && index == writer.written && !self.plan.reduced && slice.pixels().len() == writer.values.len() {
+            slice.write_values(&mut writer.values);
+            writer.write(&self.bricks).await?;
+        }
+        Ok(())
+    }
+
+    /// For other slices than those that it was given.
+    pub fn emptied(self) -> Self {
+        Self { early: None, ..self }
     }
 }
 
@@ -104,29 +158,26 @@ impl VolumeTexture {
     }
 
     async fn fill(gpu: &Gpu, phase: Phase<'_>, blank: BlankTexture, is_acquired: bool) -> Result<Self, GpuError> {
-        let (BlankTexture { plan, bricks }, grid, range) = (blank, phase.volume.grid().clone(), phase.volume.range());
-        let size @ [columns, rows, layers] = plan.lattice.size;
+        let (BlankTexture { plan, bricks, early }, grid, range) =
+            (blank, phase.volume.grid().clone(), phase.volume.range());
         let largest = range.min.abs().max(range.max.abs()).max(1e-30);
-        let value_scale = if plan.half_precision { (largest / 32768.0).log2().ceil().exp2() } else { 1.0 };
+        let is_scaled = plan.half_precision && !(256.0..=32768.0).contains(&largest);
+        let value_scale = if is_scaled { (largest / 32768.0).log2().ceil().exp2() } else { 1.0 };
 
-        let mut survey = BlockSurvey::new(size, plan.block_side(gpu));
-        let mut values = vec![0.0; columns * rows];
-        let mut halves = vec![0; if plan.half_precision { values.len() } else { 0 }];
-        let (mut throttle, mut staging) = (UploadThrottle::new(gpu).await, Staging::new(gpu));
-        for layer in 0..layers {
+        let early = early.filter(|_| is_acquired && !is_scaled && !phase.volume.has_fills());
+        let mut writer = early.unwrap_or_else(|| LayerWriter::new(gpu, &plan, value_scale));
+        let mut throttle = UploadThrottle::new(gpu).await;
+        for layer in writer.written..plan.lattice.size[2] {
             if is_acquired {
-                phase.write_finite_values(layer, &mut values);
+                phase.write_finite_values(layer, &mut writer.values);
             } else {
-                phase.resample(&Sheet::layer(&plan.lattice, layer), &mut values);
+                phase.resample(&Sheet::layer(&plan.lattice, layer), &mut writer.values);
             }
-            survey.add_slice(&values);
-            halves::write(&values, value_scale, &mut halves);
-            let texels = if plan.half_precision { cast_slice(&halves) } else { cast_slice(&values) };
-            bricks.write(&mut staging, layer, texels).await?;
+            writer.write(&bricks).await?;
             throttle.after(grid.size()[0] * grid.size()[1] * size_of::<f32>()).await;
         }
-        staging.finish().await;
-        let blocks = survey.finish();
+        writer.staging.finish().await;
+        let blocks = writer.survey.finish();
         let (blocks, range) = match plan.half_precision {
             true => (halves::rounded_blocks(&blocks, value_scale), range.union(halves::rounded(range, value_scale))),
             false => (blocks, range),

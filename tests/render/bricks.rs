@@ -1,9 +1,10 @@
 //! Volumes past the device's limits. Small limits stand in for large volumes.
 
 use glam::{DVec3, dvec2};
-use tomolens::gpu::{BrickLayout, Gpu, Scene, Style, TexturePlan};
+use pollster::block_on;
+use tomolens::gpu::{BlankTexture, BrickLayout, Gpu, Scene, Shared, Style, TexturePlan, VolumeTexture};
 use tomolens::view::{Classification, Mode, Rendering, Sampling};
-use tomolens::volume::Volume;
+use tomolens::volume::{Pixels, Slice, Volume};
 
 use crate::support::*;
 
@@ -78,4 +79,23 @@ fn the_largest_scans_fit_at_full_resolution() {
         assert!((layout.texel_count() as f64) < 1.002 * size.iter().product::<usize>() as f64);
     }
     assert_eq!(BrickLayout::fitting([1024, 1024, 1100], 2048, 1 << 29), None);
+}
+
+#[test]
+fn slices_that_were_uploaded_early_are_not_uploaded_again() {
+    let (gpu, rod) = (gpu(), rod([20, 18, 40]));
+    let whole = |slice: &Slice| Pixels::I16((0..360).map(|index| slice.value(index) as i16).collect());
+    let slices = Vec::from_iter(rod.nearest_phase(0).slices.iter().map(|it| Slice::new(whole(it), Default::default())));
+    let mut blank = block_on(BlankTexture::allocate(&gpu, rod.grid())).unwrap();
+    // The one that is out of order waits for the volume.
+    (0..25).chain([30]).for_each(|index| block_on(blank.write_next(&gpu, index, &slices[index])).unwrap());
+    let mut emptied = slices.clone();
+    emptied[..25].fill(Slice::new(Pixels::I16(vec![0; 360]), Default::default()));
+    let later = Volume::new(rod.info.clone(), rod.grid().clone(), vec![emptied]).unwrap();
+
+    let mut scene = scene(&gpu, &rod, white(&[(450.0, 0.0), (1000.0, 0.4)]));
+    let expected = render(&gpu, &scene, UNLIT);
+    let texture = block_on(VolumeTexture::upload(&gpu, later.nearest_phase(0), Some(blank))).unwrap();
+    scene.layer.as_mut().unwrap().texture = Shared::new(texture);
+    assert!(expected.largest_difference(&render(&gpu, &scene, UNLIT)) <= 1);
 }

@@ -209,7 +209,8 @@ impl Closing {
                 return Err(Error::NoRoom);
             }
             let _turn = self.importer.take_turn().await?;
-            let volume = self.importer.decode(&plan, progress).await.0.ok().filter(|volume| *volume.grid() == grid);
+            let volume =
+                self.importer.decode(&plan, None, progress).await.0.ok().filter(|volume| *volume.grid() == grid);
             let volume = volume.ok_or(Error::Unavailable("its files have been moved or changed"))?;
             series.loaded = Some(Loaded::new(Shared::new(volume), is_halved));
         }

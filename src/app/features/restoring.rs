@@ -168,7 +168,7 @@ impl Restoring {
             if let Some((halve, _)) = fitting.filter(|&(halve, _)| series.decoded_halved() != Some(halve))
                 && among_decoded().is_none()
             {
-                intake.report.problems.extend(self.library.decode(&series, halve, intake.progress).await);
+                intake.report.problems.extend(self.library.decode(&series, halve, None, intake.progress).await);
             }
         }
         among_decoded().or_else(|| {

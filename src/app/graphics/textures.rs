@@ -1,13 +1,14 @@
 //! The volumes' textures on one device, made when they are first needed.
 
+use std::pin::Pin;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use derive_new::new;
 use futures::FutureExt;
-use futures::future::{self, LocalBoxFuture, OptionFuture, RemoteHandle};
+use futures::future::{self, LocalBoxFuture, MaybeDone, OptionFuture, RemoteHandle};
 use tomolens_core::shared::Shared;
-use tomolens_core::volume::{Grid, Volume};
+use tomolens_core::volume::{Grid, Slice, Volume};
 use tomolens_render::{BlankTexture, Gpu, GpuError, TexturePlan, VolumeTexture};
 
 use super::Frames;
@@ -41,7 +42,27 @@ pub struct Textures {
 pub struct Preallocation {
     device: Rc<()>,
     plan: TexturePlan,
-    blank: RemoteHandle<Option<BlankTexture>>,
+    gpu: Gpu,
+    blank: MaybeDone<RemoteHandle<Option<BlankTexture>>>,
+}
+
+impl Preallocation {
+    /// For the slices of the first phase, in their order.
+    pub async fn upload_next(&mut self, index: usize, slice: &Slice) {
+        (&mut self.blank).await;
+        let Some(held) = Pin::new(&mut self.blank).output_mut() else { return };
+        if let Some(blank) = held
+            && blank.write_next(&self.gpu, index, slice).await.is_err()
+        {
+            // The volume's own upload starts anew, and reports the fault if that comes again.
+            *held = None;
+        }
+    }
+
+    async fn into_blank(mut self) -> Option<BlankTexture> {
+        (&mut self.blank).await;
+        Pin::new(&mut self.blank).take_output()?
+    }
 }
 
 struct TextureSlot {
@@ -81,7 +102,12 @@ impl Textures {
             let (gpu, grid) = (self.gpu.clone(), grid.clone());
             let (allocating, blank) = async move { BlankTexture::allocate(&gpu, &grid).await.ok() }.remote_handle();
             spawn(allocating);
-            Preallocation { device: Rc::clone(&self.identity), plan, blank }
+            Preallocation {
+                device: Rc::clone(&self.identity),
+                plan,
+                gpu: self.gpu.clone(),
+                blank: future::maybe_done(blank),
+            }
         })
     }
 
@@ -108,7 +134,8 @@ impl Textures {
     fn upload(&self, preallocation: Option<Preallocation>, volume: Shared<Volume>, phase: usize) -> Upload {
         let (gpu, frames, messages) = (self.gpu.clone(), self.frames, self.messages);
         let upload = async move {
-            let blank = OptionFuture::from(preallocation.map(|it| it.blank)).await.flatten();
+            let blank = OptionFuture::from(preallocation.map(Preallocation::into_blank)).await.flatten();
+            let blank = blank.map(|blank| if phase == 0 { blank } else { blank.emptied() });
             VolumeTexture::upload(&gpu, volume.nearest_phase(phase), blank).await.map(Shared::new)
         };
         let upload = upload.boxed_local().shared();

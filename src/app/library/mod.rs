@@ -19,7 +19,7 @@ use tomolens_formats::import::Problem;
 
 use crate::document::{Document, Redaction};
 use crate::features::{Feature, Features};
-use crate::graphics::Graphics;
+use crate::graphics::{Graphics, Preallocation};
 use crate::jobs::Progress;
 use crate::reactive::*;
 use crate::sources::Importer;
@@ -193,7 +193,13 @@ impl Library {
     }
 
     /// Gives what could not be read. A series of which nothing could is closed.
-    pub(crate) async fn decode(&self, series: &ListedSeries, halve: bool, progress: &Progress) -> Vec<Problem> {
+    pub(crate) async fn decode(
+        &self,
+        series: &ListedSeries,
+        halve: bool,
+        texture: Option<&mut Preallocation>,
+        progress: &Progress,
+    ) -> Vec<Problem> {
         let Some(full) = &series.plan else { return Vec::new() };
         let plan = if halve { Shared::new(full.halved()) } else { full.clone() };
         let failure = |message| Problem { file: self.title_of(series.id), message };
@@ -203,7 +209,7 @@ impl Library {
             return vec![failure(format!("There is no room for its {size}. {advice}"))];
         }
         progress.begin(format!("Opening {}", self.title_of(series.id)));
-        let (volume, mut problems) = self.importer.decode(&plan, progress).await;
+        let (volume, mut problems) = self.importer.decode(&plan, texture, progress).await;
         self.importer.clock.pause().await;
         let loaded = volume.map(|volume| Loaded::new(Shared::new(volume), halve));
         self.importer.clock.pause().await;

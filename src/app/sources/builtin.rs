@@ -62,7 +62,7 @@ impl ImageSource for Listed {
         let library = intake.opening.library;
         let Some(series) = library.listed(self.id) else { return };
         if series.decoded_halved() != Some(self.halve) {
-            intake.report.problems = library.decode(&series, self.halve, intake.progress).await;
+            intake.report.problems = library.decode(&series, self.halve, None, intake.progress).await;
             library.take_place_of_copy(self.id);
         }
         intake.report.series.push(self.id);

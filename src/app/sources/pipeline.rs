@@ -200,7 +200,9 @@ impl Intake<'_> {
                 }
                 preallocation = (self.report.series.is_empty() && plan.grid.is_stack())
                     .then(|| graphics.device().textures.preallocate(&plan.grid, earlier));
-                self.report.problems.extend(library.decode(&series, false, self.progress).await);
+                self.report
+                    .problems
+                    .extend(library.decode(&series, false, preallocation.as_mut(), self.progress).await);
                 library.take_place_of_copy(plan.id);
             }
             clock.pause().await;

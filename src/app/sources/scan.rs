@@ -1,11 +1,11 @@
 //! Hands files to the workers, and remembers them for as long as a series may need them.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 
 use derive_new::new;
 use futures::lock::{Mutex, MutexGuard};
 use futures::stream::FuturesUnordered;
-use futures::{FutureExt, StreamExt};
+use futures::{FutureExt, Stream, StreamExt};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::volume::{Grid, Info, Slice, Volume};
 use tomolens_formats::export::dicom::Stamp;
@@ -16,6 +16,7 @@ use tomolens_work::export::WriteCapture;
 use tomolens_work::import::{Decode, Decoded, Scan, Scanned};
 use tomolens_work::{File, WithFiles, WithSlices, Work};
 
+use crate::graphics::Preallocation;
 use crate::jobs::Progress;
 use crate::platform::Clock;
 use crate::reactive::*;
@@ -222,42 +223,61 @@ impl Importer {
         make_room(plan.jobs.iter().filter(|job| !is_read(job)).map(DecodeJob::byte_count).sum())
     }
 
-    /// With the files that could not be read, whose slices are left out.
-    pub async fn decode(&self, plan: &SeriesPlan, progress: &Progress) -> (Result<Volume>, Vec<Problem>) {
-        let (mut early, mut left) = (Vec::new(), Vec::new());
+    /// With the files that could not be read, whose slices are left out. `texture` gets the slices as they come.
+    pub async fn decode(
+        &self,
+        plan: &SeriesPlan,
+        mut texture: Option<&mut Preallocation>,
+        progress: &Progress,
+    ) -> (Result<Volume>, Vec<Problem>) {
+        let (mut slices, mut left) = (BTreeMap::new(), Vec::new());
         for job in &plan.jobs {
             let slice = self.read_ahead.borrow_mut().remove(&job.file);
             match slice.and_then(|slice| Some((job.slot_for(&slice)?, slice))) {
-                Some(placed) => early.push(placed),
+                Some((slot, slice)) => drop(slices.insert((slot.phase, slot.slice), slice)),
                 None => left.push(job),
             }
         }
-        let (mut slices, problems) = self.slices(left.into_iter().map(|job| self.decoding(job)), progress).await;
-        slices.extend(early);
-        (plan.build_volume(slices).map_err(Error::unreadable), problems)
+        left.sort_by_key(|job| job.slots().map(|slot| (slot.phase, slot.slice)).min());
+        texture.take_if(|_| !plan.grid.is_regular());
+        let (mut answers, mut problems, mut uploaded) =
+            (self.decoded(left.into_iter().map(|job| self.decoding(job)), progress), Vec::new(), 0);
+        while let Some(WithSlices(own_problems, own_slices)) = answers.next().await {
+            problems.extend(own_problems);
+            slices.extend(own_slices.into_iter().map(|(slot, slice)| ((slot.phase, slot.slice), slice)));
+            while let Some((texture, slice)) = texture.as_deref_mut().zip(slices.get(&(0, uploaded))) {
+                texture.upload_next(uploaded, slice).await;
+                uploaded += 1;
+            }
+        }
+        let slices = slices.into_iter().map(|((phase, slice), pixels)| (Slot { phase, slice }, pixels));
+        (plan.build_volume(slices.collect()).map_err(Error::unreadable), problems)
     }
 
     /// Each work comes with the name to blame if it fails.
     pub(super) async fn slices<'a>(
-        &self,
+        &'a self,
         works: impl ExactSizeIterator<Item = (impl Work<Output = Decoded>, &'a str)>,
-        progress: &Progress,
+        progress: &'a Progress,
     ) -> (Vec<(Slot, Slice)>, Vec<Problem>) {
+        let each = self.decoded(works, progress).map(|WithSlices(problems, slices)| (slices, problems));
+        let (slices, problems): (Vec<_>, Vec<_>) = each.unzip().await;
+        (slices.into_iter().flatten().collect(), problems.concat())
+    }
+
+    fn decoded<'a>(
+        &'a self,
+        works: impl ExactSizeIterator<Item = (impl Work<Output = Decoded>, &'a str)>,
+        progress: &'a Progress,
+    ) -> impl Stream<Item = Decoded> {
         let total = works.len() as f64;
         let runs = works.map(|(work, name)| self.workers.run(work).map(move |answer| (answer, name)));
-        let mut answers = futures::stream::iter(runs).buffer_unordered(self.workers.requests_at_once()).enumerate();
-        let (mut slices, mut problems) = (Vec::new(), Vec::new());
-        while let Some((index, (answer, name))) = answers.next().await {
-            match answer {
-                Ok(WithSlices(own_problems, own_slices)) => {
-                    problems.extend(own_problems);
-                    slices.extend(own_slices);
-                }
-                Err(error) => problems.push(Problem { file: name.into(), message: error.to_string() }),
-            }
+        let answers = futures::stream::iter(runs).buffer_unordered(self.workers.requests_at_once());
+        answers.enumerate().map(move |(index, (answer, name))| {
             progress.reach((index + 1) as f64 / total);
-        }
-        (slices, problems)
+            let failure = |error: Error| vec![Problem { file: name.into(), message: error.to_string() }];
+            answer.unwrap_or_else(|error| WithSlices(failure(error), Vec::new()))
+        })
     }
 }
 

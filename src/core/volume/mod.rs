@@ -103,6 +103,11 @@ impl Volume {
         self.range
     }
 
+    /// Whether some voxels hold a fill, which lies outside the range.
+    pub fn has_fills(&self) -> bool {
+        self.has_fills
+    }
+
     pub fn is_color(&self) -> bool {
         self.phases[0][0].is_color()
     }
