@@ -117,8 +117,8 @@ pub fn staged() -> Vec<StyledPreset> {
             (-150.0, 0xb83830, 0.9),
         ]).dissecting(Dissection::Lungs).lit_by(Surroundings::Daylight),
         preset("CT", "Heart and coronaries", "The heart without the chest wall. Contrast shows its chambers and arteries brighter.", WET, &[
-            (-25.0, 0x94382e, 0.0), (20.0, 0x9c3a30, 0.22), (110.0, 0xa43c30, 0.3), (200.0, 0xdc6c4c, 0.75),
-            (380.0, 0xf0b488, 0.95), (900.0, 0xf0e4cc, 0.98),
+            (10.0, 0x8c3028, 0.0), (45.0, 0x94342c, 0.05), (120.0, 0xa03830, 0.08), (180.0, 0xc84c3c, 0.5),
+            (300.0, 0xe88868, 0.95), (500.0, 0xf0b898, 0.98), (900.0, 0xf0e4cc, 0.98),
         ]).dissecting(Dissection::Heart),
         preset("CT", "Abdomen", "Enhancing organs and vessels under translucent skin.", WET, &[
             (-600.0, 0xe6b69a, 0.0), (-420.0, 0xe6b69a, 0.07), (-240.0, 0xe6c880, 0.0),
