@@ -1,4 +1,4 @@
-// Files that come with the page: named by its address, carried in it, or handed to the installed app.
+// What comes with the page: named by its address, carried in it, or handed to the installed app.
 import { carriedFile } from './assets.js';
 import { CASE } from './packing.js';
 
@@ -26,5 +26,32 @@ export function openArrivals(api) {
   if (carried) api.openLater(Promise.resolve([new File([carried], CASE)]));
   window.launchQueue?.setConsumer(({ files }) => {
     if (files.length) api.openLater(Promise.all(files.map((handle) => handle.getFile())));
+  });
+}
+
+/**
+ * @param {import('./page.js').Api} api
+ * @param {import('./settings.js').Settings} settings
+ */
+export function nameArchive(api, { archive, archiveName, fault }) {
+  try {
+    if (fault) throw new Error(fault);
+    if (archive) api.nameArchive(archive, archiveName);
+  } catch (cause) {
+    api.tellFault('settings.json cannot be used', /** @type {Error} */ (cause).message);
+  }
+}
+
+/** @param {import('./page.js').Api} api */
+export function openLinkedStudies(api) {
+  const parameters = new URLSearchParams(location.search);
+  // The later names are OHIF's.
+  const listed = (/** @type {string[]} */ ...names) => names.flatMap((name) => parameters.getAll(name)).flatMap((list) => list.split(',')).filter(Boolean);
+  const [studies, series] = [listed('study', 'StudyInstanceUIDs'), listed('series', 'SeriesInstanceUIDs', 'SeriesInstanceUID')];
+  const requests = studies.flatMap((study, place) => (place === 0 && series.length ? series : [undefined]).map((series) => ({ study, series })));
+  requests.forEach((request, place) => {
+    api.call('openStudy', [{ ...request, archive: parameters.get('archive') ?? undefined, show: place === 0 }]).catch(({ code, message }) => {
+      if (code !== 'cancelled') api.tellFault('The study could not be opened', message);
+    });
   });
 }

@@ -1,16 +1,19 @@
 // Loads the page's wasm, and publishes the script API as `window.tomolens`.
 /* global IS_DEV */
-import { openArrivals } from './arrivals.js';
+import { nameArchive, openArrivals, openLinkedStudies } from './arrivals.js';
 import { asset, isSingleFile } from './assets.js';
+import { awaitHost } from './embedding.js';
 import { followShaders } from './live-shaders.js';
 import { goOffline } from './offline.js';
 import init, * as program from './page.js';
 import { Rescue } from './rescue.js';
 import { ScriptApi, errorOf } from './script-api.js';
+import { loadSettings } from './settings.js';
 import { WorkerCode } from './worker-code.js';
 
 const workers = new WorkerCode();
 const rescue = new Rescue();
+const settings = loadSettings();
 
 /**
  * Covers the page with one of the notices in `index.html`.
@@ -64,6 +67,7 @@ async function launch() {
   const api = await program.start(workers, rescue, loadWebGl, onPanic).catch((cause) => Promise.reject(stop(typeof cause === 'string' ? 'no-graphics' : 'stopped', cause)));
   document.getElementById('loading')?.remove();
   onNewShaders?.(() => api.drawWithNewShaders());
+  nameArchive(api, await settings);
   openArrivals(api);
   // Early, so that the first drop need not wait. A failure is told when they are needed.
   const loading = workers.load();
@@ -81,3 +85,6 @@ async function launch() {
 const launched = launch().finally(() => document.getElementById('loading')?.remove());
 const scriptApi = new ScriptApi(launched);
 window.tomolens = scriptApi.published();
+awaitHost(settings, window.tomolens);
+// A host page's first calls, such as the one with its token, go before this.
+launched.then((api) => setTimeout(openLinkedStudies, 0, api), () => {});

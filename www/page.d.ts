@@ -10,6 +10,9 @@ export type Api = {
   /** To be called once the part of the wasm with the panels has joined the program. */
   showPanels(): void;
   beAnonymous(): void;
+  /** Throws unless the address is a path on the own origin. */
+  nameArchive(address: string, name?: string): void;
+  tellFault(failure: string, cause: string): void;
   offerUpdate(install: () => void): void;
   openLater(files: Promise<File[]>): void;
 };

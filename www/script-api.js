@@ -1,4 +1,5 @@
 // The script API as JavaScript sees it. The wasm declares and answers the calls; this sees to it that each one settles.
+import { CALLS } from './calls.js';
 
 /** No call takes data that is nested so deeply, or a list that is so long. */
 const DEEPEST = 16;
@@ -47,7 +48,7 @@ function itemsOf(list) {
  * @param {number} [depth]
  * @returns {unknown}
  */
-function plainCopy(value, copies = new Map(), depth = 0) {
+export function plainCopy(value, copies = new Map(), depth = 0) {
   if (typeof value === 'function' || depth > DEEPEST) return undefined;
   if (typeof value !== 'object' || value === null) return value;
   // Objects from another frame are no instances of this one's classes.
@@ -127,39 +128,15 @@ export class ScriptApi {
     const ready = this.#settled((api) => api.checkedBackend()).then((backend) => ({ backend }));
     // The page has told the user; a script that awaits `ready` still sees the failure.
     ready.catch(() => {});
+    const calls = /** @type {Record<import('./page.js').Call, any>} */ (Object.fromEntries(CALLS.map((name) => [name, this.#call(name)])));
     return {
+      ...calls,
       ready,
       addEventListener: (type, listener) => {
         this.#listen();
         this.#events.addEventListener(type, /** @type {EventListener} */ (listener));
       },
       removeEventListener: (type, listener) => this.#events.removeEventListener(type, /** @type {EventListener} */ (listener)),
-      open: this.#call('open'),
-      close: this.#call('close'),
-      voxels: this.#call('voxels'),
-      valueAt: this.#call('valueAt'),
-      suvAt: this.#call('suvAt'),
-      image: this.#call('image'),
-      render: this.#call('render'),
-      extractSurface: this.#call('extractSurface'),
-      exportSurface: this.#call('exportSurface'),
-      growRegion: this.#call('growRegion'),
-      findAnatomy: this.#call('findAnatomy'),
-      inSegment: this.#call('inSegment'),
-      editSurface: this.#call('editSurface'),
-      segments: this.#call('segments'),
-      saveWorkspace: this.#call('saveWorkspace'),
-      exportVolume: this.#call('exportVolume'),
-      exportSegments: this.#call('exportSegments'),
-      exportMeasurements: this.#call('exportMeasurements'),
-      views: this.#call('views'),
-      setView: this.#call('setView'),
-      commands: this.#call('commands'),
-      run: this.#call('run'),
-      undo: this.#call('undo'),
-      redo: this.#call('redo'),
-      measure: this.#call('measure'),
-      measurements: this.#call('measurements'),
     };
   }
 }

@@ -1,4 +1,4 @@
-// Serves one whole version of the program from the cache. Nothing else is ever stored or answered here.
+// Serves one whole version of the program from the cache. Nothing else is ever stored here.
 
 /** The build puts in each file's hash. @type {Record<string, string>} */
 const INTEGRITY = {};
@@ -34,6 +34,9 @@ worker.addEventListener('fetch', (event) => {
   const { origin, pathname } = new URL(event.request.url);
   const [address, { scope }] = [origin + pathname, worker.registration];
   const name = address.slice(scope.length) || 'index.html';
-  if (event.request.method !== 'GET' || !address.startsWith(scope) || !Object.hasOwn(INTEGRITY, name)) return;
+  if (event.request.method !== 'GET' || !address.startsWith(scope)) return;
+  // A deployment may change its settings at any time, and with no network they do not matter.
+  if (name === 'settings.json') return event.respondWith(fetch(event.request).catch(() => new Response('{}')));
+  if (!Object.hasOwn(INTEGRITY, name)) return;
   event.respondWith(caches.match(name, { cacheName: CACHE }).then((cached) => cached ?? fetch(event.request)));
 });

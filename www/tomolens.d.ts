@@ -17,6 +17,19 @@ export interface Tomolens {
    * that were skipped, are documents, or wait for their images. `show: false` leaves the views as they are.
    */
   open(files: File[], options?: { show?: boolean }): Promise<{ volumes: Volume[]; problems: Problem[] }>;
+  /**
+   * Fetches one series of a study from a DICOMweb service on the page's own origin: the named one, or else the most useful.
+   * The others wait in the series list. `archive` is the service's root, by default that of `settings.json`. Resolves as
+   * `open` does, and a series that has come only in part is also in `problems`. Rejects if nothing has come.
+   */
+  openStudy(request: { archive?: string; study: string; series?: string; show?: boolean }): Promise<{ volumes: Volume[]; problems: Problem[] }>;
+  /** A bearer token for all later requests to an archive, or null for none. It stays in the tab's memory. */
+  setArchiveToken(token: string | null): Promise<void>;
+  /**
+   * Keeps these from the user, in place of those of the last call: `toolbar`, `series-list`, `settings`, `status-bar`, a
+   * command's id, or the first words of several, such as `save` or `measure`. `run` still runs them.
+   */
+  hideControls(names: string[]): Promise<void>;
   /** Forgets everything that was opened or made, and frees its memory. The user's presets stay. */
   close(): Promise<void>;
   /** Rescaled values, columns fastest, then rows, then slices. Colour: R, G, B for each pixel. */
@@ -69,7 +82,7 @@ export interface Tomolens {
    */
   setView(view: number, change: { volume?: string; crosshair?: Point; window?: WindowSetting; preset?: string }): Promise<void>;
   /** Everything that the palette can find. An id stays the same in later releases. */
-  commands(): Promise<{ id: string; title: string; enabled: boolean }[]>;
+  commands(): Promise<{ id: string; title: string; enabled: boolean; on: boolean | null }[]>;
   /** As choosing the command does. Resolves when the jobs that it started are over; one that fails is told as a 'problem'. */
   run(command: string): Promise<void>;
   /** Takes back a step of work, and leaves the views where they are. Does nothing when there is none. */
@@ -125,6 +138,11 @@ export type ErrorCode =
   | 'graphics-failed'
   | 'worker-failed'
   | 'browser-refused'
+  /** The archive has answered 401 or 403: a new token may help. */
+  | 'archive-denied'
+  | 'archive-failed'
+  /** Of `<tomo-lens>`: the viewer's settings do not list the host's origin. Every call rejects with this. */
+  | 'embedding-refused'
   /** The browser has neither WebGPU nor WebGL2. Every call rejects with this. */
   | 'no-graphics'
   /** The page has broken down, or could not be loaded. Every call rejects with this. */

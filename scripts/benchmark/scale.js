@@ -6,15 +6,12 @@ import { launchOptions, pick, serve } from '../lib/browser.js';
 /** @typedef {import('@playwright/test').Page} Page */
 
 /**
- * @param {string[]} files
- * @param {(page: Page, megabytes: (field: 'VmRSS' | 'VmHWM') => Promise<number>) => Promise<void>} work
- *   `megabytes` are those of the tab's process, with its workers, less those of a blank tab. Only Linux tells them.
- * @returns {Promise<void>}
+ * To be called while its tab is blank.
+ * @param {import('@playwright/test').Browser} browser
+ * @returns {Promise<(field: 'VmRSS' | 'VmHWM') => Promise<number>>} The megabytes that the tab's process, with its
+ *   workers, has taken since. Only Linux tells them.
  */
-async function inNewBrowser(files, work) {
-  const browser = await chromium.launch(launchOptions());
-  const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
-  page.setDefaultTimeout(0);
+export async function memoryOf(browser) {
   const session = await browser.newBrowserCDPSession();
   const megabytes = async (field) => {
     const { processInfo } = await session.send('SystemInfo.getProcessInfo');
@@ -23,12 +20,25 @@ async function inNewBrowser(files, work) {
     return Math.max(...tabs.map(kibibytes)) * 1.024e-3;
   };
   const blank = await megabytes('VmRSS');
+  return async (field) => Math.round((await megabytes(field)) - blank);
+}
+
+/**
+ * @param {string[]} files
+ * @param {(page: Page, megabytes: (field: 'VmRSS' | 'VmHWM') => Promise<number>) => Promise<void>} work
+ * @returns {Promise<void>}
+ */
+async function inNewBrowser(files, work) {
+  const browser = await chromium.launch(launchOptions());
+  const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
+  page.setDefaultTimeout(0);
+  const megabytes = await memoryOf(browser);
   await page.goto(await serve('dist'));
   await page.evaluate(() => window.tomolens.ready);
   await pick(page, files);
   // The service worker fills its cache meanwhile.
   await page.evaluate(() => navigator.serviceWorker.ready.then(() => {}));
-  await work(page, async (field) => Math.round((await megabytes(field)) - blank));
+  await work(page, megabytes);
   await browser.close();
 }
 

@@ -61,3 +61,14 @@ set_up_firefox() {
   fi
   if FIREFOX=$(find_firefox); then export FIREFOX; fi
 }
+
+# Without Orthanc, its tests show as skipped.
+set_up_orthanc() {
+  if [ -e /usr/sbin/Orthanc ] || ! have apt-get; then
+    apt_ensure orthanc-dicomweb
+  else
+    apt_install orthanc orthanc-dicomweb
+    # The package starts a service of its own, which would listen to the network.
+    as_root systemctl disable --now orthanc >/dev/null 2>&1 || as_root service orthanc stop >/dev/null 2>&1 || true
+  fi
+}

@@ -10,7 +10,7 @@ import { addOfflineFiles } from './offline-site.js';
 const TARGET = process.env.CARGO_TARGET_DIR ?? 'target';
 const WASM = 'wasm32-unknown-unknown';
 const BINDGEN = path.join(TARGET, 'debug', 'tomolens-bindgen');
-const COPIED = ['index.html', 'icon.svg', 'manifest.webmanifest', 'example', 'worker-boot.js', 'tomolens.d.ts'];
+const COPIED = ['index.html', 'icon.svg', 'manifest.webmanifest', 'example', 'worker-boot.js', 'tomolens.d.ts', 'tomo-lens.d.ts', 'settings.json'];
 
 /** @type {(command: string, words: string[]) => Promise<void>} */
 async function run(command, words) {
@@ -76,7 +76,7 @@ export class Site {
       },
     };
     await bundle({
-      entryPoints: { boot: 'www/boot.js', styles: 'www/styles/index.css' }, outdir: stage, bundle: true, format: 'esm',
+      entryPoints: { boot: 'www/boot.js', 'tomo-lens': 'www/element.js', styles: 'www/styles/index.css' }, outdir: stage, bundle: true, format: 'esm',
       define: { IS_DEV: String(this.isDev) }, plugins: [generated],
     });
     await (this.isDev ? this.writeShaders(stage) : addOfflineFiles(stage));

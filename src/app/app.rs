@@ -4,6 +4,7 @@ use tomolens_core::ids::SeriesId;
 use tomolens_render::Backend;
 
 use crate::Result;
+use crate::archive::{Archives, Storing, StudyList};
 use crate::commands::Commands;
 use crate::document::{Document, Gestures, Redaction};
 use crate::features::{
@@ -45,6 +46,9 @@ pub struct App {
     pub device_loss: &'static DeviceLoss,
     pub views: &'static Views,
     pub opening: &'static Opening,
+    pub archives: &'static Archives,
+    pub study_list: &'static StudyList,
+    pub storing: &'static Storing,
     pub restoring: &'static Restoring,
     overlays: &'static PendingOverlays,
 
@@ -122,7 +126,7 @@ impl App {
     }
 
     fn new(platform: Platform, canvas: Box<dyn Canvas>) -> Self {
-        let Platform { clock, workers, storage, store, files, display, system } = platform;
+        let Platform { clock, workers, storage, store, files, display, system, .. } = platform;
         let (history, listed) = Default::default();
         let (events, frames, features) =
             (service(Events::default()), service(Frames::default()), service(Features::default()));
@@ -137,6 +141,7 @@ impl App {
         let importer = service(Importer::new(clock, import_workers));
         let names = SeriesNames::new(listed, redaction);
         let library = service(Library::new(listed, names, document, redaction, graphics, features, importer, compute));
+        let archives = service(Archives::new(platform, library, import_workers));
         let interface = service(Interface::new(library));
 
         let scenes = service(Scenes::new(clock, graphics, frames, library, features));
@@ -146,14 +151,14 @@ impl App {
         let device_loss =
             service(DeviceLoss::new(clock, display, system, graphics, frames, screen, features, messages, diagnostics));
 
-        let saving = service(Saving::new(clock, files, system, redaction, library, compute, jobs));
+        let saving = service(Saving::new(clock, files, system, redaction, compute, jobs));
         let exports = service(Exports::new(
             clock, system, document, redaction, library, importer, compute, jobs, interface, messages, saving,
         ));
         let blinded = service(BlindedReading::new(system, document, redaction, library, saving, interface, messages));
         let records = service(Records::new(files, document, redaction, library, views, messages));
         let workspace_files = service(WorkspaceFiles::new(
-            files, document, redaction, library, compute, jobs, interface, messages, blinded, records,
+            files, document, redaction, library, compute, jobs, interface, messages, blinded, records, archives,
         ));
         let figures = service(Figures::new(
             clock, display, system, document, library, interface, graphics, scenes, views, jobs, messages, saving,
@@ -249,8 +254,8 @@ impl App {
         let restoring = service(Restoring::new(clock, document, library, compute, messages));
         let panoramas = service(Panoramas::new(document, library, compute));
         let opening = service(Opening::new(
-            clock, document, library, importer, graphics, presets, panoramas, restoring, records, overlays, redaction,
-            jobs, messages, events,
+            clock, document, library, importer, graphics, presets, panoramas, restoring, archives, records, overlays,
+            redaction, jobs, messages, events,
         ));
         let arranging = service(Arranging::new(document, library, opening, comparing, patients));
         let kept_work = service(KeptWork::new(
@@ -316,6 +321,11 @@ impl App {
             device_loss,
             views,
             opening,
+            archives,
+            study_list: service(StudyList::new(archives)),
+            storing: service(Storing::new(
+                archives, system, document, redaction, library, interface, exports, reporting, pictures, jobs, messages,
+            )),
             restoring,
             overlays,
             exports,
@@ -374,6 +384,7 @@ impl App {
             return self.closing.close(series);
         }
         self.jobs.cancel_all();
+        self.archives.clear();
         self.overlays.clear();
         self.records.clear();
         self.redaction.forget_choices();

@@ -3,6 +3,7 @@
 use tomolens_render::GpuError;
 use tomolens_work::WorkError;
 
+use crate::archive::ArchiveError;
 use crate::platform::PlatformError;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -53,6 +54,8 @@ pub enum Error {
     Work(#[from] WorkError),
     #[error(transparent)]
     Platform(#[from] PlatformError),
+    #[error(transparent)]
+    Archive(#[from] ArchiveError),
     #[error("{0}")]
     Unreadable(String),
     #[error("{0}")]
@@ -85,6 +88,8 @@ impl Error {
             Self::Unreadable(_) | Self::Work(WorkError::Unreadable(_)) => "unreadable",
             Self::Unwritable(_) | Self::Work(WorkError::Unwritable(_)) => "unwritable",
             Self::Platform(_) => "browser-refused",
+            Self::Archive(ArchiveError::Status(401 | 403)) => "archive-denied",
+            Self::Archive(_) => "archive-failed",
         }
     }
 

@@ -8,7 +8,7 @@ use derive_new::new;
 use tomolens_core::ids::SeriesId;
 use tomolens_formats::preset::StyledPreset;
 
-use crate::commands::Setting;
+use crate::commands::{Setting, id_of};
 use crate::library::{Library, OpenSeries};
 use crate::reactive::*;
 use crate::tools::ToolId;
@@ -51,9 +51,18 @@ pub enum Drawer {
     Settings,
 }
 
+/// The parts of the page that a host page can hide, besides commands.
+pub const AREAS: [&str; 4] = ["toolbar", "series-list", "settings", "status-bar"];
+
+/// Whether `name` is this command's id, or its first words.
+pub fn is_named_by(id: &str, name: &str) -> bool {
+    id.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('-'))
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub enum DialogKind {
     Help,
+    StudyList,
     /// With whether they could be copied, once that is known.
     Diagnostics(String, ArcRwSignal<Option<bool>>),
     Palette,
@@ -130,11 +139,31 @@ pub struct Interface {
     /// In a fused view, the Slices and Volume tabs are about the second series.
     #[new(default)]
     pub tunes_overlay: RwSignal<bool>,
+    /// What a host page keeps from the user: [`AREAS`], and the [names](is_named_by) of commands.
+    #[new(default)]
+    pub hidden: RwSignal<Vec<String>>,
 }
 
 impl Interface {
     pub fn open_tab(&self, tab: Tab) {
-        set_if_changed(self.tab, tab);
+        if !untrack(|| self.hides_tab(tab)) {
+            set_if_changed(self.tab, tab);
+        }
+    }
+
+    pub fn hide(&self, names: Vec<String>) {
+        self.hidden.set(names);
+        if self.hides_tab(self.tab.get()) {
+            Tab::ALL.into_iter().rev().filter(|&tab| tab != Tab::Design).for_each(|tab| self.open_tab(tab));
+        }
+    }
+
+    pub fn hides(&self, id: &str) -> bool {
+        self.hidden.read().iter().any(|name| is_named_by(id, name))
+    }
+
+    fn hides_tab(&self, tab: Tab) -> bool {
+        self.hides(&id_of("panel", tab.name()))
     }
 
     /// Opens the tab, and unfolds its panel.

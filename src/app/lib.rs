@@ -6,6 +6,7 @@
 
 pub mod api;
 mod app;
+pub mod archive;
 pub mod commands;
 pub mod document;
 mod error;

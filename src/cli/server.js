@@ -10,6 +10,7 @@ const TYPES = {
   '.css': 'text/css',
   '.html': 'text/html; charset=utf-8',
   '.js': 'text/javascript',
+  '.json': 'application/json',
   '.svg': 'image/svg+xml',
   '.wasm': 'application/wasm',
   '.webmanifest': 'application/manifest+json',
@@ -30,14 +31,18 @@ function fileFor(root, address) {
   }
 }
 
+/** @typedef {(request: http.IncomingMessage, response: http.ServerResponse) => boolean} Handler Tells whether it answers. */
+
 /**
  * @param {string} root
  * @param {number} port 0 takes a free one.
  * @param {Record<string, string>} [headers]
+ * @param {Handler} [first] It sees each request before the folder does.
  * @returns {Promise<{ server: http.Server, address: string }>}
  */
-export async function serveFolder(root, port, headers = {}) {
+export async function serveFolder(root, port, headers = {}, first = undefined) {
   const server = http.createServer((request, response) => {
+    if (first?.(request, response)) return;
     const file = fileFor(root, request.url ?? '/');
     if (!file) return void response.writeHead(404).end();
     response.writeHead(200, { 'content-type': TYPES[path.extname(file)] ?? 'application/octet-stream', ...headers });

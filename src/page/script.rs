@@ -121,6 +121,16 @@ impl Api {
         self.app.redaction.set_anonymous(true);
     }
 
+    #[wasm_bindgen(js_name = nameArchive)]
+    pub fn name_archive(&self, address: &str, name: Option<String>) -> Result<(), JsValue> {
+        self.app.archives.set_named(address, name).map_err(rejection)
+    }
+
+    #[wasm_bindgen(js_name = tellFault)]
+    pub fn tell_fault(&self, failure: &str, cause: &str) {
+        self.app.messages.fault(failure, &cause);
+    }
+
     #[wasm_bindgen(js_name = showPanels)]
     pub fn show_panels(&self) {
         self.page.has_panels.set(true);

@@ -7,10 +7,10 @@ use tomolens_core::shared::Shared;
 use tomolens_core::transfer::Color;
 use tomolens_core::view::Panorama;
 use tomolens_core::volume::phantom;
-use tomolens_formats::import;
 use tomolens_formats::import::{
     DecodeJob, FileEntry, Finding, Members, OpenedMesh, OpenedSegments, Problem, Reading, Slot, TagRow, Target,
 };
+use tomolens_formats::{dicomweb, import};
 
 use crate::protocol::{WorkKind, kind};
 use crate::{File, FileWriter, Host, WithFiles, WithMesh, WithSlices, Work, WorkError, WorkerCache};
@@ -23,6 +23,7 @@ pub(crate) const KINDS: &[WorkKind] = &[
     kind::<WithFiles<ReadSegments>>(),
     kind::<WithFiles<ReadMesh>>(),
     kind::<DrawDemo>(),
+    kind::<WithFiles<AssembleInstance>>(),
 ];
 
 /// Reading so many takes as long as asking for a part of a file.
@@ -211,5 +212,24 @@ impl Work for WithFiles<ReadMesh> {
         let read = import::read_mesh(&self.0.path, &**self.file()?);
         let OpenedMesh { name, mesh, color, notices } = read.map_err(|it| WorkError::Unreadable(it.message))?;
         Ok(WithMesh(MeshFacts { name, color, notices }, Shared::new(mesh)))
+    }
+}
+
+/// Makes a DICOM file of an instance's metadata and of its frames, which are the files.
+#[derive(Serialize, Deserialize)]
+pub struct AssembleInstance {
+    pub json: String,
+    pub media_type: String,
+}
+
+impl Work for WithFiles<AssembleInstance> {
+    type Output = WithFiles<()>;
+
+    fn run(self, _: &mut WorkerCache, host: &dyn Host) -> Result<WithFiles<()>, WorkError> {
+        let frames = self.1.iter().map(|frame| frame.read(0..frame.byte_count()).map_err(WorkError::unreadable));
+        let bytes = dicomweb::assemble(&self.0.json, &self.0.media_type, frames.collect::<Result<_, _>>()?);
+        let mut output = host.new_file();
+        output.append(&bytes.map_err(WorkError::unreadable)?);
+        Ok(WithFiles::one((), output.finish("")))
     }
 }

@@ -2,6 +2,7 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod anonymous;
+mod archive;
 mod commands;
 mod comparing;
 mod exports;

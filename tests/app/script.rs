@@ -46,7 +46,7 @@ fn the_declarations_name_every_call_with_its_parameters() {
 fn the_declarations_name_every_code() {
     let declared = members("export type ErrorCode").filter_map(|line| line.split('\'').nth(1));
     let arms = include_str!("../../src/app/error.rs").split_once("pub fn code").unwrap().1;
-    let of_the_page = ["no-graphics", "stopped"];
+    let of_the_page = ["no-graphics", "stopped", "embedding-refused"];
     assert_eq!(declared.collect::<BTreeSet<_>>(), arms.split('"').skip(1).step_by(2).chain(of_the_page).collect());
 }
 

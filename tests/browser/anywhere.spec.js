@@ -4,6 +4,7 @@ import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import http from 'node:http';
+import { createRequire } from 'node:module';
 import os from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -166,11 +167,15 @@ test('the npm package serves a viewer that does the main job', async ({ unloaded
   fs.writeFileSync(path.join(folder, 'package.json'), '{}');
   npm(folder, 'install', '--offline', '--no-audit', path.join(source, npm(source, 'pack')));
   expect(fs.readFileSync(path.join(folder, 'node_modules/tomolens/dist/tomolens.d.ts'), 'utf8')).toContain('interface Tomolens');
+  expect(fs.readFileSync(createRequire(`${folder}/`).resolve('tomolens'), 'utf8')).toContain('customElements.define("tomo-lens"');
+  const archive = http.createServer(({ url }, response) => response.end(url)).listen(0, '127.0.0.1').unref();
+  await once(archive, 'listening');
 
-  const command = spawn(path.join(folder, 'node_modules/.bin/tomolens'), ['--port', '0']);
+  const command = spawn(path.join(folder, 'node_modules/.bin/tomolens'), ['--port', '0', '--archive', `http://127.0.0.1:${archive.address().port}/web`]);
   try {
     [viewer.address] = String(await once(command.stdout, 'data')).match(/http:\/\/127\.0\.0\.1:\d+\//);
     expect((await fetch(`${viewer.address}..%2Fpackage.json`)).status).toBe(404);
+    expect(await (await fetch(`${viewer.address}dicom-web/studies`)).text()).toBe('/web/studies');
     await viewer.load();
     await mainJobOnGeneratedSeries(viewer);
   } finally {

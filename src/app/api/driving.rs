@@ -13,6 +13,7 @@ use tomolens_document::workspace::{Command, Look, Workspace};
 use super::{Reply, point_of, require, series_of, volume_id};
 use crate::commands::Action;
 use crate::features::{Presets, Reading};
+use crate::interface::{AREAS, is_named_by};
 use crate::reactive::*;
 use crate::{App, Error, Result};
 
@@ -107,8 +108,7 @@ pub async fn set_view(app: &'static App, view: usize, change: ViewChange) -> Res
 }
 
 pub async fn commands(app: &'static App) -> Result<Reply> {
-    let describe =
-        |action: &Action| json!({ "id": action.id, "title": action.title, "enabled": action.is_enabled(app) });
+    let describe = |action: &Action| json!({ "id": action.id, "title": action.title, "enabled": action.is_enabled(app), "on": action.is_on(app) });
     Ok(Reply::Json(app.commands.all(app).iter().map(describe).collect()))
 }
 
@@ -195,4 +195,15 @@ fn describe(Reading { entry, own, .. }: &Reading) -> serde_json::Value {
         "points": shape.points().iter().map(|point| point.to_array()).collect::<Vec<_>>(),
         "figures": figures.collect::<BTreeMap<_, _>>(),
     })
+}
+
+pub async fn hide_controls(app: &'static App, names: Vec<String>) -> Result<Reply> {
+    let is_known = |name: &String| {
+        AREAS.contains(&&**name) || app.commands.fixed.iter().any(|action| is_named_by(&action.id, name))
+    };
+    if let Some(unknown) = names.iter().find(|name| !is_known(name)) {
+        return Err(Error::UnknownCommand(unknown.clone()));
+    }
+    app.interface.hide(names);
+    Ok(Reply::Nothing)
 }

@@ -87,6 +87,9 @@ macro_rules! calls {
 
 calls! {
     "open" => volumes::open(files, options),
+    "openStudy" => volumes::open_study(request),
+    "setArchiveToken" => volumes::set_archive_token(token),
+    "hideControls" => driving::hide_controls(names),
     "close" => volumes::close(),
     "voxels" => volumes::voxels(volume, phase),
     "valueAt" => volumes::value_at(volume, point, phase),

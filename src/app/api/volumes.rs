@@ -6,8 +6,9 @@ use tomolens_formats::import::Problem;
 
 use super::{Reply, phase_of, point_of, series_of, volume_id};
 use crate::library::OpenSeries;
-use crate::sources::{DroppedFiles, OpeningReport};
-use crate::{App, Result};
+use crate::reactive::*;
+use crate::sources::{DroppedFiles, OpeningReport, Wanted};
+use crate::{App, Error, Result};
 
 #[derive(Default, Deserialize)]
 pub struct OpenOptions {
@@ -21,7 +22,33 @@ pub struct SaveOptions {
 
 pub async fn open(app: &'static App, files: DroppedFiles, options: Option<OpenOptions>) -> Result<Reply> {
     let show = options.unwrap_or_default().show.unwrap_or(true);
-    let report = app.opening.open(files, show).await?;
+    reply_for(app, app.opening.open(files, show).await?, show)
+}
+
+#[derive(Deserialize)]
+pub struct StudyRequest {
+    archive: Option<String>,
+    study: String,
+    series: Option<String>,
+    show: Option<bool>,
+}
+
+pub async fn open_study(app: &'static App, request: StudyRequest) -> Result<Reply> {
+    let archive = request.archive.or_else(|| Some(app.archives.named.get()?.path));
+    let archive =
+        archive.ok_or_else(|| Error::InvalidRequest("no archive is named, here or in settings.json".into()))?;
+    let origin = app.archives.origin(&archive, &request.study, request.series.as_deref())?;
+    let (wanted, show) = (request.series.map(Wanted::Uid).unwrap_or_default(), request.show.unwrap_or(true));
+    let outcome = app.opening.open_study(origin, wanted, show).await;
+    let tell = |error: &_| _ = show.then(|| app.messages.report("The study could not be opened", error));
+    reply_for(app, outcome.inspect_err(tell)?, show)
+}
+
+pub async fn set_archive_token(app: &'static App, token: Option<String>) -> Result<Reply> {
+    app.archives.set_token(token).map(|()| Reply::Nothing)
+}
+
+fn reply_for(app: &App, report: OpeningReport, show: bool) -> Result<Reply> {
     let description = describe_opening(app, &report, Problem::clone);
     if show {
         app.opening.tell(report);
@@ -48,6 +75,7 @@ pub fn describe_opening(app: &App, report: &OpeningReport, shown: impl Fn(&Probl
     let problems: Vec<_> = report
         .problems
         .iter()
+        .chain(&report.partial)
         .chain(&report.postponed)
         .chain(&report.past_limits)
         .chain(&report.waiting_workspace)

@@ -3,6 +3,7 @@
 //! The user and scripts know its entries as commands. Here they are [`Action`]s, as a workspace's `Command` is the
 //! smaller thing that one of them sends.
 
+mod archive;
 mod compare;
 mod files;
 mod images;
@@ -20,6 +21,7 @@ mod views;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+pub use archive::{Offer, offers};
 pub use settings::Setting;
 
 use crate::library::OpenSeries;
@@ -181,6 +183,7 @@ impl Default for Commands {
     fn default() -> Self {
         let lists = [
             files::actions,
+            archive::actions,
             views::actions,
             images::actions,
             records::actions,
@@ -200,8 +203,15 @@ impl Default for Commands {
 
 impl Commands {
     pub fn all(&self, app: &'static App) -> Vec<Action> {
-        [self.fixed.clone(), look::own_presets(app), files::listed_series(app), records::listed(app), reading::own(app)]
-            .concat()
+        [
+            self.fixed.clone(),
+            look::own_presets(app),
+            files::listed_series(app),
+            records::listed(app),
+            reading::own(app),
+            archive::offered(app),
+        ]
+        .concat()
     }
 
     pub fn get(&self, app: &'static App, id: &str) -> Option<Action> {
@@ -220,8 +230,8 @@ impl Commands {
 
     /// What the palette searches: all, with those that can act now first.
     pub fn by_availability(&self, app: &'static App) -> Vec<Action> {
-        let (enabled, disabled): (Vec<_>, Vec<_>) =
-            self.all(app).into_iter().partition(|action| action.is_enabled(app));
+        let shown = self.all(app).into_iter().filter(|action| !app.interface.hides(&action.id));
+        let (enabled, disabled): (Vec<_>, Vec<_>) = shown.partition(|action| action.is_enabled(app));
         [enabled, disabled].concat()
     }
 
@@ -234,7 +244,8 @@ impl Commands {
 
     /// Runs what the key stands for, and tells whether it stands for anything.
     pub fn press(&self, app: &'static App, key: &str) -> bool {
-        let with_key = || self.fixed.iter().filter(|action| action.keys.contains(&key));
+        let with_key =
+            || self.fixed.iter().filter(|action| action.keys.contains(&key) && !app.interface.hides(&action.id));
         let enabled: Vec<_> = with_key().filter(|action| untrack(|| action.is_enabled(app))).collect();
         let first_scope = enabled.iter().map(|action| action.key_scope).min();
         enabled.iter().filter(|action| Some(action.key_scope) == first_scope).for_each(|action| action.run(app));

@@ -11,6 +11,7 @@ use tomolens_document::workspace::report::{Change, Figure, FigureView};
 use tomolens_document::workspace::{Command, Edit, Gesture, Links, Look, ViewKind, WindowScope, Workspace};
 use tomolens_formats::export::png;
 use tomolens_render::Offscreen;
+use tomolens_work::File;
 
 use super::{FigureStyle, Figures, Saving};
 use crate::document::{Document, Redaction};
@@ -72,7 +73,9 @@ impl Pictures {
             let (Viewport { series, kind, .. }, image) = self.picture_of(view, destination, progress).await?;
             match destination {
                 Destination::SecondaryCapture => {
-                    self.saving.capture(&series, image, format!("{} view", kind.name())).await
+                    let description = format!("{} view", kind.name());
+                    let name = self.library.file_name(series.id, &description, "dcm");
+                    self.saving.hand_over(&self.saving.capture(&series, image, description).await?, &name)
                 }
                 Destination::Png => self.save_png(&image, &self.library.file_name(series.id, kind.name(), "png")).await,
                 Destination::Report => {
@@ -84,6 +87,14 @@ impl Pictures {
                 }
             }
         });
+    }
+
+    /// The same as a DICOM file of the view's study.
+    pub(crate) async fn secondary_capture(&self, view: usize, progress: &Progress) -> Result<File> {
+        let _turn = self.turn.lock().await;
+        let (Viewport { series, kind, .. }, image) =
+            self.picture_of(view, Destination::SecondaryCapture, progress).await?;
+        self.saving.capture(&series, image, format!("{} view", kind.name())).await
     }
 
     async fn picture_of(

@@ -10,7 +10,7 @@ use tomolens_core::volume::{Volume, phantom};
 use tomolens_document::workspace::file::{FileError, Manifest, SavedSeries};
 use tomolens_document::workspace::segments::Regridding;
 use tomolens_document::workspace::surfaces::{Surface, SurfaceId};
-use tomolens_document::workspace::{Command, Workspace};
+use tomolens_document::workspace::{Command, Origin, Workspace};
 use tomolens_formats::import::{Problem, SeriesPlan};
 use tomolens_work::compare::Subtract;
 use tomolens_work::workspace::{ReadImages, ReadManifest};
@@ -19,10 +19,10 @@ use tomolens_work::{File, WithFiles};
 use super::comparing::name_difference;
 use crate::document::Document;
 use crate::jobs::{Messages, Progress, Severity};
-use crate::library::Library;
+use crate::library::{Library, ListedSeries};
 use crate::platform::Clock;
 use crate::reactive::*;
-use crate::sources::{Demo, ImageSource, Intake, OpeningReport};
+use crate::sources::{ArchivedSeries, Demo, ImageSource, Intake, OpeningReport};
 use crate::workers::ComputeWorkers;
 use crate::{Error, Result};
 
@@ -96,7 +96,20 @@ impl Restoring {
     /// Opens the waiting workspace, if its series are there or are done without.
     pub(crate) async fn resume(&self, intake: &mut Intake<'_>, in_part: bool) {
         let waiting = self.waiting.get_untracked().filter(|it| !self.is_blinded() || it.path == Self::KEPT_WORK);
-        let Some(waiting) = waiting else { return };
+        let Some(mut waiting) = waiting else { return };
+        // The archive is asked once.
+        let origins = std::mem::take(&mut waiting.manifest.workspace.origins);
+        for saved in waiting.manifest.wanted_series() {
+            let is_listed = |it: &ListedSeries| it.facts().is_some_and(|it| it.info.identity.series_uid == saved.uid);
+            let Some(Origin { archive, study }) = origins.get(&saved.uid) else { continue };
+            if !self.library.all.read_untracked().iter().any(is_listed)
+                && let Some(origin) = intake
+                    .report
+                    .accept(&waiting.path, intake.opening.archives.origin(archive, study, Some(&saved.uid)))
+            {
+                ArchivedSeries::fetch_again(origin, saved.uid.clone(), intake).await;
+            }
+        }
         let mut found = Found::new();
         for saved in &waiting.manifest.series {
             if !saved.has_images && is_demo(saved) {

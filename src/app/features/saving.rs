@@ -7,7 +7,7 @@ use tomolens_work::export::WriteCapture;
 use crate::Result;
 use crate::document::Redaction;
 use crate::jobs::Jobs;
-use crate::library::{Library, OpenSeries};
+use crate::library::OpenSeries;
 use crate::platform::{Clock, Files, Image, System};
 use crate::workers::ComputeWorkers;
 
@@ -17,7 +17,6 @@ pub struct Saving {
     files: &'static dyn Files,
     system: &'static dyn System,
     redaction: &'static Redaction,
-    library: &'static Library,
     compute: &'static ComputeWorkers,
     jobs: &'static Jobs,
 }
@@ -49,10 +48,9 @@ impl Saving {
         series: &OpenSeries,
         Image { size, rgba }: Image,
         description: String,
-    ) -> Result<()> {
+    ) -> Result<File> {
         let info = self.redaction.shown_info(series.id, &series.volume.info);
-        let name = self.library.file_name(series.id, &description, "dcm");
         let work = WriteCapture { size, rgba: rgba.into(), description, info, stamp: self.system.stamp() };
-        self.hand_over(self.compute.run(work, &[], None).await?.file()?, &name)
+        Ok(self.compute.run(work, &[], None).await?.file()?.clone())
     }
 }

@@ -12,6 +12,7 @@ use tomolens_work::workspace::{AddImages, BeginImages, BeginWorkspace, EndWorksp
 use tomolens_work::{File, WithSlices, slices_of};
 
 use super::{BlindedReading, Records};
+use crate::archive::Archives;
 use crate::document::{Document, Redaction};
 use crate::interface::{DialogKind, Interface};
 use crate::jobs::{Jobs, Messages, Progress, Severity};
@@ -36,6 +37,7 @@ pub struct WorkspaceFiles {
     messages: &'static Messages,
     blinded: &'static BlindedReading,
     records: &'static Records,
+    archives: &'static Archives,
 }
 
 impl WorkspaceFiles {
@@ -163,7 +165,9 @@ impl WorkspaceFiles {
             redactor.map_or_else(|| it.volume.info.clone(), |redactor| redactor.info(it.id, &it.volume.info))
         };
         let saved = |it: &OpenSeries| SavedSeries::of(it.id, &it.volume, has_images(it)).named_as(&info_of(it));
-        let manifest = Manifest { series: open.iter().map(saved).collect(), workspace };
+        let origins = if redactor.is_some() { Default::default() } else { self.archives.origins() };
+        let manifest =
+            Manifest { series: open.iter().map(saved).collect(), workspace: Workspace { origins, ..workspace } };
         let draft = manifest.draft().map_err(|error| Error::Unwritable(error.clause()))?;
         let with_images = open.iter().filter(|series| has_images(series));
         Ok((draft, with_images.map(|it| (it.id, info_of(it), it.volume.clone())).collect()))

@@ -4,6 +4,7 @@
 mod display;
 #[cfg(not(target_arch = "wasm32"))]
 pub mod native;
+mod network;
 
 use std::pin::pin;
 
@@ -12,6 +13,7 @@ use futures::FutureExt;
 use futures::channel::mpsc::{UnboundedReceiver, UnboundedSender};
 use futures::channel::oneshot;
 use futures::future::{LocalBoxFuture, select};
+pub use network::{HttpRequest, HttpResponse, Network};
 pub use tomolens_core::image::Image;
 use tomolens_formats::export::dicom::Stamp;
 use tomolens_work::{Answer, File, FileWriter, Request};
@@ -28,6 +30,7 @@ pub struct Platform {
     pub files: &'static dyn Files,
     pub display: &'static dyn Display,
     pub system: &'static dyn System,
+    pub network: &'static dyn Network,
 }
 
 /// In the platform's own words.

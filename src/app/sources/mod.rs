@@ -1,5 +1,6 @@
 //! Where images come from, and how they get into the library.
 
+mod archived;
 mod builtin;
 mod files;
 mod overlays;
@@ -8,6 +9,8 @@ mod questions;
 mod report;
 mod scan;
 
+pub(crate) use archived::ArchivedSeries;
+pub use archived::Wanted;
 pub use builtin::{Demo, Listed};
 pub use files::DroppedFiles;
 pub use overlays::PendingOverlays;

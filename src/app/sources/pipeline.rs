@@ -13,6 +13,7 @@ use tomolens_work::import::ReadTags;
 
 use super::scan::ScanHooks;
 use super::{ImageSource, Importer, Listed, Missing, OpeningQuestion, OpeningReport, PendingOverlays};
+use crate::archive::Archives;
 use crate::document::{Document, Redaction};
 use crate::features::{Panoramas, Presets, Records, Restoring};
 use crate::graphics::{Graphics, Preallocation};
@@ -38,11 +39,12 @@ pub struct Opening {
     pub(crate) presets: &'static Presets,
     pub(crate) panoramas: &'static Panoramas,
     pub(crate) restoring: &'static Restoring,
+    pub(crate) archives: &'static Archives,
     records: &'static Records,
     overlays: &'static PendingOverlays,
     redaction: &'static Redaction,
     jobs: &'static Jobs,
-    messages: &'static Messages,
+    pub(super) messages: &'static Messages,
     events: &'static Events,
     /// How many imports are running or queued.
     #[new(default)]
@@ -145,7 +147,7 @@ impl Opening {
         let _turn = self.importer.turn.try_lock()?;
         let first_slice = Some(async |slice| look_at(Loaded::new(Shared::new(slice), false)));
         let hooks = ScanHooks { first_slice, likely_grid: drop, room_bytes: 0 };
-        self.importer.scan_with(vec![(String::new(), file)], hooks, &Progress::default()).await;
+        self.importer.scan_with(vec![(String::new(), file)], None, hooks, &Progress::default()).await;
         Some(())
     }
 

@@ -17,6 +17,8 @@ pub struct OpeningReport {
     /// Those that are decoded, the most useful first.
     pub series: Vec<SeriesId>,
     pub problems: Vec<Problem>,
+    /// Series of which an archive has sent only some files.
+    pub partial: Vec<Problem>,
     /// Series past the memory budget.
     pub postponed: Vec<Problem>,
     /// Headers that wait for their data file, and segmentations and meshes that wait for images.
@@ -123,6 +125,9 @@ impl OpeningReport {
         if !self.past_limits.is_empty() {
             let text = format!("A limit changed how {} opened.", counted(self.past_limits.len(), "file"));
             messages.tell(Severity::Notice, text, self.past_limits);
+        }
+        for Problem { file, message } in self.partial {
+            messages.tell(Severity::Fault, format!("{file} is incomplete. {message}"), Vec::new());
         }
         let waiting = [self.postponed, self.incomplete].concat();
         if !waiting.is_empty() {

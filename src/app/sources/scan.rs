@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 
 use derive_new::new;
+use futures::channel::mpsc::UnboundedReceiver;
 use futures::lock::{Mutex, MutexGuard};
 use futures::stream::FuturesUnordered;
 use futures::{FutureExt, Stream, StreamExt};
@@ -54,6 +55,13 @@ pub struct Importer {
     pub(super) turn: Mutex<()>,
     #[new(default)]
     idle_timer: Local<Cell<Option<Task>>>,
+}
+
+/// Files that are still on their way.
+pub(super) struct Incoming {
+    /// How many are likely to come.
+    pub count: usize,
+    pub files: UnboundedReceiver<(String, File)>,
 }
 
 /// What a scan tells before it is done, so that the first picture comes sooner.
@@ -132,23 +140,31 @@ impl Importer {
     /// Reads the headers of the files, each given with its path, and of all that archives among them hold.
     pub async fn scan(&self, files: Vec<(String, File)>, room_bytes: u64) -> Findings {
         let hooks = ScanHooks { first_slice: Some(async |_| ()).filter(|_| false), likely_grid: drop, room_bytes };
-        self.scan_with(files, hooks, &Progress::default()).await
+        self.scan_with(files, None, hooks, &Progress::default()).await
     }
 
     pub(super) async fn scan_with(
         &self,
         files: Vec<(String, File)>,
+        mut incoming: Option<Incoming>,
         hooks: ScanHooks<impl AsyncFnOnce(Volume), impl FnOnce(Grid)>,
         progress: &Progress,
     ) -> Findings {
         let (mut on_first_slice, mut on_likely_grid) = (hooks.first_slice, Some(hooks.likely_grid));
-        let (mut read_ahead, file_count) = (ReadAhead::within(hooks.room_bytes), files.len());
-        let mut waiting: VecDeque<_> =
-            files.into_iter().map(|(path, file)| (FileEntry::dropped(path, 0), file)).collect();
+        let file_count = files.len() + incoming.as_ref().map_or(0, |incoming| incoming.count);
+        let (mut read_ahead, entered) =
+            (ReadAhead::within(hooks.room_bytes), |(path, file)| (FileEntry::dropped(path, 0), file));
+        let mut waiting: VecDeque<_> = files.into_iter().map(entered).collect();
         let (mut scans, mut findings) = (FuturesUnordered::new(), Findings::new());
         // The files from both ends tell most about those between.
-        waiting.rotate_right(file_count.min(SAMPLED_FILES / 2));
+        waiting.rotate_right(waiting.len().min(SAMPLED_FILES / 2));
         loop {
+            if let Some(Incoming { files, .. }) = &mut incoming {
+                if waiting.is_empty() && scans.is_empty() {
+                    waiting.extend(files.next().await.map(entered));
+                }
+                waiting.extend(std::iter::from_fn(|| files.try_recv().ok()).map(entered));
+            }
             let start = |file| self.start_scan(file, &mut read_ahead, file_count);
             if on_first_slice.is_some() {
                 let first = likeliest(waiting.iter().map(|(entry, _)| entry));
@@ -174,7 +190,7 @@ impl Importer {
             {
                 tell(grid);
                 let largest = findings.iter().map(|(_, entry, _)| entry.byte_count).max().unwrap_or(0);
-                if read_ahead.widen(largest * file_count as u64, hooks.room_bytes) {
+                if read_ahead.widen(largest.saturating_mul(file_count as u64), hooks.room_bytes) {
                     make_room(read_ahead.most_bytes());
                 }
             }
@@ -193,7 +209,7 @@ impl Importer {
         self.files.borrow_mut().insert(id, file.clone());
         let (is_first, with_slice) = (read_ahead.is_empty(), read_ahead.takes(entry.byte_count));
         if is_first && with_slice {
-            make_room(read_ahead.most_bytes().min(entry.byte_count * file_count as u64));
+            make_room(read_ahead.most_bytes().min(entry.byte_count.saturating_mul(file_count as u64)));
         }
         async move {
             match self.workers.run(WithFiles::one(Scan { entry: entry.clone(), with_slice }, file)).await {

@@ -87,6 +87,17 @@ pub struct Workspace {
     pub report: report::Report,
     #[serde(default)]
     pub blinding: blinding::Blinding,
+    /// By a series' UID. Only a saved file has these, to fetch its images again.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub origins: BTreeMap<String, Origin>,
+}
+
+/// A study in an archive.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Origin {
+    /// The path of its DICOMweb service, on the page's own origin.
+    pub archive: String,
+    pub study: String,
 }
 
 impl Default for Workspace {
@@ -104,6 +115,7 @@ impl Default for Workspace {
             differences: Vec::new(),
             report: Default::default(),
             blinding: Default::default(),
+            origins: Default::default(),
             surfaces: Default::default(),
             segments: Default::default(),
             measurements: Default::default(),

@@ -5,6 +5,7 @@ mod display;
 mod files;
 mod gestures;
 mod machine;
+mod network;
 mod store;
 mod system;
 mod video;
@@ -28,6 +29,7 @@ pub fn platform(worker_code: WorkerCode, rescue: Rescue, load_webgl: js_sys::Fun
         files: &files::BrowserFiles,
         display: service(display::BrowserDisplay::new(load_webgl)),
         system: &system::Browser,
+        network: &network::Fetch,
     }
 }
 

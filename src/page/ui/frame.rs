@@ -3,7 +3,7 @@
 use futures::FutureExt;
 use leptos::ev;
 use leptos::prelude::*;
-use tomolens_app::interface::Drawer;
+use tomolens_app::interface::{AREAS, Drawer};
 use tomolens_app::platform::Chooser;
 use tomolens_app::reactive::spawn;
 use tomolens_document::workspace::Workspace;
@@ -54,6 +54,7 @@ pub fn Frame() -> impl IntoView {
     view! {
         <div
             class="app"
+            data-hidden=move || interface.hidden.read().join(" ")
             class:empty=is_empty
             class:no-series=has_no_series
             class:none-shown=move || !has_shown.get()
@@ -80,8 +81,18 @@ pub fn Frame() -> impl IntoView {
         <Picker chooser=Chooser::Files label="Files to open" />
         <Picker chooser=Chooser::Folder label="Folder to open" />
         <DropOverlay />
+        <style>{hiding_style}</style>
         {deferred(|| untrack(Dialogs))}
     }
+}
+
+/// Hides the controls of the commands that a host page has named, and a menu of such a name.
+fn hiding_style() -> String {
+    let rule = |name: &String| {
+        let controls = format!("[data-command|=\"{name}\"], .toolbar .menu[data-setting=\"{name}\" i]");
+        format!("{controls} {{ display: none !important; }}")
+    };
+    interface().hidden.read().iter().filter(|name| !AREAS.contains(&name.as_str())).map(rule).collect()
 }
 
 #[component]

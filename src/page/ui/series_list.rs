@@ -1,6 +1,7 @@
 //! Every series that was dropped, under its patient and study.
 
 use leptos::prelude::*;
+use tomolens_app::commands::{Offer, offers};
 use tomolens_app::library::{ListedSeries, SeriesFacts};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::text::{byte_size, counted, significant};
@@ -84,7 +85,8 @@ pub fn SeriesList() -> impl IntoView {
     view! {
         <nav class="series-list" aria-label="Series">
             <div class="scroll">
-                {hangings()} <For each=move || rows.get() key=Clone::clone children=row /> {super::bookmarks::list()}
+                {hangings()} <For each=move || rows.get() key=Clone::clone children=row /> {in_archive}
+                {super::bookmarks::list()}
             </div>
             <BlindedForm />
             <p class="memory" title="Series open by themselves up to the budget. Beyond it, they open when you ask.">
@@ -95,6 +97,36 @@ pub fn SeriesList() -> impl IntoView {
             </p>
         </nav>
     }
+}
+
+/// The series and studies that have not been asked for.
+fn in_archive() -> Option<impl IntoView> {
+    let (all, mut last) = (offers(app()), None);
+    let is_any = !all.is_empty();
+    let button = |Offer { heading, label, detail, action }| {
+        let is_new = last.replace(heading.clone()).is_none_or(|last| last != heading);
+        let (id, tip) = (action.id.clone(), label.clone());
+        let fetch = move |_| {
+            interface().drawer.set(None);
+            action.run(app());
+        };
+        view! {
+            {is_new.then(|| view! { <h3 title=heading.clone()>{heading.clone()}</h3> })}
+            <button type="button" data-command=id title=tip on:click=fetch>
+                <b>{label}</b>
+                <span>{detail}</span>
+            </button>
+        }
+    };
+    let buttons = all.into_iter().map(button).collect_view();
+    is_any.then(|| {
+        view! {
+            <section class="in-archive" aria-label="In the archive">
+                <h2>"In the archive"</h2>
+                {buttons}
+            </section>
+        }
+    })
 }
 
 /// Those that suit what is open.
@@ -148,7 +180,7 @@ fn card(series: ListedSeries, title: String) -> Option<impl IntoView + use<>> {
             </button>
         })
     };
-    let offers = view! {
+    let sizes = view! {
         {offer(false, "Open in full")}
         {offer(true, "Half resolution")}
     };
@@ -218,7 +250,7 @@ fn card(series: ListedSeries, title: String) -> Option<impl IntoView + use<>> {
                     }
                 })}
             <div class="offers" hidden=move || !is_past_budget()>
-                {offers}
+                {sizes}
             </div>
             {records::offers(id)}
         </article>

@@ -43,6 +43,11 @@ pub fn Toolbar() -> impl IntoView {
             <Menu label="Open" symbol=Symbol::FOLDER>
                 <CommandItem command="open-folder" label="Folder…" />
                 <CommandItem command="open-files" label="Files…" />
+                {app()
+                    .archives
+                    .named
+                    .get()
+                    .map(|_| view! { <CommandItem command="open-archive" label="From the archive…" /> })}
                 <CommandItem command="open-demo" label="The demo" />
                 <hr />
                 {synthetic("Metaballs")}
@@ -191,6 +196,15 @@ fn SaveMenu() -> impl IntoView {
         let item = view! { <CommandItem command="keep-tilt" label="Keep the tilt as shear" hint is_switch=true /> };
         app.library.focused().filter(|series| is_tilted(series.volume.grid())).map(|_| item)
     };
+    let storing = move || {
+        app.library.focused().filter(|series| app.storing.takes_work_on(series))?;
+        Some(view! {
+            <hr />
+            <CommandItem command="store-segments" label="Segments into the archive…" />
+            <CommandItem command="store-report" label="Report into the archive…" />
+            <CommandItem command="store-view" label="This view into the archive…" />
+        })
+    };
     view! {
         <div class="group needs-series ends-right">
             <Menu label="Save" symbol=Symbol::SAVE>
@@ -214,6 +228,7 @@ fn SaveMenu() -> impl IntoView {
                     .then(|| view! { <CommandItem command="save-volume-dicom" label="Series as DICOM" hint=".zip" /> })}
                 <CommandItem command="save-volume-de-identified" label="De-identified DICOM…" hint=".zip" />
                 {tilt()}
+                {storing()}
             </Menu>
         </div>
     }

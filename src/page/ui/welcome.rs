@@ -19,6 +19,11 @@ pub fn Welcome() -> impl IntoView {
                     <CommandButton command="open-files" symbol=Symbol::FILE>
                         "Open files"
                     </CommandButton>
+                    <Show when=|| super::app().archives.named.read().is_some()>
+                        <CommandButton command="open-archive" symbol=Symbol::LIST>
+                            "Open from the archive"
+                        </CommandButton>
+                    </Show>
                     <CommandButton command="open-demo" symbol=Symbol::DEMO>
                         "Try a demo"
                     </CommandButton>

@@ -78,6 +78,17 @@ export function series({ size: [columns, rows, slices], steps, valueAt = body, n
   return files;
 }
 
+/** One patient's two studies, in which the ball has grown. The later one has two series. */
+export function followUp() {
+  const who = { ...AXIAL, name: 'Archive^Ada', id: 'A-1', description: 'Chest' };
+  const before = (point) => Math.min(body(point), Math.max(40, ball(MARKER.center, 6)(point)));
+  return {
+    earlier: series({ ...who, study: 11, number: 11, date: '20240110', valueAt: before }),
+    later: series({ ...who, study: 12, number: 12, date: '20250615' }),
+    thick: series({ ...who, study: 12, number: 13, date: '20250615', description: 'Thick', size: [65, 49, 9], steps: [[1, 0, 0], [0, 1.25, 0], [0, 0, 8]] }),
+  };
+}
+
 function sequence(tag, ...items) {
   const item = (elements) => [Buffer.from(Uint32Array.of(0xe000fffe, Buffer.concat(elements).length).buffer), ...elements];
   return element(tag, 'SQ', Buffer.concat(items.flatMap(item)));

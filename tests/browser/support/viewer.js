@@ -7,6 +7,7 @@ import { serve } from '../../../scripts/lib/browser.js';
 export { expect };
 
 const isDev = Boolean(process.env.TOMOLENS_DEV);
+export const SITE = isDev ? 'dist-dev' : 'dist';
 
 /** In the page: resolves when no job runs, and every view shows its finished picture, for several frames on end. */
 export async function settle() {
@@ -112,7 +113,7 @@ export class Picture {
 
 export const test = base.extend({
   // eslint-disable-next-line no-empty-pattern
-  address: [async ({}, use) => use(`${await serve('.')}${isDev ? 'dist-dev' : 'dist'}/`), { scope: 'worker' }],
+  address: [async ({}, use) => use(`${await serve('.')}${SITE}/`), { scope: 'worker' }],
   unloaded: async ({ page, address }, use) => {
     const errors = [];
     page.on('pageerror', (error) => errors.push(error.message));

@@ -94,6 +94,12 @@ impl Hanging {
                 .messages
                 .note("No other study of this patient is open. Open one, or click its series if that is listed.");
         };
+        self.compare(pair);
+    }
+
+    /// Two studies of one patient, side by side and aligned.
+    pub(crate) fn compare(&'static self, mut pair: [OpenSeries; 2]) {
+        super::put_earliest_first(&mut pair);
         // An alignment turns one study a little, and its slices would be blurred if they followed.
         let settings = ViewSettings { hides_fusion: true, ..ViewSettings::upright() };
         let kind = |series: &OpenSeries| match series.is_reformatted()

@@ -25,7 +25,7 @@ impl Reporting {
     }
 
     /// Those that hold work, or else those on screen. The latest study comes last.
-    fn reported_series(&self) -> Vec<OpenSeries> {
+    pub(crate) fn reported_series(&self) -> Vec<OpenSeries> {
         let rows = [self.readings.rows(), self.readings.segment_rows(None)].concat();
         let mut all = self.library.open_series();
         let is_about = |id| {

@@ -4,6 +4,7 @@
 mod clock;
 mod display;
 mod files;
+mod network;
 mod storage;
 mod workers;
 
@@ -12,6 +13,7 @@ pub use display::NativeDisplay;
 pub use files::{MemoryFile, NativeFiles, ReadCount};
 use futures::channel::oneshot;
 use futures::future::LocalBoxFuture;
+pub use network::NativeNetwork;
 pub use storage::NativeStorage;
 use tomolens_formats::export::dicom::Stamp;
 use tomolens_work::File;
@@ -29,6 +31,7 @@ pub struct Native {
     pub files: &'static NativeFiles,
     pub display: &'static NativeDisplay,
     pub system: &'static NativeSystem,
+    pub network: &'static NativeNetwork,
 }
 
 impl Default for Native {
@@ -41,14 +44,15 @@ impl Default for Native {
             files: service(NativeFiles::default()),
             display: service(NativeDisplay::default()),
             system: service(NativeSystem::default()),
+            network: service(NativeNetwork::default()),
         }
     }
 }
 
 impl Native {
     pub fn platform(self) -> Platform {
-        let Self { clock, workers, storage, files, display, system } = self;
-        Platform { clock, workers, storage, store: storage, files, display, system }
+        let Self { clock, workers, storage, files, display, system, network } = self;
+        Platform { clock, workers, storage, store: storage, files, display, system, network }
     }
 }
 

@@ -2,7 +2,7 @@
 
 pub mod anatomy;
 mod attributes;
-mod file;
+pub(crate) mod file;
 mod images;
 mod outlines;
 pub mod report;

@@ -5,7 +5,7 @@ mod calibration;
 mod caveats;
 mod charset;
 pub(crate) mod data_set;
-mod describe;
+pub(crate) mod describe;
 mod format;
 mod frames;
 mod geometry;

@@ -8,6 +8,7 @@ mod palette;
 mod question;
 mod raw;
 mod saving;
+mod study_list;
 mod tags;
 
 use leptos::prelude::*;
@@ -25,6 +26,7 @@ pub fn Dialogs() -> impl IntoView {
         DialogKind::Palette => palette::dialog(close).into_any(),
         DialogKind::WebPage => anonymous::web_page(close).into_any(),
         DialogKind::WhatLeaves(with_images) => anonymous::what_leaves(with_images, close).into_any(),
+        DialogKind::StudyList => study_list::dialog(close).into_any(),
         DialogKind::Tags => tags::dialog(close).into_any(),
         DialogKind::Picture => saving::picture(close).into_any(),
         DialogKind::Video(motion) => saving::video(motion, close).into_any(),

@@ -38,6 +38,9 @@ pub fn dialog(close: Callback<()>) -> impl IntoView {
                 <CommandButton command="save-report-dicom" tip="A structured report, for an archive">
                     "Save as DICOM"
                 </CommandButton>
+                <Show when=|| app().storing.report_series().is_some()>
+                    <CommandButton command="store-report">"Store in the archive…"</CommandButton>
+                </Show>
                 <button type="button" class="primary" disabled=is_pending on:click=|_| print()>
                     "Print or save as PDF"
                 </button>
