@@ -43,15 +43,22 @@ export function nameArchive(api, { archive, archiveName, fault }) {
 }
 
 /** @param {import('./page.js').Api} api */
-export function openLinkedStudies(api) {
+export async function openLinkedStudies(api) {
   const parameters = new URLSearchParams(location.search);
   // The later names are OHIF's.
   const listed = (/** @type {string[]} */ ...names) => names.flatMap((name) => parameters.getAll(name)).flatMap((list) => list.split(',')).filter(Boolean);
   const [studies, series] = [listed('study', 'StudyInstanceUIDs'), listed('series', 'SeriesInstanceUIDs', 'SeriesInstanceUID')];
   const requests = studies.flatMap((study, place) => (place === 0 && series.length ? series : [undefined]).map((series) => ({ study, series })));
-  requests.forEach((request, place) => {
-    api.call('openStudy', [{ ...request, archive: parameters.get('archive') ?? undefined, show: place === 0 }]).catch(({ code, message }) => {
-      if (code !== 'cancelled') api.tellFault('The study could not be opened', message);
-    });
-  });
+  // One at a time, so that what the user opens meanwhile does not wait for them all.
+  for (const [place, request] of requests.entries()) {
+    try {
+      const opened = await api.call('openStudy', [{ ...request, archive: parameters.get('archive') ?? undefined, show: place === 0 }]);
+      const { problems } = /** @type {{ problems: { file: string, message: string }[] }} */ (opened);
+      if (place > 0) for (const { file, message } of problems) api.tellFault(`${file} is not open whole`, message);
+    } catch (error) {
+      const { code, message } = /** @type {Error & { code: string }} */ (error);
+      if (code === 'cancelled') return;
+      api.tellFault('The study could not be opened', message);
+    }
+  }
 }

@@ -30,6 +30,8 @@ class Connection {
     };
   }
 
+  get hasEnded() { return Boolean(this.#ended); }
+
   /** @type {(frame: HTMLIFrameElement) => void} */
   connect(frame) {
     frame.contentWindow?.postMessage('tomo-lens', new URL(frame.src).origin, [this.#channel.port2]);
@@ -68,7 +70,7 @@ export class TomoLens extends HTMLElement {
   #connection = new Connection(this);
   /** @type {string | null} */
   #token = null;
-  /** The attributes that have changed since they were last applied. @type {Set<string>} */
+  /** The attributes that have changed since they were last applied, and `page` after a reload. @type {Set<string>} */
   #changed = new Set();
 
   static {
@@ -120,10 +122,14 @@ export class TomoLens extends HTMLElement {
     queueMicrotask(() => this.#apply());
   }
 
-  #unload() {
-    if (!this.#root.firstChild) return;
-    this.#connection.end(errorOf('stopped', 'the viewer was taken off the page'));
+  /** @param {string} reason For the calls that are still under way. */
+  #reconnect(reason) {
+    this.#connection.end(errorOf('stopped', reason));
     this.#connection = new Connection(this);
+  }
+
+  #unload() {
+    if (this.#root.firstChild || this.#connection.hasEnded) this.#reconnect('the viewer was taken off the page');
     this.#root.replaceChildren();
   }
 
@@ -133,7 +139,15 @@ export class TomoLens extends HTMLElement {
     if (!url.protocol.startsWith('http')) return this.#connection.end(errorOf('invalid-request', 'src must be an http or https address'));
     if (this.anonymous) url.searchParams.set('anonymous', '');
     const frame = Object.assign(document.createElement('iframe'), { src: url.href, title: this.title || 'Tomolens', allow: 'clipboard-write; fullscreen' });
-    frame.addEventListener('load', () => this.#connection.connect(frame), { once: true });
+    let loadCount = 0;
+    frame.addEventListener('load', () => {
+      // The viewer reloads itself for an update, and has then forgotten all that it was told.
+      if (loadCount++) {
+        this.#reconnect('the viewer was reloaded');
+        this.attributeChangedCallback('page');
+      }
+      this.#connection.connect(frame);
+    });
     // Not an element, which the host's policy on inline styles might refuse.
     const sheet = new CSSStyleSheet();
     sheet.replaceSync(':host { display: block; height: 600px } :host([hidden]) { display: none } iframe { display: block; width: 100%; height: 100%; border: 0 }');
@@ -147,18 +161,17 @@ export class TomoLens extends HTMLElement {
     const changed = this.#changed;
     this.#changed = new Set();
     if (changed.has('src')) this.#load();
-    const has = (/** @type {string[]} */ ...names) => ['src', ...names].some((name) => changed.has(name));
+    const isFresh = changed.has('src') || changed.has('page');
+    const has = (/** @type {string[]} */ ...names) => isFresh || names.some((name) => changed.has(name));
+    /** A fresh page needs only what is set. @type {(name: string, value: unknown) => unknown} */
+    const isDue = (name, value) => (isFresh ? value : changed.has(name));
     /** @type {(name: string, ...parameters: unknown[]) => Promise<any>} */
     const call = (name, ...parameters) => this.#connection.call(name, parameters).catch(({ code, message }) => {
       if (/^(invalid|unknown|embedding)-/.test(code)) this.dispatchEvent(new CustomEvent('problem', { detail: { message, files: [] } }));
     });
-    if (has('token') && (this.#token || !changed.has('src'))) call('setArchiveToken', this.#token);
+    if (isDue('anonymous', this.anonymous)) call('setAnonymous', this.anonymous);
+    if (isDue('token', this.#token)) call('setArchiveToken', this.#token);
     if (has('hide')) call('hideControls', (this.getAttribute('hide') ?? '').split(/[\s,]+/).filter(Boolean));
-    if (changed.has('anonymous') && !changed.has('src')) {
-      call('commands').then((/** @type {{ id: string, on: boolean | null }[]} */ all = []) => {
-        if (all.some(({ id, on }) => id === 'anonymous' && on !== this.anonymous)) call('run', 'anonymous');
-      });
-    }
     const [archive, study, series] = ['archive', 'study', 'series'].map((name) => this.getAttribute(name) ?? undefined);
     if (has('archive', 'study', 'series') && study) call('openStudy', { archive, study, series });
   }

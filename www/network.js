@@ -1,5 +1,7 @@
 // Requests to the page's own origin, for `src/page/browser/network.rs`.
 
+const MISDIRECTED = 421;
+
 /**
  * @param {string} address
  * @returns {string | undefined} The path that it stands for, if it is nothing but a path on this origin.
@@ -38,7 +40,13 @@ export class Exchange {
   async send(path, headers, body) {
     // The browser's cache would keep the patient's images on disk. The mode refuses a redirect to another origin.
     const options = /** @type {const} */ ({ cache: 'no-store', mode: 'same-origin', signal: this.#ending.signal });
-    const response = await fetch(location.origin + path, { ...options, method: body ? 'POST' : 'GET', headers, body });
+    const url = location.origin + path;
+    const response = await fetch(url, { ...options, method: body ? 'POST' : 'GET', headers, body }).catch(async (failure) => {
+      // A browser tells of a refused redirect, as to a login elsewhere, just as of a broken network.
+      const { type } = await fetch(url, { ...options, method: 'HEAD', headers, redirect: 'manual' });
+      if (type !== 'opaqueredirect') throw failure;
+      return new Response(null, { status: MISDIRECTED });
+    });
     this.#reader = response.body?.getReader();
     const header = (/** @type {string} */ name) => response.headers.get(name) ?? '';
     return [response.status, header('content-type'), retryAfterSeconds(response.headers), header('warning')];

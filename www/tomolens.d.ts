@@ -30,6 +30,8 @@ export interface Tomolens {
    * command's id, or the first words of several, such as `save` or `measure`. `run` still runs them.
    */
   hideControls(names: string[]): Promise<void>;
+  /** Switches anonymous mode, as `?anonymous` does at the start. A blinded reading stays blinded. */
+  setAnonymous(isOn: boolean): Promise<void>;
   /** Forgets everything that was opened or made, and frees its memory. The user's presets stay. */
   close(): Promise<void>;
   /** Rescaled values, columns fastest, then rows, then slices. Colour: R, G, B for each pixel. */

@@ -14,7 +14,7 @@ function buildPeer() {
   const worker = path.join(here, 'node_modules/@cornerstonejs/dicom-image-loader/dist/esm/decodeImageFrameWorker.js');
   buildSync({
     entryPoints: { cornerstone: path.join(here, 'cornerstone.js'), decodeImageFrameWorker: worker }, outdir: PEER,
-    bundle: true, format: 'esm', logLevel: 'error', external: ['module', 'fs', 'path', 'url', 'node:*'], define: { global: 'globalThis' },
+    bundle: true, format: 'esm', logLevel: 'error', external: ['module', 'fs', 'path', 'node:*'], define: { global: 'globalThis' },
   });
   fs.writeFileSync(path.join(PEER, 'index.html'), '<body><script type="module" src="cornerstone.js"></script>');
 }

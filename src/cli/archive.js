@@ -8,7 +8,7 @@ export const ARCHIVE_PATH = '/dicom-web';
 const RESOURCE = /^\/(studies|series|instances)(\/[a-z0-9][a-z0-9.,-]*)*\/?$/i;
 const STORE = /^\/studies(\/[a-z0-9][a-z0-9.-]*)?$/i;
 /** Cookies stay behind: a browser sends those of every program on this machine. */
-const REQUEST_HEADERS = ['accept', 'accept-encoding', 'authorization', 'content-length', 'content-type'];
+const REQUEST_HEADERS = ['accept', 'accept-encoding', 'authorization', 'content-type'];
 const RESPONSE_HEADERS = ['content-encoding', 'content-length', 'content-type', 'retry-after', 'warning', 'www-authenticate'];
 /** Whatever the archive sends is data, and never a page of the viewer's origin. */
 const AS_DATA = { 'cache-control': 'no-store', 'content-security-policy': "sandbox; default-src 'none'", 'x-content-type-options': 'nosniff' };
@@ -55,7 +55,8 @@ export function passingOnTo(archive) {
     if (!RESOURCE.test(resource)) return refuse(response, 404, 'This is no DICOMweb resource.');
     if (request.method !== 'GET' && !(request.method === 'POST' && STORE.test(resource))) return refuse(response, 405, 'Only searching, retrieving and storing are passed on.');
 
-    const options = { method: request.method, path: root + resource + query, headers: only(request.headers, REQUEST_HEADERS) };
+    const names = request.method === 'POST' ? [...REQUEST_HEADERS, 'content-length'] : REQUEST_HEADERS;
+    const options = { method: request.method, path: root + resource + query, headers: only(request.headers, names) };
     const passed = (archive.protocol === 'https:' ? https : http).request(archive, options, (answer) => {
       const { statusCode = 502, headers } = answer;
       if (statusCode < 300 || statusCode > 399) {
@@ -72,7 +73,9 @@ export function passingOnTo(archive) {
     });
     passed.on('error', () => (response.headersSent ? response.destroy() : refuse(response, 502, 'The archive cannot be reached.')));
     response.on('close', () => response.writableFinished || passed.destroy());
-    request.pipe(passed);
+    // The archive would take a body that no header announces for a request of its own.
+    if (request.method === 'POST') request.pipe(passed);
+    else passed.end();
     return true;
   };
 }

@@ -35,6 +35,15 @@ test('two elements work apart for a listed origin, with a token and hidden tools
   await expect(frame.getByRole('button', { name: 'Layout' })).toBeVisible();
   await expect(frame.getByRole('button', { name: 'Save', exact: true }).or(frame.getByRole('navigation', { name: 'Series' }))).toHaveCount(0);
 
+  // An attribute holds for the very next call, and again after the viewer has reloaded itself.
+  const isAnonymous = () => page.evaluate(async () => {
+    const first = Object.assign(document.querySelector('tomo-lens'), { anonymous: true });
+    return (await first.commands().catch(() => [])).find(({ id }) => id === 'anonymous')?.on;
+  });
+  expect(await isAnonymous()).toBe(true);
+  await Promise.all([page.waitForEvent('framenavigated'), page.frames()[1].evaluate(() => location.reload())]);
+  await expect.poll(isAnonymous).toBe(true);
+
   await page.goto(hosts[1].address);
   expect(await page.evaluate(() => document.querySelector('tomo-lens').views().catch(({ code }) => code))).toBe('embedding-refused');
 });

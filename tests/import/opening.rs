@@ -74,7 +74,8 @@ impl Drops {
     pub fn decode(&self, plan: &SeriesPlan) -> (Option<Volume>, Vec<Problem>) {
         assert!(plan.jobs.iter().all(|job| self.importer.catalog.borrow().needs(job.file)));
         let plan = plan.clone();
-        let (volume, problems) = self.run(async move |importer| importer.decode(&plan, &Progress::default()).await);
+        let (volume, problems) =
+            self.run(async move |importer| importer.decode(&plan, None, &Progress::default()).await);
         assert!(volume.is_ok() || !problems.is_empty(), "lost without a reason: {volume:?}");
         (volume.ok(), problems)
     }

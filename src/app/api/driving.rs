@@ -207,3 +207,10 @@ pub async fn hide_controls(app: &'static App, names: Vec<String>) -> Result<Repl
     app.interface.hide(names);
     Ok(Reply::Nothing)
 }
+
+pub async fn set_anonymous(app: &'static App, is_on: bool) -> Result<Reply> {
+    if app.redaction.is_anonymous.get_untracked() != is_on {
+        app.redaction.set_anonymous(is_on);
+    }
+    Ok(Reply::Nothing)
+}

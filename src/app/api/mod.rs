@@ -89,6 +89,7 @@ calls! {
     "open" => volumes::open(files, options),
     "openStudy" => volumes::open_study(request),
     "setArchiveToken" => volumes::set_archive_token(token),
+    "setAnonymous" => driving::set_anonymous(is_on),
     "hideControls" => driving::hide_controls(names),
     "close" => volumes::close(),
     "voxels" => volumes::voxels(volume, phase),

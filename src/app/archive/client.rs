@@ -6,6 +6,7 @@ use derive_new::new;
 use futures::StreamExt;
 use futures::future::{Either, select};
 use tomolens_formats::dicomweb::{Multipart, MultipartError, Piece};
+use tomolens_formats::import::check_drop;
 use tomolens_work::File;
 
 use crate::jobs::Progress;
@@ -44,6 +45,10 @@ pub enum ArchiveError {
     Empty,
     #[error("the archive has sent only a part of it")]
     Partial,
+    #[error("the archive has answered without saying that it has stored it")]
+    Unconfirmed,
+    #[error("it has more files or bytes than can be opened at once")]
+    TooLarge,
 }
 
 fn status_text(status: u16) -> String {
@@ -149,12 +154,14 @@ impl Client {
     /// Hands each part over as soon as it is whole. A body that is no multipart is one part.
     pub async fn parts(&self, mut response: HttpResponse, take: &mut dyn FnMut(Part)) -> Result<(), ArchiveError> {
         let (mut writer, mut head) = (self.files.new_file(), Vec::new());
+        let (part_count, mut byte_count) = (Cell::new(0), 0);
         let mut add = |piece: Piece| match piece {
             Piece::Bytes(bytes) => {
                 head.extend(&bytes[..bytes.len().min(HEAD_BYTES - head.len())]);
                 writer.append(bytes);
             }
             Piece::End(media_type) => {
+                part_count.update(|count| count + 1);
                 let file = std::mem::replace(&mut writer, self.files.new_file()).finish("");
                 take(Part { file, media_type: media_type.into(), head: std::mem::take(&mut head) });
             }
@@ -163,6 +170,8 @@ impl Client {
         let mut multipart = is_multipart.then(|| Multipart::new(&response.media_type));
         let mut is_first = true;
         while let Some(chunk) = self.chunk(&mut response).await? {
+            byte_count += chunk.len() as u64;
+            check_drop(part_count.get(), byte_count).map_err(|_| ArchiveError::TooLarge)?;
             // A static host knows no media type for such a file.
             if std::mem::take(&mut is_first) && multipart.is_none() && begins_as_multipart(&chunk) {
                 multipart = Some(Multipart::new(""));

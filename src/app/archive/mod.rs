@@ -41,6 +41,8 @@ pub struct KnownStudy {
     pub series: Vec<Series>,
     /// The UIDs of those that have come whole.
     pub fetched: BTreeSet<String>,
+    /// The UIDs of those of which only some files have come.
+    pub partial: BTreeSet<String>,
     /// The same patient's, the latest first.
     pub others: Vec<Study>,
 }
@@ -99,6 +101,11 @@ impl Archives {
         self.library.decoded().into_iter().filter_map(origin).collect()
     }
 
+    /// Fetching such a series again would give other images.
+    pub(crate) fn is_partial(&self, series: &OpenSeries) -> bool {
+        self.known.read_untracked().iter().any(|it| it.partial.contains(&series.volume.info.identity.series_uid))
+    }
+
     /// Each study that is open, with one of its open series, and with only what is still to be had.
     pub fn waiting(&self) -> Vec<(OpenSeries, KnownStudy)> {
         let (open, listed) = (self.library.open_series(), self.library.all.read());
@@ -126,8 +133,8 @@ impl Archives {
     pub(crate) fn update(&self, origin: &Origin, change: impl FnOnce(&mut KnownStudy)) {
         let mut known = self.known.write();
         let place = known.iter().position(|it| it.origin == *origin).unwrap_or_else(|| {
-            let (series, fetched, others) = Default::default();
-            known.push(KnownStudy { origin: origin.clone(), series, fetched, others });
+            let (series, fetched, partial, others) = Default::default();
+            known.push(KnownStudy { origin: origin.clone(), series, fetched, partial, others });
             known.len() - 1
         });
         change(&mut known[place]);
@@ -144,7 +151,7 @@ impl Archives {
     /// In the order of their numbers.
     pub(crate) async fn series_of(&self, origin: &Origin, progress: &Progress) -> Result<Vec<Series>, ArchiveError> {
         let path = format!("{}/studies/{}/series", origin.archive, origin.study);
-        let mut series = self.all_of(path, dicomweb::series, progress).await?;
+        let (mut series, _) = self.all_of(path, dicomweb::series, progress).await?;
         series.sort_by_key(|series| series.number);
         Ok(series)
     }
@@ -191,13 +198,13 @@ impl Archives {
         }
     }
 
-    /// A search's results, through all the pages into which the archive divides them.
+    /// A search's results, through all the pages into which the archive divides them, with whether it has yet more.
     async fn all_of<T: PartialEq>(
         &self,
         path: String,
         read: fn(&[u8]) -> serde_json::Result<Vec<T>>,
         progress: &Progress,
-    ) -> Result<Vec<T>, ArchiveError> {
+    ) -> Result<(Vec<T>, bool), ArchiveError> {
         let mut all = Vec::new();
         for _ in 0..MOST_PAGES {
             let page = if all.is_empty() { path.clone() } else { format!("{path}?offset={}", all.len()) };
@@ -206,10 +213,10 @@ impl Archives {
             let is_new = items.first().is_some_and(|first| !all.contains(first));
             all.extend(items.into_iter().filter(|_| is_new));
             if !(has_more && is_new) {
-                break;
+                return Ok((all, has_more));
             }
         }
-        Ok(all)
+        Ok((all, true))
     }
 }
 

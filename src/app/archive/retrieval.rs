@@ -19,6 +19,7 @@ const FILES: &str = r#"multipart/related; type="application/dicom"; transfer-syn
 const FRAMES: &str = r#"multipart/related; type="application/octet-stream"; transfer-syntax=*"#;
 /// A browser opens no more connections to one host.
 const REQUESTS_AT_ONCE: usize = 6;
+const MOST_FAULTS_IN_A_ROW: usize = 6;
 
 pub struct Retrieval<'a> {
     archives: &'static Archives,
@@ -45,7 +46,7 @@ impl<'a> Retrieval<'a> {
     /// After a failure, what was handed over until then is sound.
     pub async fn run(&self) -> Result<()> {
         use ArchiveError::{Empty, Malformed, Multipart, Partial, Stalled, Status, WebPage};
-        let first = match self.stream(self.path.clone()).await {
+        let first = match self.stream(None).await {
             Ok(()) if !self.lacks_some() => return Ok(()),
             Ok(()) => Partial,
             Err(error) => error,
@@ -58,7 +59,7 @@ impl<'a> Retrieval<'a> {
         };
         match second {
             Ok(()) if self.count.get() == 0 => Err(Empty.into()),
-            Ok(()) if self.lacks_some() => Err(first.into()),
+            Ok(()) if self.lacks_some() => Err(Partial.into()),
             Err(Error::Archive(Status(404))) if self.count.get() == 0 || first != Status(404) => Err(first.into()),
             outcome => outcome,
         }
@@ -68,15 +69,19 @@ impl<'a> Retrieval<'a> {
         self.count.get() < self.expected.get().unwrap_or(0)
     }
 
-    fn hand_over(&self, uid: Option<String>, file: File) {
-        if uid.is_none_or(|uid| self.arrived.borrow_mut().insert(uid)) {
-            self.count.update(|count| count + 1);
-            self.expected.get().inspect(|&all| self.progress.reach(self.count.get() as f64 / all.max(1) as f64));
-            (self.take)(file);
-        }
+    fn expect_at_least(&self, count: usize) {
+        self.expected.update(|expected| expected.max(Some(count)));
     }
 
-    async fn stream(&self, path: String) -> Result<(), ArchiveError> {
+    fn hand_over(&self, file: File) {
+        self.count.update(|count| count + 1);
+        self.expected.get().inspect(|&all| self.progress.reach(self.count.get() as f64 / all.max(1) as f64));
+        (self.take)(file);
+    }
+
+    /// One instance, or all of the series.
+    async fn stream(&self, instance: Option<&str>) -> Result<(), ArchiveError> {
+        let path = instance.map_or(self.path.clone(), |uid| format!("{}/instances/{uid}", self.path));
         let (client, mut has_dicom) = (&self.archives.client, false);
         let response = client.get(path, FILES, self.progress).await?;
         let status = response.status;
@@ -86,7 +91,11 @@ impl<'a> Retrieval<'a> {
         let mut take = |part: Part| {
             if is_dicom(&part) {
                 has_dicom = true;
-                self.hand_over(instance_uid_of(&part.head), part.file);
+                let is_new = instance_uid_of(&part.head).is_none_or(|uid| self.arrived.borrow_mut().insert(uid));
+                // Different files of one stream may share a UID.
+                if is_new || instance.is_none() {
+                    self.hand_over(part.file);
+                }
             }
         };
         client.parts(response, &mut take).await?;
@@ -99,34 +108,19 @@ impl<'a> Retrieval<'a> {
 
     async fn one_by_one(&self) -> Result<()> {
         let listing = format!("{}/instances", self.path);
-        let mut uids = self.archives.all_of(listing, dicomweb::instance_uids, self.progress).await?;
+        let (mut uids, has_more) = self.archives.all_of(listing, dicomweb::instance_uids, self.progress).await?;
         // One more than have come, if even this list does not tell what is missing.
-        let least = if uids.is_empty() { self.count.get() + 1 } else { uids.len() };
-        self.expected.set(self.expected.get().max(Some(least)));
+        self.expect_at_least(if uids.is_empty() { self.count.get() + 1 } else { uids.len() + usize::from(has_more) });
         uids.retain(|uid| !self.arrived.borrow().contains(uid));
-        let fetch = async |uid| match self.stream(format!("{}/instances/{uid}", self.path)).await {
-            // It costs only itself.
-            Err(ArchiveError::Status(404 | 406 | 410) | ArchiveError::Empty) => Ok(()),
-            outcome => outcome,
-        };
-        Ok(stream::iter(uids).map(fetch).buffer_unordered(REQUESTS_AT_ONCE).try_collect().await?)
+        fetch_each(uids, async |uid| Ok(self.stream(Some(&uid)).await?)).await
     }
 
     async fn as_frames(&self) -> Result<()> {
         let client = &self.archives.client;
         let response = client.get(format!("{}/metadata", self.path), JSON, self.progress).await?;
-        let all = client.json(response, Metadata::all).await?;
-        self.expected.set(Some(all.len()));
-        let first_fault = RefCell::new(None);
-        let fetch = async |metadata: Option<Metadata>| match self.assembled(metadata).await {
-            Err(error @ (Error::Work(_) | Error::Archive(ArchiveError::Status(404) | ArchiveError::Malformed))) => {
-                first_fault.borrow_mut().get_or_insert(error);
-                Ok(())
-            }
-            outcome => outcome,
-        };
-        stream::iter(all).map(fetch).buffer_unordered(REQUESTS_AT_ONCE).try_collect::<()>().await?;
-        first_fault.take().map_or(Ok(()), Err)
+        let (is_partial, all) = (response.status == 206, client.json(response, Metadata::all).await?);
+        self.expect_at_least(all.len() + usize::from(is_partial));
+        fetch_each(all, async |metadata| self.assembled(metadata).await).await
     }
 
     async fn assembled(&self, metadata: Option<Metadata>) -> Result<()> {
@@ -135,7 +129,7 @@ impl<'a> Retrieval<'a> {
         let frames: Vec<_> = stream::iter(1..=frame_count).map(frame).buffered(REQUESTS_AT_ONCE).try_collect().await?;
         let media_type = frames.first().map(|frame| frame.media_type.clone()).unwrap_or_default();
         let work = WithFiles(AssembleInstance { json, media_type }, frames.into_iter().map(|it| it.file).collect());
-        self.hand_over(Some(uid), self.archives.workers.run(work).await?.file()?.clone());
+        self.hand_over(self.archives.workers.run(work).await?.file()?.clone());
         Ok(())
     }
 
@@ -148,4 +142,23 @@ impl<'a> Retrieval<'a> {
         let frame = frame.filter(|frame| !frame.head.is_empty()).ok_or(ArchiveError::Malformed)?;
         Ok(Part { media_type: format!("{};{outer}", frame.media_type), ..frame })
     }
+}
+
+/// A bad instance costs only itself, but an archive that has failed is not asked for all the rest. Gives the first fault.
+async fn fetch_each<T>(instances: impl IntoIterator<Item = T>, fetch: impl AsyncFn(T) -> Result<()>) -> Result<()> {
+    use ArchiveError::{Busy, Empty, Malformed, Status, WebPage};
+    let mut outcomes = stream::iter(instances).map(|it| fetch(it)).buffer_unordered(REQUESTS_AT_ONCE);
+    let (mut all, mut faults_in_a_row) = (Ok(()), 0);
+    while faults_in_a_row < MOST_FAULTS_IN_A_ROW
+        && let Some(outcome) = outcomes.next().await
+    {
+        match &outcome {
+            Ok(()) => faults_in_a_row = 0,
+            Err(Error::Archive(Status(401 | 403) | WebPage | Busy(_))) => return outcome,
+            Err(Error::Work(_) | Error::Archive(Status(404 | 406 | 410) | Empty | Malformed)) => {}
+            Err(_) => faults_in_a_row += 1,
+        }
+        all = all.and(outcome);
+    }
+    all
 }

@@ -2,7 +2,7 @@
 
 use derive_new::new;
 use tomolens_core::text::counted;
-use tomolens_formats::dicomweb::{self, Refusal};
+use tomolens_formats::dicomweb::{self, Receipt, Refusal};
 use tomolens_formats::export::Tilt;
 use tomolens_formats::export::segments::{Form, Format};
 use tomolens_formats::import::Problem;
@@ -85,8 +85,8 @@ impl Storing {
             let (series, origin, what) = (series.clone(), origin.clone(), what.clone());
             self.jobs.start("Storing in the archive", "Storing has failed", async move |progress| {
                 let file = self.file_of(object, &series, progress).await?;
-                let refusals = self.store(&origin.archive, file, progress).await?;
-                self.tell(&what, refusals);
+                let receipt = self.store(&origin.archive, file, progress).await?;
+                self.tell(&what, receipt);
                 if self.archives.knows(&origin) {
                     let all = self.archives.series_of(&origin, progress).await;
                     all.into_iter().for_each(|all| self.archives.update(&origin, |known| known.series = all));
@@ -97,19 +97,26 @@ impl Storing {
     }
 
     async fn file_of(&self, object: Object, series: &OpenSeries, progress: &Progress) -> Result<File> {
-        if !untrack(|| self.takes_work_on(series)) || !self.library.is_open(&series.volume) {
-            return Err(Error::SeriesClosed);
-        }
-        match object {
+        let file = match object {
             Object::Segments => {
                 self.exports.segments_file(series, Form::Voxels(Format::DicomSeg), Tilt::Resampled).await
             }
             Object::Report => self.reporting.dicom_file().await,
             Object::Picture { view } => self.pictures.secondary_capture(view, progress).await,
+        };
+        // A fetch or a script may have put another patient on screen since the question.
+        let present = untrack(|| match object {
+            Object::Segments => self.library.get(series.id),
+            Object::Report => self.report_series(),
+            Object::Picture { view } => self.library.in_view(view),
+        });
+        match present.is_some_and(|it| it.id == series.id && untrack(|| self.takes_work_on(&it))) {
+            true => file,
+            false => Err(Error::Unavailable("what is open has changed since the question, so nothing was sent")),
         }
     }
 
-    async fn store(&self, archive: &str, file: File, progress: &Progress) -> Result<Vec<Refusal>> {
+    async fn store(&self, archive: &str, file: File, progress: &Progress) -> Result<Receipt> {
         let (client, boundary) = (&self.archives.client, format!("{:032x}", self.system.stamp().random));
         let mut body = client.files.new_file();
         body.append(format!("--{boundary}\r\nContent-Type: application/dicom\r\n\r\n").as_bytes());
@@ -119,18 +126,22 @@ impl Storing {
         let headers = vec![("accept", JSON.into()), ("content-type", media_type)];
         let request = HttpRequest { path: format!("{archive}/studies"), headers, body: Some(body.finish("")) };
         let response = client.send(request, progress).await.map_err(unknown_outcome)?;
-        match (response.status, client.json(response, dicomweb::refusals).await) {
-            (_, Ok(refusals)) if !refusals.is_empty() => Ok(refusals),
-            (200 | 202, Ok(none)) => Ok(none),
-            (200 | 204, Err(ArchiveError::Malformed)) => Ok(Vec::new()),
+        match (response.status, client.json(response, dicomweb::receipt).await) {
+            (_, Ok(receipt)) if !receipt.refusals.is_empty() => Ok(receipt),
+            (200..300, Ok(receipt)) if receipt.is_stored => Ok(receipt),
+            (200..300, Ok(_) | Err(ArchiveError::Malformed)) => Err(unknown_outcome(ArchiveError::Unconfirmed)),
             (200..300, Err(error)) => Err(unknown_outcome(error)),
             (status, _) => Err(ArchiveError::Status(status).into()),
         }
     }
 
-    fn tell(&self, what: &str, refusals: Vec<Refusal>) {
+    fn tell(&self, what: &str, Receipt { refusals, warning, .. }: Receipt) {
         if refusals.is_empty() {
-            return self.messages.note(format!("The archive has stored {what}."));
+            let stored = format!("The archive has stored {what}");
+            return match warning {
+                Some(warning) => self.messages.tell(Severity::Notice, format!("{stored}, but {warning}."), Vec::new()),
+                None => self.messages.note(format!("{stored}.")),
+            };
         }
         let text = format!("The archive has refused {what}: {}.", refusals[0].reason);
         let problem = |Refusal { instance_uid, reason }| Problem {

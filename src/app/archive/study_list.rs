@@ -8,6 +8,7 @@ use crate::jobs::Progress;
 use crate::reactive::*;
 
 const PAGE_STUDIES: usize = 25;
+const MOST_EMPTY_PAGES: usize = 100;
 
 /// `None` while it is being fetched.
 type Fetched<T> = Option<Result<T, ArchiveError>>;
@@ -40,6 +41,9 @@ pub struct StudyList {
     /// The UID of the study that is unfolded.
     #[new(default)]
     pub detail: RwSignal<Option<(String, Fetched<Detail>)>>,
+    /// The first answer's first study. An archive that ignores the offset gives it again.
+    #[new(default)]
+    first_uid: Local<RefCell<Option<String>>>,
     /// A new request ends the one before.
     #[new(default)]
     running: Local<Cell<Option<Task>>>,
@@ -88,11 +92,26 @@ impl StudyList {
         let Some(archive) = self.archives.named.get_untracked() else { return };
         let (query, offset) = (self.query.get_untracked(), self.offsets.read_untracked().last().copied().unwrap_or(0));
         self.running.set(Some(Task::spawn(async move {
-            // One more than is shown tells whether there is a next page.
-            let found =
-                self.archives.studies(&archive.path, &query, [offset, PAGE_STUDIES + 1], &Progress::default()).await;
-            self.page.set(Some(found.map(|(studies, has_more)| page_of(studies, has_more, &query, offset))));
+            self.page.set(Some(self.page_from(offset, &archive.path, &query).await));
         })));
+    }
+
+    /// An archive that searches loosely gives pages without a match, which are passed over.
+    async fn page_from(&self, offset: usize, archive: &str, query: &Query) -> Result<Page, ArchiveError> {
+        let (mut page, progress) = (Page { studies: Vec::new(), next_offset: Some(offset) }, Progress::default());
+        for _ in 0..MOST_EMPTY_PAGES {
+            let Some(offset) = page.next_offset.filter(|_| page.studies.is_empty()) else { break };
+            // One more than is shown tells whether there is a next page.
+            let (studies, has_more) =
+                self.archives.studies(archive, query, [offset, PAGE_STUDIES + 1], &progress).await?;
+            let first = studies.first().map(|study| study.uid.clone());
+            let is_from_start = offset == 0 || first == *self.first_uid.borrow();
+            if is_from_start {
+                self.first_uid.replace(first);
+            }
+            page = page_of(studies, has_more, query, offset, is_from_start);
+        }
+        Ok(page)
     }
 
     /// Unfolds a study, or folds the one that is unfolded.
@@ -112,12 +131,14 @@ impl StudyList {
     }
 }
 
-fn page_of(mut studies: Vec<Study>, has_more: bool, query: &Query, offset: usize) -> Page {
+fn page_of(mut studies: Vec<Study>, has_more: bool, query: &Query, offset: usize, is_from_start: bool) -> Page {
     let by_date = |studies: &mut [Study]| studies.sort_by(|a, b| b.date.cmp(&a.date));
     // A static site answers every search with all that it has.
     if studies.len() > PAGE_STUDIES + 1 {
         studies.retain(|study| query.matches(study));
         by_date(&mut studies);
+    }
+    if is_from_start {
         studies.drain(..offset.min(studies.len()));
     }
     let count = studies.len().min(PAGE_STUDIES);

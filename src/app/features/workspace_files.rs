@@ -82,14 +82,17 @@ impl WorkspaceFiles {
     pub(crate) async fn file_for_script(&self, with_images: bool) -> Result<File> {
         let is_detached =
             |id| self.document.with_original(|it| it.difference(id).is_some_and(|made| made.terms.is_none()));
-        self.saved_file(&|it| with_images || it.volume.info.synthetic || is_detached(it.id), None).await
+        let is_only_here =
+            |it: &OpenSeries| it.volume.info.synthetic || is_detached(it.id) || self.archives.is_partial(it);
+        self.saved_file(&|it| with_images || is_only_here(it), None).await
     }
 
     /// Whether no file of the user's could bring the series back, as when it has come in a web page.
     fn is_in_no_file(&self, series: &OpenSeries) -> bool {
         let is_made =
             self.document.with_original(|it| it.difference(series.id).is_some_and(|made| made.terms.is_some()));
-        !is_made && self.library.listed(series.id).is_some_and(|listed| listed.plan.is_none())
+        let has_no_files = self.library.listed(series.id).is_some_and(|listed| listed.plan.is_none());
+        !is_made && (has_no_files || self.archives.is_partial(series))
     }
 
     pub fn save_web_page(&'static self, is_anonymous: bool) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use futures::channel::mpsc::unbounded;
 use tomolens_formats::dicomweb::{Series, Study};
-use tomolens_formats::import::Problem;
+use tomolens_formats::import::{Problem, check_drop};
 use tomolens_work::File;
 
 use super::scan::Incoming;
@@ -123,6 +123,9 @@ impl ArchivedSeries {
         let retrieving = async {
             let sender = sender;
             let take = |file: File| {
+                if arrived.files.borrow().is_empty() {
+                    archives.update(origin, |known| _ = known.partial.insert(series.uid.clone()));
+                }
                 let file = (format!("{name}/{}", arrived.files.borrow().len() + 1), file);
                 arrived.files.borrow_mut().push(file.clone());
                 _ = sender.unbounded_send(file);
@@ -133,11 +136,15 @@ impl ArchivedSeries {
             arrived.failure.replace(retrieval.run().await.err());
             arrived.expected.set(retrieval.expected.get());
         };
-        let incoming = Incoming { count: series.instance_count.unwrap_or(0), files };
+        let count = series.instance_count.filter(|&count| check_drop(count, 0).is_ok());
+        let incoming = Incoming { count: count.unwrap_or(0), files };
         let ((), scanned) = futures::join!(retrieving, intake.scan(Vec::new(), Some(incoming)));
         let failure = arrived.failure.borrow().clone();
         match &failure {
-            None => archives.update(origin, |known| _ = known.fetched.insert(series.uid.clone())),
+            None => archives.update(origin, |known| {
+                known.partial.remove(&series.uid);
+                known.fetched.insert(series.uid.clone());
+            }),
             Some(_) if arrived.files.borrow().is_empty() => return,
             Some(cause) => {
                 let message = format!("{} The cause: {cause}. The series list offers the rest.", arrived.shortfall());
@@ -167,7 +174,10 @@ impl ArchivedSeries {
             }
         };
         let chosen = all.iter().max_by_key(|series| (fit(series), series.usefulness())).cloned();
-        archives.update(&self.origin, |known| known.series = all);
+        archives.update(&self.origin, |known| {
+            known.series.retain(|known| all.iter().all(|series| series.uid != known.uid));
+            known.series.extend(all);
+        });
         chosen.ok_or(ArchiveError::Empty)
     }
 }

@@ -28,6 +28,15 @@ pub struct Series {
     pub instance_count: Option<usize>,
 }
 
+/// The answer to a store of one object (PS3.18 annex I).
+#[derive(Debug, Clone, PartialEq)]
+pub struct Receipt {
+    pub is_stored: bool,
+    /// A clause.
+    pub warning: Option<String>,
+    pub refusals: Vec<Refusal>,
+}
+
 /// An object that an archive has not stored.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Refusal {
@@ -91,8 +100,7 @@ pub fn instance_uids(json: &[u8]) -> Result<Vec<String>, Error> {
     Ok(objects(json)?.iter().map(|object| text(object, "00080018")).filter(|uid| is_uid(uid)).collect())
 }
 
-/// Of the answer to a store (PS3.18 annex I).
-pub fn refusals(json: &[u8]) -> Result<Vec<Refusal>, Error> {
+pub fn receipt(json: &[u8]) -> Result<Receipt, Error> {
     let answer: Value = serde_json::from_slice(json)?;
     // Some archives wrap it in a list.
     let answer = answer.get(0).unwrap_or(&answer);
@@ -110,7 +118,21 @@ pub fn refusals(json: &[u8]) -> Result<Vec<Refusal>, Error> {
         };
         Refusal { instance_uid: text(item, "00081155"), reason: format!("{reason} (code {code:04X})") }
     };
-    Ok([values(answer, "00081198"), values(answer, "0008119A")].into_iter().flatten().map(refusal).collect())
+    let warning = |code: u16| {
+        let text = match code {
+            0xB000 => "has changed some of its attributes",
+            0xB006 => "has left some of its attributes out",
+            0xB007 => "finds it unlike its class",
+            _ => "warns of something",
+        };
+        format!("{text} (code {code:04X})")
+    };
+    let stored = values(answer, "00081199").first();
+    Ok(Receipt {
+        is_stored: stored.is_some(),
+        warning: stored.and_then(|item| text(item, "00081196").parse().ok()).filter(|&code| code != 0).map(warning),
+        refusals: [values(answer, "00081198"), values(answer, "0008119A")].into_iter().flatten().map(refusal).collect(),
+    })
 }
 
 impl Series {

@@ -49,12 +49,15 @@ impl Metadata {
     }
 }
 
-/// The SOP Instance UID in the first bytes of a file.
+/// The SOP Instance UID in the first bytes of a file. The copy in its meta group is often wrong after anonymising.
 pub fn instance_uid_of(head: &[u8]) -> Option<String> {
-    let start = [b"\x02\0\x03\0UI", b"\x08\0\x18\0UI"].iter().find_map(|tag| memchr::memmem::find(head, *tag))?;
-    let (length, rest) = head[start + 6..].split_first_chunk()?;
-    let uid = str::from_utf8(rest.get(..usize::from(u16::from_le_bytes(*length)))?).ok()?;
-    Some(uid.trim_end_matches(['\0', ' ']).into())
+    let value_of = |tag: &[u8; 4]| {
+        let (header, rest) = head[memchr::memmem::find(head, tag)? + 4..].split_first_chunk::<4>()?;
+        let length = if header.starts_with(b"UI") { header[2] } else { header[0] };
+        let uid = str::from_utf8(rest.get(..length.into())?).ok()?.trim_end_matches(['\0', ' ']);
+        is_uid(uid).then(|| uid.into())
+    };
+    [b"\x08\0\x18\0", b"\x02\0\x03\0"].into_iter().find_map(value_of)
 }
 
 /// `media_type` is that of the frames.

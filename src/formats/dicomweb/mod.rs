@@ -5,7 +5,7 @@ mod instance;
 mod multipart;
 mod query;
 
-pub use answers::{Refusal, Series, Study, instance_uids, refusals, series, studies};
+pub use answers::{Receipt, Refusal, Series, Study, instance_uids, receipt, series, studies};
 pub use instance::{InstanceError, Metadata, assemble, instance_uid_of};
 pub use multipart::{Multipart, MultipartError, Piece, parameter_of};
 pub use query::Query;

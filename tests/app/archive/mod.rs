@@ -113,10 +113,46 @@ fn what_has_arrived_stays_and_says_that_it_is_not_all() {
     assert_eq!(opened["volumes"][0]["size"][2], 4);
     assert!(opened["volumes"][0]["notices"][0].as_str().unwrap().starts_with("Only 4 of its 10 files"));
     assert!(opened["problems"][0]["message"].as_str().unwrap().contains("HTTP 500") && viewer.faults().len() == 1);
+    let later = Viewer::with_archive(&[SMALL], |_| None);
+    later.drop(viewer.saved(false));
+    assert_eq!((later.series("Series 1.1").volume.grid().size()[2], later.paths()), (4, Vec::new()));
     is_down.set(false);
     viewer.app.messages.shown.set(Vec::new());
     viewer.run("fetch-1");
     assert_has_all_of_small(viewer);
+}
+
+#[test]
+fn a_bad_instance_costs_only_itself_and_a_wrong_count_is_told() {
+    let asked = Cell::new(0);
+    let bad_instance = Viewer::with_archive(&[SMALL], move |request| match request.path.strip_prefix(SERIES_PATH)? {
+        "" => Some(broken_stream(SMALL, End::Cut)),
+        "/instances" => None,
+        _ => (asked.replace(1) == 0).then(|| broken_stream(Scan { size: [17, 15, 1], ..SMALL }, End::Cut)),
+    });
+    let counting = |count: u32| {
+        let series = json!([{ "0020000E": attribute("UI", "2.25.2.1.1"), "00201209": attribute("IS", count) }]);
+        Viewer::with_archive(&[Scan { size: [17, 15, 13], ..SMALL }], move |request| match &*request.path {
+            SERIES_PATH if count < 100 => Some(status(404)),
+            path => path.ends_with("/series").then(|| json_response(200, series.clone())),
+        })
+    };
+    for (viewer, text) in [(bad_instance, "9 of its 10"), (counting(14), "13 of its 14"), (counting(1 << 30), "13 of")]
+    {
+        let notices = viewer.ask("openStudy", request())["volumes"][0]["notices"].to_string();
+        assert!(notices.contains(text), "{notices}");
+    }
+}
+
+#[test]
+fn nothing_is_stored_of_a_patient_whom_the_question_did_not_name() {
+    let viewer = Viewer::with_archive(&[SMALL, Scan { study: 2, ..SMALL }], |_| None);
+    viewer.ask("openStudy", request());
+    viewer.run("store-view");
+    viewer.ask("openStudy", json!([{ "study": "2.25.1.2" }]));
+    viewer.run("answer-yes");
+    assert!(viewer.was_told("nothing was sent"), "{:?}", viewer.faults());
+    assert!(viewer.native.network.requests.borrow().iter().all(|request| request.body.is_none()));
 }
 
 #[test]
@@ -222,6 +258,12 @@ fn typed_text_is_a_value_and_a_static_list_is_searched_and_paged_here() {
     assert_eq!(count(), (15, None));
     list.search(Query { name: "S*".into(), ..Query::default() });
     assert_eq!(count(), (0, None));
+
+    // One more than a page looks like an archive that pages, until the same comes again.
+    let viewer = Viewer::with_archive(&[], move |_| Some(json_response(200, (25..51).map(study).collect())));
+    viewer.app.study_list.search(Query { name: "sam".into(), ..Query::default() });
+    viewer.settle();
+    assert_eq!(viewer.app.study_list.page.get().unwrap().unwrap().studies[0].uid, "2.25.1.50");
 }
 
 #[test]
@@ -252,7 +294,9 @@ fn only_the_same_patient_s_other_study_is_offered_and_it_comes_to_the_left() {
 #[test]
 fn storing_needs_a_yes_and_tells_of_a_refusal() {
     let refused = json!({ "00081198": attribute("SQ", json!({ "00081155": attribute("UI", "2.25.9"), "00081197": attribute("US", 0x0122) })) });
-    let answers = RefCell::new(vec![status(500), json_response(409, refused), json_response(200, json!({}))]);
+    let stored = |code: u16| json!({ "00081199": attribute("SQ", json!({ "00081196": attribute("US", code) })) });
+    let answers = [(500, json!({})), (409, refused), (200, json!([])), (202, stored(0xB000)), (200, stored(0))];
+    let answers = RefCell::new(Vec::from(answers.map(|(status, json)| json_response(status, json))));
     let viewer = Viewer::with_archive(&[SMALL], move |request: &HttpRequest| {
         request.body.as_ref().and_then(|_| answers.borrow_mut().pop())
     });
@@ -264,7 +308,8 @@ fn storing_needs_a_yes_and_tells_of_a_refusal() {
     assert!(question.contains("“Test PACS”") && question.contains("Patient, 1"), "{question}");
     viewer.run("answer-no");
     assert!(bodies().is_empty());
-    for (count, text) in (1..).zip(["has stored the report", "does not take this kind of object", "HTTP 500"]) {
+    let texts = ["has stored the report", "has changed some", "without saying", "not take this kind", "HTTP 500"];
+    for (count, text) in (1..).zip(texts) {
         ["store-report", "answer-yes"].into_iter().for_each(|command| viewer.run(command));
         assert!(viewer.was_told(text) && bodies().len() == count, "{text}");
     }
