@@ -4,7 +4,7 @@
 //! an item moves.
 
 pub use tomolens_analysis::surface::{self, extract, mesh};
-pub use tomolens_analysis::{compare, plan, synthetic};
+pub use tomolens_analysis::{compare, path, plan, synthetic};
 pub use tomolens_core::{csv, shared, text, transfer, uid, volume};
 pub use tomolens_document::{anonymous, workspace};
 pub use tomolens_formats::{export, preset};

@@ -31,7 +31,7 @@ export interface Tomolens {
    */
   hideControls(names: string[]): Promise<void>;
   /** Switches anonymous mode, as `?anonymous` does at the start. A blinded reading stays blinded. */
-  setAnonymous(isOn: boolean): Promise<void>;
+  setAnonymous(on: boolean): Promise<void>;
   /** Forgets everything that was opened or made, and frees its memory. The user's presets stay. */
   close(): Promise<void>;
   /** Rescaled values, columns fastest, then rows, then slices. Colour: R, G, B for each pixel. */
@@ -62,6 +62,17 @@ export interface Tomolens {
   inSegment(segment: string, points: Point[]): Promise<boolean[]>;
   /** A new surface: this one with one more finishing step. It is closed and manifold, or the call rejects with 'no-result'. */
   editSurface(surface: string, edit: SurfaceEdit): Promise<{ id: string; triangles: number; vertices: number }>;
+  /**
+   * A new path along the middle of the vessel or airway that joins two points, with its views. `points` are evenly spaced.
+   * A diameter is that of the circle with the cross-section's area, and null where no lumen is found. Where nothing joins
+   * the points, it rejects with 'no-result'.
+   */
+  centreline(request: { volume: string; from: Point; to: Point }): Promise<{ id: string; points: Point[]; diametersMm: (number | null)[]; lengthMm: number }>;
+  /**
+   * A new volume whose slices are the path's cross-sections from its start on, `widthMm` across, in cubic voxels of `stepMm`.
+   * Its columns lead to the patient's left, or for a path from side to side to the back. It is not mirrored, and not in patient space.
+   */
+  straighten(path: string, options: { widthMm: number; stepMm: number }): Promise<Volume>;
   /** Every segment, made here or opened from a file. What the scissors have cut away is none. */
   segments(): Promise<Segment[]>;
   /** With `images: true` the file holds the voxels too, and opens alone. */
@@ -122,6 +133,7 @@ export type ErrorCode =
   | 'unknown-volume'
   | 'unknown-surface'
   | 'unknown-segment'
+  | 'unknown-path'
   | 'unknown-command'
   | 'unknown-preset'
   | 'unknown-view'
@@ -154,7 +166,7 @@ export interface WindowSetting { width: number; level: number }
 
 /** All but `kind` are null in a view that shows no volume. */
 export interface View {
-  /** 'axial', 'coronal', 'sagittal', 'acquired' or '3d'. */
+  /** 'axial', 'coronal', 'sagittal', 'acquired' or '3d'; on a path 'straightened', 'stretched', 'panorama', 'cross-section' or 'inside'. */
   kind: string;
   volume: string | null;
   crosshair: Point | null;

@@ -1,5 +1,7 @@
 // One volume in a slice view. It samples the volume's texture or, with FROM_SHEET, a plane that the CPU has cut out
 // at full resolution. With COLOR, that plane holds colours.
+// With CURVED, it samples the texture on a ribbon. The sheet then has a row for each rung, with its middle, its span
+// and a millimetre of its normal in the volume; and its `px` reach from 0 to 1, along the ribbon and across it.
 // Options: NEAREST, SLAB, SLAB_MINIP, SLAB_AVERAGE; for a second volume CLEAR_LOW, CHECKERBOARD, SWIPE.
 
 #include shared/screen.wgsl
@@ -10,7 +12,7 @@ struct View {
     // Each takes a place in the viewport, as (right, down, 0, 1). The volume reaches from 0 to 1.
     volume_from_share: mat4x4f,
     sheet_px_from_share: mat4x4f,
-    // The step between a slab's planes, and their number on either side of the middle one.
+    // The step between a slab's planes, on a ribbon in millimetres, and their number on either side of the middle one.
     slab_step: vec3f,
     slab_reach: f32,
     // The viewport's corner and size, in a checkerboard's squares.
@@ -62,6 +64,11 @@ fn sheet_at(place: vec4f) -> vec3f {
     return sum / (taps * taps);
 }
 
+fn of_rung(column: f32, along: f32) -> vec3f {
+    let row = along * f32(textureDimensions(sheet).y - 1u);
+    return mix(sheet_texel(vec2f(column, floor(row))), sheet_texel(vec2f(column, floor(row) + 1.0)), fract(row));
+}
+
 fn colored(value: f32) -> vec3f {
     return textureLoad(ramp, vec2i(table_index(view.ramp_axis, value), 0), 0).rgb;
 }
@@ -75,21 +82,21 @@ fn value_at(in_volume: vec3f) -> f32 {
 }
 
 // The first and the last of the slab's planes that lie in the volume here.
-fn planes_inside(in_volume: vec3f) -> vec2f {
-    let stride = select(view.slab_step, vec3f(1e-12), abs(view.slab_step) < vec3f(1e-12));
+fn planes_inside(in_volume: vec3f, slab_step: vec3f) -> vec2f {
+    let stride = select(slab_step, vec3f(1e-12), abs(slab_step) < vec3f(1e-12));
     let entries = min(-in_volume / stride, (1.0 - in_volume) / stride);
     let exits = max(-in_volume / stride, (1.0 - in_volume) / stride);
     let first = max(max(entries.x, entries.y), max(entries.z, -view.slab_reach));
     return vec2f(ceil(first), floor(min(min(exits.x, exits.y), min(exits.z, view.slab_reach))));
 }
 
-fn projected(in_volume: vec3f, planes: vec2f) -> f32 {
-    var found = value_at(in_volume + view.slab_step * planes.x);
+fn projected(in_volume: vec3f, slab_step: vec3f, planes: vec2f) -> f32 {
+    var found = value_at(in_volume + slab_step * planes.x);
     #if !SLAB
     return found;
     #else
     for (var plane = planes.x + 1.0; plane <= planes.y; plane += 1.0) {
-        let value = value_at(in_volume + view.slab_step * plane);
+        let value = value_at(in_volume + slab_step * plane);
         found = select(select(max(found, value), min(found, value), SLAB_MINIP), found + value, SLAB_AVERAGE);
     }
     return found / select(1.0, max(planes.y - planes.x + 1.0, 1.0), SLAB_AVERAGE);
@@ -112,8 +119,18 @@ fn opacity_at(share: vec2f, value: f32) -> f32 {
 @fragment
 fn fragment(screen: Screen) -> @location(0) vec4f {
     let place = vec4f(screen.share, 0.0, 1.0);
+    #if CURVED
+    let on_ribbon = (view.sheet_px_from_share * place).xy;
+    if any(abs(on_ribbon - 0.5) > vec2f(0.5)) {
+        discard;
+    }
+    let in_volume = of_rung(0.0, on_ribbon.x) + of_rung(1.0, on_ribbon.x) * (on_ribbon.y - 0.5);
+    let slab_step = of_rung(2.0, on_ribbon.x) * view.slab_step;
+    #else
     let in_volume = (view.volume_from_share * place).xyz;
-    let planes = planes_inside(in_volume);
+    let slab_step = view.slab_step;
+    #endif
+    let planes = planes_inside(in_volume, slab_step);
     var color: vec3f;
     var value: f32;
     #if COLOR
@@ -124,7 +141,7 @@ fn fragment(screen: Screen) -> @location(0) vec4f {
     #if FROM_SHEET
     value = sheet_at(place).r;
     #else
-    value = projected(in_volume, planes);
+    value = projected(in_volume, slab_step, planes);
     #endif
     color = colored(value);
     #endif

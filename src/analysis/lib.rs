@@ -1,7 +1,8 @@
-//! What is computed from voxels on the CPU: segments, surfaces, measurements, plans and registration.
+//! What is computed from voxels on the CPU: segments, surfaces, measurements, paths, plans and registration.
 
 pub mod compare;
 pub mod measure;
+pub mod path;
 pub mod plan;
 mod raster;
 pub mod segment;

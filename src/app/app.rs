@@ -10,9 +10,9 @@ use crate::document::{Document, Gestures, Redaction};
 use crate::features::{
     Anatomy, Arranging, Benchmark, BlindedReading, Blueprints, Bookmarks, Closing, Comparing, Couches, CrashBackup,
     Dissections, Exports, Extraction, Features, Figures, Finisher, Hanging, KeptWork, Lesions, Linking, Panoramas,
-    Patients, Pictures, Plans, Preferences, Presenting, PresetStore, Presets, RayLesson, Readings, Records, Reporting,
-    Restoring, Saving, Segments, SurfaceFiles, SurfaceMeshes, Surfaces, Surveys, Synthetic, Teaching, Videos,
-    WorkspaceFiles,
+    PathGeometry, Paths, Patients, Pictures, Plans, Preferences, Presenting, PresetStore, Presets, RayLesson, Readings,
+    Records, Reporting, Restoring, Saving, Segments, SurfaceFiles, SurfaceMeshes, Surfaces, Surveys, Synthetic,
+    Teaching, Videos, WorkspaceFiles,
 };
 use crate::graphics::{Connection, DeviceLoss, Diagnostics, Frames, Graphics, Scenes, Screen, Textures};
 use crate::interface::{DialogKind, Interface, Tab};
@@ -22,8 +22,8 @@ use crate::platform::{Canvas, Platform, PlatformError};
 use crate::reactive::*;
 use crate::sources::{Importer, Opening, PendingOverlays};
 use crate::tools::{
-    AlignTool, BallTool, EntryList, MeasureTool, PartTool, PlanTool, SegmentPreviews, SegmentTool, SegmentToolState,
-    Tool, Tools,
+    AlignTool, BallTool, EntryList, MeasureTool, PartTool, PathTool, PlanTool, SegmentPreviews, SegmentTool,
+    SegmentToolState, Tool, Tools,
 };
 use crate::views::Views;
 use crate::workers::{ComputeWorkers, ImportWorkers};
@@ -82,6 +82,7 @@ pub struct App {
     pub finisher: &'static Finisher,
     pub meshes: &'static SurfaceMeshes,
     pub surface_files: &'static SurfaceFiles,
+    pub paths: &'static Paths,
     pub plans: &'static Plans,
     pub synthetic: &'static Synthetic,
     pub teaching: &'static Teaching,
@@ -89,6 +90,7 @@ pub struct App {
 
     pub tools: &'static Tools,
     pub measure_tool: &'static MeasureTool,
+    pub path_tool: &'static PathTool,
     pub plan_tool: &'static PlanTool,
     pub segment_tool: &'static SegmentTool,
     pub ball_tool: &'static BallTool,
@@ -145,7 +147,8 @@ impl App {
         let interface = service(Interface::new(library));
 
         let scenes = service(Scenes::new(clock, graphics, frames, library, features));
-        let views = service(Views::new(document, library, interface, scenes, frames, features));
+        let path_geometry = service(PathGeometry::new(document, library, Cached::new(compute, frames, messages)));
+        let views = service(Views::new(document, library, interface, scenes, frames, features, path_geometry));
         let screen = service(Screen::new(clock, graphics, frames, scenes, views, features, canvas));
         let diagnostics = service(Diagnostics::new(clock, system, graphics, frames, screen, views));
         let device_loss =
@@ -240,9 +243,11 @@ impl App {
             compute,
         ));
         let plans = service(Plans::new(document, library, graphics, frames, views, compute, jobs, messages, couches));
+        let path_list = EntryList::new(document, interface, messages, Tab::Path);
+        let paths = service(Paths::new(clock, document, library, compute, jobs, messages, path_geometry, path_list));
         let reporting = service(Reporting::new(
-            system, document, redaction, library, readings, lesions, plans, patients, records, saving, compute, jobs,
-            messages,
+            system, document, redaction, library, readings, lesions, plans, paths, patients, records, saving, compute,
+            jobs, messages,
         ));
         let synthetic = service(Synthetic::new(
             document, library, interface, graphics, frames, compute, jobs, messages, surfaces, meshes,
@@ -276,6 +281,7 @@ impl App {
             closing,
             overlays,
             surveys,
+            path_geometry,
             synthetic,
             couches,
             segments,
@@ -287,7 +293,9 @@ impl App {
             teaching,
         ]);
 
-        let measure_tool = service(MeasureTool::new(document, library, interface, readings, lesions, measurements));
+        let measure_tool =
+            service(MeasureTool::new(document, library, interface, views, messages, readings, lesions, measurements));
+        let path_tool = service(PathTool::new(document, library, interface, paths));
         let plan_list = EntryList::new(document, interface, messages, Tab::Plan);
         let plan_tool = service(PlanTool::new(document, library, interface, messages, plans, plan_list));
         let tool_state = service(SegmentToolState::new(library, interface));
@@ -300,9 +308,10 @@ impl App {
             ball_tool,
             segment_tool,
             plan_tool,
+            path_tool,
             measure_tool,
         ];
-        let tools = service(Tools::new(document, views, interface, tools));
+        let tools = service(Tools::new(document, views, interface, messages, tools));
         Self {
             platform,
             events,
@@ -332,7 +341,9 @@ impl App {
             saving,
             workspace_files,
             pictures,
-            videos: service(Videos::new(display, document, library, graphics, scenes, compute, jobs, saving, patients)),
+            videos: service(Videos::new(
+                display, document, library, graphics, scenes, compute, jobs, saving, patients, paths,
+            )),
             ray_lesson: service(RayLesson::new(library, graphics, scenes, saving)),
             presets,
             comparing,
@@ -358,12 +369,14 @@ impl App {
             finisher,
             meshes,
             surface_files,
+            paths,
             plans,
             synthetic,
             teaching,
             benchmark,
             tools,
             measure_tool,
+            path_tool,
             plan_tool,
             segment_tool,
             ball_tool,

@@ -20,6 +20,8 @@ pub enum Error {
     UnknownSurface(String),
     #[error("there is no segment \"{0}\"")]
     UnknownSegment(String),
+    #[error("there is no path \"{0}\"")]
+    UnknownPath(String),
     #[error("there is no command \"{0}\"")]
     UnknownCommand(String),
     #[error("there is no preset \"{0}\"")]
@@ -71,6 +73,7 @@ impl Error {
             Self::UnknownVolume(_) => "unknown-volume",
             Self::UnknownSurface(_) => "unknown-surface",
             Self::UnknownSegment(_) => "unknown-segment",
+            Self::UnknownPath(_) => "unknown-path",
             Self::UnknownCommand(_) => "unknown-command",
             Self::UnknownPreset(_) => "unknown-preset",
             Self::UnknownView(_) => "unknown-view",

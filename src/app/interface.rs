@@ -21,6 +21,7 @@ pub enum Tab {
     Surface,
     Segment,
     Measure,
+    Path,
     Plan,
     Compare,
     /// Only a synthetic volume has it.
@@ -28,19 +29,20 @@ pub enum Tab {
 }
 
 impl Tab {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Slices,
         Self::Volume,
         Self::Surface,
         Self::Segment,
         Self::Measure,
+        Self::Path,
         Self::Plan,
         Self::Compare,
         Self::Design,
     ];
 
     pub fn name(self) -> &'static str {
-        ["Slices", "Volume", "Surface", "Segment", "Measure", "Plan", "Compare", "Design"][self as usize]
+        ["Slices", "Volume", "Surface", "Segment", "Measure", "Path", "Plan", "Compare", "Design"][self as usize]
     }
 }
 

@@ -50,7 +50,7 @@ pub use scene::{Fused, Layer, Line, MaskLayer, MeshLayer, Scalars, Scene, SliceP
 pub use self_test::{SelfTestError, self_test, warm_up};
 #[cfg(debug_assertions)]
 pub use shaders::replace_shaders;
-pub use slice_scene::{LevelTint, MeshOutline, Overlay, SegmentLayer, SliceScene};
-pub use slices::SliceRenderer;
+pub use slice_scene::{CurvedScene, LevelTint, MeshOutline, Overlay, SegmentLayer, SliceScene};
+pub use slices::{CurvedRenderer, SliceRenderer};
 pub use texture_plan::TexturePlan;
 pub use volume_texture::{BlankTexture, VolumeTexture};

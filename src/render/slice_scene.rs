@@ -5,7 +5,7 @@ use tomolens_core::geometry::Bounds;
 use tomolens_core::mask::Mask;
 use tomolens_core::shared::Shared;
 use tomolens_core::transfer::{Color, Ramp};
-use tomolens_core::view::{Slab, SliceFrame, SliceFusion};
+use tomolens_core::view::{Ribbon, Slab, SliceFrame, SliceFusion};
 use tomolens_core::volume::Volume;
 
 use super::{GpuMesh, VolumeTexture};
@@ -29,6 +29,14 @@ pub struct SliceScene {
     pub levels: Vec<LevelTint>,
     pub segments: Vec<SegmentLayer>,
     pub outlines: Vec<MeshOutline>,
+}
+
+/// What a curved view shows.
+#[derive(Clone, PartialEq)]
+pub struct CurvedScene {
+    pub ribbon: Shared<Ribbon>,
+    /// Its frame lies in the ribbon's flat space. Levels and meshes are not drawn, nor a volume that has no texture.
+    pub flat: SliceScene,
 }
 
 /// A second volume, on its own grid.

@@ -23,7 +23,7 @@ pub enum WorkError {
 
 /// The causes' own types hold things that cannot cross to the page, so their text does.
 impl WorkError {
-    pub(crate) fn no_result(cause: impl ToString) -> Self {
+    pub fn no_result(cause: impl ToString) -> Self {
         Self::NoResult(cause.to_string())
     }
 

@@ -10,6 +10,7 @@ pub mod export;
 mod file;
 pub mod import;
 pub mod measure;
+pub mod path;
 pub mod plan;
 pub mod printing;
 mod protocol;

@@ -106,6 +106,7 @@ const KINDS: &[&[WorkKind]] = &[
     crate::compare::KINDS,
     crate::export::KINDS,
     crate::measure::KINDS,
+    crate::path::KINDS,
     crate::plan::KINDS,
     crate::printing::KINDS,
     crate::segment::KINDS,

@@ -16,6 +16,7 @@ mod jobs;
 mod keeping;
 mod lesions;
 mod opening;
+mod paths;
 mod pictures;
 mod plans;
 mod pointers;

@@ -44,6 +44,7 @@ test.describe('Orthanc', () => {
     await expect(studies.first()).toContainText(/No\. 12 · CT · Chest37 files.*Other studies of this patient2024-01-10/);
     await viewer.button('Open Archive, Ada · 2025-06-15').click();
     await expect(page.getByRole('article')).toHaveText(/65 × 49 × 37/);
+    await expect(viewer.view('Axial')).toContainText('2025-06-15');
 
     await page.evaluate(async (seed) => {
       const [{ volume }] = await window.tomolens.views();

@@ -205,7 +205,8 @@ test('opening and closing again and again takes no more memory', async ({ viewer
   const [early] = await round();
   for (let done = 0; done < 5; done++) await round();
   const [late, graphics] = await round();
-  expect(parseFloat(late) - parseFloat(early)).toBeLessThan(3);
+  // The heap never shrinks, and may once find no gap for a volume. A leak would add one in each of the six rounds.
+  expect(parseFloat(late) - parseFloat(early)).toBeLessThan(6);
   expect(graphics).toBe('0 kB');
 });
 

@@ -65,7 +65,7 @@ pub async fn views(app: &'static App) -> Result<Reply> {
         let series = app.library.in_view(index);
         let window = series.as_ref().map(|series| series.look.shown_window(&series.volume));
         json!({
-            "kind": app.document.kind_of(index).name().to_lowercase(),
+            "kind": app.document.with(|workspace| workspace.view_name(index)).to_lowercase(),
             "volume": series.as_ref().map(|series| volume_id(series.id)),
             "crosshair": series.map(|series| series.look.crosshair.to_array()),
             "window": window.map(|window| json!({ "width": window.width, "level": window.center })),

@@ -7,6 +7,7 @@ mod driving;
 mod files;
 mod images;
 mod models;
+mod paths;
 mod render;
 mod volumes;
 
@@ -89,7 +90,7 @@ calls! {
     "open" => volumes::open(files, options),
     "openStudy" => volumes::open_study(request),
     "setArchiveToken" => volumes::set_archive_token(token),
-    "setAnonymous" => driving::set_anonymous(is_on),
+    "setAnonymous" => driving::set_anonymous(on),
     "hideControls" => driving::hide_controls(names),
     "close" => volumes::close(),
     "voxels" => volumes::voxels(volume, phase),
@@ -103,6 +104,8 @@ calls! {
     "findAnatomy" => anatomy::find_anatomy(request),
     "inSegment" => anatomy::in_segment(segment, points),
     "editSurface" => anatomy::edit_surface(surface, edit),
+    "centreline" => paths::centreline(request),
+    "straighten" => paths::straighten(path, options),
     "segments" => models::segments(),
     "saveWorkspace" => volumes::save_workspace(options),
     "exportVolume" => files::export_volume(volume, format, options),

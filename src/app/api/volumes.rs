@@ -56,20 +56,22 @@ fn reply_for(app: &App, report: OpeningReport, show: bool) -> Result<Reply> {
     Ok(Reply::Json(description))
 }
 
+pub fn describe_volume(app: &App, OpenSeries { id, volume, .. }: OpenSeries) -> serde_json::Value {
+    json!({
+        "id": volume_id(id),
+        "modality": volume.info.modality,
+        "description": app.redaction.shown_info(id, &volume.info).description,
+        "size": volume.grid().size(),
+        "phases": volume.phase_count(),
+        "unit": volume.info.unit,
+        "notices": app.library.notices(&volume.info, volume.grid()),
+    })
+}
+
 /// A script is told the names of the files that it has handed over itself, but not those that the user hides.
 pub fn describe_opening(app: &App, report: &OpeningReport, shown: impl Fn(&Problem) -> Problem) -> serde_json::Value {
-    let describe = |OpenSeries { id, volume, .. }| {
-        json!({
-            "id": volume_id(id),
-            "modality": volume.info.modality,
-            "description": app.redaction.shown_info(id, &volume.info).description,
-            "size": volume.grid().size(),
-            "phases": volume.phase_count(),
-            "unit": volume.info.unit,
-            "notices": app.library.notices(&volume.info, volume.grid()),
-        })
-    };
-    let volumes: Vec<_> = report.series.iter().filter_map(|&id| app.library.get(id)).map(describe).collect();
+    let volumes: Vec<_> =
+        report.series.iter().filter_map(|&id| app.library.get(id)).map(|it| describe_volume(app, it)).collect();
     let unopened =
         report.incomplete.iter().chain(&report.skipped).chain(&report.records).filter(|_| volumes.is_empty());
     let problems: Vec<_> = report

@@ -1,4 +1,4 @@
-//! Measurements, and what their list shares with that of the plans.
+//! Measurements, and what their list shares with those of paths and plans.
 
 use tomolens_analysis::measure::Kind;
 use tomolens_document::workspace::Edit;

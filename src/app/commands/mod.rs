@@ -9,6 +9,7 @@ mod files;
 mod images;
 mod look;
 mod marks;
+mod paths;
 mod plans;
 mod reading;
 mod records;
@@ -191,6 +192,7 @@ impl Default for Commands {
             compare::actions,
             marks::actions,
             reading::actions,
+            paths::actions,
             plans::actions,
             segments::actions,
             surfaces::actions,

@@ -24,8 +24,11 @@ fn screen() -> Vec<Action> {
         .on_while(is_folded)
         .also("hide show collapse sidebar")
     };
-    let slice =
-        |app: &'static App| app.views.focused().filter(|it| it.kind.plane().is_some() && it.series.volume.is_stack());
+    let slice = |app: &'static App| {
+        app.views
+            .focused()
+            .filter(|it| it.kind.plane().is_some() && it.on_path.is_none() && it.series.volume.is_stack())
+    };
     let fused = |app: &'static App| {
         let view = app.document.focused_view();
         app.library.get(focused(app)?.id)?.look.fusion.map(|_| (view, app.document.with(|it| it.settings_of(view))))

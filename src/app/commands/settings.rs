@@ -208,6 +208,21 @@ const SETTINGS: &[(Tab, &str, &[&str])] = &[
         ],
     ),
     (
+        Tab::Path,
+        "",
+        &[
+            "Within: segment centreline",
+            "List of paths: name rename colour",
+            "Curved view: straightened stretched inside",
+            "Turn: rotate",
+            "Gap: cross-sections dental",
+            "Slab: thickness",
+            "Slab mode: mip minip average",
+            "Plot: lumen diameter area",
+        ],
+    ),
+    (Tab::Path, "Advanced", &["Width"]),
+    (
         Tab::Plan,
         "",
         &[

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 use tomolens_core::view::{Camera, Layout, Navigation, Plane, Side, SliceFrame, Turns};
-use tomolens_document::workspace::{Command, Edit, Links, ViewKind};
+use tomolens_document::workspace::{Command, Edit, Links, ViewKind, ViewSettings};
 
 use super::{Action, KeyScope, action, action_on, focused, focused_stack, id_of, toggle};
 use crate::App;
@@ -70,7 +70,7 @@ fn stepping() -> Vec<Action> {
     };
     let with_arms = |app| {
         viewport(app)
-            .filter(|it| !it.is_apart())
+            .filter(|it| !it.is_apart() && it.on_path.is_none())
             .and_then(|it| Some((it.kind.plane().filter(|&plane| plane != Plane::Acquired)?, it)))
     };
     let turn_arms = |side: &str, keys, degrees: f64| {
@@ -111,9 +111,7 @@ fn layouts() -> Vec<Action> {
     let layout = |name: &str, layout| {
         action(id_of("layout", name), format!("Layout: {name}"), move |app| app.arranging.choose_layout(layout))
             .with_any_series()
-            .on_while(move |app| {
-                app.document.with(|it| it.layout == layout && it.maximized.is_none() && !it.repeats_series())
-            })
+            .on_while(move |app| app.document.with(|it| it.is_plainly(layout) && it.maximized.is_none()))
     };
     let link = |name: &str, field: fn(&mut Links) -> &mut bool| {
         let links = |app: &'static App| app.document.with(|workspace| workspace.links);
@@ -155,10 +153,15 @@ fn layouts() -> Vec<Action> {
 
 fn one_view() -> Vec<Action> {
     let kinds = ViewKind::choices().map(|kind| {
-        let show = move |app: &'static App, _| app.document.send(Command::SetView(app.document.focused_view(), kind));
+        let show = move |app: &'static App, _| {
+            let view = app.document.focused_view();
+            let plain = ViewSettings { on_path: None, ..app.document.with(|workspace| workspace.settings_of(view)) };
+            app.document
+                .send(Command::All("view", vec![Command::SetViewSettings(view, plain), Command::SetView(view, kind)]))
+        };
         action_on(focused_stack, id_of("view", kind.name()), format!("This view: {}", kind.name()), show)
             .when(move |app| app.document.with(|workspace| kind.fits(workspace.layout)))
-            .on_while(move |app| app.document.kind_of(app.document.focused_view()).name() == kind.name())
+            .on_while(move |app| app.document.with(|it| it.view_name(app.document.focused_view()) == kind.name()))
             .also("plane orientation")
     });
     let sides = Side::ALL.map(|side| {
@@ -183,8 +186,11 @@ fn one_view() -> Vec<Action> {
 }
 
 fn flight() -> Vec<Action> {
-    let flying =
-        |app| viewport(app).filter(|it| it.kind.camera().is_some_and(|camera| camera.navigation == Navigation::Fly));
+    let flying = |app| {
+        viewport(app).filter(|it| {
+            it.on_path.is_none() && it.kind.camera().is_some_and(|camera| camera.navigation == Navigation::Fly)
+        })
+    };
     let in_flight = |action: Action, keys| Action { keys, key_scope: KeyScope::Flight, ..action };
     let fly = |name: &str, keys, voxels| {
         in_flight(

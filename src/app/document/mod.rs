@@ -10,6 +10,7 @@ use tomolens_core::geometry::Bounds;
 use tomolens_core::ids::SeriesId;
 use tomolens_document::anonymous::StandIns;
 use tomolens_document::workspace::lesions::follow_segments;
+use tomolens_document::workspace::paths::PathView;
 use tomolens_document::workspace::report::outdate_figures;
 use tomolens_document::workspace::{Command, Edit, Gesture, History, View, ViewKind, ViewSettings, Workspace};
 
@@ -97,6 +98,13 @@ impl Document {
     pub fn edit(&self, series: SeriesId, edit: Edit) {
         let view = untrack(|| self.focused_view());
         let (View { series: shown, kind }, own) = untrack(|| self.with(|it| (it.view(view), it.settings_of(view))));
+        let on_path = untrack(|| self.with(|it| Some(it.path_view(view).filter(|_| shown == Some(series))?.0)));
+        if let (&Edit::Slab(slab), Some(on_path)) = (&edit, on_path) {
+            return self.send(Command::SetViewSettings(
+                view,
+                ViewSettings { on_path: Some(PathView { slab, ..on_path }), ..own },
+            ));
+        }
         self.send(match (edit, kind.plane().filter(|_| own.is_apart && shown == Some(series))) {
             (Edit::Slab(slab), Some(_)) => Command::SetViewSettings(view, ViewSettings { slab, ..own }),
             (Edit::Turns(turns), Some(plane)) => {

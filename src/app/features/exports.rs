@@ -226,7 +226,9 @@ impl Exports {
     pub(crate) async fn segments_file(&'static self, series: &OpenSeries, form: Form, tilt: Tilt) -> Result<File> {
         let info = self.info_to_save(series, false);
         // Only a SEG can do without a place in the patient, by naming the images that it lies on.
-        if info.unoriented && form.is_dicom() && (form == Form::Contours || info.identity.images.is_empty()) {
+        // A straightened series has a space of its own, which its segments take as their frame of reference.
+        let lacks_place = info.unoriented && !info.straightened;
+        if lacks_place && form.is_dicom() && (form == Form::Contours || info.identity.images.is_empty()) {
             return Err(Error::Unavailable(
                 "the images have no orientation, and this format would need one; save them as NIfTI or for 3D Slicer",
             ));

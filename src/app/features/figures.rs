@@ -6,9 +6,8 @@ use glam::{DAffine3, DVec2, UVec2};
 use tomolens_core::mask::Region;
 use tomolens_core::view::{Illustration, Rect, SliceFrame};
 use tomolens_core::volume::Grid;
-use tomolens_document::workspace::ViewKind;
 use tomolens_formats::export::png;
-use tomolens_render::{Offscreen, Scene, SliceRenderer, SliceScene};
+use tomolens_render::{CurvedRenderer, Offscreen, SliceRenderer, SliceScene};
 use tomolens_work::File;
 
 use super::Saving;
@@ -19,7 +18,7 @@ use crate::jobs::{Jobs, Messages, Progress};
 use crate::library::Library;
 use crate::platform::{Annotation, Clock, Display, Image, Panel, System};
 use crate::reactive::*;
-use crate::views::Views;
+use crate::views::{Content, Views};
 use crate::{Error, Result};
 
 /// A CSS pixel is a 96th of an inch, so that labels come out in about 9 point at any size and resolution.
@@ -82,12 +81,6 @@ impl FigureStyle {
             ..Self::for_report()
         }
     }
-}
-
-/// What a panel shows, fixed at one moment.
-enum Content {
-    Slice(Box<SliceScene>),
-    Space(Box<Scene>),
 }
 
 #[derive(new)]
@@ -175,18 +168,18 @@ impl Figures {
     }
 
     fn content_of(&self, Panel { view, size_px, size, left_out, .. }: &Panel) -> Option<Content> {
-        let series = self.library.in_view(*view)?;
-        Some(match self.document.kind_of(*view) {
-            ViewKind::Slice(slice) => {
-                let mut scene = self.scenes.slice(&series, series.frame(&slice, *size_px), *size)?;
-                if left_out.contains(&Annotation::Segments) {
-                    (scene.segments, scene.outlines) = Default::default();
-                    scene.overlay.iter_mut().for_each(|overlay| overlay.segments.clear());
-                }
-                Content::Slice(scene.into())
-            }
-            ViewKind::Space(camera) => Content::Space(self.scenes.space(&series, &camera, *size_px)?.into()),
-        })
+        let viewport = self.views.viewport_at(*view, *size_px)?;
+        let mut content = viewport.view().content(&viewport, *size)?;
+        let flat = match &mut content {
+            Content::Slice(scene) => Some(&mut **scene),
+            Content::Curved(scene) => Some(&mut scene.flat),
+            Content::Space(_) => None,
+        };
+        if let Some(scene) = flat.filter(|_| left_out.contains(&Annotation::Segments)) {
+            (scene.segments, scene.outlines) = Default::default();
+            scene.overlay.iter_mut().for_each(|overlay| overlay.segments.clear());
+        }
+        Some(content)
     }
 
     /// With `is_cut_out`, it is transparent where it shows no image. Its colours are multiplied by its alpha.
@@ -226,6 +219,12 @@ impl Figures {
                     );
                 }
                 image
+            }
+            Content::Curved(scene) => {
+                let mut renderer = CurvedRenderer::default();
+                renderer.draw(&gpu, *scene);
+                let picture = renderer.picture().ok_or(Error::Unavailable("the view shows nothing"))?;
+                Image { size, rgba: picture.read(&gpu).await? }
             }
             Content::Space(_) if !self.graphics.is_sound() => return Err(Error::No3d),
             Content::Space(scene) => {

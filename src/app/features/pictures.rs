@@ -6,9 +6,11 @@ use glam::{DVec2, UVec2};
 use tomolens_document::anonymous::Personal;
 
 use tomolens_core::shared::Shared;
-use tomolens_core::view::Layout;
+use tomolens_core::view::{Layout, Plane};
 use tomolens_document::workspace::report::{Change, Figure, FigureView};
-use tomolens_document::workspace::{Command, Edit, Gesture, Links, Look, ViewKind, WindowScope, Workspace};
+use tomolens_document::workspace::{
+    Command, Edit, Gesture, Links, Look, ViewKind, ViewSettings, WindowScope, Workspace,
+};
 use tomolens_formats::export::png;
 use tomolens_render::Offscreen;
 use tomolens_work::File;
@@ -70,16 +72,17 @@ impl Pictures {
         let asked = Asked(self, (view, destination));
         self.jobs.start(TAKING, FAILURE, async move |progress| {
             let _held = (asked, self.turn.lock().await);
-            let (Viewport { series, kind, .. }, image) = self.picture_of(view, destination, progress).await?;
+            let (viewport, image) = self.picture_of(view, destination, progress).await?;
+            let (series, kind) = (&viewport.series, viewport.name());
             match destination {
                 Destination::SecondaryCapture => {
-                    let description = format!("{} view", kind.name());
+                    let description = format!("{kind} view");
                     let name = self.library.file_name(series.id, &description, "dcm");
-                    self.saving.hand_over(&self.saving.capture(&series, image, description).await?, &name)
+                    self.saving.hand_over(&self.saving.capture(series, image, description).await?, &name)
                 }
-                Destination::Png => self.save_png(&image, &self.library.file_name(series.id, kind.name(), "png")).await,
+                Destination::Png => self.save_png(&image, &self.library.file_name(series.id, kind, "png")).await,
                 Destination::Report => {
-                    let is_new = self.put_into_report(None, &series, kind, &image)?;
+                    let is_new = self.put_into_report(None, &viewport, &image)?;
                     let text =
                         if is_new { "Added the view to the report." } else { "This view is in the report already." };
                     self.messages.offer(text.into(), Remedy::Command { id: "report", label: "Report…" });
@@ -92,9 +95,8 @@ impl Pictures {
     /// The same as a DICOM file of the view's study.
     pub(crate) async fn secondary_capture(&self, view: usize, progress: &Progress) -> Result<File> {
         let _turn = self.turn.lock().await;
-        let (Viewport { series, kind, .. }, image) =
-            self.picture_of(view, Destination::SecondaryCapture, progress).await?;
-        self.saving.capture(&series, image, format!("{} view", kind.name())).await
+        let (viewport, image) = self.picture_of(view, Destination::SecondaryCapture, progress).await?;
+        self.saving.capture(&viewport.series, image, format!("{} view", viewport.name())).await
     }
 
     async fn picture_of(
@@ -136,9 +138,9 @@ impl Pictures {
                     continue;
                 };
                 self.document.send_without_undo(showing(view, &series));
-                let (Viewport { series, kind, .. }, image) = self.picture_of(0, Destination::Report, progress).await?;
+                let (viewport, image) = self.picture_of(0, Destination::Report, progress).await?;
                 self.document.history.write().look_as_in(before);
-                self.put_into_report(Some((figure.id, gesture)), &series, kind, &image)?;
+                self.put_into_report(Some((figure.id, gesture)), &viewport, &image)?;
             }
             Ok(())
         });
@@ -148,12 +150,13 @@ impl Pictures {
     pub fn source_of(&self, figure: &Figure) -> String {
         let view = self.document.with(|workspace| workspace.report.views.get(&figure.id).copied());
         let place = view.zip(self.library.get(figure.series)).map(|(view, OpenSeries { volume, .. })| {
-            let slice = view.kind.slice_view().and_then(|slice| {
+            let slice = view.kind.slice_view().filter(|_| view.on_path.is_none()).and_then(|slice| {
                 let frame = slice.turned_frame(volume.grid(), view.turns.of(slice.plane), view.crosshair, DVec2::ONE);
                 (frame.page_count > 1).then(|| format!(", slice {} of {}", frame.page + 1, frame.page_count))
             });
             let phase = (volume.phase_count() > 1).then(|| format!(", {} {}", volume.phase_noun(), view.phase + 1));
-            [Some(view.kind.name().into()), slice, phase].into_iter().flatten().collect::<String>()
+            let name = view.on_path.map_or(view.kind.name(), |it| it.kind.name());
+            [Some(name.into()), slice, phase].into_iter().flatten().collect::<String>()
         });
         let own = self.library.names.of(figure.series);
         let fused =
@@ -167,13 +170,8 @@ impl Pictures {
     }
 
     /// As a new figure, or in the place of one. Tells whether the report lacked it.
-    fn put_into_report(
-        &self,
-        replaced: Option<(u32, Gesture)>,
-        series: &OpenSeries,
-        kind: ViewKind,
-        image: &Image,
-    ) -> Result<bool> {
+    fn put_into_report(&self, replaced: Option<(u32, Gesture)>, viewport: &Viewport, image: &Image) -> Result<bool> {
+        let (Viewport { series, kind, .. }, on_path) = (viewport, viewport.on_path.as_ref());
         let png: Vec<u8> = png::chunks(image.size, &image.rgba).map_err(Error::unwritable)?.flatten().collect();
         let is_known =
             self.document.with(|it| it.report.figures.iter().any(|it| it.series == series.id && *it.png == png));
@@ -184,8 +182,9 @@ impl Pictures {
         let Look { crosshair, image_turn, turns, slab, phase, fusion, .. } = *series.look;
         let (window, is_anonymous) = (series.look.shown_window(&series.volume), self.redaction.shows_no_names());
         let view = FigureView {
-            kind,
-            crosshair,
+            kind: if on_path.is_some() { ViewKind::slice(Plane::Axial) } else { *kind },
+            on_path: on_path.map(|it| it.settings),
+            crosshair: on_path.map_or(crosshair, |it| it.curve.at(it.place_mm).point),
             turns,
             image_turn,
             slab,
@@ -233,6 +232,7 @@ fn showing(view: &FigureView, series: &OpenSeries) -> Command {
         Edit::Window(None, view.window),
     ];
     let alone = Command::Arrange(Layout::Series([1, 1]), vec![(series.id, series.volume.is_stack())]);
-    let screen = [Command::Link(Links::default()), alone, Command::SetView(0, view.kind)];
+    let on_path = Command::SetViewSettings(0, ViewSettings { on_path: view.on_path, ..Default::default() });
+    let screen = [Command::Link(Links::default()), alone, Command::SetView(0, view.kind), on_path];
     Command::All("view", screen.into_iter().chain(edits.map(|edit| Command::Edit(series.id, edit))).collect())
 }

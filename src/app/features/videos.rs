@@ -1,25 +1,28 @@
-//! Videos of the 3D view: a turn about the patient, or a flight from bookmark to bookmark.
+//! Videos of the 3D view: a turn about the patient, a flight from bookmark to bookmark, or one along a path.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use derive_new::new;
 use glam::{DQuat, UVec2};
+use tomolens_core::ids::SeriesId;
 use tomolens_core::view::{Camera, Eye, Photography};
 use tomolens_document::workspace::bookmarks::{Bookmark, Change};
+use tomolens_document::workspace::paths::{PathView, PathViewKind};
 use tomolens_document::workspace::{Command, Gesture, Look};
 use tomolens_formats::export::webm;
 use tomolens_render::{Offscreen, Scene};
 use tomolens_work::File;
 use tomolens_work::export::MuxMp4;
 
-use super::{Patients, Saving};
+use super::{Paths, Patients, Saving};
 use crate::document::Document;
 use crate::graphics::{Graphics, Scenes};
 use crate::jobs::{Jobs, Progress};
 use crate::library::{Library, OpenSeries};
 use crate::platform::{Display, EncodedVideo, VideoFormat};
 use crate::reactive::*;
+use crate::views::{eye_inside, scene_inside};
 use crate::workers::ComputeWorkers;
 use crate::{Error, Result};
 
@@ -35,6 +38,8 @@ pub enum Motion {
     Turntable,
     /// Through the bookmarks that show a 3D view, in their order.
     Flight,
+    /// Inside the lumen of the path with this id.
+    Along(u32),
 }
 
 /// What the 3D view shows at one place of a video.
@@ -72,6 +77,7 @@ pub struct Videos {
     jobs: &'static Jobs,
     saving: &'static Saving,
     patients: &'static Patients,
+    paths: &'static Paths,
 }
 
 impl Videos {
@@ -80,7 +86,7 @@ impl Videos {
         self.document.with(|it| it.bookmarks.iter().filter(|it| it.space_view().is_some()).cloned().collect())
     }
 
-    /// `seconds` are for the turn, or from one bookmark to the next.
+    /// `seconds` are for the turn or the path, or from one bookmark to the next.
     pub fn save(&'static self, motion: Motion, size: [u32; 2], seconds: f64, format: VideoFormat) {
         let visited = self.bookmarks().into_iter().filter(|_| motion == Motion::Flight);
         let series = visited.filter_map(|bookmark| Some(bookmark.space_view()?.0)).collect();
@@ -92,13 +98,8 @@ impl Videos {
         self.jobs.start("Drawing the video", "The video could not be saved", async move |progress| {
             let count = (seconds * f64::from(FRAMES_PER_SECOND)).round() as u32;
             let draw = async || {
-                let stops = self.stops(motion, size, gesture).await?;
-                let first = stops.first().ok_or(Error::Unavailable("there is no 3D view"))?;
-                let frames = match motion {
-                    Motion::Turntable => turn(first, count, size),
-                    Motion::Flight => flight(&stops, count, size),
-                };
-                Ok((first.series.id, Box::pin(self.encoded(&frames, size, format, progress)).await?))
+                let (series, frames) = self.frames(motion, count, size, gesture).await?;
+                Ok((series, Box::pin(self.encoded(&frames, size, format, progress)).await?))
             };
             let (series, video) = Box::pin(self.graphics.draw_3d(draw)).await?;
             let name = if motion == Motion::Turntable { "turntable" } else { "flight" };
@@ -107,6 +108,38 @@ impl Videos {
                 &self.library.file_name(series, name, format.extension()),
             )
         });
+    }
+
+    async fn frames(
+        &self,
+        motion: Motion,
+        count: u32,
+        size: [u32; 2],
+        gesture: Gesture,
+    ) -> Result<(SeriesId, Vec<Frame>)> {
+        if let Motion::Along(path) = motion {
+            return self.frames_along(path, count).await;
+        }
+        let stops = self.stops(motion, size, gesture).await?;
+        let first = stops.first().ok_or(Error::Unavailable("there is no 3D view"))?;
+        Ok((
+            first.series.id,
+            if motion == Motion::Turntable { turn(first, count, size) } else { flight(&stops, count, size) },
+        ))
+    }
+
+    async fn frames_along(&self, path: u32, count: u32) -> Result<(SeriesId, Vec<Frame>)> {
+        const NO_WALL: Error = Error::Unavailable("the path is gone, or lies in no vessel or airway");
+        self.paths.complete().await;
+        let (entry, geometry) = (self.paths.list.get(path).ok_or(NO_WALL)?, self.paths.geometry);
+        let (curve, contrast) = geometry.curve(&entry).zip(geometry.contrast(&entry).ok()).ok_or(NO_WALL)?;
+        let (series, phase) = (self.library.get(entry.series).ok_or(Error::SeriesClosed)?, entry.content.phase);
+        self.graphics.device().textures.get(&series.volume, phase).await?;
+        let view = PathView::new(path, PathViewKind::Inside, self.paths.width_mm(path));
+        let eye =
+            |index: u32| eye_inside(&curve, curve.length_mm() * f64::from(index) / f64::from(count.max(2) - 1), &view);
+        let scene = scene_inside(self.scenes, &series, phase, contrast, eye(0)).ok_or(Error::SeriesClosed)?;
+        Ok((series.id, (0..count).map(|index| vec![(Scene { eye: eye(index), ..scene.clone() }, 1.0)]).collect()))
     }
 
     /// For a flight, each bookmark comes on screen until all that it shows is ready. That is a step of `gesture`, which is

@@ -82,8 +82,12 @@ impl WorkspaceFiles {
     pub(crate) async fn file_for_script(&self, with_images: bool) -> Result<File> {
         let is_detached =
             |id| self.document.with_original(|it| it.difference(id).is_some_and(|made| made.terms.is_none()));
-        let is_only_here =
-            |it: &OpenSeries| it.volume.info.synthetic || is_detached(it.id) || self.archives.is_partial(it);
+        let is_only_here = |it: &OpenSeries| {
+            it.volume.info.synthetic
+                || it.volume.info.straightened
+                || is_detached(it.id)
+                || self.archives.is_partial(it)
+        };
         self.saved_file(&|it| with_images || is_only_here(it), None).await
     }
 

@@ -4,9 +4,10 @@ use derive_new::new;
 use glam::{DVec2, DVec3};
 use tomolens_core::shared::Shared;
 use tomolens_core::transfer::Transfer;
-use tomolens_core::view::{Camera, Lighting, Quality, SliceFrame, Surroundings};
+use tomolens_core::view::{Camera, Lighting, Quality, Ribbon, SliceFrame, Surroundings};
 use tomolens_render::{
-    Environment, Fused, Layer, MeshLayer, MeshOutline, Offscreen, Overlay, Scene, SliceScene, VolumeTexture,
+    CurvedScene, Environment, Fused, Layer, MeshLayer, MeshOutline, Offscreen, Overlay, Scene, SliceScene,
+    VolumeTexture,
 };
 
 use super::{Frames, Graphics, Health};
@@ -54,6 +55,25 @@ impl Scenes {
             scene.overlay = Some(Overlay { volume, phase, texture, ramp, scene_from_patient, fusion, segments });
         }
         Some(scene)
+    }
+
+    /// `frame` lies in the ribbon's flat space. `None` until the voxels are on the GPU.
+    pub fn curved(
+        &self,
+        series: &OpenSeries,
+        ribbon: &Shared<Ribbon>,
+        frame: SliceFrame,
+        size: [u32; 2],
+    ) -> Option<CurvedScene> {
+        self.library.overlay_of(series).inspect(|(overlay, _)| _ = self.texture_of(overlay));
+        self.texture_of_phase(series, series.look.phase)?;
+        Some(CurvedScene { ribbon: ribbon.clone(), flat: self.slice(series, frame, size)? })
+    }
+
+    /// Begins its upload, if it is not there.
+    pub fn texture_of_phase(&self, series: &OpenSeries, phase: usize) -> Option<Shared<VolumeTexture>> {
+        let textures = &self.graphics.device().textures;
+        textures.get_or_last(&series.volume, phase).and_then(|_| textures.ready(&series.volume, phase))
     }
 
     fn lone_slice(&self, series: &OpenSeries, frame: SliceFrame, size: [u32; 2]) -> SliceScene {
@@ -131,7 +151,11 @@ impl Scenes {
 
     /// The patient point that a pixel of a 3D view shows.
     pub async fn pick(&self, series: &OpenSeries, camera: &Camera, size_px: DVec2, px: DVec2) -> Option<DVec3> {
-        let mut scene = self.space(series, camera, size_px).filter(|_| self.graphics.is_sound())?;
+        self.pick_in(self.space(series, camera, size_px)?, size_px, px).await
+    }
+
+    pub async fn pick_in(&self, scene: Scene, size_px: DVec2, px: DVec2) -> Option<DVec3> {
+        let mut scene = Some(scene).filter(|_| self.graphics.is_sound())?;
         // What nothing cuts is an instrument or an aid, and a dragged handle must not stick to its own needle.
         scene.meshes.retain(|mesh| mesh.cropped || mesh.clipped);
         scene.lines.clear();

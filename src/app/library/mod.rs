@@ -63,8 +63,9 @@ impl Library {
     pub fn in_view(&self, view: usize) -> Option<OpenSeries> {
         self.document.with(|workspace| {
             let series = self.get(workspace.views.get(view)?.series?)?;
-            let own =
+            let mut own =
                 workspace.view_settings.get(&view).map(|it| it.applied_to(&series.look, workspace.view(view).kind));
+            own.as_mut().zip(workspace.path_view(view)).into_iter().for_each(|(look, (view, _))| look.slab = view.slab);
             Some(own.map_or_else(|| series.clone(), |look| series.with_look(look)))
         })
     }

@@ -1,4 +1,4 @@
-//! What measurements and plans share: a list with a selected entry, marks over the views, and dragging their handles.
+//! What measurements, paths and plans share: a list with a selected entry, marks over the views, and dragging their handles.
 
 use derive_new::new;
 use glam::DVec3;

@@ -2,7 +2,8 @@
 
 use derive_new::new;
 use glam::{DAffine3, DVec3};
-use tomolens_analysis::measure::{Figures, Kind, Shape};
+use tomolens_analysis::measure::{Figures, Kind, Outline, Shape, segments};
+use tomolens_core::transfer::Color;
 use tomolens_document::workspace::Command;
 use tomolens_document::workspace::measurements::Measurement;
 
@@ -11,17 +12,23 @@ use super::{Draft, EntryList, GRIPS, LABEL_GRIP, Manner, Mark, Placing, Sight, S
 use crate::document::Document;
 use crate::features::{Lesions, NOT_THERE, Reading, Readings};
 use crate::interface::{Interface, Tab};
+use crate::jobs::Messages;
 use crate::library::{Library, OpenSeries};
 use crate::reactive::*;
-use crate::views::{Drag, Input, Viewport};
+use crate::views::{Drag, Input, Viewport, Views};
 
 const ROOMY_PX: f64 = 230.0;
+const REFUSED: &str = "The measurement was refused";
+const UNTRUE: &str = "a curved view keeps only lengths along the path and across it true. Measure anything else in a \
+                      cross-section or a slice";
 
 #[derive(new)]
 pub struct MeasureTool {
     document: &'static Document,
     library: &'static Library,
     interface: &'static Interface,
+    views: &'static Views,
+    messages: &'static Messages,
     readings: &'static Readings,
     lesions: &'static Lesions,
     pub list: EntryList<Measurement>,
@@ -74,6 +81,14 @@ impl Tool for MeasureTool {
                 (is_whole && is_lesion())
                     || self.list.drag_handle(viewport, input, || self.marks(&viewport.series, &viewport.into()))
             }
+            _ if viewport.flat().is_some()
+                && !matches!(self.kind.get(), Some(Kind::Distance | Kind::Probe | Kind::Arrow)) =>
+            {
+                if matches!(input, Input::Press(_)) {
+                    self.messages.fault(REFUSED, &UNTRUE);
+                }
+                true
+            }
             _ => self.interface.has_in_hand(Self::ID) && self.sketch.hear(viewport, manner(self.kind.get()), input),
         }
     }
@@ -81,6 +96,10 @@ impl Tool for MeasureTool {
     /// The label of what has just been drawn can be moved at once. With a new tool, one can draw under it.
     fn keeps(&self, drag: &Drag) -> bool {
         is_on_label(drag) && self.has_drawn.get() && self.interface.has_in_hand(Self::ID)
+    }
+
+    fn suits_curved_views(&self) -> bool {
+        true
     }
 
     fn placing(&self) -> Option<&dyn Placing> {
@@ -97,6 +116,9 @@ impl Tool for MeasureTool {
             let draft = self.sketch.draft.get()?;
             // Until it has enough points, it shows as a line.
             let points = draft.points();
+            if let Some(length) = self.curved_length(&draft) {
+                return Some((draft.series, length?));
+            }
             let whole = self.kind.get().and_then(|kind| Shape::through(kind, &points, draft.axes)).map(Shape::squared);
             Some((
                 draft.series,
@@ -154,14 +176,8 @@ impl MeasureTool {
     }
 
     fn keep(&self, draft: &Draft) {
-        let Some(series) = self
-            .library
-            .in_view(draft.view)
-            .filter(|it| it.id == draft.series)
-            .or_else(|| self.library.get(draft.series))
-        else {
-            return;
-        };
+        let shown = self.views.viewport(draft.view).map(|it| it.series).filter(|it| it.id == draft.series);
+        let Some(series) = shown.or_else(|| self.library.get(draft.series)) else { return };
         let Some(kind) = self.kind.get_untracked() else { return self.find_lesion(series, draft) };
         // A straight stroke encloses nothing.
         let is_flat = |shape: &Shape| {
@@ -169,8 +185,13 @@ impl MeasureTool {
             kind == Kind::Freehand
                 && area_mm2.zip(perimeter_mm).is_some_and(|(area, around)| area < 1e-3 * around * around)
         };
-        let shape = Shape::through(kind, &draft.points(), draft.axes).filter(|shape| !is_flat(shape));
+        let shape = match self.curved_length(draft) {
+            Some(None) => return self.messages.fault(REFUSED, &UNTRUE),
+            Some(length) => length,
+            None => Shape::through(kind, &draft.points(), draft.axes).filter(|shape| !is_flat(shape)),
+        };
         if let Some(shape) = shape {
+            self.messages.withdraw(REFUSED);
             let measurement = Measurement { shape: shape.squared(), turns: series.look.turns };
             let id = self.list.add_by(series.id, measurement, |entry| self.lesions.adding(entry));
             self.list.to_be_named.set(id.filter(|_| kind == Kind::Arrow).map(|id| (id, String::new())));
@@ -178,6 +199,32 @@ impl MeasureTool {
                 self.interface.reveal(Tab::Measure);
             }
         }
+    }
+
+    /// For a distance that is drawn in one curved view: the line in the patient that is as long, if there is one.
+    fn curved_length(&self, draft: &Draft) -> Option<Option<Shape>> {
+        let is_distance = self.kind.get_untracked() == Some(Kind::Distance) && draft.is_in_one_view();
+        let on_path = untrack(|| self.views.viewport(draft.view))?.on_path.filter(|_| is_distance)?;
+        let line = on_path.flat?.ribbon.true_line(&on_path.curve, draft.points().try_into().ok()?);
+        Some(line.map(|points| points[..].try_into().map_or(Shape::Polyline(points), Shape::Distance)))
+    }
+
+    /// In the view's flat space. The line that is being drawn shows also while it has no true length.
+    pub fn curved_marks(&self, viewport: &Viewport) -> Vec<Mark> {
+        let Some(flat) = viewport.flat() else { return Vec::new() };
+        let marks = self.marks(&viewport.series, &Sight { projection: viewport.projection, band: None, page: None });
+        let draft =
+            self.sketch.draft.get().filter(|it| it.view == viewport.index && self.curved_length(it) == Some(None));
+        let untrue = draft.map(|draft| {
+            let ends = Vec::from_iter(draft.points().into_iter().map(|point| flat.ribbon.flat_from_patient(point)));
+            let outline = Outline { faint_lines: segments(&ends).collect(), ..Outline::default() };
+            Mark { outline, label: vec!["No true length".into()], anchors: ends, ..Mark::new(None, Color::WHITE) }
+        });
+        marks
+            .into_iter()
+            .filter_map(|mark| flat.carried(mark, viewport.series.look.slab.thickness_mm))
+            .chain(untrue)
+            .collect()
     }
 
     /// In a fused view it is the tracer's uptake that the user sees and means.

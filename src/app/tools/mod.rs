@@ -5,6 +5,7 @@ mod balls;
 mod marks;
 mod measure;
 mod part;
+mod path;
 mod plan;
 mod segment;
 mod sketch;
@@ -15,14 +16,17 @@ use derive_new::new;
 pub use marks::{EntryList, GRIPS, LABEL_GRIP, Mark, Sight};
 pub use measure::MeasureTool;
 pub use part::PartTool;
+pub use path::{PathPen, PathTool};
 pub use plan::{Pen, PlanTool};
 pub use segment::{
     BRUSH_LIMITS_MM, SegmentMode, SegmentPreviews, SegmentSettings, SegmentTool, SegmentToolState, ToolRange,
 };
 pub use sketch::{Draft, Manner, Sketch};
+use tomolens_document::workspace::paths::PathViewKind;
 
 use crate::document::Document;
 use crate::interface::Interface;
+use crate::jobs::Messages;
 use crate::reactive::*;
 use crate::views::{Button, Drag, Input, Viewport, Views};
 
@@ -62,6 +66,11 @@ pub trait Tool: Sync {
         false
     }
 
+    /// Whether it hears the pointer on a curved view, whose projection is not that of its picture.
+    fn suits_curved_views(&self) -> bool {
+        false
+    }
+
     /// What it is placing point by point, if it does that. Backspace and Undo are then the tool's.
     fn placing(&self) -> Option<&dyn Placing> {
         None
@@ -89,6 +98,7 @@ pub struct Tools {
     document: &'static Document,
     views: &'static Views,
     interface: &'static Interface,
+    messages: &'static Messages,
     all: Vec<&'static dyn Tool>,
     /// A press has not been released yet.
     #[new(default)]
@@ -142,6 +152,8 @@ impl Tools {
 
     /// Whether a tool has taken the input.
     fn offer(&self, viewport: &Viewport, input: Input) -> bool {
+        let is_plain = viewport.on_path.as_ref().is_none_or(|it| it.settings.kind == PathViewKind::CrossSection);
+        let suits = |tool: &&dyn Tool| is_plain || (viewport.flat().is_some() && tool.suits_curved_views());
         match input {
             Input::Press(drag) | Input::Drag(drag) | Input::Release(drag) | Input::DoubleClick(drag) => {
                 let in_hand = self.in_hand().filter(|_| !drag.shift && !self.all.iter().any(|tool| tool.keeps(&drag)));
@@ -152,10 +164,16 @@ impl Tools {
                     }
                     _ => (in_hand, input),
                 };
-                tool.is_some_and(|tool| drag.button == Button::Left && tool.hear(viewport, input))
+                let Some(tool) = tool.filter(|_| drag.button == Button::Left) else { return false };
+                if suits(&tool) {
+                    return tool.hear(viewport, input);
+                } else if matches!(input, Input::Press(_)) {
+                    self.messages.note("This tool does not work in this view. Use it in a cross-section or a slice.");
+                }
+                true
             }
             Input::Hover(_) => {
-                self.all.iter().for_each(|tool| _ = tool.hear(viewport, input));
+                self.all.iter().copied().filter(suits).for_each(|tool| _ = tool.hear(viewport, input));
                 false
             }
             Input::Pinch { .. } | Input::Scroll { .. } => false,

@@ -33,6 +33,10 @@ pub struct Draft {
     pub page: Option<Band>,
     pub axes: [DVec3; 2],
     pub view: usize,
+    /// No point was placed in another view.
+    is_in_one_view: bool,
+    /// The view in which the pointer is.
+    pointer_view: usize,
     placed: Vec<DVec3>,
     pointer: Option<DVec3>,
 }
@@ -41,6 +45,10 @@ impl Draft {
     /// The last may still follow the pointer.
     pub fn points(&self) -> Vec<DVec3> {
         self.placed.iter().copied().chain(self.pointer).collect()
+    }
+
+    pub fn is_in_one_view(&self) -> bool {
+        self.is_in_one_view && (self.pointer.is_none() || self.pointer_view == self.view)
     }
 
     pub fn placed_count(&self) -> usize {
@@ -68,6 +76,8 @@ pub struct Sketch {
     on_finish: Local<OnceCell<OnFinish>>,
     /// The press that is under way has begun the draft.
     is_new: Local<Cell<bool>>,
+    /// A click in 3D means the point so far behind what it meets.
+    pub(super) depth_mm: Local<Cell<f64>>,
 }
 
 /// Where one piece of input was made, which stays the same while its point is being picked.
@@ -135,6 +145,8 @@ impl Sketch {
                 self.place(origin);
             }
             Input::Release(drag) if !is_slice && drag.is_click() => viewport.pick(drag.at, move |point| {
+                let [right, down] = origin.sight.projection.axes();
+                let point = point.map(|point| point + right.cross(down) * self.depth_mm.get());
                 // An earlier click may have been answered since this one was made.
                 let series = self.draft.read_untracked().as_ref().map(|draft| draft.series);
                 self.point_to(origin, point, series != Some(origin.series));
@@ -153,10 +165,19 @@ impl Sketch {
             self.finish();
         }
         match &mut *self.draft.write() {
-            Some(draft) if !begins => draft.pointer = pointer,
+            Some(draft) if !begins => (draft.pointer, draft.pointer_view) = (pointer, view),
             draft if begins && pointer.is_some() => {
                 let (page, axes) = (sight.page, sight.projection.axes());
-                *draft = Some(Draft { series, page, axes, view, placed: Vec::new(), pointer });
+                *draft = Some(Draft {
+                    series,
+                    page,
+                    axes,
+                    view,
+                    is_in_one_view: true,
+                    pointer_view: view,
+                    placed: Vec::new(),
+                    pointer,
+                });
             }
             _ => {}
         }
@@ -165,14 +186,18 @@ impl Sketch {
     /// Fixes the point under the pointer, unless that has not left the last one.
     fn place(&self, Origin { sight, manner, .. }: Origin) {
         let least_px = if manner == Manner::Stroke { STROKE_STEP_PX } else { CLICK_PX };
-        let count = self.draft.write().as_mut().map(|Draft { placed, pointer, .. }| {
-            let is_apart = |point: &mut DVec3| {
-                placed.last().is_none_or(|last| last.distance(*point) >= least_px * sight.projection.mm_per_px(*last))
-            };
-            let point = pointer.take_if(is_apart);
-            placed.extend(point);
-            placed.len()
-        });
+        let count =
+            self.draft.write().as_mut().map(|Draft { placed, pointer, view, pointer_view, is_in_one_view, .. }| {
+                let is_apart = |point: &mut DVec3| {
+                    placed
+                        .last()
+                        .is_none_or(|last| last.distance(*point) >= least_px * sight.projection.mm_per_px(*last))
+                };
+                let point = pointer.take_if(is_apart);
+                *is_in_one_view &= point.is_none() || view == pointer_view;
+                placed.extend(point);
+                placed.len()
+            });
         let wanted = match manner {
             Manner::Points(count) => count,
             Manner::Corners => 2,

@@ -47,7 +47,7 @@ impl Views {
 /// Where the magnifier lies in the view, and what it shows. The place under the pointer stays there.
 pub fn magnifier_lens(viewport: &Viewport) -> Option<(Rect, SliceFrame)> {
     let (_, at) = viewport.views.magnified().filter(|&(view, _)| view == viewport.index)?;
-    let frame = viewport.projection.slice()?;
+    let frame = viewport.projection.slice().filter(|_| viewport.on_path.is_none())?;
     let size = DVec2::splat(SIDE_PX.min(frame.size_px.min_element() * 0.75).floor());
     let corner = (at - size / 2.0).min(frame.size_px - size).max(DVec2::ZERO).floor();
     let center = frame.patient_from_px(at + (corner + size / 2.0 - at) / POWER);

@@ -3,6 +3,7 @@
 mod cuts;
 mod input;
 mod magnifier;
+mod on_path;
 mod picking;
 mod slice;
 mod space;
@@ -14,16 +15,17 @@ use futures::future::LocalBoxFuture;
 use glam::{DVec2, DVec3};
 pub use input::{Button, CLICK_PX, Drag, Input};
 pub use magnifier::magnifier_lens;
+pub use on_path::{Flat, OnPath, eye_inside, scene_inside};
 pub use slice::{CENTER_HANDLE, TURN_HANDLE};
 pub use space::PLANE_COLORS;
 use tomolens_core::ids::SeriesId;
 use tomolens_core::view::{ImageTurn, Layout, Projection, Rect, SliceView, Turns};
 use tomolens_core::volume::Window;
 use tomolens_document::workspace::{Command, Edit, Gesture, Look, ViewKind, ViewSettings};
-use tomolens_render::{Crosshair, Gpu, Picture, Work};
+use tomolens_render::{Crosshair, CurvedScene, Gpu, Picture, Scene, SliceScene, Work};
 
 use crate::document::Document;
-use crate::features::Features;
+use crate::features::{Features, PathGeometry};
 use crate::graphics::{Frames, Scenes, Stage};
 use crate::interface::Interface;
 use crate::library::{Library, OpenSeries};
@@ -51,8 +53,18 @@ pub trait View {
     /// Such a view needs a stack and a tested device, is refined at rest, and takes turns with its like.
     fn casts_rays(&self) -> bool;
 
+    /// What it shows, for a picture of this many pixels.
+    fn content(&self, viewport: &Viewport, size: [u32; 2]) -> Option<Content>;
+
     /// Draws it, if what it shows has changed.
     fn draw(&self, viewport: &Viewport, target: DrawTarget) -> Drawn;
+}
+
+/// What a view shows, fixed at one moment.
+pub enum Content {
+    Slice(Box<SliceScene>),
+    Curved(Box<CurvedScene>),
+    Space(Box<Scene>),
 }
 
 /// The one place where a kind of view is registered.
@@ -127,12 +139,38 @@ pub struct Viewport {
     pub series: OpenSeries,
     pub kind: ViewKind,
     pub projection: Projection,
+    /// The three above are then those of the plain view that shows the same, or for a curved view its cross-section.
+    pub on_path: Option<OnPath>,
     views: &'static Views,
+}
+
+impl PartialEq for Viewport {
+    fn eq(&self, other: &Self) -> bool {
+        let [own, theirs] = [self, other].map(|it| (it.index, &it.series, it.kind, it.projection, &it.on_path));
+        own == theirs
+    }
 }
 
 impl Viewport {
     pub fn view(&self) -> &dyn View {
-        view_of(&self.kind)
+        self.on_path.as_ref().map_or(view_of(&self.kind), |on_path| on_path)
+    }
+
+    pub fn name(&self) -> &'static str {
+        self.on_path.as_ref().map_or(self.kind.name(), |on_path| on_path.settings.kind.name())
+    }
+
+    /// `None` unless it is a curved view.
+    pub fn flat(&self) -> Option<&Flat> {
+        self.on_path.as_ref()?.flat.as_ref()
+    }
+
+    /// The patient point that a pixel of a slice or of a curved view shows.
+    pub fn point_in_plane(&self, px: DVec2) -> Option<DVec3> {
+        match self.flat() {
+            Some(flat) => flat.patient_from_px(px),
+            None => Some(self.projection.slice()?.patient_from_px(px)),
+        }
     }
 
     pub async fn point_at(&self, px: DVec2) -> Option<DVec3> {
@@ -199,6 +237,7 @@ pub struct Views {
     scenes: &'static Scenes,
     frames: &'static Frames,
     features: &'static Features,
+    paths: &'static PathGeometry,
     /// The platform keeps it true.
     pub stage: RwSignal<Stage>,
     /// For each view, in CSS pixels; `None` for one that is not on screen.
@@ -218,6 +257,7 @@ impl Views {
         scenes: &'static Scenes,
         frames: &'static Frames,
         features: &'static Features,
+        paths: &'static PathGeometry,
     ) -> Self {
         let (stage, hovered, scrolled_notches, picks): (RwSignal<Stage>, _, _, _) = Default::default();
         let places = Memo::new(move |_| {
@@ -225,17 +265,51 @@ impl Views {
             let size_px = stage.read().size_px;
             match maximized.is_none() && size_px.cmplt(COMPACT_PX).any() {
                 true => compact_tiles(layout, document.focused_view(), size_px),
+                false if maximized.is_none() && document.with(|it| it.has_panorama_on_top()) => {
+                    layout.tiles_under_wide_view(size_px)
+                }
                 false => layout.tiles(maximized, size_px),
             }
         });
-        Self { document, library, interface, scenes, frames, features, stage, places, hovered, scrolled_notches, picks }
+        Self {
+            document,
+            library,
+            interface,
+            scenes,
+            frames,
+            features,
+            paths,
+            stage,
+            places,
+            hovered,
+            scrolled_notches,
+            picks,
+        }
     }
 
     /// `None` unless the view is on screen and shows a series.
     pub fn viewport(&'static self, index: usize) -> Option<Viewport> {
+        let size_px = self.places.read().get(index).copied()??.size;
+        self.viewport_at(index, size_px)
+    }
+
+    /// As it would be at another size.
+    pub fn viewport_at(&'static self, index: usize, size_px: DVec2) -> Option<Viewport> {
         let (series, kind) = (self.library.in_view(index)?, self.document.kind_of(index));
-        let projection = view_of(&kind).projection(&series, self.places.read().get(index).copied()??.size);
-        Some(Viewport { index, series, kind, projection, views: self })
+        let on_path =
+            self.document.with(|workspace| workspace.path_view(index).map(|(view, entry)| (view, entry.clone())));
+        let on_path = on_path.and_then(|followed| OnPath::new(self.paths, followed, series.look.crosshair, size_px));
+        let (series, kind) = on_path.as_ref().map(|it| it.as_plain(&series, size_px)).unwrap_or((series, kind));
+        let projection = view_of(&kind).projection(&series, size_px);
+        Some(Viewport { index, series, kind, projection, on_path, views: self })
+    }
+
+    /// A trackpad's small steps add up; a change of direction starts afresh.
+    fn whole_notches(&self, notches: f64) -> f64 {
+        let earlier = Some(self.scrolled_notches.get()).filter(|earlier| earlier * notches > 0.0);
+        let total = notches + earlier.unwrap_or(0.0);
+        self.scrolled_notches.set(total.fract());
+        total.trunc()
     }
 
     /// Or else the first on screen, where the stage has no room for the focused one.
@@ -277,8 +351,8 @@ impl Views {
     /// The series and the point under the pointer. It follows an image that pages or moves under a resting pointer.
     pub fn hovered_point(&'static self) -> Option<(OpenSeries, DVec3)> {
         let (index, px) = self.hovered.get()?;
-        let Viewport { series, projection, .. } = self.viewport(index)?;
-        Some((series, projection.slice()?.patient_from_px(px)))
+        let viewport = self.viewport(index)?;
+        viewport.point_in_plane(px).map(|point| (viewport.series, point))
     }
 
     /// Puts the series' planes through `point`, and brings it to the middle of slice views that are zoomed in. It is

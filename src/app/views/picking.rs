@@ -30,8 +30,8 @@ impl Viewport {
 
 impl Views {
     fn enqueue(&'static self, pick: Pick) {
-        if let Some(frame) = pick.viewport.projection.slice() {
-            return (pick.then)(Some(frame.patient_from_px(pick.px)));
+        if pick.viewport.projection.slice().is_some() {
+            return (pick.then)(pick.viewport.point_in_plane(pick.px));
         }
         let mut picks = self.picks.borrow_mut();
         if picks.is_none() {

@@ -6,7 +6,7 @@ use tomolens_core::view::{Projection, SliceFrame, SliceView};
 use tomolens_document::workspace::{Edit, ViewKind};
 
 use super::magnifier::{SliceRenderers, magnifier_lens};
-use super::{Button, Drag, DrawTarget, Drawn, Input, View, Viewport, cuts};
+use super::{Button, Content, Drag, DrawTarget, Drawn, Input, View, Viewport, cuts};
 use crate::library::OpenSeries;
 use crate::reactive::*;
 use crate::tools::ToolId;
@@ -28,12 +28,7 @@ impl View for SliceView {
     fn navigate(&self, viewport: &Viewport, input: Input) {
         let (views, Some(frame)) = (viewport.views, viewport.projection.slice()) else { return };
         let set = |view| viewport.set(ViewKind::Slice(view));
-        let tool_of = |drag: &Drag| match drag.button {
-            Button::Middle => ToolId::PAN,
-            Button::Right => ToolId::ZOOM,
-            Button::Left if drag.shift || drag.own_handle() == Some(CENTER_HANDLE) => ToolId::CROSSHAIR,
-            Button::Left => views.interface.tool.get_untracked(),
-        };
+        let tool_of = |drag: &Drag| tool_of(viewport, drag);
         match input {
             Input::Drag(drag) if drag.own_handle() == Some(TURN_HANDLE) => turn_planes(self, viewport, &frame, &drag),
             Input::Drag(drag) if cuts::drag(viewport, &drag) => {}
@@ -61,12 +56,9 @@ impl View for SliceView {
             },
             Input::Pinch { at, by, factor } => set(self.panned(&frame, by).zoomed(&frame, factor, at)),
             Input::Scroll { notches, .. } => {
-                // A trackpad's small steps add up; a change of direction starts afresh.
-                let earlier = Some(views.scrolled_notches.get()).filter(|earlier| earlier * notches > 0.0);
-                let total = notches + earlier.unwrap_or(0.0);
-                views.scrolled_notches.set(total.fract());
-                if total.abs() >= 1.0 {
-                    self.step(viewport, 0.0, total);
+                let pages = views.whole_notches(notches);
+                if pages != 0.0 {
+                    self.step(viewport, 0.0, pages);
                 }
             }
             Input::DoubleClick(drag) if !drag.shift => views.toggle_maximized(viewport.index),
@@ -94,6 +86,10 @@ impl View for SliceView {
         false
     }
 
+    fn content(&self, viewport: &Viewport, size: [u32; 2]) -> Option<Content> {
+        Some(Content::Slice(viewport.views.scenes.slice(&viewport.series, viewport.projection.slice()?, size)?.into()))
+    }
+
     fn draw(&self, viewport: &Viewport, mut target: DrawTarget) -> Drawn {
         let scene = |frame, size| viewport.views.scenes.slice(&viewport.series, frame, size);
         let (gpu, size) = (target.gpu, target.size);
@@ -111,6 +107,16 @@ impl View for SliceView {
             has_changed |= scene(lens, [side; 2]).is_some_and(|scene| renderer.draw(gpu, scene));
         }
         if has_changed { Drawn::Picture } else { Drawn::Nothing }
+    }
+}
+
+/// What a drag that no tool has taken does in a flat view.
+pub(super) fn tool_of(viewport: &Viewport, drag: &Drag) -> ToolId {
+    match drag.button {
+        Button::Middle => ToolId::PAN,
+        Button::Right => ToolId::ZOOM,
+        Button::Left if drag.shift || drag.own_handle() == Some(CENTER_HANDLE) => ToolId::CROSSHAIR,
+        Button::Left => viewport.views.interface.tool.get_untracked(),
     }
 }
 

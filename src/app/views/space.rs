@@ -5,9 +5,9 @@ use glam::{DVec2, DVec3};
 use tomolens_core::transfer::Color;
 use tomolens_core::view::{Camera, Navigation, Projection, round_length};
 use tomolens_document::workspace::{Edit, ViewKind};
-use tomolens_render::{Crosshair, Gpu, Picture, Progressive, Work};
+use tomolens_render::{Crosshair, Gpu, Picture, Progressive, Scene, Work};
 
-use super::{Button, DrawTarget, Drawn, Input, Renderer, View, Viewport, cuts};
+use super::{Button, Content, DrawTarget, Drawn, Input, Renderer, View, Viewport, cuts};
 use crate::library::OpenSeries;
 use crate::reactive::*;
 use crate::tools::ToolId;
@@ -74,13 +74,19 @@ impl View for Camera {
         true
     }
 
-    fn draw(&self, viewport: &Viewport, mut target: DrawTarget) -> Drawn {
-        let scene = viewport.views.scenes.space(&viewport.series, self, viewport.projection.size_px());
-        let (gpu, size) = (target.gpu, target.size.map(|side| (f64::from(side) * target.ray_share).ceil() as u32));
-        scene
-            .and_then(|scene| target.renderer::<Progressive>().show(gpu, scene, size))
-            .map_or(Drawn::Nothing, Drawn::Begun)
+    fn content(&self, viewport: &Viewport, _: [u32; 2]) -> Option<Content> {
+        Some(Content::Space(viewport.views.scenes.space(&viewport.series, self, viewport.projection.size_px())?.into()))
     }
+
+    fn draw(&self, viewport: &Viewport, target: DrawTarget) -> Drawn {
+        let scene = viewport.views.scenes.space(&viewport.series, self, viewport.projection.size_px());
+        scene.map_or(Drawn::Nothing, |scene| draw(scene, target))
+    }
+}
+
+pub(super) fn draw(scene: Scene, mut target: DrawTarget) -> Drawn {
+    let (gpu, size) = (target.gpu, target.size.map(|side| (f64::from(side) * target.ray_share).ceil() as u32));
+    target.renderer::<Progressive>().show(gpu, scene, size).map_or(Drawn::Nothing, Drawn::Begun)
 }
 
 /// These do nothing in a view that has no camera.

@@ -12,6 +12,16 @@ pub struct Rect {
 }
 
 impl Rect {
+    fn of_cells(cells: [[usize; 2]; 3], stage_px: DVec2) -> Self {
+        let [cells, cell, span] = cells.map(|pair| DVec2::from(pair.map(|count| count as f64)));
+        let pitch = ((stage_px + GAP_PX) / cells).floor();
+        Self { corner: pitch * cell, size: pitch * span - GAP_PX }
+    }
+
+    fn is_usable(&self) -> bool {
+        self.size.min_element() >= 8.0
+    }
+
     /// Left, top, width and height in device pixels.
     pub fn device_pixels(&self, density: f64) -> [u32; 4] {
         let [start, end] = [self.corner, self.corner + self.size].map(|point| (point * density).round().as_uvec2());
@@ -78,11 +88,20 @@ impl Layout {
             if let Some(only) = only {
                 return (only == view).then_some(Rect { corner: DVec2::ZERO, size: stage_px });
             }
-            let [cells, cell, span] = self.cell(view).map(|pair| DVec2::from(pair.map(|count| count as f64)));
-            let pitch = ((stage_px + GAP_PX) / cells).floor();
-            Some(Rect { corner: pitch * cell, size: pitch * span - GAP_PX })
+            Some(Rect::of_cells(self.cell(view), stage_px))
         };
-        (0..self.count()).map(|view| tile(view).filter(|rect| rect.size.min_element() >= 8.0)).collect()
+        (0..self.count()).map(|view| tile(view).filter(Rect::is_usable)).collect()
+    }
+
+    /// A wide view and a narrow one, above a row of all the others.
+    pub fn tiles_under_wide_view(self, stage_px: DVec2) -> Vec<Option<Rect>> {
+        let below = self.count().saturating_sub(2).max(2);
+        let cell = |view: usize| match view {
+            0 => [[10, 5], [0, 0], [7, 3]],
+            1 => [[10, 5], [7, 0], [3, 3]],
+            _ => [[below, 5], [view - 2, 3], [1, 2]],
+        };
+        (0..self.count()).map(|view| Some(Rect::of_cells(cell(view), stage_px)).filter(Rect::is_usable)).collect()
     }
 
     /// The stage's columns and rows, the view's first cell, and how many it spans.

@@ -1,6 +1,7 @@
-//! Ways of looking at patient space: slice planes, cameras, cuts and the ray caster's options.
+//! Ways of looking at patient space: slice planes, curved surfaces, cameras, cuts and the ray caster's options.
 
 mod camera;
+mod curve;
 mod fusion;
 mod image_turn;
 mod labels;
@@ -9,12 +10,14 @@ mod mesh_style;
 mod photography;
 mod projection;
 mod rendering;
+mod ribbon;
 mod role;
 mod slab;
 mod slice;
 mod turns;
 
 pub use camera::{Camera, Eye, Lens, Navigation, Side};
+pub use curve::{Curve, Polyline, Station};
 pub use fusion::{Fusion, Pattern, SliceFusion};
 pub use image_turn::ImageTurn;
 pub use labels::{Stance, direction_letters, position_text, round_length};
@@ -26,6 +29,7 @@ pub use rendering::{
     Classification, Dissection, Gradients, Illustration, Light, Lighting, Material, Mode, Quality, Rendering, Sampling,
     Technique,
 };
+pub use ribbon::{Ribbon, Rung, Unfolding};
 pub use role::{MOST_OWN_TRANSFERS, Role};
 pub use slab::{Slab, SlabMode};
 pub use slice::{Pages, Plane, SliceFrame, SliceView};

@@ -29,6 +29,8 @@ pub struct Info {
     pub inverted: bool,
     /// Made by code, not scanned.
     pub synthetic: bool,
+    /// Resampled along a path, so that it does not lie in patient space.
+    pub straightened: bool,
     /// A PET or SPECT whose files say that it is not corrected for attenuation.
     pub uncorrected: bool,
     /// One for each phase, such as `TE 4.9 ms`, or none.

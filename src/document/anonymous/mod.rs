@@ -81,7 +81,8 @@ impl Redactor {
         };
         let notices = info.notices.iter().map(|notice| self.message(notice)).collect();
         let markings = info.markings.iter().filter(|it| it.drawing.is_shutter()).cloned().collect();
-        Info { description: series, identity, notices, markings, ..info.clone() }
+        let description = if info.straightened { format!("Straightened {series}") } else { series };
+        Info { description, identity, notices, markings, ..info.clone() }
     }
 
     /// For text that the program has put together, and so may quote a description or a file's name.

@@ -107,13 +107,14 @@ impl StandIns {
 }
 
 /// Each with the word for what it names.
-fn named_parts(workspace: &mut Workspace) -> [(&'static str, &mut dyn Part); 6] {
+fn named_parts(workspace: &mut Workspace) -> [(&'static str, &mut dyn Part); 7] {
     [
         ("Preset", &mut workspace.looks),
         ("Segment", &mut workspace.segments),
         ("Surface", &mut workspace.surfaces),
         ("Measurement", &mut workspace.measurements),
         ("Plan", &mut workspace.plans),
+        ("Path", &mut workspace.paths),
         ("Bookmark", &mut workspace.bookmarks),
     ]
 }
@@ -123,7 +124,7 @@ fn is_our_own(name: &str) -> bool {
     static WORDS: LazyLock<BTreeSet<String>> = LazyLock::new(|| {
         let nouns =
             ["", "Preset", "Segment", "Surface", "Measurement", "Plan", "Needle", "Resection", "Lesion", "Bookmark"];
-        let made = ["Region", "Threshold", "Cut away", "MIP"];
+        let made = ["Region", "Threshold", "Cut away", "MIP", "Path", "Dental arch"];
         let anatomy = Structure::ALL.map(Structure::name).into_iter().chain(Structure::LUNGS);
         let words = nouns.into_iter().chain(made).chain(anatomy).chain(Kind::OFFERED.map(Kind::name));
         let presets = built_in()

@@ -11,7 +11,7 @@ use super::segments::SegmentId;
 use super::surfaces::{Paint, Source, Surface, SurfaceId};
 use super::{
     Alignment, Difference, Edit, Links, ViewKind, ViewSettings, Workspace, blinding, bookmarks, designs, lesions,
-    measurements, plans, report, segments, surfaces,
+    measurements, paths, plans, report, segments, surfaces,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -53,6 +53,7 @@ pub enum Command {
     PlaceLabel(u32, Option<DVec3>),
     Lesions(lesions::Change),
     Bookmarks(bookmarks::Change),
+    Paths(paths::Change),
 }
 
 impl Command {
@@ -72,6 +73,7 @@ impl Command {
             Self::Segments(change) => change.label(),
             Self::Measurements(change) => change.label(),
             Self::Plans(change) => change.label(),
+            Self::Paths(change) => change.label(),
             Self::Designs(change) => change.label(),
             Self::Report(_) => "report",
             Self::Blinding(change) => change.label(),
@@ -106,6 +108,7 @@ impl Workspace {
             Command::Bookmarks(change) => change.apply(self),
             Command::Measurements(change) => measurements::apply(self, change),
             Command::Plans(change) => change.apply(self),
+            Command::Paths(change) => paths::apply(self, change),
             Command::Designs(change) => change.apply(self),
             Command::Report(change) => self.report.apply(change, self.shown_series()),
             Command::Blinding(change) => self.blinding.apply(change),

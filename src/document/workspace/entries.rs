@@ -1,4 +1,4 @@
-//! A list of named, coloured things that the user has drawn on series: what measurements and plans have in common.
+//! A list of named, coloured things that the user has drawn on series: what measurements, plans and paths have in common.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

@@ -29,6 +29,7 @@ impl Command {
             | Self::Lesions(_)
             | Self::Bookmarks(_)
             | Self::Plans(_)
+            | Self::Paths(_)
             | Self::Designs(_)
             | Self::Report(_)
             | Self::Open(_) => true,

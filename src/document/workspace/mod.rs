@@ -21,6 +21,7 @@ mod looking;
 mod looks;
 pub mod measurements;
 pub mod part;
+pub mod paths;
 pub mod plans;
 pub mod report;
 pub mod segments;
@@ -83,6 +84,8 @@ pub struct Workspace {
     #[serde(default)]
     pub bookmarks: Vec<Arc<bookmarks::Bookmark>>,
     pub plans: plans::Plans,
+    #[serde(default)]
+    pub paths: paths::Paths,
     pub designs: designs::Designs,
     pub report: report::Report,
     #[serde(default)]
@@ -126,6 +129,7 @@ impl Default for Workspace {
             bookmarks: Default::default(),
             view_settings: Default::default(),
             plans: Default::default(),
+            paths: Default::default(),
             designs: Default::default(),
         }
     }
@@ -223,6 +227,7 @@ impl Workspace {
             // A step may name a surface that has been deleted, and must not come to mean a new one.
             .flat_map(|surface| surface.finishing.steps.iter().filter_map(Step::other).chain([surface.id.0]))
             .chain(segments)
+            .chain(self.paths.iter().filter_map(|entry| Some(entry.content.segment()?.0)))
             .chain(figures)
             .chain(self.bookmarks.iter().map(|it| it.id))
             .max()
@@ -243,7 +248,7 @@ impl Workspace {
                 &it.surfaces,
                 &it.segments,
                 (&it.measurements, &it.label_offsets, &it.lesions, &it.bookmarks),
-                &it.plans,
+                (&it.plans, &it.paths),
                 &it.designs,
                 &it.report,
                 &it.blinding.cases,
@@ -254,7 +259,7 @@ impl Workspace {
         own == theirs
     }
 
-    fn parts(&mut self) -> [&mut dyn Part; 13] {
+    fn parts(&mut self) -> [&mut dyn Part; 14] {
         [
             &mut self.looks,
             &mut self.views,
@@ -265,6 +270,7 @@ impl Workspace {
             &mut self.measurements,
             &mut self.measured_in,
             &mut self.plans,
+            &mut self.paths,
             &mut self.designs,
             &mut self.report,
             &mut self.bookmarks,

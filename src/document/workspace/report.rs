@@ -11,6 +11,7 @@ use tomolens_core::volume::Window;
 
 use super::looks::{is_sound_fusion, is_sound_window};
 use super::part::{NewId, NewText, Part, Saved, check_range, follow, is_near};
+use super::paths::PathView;
 use super::{FusedWith, ViewKind, Workspace};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -53,15 +54,18 @@ pub struct FigureView {
     pub fusion: Option<FusedWith>,
     /// It was drawn in anonymous mode, with no name that a user or a file gave.
     pub is_anonymous: bool,
-    /// A measurement, plan or segment of its series has been changed or deleted since.
+    /// A measurement, plan, path or segment of its series has been changed or deleted since.
     #[serde(default)]
     pub is_outdated: bool,
+    #[serde(default)]
+    pub on_path: Option<PathView>,
 }
 
 impl FigureView {
     fn is_sound(&self) -> bool {
         let is_placed = self.kind.is_sound() && is_near(self.crosshair) && self.turns.is_sound();
         is_placed
+            && self.on_path.is_none_or(|view| view.is_sound())
             && (0.0..=1e4).contains(&self.slab.thickness_mm)
             && is_sound_window(&self.window)
             && self.fusion.is_none_or(is_sound_fusion)
@@ -160,6 +164,7 @@ pub fn outdate_figures(workspace: &mut Workspace, before: &Workspace) {
             now != earlier
                 || workspace.measurements.has_changed_since(&before.measurements, series)
                 || workspace.plans.has_changed_since(&before.plans, series)
+                || workspace.paths.has_changed_since(&before.paths, series)
                 || before.segments_of(series).any(|segment| masks.next() != Some(&segment.mask))
         };
         if fused.into_iter().chain([figure.series]).any(has_changed) {

@@ -4,6 +4,7 @@ use glam::{DQuat, DVec2, DVec3};
 use serde::{Deserialize, Serialize};
 use tomolens_core::view::{Plane, Slab, Turns};
 
+use super::paths::PathView;
 use super::{Look, ViewKind};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -18,6 +19,9 @@ pub struct ViewSettings {
     pub tilt_degrees: DVec2,
     /// It shows its series without the one that is fused with that.
     pub hides_fusion: bool,
+    /// See [`super::Workspace::path_view`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub on_path: Option<PathView>,
 }
 
 impl ViewSettings {
@@ -43,11 +47,12 @@ impl ViewSettings {
     }
 
     pub fn straightened(self) -> Self {
-        Self { turn: DQuat::IDENTITY, tilt_degrees: DVec2::ZERO, ..self }
+        Self { turn: DQuat::IDENTITY, tilt_degrees: DVec2::ZERO, on_path: self.on_path.map(PathView::reset), ..self }
     }
 
     pub fn is_sound(&self) -> bool {
         (0.0..=1e4).contains(&self.slab.thickness_mm)
+            && self.on_path.is_none_or(|view| view.is_sound())
             && self.turn.is_normalized()
             && self.tilt_degrees.abs().cmple(DVec2::splat(180.0)).all()
     }

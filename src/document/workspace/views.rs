@@ -53,6 +53,11 @@ impl Workspace {
             && self.shown_series().len() < self.views.iter().flat_map(|it| it.series).count()
     }
 
+    /// Whether it has this layout, with the views that the layout is for.
+    pub fn is_plainly(&self, layout: Layout) -> bool {
+        self.layout == layout && !self.repeats_series() && !self.follows_path()
+    }
+
     pub fn is_blank(&self) -> bool {
         self.views.iter().all(|view| view.series.is_none())
     }
@@ -75,7 +80,7 @@ impl Workspace {
 
     pub(super) fn show(&mut self, series: SeriesId, is_stack: bool) {
         // A grid whose views all show one series keeps its planes for the next.
-        if is_stack && self.repeats_series() && self.shown_series().len() == 1 {
+        if is_stack && self.repeats_series() && self.shown_series().len() == 1 && !self.follows_path() {
             return self
                 .views
                 .iter_mut()
@@ -84,7 +89,7 @@ impl Workspace {
         let was_flat =
             self.views.iter().all(|view| view.series.is_none() || view.kind.plane() == Some(Plane::Acquired));
         let maximized = self.maximized.filter(|_| !was_flat);
-        let keeps_layout = !self.layout.is_for_several_series() && is_stack;
+        let keeps_layout = !self.layout.is_for_several_series() && is_stack && !self.follows_path();
         self.arrange(if keeps_layout { self.layout } else { Layout::FourUp }, &[(series, is_stack)]);
         self.maximized = if is_stack { maximized.filter(|&view| view < self.views.len()) } else { Some(0) };
     }
@@ -92,6 +97,7 @@ impl Workspace {
     /// With the views that belong together: all of a run of pages, or one study of two.
     pub(super) fn show_in(&mut self, index: usize, series: SeriesId, is_stack: bool) {
         let layout = self.layout;
+        (0..self.views.len()).filter(|&place| layout.joins(index, place)).for_each(|place| self.leave_path(place));
         let joined = self.views.iter_mut().enumerate().filter(|(place, _)| layout.joins(index, *place));
         for (count, (place, view)) in joined.enumerate() {
             let was_flat = view.kind.plane() == Some(Plane::Acquired);
@@ -118,7 +124,7 @@ impl Workspace {
         let (links, is_run) = (self.links, matches!(self.layout, Layout::Pages(_)));
         let Some(&View { kind: before, .. }) = self.views.get(index) else { return };
         if before.plane() != kind.plane() {
-            self.set_view_settings(index, self.settings_of(index).straightened());
+            self.set_view_settings(index, ViewSettings { on_path: None, ..self.settings_of(index).straightened() });
         }
         for (place, view) in self.views.iter_mut().enumerate() {
             view.kind = match kind.slice_view().filter(|_| is_run) {

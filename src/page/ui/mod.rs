@@ -17,6 +17,7 @@ mod measure;
 mod messages;
 mod meter;
 mod panels;
+mod path;
 mod plan;
 mod records;
 mod report;

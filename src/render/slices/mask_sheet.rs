@@ -73,19 +73,7 @@ fn shares(section: &Section, mask: &Mask, sheet: &Sheet) -> Vec<u8> {
         let slice = grid.slice_at(point);
         (pixel_from_offset * (point - grid.origin_at(slice))).with_z(slice)
     };
-    let share_at = |voxel: DVec3| {
-        let voxel = voxel.clamp(DVec3::ZERO, last);
-        let nearest = (voxel + 0.5).floor();
-        let index_of = |voxel: DVec3| voxel.to_array().map(|index| index as usize);
-        if section.nearest || voxel.abs_diff_eq(nearest, 1e-3) {
-            return u8::MAX * u8::from(mask.get(index_of(nearest)));
-        }
-        let cell = Region { start: index_of(voxel), end: index_of(voxel.ceil() + 1.0) };
-        let weight = |corner: [usize; 3]| {
-            (1.0 - (DVec3::from(corner.map(|index| index as f64)) - voxel).abs()).element_product()
-        };
-        (cell.voxels().filter(|&corner| mask.get(corner)).map(weight).sum::<f64>() * 255.0 + 0.5) as u8
-    };
+    let share_at = |voxel: DVec3| share_at(mask, voxel.clamp(DVec3::ZERO, last), section.nearest);
     let mut shares = Vec::with_capacity(sheet.size[0] * sheet.size[1]);
     for start in (0..sheet.size[1]).map(|row| sheet.origin + sheet.row_step * row as f64) {
         let point_at = |column: usize| start + sheet.column_step * column as f64;
@@ -99,4 +87,18 @@ fn shares(section: &Section, mask: &Mask, sheet: &Sheet) -> Vec<u8> {
         }
     }
     shares
+}
+
+/// How much of a place among the mask's voxels is inside, from 0 to 255.
+#[inline]
+pub fn share_at(mask: &Mask, voxel: DVec3, is_boxes: bool) -> u8 {
+    let nearest = (voxel + 0.5).floor();
+    let index_of = |voxel: DVec3| voxel.to_array().map(|index| index as usize);
+    if is_boxes || voxel.abs_diff_eq(nearest, 1e-3) {
+        return u8::MAX * u8::from(mask.get(index_of(nearest)));
+    }
+    let cell = Region { start: index_of(voxel), end: index_of(voxel.ceil() + 1.0) };
+    let weight =
+        |corner: [usize; 3]| (1.0 - (DVec3::from(corner.map(|index| index as f64)) - voxel).abs()).element_product();
+    (cell.voxels().filter(|&corner| mask.get(corner)).map(weight).sum::<f64>() * 255.0 + 0.5) as u8
 }

@@ -1,5 +1,6 @@
 //! Draws a slice view from the bottom up: the image, a second one, regions, and the outlines of meshes.
 
+mod curved;
 mod image;
 mod mask_sheet;
 mod outlines;
@@ -8,22 +9,19 @@ mod section;
 
 use std::collections::HashMap;
 
+pub use curved::CurvedRenderer;
 use glam::DVec2;
 use image::{Image, ImageCache, SheetCache};
 use mask_sheet::MaskSheet;
 use outlines::Outlines;
 use regions::Regions;
 use section::Section;
-use tomolens_core::transfer::ColorMap;
 use tomolens_core::view::{Slab, SliceFusion};
 use wgpu::{LoadOp, TextureFormat};
 
 use super::pass::{Blend, RenderTarget};
 use super::resources::{Cached, Texture};
 use super::{Gpu, Picture, SliceScene};
-
-/// In CSS pixels.
-const LINE_WIDTH: f64 = 1.4;
 
 #[derive(Default)]
 pub struct SliceRenderer {
@@ -92,11 +90,8 @@ impl SliceRenderer {
             self.second_image = None;
         }
 
-        let line_px = (LINE_WIDTH * f64::from(size[1]) / frame.size_px.y) as f32;
         let inside = self.inside.get(size, |&size| gpu.target(size, TextureFormat::R8Unorm));
-        let mut ramps = std::iter::once(&scene.ramp).chain(scene.overlay.as_ref().map(|overlay| &overlay.ramp));
-        let is_hatched = ramps.any(|ramp| !matches!(ramp.map, ColorMap::Grey | ColorMap::Inverted));
-        let regions = Regions { gpu, render_target, inside, line_px, is_hatched };
+        let regions = Regions::over(gpu, scene, render_target, inside);
         // The contour is the surface's, whether or not the image shows boxes.
         let smooth = Section::new(gpu, &scene.volume, scene.phase, frame, false);
         for tint in scene.levels.iter().filter(|_| !scene.volume.is_color()) {

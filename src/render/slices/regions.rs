@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DAffine3, DVec2, Mat4, UVec2};
+use tomolens_core::transfer::ColorMap;
 use tomolens_core::volume::Sheet;
 use wgpu::BindingResource::{Sampler, TextureView};
 use wgpu::TextureViewDimension::D2;
@@ -11,12 +12,14 @@ use super::section::Section;
 use crate::pass::{Binding, Pass, RenderTarget};
 use crate::resources::Texture;
 use crate::shaders::Options;
-use crate::{Gpu, LevelTint, SegmentLayer};
+use crate::{Gpu, LevelTint, SegmentLayer, SliceScene};
 
 const INSIDE: Pass = Pass::fullscreen("slice/inside.wgsl", &[&[Binding::Uniform, Binding::Loaded(D2)]]);
 const REGION: Pass =
     Pass::fullscreen("slice/region.wgsl", &[&[Binding::Uniform, Binding::Filtered(D2), Binding::Sampler]]);
 
+/// In CSS pixels.
+const LINE_WIDTH: f64 = 1.4;
 const HATCH_LINE_WIDTHS: f32 = 6.0;
 
 #[repr(C)]
@@ -40,7 +43,29 @@ pub struct Regions<'a> {
     pub is_hatched: bool,
 }
 
-impl Regions<'_> {
+impl<'a> Regions<'a> {
+    pub fn over(gpu: &'a Gpu, scene: &SliceScene, render_target: RenderTarget<'a>, inside: &'a Texture) -> Self {
+        let line_px = (LINE_WIDTH * f64::from(scene.size[1]) / scene.frame.size_px.y) as f32;
+        let mut ramps = std::iter::once(&scene.ramp).chain(scene.overlay.as_ref().map(|overlay| &overlay.ramp));
+        let is_hatched = ramps.any(|ramp| !matches!(ramp.map, ColorMap::Grey | ColorMap::Inverted));
+        Self { gpu, render_target, inside, line_px, is_hatched }
+    }
+
+    /// A segment's cut with a ribbon. The transforms lead from the viewport to the cut's pixels, and to a box that the
+    /// ribbon fills.
+    pub fn draw_cut(
+        &self,
+        [sheet_px_from_share, volume_from_share]: [Mat4; 2],
+        shares: &Texture,
+        segment: &SegmentLayer,
+    ) {
+        let crop_from_share = volume_from_share;
+        let level =
+            Level { sheet_px_from_share, volume_from_share, crop_from_share, value: 0.5, sign: 1.0, padding: [0.0; 2] };
+        self.find_inside(&level, shares, false, None);
+        self.paint(segment.color.with_alpha(segment.fill), if segment.outlined { self.line_px } else { 0.0 }, None);
+    }
+
     pub fn draw_level(&self, section: &Section, (sheet, values): (&Sheet, &Texture), tint: &LevelTint) {
         let mut level = Level::new(section, sheet, tint.level as f32);
         level.sign = if tint.below { -1.0 } else { 1.0 };

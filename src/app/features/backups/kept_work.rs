@@ -271,6 +271,7 @@ fn contents_of(workspace: &Workspace) -> String {
         (workspace.measurements.iter().count(), "measurement"),
         (workspace.segments.all.len(), "segment"),
         (workspace.surfaces.len(), "surface"),
+        (workspace.paths.iter().count(), "path"),
         (workspace.plans.iter().count(), "plan"),
         (usize::from(workspace.report != Default::default()), "report"),
         (workspace.blinding.cases.len(), "blinded case"),

@@ -30,7 +30,7 @@ impl Arranging {
         // Tomosynthesis opens in one view, and leaves the others empty.
         let is_reformat_wanted = own.volume.is_stack() && !own.is_reformatted() && layout == Layout::FourUp;
         match layout {
-            _ if self.document.with(|it| it.layout == layout && !it.repeats_series()) && !is_reformat_wanted => {
+            _ if self.document.with(|it| it.is_plainly(layout)) && !is_reformat_wanted => {
                 self.document.send(Command::Maximize(None))
             }
             Layout::BeforeAfter => {

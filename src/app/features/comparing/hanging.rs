@@ -202,7 +202,7 @@ impl Hanging {
             let view = |(index, view): (usize, &View)| SavedView {
                 series: shown.iter().position(|&series| Some(series) == view.series),
                 kind: view.kind.reset(),
-                settings: workspace.settings_of(index).straightened(),
+                settings: ViewSettings { on_path: None, ..workspace.settings_of(index).straightened() },
             };
             let modality = |&id: &_| self.library.get(id).map(|it| it.volume.info.modality.clone()).unwrap_or_default();
             let (views, modalities) =

@@ -75,6 +75,7 @@ impl Linking {
     fn same_scale(&self, order: &[SeriesId], view_count: usize, links: Links) -> Vec<Command> {
         let mut slices: Vec<(Viewport, SliceView, SliceFrame)> = (0..view_count)
             .filter_map(|index| self.views.viewport(index).filter(|it| !it.series.volume.info.unscaled))
+            .filter(|it| it.on_path.is_none())
             .filter_map(|it| Some((it.clone(), it.kind.slice_view()?, it.projection.slice()?)))
             .collect();
         slices.sort_by_key(|(it, ..)| order.iter().position(|&id| id == it.series.id));
@@ -133,7 +134,8 @@ impl Linking {
         const MOST_VIEWS: usize = 16;
         let count = self.document.with(|it| matches!(it.layout, Layout::Series(_)).then_some(it.views.len()));
         let line = |view| {
-            let Viewport { series, projection, .. } = self.views.viewport(view).filter(|it| it.series.id != own.id)?;
+            let Viewport { series, projection, .. } =
+                self.views.viewport(view).filter(|it| it.series.id != own.id && it.flat().is_none())?;
             let (theirs, motion) = (projection.slice()?, self.library.alignment(own, &series)?);
             let [across, down] =
                 [theirs.right, theirs.down].map(|axis| series.volume.grid().lattice().span_along(axis));

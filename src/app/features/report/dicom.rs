@@ -30,7 +30,8 @@ impl Reporting {
         let mut all = self.library.open_series();
         let is_about = |id| {
             self.document.with(|it| {
-                it.report.about.contains(&id) || it.plans.of(id).next().is_some() || (rows.is_empty() && it.shows(id))
+                let has_work = it.plans.of(id).next().is_some() || it.paths.of(id).next().is_some();
+                it.report.about.contains(&id) || has_work || (rows.is_empty() && it.shows(id))
             })
         };
         all.retain(|series| is_about(series.id) || rows.iter().any(|row| row.values.series == series.id));
@@ -39,6 +40,7 @@ impl Reporting {
     }
 
     pub(crate) async fn dicom_file(&self) -> Result<File> {
+        self.paths.complete().await;
         let rows = self.readings.complete_rows().await;
         let (all, report) = (self.reported_series(), self.document.with(|workspace| workspace.report.clone()));
         let is_mixed = |one: &OpenSeries| {
@@ -80,8 +82,9 @@ impl Reporting {
             })
         };
         let derived = self.sections().into_iter().filter(|it| it.curves.is_some() || !it.sentences.is_empty());
-        let derived =
-            derived.map(|it| [vec![it.title.into()], it.sentences, it.table.lines(), it.notes].concat().join("\n"));
+        let derived = derived.map(|it| {
+            [vec![joined([it.title, &it.heading])], it.sentences, it.table.lines(), it.notes].concat().join("\n")
+        });
         let plans = self.plan_texts().into_iter().map(|(name, lines)| [vec![name], lines].concat().join("\n"));
         // Another patient who is only on screen is not in this file.
         let findings: Vec<_> = (self.patients.report_doubts().into_iter().map(String::from))

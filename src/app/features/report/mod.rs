@@ -9,7 +9,7 @@ pub use tables::Table;
 use tomolens_document::workspace::Command;
 use tomolens_document::workspace::report::Change;
 
-use super::{Curves, Lesions, Patients, Plans, Readings, Records, Saving, crossings, plan_report};
+use super::{Curves, Lesions, LumenFigures, Paths, Patients, Plans, Readings, Records, Saving, crossings, plan_report};
 use crate::Error;
 use crate::document::{Document, Redaction};
 use crate::jobs::{Jobs, Messages};
@@ -29,6 +29,7 @@ pub struct Section {
     /// They lead it.
     pub sentences: Vec<String>,
     pub curves: Option<Curves>,
+    pub lumen: Option<LumenFigures>,
     pub table: Table,
     pub notes: Vec<String>,
 }
@@ -42,6 +43,7 @@ pub struct Reporting {
     readings: &'static Readings,
     lesions: &'static Lesions,
     plans: &'static Plans,
+    paths: &'static Paths,
     patients: &'static Patients,
     records: &'static Records,
     saving: &'static Saving,
@@ -112,7 +114,7 @@ impl Reporting {
                 sentences: it.sentences(),
                 table: Table::of_follow_up(&it),
                 notes: it.notes,
-                curves: None,
+                ..Section::default()
             }
         });
         let lists = [("Measurements", self.readings.rows()), ("Segments", self.readings.segment_rows(None))];
@@ -134,9 +136,9 @@ impl Reporting {
             table: Table::of_curves(&it),
             notes: it.notes.clone(),
             curves: Some(it),
-            sentences: Vec::new(),
+            ..Section::default()
         });
-        follow_ups.chain(lists).chain(curves).collect()
+        follow_ups.chain(lists).chain(curves).chain(self.paths.report_sections()).collect()
     }
 
     /// Each plan's name, and its figures as lines.
@@ -176,11 +178,17 @@ impl Reporting {
         paragraphs.collect::<String>() + REPORT_FOOTER + "\n"
     }
 
+    /// Whether a worker has yet to add any figure.
+    pub fn is_pending(&self) -> bool {
+        self.readings.is_pending() || self.paths.is_pending()
+    }
+
     pub fn copy(&'static self) {
         // Safari allows it only within the click, so it waits only where it must.
-        let at_once = (!self.readings.is_pending()).then(|| self.system.copy_text(&self.text()));
+        let at_once = (!self.is_pending()).then(|| self.system.copy_text(&self.text()));
         self.jobs.start("Copying the report", "The report could not be copied", async move |_| {
             self.readings.complete_rows().await;
+            self.paths.complete().await;
             let is_copied = at_once.unwrap_or_else(|| self.system.copy_text(&self.text())).await;
             is_copied
                 .then_some(())

@@ -62,7 +62,7 @@ impl Couches {
     /// `None` for a series that can have none.
     pub fn of(&self, series: SeriesId) -> Option<Couch> {
         let volume = self.library.listed(series)?.loaded?.volume;
-        if !volume.info.is_hounsfield() || !volume.is_stack() || volume.info.synthetic {
+        if !volume.info.is_hounsfield() || !volume.is_stack() || volume.info.synthetic || volume.info.straightened {
             return None;
         }
         if self.document.with(|workspace| workspace.segments.tables_kept.contains(&series)) {

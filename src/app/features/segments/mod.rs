@@ -147,9 +147,11 @@ impl Segments {
             if workspace.surface_of_segment(id).is_some() {
                 self.messages.note(format!("{name} is deleted. Its surface stays, in the Surface tab."));
             }
-            let plans = workspace.plans.iter().filter(|plan| names_it(&plan.content));
-            if let Some(plans) = plans.map(|plan| plan.name.clone()).reduce(|all, name| format!("{all}, {name}")) {
-                let text = format!("{name} is deleted, and is now missing from {plans}. Undo brings it back.");
+            let plans = workspace.plans.iter().filter(|plan| names_it(&plan.content)).map(|plan| plan.name.clone());
+            let paths = workspace.paths.iter().filter(|path| path.content.segment() == Some(id));
+            let users = plans.chain(paths.map(|path| path.name.clone()));
+            if let Some(users) = users.reduce(|all, name| format!("{all}, {name}")) {
+                let text = format!("{name} is deleted, and is now missing from {users}. Undo brings it back.");
                 self.messages.tell(Severity::Notice, text, Vec::new());
             }
         });

@@ -60,6 +60,8 @@ impl Symbol {
     pub const BRUSH: Self = Self("M20 4l-9.5 8 2 2zM10 13c-3 0-4 1.5-4 3.5 0 1.5-1 2.5-2.5 3 4 1.5 8.5 0 8.5-4.5");
     pub const RULER: Self = Self("M3 16L16 3l5 5L8 21zM7 12l2.5 2.5M10 9l1.5 1.5M13 6l2.5 2.5");
     pub const NEEDLE: Self = Self("M9 11a4 4 0 1 0 4 4M9 15L20 4M17 3l4 4M9 7a8 8 0 1 0 8 8");
+    pub const PATH: Self =
+        Self("M5 17a2 2 0 1 0 0 4 2 2 0 0 0 0-4M19 3a2 2 0 1 0 0 4 2 2 0 0 0 0-4M5 17C5 5 19 19 19 7");
     pub const DROPPER: Self = Self("M13 6l5 5M15.5 8.5l3.5-3.5M14 7L5 16l-1 4 4-1 9-9");
 }
 

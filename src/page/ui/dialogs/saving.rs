@@ -58,6 +58,7 @@ pub fn video(motion: Motion, close: Callback<()>) -> impl IntoView {
     let (title, label, usual_seconds) = match motion {
         Motion::Turntable => ("Save a turntable video", "One turn", 6.0),
         Motion::Flight => ("Save a flight between the bookmarks", "To the next", 3.0),
+        Motion::Along(_) => ("Save a flight along the path", "Start to end", 8.0),
     };
     let (app, size, seconds) = (app(), RwSignal::new([720.0, 720.0]), RwSignal::new(usual_seconds));
     let format = RwSignal::new(VideoFormat::Mp4);

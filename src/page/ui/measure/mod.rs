@@ -9,5 +9,5 @@ mod panel;
 mod profile;
 
 pub use curves::chart;
-pub use overlay::overlay;
+pub use overlay::{curved_overlay, overlay};
 pub use panel::panel;

@@ -1,6 +1,7 @@
 //! Measurements in one view.
 
 use leptos::prelude::*;
+use tomolens_app::views::Viewport;
 
 use crate::ui::marks::marks;
 use crate::ui::views::ViewLayer;
@@ -18,4 +19,10 @@ pub fn overlay(layer: ViewLayer) -> impl IntoView {
         {marks(layer, &tool.list, shown, move || tool.sketch.draft.read().is_some())}
         {traced}
     }
+}
+
+/// In a curved view they cannot be dragged.
+pub fn curved_overlay(layer: ViewLayer, viewport: Memo<Viewport>) -> impl IntoView {
+    let tool = layer.bound.app.measure_tool;
+    marks(layer, &tool.list, Memo::new(move |_| tool.curved_marks(&viewport.read())), || true)
 }

@@ -19,15 +19,16 @@ use super::binding::Bound;
 use super::controls::{Icon, Segmented, Slider, Symbol};
 use super::deferred::deferred;
 use super::staged_start::Part;
-use super::{app, compare, interface, measure, page, plan, segments, surfaces, synthetic, teaching};
+use super::{app, compare, interface, measure, page, path, plan, segments, surfaces, synthetic, teaching};
 
 /// Of [`Tab::ALL`].
-const SYMBOLS: [Symbol; 8] = [
+const SYMBOLS: [Symbol; 9] = [
     Symbol::LAYERS,
     Symbol::CUBE,
     Symbol::MESH,
     Symbol::BRUSH,
     Symbol::RULER,
+    Symbol::PATH,
     Symbol::NEEDLE,
     Symbol::COMPARE,
     Symbol::DEMO,
@@ -80,6 +81,7 @@ pub fn Panels() -> impl IntoView {
                     {teaching::section(bound)}
                 }
                 .into_any(),
+                Tab::Path => path::panel(bound).into_any(),
                 Tab::Plan => plan::panel(bound).into_any(),
                 Tab::Design => ().into_any(),
             })

@@ -15,7 +15,7 @@ use super::{app, messages, plan};
 pub fn dialog(close: Callback<()>) -> impl IntoView {
     let is_redacted =
         || app().redaction.is_on() && !app().redaction.is_blinded() && app().redaction.withheld_count() > 0;
-    let is_pending = Memo::new(|_| app().readings.is_pending());
+    let is_pending = Memo::new(|_| app().reporting.is_pending());
     view! {
         <Dialog title="Report" wide=true on_close=close>
             <Show when=is_redacted>

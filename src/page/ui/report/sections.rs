@@ -5,8 +5,9 @@ use leptos::prelude::*;
 use tomolens_app::features::{Section, Table};
 
 use crate::ui::measure::chart;
+use crate::ui::path;
 
-pub fn section(Section { title, heading, sentences, curves, table, notes }: Section) -> impl IntoView {
+pub fn section(Section { title, heading, sentences, curves, lumen, table, notes }: Section) -> impl IntoView {
     let paragraphs = |class, texts: Vec<String>| {
         texts
             .into_iter()
@@ -16,12 +17,13 @@ pub fn section(Section { title, heading, sentences, curves, table, notes }: Sect
     };
     let colors = curves.iter().flat_map(|curves| &curves.all).map(|curve| curve.color.css()).collect();
     view! {
-        <section class:whole=curves.is_some()>
+        <section class:whole=curves.is_some() || lumen.is_some()>
             <h3>{title}</h3>
             {paragraphs("whose", vec![heading])}
             {paragraphs("sentence", sentences)}
             {curves.as_ref().map(|curves| chart(curves, DVec2::new(560.0, 220.0), None))}
-            {tabulated(title, table, colors)}
+            {lumen.as_ref().map(|lumen| path::chart(lumen, DVec2::new(560.0, 170.0)))}
+            {(!table.columns.is_empty()).then(|| tabulated(title, table, colors))}
             {paragraphs("source", notes)}
         </section>
     }

@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use tomolens_app::commands::id_of;
 use tomolens_core::view::Plane;
 use tomolens_document::workspace::ViewKind;
+use tomolens_document::workspace::paths::PathViewKind;
 
 use crate::ui::binding::Bound;
 use crate::ui::controls::{CommandItem, Menu, Symbol};
@@ -20,9 +21,12 @@ pub fn menu(bound: Bound) -> impl IntoView {
             let label = if kind.plane() == Some(Plane::Acquired) { "As acquired" } else { kind.name() };
             view! { <CommandItem command=id_of("view", kind.name()) label is_choice=true /> }
         };
+        let on_path = PathViewKind::CHOICES.into_iter().filter(|_| bound.app.paths.current().is_some());
+        let on_path_item = |kind: PathViewKind| view! { <CommandItem command=id_of("view", kind.name()) label=kind.name() hint="On the path" is_choice=true /> };
         bound.now().volume.is_stack().then(|| {
             view! {
                 {kinds.map(item).collect_view()}
+                {on_path.map(on_path_item).collect_view()}
                 <hr />
             }
         })

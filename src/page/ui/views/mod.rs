@@ -8,6 +8,7 @@ mod image_bar;
 mod layers;
 mod markings;
 mod menu;
+mod on_path;
 mod picture;
 mod player;
 mod ruler;
@@ -50,14 +51,11 @@ pub fn Stage() -> impl IntoView {
     let names = Memo::new(move |_| {
         let (layout, views) = app.document.with(|workspace| (workspace.layout, workspace.views.clone()));
         let filled = views.into_iter().enumerate().filter(|(_, view)| view.series.is_some());
+        let name_of = |(index, _)| (index, app.document.with(|workspace| workspace.view_name(index)).into());
         let names: Vec<(usize, String)> = match layout {
-            Layout::FourUp | Layout::OneLarge => filled.map(|(index, view)| (index, view.kind.name().into())).collect(),
-            Layout::Series(_) if app.document.with(|it| it.shown_series().len() == 1) => {
-                filled.map(|(index, view)| (index, view.kind.name().into())).collect()
-            }
-            Layout::BeforeAfter => {
-                filled.filter(|(index, _)| *index < 4).map(|(index, view)| (index, view.kind.name().into())).collect()
-            }
+            Layout::FourUp | Layout::OneLarge => filled.map(name_of).collect(),
+            Layout::Series(_) if app.document.with(|it| it.shown_series().len() == 1) => filled.map(name_of).collect(),
+            Layout::BeforeAfter => filled.filter(|(index, _)| *index < 4).map(name_of).collect(),
             Layout::Series(_) => filled.map(|(index, _)| (index, (index + 1).to_string())).collect(),
             Layout::Pages(_) => Vec::new(),
         };
@@ -125,7 +123,7 @@ fn pixel_density() -> Memo<f64> {
 fn Tile(index: usize, rect: Memo<Rect>) -> impl IntoView {
     let app = app();
     let kind = Memo::new(move |_| app.document.with(|workspace| workspace.view(index).kind));
-    let name = Memo::new(move |_| kind.get().name());
+    let name = Memo::new(move |_| app.document.with(|workspace| workspace.view_name(index)));
     let size = Memo::new(move |_| rect.get().size);
     let is_empty = Memo::new(move |_| app.library.in_view(index).is_none());
     let is_maximized = Memo::new(move |_| app.document.with(|workspace| workspace.maximized.is_some()));
@@ -149,7 +147,7 @@ fn Tile(index: usize, rect: Memo<Rect>) -> impl IntoView {
             class:target=is_target
             class:small=move || size.get().x < 220.0 || size.get().y < 170.0
             data-view=index
-            data-plane=move || kind.get().plane().map(Plane::name)
+            data-plane=move || kind.get().plane().map(|_| name.get())
             aria-label=move || format!("{} view", name.get())
             style:left=px(|rect| rect.corner.x)
             style:top=px(|rect| rect.corner.y)
@@ -182,11 +180,14 @@ fn Tile(index: usize, rect: Memo<Rect>) -> impl IntoView {
 /// A view's input surface and annotations, at a size.
 fn content(bound: Bound, index: usize, size: Memo<DVec2>) -> impl IntoView {
     let kind = move || bound.app.document.kind_of(index);
-    let name = Memo::new(move |_| kind().name());
+    let name = Memo::new(move |_| bound.app.document.with(|workspace| workspace.view_name(index)));
     move || {
         // Only another kind or plane needs other elements.
         _ = name.get();
         untrack(|| match kind() {
+            _ if bound.app.document.with(|it| it.path_view(index).is_some()) => {
+                on_path::view(bound, index, size).into_any()
+            }
             ViewKind::Slice(view) => slice::view(bound, index, view.plane, size).into_any(),
             ViewKind::Space(_) => space::view(bound, index, size).into_any(),
         })
@@ -227,6 +228,7 @@ fn heading(bound: Bound, index: usize, name: &'static str) -> impl IntoView {
             <span class="series-name patient">{move || own.get().patient}</span>
             {move || line(own.get().title)}
             {move || overlay.get().map(|title| line(format!("+ {title}")))}
+            {open.volume.info.straightened.then(|| view! { <span class="badge">"Not in patient space"</span> })}
             {move || is_mirrored.get().then(|| view! { <span class="badge">"Mirrored"</span> })}
             {move || warnings.get().into_iter().map(|text| view! { <span class="badge">{text}</span> }).collect_view()}
         </span>

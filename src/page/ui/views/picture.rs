@@ -3,7 +3,6 @@
 use js_sys::Promise;
 use leptos::prelude::*;
 use tomolens_app::platform::{Annotation, Panel};
-use tomolens_core::view::Plane;
 use wasm_bindgen::prelude::*;
 
 use super::content;
@@ -20,10 +19,10 @@ fn selector(annotation: Annotation) -> &'static str {
     match annotation {
         Annotation::Measurements => "[data-layer=Measure]",
         Annotation::Labels => ".mark :is(.label, .leader)",
-        Annotation::Plans => "[data-layer=Plan]",
+        Annotation::Plans => "[data-layer=Plan], [data-layer=Path]",
         Annotation::Segments => ".segment-mark",
         Annotation::Overlays => ".markings > :not(.shutter)",
-        Annotation::ScaleBar => ".ruler",
+        Annotation::ScaleBar => ".ruler, .path-scale",
         Annotation::ColorBar => ".color-bars, .surface-legends",
         Annotation::Sides => ".letters, .orientation",
         Annotation::Crosshair => ".crosshair, .slab, .reference, .outline",
@@ -45,7 +44,7 @@ pub fn annotations_of(panel: &Panel) -> Promise {
             <section
                 class="view picture"
                 class:on-white=is_on_white
-                data-plane=app.document.kind_of(index).plane().map(Plane::name)
+                data-plane=app.document.with(|workspace| workspace.view_name(index))
                 style=format!("width: {}px; height: {}px; {margins}", size_px.x, size_px.y)
             >
                 {deferred(move || Bound::each(

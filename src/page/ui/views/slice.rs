@@ -2,6 +2,7 @@
 
 use glam::{DVec2, DVec3};
 use leptos::prelude::*;
+use tomolens_app::library::OpenSeries;
 use tomolens_app::views::magnifier_lens;
 use tomolens_core::text::{capitalized, significant};
 use tomolens_core::view::{Plane, Projection, Rect, SliceFrame, SliceView};
@@ -22,22 +23,9 @@ pub fn view(bound: Bound, index: usize, plane: Plane, size: Memo<DVec2>) -> impl
     let frame = bound.memo(move |series| series.frame(&view.get(), size.get()));
     let projection = Memo::new(move |_| Projection::Slice(frame.get()));
 
-    let window = bound.memo(|series| {
-        let (window, scale) = (series.look.shown_window(&series.volume), series.scale());
-        format!("W {}  L {}", scale.number(window.width, 4), scale.number(window.center, 4))
-    });
-    let slab = bound.memo(|series| {
-        let (slab, unit) = (series.look.slab, series.volume.info.length_unit());
-        (slab.thickness_mm > 0.0).then(|| format!("{} {} {unit}", slab.mode.name(), significant(slab.thickness_mm, 3)))
-    });
+    let (window, slab, phase) = (bound.memo(window_text), bound.memo(slab_text), bound.memo(phase_text));
     // In a run of slices, what all have in common shows once.
     let is_first = Memo::new(move |_| view.get().pages_ahead == 0);
-    let phase = bound.memo(|series| {
-        let (volume, phase) = (&series.volume, series.look.phase);
-        let label = volume.info.phase_labels.get(phase).map(|label| format!("  {label}")).unwrap_or_default();
-        (volume.phase_count() > 1)
-            .then(|| format!("{} {} / {}{label}", capitalized(volume.phase_noun()), phase + 1, volume.phase_count()))
-    });
     let lens = move || {
         let (Rect { corner, size }, _) = magnifier_lens(&bound.app.views.viewport(index)?)?;
         let place = format!("left: {}px; top: {}px; width: {2}px; height: {2}px", corner.x, corner.y, size.x);
@@ -77,6 +65,23 @@ pub fn view(bound: Bound, index: usize, plane: Plane, size: Memo<DVec2>) -> impl
         </Show>
         {color_bars(bound, false)}
     }
+}
+
+pub fn window_text(series: &OpenSeries) -> String {
+    let (window, scale) = (series.look.shown_window(&series.volume), series.scale());
+    format!("W {}  L {}", scale.number(window.width, 4), scale.number(window.center, 4))
+}
+
+pub fn slab_text(series: &OpenSeries) -> Option<String> {
+    let (slab, unit) = (series.look.slab, series.volume.info.length_unit());
+    (slab.thickness_mm > 0.0).then(|| format!("{} {} {unit}", slab.mode.name(), significant(slab.thickness_mm, 3)))
+}
+
+pub fn phase_text(series: &OpenSeries) -> Option<String> {
+    let (volume, phase) = (&series.volume, series.look.phase);
+    let label = volume.info.phase_labels.get(phase).map(|label| format!("  {label}")).unwrap_or_default();
+    (volume.phase_count() > 1)
+        .then(|| format!("{} {} / {}{label}", capitalized(volume.phase_noun()), phase + 1, volume.phase_count()))
 }
 
 fn place_text(bound: Bound, plane: Plane, frame: &SliceFrame) -> String {
