@@ -33,6 +33,8 @@ pub struct Scene {
     pub bounces: u32,
     /// What is sharp where the lens has an aperture.
     pub focus: Option<DVec3>,
+    /// The depths between which the depth cue fades, in place of the volume's front and back.
+    pub cue_span_mm: Option<[f32; 2]>,
 }
 
 /// A volume to cast rays through.
@@ -182,6 +184,7 @@ impl Scene {
             environment: None,
             bounces,
             focus: None,
+            cue_span_mm: None,
         }
     }
 

@@ -133,10 +133,10 @@ fn the_curved_view_shows_the_left_on_the_right_with_slabs_and_segments_and_leads
     assert!(viewer.app.views.hovered_point().unwrap().1.distance(opposite) < 0.1);
 
     // Turned by a right angle the bone lies behind the vessel, and only a slab shows it.
-    let written = viewer.app.graphics.gpu().written_bytes();
+    let written = viewer.app.graphics.gpu().uploaded_bytes();
     (0..18).for_each(|_| viewer.press("ArrowRight"));
     viewer.settle();
-    assert!(viewer.app.graphics.gpu().written_bytes() - written < 18 * 50_000);
+    assert!(viewer.app.graphics.gpu().uploaded_bytes() - written < 18 * 50_000);
     assert_eq!(greys(viewer)[0], 7.0);
     viewer.app.paths.change_views(0, |view, _| view.slab.thickness_mm = 24.0);
     assert_eq!(greys(viewer)[0], 32.0);

@@ -45,7 +45,9 @@ impl User {
         commands.retain(|action| action.id != "close-series" || app.library.open_series().len() > 2);
         let enabled = commands.iter().filter(|action| action.is_enabled(app) && !action.id.starts_with("setting-"));
         let (tools, others): (Vec<_>, Vec<_>) = enabled.partition(|action| {
-            ["tool-", "measure-", "segment-", "new-", "accept-"].iter().any(|start| action.id.starts_with(start))
+            ["tool-", "measure-", "segment-", "new-", "accept-", "draw-path"]
+                .iter()
+                .any(|start| action.id.starts_with(start))
         });
         match self.random.random_range(0..10) {
             0..2 => self.run(&tools),

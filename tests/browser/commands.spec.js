@@ -49,6 +49,11 @@ test('no control does something that the list of commands lacks', async ({ viewe
   await run('new-needle');
   for (const share of [0.4, 0.6]) await page.mouse.click(...await viewer.at(viewer.view('Axial'), [share, 0.45]));
   await run();
+  await page.evaluate(async () => {
+    const [{ volume }] = await window.tomolens.views();
+    await window.tomolens.centreline({ volume, from: [14, -8, 4], to: [14, -8, 16] });
+  });
+  await run('slab-mip');
   await run('panel-compare', 'fuse');
   await run('panel-slices');
   await run('open-metaballs', 'panel-design', 'add-ball');

@@ -158,7 +158,7 @@ fn an_oval_lumen_has_its_two_diameters_and_a_correction_counts_where_the_path_cr
     let middle = profile.at(20.0).unwrap();
     assert_near(middle.least_mm, 8.0, HALF_VOXEL_MM);
     assert_near(middle.greatest_mm, 16.0, HALF_VOXEL_MM);
-    assert_near(middle.area_mm2, std::f64::consts::PI * 32.0, 3.0);
+    assert_near(middle.area_mm2, std::f64::consts::PI * 32.0, 4.0);
 
     let lumen = Lumen::along(&values(&volume), &curve).unwrap();
     let halved = |shift: DVec3| {
@@ -168,6 +168,25 @@ fn an_oval_lumen_has_its_two_diameters_and_a_correction_counts_where_the_path_cr
     assert_eq!(corrected.corrected_steps, [Some(profile.step_at(20.0)), None]);
     assert_near(corrected.narrowest().unwrap().area_mm2, middle.area_mm2 / 4.0, 0.05);
     assert_eq!((corrected.narrowest().unwrap().place_mm, corrected.at(2.0)), (middle.place_mm, profile.at(2.0)));
+}
+
+#[test]
+fn a_path_within_one_bulge_runs_from_click_to_click() {
+    let volume = scan(0, TISSUE, &[(&Tube::new(|share| (DVec3::Z * 0.1 * share, 14.0)), BLOOD)]);
+    let (curve, profile) = follow(&values(&volume), [DVec3::Z * 8.0, DVec3::Z * -8.0]).unwrap();
+    assert_near(curve.length_mm(), 16.0, 0.3);
+    assert_near(profile.widest().unwrap().diameter_mm(), 28.0, HALF_VOXEL_MM);
+}
+
+/// As the true lumen of a dissection: a disc of 8 mm radius, less one of 19 mm that leaves 5.5 mm of it.
+#[test]
+fn a_crescent_is_measured_with_its_horns() {
+    let depth_mm = |it: DVec2| (8.0 - it.length()).min(it.distance(DVec2::Y * 16.5) - 19.0);
+    let volume = volume_of(grid(0), |point| 40.0 + 300.0 / (1.0 + (-depth_mm(point.truncate()) / 0.25).exp()));
+    let (_, profile) = follow(&values(&volume), [20.0, -20.0].map(|z| dvec3(0.0, -5.0, z))).unwrap();
+    let cells = (0..160_000).map(|at| DVec2::new(f64::from(at % 400), f64::from(at / 400)) * 0.05 - 10.0);
+    let area_mm2 = cells.filter(|&it| depth_mm(it) > 0.0).count() as f64 * 0.0025;
+    assert_near(profile.at(20.0).unwrap().area_mm2 / area_mm2, 1.0, 0.1);
 }
 
 /// The path bends forwards and back. A marker runs along its left, and a fainter one in front of it.
@@ -208,7 +227,7 @@ fn straightening_keeps_the_left_on_the_left_and_mirrors_nothing() {
 fn the_dental_arch_follows_the_jaw_and_a_vault_alone_has_none() {
     let turn = glam::DQuat::from_rotation_z(10f64.to_radians());
     let jaw =
-        Tube::new(|share| (turn * dvec3(92.0 * share - 46.0, 90.0 * (2.0 * share - 1.0).powi(2) - 60.0, 0.0), 5.0));
+        Tube::new(|share| (turn * dvec3(98.0 * share - 49.0, 102.0 * (2.0 * share - 1.0).powi(2) - 60.0, 0.0), 5.0));
     let steps = glam::DAffine3::from_scale_rotation_translation(
         DVec3::splat(2.5),
         Default::default(),

@@ -10,7 +10,7 @@ use crate::raster::Raster;
 /// Where bone begins to count, and where it counts in full. Teeth count for more.
 const BONE_HU: [f32; 2] = [200.0, 700.0];
 /// From the front teeth back to the last molars, and on to the jaw's joints.
-const DEPTHS_MM: [f64; 2] = [45.0, 88.0];
+const DEPTHS_MM: [f64; 2] = [45.0, 96.0];
 /// From the middle line to the last molars.
 const HALF_WIDTHS_MM: [f64; 4] = [25.0, 29.0, 33.0, 37.0];
 const YAWS_DEGREES: [f64; 5] = [-16.0, -8.0, 0.0, 8.0, 16.0];

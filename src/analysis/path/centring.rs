@@ -18,8 +18,9 @@ const MOST_POINTS: usize = 120;
 pub struct Centreline {
     /// As few as a [`Curve`] needs to follow it.
     pub points: Vec<DVec3>,
-    /// Of most of its length.
+    /// Of its wider parts.
     pub diameter_mm: f64,
+    pub contrast: Contrast,
 }
 
 /// It begins and ends in the cross-sections through the two points.
@@ -48,7 +49,10 @@ pub fn centreline(field: &Field, clicks: [DVec3; 2], progress: &mut dyn FnMut(f3
     let line =
         |points: Vec<DVec3>| Some(points).filter(|it| it.len() > 2).map(Polyline::new).ok_or(PathError::TooShort);
     let count = |length_mm: f64| ((length_mm / step_mm) as usize).clamp(1, 2000);
-    let first = line(points)?;
+    // In a wide bulge both clicks may have moved to its one middle.
+    let is_short = ends[0].middle.distance(ends[1].middle) < 0.5 * clicks[0].distance(clicks[1]);
+    let is_short = is_short && points.iter().all(|point| point.distance(ends[0].middle) < ends[0].radius_mm);
+    let first = line(if is_short { vec![clicks[0], clicks[0].midpoint(clicks[1]), clicks[1]] } else { points })?;
     points = first.resampled([0.0, first.length_mm()], count(first.length_mm()));
     points = smoothed(&Vec::from_iter(points.iter().map(|&point| (point, 1.0))), 2.0 * sigma_mm / step_mm);
     for pass in 0..=PASSES {
@@ -60,8 +64,8 @@ pub fn centreline(field: &Field, clicks: [DVec3; 2], progress: &mut dyn FnMut(f3
             points = smoothed(&centred(field, contrast, &points), sigma_mm / step_mm);
         }
     }
-    let points = fewest_points(&points, (0.1 * field.finest_mm).max(0.03 * radius_mm)).ok_or(PathError::TooShort)?;
-    Ok(Centreline { points, diameter_mm: 2.0 * radius_mm })
+    let points = fewest_points(&points, (0.1 * field.finest_mm).max(0.045 * radius_mm)).ok_or(PathError::TooShort)?;
+    Ok(Centreline { points, diameter_mm: 2.0 * quantile(samples.iter().map(|it| it.radius_mm), 0.8), contrast })
 }
 
 fn tangent(points: &[DVec3], index: usize) -> DVec3 {
@@ -81,14 +85,16 @@ fn span_between(points: &[DVec3], line: &Polyline, clicks: [DVec3; 2], within_mm
 /// Each point in the middle of its cross-section, with how far that is to be trusted.
 fn centred(field: &Field, contrast: Contrast, points: &[DVec3]) -> Vec<(DVec3, f64)> {
     let axes = |index: usize| <[DVec3; 2]>::from(tangent(points, index).any_orthonormal_pair());
-    let outlines = Vec::from_iter((0..points.len()).map(|it| Outline::around(field, contrast, points[it], axes(it), 32)));
+    let outlines =
+        Vec::from_iter((0..points.len()).map(|it| Outline::around(field, contrast, points[it], axes(it), 32)));
     let elongation = |outline: &Outline| calipers(&outline.corners).into_iter().reduce(|least, most| most / least);
     let usual = quantile(outlines.iter().flatten().filter_map(elongation), 0.3);
     let centre = |index: usize| {
         let (Some(outline), [right, down]) = (&outlines[index], axes(index)) else { return (points[index], 0.02) };
         // At a fork two lumens overlap, and their centroid lies in neither's middle.
         let is_fork = elongation(outline) > Some(FORK_ELONGATION * usual);
-        let middle = if is_fork { deepest_near_origin(&outline.corners) } else { area_and_centroid(&outline.corners).1 };
+        let middle =
+            if is_fork { deepest_near_origin(&outline.corners) } else { area_and_centroid(&outline.corners).1 };
         (points[index] + right * middle.x + down * middle.y, outline.walled.powi(2))
     };
     (0..points.len()).map(centre).collect()

@@ -11,6 +11,8 @@ use super::{Contrast, quantile};
 pub(super) const CORNERS: usize = 48;
 /// With less of the usual contrast at the path, there is no lumen.
 const LEAST_SHARE: f64 = 0.3;
+/// A horn fills less than this share of the box over its base. A branch or a neighbour is rounder.
+const MOST_HORN_FILL: f64 = 0.72;
 
 pub(super) struct Outline {
     /// From the cross-section's origin, along its axes.
@@ -36,8 +38,9 @@ pub(super) fn area_and_centroid(corners: &[DVec2]) -> (f64, DVec2) {
 pub(super) fn calipers(corners: &[DVec2]) -> [f64; 2] {
     let widths = (0..CORNERS / 2).map(|index| {
         let axis = direction(index, CORNERS);
-        let [low, high] =
-            corners.iter().fold([f64::MAX, f64::MIN], |[low, high], it| [low.min(it.dot(axis)), high.max(it.dot(axis))]);
+        let [low, high] = corners
+            .iter()
+            .fold([f64::MAX, f64::MIN], |[low, high], it| [low.min(it.dot(axis)), high.max(it.dot(axis))]);
         high - low
     });
     widths.fold([f64::MAX, 0.0], |[least, most], mm| [least.min(mm), most.max(mm)])
@@ -87,7 +90,7 @@ impl Outline {
     }
 }
 
-/// Fits an oval, and puts it in the place of the rays that end well beyond it. Also gives the share of the others.
+/// Fits an oval, and puts it in the place of the rays that leak beyond it. Also gives the share of the others.
 fn without_leaks(radii: &[Option<f64>], voxel_mm: f64) -> Option<(Vec<f64>, f64)> {
     let median = Some(quantile(radii.iter().map(|mm| mm.unwrap_or(f64::MAX)), 0.5)).filter(|&mm| mm < f64::MAX)?;
     let terms = |index| {
@@ -115,6 +118,25 @@ fn without_leaks(radii: &[Option<f64>], voxel_mm: f64) -> Option<(Vec<f64>, f64)
         let tolerance_mm = (0.15 * median).max(0.5 * voxel_mm);
         kept = radii.iter().zip(&oval).map(|(mm, oval)| mm.filter(|mm| mm - oval < tolerance_mm)).collect();
     }
+    keep_horns(&mut kept, radii);
     let walled = kept.iter().flatten().count() as f64 / radii.len() as f64;
     (walled >= 0.5).then(|| (kept.iter().zip(oval).map(|(mm, oval)| mm.unwrap_or(oval)).collect(), walled))
+}
+
+/// Takes back each run of rays that ends in a point, as a crescent's do: that is the lumen's own.
+fn keep_horns(kept: &mut [Option<f64>], radii: &[Option<f64>]) {
+    let count = radii.len();
+    for first in 0..count {
+        let ray = |step: usize| (first + step) % count;
+        let length = (1..count).find(|&step| kept[ray(step)].is_some()).filter(|&it| it > 1 && kept[first].is_some());
+        let corner = |step: usize| Some(direction(ray(step), count) * radii[ray(step)]?);
+        let Some(run) = length.and_then(|length| (0..=length).map(corner).collect::<Option<Vec<_>>>()) else {
+            continue;
+        };
+        let base = run[run.len() - 1] - run[0];
+        let box_mm2 = run.iter().map(|corner| (corner - run[0]).perp_dot(base)).fold(0.0, f64::max);
+        if area_and_centroid(&run).0 < MOST_HORN_FILL * box_mm2 && box_mm2 < 2.0 * base.length_squared() {
+            (1..run.len() - 1).for_each(|step| kept[ray(step)] = radii[ray(step)]);
+        }
+    }
 }

@@ -138,7 +138,7 @@ impl Videos {
         let view = PathView::new(path, PathViewKind::Inside, self.paths.width_mm(path));
         let eye =
             |index: u32| eye_inside(&curve, curve.length_mm() * f64::from(index) / f64::from(count.max(2) - 1), &view);
-        let scene = scene_inside(self.scenes, &series, phase, contrast, eye(0)).ok_or(Error::SeriesClosed)?;
+        let scene = scene_inside(self.scenes, (&series, phase), contrast, &view, eye(0)).ok_or(Error::SeriesClosed)?;
         Ok((series.id, (0..count).map(|index| vec![(Scene { eye: eye(index), ..scene.clone() }, 1.0)]).collect()))
     }
 

@@ -92,7 +92,7 @@ impl Annotation {
         (Self::Measurements, "Measurements"),
         (Self::Labels, "Their labels"),
         (Self::Segments, "Segments in slices"),
-        (Self::Plans, "Plans' lines"),
+        (Self::Plans, "Paths and plans"),
         (Self::Overlays, "The files' overlays"),
         (Self::ScaleBar, "Scale bar"),
         (Self::ColorBar, "Colour bar"),

@@ -201,7 +201,10 @@ fn uniform(
         table_axes: lookup.axes,
         projection_span: Vec2::new(projected.min, projected.max),
         visible_span: Vec2::new(lookup.visible_span.min, lookup.visible_span.max),
-        cue_span_mm: Vec2::new(depths.into_iter().fold(f32::MAX, f32::min), depths.into_iter().fold(1e-3, f32::max)),
+        cue_span_mm: scene
+            .cue_span_mm
+            .unwrap_or([depths.into_iter().fold(f32::MAX, f32::min), depths.into_iter().fold(1e-3, f32::max)])
+            .into(),
         least_gradient: rendering.gradients.least_magnitude.max(1e-20),
         mip_share: rendering.mip_share,
         voxel_mm: layer.voxel_mm(),

@@ -1,16 +1,22 @@
 //! The views in which a path is read.
 
-use tomolens_core::view::{Camera, Layout, Plane, Slab, SlabMode};
+use glam::DVec3;
+use tomolens_analysis::path::{Centreline, Contrast};
+use tomolens_core::geometry::Bounds;
+use tomolens_core::view::{Camera, Layout, Plane, Slab, SlabMode, SliceView};
+use tomolens_core::volume::Window;
 use tomolens_document::workspace::entries::Entry;
 use tomolens_document::workspace::paths::{Course, Path, PathView, PathViewKind};
-use tomolens_document::workspace::{Command, Edit, ViewKind, ViewSettings, WINDOW_PRESETS, Workspace};
+use tomolens_document::workspace::{Command, ViewKind, ViewSettings, WINDOW_PRESETS, Workspace};
+
+use crate::library::OpenSeries;
 
 pub(super) const USUAL_WIDTH_MM: f64 = 80.0;
 /// Between the cross-sections under a panorama.
 pub const SECTION_GAP_MM: f64 = 4.0;
 const SECTION_COUNT: u8 = 5;
-/// From the chin to the sinuses, and from the cheek to the tongue.
-const PANORAMA_HEIGHT_MM: f64 = 110.0;
+/// From the chin to the jaw's joints, whether the arch lies in the teeth or in the lower jaw.
+const PANORAMA_HEIGHT_MM: f64 = 140.0;
 const PANORAMA_SLAB_MM: f64 = 16.0;
 const DENTAL_SECTION_MM: f64 = 50.0;
 
@@ -23,16 +29,44 @@ pub fn following(workspace: &Workspace, index: usize, view: PathView) -> Command
 }
 
 /// Series that are being compared stay on screen.
-pub(super) fn showing_new(workspace: &Workspace, entry: &Entry<Path>, diameter_mm: Option<f64>) -> Vec<Command> {
-    let is_alone = workspace.shown_series() == [entry.series];
-    let bone =
-        WINDOW_PRESETS.into_iter().find(|(name, _)| *name == "Bone" && entry.content.course == Course::DentalArch);
-    let window = bone.map(|(_, window)| Command::Edit(entry.series, Edit::Window(None, window)));
-    showing(workspace, entry, diameter_mm).into_iter().chain(window).filter(|_| is_alone).collect()
+pub(super) fn showing_new(
+    workspace: &Workspace,
+    series: &OpenSeries,
+    entry: &Entry<Path>,
+    found: Option<&Centreline>,
+) -> Vec<Command> {
+    if workspace.shown_series() != [series.id] {
+        return Vec::new();
+    }
+    // A window for soft tissue burns out a vessel with contrast, and its calcium with it.
+    let is_burnt_out = |it: &Contrast| it.is_bright() && it.inside > series.look.shown_window(&series.volume).high();
+    let window = match entry.content.course {
+        Course::DentalArch => WINDOW_PRESETS.into_iter().find(|(name, _)| *name == "Bone").map(|(_, window)| window),
+        Course::Lumen => found
+            .map(|it| it.contrast)
+            .filter(is_burnt_out)
+            .map(|it| Window::spanning(it.value_at(-0.7), it.value_at(1.7))),
+        Course::Segment(_) => None,
+    };
+    let views = showing(workspace, series, entry, found.map(|it| it.diameter_mm));
+    views.into_iter().chain(window.map(|window| series.set_window(window))).collect()
 }
 
-pub(super) fn showing(workspace: &Workspace, entry: &Entry<Path>, diameter_mm: Option<f64>) -> Vec<Command> {
-    let width_mm = diameter_mm.map_or(USUAL_WIDTH_MM, |mm| ((4.0 * mm / 10.0).ceil() * 10.0).max(30.0));
+/// The axial view that the points fill.
+fn axial_around(series: &OpenSeries, points: &[DVec3]) -> ViewKind {
+    let (whole, around) = (series.bounds(), Bounds::of_points(points).unwrap_or(series.bounds()));
+    let [whole_mm, own_mm] = [whole, around].map(|it| (it.max - it.min).truncate().max_element());
+    let (pan_mm, zoom) = ((around.center() - whole.center()).truncate(), (whole_mm / (1.3 * own_mm)).clamp(1.0, 20.0));
+    ViewKind::Slice(SliceView { pan_mm, zoom, ..SliceView::new(Plane::Axial) })
+}
+
+pub(super) fn showing(
+    workspace: &Workspace,
+    series: &OpenSeries,
+    entry: &Entry<Path>,
+    diameter_mm: Option<f64>,
+) -> Vec<Command> {
+    let width_mm = diameter_mm.map_or(USUAL_WIDTH_MM, |mm| ((3.5 * mm / 10.0).ceil() * 10.0).max(30.0));
     let (axial, on_path) = (ViewKind::slice(Plane::Axial), |kind, width_mm| PathView::new(entry.id, kind, width_mm));
     let (layout, views) = if entry.content.course == Course::DentalArch {
         let slab = Slab { thickness_mm: PANORAMA_SLAB_MM, mode: SlabMode::Average };
@@ -40,8 +74,10 @@ pub(super) fn showing(workspace: &Workspace, entry: &Entry<Path>, diameter_mm: O
             offset_mm: (f64::from(place) - f64::from(SECTION_COUNT / 2)) * SECTION_GAP_MM,
             ..on_path(PathViewKind::CrossSection, DENTAL_SECTION_MM)
         });
-        let above =
-            [(axial, Some(PathView { slab, ..on_path(PathViewKind::Panorama, PANORAMA_HEIGHT_MM) })), (axial, None)];
+        let above = [
+            (axial, Some(PathView { slab, ..on_path(PathViewKind::Panorama, PANORAMA_HEIGHT_MM) })),
+            (axial_around(series, &entry.content.points), None),
+        ];
         (
             Layout::Series([SECTION_COUNT + 2, 1]),
             above.into_iter().chain(sections.map(|it| (axial, Some(it)))).collect(),

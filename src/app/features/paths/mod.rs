@@ -9,7 +9,7 @@ pub use figures::{LumenFigures, PathFigures};
 pub use geometry::{NoLumen, PathGeometry};
 use glam::DVec3;
 pub use layouts::{SECTION_GAP_MM, following};
-use tomolens_analysis::path::{PathError, Straightening};
+use tomolens_analysis::path::{Centreline, PathError, Straightening};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
 use tomolens_document::workspace::entries::{Entry, MOST_ENTRIES};
@@ -63,19 +63,20 @@ impl Paths {
         })
     }
 
-    /// Adds a path and shows it, as one step. `diameter_mm` is its lumen's, if that is known.
+    /// Adds a path and shows it, as one step.
     pub(crate) fn add(
         &self,
         gesture: Gesture,
         series: SeriesId,
         path: Path,
-        diameter_mm: Option<f64>,
+        found: Option<&Centreline>,
     ) -> Result<Entry<Path>> {
+        let open = self.library.get(series).ok_or(Error::SeriesClosed)?;
         let entry = self.list.new_entry(series, path).map_err(|_| Error::TooMany(MOST_ENTRIES))?;
         let curve = self.geometry.curve(&entry).ok_or(WorkError::no_result(PathError::TooShort))?;
         let middle = curve.at(curve.length_mm() / 2.0).point;
         let commands = [Command::Paths(Change::Add(entry.clone())), Command::Edit(series, Edit::Crosshair(middle))];
-        let showing = self.document.with(|it| layouts::showing_new(it, &entry, diameter_mm));
+        let showing = self.document.with(|it| layouts::showing_new(it, &open, &entry, found));
         self.document.send_as(gesture, Command::All("path", [commands.into(), showing].concat()));
         self.messages.withdraw(NO_PATH);
         self.list.select(entry.id);
@@ -99,7 +100,7 @@ impl Paths {
             (segment.filter(|_| mask.is_some()).map_or(Course::Lumen, Course::Segment), series.look.phase);
         let found =
             self.compute.run(FindPath { ends, phase, segment: mask }, &[&series.volume], Some(progress)).await?;
-        self.add(gesture, series.id, Path::new(found.points, course, phase), Some(found.diameter_mm))
+        self.add(gesture, series.id, Path::new(found.points.clone(), course, phase), Some(&found))
     }
 
     pub(crate) fn find(&'static self, series: OpenSeries, ends: [DVec3; 2], segment: Option<SegmentId>) {
@@ -119,10 +120,11 @@ impl Paths {
 
     /// Fills the stage with its views.
     pub fn show(&'static self, entry: &Entry<Path>) {
-        let diameter_mm =
-            self.geometry.profile(entry).ok().and_then(|it| Some(it.suggested_reference()?.diameter_mm()));
+        let Some(series) = self.library.get(entry.series) else { return };
+        let diameter_mm = self.geometry.profile(entry).ok().and_then(|it| Some(it.widest()?.diameter_mm()));
         self.document.active_view.set(0);
-        self.document.send(Command::All("layout", self.document.with(|it| layouts::showing(it, entry, diameter_mm))));
+        self.document
+            .send(Command::All("layout", self.document.with(|it| layouts::showing(it, &series, entry, diameter_mm))));
         self.go_to(entry, self.place_mm(entry).unwrap_or(0.0));
     }
 

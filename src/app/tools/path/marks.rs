@@ -14,6 +14,8 @@ use crate::views::{OnPath, Viewport};
 
 /// Of an outline's corners, one in so many has a handle.
 const CORNERS_A_HANDLE: usize = 4;
+/// Points that lie further off a slice than so many pixels have no handle in it.
+const NEAR_PX: f64 = 8.0;
 const DRAWN_STEPS: usize = 160;
 
 impl PathTool {
@@ -53,6 +55,10 @@ impl PathTool {
             crossings.flat_map(|[from, to]| ring(from.midpoint(to), sight.projection.axes(), radius_mm)),
         );
         outline.lines.extend(rings.into_iter().filter(|_| sight.band.is_some()));
+        let near_mm = NEAR_PX * sight.projection.mm_per_px(entry.content.points[0]);
+        outline
+            .handles
+            .retain(|it| !it.is_off_plane || sight.band.is_some_and(|band| band.height_of(it.point).abs() < near_mm));
         if !is_edited {
             (outline.faint_lines, outline.handles) = Default::default();
         }

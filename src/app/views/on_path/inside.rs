@@ -3,7 +3,7 @@
 use glam::DQuat;
 use tomolens_analysis::path::Contrast;
 use tomolens_core::transfer::{Color, Transfer};
-use tomolens_core::view::{Curve, Eye, Lens, Light, Material, Rendering};
+use tomolens_core::view::{Curve, Eye, Lens, Light, Material, Rendering, Sampling};
 use tomolens_document::workspace::paths::PathView;
 use tomolens_render::{Layer, Scene};
 
@@ -26,7 +26,13 @@ pub fn eye_inside(curve: &Curve, place_mm: f64, view: &PathView) -> Eye {
 }
 
 /// It has a look of its own, as no preset could know the lumen's values. `None` until the voxels are on the GPU.
-pub fn scene_inside(scenes: &Scenes, series: &OpenSeries, phase: usize, contrast: Contrast, eye: Eye) -> Option<Scene> {
+pub fn scene_inside(
+    scenes: &Scenes,
+    (series, phase): (&OpenSeries, usize),
+    contrast: Contrast,
+    view: &PathView,
+    eye: Eye,
+) -> Option<Scene> {
     // An airway's wall is thin, and stays far below the values of the tissue around the trachea.
     let [solid, clear] = if contrast.is_bright() { [0.44, 0.54] } else { [0.62, 0.72] };
     let calcium = [(1.8, CALCIUM, 0.0), (2.0, CALCIUM, 0.999)].into_iter().filter(|_| contrast.is_bright());
@@ -35,10 +41,15 @@ pub fn scene_inside(scenes: &Scenes, series: &OpenSeries, phase: usize, contrast
         Transfer::from_points(points.map(|(share, color, opacity)| (contrast.value_at(share) as f32, color, opacity)));
     let rendering = Rendering {
         light: Light::default(),
-        material: Material { ambient: 0.1, diffuse: 0.95, specular: 0.25, shininess: 30.0 },
+        material: Material { ambient: 0.22, diffuse: 0.95, specular: 0.25, shininess: 30.0 },
         density: 8.0,
+        depth_cue: 0.85,
+        // Voxels are large from so near, and their corners would show.
+        sampling: Sampling::Tricubic,
         ..Rendering::default()
     };
     let layer = Layer::plain(scenes.texture_of_phase(series, phase)?, transfer.sorted());
-    Some(Scene { layer: Some(layer), ..Scene::new(eye, series.bounds(), rendering) })
+    // Its light reaches a few diameters.
+    let cue_span_mm = Some([0.1, 1.1].map(|share| share * view.width_mm as f32));
+    Some(Scene { layer: Some(layer), cue_span_mm, ..Scene::new(eye, series.bounds(), rendering) })
 }

@@ -203,7 +203,8 @@ impl View for OnPath {
             (None, Projection::Space(eye, _)) => {
                 let contrast = views.paths.contrast(&self.entry).ok()?;
                 Some(Content::Space(
-                    scene_inside(views.scenes, series, self.entry.content.phase, contrast, eye)?.into(),
+                    scene_inside(views.scenes, (series, self.entry.content.phase), contrast, &self.settings, eye)?
+                        .into(),
                 ))
             }
         }
