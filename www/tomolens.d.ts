@@ -27,7 +27,8 @@ export interface Tomolens {
   setArchiveToken(token: string | null): Promise<void>;
   /**
    * Keeps these from the user, in place of those of the last call: `toolbar`, `series-list`, `settings`, `status-bar`, a
-   * command's id, or the first words of several, such as `save` or `measure`. `run` still runs them.
+   * command's id, or the first words of several, such as `save` or `measure`. `run` still runs them. It rejects
+   * an unknown name, and hides the others all the same.
    */
   hideControls(names: string[]): Promise<void>;
   /** Switches anonymous mode, as `?anonymous` does at the start. A blinded reading stays blinded. */

@@ -168,7 +168,9 @@ fn a_curved_view_measures_along_and_across_and_refuses_the_rest() {
     assert_eq!(draw(outside(45.0, -12.0), outside(135.0, 8.0)).len(), 2);
     viewer.run("measure-ellipse");
     assert_eq!(draw(outside(60.0, -5.0), outside(80.0, 5.0)).len(), 2);
-    assert!(viewer.faults()[0].starts_with("The measurement was refused"));
+    assert!(viewer.app.messages.shown.get().iter().any(|it| it.text.starts_with("Nothing was measured")));
+    let report = viewer.app.reporting.text();
+    assert!(report.contains("Path 1, 7 to 54 mm") && report.contains("Path 1 at 3"), "{report}");
     viewer.run("segment-brush");
     viewer.drag_px(CURVED, Drag::default(), &[curved_px(viewer, on_ring(100.0))]);
     assert!(viewer.workspace().segments.all.iter().all(|segment| segment.mask.is_empty()));

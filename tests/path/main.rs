@@ -171,6 +171,17 @@ fn an_oval_lumen_has_its_two_diameters_and_a_correction_counts_where_the_path_cr
 }
 
 #[test]
+fn a_route_through_tissue_that_is_faintly_like_the_vessel_is_refused() {
+    let [upper, lower] = [1.0, -1.0].map(|side| Tube::straight(DVec3::Z * 14.0 * side, DVec3::Z * 34.0 * side, 2.5));
+    let volume = scan(
+        0,
+        (40.0, 10.0),
+        &[(&Tube::straight(DVec3::X * -60.0, DVec3::X * 60.0, 13.0), 160.0), (&upper, BLOOD), (&lower, BLOOD)],
+    );
+    assert_eq!(follow(&values(&volume), [DVec3::Z * 27.0, DVec3::Z * -27.0]).err(), Some(PathError::NotJoined));
+}
+
+#[test]
 fn a_path_within_one_bulge_runs_from_click_to_click() {
     let volume = scan(0, TISSUE, &[(&Tube::new(|share| (DVec3::Z * 0.1 * share, 14.0)), BLOOD)]);
     let (curve, profile) = follow(&values(&volume), [DVec3::Z * 8.0, DVec3::Z * -8.0]).unwrap();

@@ -20,7 +20,6 @@ pub struct Centreline {
     pub points: Vec<DVec3>,
     /// Of its wider parts.
     pub diameter_mm: f64,
-    pub contrast: Contrast,
 }
 
 /// It begins and ends in the cross-sections through the two points.
@@ -64,12 +63,27 @@ pub fn centreline(field: &Field, clicks: [DVec3; 2], progress: &mut dyn FnMut(f3
             points = smoothed(&centred(field, contrast, &points), sigma_mm / step_mm);
         }
     }
+    if longest_gap_mm(field, contrast, radius_mm, &points) > (3.0 * radius_mm).max(4.0 * field.coarsest_mm) {
+        return Err(PathError::NotJoined);
+    }
     let points = fewest_points(&points, (0.1 * field.finest_mm).max(0.045 * radius_mm)).ok_or(PathError::TooShort)?;
-    Ok(Centreline { points, diameter_mm: 2.0 * quantile(samples.iter().map(|it| it.radius_mm), 0.8), contrast })
+    Ok(Centreline { points, diameter_mm: 2.0 * quantile(samples.iter().map(|it| it.radius_mm), 0.8) })
 }
 
 fn tangent(points: &[DVec3], index: usize) -> DVec3 {
     (points[(index + 1).min(points.len() - 1)] - points[index.saturating_sub(1)]).normalize_or(DVec3::Z)
+}
+
+/// The longest stretch that is faint, and no narrowing. A route can creep through tissue that is a little like a lumen.
+fn longest_gap_mm(field: &Field, contrast: Contrast, radius_mm: f64, points: &[DVec3]) -> f64 {
+    let is_lost = |index: usize| {
+        let axes = tangent(points, index).any_orthonormal_pair().into();
+        let width_mm = || Some(calipers(&Outline::around(field, contrast, points[index], axes, 32)?.corners)[1]);
+        contrast.share_of(field.at(points[index])) < 0.6 && width_mm().is_none_or(|mm| mm > 3.0 * radius_mm)
+    };
+    let are_lost = Vec::from_iter((0..points.len()).map(is_lost));
+    let longest = are_lost.split(|is_lost| !is_lost).map(<[bool]>::len).max().unwrap_or(0);
+    longest as f64 * points[0].distance(points[1])
 }
 
 /// The places that lie abreast of the clicks, each sought so far from its own end.

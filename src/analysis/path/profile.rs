@@ -153,6 +153,11 @@ impl Profile {
         self.least_by(|it| if it.area_mm2 >= median_mm2 { (it.place_mm - narrowest_mm).abs() } else { f64::MAX })
     }
 
+    /// Whether no lumen is found somewhere within this distance of a place.
+    pub fn has_gap_near(&self, place_mm: f64, reach_mm: f64) -> bool {
+        self.sections[self.step_at(place_mm - reach_mm)..=self.step_at(place_mm + reach_mm)].iter().any(Option::is_none)
+    }
+
     /// The length over which no lumen is found.
     pub fn unmeasured_mm(&self) -> f64 {
         self.place_of(self.sections.iter().filter(|section| section.is_none()).count())

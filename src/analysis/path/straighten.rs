@@ -1,6 +1,6 @@
 //! A new volume whose slices are a path's cross-sections.
 
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DMat3, DVec3};
 use serde::{Deserialize, Serialize};
 use tomolens_core::view::Curve;
 use tomolens_core::volume::{Calibration, Grid, Identity, Info, Lattice, Pixels, Rescale, Slice, Volume};
@@ -10,7 +10,7 @@ use super::{Field, PathError};
 const MOST_VOXELS: f64 = 2.5e8;
 const MOST_A_SIDE: f64 = 4096.0;
 const NOTICE: &str = "This series is straightened along a path, and does not lie in patient space. Lengths along its \
-                      middle and within one slice are true. Where the path bends, other lengths, areas and volumes are not.";
+                      middle and within one axial slice are true. Where the path bends, other lengths, areas and volumes are not.";
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Straightening {
@@ -19,7 +19,8 @@ pub struct Straightening {
     pub step_mm: f64,
 }
 
-/// In the curve's straight space, so that nothing is mirrored. The path begins at the origin, in the first slice.
+/// In the curve's straight space, so that nothing is mirrored, and turned so that the cross-sections are axial. The path
+/// begins at the origin, in the first slice.
 pub fn straighten(
     volume: &Volume,
     curve: &Curve,
@@ -38,7 +39,11 @@ pub fn straighten(
     let across = if ahead.x == 0.0 { DVec3::X } else { DVec3::Y };
     let [column_step, row_step] = [across, ahead.cross(across)].map(|axis| axis * step_mm);
     let corner = -(column_step + row_step) * (side - 1.0) / 2.0;
-    let patient_from_voxel = DAffine3::from_cols(column_step, row_step, ahead * step_mm, corner);
+    let straight_from_voxel = DAffine3::from_cols(column_step, row_step, ahead * step_mm, corner);
+    let own_axes = DMat3::from_cols(DVec3::X, -DVec3::Y, -DVec3::Z)
+        * DMat3::from_cols(across, ahead.cross(across), ahead).transpose();
+    let patient_from_voxel =
+        if ahead.z == 0.0 { DAffine3::from_mat3(own_axes) * straight_from_voxel } else { straight_from_voxel };
     let (side, depth) = (side as usize, depth as usize);
     let grid =
         Grid::regular(Lattice { size: [side, side, depth], patient_from_voxel }).map_err(|_| PathError::TooLarge)?;

@@ -201,11 +201,10 @@ pub async fn hide_controls(app: &'static App, names: Vec<String>) -> Result<Repl
     let is_known = |name: &String| {
         AREAS.contains(&&**name) || app.commands.fixed.iter().any(|action| is_named_by(&action.id, name))
     };
-    if let Some(unknown) = names.iter().find(|name| !is_known(name)) {
-        return Err(Error::UnknownCommand(unknown.clone()));
-    }
-    app.interface.hide(names);
-    Ok(Reply::Nothing)
+    // One slip of the pen must not bring back all that a host page means to hide.
+    let (known, unknown): (Vec<_>, Vec<_>) = names.into_iter().partition(is_known);
+    app.interface.hide(known);
+    unknown.into_iter().next().map_or(Ok(Reply::Nothing), |name| Err(Error::UnknownCommand(name)))
 }
 
 pub async fn set_anonymous(app: &'static App, is_on: bool) -> Result<Reply> {

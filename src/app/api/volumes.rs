@@ -7,7 +7,7 @@ use tomolens_formats::import::Problem;
 use super::{Reply, phase_of, point_of, series_of, volume_id};
 use crate::library::OpenSeries;
 use crate::reactive::*;
-use crate::sources::{DroppedFiles, OpeningReport, Wanted};
+use crate::sources::{DroppedFiles, NOT_FETCHED, OpeningReport, Wanted};
 use crate::{App, Error, Result};
 
 #[derive(Default, Deserialize)]
@@ -40,7 +40,7 @@ pub async fn open_study(app: &'static App, request: StudyRequest) -> Result<Repl
     let origin = app.archives.origin(&archive, &request.study, request.series.as_deref())?;
     let (wanted, show) = (request.series.map(Wanted::Uid).unwrap_or_default(), request.show.unwrap_or(true));
     let outcome = app.opening.open_study(origin, wanted, show).await;
-    let tell = |error: &_| _ = show.then(|| app.messages.report("The study could not be opened", error));
+    let tell = |error: &_| _ = show.then(|| app.messages.report(NOT_FETCHED, error));
     reply_for(app, outcome.inspect_err(tell)?, show)
 }
 

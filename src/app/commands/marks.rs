@@ -69,6 +69,8 @@ pub(super) fn actions() -> Vec<Action> {
             let Some((shown, own)) = focused(app).zip(app.library.get(series)) else { return };
             let motion = app.library.alignment(&shown, &own).unwrap_or_default();
             let (point, turns) = (motion.transform_point3(content.shape.focus()), content.turns.carried(motion));
+            // The cross-section comes to it by itself, and the plain views beside that are there for the overview.
+            let turns = if app.document.with(|it| it.follows_path()) { shown.look.turns } else { turns };
             app.views.reveal((app.document.gesture(), "jump"), shown.id, point, turns)
         },
     );

@@ -193,7 +193,7 @@ impl Records {
         match all.iter().find_map(|series| Some((series, self.with_images(series.id, |it| it.locate(place, point))??)))
         {
             Some((series, (phase, point))) => self.go_to(series, phase, point),
-            None => self.messages.note("That image is not open. Open its series, or the whole disc."),
+            None => self.messages.note("That image is not open. Open its series too, from the same disc or archive."),
         }
     }
 

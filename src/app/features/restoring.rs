@@ -107,7 +107,7 @@ impl Restoring {
                     .report
                     .accept(&waiting.path, intake.opening.archives.origin(archive, study, Some(&saved.uid)))
             {
-                ArchivedSeries::fetch_again(origin, saved.uid.clone(), intake).await;
+                ArchivedSeries::fetch_again(origin, (saved.uid.clone(), &saved.name()), intake).await;
             }
         }
         let mut found = Found::new();

@@ -12,14 +12,19 @@ use super::scan::Incoming;
 use super::{ImageSource, Intake, Opening, OpeningReport};
 use crate::archive::{ArchiveError, Origin, Retrieval};
 use crate::jobs::Progress;
+use crate::library::ListedSeries;
 use crate::reactive::*;
 use crate::{Error, Result};
+
+pub(crate) const NOT_FETCHED: &str = "The study could not be opened";
 
 /// Which of a study's series to open. The others wait until they are asked for.
 #[derive(Debug, Clone, Default)]
 pub enum Wanted {
     #[default]
     MostUseful,
+    /// The same, if it has images.
+    Images,
     Uid(String),
     /// The one most like a series of another study, by its modality and description.
     Like(String, String),
@@ -51,7 +56,7 @@ impl Opening {
                     self.tell(report);
                     then();
                 }
-                Err(error) => self.messages.report("The study could not be opened", &error),
+                Err(error) => self.messages.report(NOT_FETCHED, &error),
             }
         });
     }
@@ -69,6 +74,7 @@ impl Opening {
             }
             Ok(report) if is_empty => arrived.failure.take().map_or(Ok(report), Err),
             outcome => {
+                self.messages.withdraw(NOT_FETCHED);
                 spawn(self.list_other_studies(origin));
                 outcome
             }
@@ -104,11 +110,11 @@ impl ImageSource for ArchivedSeries {
 
 impl ArchivedSeries {
     /// For a workspace that lacks it.
-    pub(crate) async fn fetch_again(origin: Origin, uid: String, intake: &mut Intake<'_>) {
+    pub(crate) async fn fetch_again(origin: Origin, (uid, name): (String, &str), intake: &mut Intake<'_>) {
         let series = Self { origin, wanted: Wanted::Uid(uid), arrived: Rc::default() };
         series.fetch(intake).await;
         let failure = series.arrived.failure.take().filter(|_| series.arrived.files.borrow().is_empty());
-        intake.report.accept::<()>("Its series in the archive", failure.map_or(Ok(()), Err));
+        intake.report.accept::<()>(name, failure.map_or(Ok(()), Err));
     }
 
     async fn fetch(&self, intake: &mut Intake<'_>) {
@@ -117,6 +123,13 @@ impl ArchivedSeries {
             Ok(series) => series,
             Err(error) => return drop(arrived.failure.replace(Some(error.into()))),
         };
+        // Segments or a report alone would show nothing.
+        let is_of_study = |it: &ListedSeries| it.facts().is_some_and(|it| it.info.identity.study_uid == origin.study);
+        let has_images = series.has_images() || intake.opening.library.all.read_untracked().iter().any(is_of_study);
+        if !has_images && matches!(self.wanted, Wanted::Uid(_)) {
+            let images = Self { origin: origin.clone(), wanted: Wanted::Images, arrived: Rc::default() };
+            Box::pin(images.fetch(intake)).await;
+        }
         let name = format!("{} series {}", series.modality, series.number.map(|it| it.to_string()).unwrap_or_default());
         let (name, (sender, files)) = (name.trim(), unbounded());
         arrived.expected.set(series.instance_count);
@@ -167,13 +180,14 @@ impl ArchivedSeries {
             all.push(Series { uid: uid.clone(), ..Series::default() });
         }
         let fit = |series: &Series| match &self.wanted {
-            Wanted::MostUseful => [true; 2],
+            Wanted::MostUseful | Wanted::Images => [true; 2],
             Wanted::Uid(uid) => [series.uid == *uid; 2],
             Wanted::Like(modality, description) => {
                 [series.modality == *modality, series.description.eq_ignore_ascii_case(description)]
             }
         };
-        let chosen = all.iter().max_by_key(|series| (fit(series), series.usefulness())).cloned();
+        let offered = all.iter().filter(|series| series.has_images() || !matches!(self.wanted, Wanted::Images));
+        let chosen = offered.max_by_key(|series| (fit(series), series.usefulness())).cloned();
         archives.update(&self.origin, |known| {
             known.series.retain(|known| all.iter().all(|series| series.uid != known.uid));
             known.series.extend(all);

@@ -10,6 +10,7 @@ mod report;
 mod scan;
 
 pub(crate) use archived::ArchivedSeries;
+pub(crate) use archived::NOT_FETCHED;
 pub use archived::Wanted;
 pub use builtin::{Demo, Listed};
 pub use files::DroppedFiles;

@@ -18,9 +18,8 @@ use crate::reactive::*;
 use crate::views::{Drag, Input, Viewport, Views};
 
 const ROOMY_PX: f64 = 230.0;
-const REFUSED: &str = "The measurement was refused";
-const UNTRUE: &str = "a curved view keeps only lengths along the path and across it true. Measure anything else in a \
-                      cross-section or a slice";
+const REFUSED: &str = "Nothing was measured: a curved view keeps only lengths along the path and across it true. Measure \
+                       anything else in a cross-section or a slice.";
 
 #[derive(new)]
 pub struct MeasureTool {
@@ -85,7 +84,7 @@ impl Tool for MeasureTool {
                 && !matches!(self.kind.get(), Some(Kind::Distance | Kind::Probe | Kind::Arrow)) =>
             {
                 if matches!(input, Input::Press(_)) {
-                    self.messages.fault(REFUSED, &UNTRUE);
+                    self.messages.note(REFUSED);
                 }
                 true
             }
@@ -186,7 +185,7 @@ impl MeasureTool {
                 && area_mm2.zip(perimeter_mm).is_some_and(|(area, around)| area < 1e-3 * around * around)
         };
         let shape = match self.curved_length(draft) {
-            Some(None) => return self.messages.fault(REFUSED, &UNTRUE),
+            Some(None) => return self.messages.note(REFUSED),
             Some(length) => length,
             None => Shape::through(kind, &draft.points(), draft.axes).filter(|shape| !is_flat(shape)),
         };

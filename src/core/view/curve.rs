@@ -2,6 +2,8 @@
 
 use glam::{DQuat, DVec3};
 
+use crate::geometry::Bounds;
+
 /// A curve is held as so many steps of equal length.
 pub(super) const STEPS: usize = 1024;
 
@@ -30,7 +32,9 @@ impl Curve {
         let length_mm = Some(line.length_mm()).filter(|length| length.is_finite())?;
         let points = line.resampled([0.0, length_mm], STEPS);
         let chord = (points[STEPS] - points[0]).try_normalize().unwrap_or(DVec3::Z);
-        let axis = chord.abs().max_position();
+        // An aorta ends beside its root, and yet runs up and down.
+        let is_upright = Bounds::of_points(&points).is_some_and(|it| (it.max - it.min).max_position() == 2);
+        let axis = if is_upright { 2 } else { chord.abs().max_position() };
         let ahead = DVec3::AXES[axis] * chord[axis].signum();
         Some(Self { stations: stations_at(&points, ahead), length_mm, ahead })
     }
@@ -44,7 +48,7 @@ impl Curve {
         Some(self.length_mm / self.stations[0].point.distance(self.stations[STEPS].point)).filter(|&it| it < 1e3)
     }
 
-    /// The patient's axis, with its sign, that leads most nearly from its start to its end.
+    /// The patient's axis along which it mainly runs, with the sign that leads from its start to its end.
     pub fn ahead(&self) -> DVec3 {
         self.ahead
     }

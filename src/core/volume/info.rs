@@ -239,6 +239,11 @@ impl Info {
         matches!(self.modality.as_str(), "MG" | "DX" | "RF" | "OPT" | "IVOCT" | "IVUS")
     }
 
+    /// What must stand beside its figures; empty for all but a straightened series.
+    pub fn space_warning(&self) -> &'static str {
+        if self.straightened { "Not in patient space" } else { "" }
+    }
+
     pub fn length_unit(&self) -> &'static str {
         if self.unscaled { "px" } else { "mm" }
     }

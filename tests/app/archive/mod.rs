@@ -325,5 +325,14 @@ fn a_hidden_command_has_no_key_and_still_runs_by_script() {
     viewer.measure(AXIAL_VIEW, 12.0);
     assert!(viewer.measurement_names().is_empty() && viewer.app.interface.tab.get().name() == "Slices");
     viewer.run("measure-distance");
-    assert_eq!(viewer.call("hideControls", json!([["\"]{"]])).err().unwrap().code(), "unknown-command");
+    assert_eq!(viewer.call("hideControls", json!([["\"]{", "save"]])).err().unwrap().code(), "unknown-command");
+    assert_eq!(viewer.app.interface.hidden.get(), ["save"]);
+}
+
+#[test]
+fn a_link_to_segments_brings_images_too_and_takes_back_an_earlier_failure() {
+    let viewer = Viewer::with_archive(&[SMALL, Scan { modality: "SEG", ..SECOND }], |_| None);
+    assert!(viewer.call("openStudy", json!([{ "archive": "/web", "study": "9.9" }])).is_err());
+    viewer.ask("openStudy", json!([{ "archive": "/web", "study": "2.25.1.1", "series": "2.25.2.1.2" }]));
+    assert_has_all_of_small(viewer);
 }

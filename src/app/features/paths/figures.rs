@@ -1,19 +1,22 @@
 //! A path's figures, for its card, the report and CSV.
 
+use tomolens_analysis::measure::Shape;
 use tomolens_analysis::path::{CrossSection, Profile};
 use tomolens_core::csv::{file, number, text};
+use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
 use tomolens_core::view::Curve;
 use tomolens_core::volume::Identity;
 use tomolens_document::workspace::entries::Entry;
 use tomolens_document::workspace::paths::Path;
 
-use super::{NoLumen, Paths};
+use super::{NoLumen, Paths, layouts};
 use crate::document::Redaction;
 use crate::features::{Section, Table};
 use crate::library::joined;
 
-const CSV_HEADER: &str = "Path,Series,Patient,Patient ID,Study date,Phase,Path length (mm),Tortuosity,Place (mm),X,Y,Z,\
+const CSV_HEADER: &str = "Path,Series,Patient,Patient ID,Study date,Phase,Path length (mm),Tortuosity,Place (mm),\
+                          Left (mm),Posterior (mm),Superior (mm),\
                           Area (mm²),Least diameter (mm),Greatest diameter (mm),Equivalent diameter (mm),\
                           Stenosis by diameter (%),Stenosis by area (%),Role,Corrected";
 
@@ -41,7 +44,11 @@ impl LumenFigures {
         [("Narrowest", &self.narrowest), ("Widest", &self.widest), ("Reference", &self.reference)]
     }
 
+    /// Beside a gap, the lumen may be shut, or the path may have left it.
     fn stenosis(&self) -> String {
+        if self.profile.has_gap_near(self.narrowest.place_mm, self.reference.diameter_mm()) {
+            return "unknown, as the lumen is lost there".into();
+        }
         let [by_diameter, by_area] = self.narrowest.stenosis(&self.reference);
         format!("{by_diameter:.0}% by diameter, {by_area:.0}% by area")
     }
@@ -51,8 +58,10 @@ impl LumenFigures {
         let (profile, steps) = (&self.profile, &self.profile.corrected_steps);
         let [counted, missed] = [true, false].map(|counts| steps.iter().filter(|it| it.is_some() == counts).count());
         let times = |count| tomolens_core::text::counted(count, "corrected outline");
-        let gap =
-            format!("No lumen is found over {:.1} mm, where it may be narrower or shut.", profile.unmeasured_mm());
+        let gap = format!(
+            "No lumen is found over {:.1} mm, where it may be shut, or the path may leave it.",
+            profile.unmeasured_mm()
+        );
         let notes = [
             (profile.unmeasured_mm() > 0.0, gap),
             (self.is_reference_suggested, "The reference is suggested: the nearest place of median width.".into()),
@@ -132,6 +141,27 @@ impl Paths {
         (count > 1).then_some((entry.content.phase + 1).min(count))
     }
 
+    /// Where a measurement lies on one of its series' paths, if it is in a cross-section or runs along the path.
+    pub(crate) fn place_text(&self, series: SeriesId, shape: &Shape) -> Option<String> {
+        const SAME_MM: f64 = 0.5;
+        let (paths, points) =
+            (self.document.with(|it| it.paths.clone()), Some(shape.points()).filter(|it| it.len() > 1)?);
+        paths.of(series).find_map(|entry| {
+            let curve = self.geometry.curve(entry)?;
+            let places = Vec::from_iter(points.iter().map(|&point| curve.place_of(point)));
+            let (first, last) = (places[0], places[places.len() - 1]);
+            let offsets =
+                || points.iter().zip(&places).map(|(&point, &mm)| (point - curve.at(mm).point, curve.tangent_at(mm)));
+            let is_beside =
+                offsets().all(|(it, tangent)| it.length() < layouts::USUAL_WIDTH_MM && it.dot(tangent).abs() < SAME_MM);
+            if is_beside && places.iter().all(|mm| (mm - first).abs() < 4.0 * SAME_MM) {
+                return Some(format!("{} at {:.0} mm", entry.name, first.midpoint(last)));
+            }
+            let is_along = offsets().all(|(offset, _)| offset.length() < SAME_MM);
+            is_along.then(|| format!("{}, {:.0} to {:.0} mm", entry.name, first.min(last), first.max(last)))
+        })
+    }
+
     pub(crate) fn report_sections(&'static self) -> Vec<Section> {
         let section = |(entry, figures): (Entry<Path>, PathFigures)| {
             let phase = self.phase_of(&entry).map(|phase| format!("phase {phase}")).unwrap_or_default();
@@ -183,7 +213,7 @@ impl Paths {
                 let place_mm = lumen.profile.place_of(step);
                 let place = [place_mm].into_iter().chain(curve.at(place_mm).point.to_array()).map(Some);
                 let sizes = section.as_ref().map(|it| {
-                    let [by_diameter, by_area] = it.stenosis(&lumen.reference);
+                    let [by_diameter, by_area] = it.stenosis(&lumen.reference).map(|percent| percent.max(0.0));
                     [it.area_mm2, it.least_mm, it.greatest_mm, it.diameter_mm(), by_diameter, by_area]
                 });
                 let numbers = Vec::from_iter(place.chain((0..6).map(|at| sizes.map(|it| it[at]))).map(number));

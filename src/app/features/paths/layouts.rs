@@ -1,13 +1,11 @@
 //! The views in which a path is read.
 
 use glam::DVec3;
-use tomolens_analysis::path::{Centreline, Contrast};
 use tomolens_core::geometry::Bounds;
 use tomolens_core::view::{Camera, Layout, Plane, Slab, SlabMode, SliceView};
-use tomolens_core::volume::Window;
 use tomolens_document::workspace::entries::Entry;
 use tomolens_document::workspace::paths::{Course, Path, PathView, PathViewKind};
-use tomolens_document::workspace::{Command, ViewKind, ViewSettings, WINDOW_PRESETS, Workspace};
+use tomolens_document::workspace::{Command, ViewKind, ViewSettings, Workspace};
 
 use crate::library::OpenSeries;
 
@@ -26,30 +24,6 @@ pub fn following(workspace: &Workspace, index: usize, view: PathView) -> Command
     let is_axial = workspace.view(index).kind.plane() == Some(Plane::Axial);
     let axial = (!is_axial).then_some(Command::SetView(index, ViewKind::slice(Plane::Axial)));
     Command::All("view", axial.into_iter().chain([Command::SetViewSettings(index, settings)]).collect())
-}
-
-/// Series that are being compared stay on screen.
-pub(super) fn showing_new(
-    workspace: &Workspace,
-    series: &OpenSeries,
-    entry: &Entry<Path>,
-    found: Option<&Centreline>,
-) -> Vec<Command> {
-    if workspace.shown_series() != [series.id] {
-        return Vec::new();
-    }
-    // A window for soft tissue burns out a vessel with contrast, and its calcium with it.
-    let is_burnt_out = |it: &Contrast| it.is_bright() && it.inside > series.look.shown_window(&series.volume).high();
-    let window = match entry.content.course {
-        Course::DentalArch => WINDOW_PRESETS.into_iter().find(|(name, _)| *name == "Bone").map(|(_, window)| window),
-        Course::Lumen => found
-            .map(|it| it.contrast)
-            .filter(is_burnt_out)
-            .map(|it| Window::spanning(it.value_at(-0.7), it.value_at(1.7))),
-        Course::Segment(_) => None,
-    };
-    let views = showing(workspace, series, entry, found.map(|it| it.diameter_mm));
-    views.into_iter().chain(window.map(|window| series.set_window(window))).collect()
 }
 
 /// The axial view that the points fill.

@@ -9,13 +9,14 @@ pub use figures::{LumenFigures, PathFigures};
 pub use geometry::{NoLumen, PathGeometry};
 use glam::DVec3;
 pub use layouts::{SECTION_GAP_MM, following};
-use tomolens_analysis::path::{Centreline, PathError, Straightening};
+use tomolens_analysis::path::{Contrast, PathError, Straightening};
 use tomolens_core::ids::SeriesId;
 use tomolens_core::shared::Shared;
+use tomolens_core::volume::Window;
 use tomolens_document::workspace::entries::{Entry, MOST_ENTRIES};
 use tomolens_document::workspace::paths::{Change, Course, Path, PathView, PathViewKind};
 use tomolens_document::workspace::segments::SegmentId;
-use tomolens_document::workspace::{Command, Edit, Gesture};
+use tomolens_document::workspace::{Command, Edit, Gesture, WINDOW_PRESETS};
 use tomolens_work::WorkError;
 use tomolens_work::path::{FindArch, FindPath, Straighten};
 
@@ -63,33 +64,57 @@ impl Paths {
         })
     }
 
-    /// Adds a path and shows it, as one step.
+    /// Adds a path and shows it, as one step. `diameter_mm` is its lumen's, if that is known.
     pub(crate) fn add(
-        &self,
+        &'static self,
         gesture: Gesture,
         series: SeriesId,
         path: Path,
-        found: Option<&Centreline>,
+        diameter_mm: Option<f64>,
     ) -> Result<Entry<Path>> {
         let open = self.library.get(series).ok_or(Error::SeriesClosed)?;
         let entry = self.list.new_entry(series, path).map_err(|_| Error::TooMany(MOST_ENTRIES))?;
         let curve = self.geometry.curve(&entry).ok_or(WorkError::no_result(PathError::TooShort))?;
         let middle = curve.at(curve.length_mm() / 2.0).point;
         let commands = [Command::Paths(Change::Add(entry.clone())), Command::Edit(series, Edit::Crosshair(middle))];
-        let showing = self.document.with(|it| layouts::showing_new(it, &open, &entry, found));
-        self.document.send_as(gesture, Command::All("path", [commands.into(), showing].concat()));
+        // Series that are being compared stay on screen.
+        let showing = self
+            .document
+            .with(|it| (it.shown_series() == [series]).then(|| layouts::showing(it, &open, &entry, diameter_mm)));
+        let is_shown = showing.is_some();
+        self.document.send_as(gesture, Command::All("path", [commands.into(), showing.unwrap_or_default()].concat()));
+        if is_shown {
+            spawn(self.suit_window(open, entry.clone()));
+        }
         self.messages.withdraw(NO_PATH);
         self.list.select(entry.id);
         self.list.get(entry.id).ok_or(Error::SeriesClosed)
     }
 
-    pub(crate) fn draw(&self, series: &OpenSeries, points: Vec<DVec3>) {
+    /// A window for soft tissue burns out bone and contrast, and a vessel's calcium with it. One that the user sets
+    /// meanwhile stays.
+    async fn suit_window(&'static self, before: OpenSeries, entry: Entry<Path>) {
+        self.complete().await;
+        let shown = |series: &OpenSeries| series.look.shown_window(&series.volume);
+        let is_burnt_out = |it: &Contrast| it.is_bright() && it.inside > shown(&before).high();
+        let around = |it: Contrast| Window::spanning(it.value_at(-0.7), it.value_at(1.7));
+        let window = match self.list.get(entry.id).filter(|it| it.content == entry.content) {
+            Some(it) if it.content.course == Course::DentalArch => {
+                WINDOW_PRESETS.into_iter().find(|(name, _)| *name == "Bone").map(|(_, window)| window)
+            }
+            now => now.and_then(|it| self.geometry.contrast(&it).ok()).filter(is_burnt_out).map(around),
+        };
+        let series = self.library.get(before.id).filter(|now| shown(now) == shown(&before));
+        series.zip(window).into_iter().for_each(|(series, window)| self.document.send(series.set_window(window)));
+    }
+
+    pub(crate) fn draw(&'static self, series: &OpenSeries, points: Vec<DVec3>) {
         let path = Path::new(points, Course::Lumen, series.look.phase);
         _ = self.add(self.document.gesture(), series.id, path, None).inspect_err(|it| self.messages.fault(NO_PATH, it));
     }
 
     pub(crate) async fn found(
-        &self,
+        &'static self,
         (gesture, series): (Gesture, &OpenSeries),
         ends: [DVec3; 2],
         segment: Option<SegmentId>,
@@ -100,7 +125,7 @@ impl Paths {
             (segment.filter(|_| mask.is_some()).map_or(Course::Lumen, Course::Segment), series.look.phase);
         let found =
             self.compute.run(FindPath { ends, phase, segment: mask }, &[&series.volume], Some(progress)).await?;
-        self.add(gesture, series.id, Path::new(found.points.clone(), course, phase), Some(&found))
+        self.add(gesture, series.id, Path::new(found.points, course, phase), Some(found.diameter_mm))
     }
 
     pub(crate) fn find(&'static self, series: OpenSeries, ends: [DVec3; 2], segment: Option<SegmentId>) {

@@ -13,7 +13,7 @@ impl Readings {
                 who: self.redaction.shown_info(*series, &volume.info).identity,
                 slice: self.library.get(*series).map(|series| series.slice_at(shape.focus()) + 1),
                 phase: (volume.phase_count() > 1).then_some(phase + 1),
-                scale: scale.description(),
+                scale: scale.description() + volume.info.space_warning(),
                 time_s: volume.phase_times_s().map(|times| times[*phase]),
                 is_segment: measurement.is_none(),
                 peak_and_glycolysis: values.peak_and_glycolysis(),

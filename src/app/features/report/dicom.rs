@@ -74,7 +74,7 @@ impl Reporting {
                 tracking_number: rows[..place].iter().position(is_same).unwrap_or(place),
                 source,
                 phase: region.phase,
-                place: joined([&**title, &slice, &values.scale.description()]),
+                place: joined([&**title, &slice, &values.scale.description(), region.volume.info.space_warning()]),
                 shape: region.shape.clone(),
                 figures: figures.clone(),
                 units: units.clone(),

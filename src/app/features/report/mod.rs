@@ -121,7 +121,7 @@ impl Reporting {
         let lists = lists.into_iter().filter(|(_, rows)| !rows.is_empty());
         let lists = lists.map(|(title, rows)| Section {
             title,
-            table: Table::of_rows(self.library, &rows),
+            table: Table::of_rows(self.library, self.paths, &rows),
             ..Section::default()
         });
         let curves = self

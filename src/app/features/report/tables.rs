@@ -3,7 +3,7 @@
 use tomolens_core::text::significant;
 use tomolens_core::volume::Suv;
 
-use crate::features::{Curve, Curves, FollowUp, Row, Values};
+use crate::features::{Curve, Curves, FollowUp, Paths, Row, Values};
 use crate::library::{Library, joined};
 
 #[derive(Clone, Default, PartialEq)]
@@ -26,13 +26,14 @@ impl Table {
     }
 
     /// Of measurements or of segments, by series.
-    pub(super) fn of_rows(library: &Library, rows: &[Row]) -> Self {
+    pub(super) fn of_rows(library: &Library, paths: &Paths, rows: &[Row]) -> Self {
         const COLUMNS: [&str; 10] =
             ["Name", "Slice", "Size", "Volume", "Mean", "Deviation", "Minimum", "Maximum", "Peak", "Glycolysis"];
         let heading = |Values { series, title, region, scale, .. }: &Values| {
             let name = library.names.of(*series);
             let no_suv = if let Suv::Unavailable(reason) = &region.volume.info.suv { &**reason } else { "" };
             let calibration = if scale.is_calibrated() { scale.description() } else { String::new() };
+            let space = region.volume.info.space_warning();
             let number = region
                 .volume
                 .info
@@ -40,7 +41,7 @@ impl Table {
                 .series_number
                 .map(|it| format!("series {it}"))
                 .filter(|it| !title.to_lowercase().contains(it));
-            joined([&*name.patient, &name.study, title, &number.unwrap_or_default(), no_suv, &calibration])
+            joined([&*name.patient, &name.study, title, &number.unwrap_or_default(), no_suv, &calibration, space])
         };
         let cells = |Row { name, measurement, values, .. }: &Row| {
             let Values { series, region, figures, units, peak, .. } = values;
@@ -48,6 +49,8 @@ impl Table {
             let is_placed = measurement.is_some() || figures.length_mm.is_some();
             let stack = library.get(*series).filter(|it| it.volume.is_stack() && is_placed);
             let (slice, extent) = (stack.map(|it| it.place_of(&region.shape)), values.extent().filter(|_| is_placed));
+            let on_path = paths.place_text(*series, &region.shape).filter(|_| measurement.is_some());
+            let slice = slice.map(|slice| joined([&*slice, &on_path.unwrap_or_default()]));
             let numbers = figures.values.map(|it| [it.mean, it.deviation, it.min, it.max]);
             let value =
                 |at: usize| numbers.filter(|_| at == 0 || extent.is_some()).map(|numbers| units.value(numbers[at]));

@@ -79,7 +79,12 @@ impl Tool for PathTool {
             }
             (Input::Drag(drag) | Input::Release(drag), _) if drag.handle.is_some() => {
                 let held = self.held.borrow().clone();
-                held.map(|held| _ = (!drag.is_click()).then(|| self.pull(held, drag.at - drag.start))).is_some()
+                // A click on a point is the view's.
+                let is_moved = !drag.is_click();
+                held.is_some_and(|held| {
+                    _ = is_moved.then(|| self.pull(held, drag.at - drag.start));
+                    is_moved || matches!(input, Input::Drag(_))
+                })
             }
             (Input::DoubleClick(drag), _) if drag.handle.is_some() => self.remove_point(viewport, &drag).is_some(),
             (_, Some(pen)) if Paths::suits(&viewport.series) => {

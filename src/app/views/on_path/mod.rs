@@ -21,8 +21,8 @@ use crate::library::OpenSeries;
 use crate::reactive::*;
 use crate::tools::ToolId;
 
-/// A curved view spans this much more than its ribbon, for the texts around it.
-const FIT_MARGIN: f64 = 1.08;
+/// Along a ribbon and across it, for the texts around it. A small view spares at most two fifths of its size.
+const MARGINS_PX: DVec2 = DVec2::new(76.0, 150.0);
 const DEGREES_PER_KEY: f64 = 5.0;
 const DEGREES_PER_PX: f64 = 0.2;
 
@@ -61,7 +61,8 @@ impl OnPath {
     ) -> Option<Self> {
         let curve = geometry.curve(&entry)?;
         let flat = geometry.ribbon(&curve, &settings).map(|ribbon| {
-            let mm_per_px = (ribbon.size_mm() * FIT_MARGIN / size_px.max(DVec2::ONE)).max_element() / settings.zoom;
+            let room_px = (size_px - ribbon.oriented(MARGINS_PX)).max(0.6 * size_px).max(DVec2::ONE);
+            let mm_per_px = (ribbon.size_mm() / room_px).max_element() / settings.zoom;
             let (center, right, down) = (settings.pan_mm.extend(0.0), DVec3::X, DVec3::Y);
             Flat { ribbon, frame: SliceFrame { center, right, down, mm_per_px, size_px, page: 0, page_count: 1 } }
         });
@@ -163,9 +164,10 @@ impl View for OnPath {
         }
     }
 
-    /// Down along the path, by a voxel. Sideways it turns a curved view about the path.
+    /// Down along the path, by a voxel. Sideways it turns a curved view about the path, but for a panorama.
     fn step(&self, viewport: &Viewport, right: f64, down: f64) {
         let Self { settings, curve, place_mm, .. } = self;
+        let down = if settings.kind == PathViewKind::Panorama { down + right } else { down };
         if down != 0.0 {
             let is_backwards =
                 settings.kind != PathViewKind::Inside && curve.ahead().dot(DVec3::new(1.0, 1.0, -1.0)) < 0.0;

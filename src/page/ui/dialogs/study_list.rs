@@ -42,6 +42,7 @@ fn list() -> impl IntoView {
                     type=kind
                     autocomplete="off"
                     maxlength="64"
+                    placeholder=(label == "Name").then_some("Family name first")
                     prop:value=move || part(&mut typed.get_untracked()).clone()
                     on:input=move |event| *part(&mut typed.write()) = event_target_value(&event)
                 />

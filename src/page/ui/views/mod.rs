@@ -50,7 +50,10 @@ pub fn Stage() -> impl IntoView {
     // What the switch offers while some views are not on screen.
     let names = Memo::new(move |_| {
         let (layout, views) = app.document.with(|workspace| (workspace.layout, workspace.views.clone()));
-        let filled = views.into_iter().enumerate().filter(|(_, view)| view.series.is_some());
+        // Of a row of cross-sections, the middle one will do.
+        let is_beside =
+            |index| app.document.with(|it| it.path_view(index).is_some_and(|(view, _)| view.offset_mm != 0.0));
+        let filled = views.into_iter().enumerate().filter(|(index, view)| view.series.is_some() && !is_beside(*index));
         let name_of = |(index, _)| (index, app.document.with(|workspace| workspace.view_name(index)).into());
         let names: Vec<(usize, String)> = match layout {
             Layout::FourUp | Layout::OneLarge => filled.map(name_of).collect(),
@@ -228,7 +231,11 @@ fn heading(bound: Bound, index: usize, name: &'static str) -> impl IntoView {
             <span class="series-name patient">{move || own.get().patient}</span>
             {move || line(own.get().title)}
             {move || overlay.get().map(|title| line(format!("+ {title}")))}
-            {open.volume.info.straightened.then(|| view! { <span class="badge">"Not in patient space"</span> })}
+            {open
+                .volume
+                .info
+                .straightened
+                .then(|| view! { <span class="badge">{open.volume.info.space_warning()}</span> })}
             {move || is_mirrored.get().then(|| view! { <span class="badge">"Mirrored"</span> })}
             {move || warnings.get().into_iter().map(|text| view! { <span class="badge">{text}</span> }).collect_view()}
         </span>
