@@ -259,3 +259,17 @@ fn the_dental_arch_follows_the_jaw_and_a_vault_alone_has_none() {
     assert!(arch[0].x < -40.0 && arch[arch.len() - 1].x > 30.0);
     assert_eq!(dental_arch(head(false).nearest_phase(0), &mut |_| ()), Err(PathError::NoJaw));
 }
+
+/// As in the sinuses of an aortic root.
+#[test]
+fn a_path_that_begins_in_a_lopsided_bulge_has_no_hook() {
+    let vessel = Tube::straight(dvec3(0.0, 0.0, 14.0), dvec3(0.0, 0.0, -32.0), 4.5);
+    let sinuses = [(7.0, 0.0, 17.0), (-4.0, 5.0, 21.0)].map(|middle| Tube(vec![(middle.into(), 9.0); 2]));
+    for seed in SEEDS {
+        let volume = scan(seed, TISSUE, &[(&vessel, BLOOD), (&sinuses[0], BLOOD), (&sinuses[1], BLOOD)]);
+        let (curve, _) = follow(&values(&volume), [dvec3(2.0, -1.0, 19.0), dvec3(0.0, 0.0, -25.0)]).unwrap();
+        let step = |mm: f64| curve.at(mm + 1.0).point - curve.at(mm).point;
+        let tightest = (0..8).map(|mm| step(mm.into()).angle_between(step(f64::from(mm + 1)))).fold(0.0, f64::max);
+        assert!(1.0 / tightest > 9.0, "it bends with a radius of {:.1} mm", 1.0 / tightest);
+    }
+}

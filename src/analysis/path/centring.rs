@@ -11,6 +11,8 @@ use super::{Contrast, Field, PathError, quantile};
 
 /// A cross-section that is so much longer for its width than most is taken for a fork.
 const FORK_ELONGATION: f64 = 1.1;
+/// An end has neighbours on one side only. Unless it is smoothed over so much more, it curls into a hook in a bulge.
+const END_STIFFNESS: f64 = 2.0;
 const PASSES: usize = 6;
 const MOST_POINTS: usize = 120;
 
@@ -53,14 +55,17 @@ pub fn centreline(field: &Field, clicks: [DVec3; 2], progress: &mut dyn FnMut(f3
     let is_short = is_short && points.iter().all(|point| point.distance(ends[0].middle) < ends[0].radius_mm);
     let first = line(if is_short { vec![clicks[0], clicks[0].midpoint(clicks[1]), clicks[1]] } else { points })?;
     points = first.resampled([0.0, first.length_mm()], count(first.length_mm()));
-    points = smoothed(&Vec::from_iter(points.iter().map(|&point| (point, 1.0))), 2.0 * sigma_mm / step_mm);
+    points = smoothed(&Vec::from_iter(points.iter().map(|&point| (point, 1.0))), |_| 2.0 * sigma_mm / step_mm);
+    let end_sigmas = ends.map(|end| END_STIFFNESS * sigma_mm.max(0.7 * end.radius_mm) / step_mm);
     for pass in 0..=PASSES {
         progress(0.75 + 0.25 * pass as f32 / PASSES as f32);
         let whole = line(points.clone())?;
         let span_mm = span_between(&points, &whole, clicks, 3.0 * radius_mm + sigma_mm);
         points = whole.resampled(span_mm, count(span_mm[1] - span_mm[0]));
         if pass < PASSES {
-            points = smoothed(&centred(field, contrast, &points), sigma_mm / step_mm);
+            let near_end = |end: usize, steps: usize| end_sigmas[end] - 0.4 * steps as f64;
+            let sigma = |index| (sigma_mm / step_mm).max(near_end(0, index)).max(near_end(1, points.len() - 1 - index));
+            points = smoothed(&centred(field, contrast, &points), sigma);
         }
     }
     if longest_gap_mm(field, contrast, radius_mm, &points) > (3.0 * radius_mm).max(4.0 * field.coarsest_mm) {
@@ -132,9 +137,10 @@ fn deepest_near_origin(corners: &[DVec2]) -> DVec2 {
 }
 
 /// Each point from a parabola through its neighbours, which unlike their mean does not cut a bend short.
-fn smoothed(points: &[(DVec3, f64)], sigma: f64) -> Vec<DVec3> {
-    let reach = (3.0 * sigma).ceil() as usize;
+fn smoothed(points: &[(DVec3, f64)], sigma_at: impl Fn(usize) -> f64) -> Vec<DVec3> {
     let at = |index: usize| {
+        let sigma = sigma_at(index);
+        let reach = (3.0 * sigma).ceil() as usize;
         let (mut moments, mut sums) = (DMat3::from_diagonal(DVec3::new(0.0, 1e-9, 1e-4)), DMat3::ZERO);
         for (other, &(point, trust)) in
             points.iter().enumerate().take(index + reach + 1).skip(index.saturating_sub(reach))
