@@ -31,7 +31,15 @@ fn $places_per_block(ray: Ray) -> f32 {
 fn $peaks_from(ray: Ray, place: f32, per_block: f32) -> vec4f {
     let corner = (ray.first_block + 0.5 + ray.block_step * (0.5 * per_block)) * ray.block_texel;
     let texel = corner + ray.block_step * ray.block_texel * place;
-    return textureSampleLevel($blocks, $unfiltered, texel, 0.0) * ray.value_scale;
+    return textureSampleLevel($blocks, $unfiltered, texel, 0.0);
+}
+
+// What the map of peaks holds at most where nothing exceeds an extreme. Hidden blocks hold 0. `peak_level` in
+// src/render/ray_caster/skipping.rs is its twin. A thousandth of a level is added against rounding.
+fn $level_of(extreme: f32, axis: vec2f) -> f32 {
+    let share = ($SIGN * extreme - axis.x) * axis.y;
+    let level = (128.001 + $SIGN * (254.0 * sqrt(fast_max(share, 0.0)) - 127.0)) * (1.0 / 255.0);
+    return select(level, 0.0, select((share < 0.0), (share > 1.0), $MODE_MINIP));
 }
 
 // The better of a pixel's guess and its neighbours'. Derivatives are undefined where a neighbour has taken another
@@ -85,12 +93,14 @@ fn $skipping_maximum(ray: Ray, least: vec2f, enough: f32) -> vec2f {
     let per_block = $places_per_block(ray);
     let skips = floor(vec4f(1.0, 2.0, 4.0, select(8.0, 4.0, $MIP_BLEND)) * per_block) + 1.0;
     var best = $update_maximum_around(ray, $initial_guess(ray, per_block), least);
+    let peak_axis = $scene.peak_axis;
     var index = 0.0;
     var has_skipped = true;
     loop {
+        let level = $level_of(best.x, peak_axis);
         loop {
             let peaks = $peaks_from(ray, place_of(ray, index), per_block);
-            let is_lower = peaks <= vec4f(best.x);
+            let is_lower = peaks <= vec4f(level);
             let short = select(select(0.0, skips.x, is_lower.x), skips.y, is_lower.y);
             index += select(short, select(skips.z, skips.w, is_lower.w), is_lower.z);
             has_skipped = is_lower.x;

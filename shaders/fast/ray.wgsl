@@ -123,7 +123,7 @@ struct Classified {
 
 // Of a small whole number. Adding 2^23 moves that to a float's last bits.
 fn power_of_two(exponent: f32) -> f32 {
-    return bitcast<f32>(bitcast<u32>(exponent + (8388608.0 + 127.0)) << 23u);
+    return bitcast<f32>(bitcast<u32>(exponent + (8388608.0 + 127.0)) * 0x800000u);
 }
 
 fn lowest_bit(bits: i32) -> i32 {
@@ -132,7 +132,7 @@ fn lowest_bit(bits: i32) -> i32 {
 
 // WebGL2 cannot count bits, so this reads a float's exponent.
 fn index_of(chunk: Chunk, bit: i32) -> f32 {
-    return chunk.first + f32((bitcast<i32>(f32(bit)) >> 23u) - 127);
+    return (chunk.first - 127.0) + f32(bitcast<i32>(f32(bit))) * (1.0 / 8388608.0);
 }
 
 fn is_used_up(chunk: Chunk, ray: Ray) -> bool {

@@ -41,7 +41,7 @@ fn $run_from(ray: Ray, index: f32) -> Run {
     let place = select(place_of(ray, index), places_of(ray, index).x, $PREINTEGRATED);
     let block = floor(ray.first_block + ray.block_step * place);
     let entry = textureSampleLevel($blocks, $unfiltered, (block + 0.5) * ray.block_texel, 0.0);
-    let clearance = select(entry.x * 255.0, entry.w, $MIP_BLEND) - 128.0;
+    let clearance = select(entry.x, entry.w, $MIP_BLEND) * 255.0 - 128.0;
     let is_faint = clearance < -64.0;
     let exits = ray.first_boundary + block * ray.boundary_step
         + ray.boundary_gap * (abs(clearance) - select(0.0, 64.0, is_faint));
@@ -59,22 +59,29 @@ fn $run_from(ray: Ray, index: f32) -> Run {
 
 // The chunk that begins with the first segment from `start` on that is not clear.
 fn $chunk_from(ray: Ray, start: f32) -> Chunk {
-    var first = start;
-    var end: f32;
+    var first: f32;
     var run = Run(start, true, false);
-    var bit = 1.0;
-    var wanted = 0.0;
-    var faint = 0.0;
     loop {
-        run = $run_from(ray, run.end);
-        first = select(first, run.end, run.is_clear & (wanted == 0.0));
-        end = fast_min(first + CHUNK_LENGTH, ray.count);
-        let end_bit = power_of_two(fast_max(fast_min(run.end, end) - first, 0.0));
-        wanted += select(end_bit - bit, 0.0, run.is_clear);
-        faint += select(0.0, end_bit - bit, run.is_faint);
-        bit = end_bit;
+        first = run.end;
+        run = $run_from(ray, first);
         continuing {
-            break if run.end >= end;
+            break if !run.is_clear | (run.end >= ray.count);
+        }
+    }
+    let end = fast_min(first + CHUNK_LENGTH, ray.count);
+    var bit = power_of_two(fast_min(run.end, end) - first);
+    var wanted = select(bit - 1.0, 0.0, run.is_clear);
+    var faint = select(0.0, bit - 1.0, run.is_faint);
+    if run.end < end {
+        loop {
+            run = $run_from(ray, run.end);
+            let end_bit = power_of_two(fast_min(run.end, end) - first);
+            wanted += select(end_bit - bit, 0.0, run.is_clear);
+            faint += select(0.0, end_bit - bit, run.is_faint);
+            bit = end_bit;
+            continuing {
+                break if run.end >= end;
+            }
         }
     }
     return Chunk(first, select(end, run.end, run.is_clear), i32(wanted), select(0, i32(faint), $LONG_STEPS));

@@ -46,6 +46,8 @@ struct Scene {
     is_vessel_first_maximum: u32,
     // In voxels: how far apart the masks' texels are.
     border_step: vec3f,
+    // The least value that the levels of peaks cover, and one over their span.
+    peak_axis: vec2f,
     regions: array<Region, 8>,
     // For each label: its table's axis, and the value at which its matter ends.
     labels: array<vec4f, 129>,

@@ -32,11 +32,6 @@ pub fn saturating(values: &[f32]) -> Vec<u16> {
     values.iter().map(|value| bits_of(value.clamp(-GREATEST, GREATEST), 1.0)).collect()
 }
 
-/// A number whose nearest half float is not below `value`: they lie at most a 1,024th of their size apart.
-pub fn raised(value: f32) -> f32 {
-    value + value.abs() / 2047.0 + 3e-8
-}
-
 pub fn rounded(range: ValueRange, value_scale: f32) -> ValueRange {
     let round = |end| value_of(bits_of(end, value_scale), value_scale);
     ValueRange { min: round(range.min), max: round(range.max) }
@@ -60,7 +55,6 @@ mod tests {
             let half = f16::from_f32(value);
             assert_eq!(bits_of(value * 8.0, 8.0), half.to_bits(), "{value}");
             assert_eq!(value_of(half.to_bits(), 8.0), half.to_f32() * 8.0, "{value}");
-            assert!(f16::from_f32(raised(value)).to_f32() >= value, "{value}");
         }
     }
 }

@@ -7,11 +7,11 @@ use tomolens_core::volume::{BlockRanges, ValueRange};
 use wgpu::{TextureFormat, TextureUsages};
 
 use super::prepare::Filter;
-use super::skipping::{Matter, clearances, peaks};
+use super::skipping::{Matter, clearances, peak_level, peaks};
 use crate::masks::{BlockContents, Masks, Roles};
 use crate::resources::{Cached, Texture};
 use crate::stepwise::{Stepwise, end_step};
-use crate::{Gpu, VolumeTexture, halves};
+use crate::{Gpu, VolumeTexture};
 
 /// A map of this many blocks takes up to 20 ms, and is made in one step.
 const BLOCKS_AT_ONCE: usize = 1 << 18;
@@ -31,8 +31,8 @@ pub struct BlockMapKey {
     pub visible: Option<VisibleRanges>,
     /// 1 for a projection of the maximum, and -1 for one of the minimum.
     pub sign: Option<f32>,
-    /// If the volume's texels are half floats, their scale. The peaks are then stored in the same way.
-    pub half_scale: Option<f32>,
+    /// Of all that rays sample.
+    pub values: ValueRange,
     pub roles: Roles,
 }
 
@@ -109,17 +109,14 @@ async fn texture(
         texture.write(gpu, [0, 0], &clearances);
         return Some(texture);
     };
-    // A peak that is too high costs samples, and one that is too low would hide a voxel.
-    let stored = |value: f32| key.half_scale.map_or(value, |scale| halves::raised(value / scale));
-    let extreme = |(range, contents): (&ValueRange, &BlockContents)| match contents.shown {
-        true if sign > 0.0 => stored(range.max),
-        true => stored(-range.min),
-        false => f32::MIN,
+    let level = |(range, contents): (&ValueRange, &BlockContents)| match contents.shown {
+        true => peak_level(if sign > 0.0 { range.max } else { range.min }, sign, key.values),
+        false => 0,
     };
-    let mut peaks = peaks(ranges.iter().zip(contents).map(extreme).collect(), size, &pause).await;
-    peaks.iter_mut().zip(clearances.unwrap_or_default()).for_each(|(peak, clearance)| peak.w = clearance.into());
-    let texture = new_texture(key.half_scale.map_or(TextureFormat::Rgba32Float, |_| TextureFormat::Rgba16Float));
-    texture.write_floats(gpu, [0, 0], bytemuck::cast_slice(&peaks));
+    let mut peaks = peaks(ranges.iter().zip(contents).map(level).collect(), size, &pause).await;
+    peaks.iter_mut().zip(clearances.unwrap_or_default()).for_each(|(peak, clearance)| peak[3] = clearance);
+    let texture = new_texture(TextureFormat::Rgba8Unorm);
+    texture.write(gpu, [0, 0], peaks.as_flattened());
     Some(texture)
 }
 

@@ -64,6 +64,8 @@ pub struct Lookup {
     pub axes: [Vec2; 4],
     /// For each label: its axis, and the value at which its matter ends.
     pub labels: Vec<Vec4>,
+    /// Of all that rays sample.
+    pub values: ValueRange,
     pub projection_span: ValueRange,
     pub visible_span: ValueRange,
     pub has_faint_blocks: bool,
@@ -118,8 +120,7 @@ impl Lookup {
             mode => (mode == Mode::Mip || key.blends_mip).then_some(1.0),
         };
         let has_faint_blocks = visible.as_ref().is_some_and(|visible| visible.dense.is_some());
-        let half_scale = key.texture.plan.half_precision.then_some(key.texture.value_scale);
-        blocks.update(gpu, BlockMapKey { visible, sign, half_scale, roles: key.roles.clone() }, masks);
+        blocks.update(gpu, BlockMapKey { visible, sign, values, roles: key.roles.clone() }, masks);
 
         let axis_of = |table: &Table| Vec2::new(table.span.min, table.entries_per_value());
         let axes = rows.map(axis_of);
@@ -128,7 +129,7 @@ impl Lookup {
         let label_of = |table: &Table| axis_of(table).extend(table.visible_span().min.max(far_below)).extend(0.0);
         let labels = std::iter::once(&matter).chain(&own_matters).map(label_of).collect();
         let visible_span = regions.chain(own_span).fold(matter.visible_span(), ValueRange::union);
-        Self { tables, axes, labels, projection_span: projection.span, visible_span, has_faint_blocks }
+        Self { tables, axes, labels, values, projection_span: projection.span, visible_span, has_faint_blocks }
     }
 }
 

@@ -1,8 +1,7 @@
 //! The two block maps for empty-space skipping: clearances (Chebyshev distances) for compositing, and peaks (local
 //! maxima) for MIP and MinIP.
 
-use glam::Vec4;
-use tomolens_core::volume::spread;
+use tomolens_core::volume::{ValueRange, spread};
 
 /// What a block may hold. Each has a bit of its own.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -30,13 +29,20 @@ pub async fn clearances(kinds: &[Matter], size: [usize; 3], pause: impl AsyncFn(
     kinds.iter().zip(to_border).map(code).collect()
 }
 
-/// For each block's lowest corner, the greatest of the `extremes` within 1, 2, 4 and 8 blocks of it.
-pub async fn peaks(mut extremes: Vec<f32>, size: [usize; 3], pause: impl AsyncFn()) -> Vec<Vec4> {
-    let mut peaks = vec![Vec4::ZERO; extremes.len()];
+/// An extreme in one byte, which keeps the map in the caches: from 1 to 255, rising with `sign` times the value. The
+/// root gives more levels to low values, where most of a PET lies. It rounds up, as a peak that is too high costs
+/// samples, and one that is too low would hide a voxel. `level_of` in `fast/maximum.wgsl` is its twin.
+pub fn peak_level(value: f32, sign: f32, values: ValueRange) -> u8 {
+    let root = ((value - values.min) / values.span().max(f32::MIN_POSITIVE)).sqrt();
+    (128.0 + sign * (254.0 * root - 127.0)).ceil() as u8
+}
+
+/// For each block's lowest corner, the greatest of the `levels` within 1, 2, 4 and 8 blocks of it.
+pub async fn peaks(mut levels: Vec<u8>, size: [usize; 3], pause: impl AsyncFn()) -> Vec<[u8; 4]> {
+    let mut peaks = vec![[0; 4]; levels.len()];
     for (channel, taps) in [[1, 0], [1, 1], [2, 2], [4, 4]].into_iter().enumerate() {
-        // Unlike `f32::max`, this compiles to one SIMD instruction.
-        extremes = spread(extremes, size, taps, |a, b| if a < b { b } else { a });
-        peaks.iter_mut().zip(&extremes).for_each(|(peak, &value)| peak[channel] = value);
+        levels = spread(levels, size, taps, u8::max);
+        peaks.iter_mut().zip(&levels).for_each(|(peak, &level)| peak[channel] = level);
         pause().await;
     }
     peaks
@@ -116,15 +122,15 @@ mod tests {
     #[test]
     fn a_peak_is_the_greatest_value_around_a_corner() {
         let places = places();
-        let values: Vec<_> = (0..places.len()).map(|index| (index * 7919 % 1009) as f32).collect();
+        let values: Vec<_> = (0..places.len()).map(|index| (index * 7919 % 251) as u8).collect();
         for (corner, peak) in places.iter().zip(at_once(peaks(values.clone(), SIZE, async || ()))) {
             let within = |reach: usize| {
                 let is_near = |at: &[usize; 3]| {
                     (0..3).all(|axis| (1..=2 * reach).contains(&(corner[axis] + reach).saturating_sub(at[axis])))
                 };
-                places.iter().zip(&values).filter(|(at, _)| is_near(at)).map(|(_, &value)| value).fold(0.0, f32::max)
+                places.iter().zip(&values).filter(|(at, _)| is_near(at)).map(|(_, &value)| value).fold(0, u8::max)
             };
-            assert_eq!(peak.to_array(), [1, 2, 4, 8].map(within), "{corner:?}");
+            assert_eq!(peak, [1, 2, 4, 8].map(within), "{corner:?}");
         }
     }
 }

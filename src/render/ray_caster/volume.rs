@@ -20,7 +20,7 @@ use crate::masks::{Masks, Roles};
 use crate::pass::Binding;
 use crate::resources::{Buffer, Cached};
 use crate::shaders::Options;
-use crate::{Gpu, Layer, Scene, Style, halves};
+use crate::{Gpu, Layer, Scene, Style};
 
 pub const BINDINGS: &[Binding] = &[
     Binding::Uniform,
@@ -65,6 +65,7 @@ struct Uniform {
     is_vessel_first_maximum: u32,
     border_step: Vec3,
     padding: f32,
+    peak_axis: Vec4,
     regions: [[[f32; 4]; 2]; MOST_REGIONS],
     labels: [Vec4; MOST_OWN_TRANSFERS + 1],
 }
@@ -175,8 +176,6 @@ fn uniform(
     // A ray that meets no shown voxel has no extreme.
     let may_miss = roles.show_alone() || (roles.hide_any() && rendering.mode == Mode::Minip);
     let least_extreme = match rendering.mode {
-        // What the map of peaks holds for a hidden block.
-        _ if may_miss && texture.plan.half_precision => -halves::GREATEST * texture.value_scale,
         _ if may_miss => -1e30,
         Mode::Minip => -projected.max,
         _ => projected.min,
@@ -216,6 +215,7 @@ fn uniform(
         may_miss: may_miss.into(),
         is_vessel_first_maximum: rendering.vessel_first_maximum.into(),
         padding: 0.0,
+        peak_axis: Vec4::new(lookup.values.min, lookup.values.span().max(f32::MIN_POSITIVE).recip(), 0.0, 0.0),
         regions,
         labels: std::array::from_fn(|label| lookup.labels.get(label).copied().unwrap_or_default()),
     }
