@@ -121,7 +121,7 @@ struct Classified {
     distance: f32,
 }
 
-// Of a small whole number. Adding 2^23 moves that to a float's last bits.
+// Of a small whole number. Adding 2^23 moves that to a float's last bits, and the product to its exponent.
 fn power_of_two(exponent: f32) -> f32 {
     return bitcast<f32>(bitcast<u32>(exponent + (8388608.0 + 127.0)) * 0x800000u);
 }

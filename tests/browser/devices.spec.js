@@ -24,6 +24,7 @@ test('on a card, the main job draws from 16 bits and makes all its surfaces from
 });
 
 test('where finished work is reported only at a submission, as Firefox does between its timer\'s ticks, no wait hangs', async ({ unloaded: viewer, page }) => {
+  await page.addInitScript(() => Object.defineProperty(navigator, 'userAgent', { value: 'Gecko/20100101 Firefox/150.0' }));
   await page.addInitScript(() => {
     const held = [];
     for (const [{ prototype }, name] of [[GPUBuffer, 'mapAsync'], [GPUQueue, 'onSubmittedWorkDone']]) {

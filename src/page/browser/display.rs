@@ -152,6 +152,8 @@ impl BrowserCanvas {
                 self.gpu.breather = Some(Rc::new(move || breathe(context.clone()).boxed_local()));
                 self.gpu.has_run_out_of_memory = Some(Rc::new(move || has_run_out_of_memory(&asked)));
             }
+            // Chromium looks for finished work every 2 ms, and empty submissions would only keep its cores busy.
+            None if gloo::utils::window().navigator().user_agent().is_ok_and(|agent| agent.contains("Chrome/")) => {}
             None => self.gpu.timer = Some(Rc::new(|ms| BrowserClock.sleep(ms))),
         }
     }

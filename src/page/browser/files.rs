@@ -15,13 +15,17 @@ use super::{describe, field};
 
 #[wasm_bindgen]
 extern "C" {
-    #[wasm_bindgen(js_namespace = ["Blob", "prototype", "slice"], js_name = call, catch)]
-    fn slice_of(blob: &JsValue, start: u32, end: u32) -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(thread_local_v2, js_namespace = Blob, js_name = prototype)]
+    static BLOB_PROTOTYPE: JsValue;
+
+    #[wasm_bindgen(js_namespace = Reflect, js_name = get, catch)]
+    fn get_from(prototype: &JsValue, getter: &str, receiver: &JsValue) -> Result<JsValue, JsValue>;
 }
 
-/// `instanceof` would refuse a host page's files, which are of another realm.
+/// `instanceof` would refuse a host page's files, which are of another realm. Of what only a blob can answer, its
+/// type alone needs no look at the disk.
 pub fn is_blob(value: &JsValue) -> bool {
-    slice_of(value, 0, 0).is_ok()
+    BLOB_PROTOTYPE.with(|prototype| get_from(prototype, "type", value).is_ok())
 }
 
 fn file_of(blob: Blob) -> File {
