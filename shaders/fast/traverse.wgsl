@@ -57,7 +57,8 @@ fn $run_from(ray: Ray, index: f32) -> Run {
     #endif
 }
 
-// The chunk that begins with the first segment from `start` on that is not clear.
+// The chunk that begins with the first segment from `start` on that is not clear. Most lookups come before that
+// segment, and have a loop of their own that keeps no bits.
 fn $chunk_from(ray: Ray, start: f32) -> Chunk {
     var first: f32;
     var run = Run(start, true, false);
